@@ -1,0 +1,15 @@
+//! Gate-level netlists: building, simulation and cost.
+
+mod adder;
+mod builder;
+mod cell;
+mod heap;
+mod logic;
+mod netlist;
+mod simulate;
+
+pub(crate) use builder::Builder;
+pub(crate) use cell::Cell;
+pub(crate) use heap::Heap;
+pub(crate) use logic::{bit_of, resized};
+pub(crate) use netlist::{Circuit, Gate, Net};

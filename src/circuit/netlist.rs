@@ -1,0 +1,144 @@
+//! A multiplier as a list of gates.
+
+use super::Cell;
+use crate::fixed::Format;
+
+/// A wire. Nets are numbered: the two constants, port `a` and port `b` from bit 0, then the gates.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+pub(crate) struct Net(u32);
+
+impl Net {
+    pub(crate) const ZERO: Self = Self(0);
+    pub(crate) const ONE: Self = Self(1);
+    pub(super) const FIRST_INPUT: usize = 2;
+
+    pub(crate) fn constant(value: bool) -> Self {
+        Self(value.into())
+    }
+
+    pub(crate) fn is_constant(self) -> bool {
+        self <= Self::ONE
+    }
+
+    pub(super) fn at(index: usize) -> Self {
+        Self(index as u32)
+    }
+
+    #[inline]
+    pub(crate) fn index(self) -> usize {
+        self.0 as usize
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Gate {
+    pub(crate) cell: Cell,
+    /// Padded with [`Net::ZERO`] past the cell's arity.
+    pub(crate) pins: [Net; 4],
+}
+
+impl Gate {
+    pub(crate) fn inputs(&self) -> &[Net] {
+        &self.pins[..self.cell.arity()]
+    }
+}
+
+/// A combinational multiplier. Gates come after their inputs, and each reaches an output.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Circuit {
+    pub(super) format: Format,
+    pub(super) gates: Vec<Gate>,
+    pub(super) outputs: Vec<Net>,
+}
+
+impl Circuit {
+    pub(crate) fn format(&self) -> Format {
+        self.format
+    }
+
+    /// The product from bit 0 up, at full-product scale; two's complement if the format is signed.
+    pub(crate) fn outputs(&self) -> &[Net] {
+        &self.outputs
+    }
+
+    /// The bits of ports `a` and `b`, each from bit 0 up.
+    pub(crate) fn inputs(&self) -> (Vec<Net>, Vec<Net>) {
+        let mut a: Vec<_> = (Net::FIRST_INPUT..self.first_gate()).map(Net::at).collect();
+        let b = a.split_off(self.format.bits as usize);
+        (a, b)
+    }
+
+    /// Each gate with the net that it drives.
+    pub(crate) fn gates(
+        &self,
+    ) -> impl DoubleEndedIterator<Item = (Net, &Gate)> + ExactSizeIterator {
+        (self.first_gate()..self.net_count()).map(Net::at).zip(&self.gates)
+    }
+
+    pub(crate) fn net_count(&self) -> usize {
+        self.first_gate() + self.gates.len()
+    }
+
+    pub(super) fn first_gate(&self) -> usize {
+        Net::FIRST_INPUT + self.format.product_bits() as usize
+    }
+
+    /// The same gates with the two ports exchanged.
+    pub(crate) fn swapped(mut self) -> Self {
+        let mut renamed: Vec<_> = (0..self.net_count()).map(Net::at).collect();
+        renamed[Net::FIRST_INPUT..self.first_gate()].rotate_left(self.format.bits_b as usize);
+        self.format = self.format.swapped();
+        self.rename(&renamed);
+        self
+    }
+
+    /// Drops the gates that reach no output.
+    pub(super) fn pruned(mut self) -> Self {
+        let mut is_live = vec![false; self.net_count()];
+        self.outputs.iter().for_each(|net| is_live[net.index()] = true);
+        for (net, gate) in self.gates().rev() {
+            if is_live[net.index()] {
+                gate.inputs().iter().for_each(|input| is_live[input.index()] = true);
+            }
+        }
+        let first_gate = self.first_gate();
+        let mut renamed: Vec<_> = (0..first_gate).map(Net::at).collect();
+        for gate in std::mem::take(&mut self.gates) {
+            let keep = is_live[renamed.len()];
+            renamed.push(Net::at(self.net_count()));
+            if keep {
+                self.gates.push(gate);
+            }
+        }
+        self.rename(&renamed);
+        self
+    }
+
+    /// For each net, the gate pins and output bits that it drives.
+    pub(super) fn fan_outs(&self) -> Vec<u32> {
+        let mut fan_outs = vec![0; self.net_count()];
+        let loads = self.gates.iter().flat_map(Gate::inputs).chain(&self.outputs);
+        loads.for_each(|net| fan_outs[net.index()] += 1);
+        fan_outs
+    }
+
+    /// Merges each inverter with a gate that drives nothing else, as any synthesis would.
+    pub(super) fn with_inverters_absorbed(mut self) -> Self {
+        let fan_outs = self.fan_outs();
+        for index in 0..self.gates.len() {
+            if let Gate { cell: Cell::Not, pins: [input, ..] } = self.gates[index]
+                && fan_outs[input.index()] == 1
+                && let Some(driver) = input.index().checked_sub(self.first_gate())
+                && let Some(cell) = self.gates[driver].cell.inverse()
+            {
+                self.gates[index] = Gate { cell, ..self.gates[driver] };
+            }
+        }
+        self.pruned()
+    }
+
+    fn rename(&mut self, renamed: &[Net]) {
+        let pins = self.gates.iter_mut().flat_map(|gate| &mut gate.pins);
+        pins.chain(&mut self.outputs).for_each(|net| *net = renamed[net.index()]);
+    }
+}

@@ -1,0 +1,46 @@
+//! Plain bit-sliced simulation: one word holds one net for 64 operand pairs.
+
+use super::{Circuit, Gate, Net};
+
+pub(super) const PAIRS_PER_WORD: usize = 64;
+
+impl Gate {
+    #[inline]
+    pub(super) fn output(&self, nets: &[u64]) -> u64 {
+        let [a, b, c, d] = self.pins;
+        self.cell.apply([nets[a.index()], nets[b.index()], nets[c.index()], nets[d.index()]])
+    }
+}
+
+impl Circuit {
+    /// The settled value of every net, for up to 64 pairs of native operands.
+    pub(super) fn settle(&self, a: &[i64], b: &[i64]) -> Vec<u64> {
+        let mut nets = Vec::with_capacity(self.net_count());
+        nets.extend([0, u64::MAX]);
+        for (values, bits) in [(a, self.format.bits), (b, self.format.bits_b)] {
+            let slice =
+                |bit| values.iter().rev().fold(0, |word, x| word << 1 | (x >> bit & 1) as u64);
+            nets.extend((0..bits).map(slice));
+        }
+        for gate in &self.gates {
+            nets.push(gate.output(&nets));
+        }
+        nets
+    }
+
+    /// The products of native operands, the slow and obvious way.
+    #[cfg(test)]
+    pub(crate) fn evaluate(&self, a: &[i64], b: &[i64]) -> Vec<i128> {
+        let unused = 128 - self.outputs.len();
+        let mut products = Vec::new();
+        for (a, b) in a.chunks(PAIRS_PER_WORD).zip(b.chunks(PAIRS_PER_WORD)) {
+            let nets = self.settle(a, b);
+            products.extend((0..a.len()).map(|pair| {
+                let bit = |net: &Net| i128::from(nets[net.index()] >> pair & 1);
+                let pattern = self.outputs.iter().rev().fold(0, |word, net| word << 1 | bit(net));
+                if self.format.signed { pattern << unused >> unused } else { pattern }
+            }));
+        }
+        products
+    }
+}

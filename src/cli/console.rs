@@ -1,0 +1,110 @@
+//! Standard output for results; standard error for progress, notes and warnings.
+
+use std::collections::HashSet;
+use std::fmt::Display;
+use std::io::{self, IsTerminal, Write};
+use std::sync::Mutex;
+use std::sync::atomic::{AtomicBool, Ordering};
+
+use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+
+use super::Common;
+use crate::error::{Error, Result};
+use crate::record::Record;
+
+#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
+pub(super) enum OutputFormat {
+    Table,
+    Json,
+    Csv,
+    Markdown,
+}
+
+pub(super) struct Console {
+    pub(super) format: OutputFormat,
+    quiet: bool,
+    is_closed: AtomicBool,
+    already_said: Mutex<HashSet<String>>,
+}
+
+impl Console {
+    pub(super) fn new(common: &Common) -> Self {
+        Self {
+            format: common.format,
+            quiet: common.quiet,
+            is_closed: AtomicBool::new(false),
+            already_said: Mutex::default(),
+        }
+    }
+
+    /// Prints results. A reader that has gone is no failure: files still get written.
+    pub(super) fn print(&self, text: &str) -> Result<()> {
+        let mut stdout = io::stdout().lock();
+        match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
+            Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => {
+                self.is_closed.store(true, Ordering::Relaxed);
+                Ok(())
+            }
+            result => result.map_err(|cause| Error::input(cause).about("standard output")),
+        }
+    }
+
+    /// Whether the reader of standard output has gone.
+    pub(super) fn is_closed(&self) -> bool {
+        self.is_closed.load(Ordering::Relaxed)
+    }
+
+    /// Prints `records` in the chosen format, and their warnings.
+    pub(super) fn records(&self, records: &[Record]) -> Result<()> {
+        self.print(&Record::to_json(records))
+    }
+
+    pub(super) fn note(&self, note: impl Display) {
+        self.say_once(format!("note: {note}"));
+    }
+
+    pub(super) fn warn(&self, warning: impl Display) {
+        self.say_once(format!("warning: {warning}"));
+    }
+
+    pub(super) fn error(&self, error: &Error) {
+        say(&format!("error: {error}"));
+    }
+
+    fn say_once(&self, line: String) {
+        if !self.quiet && self.already_said.lock().is_ok_and(|mut said| said.insert(line.clone())) {
+            say(&line);
+        }
+    }
+
+    /// A bar for `steps` steps, shown only on a terminal and cleared when it is dropped.
+    pub(super) fn progress(&self, label: &str, steps: usize) -> Progress {
+        if self.quiet || !io::stderr().is_terminal() {
+            return Progress(ProgressBar::hidden());
+        }
+        let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3} %, {eta} left");
+        let bar = ProgressBar::new(steps as u64 * Progress::TICKS_PER_STEP)
+            .with_style(style.expect("the template is well formed"))
+            .with_message(label.to_owned())
+            .with_finish(ProgressFinish::AndClear);
+        Progress(bar)
+    }
+}
+
+/// Writes a line to standard error. Names from files must not reach a terminal as control codes.
+fn say(line: &str) {
+    let line = line.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}");
+    // Nowhere is left to report a failure to.
+    let _ = writeln!(io::stderr(), "{line}");
+}
+
+pub(super) struct Progress(ProgressBar);
+
+impl Progress {
+    const TICKS_PER_STEP: u64 = 1 << 20;
+
+    /// Moves on by a number of steps, which need not be whole.
+    pub(super) fn advance(&self, steps: f64) {
+        self.0.inc((steps * Self::TICKS_PER_STEP as f64) as u64);
+    }
+}

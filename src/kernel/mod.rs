@@ -1,0 +1,9 @@
+//! Hot loops and CPU dispatch: the only home of intrinsics.
+
+mod closed_form;
+mod level;
+mod word;
+
+pub(crate) use closed_form::{ClosedForm, Tap, closed_form_sums};
+pub(crate) use level::{Level, dispatch};
+pub(crate) use word::{Wide, Word};

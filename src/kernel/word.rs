@@ -1,0 +1,251 @@
+//! The integer type that closed forms are written in: one number, or a block of vector lanes.
+
+use std::ops::{Add, BitAnd, BitOr, BitXor, Mul, Not, Shl, Shr, Sub};
+
+use fearless_simd::prelude::*;
+
+/// Arithmetic with a right-hand side of type `T`.
+pub(crate) trait Operators<T>:
+    Sized
+    + Add<T, Output = Self>
+    + Sub<T, Output = Self>
+    + Mul<T, Output = Self>
+    + BitAnd<T, Output = Self>
+    + BitOr<T, Output = Self>
+    + BitXor<T, Output = Self>
+{
+}
+
+/// Signed integers that wrap, wide enough for a product's bits. `>>` is arithmetic.
+///
+/// A product may fill the word, so a closed form must not shift it right or compare it.
+pub(crate) trait Word:
+    Copy
+    + Operators<Self>
+    + Operators<i64>
+    + Not<Output = Self>
+    + Shl<u32, Output = Self>
+    + Shr<u32, Output = Self>
+{
+    /// The width of one lane.
+    const BITS: u32;
+
+    /// A word of the same kind as `self` that holds `value`.
+    fn constant(self, value: i64) -> Self;
+
+    fn larger(self, other: Self) -> Self;
+
+    /// All ones where the word equals `value`, else zero.
+    fn equals(self, value: i64) -> Self;
+
+    /// The value of the leading one of an operand's magnitude, or 0 for 0.
+    fn leading_one(self) -> Self;
+
+    fn ones(self) -> Self;
+
+    /// All ones where the word is negative, else zero.
+    #[inline(always)]
+    fn sign(self) -> Self {
+        self >> (Self::BITS - 1)
+    }
+
+    /// Negated where `sign` is all ones.
+    #[inline(always)]
+    fn with_sign(self, sign: Self) -> Self {
+        (self ^ sign) - sign
+    }
+
+    /// `self / 2^bits`, rounded half up.
+    #[inline(always)]
+    fn rounded_shift(self, bits: u32) -> Self {
+        (self + ((1 << bits) >> 1)) >> bits
+    }
+}
+
+/// The methods of [`Word`] for a single number, given how to wrap and unwrap it.
+macro_rules! scalar_word {
+    ($word:ty, $integer:ty, $wrap:expr, $unwrap:expr) => {
+        impl Word for $word {
+            const BITS: u32 = <$integer>::BITS;
+
+            #[inline(always)]
+            fn constant(self, value: i64) -> Self {
+                $wrap(<$integer>::from(value))
+            }
+
+            #[inline(always)]
+            fn larger(self, other: Self) -> Self {
+                self.max(other)
+            }
+
+            #[inline(always)]
+            fn equals(self, value: i64) -> Self {
+                self.constant(-i64::from(self == self.constant(value)))
+            }
+
+            #[inline(always)]
+            fn leading_one(self) -> Self {
+                self.constant(($unwrap(self) as u64).checked_ilog2().map_or(0, |bit| 1 << bit))
+            }
+
+            #[inline(always)]
+            fn ones(self) -> Self {
+                self.constant($unwrap(self).count_ones().into())
+            }
+        }
+    };
+}
+
+// For the coefficient's share of a closed form.
+impl Operators<i64> for i64 {}
+scalar_word!(i64, i64, i64::from, i64::from);
+
+/// One number that no product overflows: the reference for the vector words.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) struct Wide(pub(crate) i128);
+
+scalar_word!(Wide, i128, Wide, |word: Wide| word.0);
+
+impl Wide {
+    #[inline(always)]
+    fn zip(self, other: Self, operation: impl Fn(i128, i128) -> i128) -> Self {
+        Self(operation(self.0, other.0))
+    }
+}
+
+/// Implements the operators for a word whose `zip` combines it with another, part by part.
+macro_rules! operators {
+    ([$($generics:tt)*] $word:ty) => {
+        operators!(@binary [$($generics)*] $word, Add add);
+        operators!(@binary [$($generics)*] $word, Sub sub);
+        operators!(@binary [$($generics)*] $word, Mul mul);
+        operators!(@binary [$($generics)*] $word, BitAnd bitand);
+        operators!(@binary [$($generics)*] $word, BitOr bitor);
+        operators!(@binary [$($generics)*] $word, BitXor bitxor);
+        operators!(@shift [$($generics)*] $word, Shl shl);
+        operators!(@shift [$($generics)*] $word, Shr shr);
+        impl<$($generics)*> Operators<$word> for $word {}
+        impl<$($generics)*> Operators<i64> for $word {}
+        impl<$($generics)*> Not for $word {
+            type Output = Self;
+            #[inline(always)]
+            fn not(self) -> Self {
+                self ^ -1
+            }
+        }
+    };
+    (@binary [$($generics:tt)*] $word:ty, $trait:ident $method:ident) => {
+        impl<$($generics)*> $trait for $word {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: Self) -> Self {
+                self.zip(other, #[inline(always)] |x, y| x.$method(y))
+            }
+        }
+        impl<$($generics)*> $trait<i64> for $word {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, other: i64) -> Self {
+                self.$method(self.constant(other))
+            }
+        }
+    };
+    (@shift [$($generics:tt)*] $word:ty, $trait:ident $method:ident) => {
+        impl<$($generics)*> $trait<u32> for $word {
+            type Output = Self;
+            #[inline(always)]
+            fn $method(self, bits: u32) -> Self {
+                self.zip(self, #[inline(always)] |x, _| x.$method(bits))
+            }
+        }
+    };
+}
+
+operators!([] Wide);
+
+/// A [`Word`] of several vectors, so that the coefficient's share of the work is spread thin.
+pub(super) trait Block<S: Simd>: Word {
+    type Lane: Copy + Default + Into<i64>;
+    const LANES: usize;
+
+    /// The low bits of `value`.
+    fn lane(value: i64) -> Self::Lane;
+    fn load(simd: S, lanes: &[Self::Lane]) -> Self;
+    fn store(self, lanes: &mut [Self::Lane]);
+}
+
+macro_rules! block {
+    ($block:ident, [$($index:literal),*], $lane:ident, $vector:ident, $floats:ident, $float:ident) => {
+        #[derive(Clone, Copy)]
+        pub(super) struct $block<S: Simd>([S::$vector; [$($index),*].len()]);
+
+        impl<S: Simd> $block<S> {
+            #[inline(always)]
+            fn zip(self, other: Self, operation: impl Fn(S::$vector, S::$vector) -> S::$vector) -> Self {
+                Self([$(operation(self.0[$index], other.0[$index])),*])
+            }
+        }
+
+        operators!([S: Simd] $block<S>);
+
+        impl<S: Simd> Word for $block<S> {
+            const BITS: u32 = $lane::BITS;
+
+            #[inline(always)]
+            fn constant(self, value: i64) -> Self {
+                Self([S::$vector::splat(self.0[0].token(), value as $lane); _])
+            }
+
+            #[inline(always)]
+            fn larger(self, other: Self) -> Self {
+                Self([$(self.0[$index].max(other.0[$index])),*])
+            }
+
+            #[inline(always)]
+            fn equals(self, value: i64) -> Self {
+                Self([$(self.0[$index].simd_eq(value as $lane).to_vector()),*])
+            }
+
+            /// An operand is exact as a float, whose exponent alone is then its leading one.
+            #[inline(always)]
+            fn leading_one(self) -> Self {
+                let exponent = $float::INFINITY.to_bits() as $lane;
+                Self([$({
+                    let bits: S::$vector = self.0[$index].to_float::<S::$floats>().bitcast();
+                    (bits & exponent).bitcast::<S::$floats>().to_int()
+                }),*])
+            }
+
+            #[inline(always)]
+            fn ones(self) -> Self {
+                Self([$(self.0[$index].count_ones()),*])
+            }
+        }
+
+        impl<S: Simd> Block<S> for $block<S> {
+            type Lane = $lane;
+            const LANES: usize = [$($index),*].len() * S::$vector::LEN;
+
+            #[inline(always)]
+            fn lane(value: i64) -> $lane {
+                value as $lane
+            }
+
+            #[inline(always)]
+            fn load(simd: S, lanes: &[$lane]) -> Self {
+                let (lanes, step) = (&lanes[..Self::LANES], S::$vector::LEN);
+                Self([$(S::$vector::from_slice(simd, &lanes[$index * step..][..step])),*])
+            }
+
+            #[inline(always)]
+            fn store(self, lanes: &mut [$lane]) {
+                for (vector, lanes) in self.0.iter().zip(lanes.chunks_exact_mut(S::$vector::LEN)) {
+                    vector.store_slice(lanes);
+                }
+            }
+        }
+    };
+}
+
+block!(Block32, [0, 1, 2, 3], i32, i32s, f32s, f32);
+block!(Block64, [0, 1], i64, i64s, f64s, f64);

@@ -1,0 +1,19 @@
+//! Benchmarks approximate multipliers in filters, transforms and neural networks.
+
+mod circuit;
+#[doc(hidden)]
+pub mod cli;
+mod error;
+mod fixed;
+mod kernel;
+mod multiplier;
+mod random;
+mod record;
+mod select;
+mod workload;
+
+pub use error::{Error, ErrorKind, Result};
+pub use fixed::{Format, Scale};
+pub use multiplier::{Design, Multiplier};
+pub use record::{Metrics, Record};
+pub use workload::{Options, Workload};

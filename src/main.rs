@@ -1,0 +1,5 @@
+//! The `dspbench` command.
+
+fn main() -> std::process::ExitCode {
+    dspbench::cli::main()
+}

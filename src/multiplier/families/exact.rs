@@ -1,0 +1,61 @@
+//! Exact multiplication: the reference for quality and the baseline for cost.
+
+use std::sync::Arc;
+
+use super::parts::and_array;
+use super::prelude::*;
+use crate::multiplier::{Design, Hardware};
+
+pub(super) const EXACT: Family = Family {
+    name: "exact",
+    summary: "Exact, two's complement: the reference",
+    source: "Dadda, 1965; Brent and Kung, 1982",
+    reading: "Its circuit has the same tree and adder as the approximate designs.",
+    widths: Range::ANY_WIDTH,
+    parameters: &[],
+    build: |arguments| Ok(unit(Format::signed(arguments.bits))),
+};
+
+pub(super) const EXACT_U: Family = Family {
+    name: "exact-u",
+    summary: "Exact, unsigned: the reference",
+    build: |arguments| Ok(unit(Format::unsigned(arguments.bits))),
+    ..EXACT
+};
+
+/// The exact multiplier of any format, unequal widths included.
+pub(in crate::multiplier) fn exact(format: Format) -> Design {
+    let Unit { model, hardware } = unit(format);
+    let name = if format.signed { EXACT.name } else { EXACT_U.name };
+    let mut design = Design::from_model(name.to_owned(), model);
+    design.hardware = Some(hardware);
+    design
+}
+
+/// Exact products from other hardware.
+pub(super) fn made_of(format: Format, hardware: impl Hardware + 'static) -> Result<Unit> {
+    Ok(Unit { hardware: Arc::new(hardware), ..unit(format) })
+}
+
+fn unit(format: Format) -> Unit {
+    let exact = Exact { signed: format.signed };
+    if format.signed { Unit::of::<true>(format, exact) } else { Unit::of::<false>(format, exact) }
+}
+
+#[derive(Clone)]
+struct Exact {
+    signed: bool,
+}
+
+impl ClosedForm for Exact {
+    #[inline(always)]
+    fn product<W: Word>(&self, a: W, b: i64) -> W {
+        a * b
+    }
+}
+
+impl Structure for Exact {
+    fn wire(&self, gates: &mut Builder, a: &[Net], b: &[Net]) -> Vec<Net> {
+        and_array::multiply(gates, a, b, self.signed)
+    }
+}

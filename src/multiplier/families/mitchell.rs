@@ -1,0 +1,56 @@
+//! Mitchell's multiplier: add logarithms that are straight lines between powers of two.
+
+use super::prelude::*;
+
+pub(super) const MITCHELL: Family = Family {
+    name: "mitchell",
+    summary: "Adds piecewise linear logarithms",
+    source: "Mitchell, 1962",
+    reading: "No fraction bits are dropped, and a zero operand gives zero.",
+    widths: Range::ANY_WIDTH,
+    parameters: &[],
+    build: |arguments| Unit::unsigned(arguments.bits, Mitchell),
+};
+
+#[derive(Clone)]
+struct Mitchell;
+
+impl ClosedForm for Mitchell {
+    #[inline(always)]
+    fn product<W: Word>(&self, a: W, b: i64) -> W {
+        self.finish(a, self.prepare(a), b)
+    }
+
+    #[inline(always)]
+    fn prepare<W: Word>(&self, a: W) -> W {
+        a.leading_one()
+    }
+
+    /// With `u` the product of the leading ones and `f` the scaled sum of the fractions,
+    /// `u + f` if `f < u`, else `2f`.
+    #[inline(always)]
+    fn finish<W: Word>(&self, a: W, leading_a: W, b: i64) -> W {
+        let leading_b = b.leading_one();
+        let unit = leading_a * leading_b;
+        let excess = a * leading_b + leading_a * (b - 3 * leading_b);
+        unit + unit + excess + excess.larger(a.constant(0))
+    }
+}
+
+impl Structure for Mitchell {
+    fn wire(&self, gates: &mut Builder, a: &[Net], b: &[Net]) -> Vec<Net> {
+        let fraction_bits = a.len() - 1;
+        let [(log_a, a_is_nonzero), (log_b, b_is_nonzero)] = [a, b].map(|x| {
+            let (mut leading, is_nonzero) = gates.leading_one(x);
+            let exponent = gates.encode(&leading);
+            leading.reverse();
+            let leading_zeros = gates.encode(&leading);
+            ([gates.shift_left(x, &leading_zeros, fraction_bits), exponent].concat(), is_nonzero)
+        });
+        let log = gates.add(&log_a, &log_b, Net::ZERO, log_a.len() + 1);
+        let (fraction, exponent) = log.split_at(fraction_bits);
+        let is_nonzero = gates.and(a_is_nonzero, b_is_nonzero);
+        let mantissa = gates.keep_if(is_nonzero, &[fraction, &[Net::ONE]].concat());
+        gates.shift_left(&mantissa, exponent, fraction_bits + 2 * a.len()).split_off(fraction_bits)
+    }
+}

@@ -1,0 +1,49 @@
+//! Multiplying only the leading bits of each operand.
+
+use super::and_array;
+use crate::multiplier::families::prelude::*;
+
+/// Keeps `bits` bits of each operand, from its leading one down.
+#[derive(Clone)]
+pub(crate) struct Segments {
+    pub(crate) bits: u32,
+    /// Whether a shortened operand's last bit is set, to stand for the mean of what it lost.
+    pub(crate) unbiased: bool,
+}
+
+impl ClosedForm for Segments {
+    #[inline(always)]
+    fn product<W: Word>(&self, a: W, b: i64) -> W {
+        self.finish(a, self.prepare(a), b)
+    }
+
+    #[inline(always)]
+    fn prepare<W: Word>(&self, x: W) -> W {
+        let last_bit = (x.leading_one() >> (self.bits - 1)).larger(x.constant(1));
+        x & !(last_bit - 1) | last_bit & if self.unbiased { !1 } else { 0 }
+    }
+
+    #[inline(always)]
+    fn finish<W: Word>(&self, _: W, segment: W, b: i64) -> W {
+        segment * self.prepare(b)
+    }
+}
+
+impl Structure for Segments {
+    fn wire(&self, gates: &mut Builder, a: &[Net], b: &[Net]) -> Vec<Net> {
+        let bits = self.bits as usize;
+        let [(segment_a, shift_a), (segment_b, shift_b)] = [a, b].map(|x| {
+            let (leading, is_shortened) = gates.leading_one(&x[bits..]);
+            let shift = gates.encode(&[&[Net::ZERO], &leading[..]].concat());
+            let mut segment = resized(&gates.shift_right(x, &shift), bits, false);
+            segment[bits - 1] = gates.or(x[bits - 1], is_shortened);
+            if self.unbiased {
+                segment[0] = gates.or(segment[0], is_shortened);
+            }
+            (segment, shift)
+        });
+        let product = and_array::multiply(gates, &segment_a, &segment_b, false);
+        let shift = gates.add(&shift_a, &shift_b, Net::ZERO, shift_a.len() + 1);
+        gates.shift_left(&product, &shift, 2 * a.len())
+    }
+}

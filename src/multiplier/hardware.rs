@@ -1,0 +1,27 @@
+//! What a multiplier is made of, for cost and export.
+
+use super::Stream;
+use crate::circuit::Circuit;
+use crate::record::Metrics;
+
+/// The structure of a multiplier. Streams hold native operands.
+pub(crate) trait Hardware: Send + Sync {
+    /// The gates, wired for `stream` if the design adapts to its operands.
+    fn circuit(&self, stream: Option<&Stream>) -> Option<Circuit>;
+
+    /// The measures of cost that the design's own paper uses.
+    fn own_figures(&self, _stream: &Stream) -> Metrics {
+        Metrics::default()
+    }
+
+    /// Why gate counts and toggles do not describe this design, if they do not.
+    fn incomparable(&self) -> Option<&'static str> {
+        None
+    }
+}
+
+impl Hardware for Circuit {
+    fn circuit(&self, _: Option<&Stream>) -> Option<Circuit> {
+        Some(self.clone())
+    }
+}

@@ -1,0 +1,35 @@
+//! Multipliers: the trait, the built-in families and the specs that name them.
+
+mod design;
+mod families;
+mod family;
+mod hardware;
+mod model;
+mod spec;
+mod stream;
+mod swap;
+
+pub use design::Design;
+pub(crate) use families::FAMILIES;
+pub(crate) use family::Family;
+pub(crate) use hardware::Hardware;
+pub(crate) use model::Model;
+pub(crate) use spec::{Keys, Spec, parse_flag, with_key};
+pub(crate) use stream::Stream;
+
+use crate::fixed::Format;
+
+/// A multiplier of your own. [`Design::new`] makes it usable in every workload.
+pub trait Multiplier: Send + Sync + 'static {
+    /// The name that records show.
+    fn name(&self) -> String;
+
+    /// The widths and signedness of the ports.
+    fn format(&self) -> Format;
+
+    /// Approximates `a * b` at full-product scale.
+    ///
+    /// `a` is the data and `b` the coefficient. Both are in range for the format, so an unsigned
+    /// multiplier never sees a negative number. The same operands must always give the same result.
+    fn mul(&self, a: i64, b: i64) -> i128;
+}

@@ -1,0 +1,45 @@
+//! The adapter that exchanges a multiplier's operands.
+
+use std::sync::Arc;
+
+use super::model::SumCorrection;
+use super::{Hardware, Model, Stream};
+use crate::circuit::Circuit;
+use crate::fixed::Format;
+use crate::record::Metrics;
+
+pub(super) struct Swapped<T: ?Sized>(pub(super) Arc<T>);
+
+impl Model for Swapped<dyn Model> {
+    fn format(&self) -> Format {
+        self.0.format().swapped()
+    }
+
+    fn products(&self, a: &[i64], b: &[i64], products: &mut [i128]) {
+        self.0.products(b, a, products);
+    }
+
+    fn sum_correction(&self, taps: usize) -> Option<SumCorrection> {
+        let correction = self.0.sum_correction(taps)?;
+        Some(SumCorrection { bare: Arc::new(Self(correction.bare)), ..correction })
+    }
+}
+
+impl Hardware for Swapped<dyn Hardware> {
+    fn circuit(&self, stream: Option<&Stream>) -> Option<Circuit> {
+        self.0.circuit(stream.map(swapped).as_ref()).map(Circuit::swapped)
+    }
+
+    fn own_figures(&self, stream: &Stream) -> Metrics {
+        self.0.own_figures(&swapped(stream))
+    }
+
+    fn incomparable(&self) -> Option<&'static str> {
+        self.0.incomparable()
+    }
+}
+
+/// The data are not constants, so the swapped stream has none.
+fn swapped(stream: &Stream) -> Stream {
+    Stream { a: stream.b.clone(), b: stream.a.clone(), constants: Vec::new() }
+}
