@@ -1,0 +1,4 @@
+//! Tests of the real binary, failures included.
+
+mod common;
+mod eval;
