@@ -3,6 +3,7 @@
 mod circuit;
 #[doc(hidden)]
 pub mod cli;
+mod data;
 mod error;
 mod fixed;
 mod kernel;

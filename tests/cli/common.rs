@@ -66,7 +66,11 @@ impl Sandbox {
         let output = self.run(arguments);
         assert_eq!(output.code, Some(code), "{arguments}: {}", output.stderr);
         for phrase in phrases {
-            assert!(output.stderr.contains(phrase), "{arguments}: no '{phrase}' in {}", output.stderr);
+            assert!(
+                output.stderr.contains(phrase),
+                "{arguments}: no '{phrase}' in {}",
+                output.stderr
+            );
         }
     }
 }
@@ -75,7 +79,11 @@ impl Output {
     pub fn of(command: &mut Command) -> Self {
         let output = command.output().unwrap();
         let text = |bytes| String::from_utf8(bytes).unwrap();
-        Self { code: output.status.code(), stdout: text(output.stdout), stderr: text(output.stderr) }
+        Self {
+            code: output.status.code(),
+            stdout: text(output.stdout),
+            stderr: text(output.stderr),
+        }
     }
 }
 
