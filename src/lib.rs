@@ -10,7 +10,9 @@ mod kernel;
 mod multiplier;
 mod random;
 mod record;
+mod report;
 mod select;
+mod study;
 mod workload;
 
 pub use error::{Error, ErrorKind, Result};

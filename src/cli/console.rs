@@ -8,9 +8,11 @@ use std::sync::atomic::{AtomicBool, Ordering};
 
 use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
 
-use super::Common;
+use super::{Common, Status};
 use crate::error::{Error, Result};
 use crate::record::Record;
+use crate::report::{self, Table};
+use crate::study::requirement::Requirement;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub(super) enum OutputFormat {
@@ -24,6 +26,7 @@ pub(super) struct Console {
     pub(super) format: OutputFormat,
     quiet: bool,
     is_closed: AtomicBool,
+    has_table: AtomicBool,
     already_said: Mutex<HashSet<String>>,
 }
 
@@ -33,6 +36,7 @@ impl Console {
             format: common.format,
             quiet: common.quiet,
             is_closed: AtomicBool::new(false),
+            has_table: AtomicBool::new(false),
             already_said: Mutex::default(),
         }
     }
@@ -56,7 +60,49 @@ impl Console {
 
     /// Prints `records` in the chosen format, and their warnings.
     pub(super) fn records(&self, records: &[Record]) -> Result<()> {
-        self.print(&Record::to_json(records))
+        match self.format {
+            OutputFormat::Json => self.print(&Record::to_json(records))?,
+            OutputFormat::Csv => self.print(&report::csv(records))?,
+            OutputFormat::Table | OutputFormat::Markdown => {
+                report::tables(records).iter().try_for_each(|table| self.table(table))?;
+            }
+        }
+        report::warnings(records).iter().for_each(|warning| self.warn(warning));
+        Ok(())
+    }
+
+    /// Prints `table` in the chosen format, with an empty line between it and any before it.
+    pub(super) fn table(&self, table: &Table) -> Result<()> {
+        let gap = if self.has_table.swap(true, Ordering::Relaxed) { "\n" } else { "" };
+        let text = match self.format {
+            OutputFormat::Table => table.text(),
+            OutputFormat::Json => table.json(),
+            OutputFormat::Csv => table.csv(),
+            OutputFormat::Markdown => table.markdown(),
+        };
+        self.print(&format!("{gap}{text}"))
+    }
+
+    /// Says which of `requirements` the records miss, and where, even when asked to be quiet.
+    pub(super) fn check(&self, requirements: &[Requirement], records: &[Record]) -> Result<Status> {
+        let mut status = Status::Done;
+        for requirement in requirements {
+            let unmet = requirement.unmet(records)?;
+            if let Some(first) = unmet.first() {
+                let figure = first.metrics.get(requirement.key());
+                let figure = figure.map_or("no figure".into(), |figure| figure.to_string());
+                let others = match unmet.len() - 1 {
+                    0 => String::new(),
+                    others => format!(" (and {others} more)"),
+                };
+                say(&format!(
+                    "not met: {requirement}: {} has {figure} in {} on {}{others}",
+                    first.multiplier, first.workload, first.input
+                ));
+                status = Status::Unmet;
+            }
+        }
+        Ok(status)
     }
 
     pub(super) fn note(&self, note: impl Display) {

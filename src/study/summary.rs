@@ -1,0 +1,186 @@
+//! Records grouped by workload and multiplier, with means over the inputs.
+
+use indexmap::{IndexMap, IndexSet};
+
+use crate::fixed::Format;
+use crate::record::{Fields, Record};
+
+/// Settings that define the task. Figures are compared and averaged only where these are the same.
+const TASK_SETTINGS: [&str; 8] =
+    ["scale", "taps", "size", "quality", "approximate", "mask", "model", "delay"];
+
+/// The records of one workload with one set of settings.
+pub(crate) struct Summary<'a> {
+    pub(crate) workload: &'a str,
+    /// The settings that define the task.
+    pub(crate) settings: Fields,
+    pub(crate) inputs: IndexSet<&'a str>,
+    /// The keys of the metrics that any record has.
+    pub(crate) keys: IndexSet<&'a str>,
+    pub(crate) entries: Vec<Entry<'a>>,
+}
+
+/// One multiplier at one format, on each input that it was given.
+pub(crate) struct Entry<'a> {
+    /// Never empty.
+    pub(crate) records: Vec<&'a Record>,
+    means: IndexMap<&'a str, Option<Mean>>,
+}
+
+/// The arithmetic mean of the figures that are defined.
+#[derive(Clone, Copy, Debug, PartialEq, PartialOrd)]
+pub(crate) struct Mean {
+    pub(crate) value: f64,
+    /// Whether some of the figures, but not all, were infinite. Those then count as the highest
+    /// finite figure of any multiplier, so that one flawless input neither hides the rest nor
+    /// ranks a design below one that erred there.
+    pub(crate) is_lower_bound: bool,
+}
+
+/// One summary for each workload and set of settings, in the order of first appearance.
+pub(crate) fn summarise(records: &[Record]) -> Vec<Summary<'_>> {
+    let mut tasks: IndexMap<_, Vec<&Record>> = IndexMap::new();
+    for record in records {
+        tasks.entry((record.workload.as_str(), task_settings(record))).or_default().push(record);
+    }
+    let summary = |((workload, settings), records)| Summary::new(workload, settings, records);
+    tasks.into_iter().map(summary).collect()
+}
+
+fn task_settings(record: &Record) -> Fields {
+    let settings = record.settings.iter().filter(|(key, _)| TASK_SETTINGS.contains(&key.as_str()));
+    settings.map(|(key, value)| (key.clone(), value.clone())).collect()
+}
+
+impl<'a> Summary<'a> {
+    fn new(workload: &'a str, settings: Fields, records: Vec<&'a Record>) -> Self {
+        let inputs = records.iter().map(|record| record.input.as_str()).collect();
+        let mut ceilings: IndexMap<&str, f64> = IndexMap::new();
+        for (key, figure) in records.iter().flat_map(|record| record.metrics.iter()) {
+            let ceiling = ceilings.entry(key).or_insert(f64::MIN);
+            *ceiling = figure.filter(|x| x.is_finite()).map_or(*ceiling, |x| x.max(*ceiling));
+        }
+        // A multiplier that comes twice on one input, as from two runs, makes two entries.
+        let mut repeats: IndexMap<_, usize> = IndexMap::new();
+        let mut designs: IndexMap<_, Vec<&Record>> = IndexMap::new();
+        for record in records {
+            let design = (&record.multiplier, format_of(record), &record.fingerprint);
+            let repeat = repeats.entry((design, &record.input)).or_default();
+            designs.entry((design, *repeat)).or_default().push(record);
+            *repeat += 1;
+        }
+        let entries = designs.into_values().map(|records| Entry::new(records, &ceilings)).collect();
+        Self { workload, settings, inputs, keys: ceilings.into_keys().collect(), entries }
+    }
+
+    /// The entries that have figures for at least one input.
+    pub(crate) fn measured(&self) -> impl Iterator<Item = &Entry<'a>> {
+        self.entries.iter().filter(|entry| !entry.means.is_empty())
+    }
+
+    /// Whether `entry` has figures for every input.
+    pub(crate) fn is_complete(&self, entry: &Entry) -> bool {
+        entry.records.iter().filter(|record| record.error.is_none()).count() == self.inputs.len()
+    }
+}
+
+impl<'a> Entry<'a> {
+    fn new(records: Vec<&'a Record>, ceilings: &IndexMap<&'a str, f64>) -> Self {
+        let keys: IndexSet<_> =
+            records.iter().flat_map(|record| record.metrics.iter()).map(|(key, _)| key).collect();
+        let mean = |key| {
+            let figures: Vec<_> = records.iter().filter_map(|r| r.metrics.get(key)).collect();
+            (key, Mean::of(&figures, ceilings[key]))
+        };
+        Self { means: keys.into_iter().map(mean).collect(), records }
+    }
+
+    pub(crate) fn name(&self) -> &'a str {
+        &self.records[0].multiplier
+    }
+
+    pub(crate) fn format(&self) -> Format {
+        format_of(self.records[0])
+    }
+
+    pub(crate) fn on(&self, input: &str) -> Option<&'a Record> {
+        self.records.iter().find(|record| record.input == input).copied()
+    }
+
+    /// Whether any record has the metric, if only undefined.
+    pub(crate) fn has(&self, key: &str) -> bool {
+        self.means.contains_key(key)
+    }
+
+    pub(crate) fn mean(&self, key: &str) -> Option<Mean> {
+        *self.means.get(key)?
+    }
+}
+
+pub(crate) fn format_of(record: &Record) -> Format {
+    Format { bits: record.bits, bits_b: record.bits_b, signed: record.signed }
+}
+
+impl Mean {
+    fn of(figures: &[f64], ceiling: f64) -> Option<Self> {
+        let first = *figures.first()?;
+        if figures.iter().all(|&figure| figure == first) {
+            return Some(Self { value: first, is_lower_bound: false });
+        }
+        let value = figures.iter().map(|x| x.min(ceiling)).sum::<f64>() / figures.len() as f64;
+        Some(Self { value, is_lower_bound: value.is_finite() && figures.contains(&f64::INFINITY) })
+    }
+}
+
+#[cfg(test)]
+pub(crate) mod tests {
+    use super::*;
+
+    const INF: f64 = f64::INFINITY;
+
+    /// A record of an 8-bit signed multiplier.
+    pub(crate) fn record(multiplier: &str, input: &str, metrics: &[(&str, f64)]) -> Record {
+        let mut record = Record {
+            workload: "fir".into(),
+            multiplier: multiplier.into(),
+            input: input.into(),
+            bits: 8,
+            bits_b: 8,
+            signed: true,
+            ..Record::default()
+        };
+        metrics.iter().for_each(|&(key, figure)| record.metrics.set(key, figure));
+        record
+    }
+
+    fn means(designs: &[[f64; 2]]) -> Vec<Option<(f64, bool)>> {
+        let mut records = Vec::new();
+        for (name, figures) in designs.iter().enumerate() {
+            for (input, &figure) in ["x", "y"].iter().zip(figures) {
+                records.push(record(&name.to_string(), input, &[("sqnr_db", figure)]));
+            }
+        }
+        let mean = |entry: &Entry| entry.mean("sqnr_db").map(|m| (m.value, m.is_lower_bound));
+        summarise(&records)[0].entries.iter().map(mean).collect()
+    }
+
+    #[test]
+    fn one_flawless_input_neither_hides_the_rest_nor_counts_against_a_design() {
+        let expected = [(45.0, true), (45.0, false), (INF, false), (-INF, false)].map(Some);
+        assert_eq!(means(&[[INF, 30.0], [60.0, 30.0], [INF, INF], [INF, -INF]]), expected);
+    }
+
+    #[test]
+    fn undefined_figures_are_left_out() {
+        assert_eq!(means(&[[f64::NAN, 30.0], [f64::NAN; 2]]), [Some((30.0, false)), None]);
+    }
+
+    #[test]
+    fn other_settings_are_another_task() {
+        let mut records = [record("a", "x", &[]), record("b", "x", &[]), record("c", "x", &[])];
+        records[1].settings.insert("scale".into(), "raw".into());
+        records[2].settings.insert("data_shift".into(), 3.into());
+        let sizes: Vec<_> = summarise(&records).iter().map(|task| task.entries.len()).collect();
+        assert_eq!(sizes, [2, 1]);
+    }
+}
