@@ -7,6 +7,7 @@ mod data;
 mod error;
 mod fixed;
 mod kernel;
+mod metric;
 mod multiplier;
 mod random;
 mod record;

@@ -3,6 +3,7 @@
 mod adder;
 mod builder;
 mod cell;
+mod cost;
 mod heap;
 mod logic;
 mod netlist;
@@ -10,6 +11,7 @@ mod simulate;
 
 pub(crate) use builder::Builder;
 pub(crate) use cell::Cell;
+pub(crate) use cost::Delay;
 pub(crate) use heap::Heap;
 pub(crate) use logic::{bit_of, resized};
 pub(crate) use netlist::{Circuit, Gate, Net};

@@ -21,6 +21,10 @@ impl Stream {
         self.a.len()
     }
 
+    pub(crate) fn pairs(&self) -> impl Iterator<Item = (i64, i64)> {
+        self.a.iter().copied().zip(self.b.iter().copied())
+    }
+
     /// Independent native operands, each drawn by `draw`.
     pub(crate) fn drawn(format: Format, pairs: usize, mut draw: impl FnMut(Port) -> i64) -> Self {
         (0..pairs).map(|_| (draw(format.a()), draw(format.b()))).collect()

@@ -1,4 +1,6 @@
-//! Many runs, and what follows from them.
+//! Work that takes many runs, or looks at a multiplier alone.
 
+pub(crate) mod cost;
+pub(crate) mod errors;
 pub(crate) mod requirement;
 pub(crate) mod summary;

@@ -1,0 +1,125 @@
+//! Size, depth and switching of a circuit: estimates for ranking designs, not watts.
+
+use super::simulate::PAIRS_PER_WORD;
+use super::{Circuit, Net};
+
+/// How long a gate takes in simulation.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Delay {
+    /// Count changes of settled values only
+    #[default]
+    Zero,
+    /// Give each gate one time step, and count glitches too
+    Unit,
+}
+
+/// Means per product.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Switching {
+    /// Changes of gate outputs.
+    pub(crate) toggles: f64,
+    /// Changes of all nets, each weighted by its gate's area and its load.
+    pub(crate) energy: f64,
+}
+
+/// The load of one input pin in NAND2 equivalents: two transistors of a NAND2's four.
+const PIN_LOAD: f64 = 0.5;
+
+impl Delay {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Zero => "zero",
+            Self::Unit => "unit",
+        }
+    }
+}
+
+impl Circuit {
+    /// In NAND2 equivalents.
+    pub(crate) fn area(&self) -> f64 {
+        self.gates.iter().fold(0.0, |area, gate| area + gate.cell.area())
+    }
+
+    /// The most gates on a path from an input to an output.
+    pub(crate) fn depth(&self) -> u32 {
+        let mut depths = vec![0; self.first_gate()];
+        for gate in &self.gates {
+            depths.push(1 + gate.inputs().iter().map(|net| depths[net.index()]).max().unwrap_or(0));
+        }
+        depths.into_iter().max().unwrap_or(0)
+    }
+
+    /// Applies pairs of native operands in order, starting settled on 0 x 0.
+    pub(crate) fn switching(&self, a: &[i64], b: &[i64], delay: Delay) -> Switching {
+        let changes = self.changes_per_net(a, b, delay);
+        let areas =
+            (0..self.first_gate()).map(|_| 0.0).chain(self.gates.iter().map(|g| g.cell.area()));
+        let weights =
+            areas.zip(self.fan_outs()).map(|(area, pins)| area + PIN_LOAD * f64::from(pins));
+        let energy: f64 =
+            changes.iter().zip(weights).map(|(&count, weight)| count as f64 * weight).sum();
+        let toggles: u64 = changes[self.first_gate()..].iter().sum();
+        Switching { toggles: toggles as f64 / a.len() as f64, energy: energy / a.len() as f64 }
+    }
+
+    fn changes_per_net(&self, a: &[i64], b: &[i64], delay: Delay) -> Vec<u64> {
+        let mut changes = vec![0; self.net_count()];
+        let mut settled = self.settle(&[], &[]);
+        for (a, b) in a.chunks(PAIRS_PER_WORD).zip(b.chunks(PAIRS_PER_WORD)) {
+            let in_use = u64::MAX >> (PAIRS_PER_WORD - a.len());
+            let mut count = |from: &[u64], to: &[u64]| {
+                for ((changes, from), to) in changes.iter_mut().zip(from).zip(to) {
+                    *changes += u64::from(((from ^ to) & in_use).count_ones());
+                }
+            };
+            // Each pair starts from where the pair before it settled.
+            let earlier = std::mem::replace(&mut settled, self.settle(a, b));
+            let mut nets: Vec<_> = settled
+                .iter()
+                .zip(earlier)
+                .map(|(now, earlier)| now << 1 | earlier >> 63)
+                .collect();
+            if delay == Delay::Zero {
+                count(&nets, &settled);
+                continue;
+            }
+            let mut next = nets.clone();
+            while nets != settled {
+                let inputs = Net::FIRST_INPUT..self.first_gate();
+                next[inputs.clone()].copy_from_slice(&settled[inputs]);
+                self.gates().for_each(|(net, gate)| next[net.index()] = gate.output(&nets));
+                count(&nets, &next);
+                std::mem::swap(&mut nets, &mut next);
+            }
+        }
+        changes
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::circuit::Builder;
+    use crate::fixed::Format;
+
+    /// `a0 & !a0`, which settles on 0 but pulses when `a0` rises.
+    fn hazard() -> Circuit {
+        let mut gates = Builder::literal(Format::unsigned(2));
+        let (a, _) = gates.inputs();
+        let inverse = gates.not(a[0]);
+        let output = gates.and(a[0], inverse);
+        gates.finish(vec![output])
+    }
+
+    #[test]
+    fn only_unit_delay_counts_a_glitch() {
+        // Longer than one word, so that the hand-over between words counts too.
+        let a: Vec<_> = (1..=150).map(|step| step % 2).collect();
+        let switching = |delay| hazard().switching(&a, &[0; 150], delay);
+        assert_eq!(switching(Delay::Zero).toggles, 1.0);
+        assert_eq!(switching(Delay::Unit).toggles, 2.0);
+        // The input drives two pins; the inverter has area 0.5 and drives one.
+        assert_eq!(switching(Delay::Zero).energy, 2.0 * 0.5 + (0.5 + 0.5));
+        assert_eq!((hazard().area(), hazard().depth()), (2.0, 2));
+    }
+}

@@ -1,0 +1,111 @@
+//! Running statistics of a multiplier's errors, `approximate - exact`.
+
+/// The upper edges of the relative-error bins, in percent. One more bin takes the rest.
+pub(crate) const RELATIVE_EDGES_PERCENT: [f64; 12] =
+    [0.0001, 0.001, 0.01, 0.1, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0];
+
+/// The keys of [`ErrorTally::figures`].
+pub(crate) const ERROR_FIGURES: [&str; 9] =
+    ["bias", "mae", "wce", "mse", "nmed", "ep_percent", "mre_percent", "wcre_percent", "snr_db"];
+
+#[derive(Clone, Debug, Default)]
+pub(crate) struct ErrorTally {
+    pub(crate) pairs: u64,
+    wrong: u64,
+    sum: i128,
+    absolute_sum: u128,
+    // Squares overflow 128 bits at 32-bit operands.
+    square_sum: f64,
+    exact_square_sum: f64,
+    /// The first pair with the largest error.
+    pub(crate) worst: Worst,
+    relative_sum: f64,
+    largest_relative: f64,
+    /// Pairs with a non-zero product: the exact ones, then those in each relative-error bin.
+    pub(crate) relative_counts: [u64; RELATIVE_EDGES_PERCENT.len() + 2],
+}
+
+#[derive(Clone, Copy, Debug, Default)]
+pub(crate) struct Worst {
+    pub(crate) size: u128,
+    pub(crate) a: i64,
+    pub(crate) b: i64,
+    pub(crate) product: i128,
+}
+
+impl ErrorTally {
+    /// Counts one product, and returns the size of its error.
+    #[inline(always)]
+    pub(crate) fn add(&mut self, a: i64, b: i64, product: i128) -> f64 {
+        let error = product - i128::from(a) * i128::from(b);
+        let size = error.unsigned_abs();
+        if size > self.worst.size {
+            self.worst = Worst { size, a, b, product };
+        }
+        self.pairs += 1;
+        self.wrong += u64::from(size != 0);
+        self.sum += error;
+        self.absolute_sum += size;
+
+        let exact = (a as f64 * b as f64).abs();
+        let size = i64::try_from(size).map_or_else(|_| huge(size), |size| size as f64);
+        self.square_sum += size * size;
+        self.exact_square_sum += exact * exact;
+        if exact != 0.0 {
+            let percent = 100.0 * size / exact;
+            self.relative_sum += percent;
+            if percent > self.largest_relative {
+                self.largest_relative = percent;
+            }
+            let bin = RELATIVE_EDGES_PERCENT.iter().filter(|&&edge| percent >= edge).count();
+            self.relative_counts[bin + usize::from(size != 0.0)] += 1;
+        }
+        size
+    }
+
+    /// Adds the pairs of a later tally. Merging in a fixed order keeps the float sums repeatable.
+    pub(crate) fn merge(&mut self, later: &Self) {
+        if later.worst.size > self.worst.size {
+            self.worst = later.worst;
+        }
+        self.pairs += later.pairs;
+        self.wrong += later.wrong;
+        self.sum += later.sum;
+        self.absolute_sum += later.absolute_sum;
+        self.square_sum += later.square_sum;
+        self.exact_square_sum += later.exact_square_sum;
+        self.relative_sum += later.relative_sum;
+        self.largest_relative = self.largest_relative.max(later.largest_relative);
+        for (count, later) in self.relative_counts.iter_mut().zip(later.relative_counts) {
+            *count += later;
+        }
+    }
+
+    pub(crate) fn nonzero_products(&self) -> u64 {
+        self.relative_counts.iter().sum()
+    }
+
+    /// The figures named by [`ERROR_FIGURES`]. Relative ones leave zero products out.
+    pub(crate) fn figures(&self, product_bits: u32) -> [f64; 9] {
+        let (pairs, nonzero) = (self.pairs as f64, self.nonzero_products() as f64);
+        let mae = self.absolute_sum as f64 / pairs;
+        [
+            self.sum as f64 / pairs,
+            mae,
+            self.worst.size as f64,
+            self.square_sum / pairs,
+            mae / f64::from(product_bits).exp2(),
+            100.0 * self.wrong as f64 / pairs,
+            self.relative_sum / nonzero,
+            if nonzero == 0.0 { f64::NAN } else { self.largest_relative },
+            10.0 * (self.exact_square_sum / self.square_sum).log10(),
+        ]
+    }
+}
+
+/// Kept out of line, since the 128-bit conversion is slow and seldom needed.
+#[cold]
+#[inline(never)]
+fn huge(size: u128) -> f64 {
+    size as f64
+}

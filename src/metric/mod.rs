@@ -1,0 +1,3 @@
+//! Measures of quality and of error.
+
+pub(crate) mod error_tally;
