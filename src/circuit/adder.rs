@@ -55,7 +55,7 @@ impl Builder {
     }
 
     /// Every running total of `items` under `join`, by Brent and Kung's tree.
-    pub(super) fn prefixes<T: Copy>(
+    pub(crate) fn prefixes<T: Copy>(
         &mut self,
         mut items: Vec<T>,
         join: fn(&mut Self, T, T) -> T,

@@ -69,6 +69,16 @@ impl Builder {
         if self.shared.is_some() { circuit.with_inverters_absorbed() } else { circuit }
     }
 
+    /// The circuit whose outputs `wire` makes from the bits of ports `a` and `b`.
+    pub(crate) fn build(
+        mut self,
+        wire: impl FnOnce(&mut Self, &[Net], &[Net]) -> Vec<Net>,
+    ) -> Circuit {
+        let (a, b) = self.inputs();
+        let outputs = wire(&mut self, &a, &b);
+        self.finish(outputs)
+    }
+
     gate_methods! {
         not = Not(a);
         and = And(a, b);

@@ -81,11 +81,4 @@ impl Heap {
         }
         gates.add(&rows[0], &rows[1], Net::ZERO, rows[0].len())
     }
-
-    /// The sum with its lowest `columns` bits cut off, still at full scale.
-    pub(crate) fn sum_above(self, gates: &mut Builder, columns: usize) -> Vec<Net> {
-        let mut sum = self.sum(gates);
-        sum[..columns].fill(Net::ZERO);
-        sum
-    }
 }

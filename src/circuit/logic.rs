@@ -1,6 +1,6 @@
 //! Word-wide logic: detectors, encoders and shifters. Words are lists of nets from bit 0 up.
 
-use super::{Builder, Net};
+use super::{Builder, Cell, Net};
 
 /// Bit `index` of an unsigned word, which is zero past its end.
 pub(crate) fn bit_of(word: &[Net], index: usize) -> Net {
@@ -22,6 +22,12 @@ impl Builder {
         let (low, high) = bits.split_at(bits.len() / 2);
         let (low, high) = (self.any(low), self.any(high));
         self.or(low, high)
+    }
+
+    /// `bits`, with the first one set if no other is, so that they sum to one at least.
+    pub(crate) fn at_least_one(&mut self, bits: &[Net]) -> Vec<Net> {
+        let any_other = self.any(&bits[1..]);
+        [&[self.gate(Cell::OrNot, &[bits[0], any_other])], &bits[1..]].concat()
     }
 
     /// `word` if `enable`, else zero.

@@ -1,15 +1,11 @@
 //! The declaration of a built-in family, from which listing, validation and docs all follow.
 
 use std::fmt;
-use std::sync::Arc;
 
-use super::model::Formula;
 use super::spec::with_key;
-use super::{Design, Hardware, Keys, Model, Stream, parse_flag};
-use crate::circuit::{Builder, Circuit, Net};
+use super::unit::Unit;
+use super::{Design, Keys, parse_flag};
 use crate::error::{Error, Result};
-use crate::fixed::Format;
-use crate::kernel::ClosedForm;
 
 pub(crate) struct Family {
     pub(crate) name: &'static str,
@@ -50,18 +46,6 @@ pub(crate) enum Values {
 pub(super) struct Arguments {
     pub(super) bits: u32,
     values: Vec<(&'static str, u32)>,
-}
-
-/// The two descriptions of a design, each the test of the other.
-pub(super) struct Unit {
-    pub(super) model: Arc<dyn Model>,
-    pub(super) hardware: Arc<dyn Hardware>,
-}
-
-/// A design that can be laid out in gates.
-pub(super) trait Structure: Send + Sync + 'static {
-    /// The product's bits from the operands' bits, all from bit 0 up.
-    fn wire(&self, gates: &mut Builder, a: &[Net], b: &[Net]) -> Vec<Net>;
 }
 
 impl Range {
@@ -136,15 +120,18 @@ impl Values {
         self.default().map(|default| self.text_of(default))
     }
 
-    /// Every value, as it is written in a spec.
+    /// Every value as a spec has it; or `most` of them, if it is a longer range.
     #[cfg(test)]
-    pub(super) fn texts(&self) -> impl Iterator<Item = String> {
+    pub(super) fn spread(&self, most: usize) -> Vec<String> {
         let range = match *self {
             Self::Integers(range, _) => range,
             Self::Names(names) => Range::new(0, names.len() as u32 - 1),
             Self::Flag(_) => Range::new(0, 1),
         };
-        range.iter().map(|value| self.text_of(value))
+        let steps = u64::from((range.most - range.least) / range.step);
+        let gaps = steps.min(most as u64 - 1);
+        let value = |i| range.least + (i * steps / gaps.max(1)) as u32 * range.step;
+        (0..=gaps).map(|i| self.text_of(value(i))).collect()
     }
 }
 
@@ -224,37 +211,5 @@ impl Family {
             all_values.push(values);
         }
         Ok((arguments, all_values))
-    }
-}
-
-impl Unit {
-    pub(super) fn signed(bits: u32, design: impl ClosedForm + Structure + Clone) -> Result<Self> {
-        Ok(Self::of::<true>(Format::signed(bits), design))
-    }
-
-    pub(super) fn unsigned(bits: u32, design: impl ClosedForm + Structure + Clone) -> Result<Self> {
-        Ok(Self::of::<false>(Format::unsigned(bits), design))
-    }
-
-    pub(super) fn of<const SIGNED: bool>(
-        format: Format,
-        design: impl ClosedForm + Structure + Clone,
-    ) -> Self {
-        Self {
-            model: Arc::new(Formula::<_, SIGNED> { format, form: design.clone() }),
-            hardware: Arc::new(Wired(format, design)),
-        }
-    }
-}
-
-/// A [`Structure`] at one format, whose gates are built only when they are asked for.
-struct Wired<S>(Format, S);
-
-impl<S: Structure> Hardware for Wired<S> {
-    fn circuit(&self, _: Option<&Stream>) -> Option<Circuit> {
-        let mut gates = Builder::new(self.0);
-        let (a, b) = gates.inputs();
-        let product = self.1.wire(&mut gates, &a, &b);
-        Some(gates.finish(product))
     }
 }

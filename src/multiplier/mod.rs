@@ -8,6 +8,7 @@ mod model;
 mod spec;
 mod stream;
 mod swap;
+mod unit;
 
 pub use design::Design;
 pub(crate) use families::FAMILIES;

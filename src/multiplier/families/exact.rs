@@ -4,7 +4,8 @@ use std::sync::Arc;
 
 use super::parts::and_array;
 use super::prelude::*;
-use crate::multiplier::{Design, Hardware};
+use crate::multiplier::Design;
+use crate::multiplier::unit::Wired;
 
 pub(super) const EXACT: Family = Family {
     name: "exact",
@@ -37,9 +38,13 @@ pub(super) fn made_of(format: Format, hardware: impl Hardware + 'static) -> Resu
     Ok(Unit { hardware: Arc::new(hardware), ..unit(format) })
 }
 
+/// Exact products from gates that a paper specifies one by one, so that none may be shared.
+pub(super) fn gate_for_gate(format: Format, structure: impl Structure) -> Result<Unit> {
+    made_of(format, Wired { format, structure, builder: Builder::literal })
+}
+
 fn unit(format: Format) -> Unit {
-    let exact = Exact { signed: format.signed };
-    if format.signed { Unit::of::<true>(format, exact) } else { Unit::of::<false>(format, exact) }
+    Unit::of(format, Exact { signed: format.signed })
 }
 
 #[derive(Clone)]

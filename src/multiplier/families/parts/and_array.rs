@@ -28,8 +28,12 @@ pub(crate) fn multiply(gates: &mut Builder, a: &[Net], b: &[Net], signed: bool) 
 /// It holds for two's complement operands too, if both sign bits lie at `t` or above.
 #[inline(always)]
 pub(crate) fn kept<W: Word>(a: W, b: i64, t: u32) -> W {
-    let mut sum = a * (b >> t);
-    let mut rows = b & low_mask(t);
+    add_cut_rows(a * (b >> t), a, b & low_mask(t), t)
+}
+
+/// Adds to `sum` what is left from column `t` up of a copy of `a` at each set bit of `rows`.
+#[inline(always)]
+pub(super) fn add_cut_rows<W: Word>(mut sum: W, a: W, mut rows: i64, t: u32) -> W {
     while rows != 0 {
         sum = sum + (a >> (t - rows.trailing_zeros()));
         rows &= rows - 1;
@@ -41,4 +45,28 @@ pub(crate) fn kept<W: Word>(a: W, b: i64, t: u32) -> W {
 #[inline(always)]
 pub(crate) fn column_below<W: Word>(a: W, b: i64, t: u32) -> W {
     a & ((b as u64).reverse_bits() >> 1 >> (63 - t)) as i64
+}
+
+/// An array with nothing but a constant to make up for its missing columns.
+#[derive(Clone)]
+pub(crate) struct Truncated(pub(crate) Format, pub(crate) Truncation);
+
+impl ClosedForm for Truncated {
+    #[inline(always)]
+    fn product<W: Word>(&self, a: W, b: i64) -> W {
+        let Self(format, truncation) = self;
+        let mut sum = kept(a, b, truncation.unbuilt);
+        if format.signed && truncation.unbuilt == format.bits {
+            // The two inverted terms of column n - 1 go, but the constant that offsets them stays.
+            sum = sum + (a.sign() & (b & 1)) + (a & (b.sign() & 1)) - 1;
+        }
+        truncation.result(sum)
+    }
+}
+
+impl Structure for Truncated {
+    fn wire(&self, gates: &mut Builder, a: &[Net], b: &[Net]) -> Vec<Net> {
+        let heap = heap(gates, a, b, self.0.signed);
+        self.1.sum(gates, heap, &[])
+    }
 }

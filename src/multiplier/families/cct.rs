@@ -1,0 +1,63 @@
+//! Truncated arrays with a constant that makes up for the mean loss, and without one.
+
+use super::parts::and_array::Truncated;
+use super::parts::truncation::half_of;
+use super::prelude::*;
+
+/// The parameter of every truncated array with an n-bit result.
+pub(super) const EXTRA_COLUMNS: Parameter = Parameter {
+    key: "k",
+    meaning: "columns built below the result",
+    values: |arguments| Range::new(0, arguments.bits).default(2),
+};
+
+/// The same where the columns below the result number n - 1.
+pub(super) const FEWER_EXTRA_COLUMNS: Parameter =
+    Parameter { values: |arguments| Range::new(0, arguments.bits - 1).default(2), ..EXTRA_COLUMNS };
+
+pub(super) const CCT: Family = Family {
+    name: "cct",
+    summary: "Truncated array with a correction constant",
+    source: "Schulte and Swartzlander, 1993",
+    reading: "The default k is ours. Where the constant reaches one output LSB, a zero operand \
+              does not give 0.",
+    widths: Range::ANY_WIDTH,
+    parameters: &[EXTRA_COLUMNS],
+    build: |arguments| corrected(Format::unsigned(arguments.bits), arguments.get("k")),
+};
+
+pub(super) const CCT_SIGNED: Family = Family {
+    name: "cct-signed",
+    summary: "The same for two's complement fractions",
+    reading: "The default k is ours. The paper does not discuss overflow; we keep one more top \
+              bit, so that +1.0 does not wrap.",
+    parameters: &[FEWER_EXTRA_COLUMNS],
+    build: |arguments| corrected(Format::signed(arguments.bits), arguments.get("k")),
+    ..CCT
+};
+
+pub(super) const TRUNC: Family = Family {
+    name: "trunc",
+    summary: "Truncated array with no correction",
+    source: "Baseline in Parhami, 2015",
+    reading: "The extra columns are cut off, not rounded.",
+    parameters: &[Parameter {
+        values: |arguments| Range::new(0, arguments.bits).default(0),
+        ..EXTRA_COLUMNS
+    }],
+    build: |arguments| {
+        let (bits, k) = (arguments.bits, arguments.get("k"));
+        let truncation = Truncation { unbuilt: bits - k, constant: 0, cut: bits };
+        Ok(Unit::of(Format::unsigned(bits), Truncated(Format::unsigned(bits), truncation)))
+    },
+    ..CCT
+};
+
+/// The constant is the mean of the missing terms and of the bits cut off, to the nearest column.
+fn corrected(format: Format, k: u32) -> Result<Unit> {
+    let cut = format.a().magnitude_bits();
+    let unbuilt = cut - k;
+    let constant =
+        if unbuilt == 0 { half_of(cut) } else { (i64::from(unbuilt) + (2 << k) - 1) >> 2 };
+    Ok(Unit::of(format, Truncated(format, Truncation { unbuilt, constant, cut })))
+}

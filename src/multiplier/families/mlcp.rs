@@ -1,0 +1,40 @@
+//! MLCP: a fixed-width Booth multiplier whose bias is the expected loss, given which rows are zero.
+//!
+//! With `beta` shortened rows that are not zero, the bias is `max(beta - 1, 0) / 2`, rounded down.
+
+use super::parts::booth::{Array, Digits, EXTRA_COLUMNS, all_but_one};
+use super::parts::truncation::in_column;
+use super::prelude::*;
+
+pub(super) const MLCP: Family = Family {
+    name: "mlcp",
+    summary: "Fixed-width Booth; bias from the count of non-zero rows",
+    source: "Chen, 2015",
+    reading: "Our copy has lost the symbols of eqs. 14-19 and the error table. We rebuilt the \
+              bias from eq. 21; no error figure has been compared with print.",
+    widths: Range::EVEN_WIDTH,
+    parameters: &[EXTRA_COLUMNS],
+    build: |arguments| {
+        Unit::signed(arguments.bits, Mlcp(Truncation::rounding(arguments.bits, arguments.get("w"))))
+    },
+};
+
+#[derive(Clone)]
+struct Mlcp(Truncation);
+
+impl ClosedForm for Mlcp {
+    #[inline(always)]
+    fn product<W: Word>(&self, a: W, b: i64) -> W {
+        let (digits, t) = (Digits::of(b), self.0.unbuilt);
+        let bias = (digits.below(t).nonzero_count() - 1).max(0) >> 1;
+        self.0.plus(bias).result(digits.kept(a, t))
+    }
+}
+
+impl Structure for Mlcp {
+    fn wire(&self, gates: &mut Builder, a: &[Net], b: &[Net]) -> Vec<Net> {
+        let (array, t) = (Array::new(gates, a, b), self.0.unbuilt);
+        let counted = all_but_one(gates, &array.is_nonzero[..t.div_ceil(2) as usize]);
+        self.0.sum(gates, array.heap, &in_column(t - 1, &counted))
+    }
+}

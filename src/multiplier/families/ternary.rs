@@ -1,0 +1,114 @@
+//! A truncated multiplier in balanced ternary, whose digits (trits) are -1, 0 and 1.
+//!
+//! Cutting trits off a number rounds it to the nearest, so the error needs no correction.
+
+use std::sync::Arc;
+
+use super::prelude::*;
+use crate::multiplier::model::Formula;
+
+pub(super) const TERNARY: Family = Family {
+    name: "ternary",
+    summary: "Truncated balanced-ternary array",
+    source: "Parhami, 2015",
+    reading: "The paper has no binary interface. We recode the operands exactly, and by default \
+              cut all but one of an operand's trits from the product. There is no circuit.",
+    widths: Range::ANY_WIDTH,
+    parameters: &[
+        Parameter {
+            key: "w",
+            meaning: "low trits missing from the result",
+            values: |&Arguments { bits, .. }| Range::new(0, trits(bits)).default(trits(bits) - 1),
+        },
+        Parameter {
+            key: "k",
+            meaning: "columns built below the result",
+            values: |arguments| Range::new(0, arguments.get("w")).default(0),
+        },
+    ],
+    build: |arguments| {
+        let (w, k) = (arguments.get("w"), arguments.get("k"));
+        let form = Ternary { unbuilt: w - k, extra: k, lsb: 3i64.pow(w) };
+        let hardware = Arc::new(TritArray { trits: trits(arguments.bits), unbuilt: w - k });
+        let format = Format::signed(arguments.bits);
+        Ok(Unit { model: Arc::new(Formula::<_, true> { format, form }), hardware })
+    },
+};
+
+/// The trits that hold any two's complement number of `bits` bits.
+fn trits(bits: u32) -> u32 {
+    (1u64 << bits).ilog(3) + 1
+}
+
+struct Ternary {
+    unbuilt: u32,
+    extra: u32,
+    lsb: i64,
+}
+
+/// An operand without its last trit, by a reciprocal whose product still fits the word.
+#[inline(always)]
+fn third<W: Word>(x: W) -> W {
+    let bits = if W::BITS == 32 { 17 } else { 33 };
+    (x * ((1 << bits) / 3 + 1)).rounded_shift(bits)
+}
+
+/// The same for a number as long as a product, by the series 1/4 + 1/16 + ...
+#[inline(always)]
+fn long_third<W: Word>(x: W) -> W {
+    let mut nearly = x >> 2;
+    for doubling in 1..W::BITS.ilog2() {
+        nearly = nearly + (nearly >> (1 << doubling));
+    }
+    nearly + third(x - nearly * 3)
+}
+
+impl ClosedForm for Ternary {
+    #[inline(always)]
+    fn product<W: Word>(&self, a: W, b: i64) -> W {
+        // The shortened rows, longest first, take the trits of b from the top of that range down.
+        let (mut whole, mut positive, mut negative) = (b, 0u32, 0u32);
+        for _ in 0..self.unbuilt {
+            let rest = third(whole);
+            positive = positive << 1 | u32::from(whole > 3 * rest);
+            negative = negative << 1 | u32::from(whole < 3 * rest);
+            whole = rest;
+        }
+        let (mut sum, mut row) = (a * whole, a);
+        while positive | negative != 0 {
+            row = third(row);
+            if positive & 1 == 1 {
+                sum = sum + row;
+            } else if negative & 1 == 1 {
+                sum = sum - row;
+            }
+            (positive, negative) = (positive >> 1, negative >> 1);
+        }
+        for _ in 0..self.extra {
+            sum = long_third(sum);
+        }
+        sum * self.lsb
+    }
+}
+
+struct TritArray {
+    trits: u32,
+    unbuilt: u32,
+}
+
+impl Hardware for TritArray {
+    fn circuit(&self, _: Option<&Stream>) -> Option<Circuit> {
+        None
+    }
+
+    fn own_figures(&self, _: &Stream) -> Metrics {
+        let built = self.trits.pow(2) - self.unbuilt * (self.unbuilt + 1) / 2;
+        let mut figures = Metrics::default();
+        figures.set_count("trit_products", built.into());
+        figures
+    }
+
+    fn incomparable(&self) -> Option<&'static str> {
+        Some("it is built of ternary cells, so it reports the trit products built")
+    }
+}

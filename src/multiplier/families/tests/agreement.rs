@@ -1,0 +1,114 @@
+//! A family's circuit, closed form and vector kernels are each the test of the others.
+
+use rayon::prelude::*;
+
+use super::{design, variants};
+use crate::kernel::{Level, Tap};
+use crate::multiplier::{Design, FAMILIES, Stream};
+use crate::random::Random;
+
+fn assert_circuit_is_closed_form(design: &Design, stream: &Stream) {
+    let Some(circuit) = design.circuit() else {
+        return assert!(design.name().starts_with("ternary"), "{design:?} has no circuit");
+    };
+    let (gates, formula) = (circuit.evaluate(&stream.a, &stream.b), design.products_of(stream));
+    for ((a, b), (gates, formula)) in stream.pairs().zip(gates.into_iter().zip(formula)) {
+        assert_eq!(gates, formula, "{design:?} on {a} x {b}: gates, closed form");
+    }
+}
+
+/// Runs `check` on the variants of every family at each width. The search for a wiring is left out
+/// above 16 bits, where it takes seconds.
+fn check_all(widths: &[u32], most: usize, check: impl Fn(&Design) + Sync) {
+    let is_slow = |design: &Design| {
+        design.format().bits > 16 && ["=opt", "=worst"].iter().any(|x| design.name().contains(x))
+    };
+    FAMILIES.par_iter().for_each(|family| {
+        let designs: Vec<_> =
+            widths.iter().flat_map(|&bits| variants(family, bits, most)).collect();
+        assert!(!designs.is_empty(), "{} has none of the widths {widths:?}", family.name);
+        designs.iter().filter(|design| !is_slow(design)).for_each(&check);
+    });
+}
+
+#[test]
+fn circuits_equal_closed_forms_on_all_pairs_up_to_8_bits() {
+    check_all(&[4, 5, 6, 7, 8], 9, |design| {
+        assert_circuit_is_closed_form(design, &Stream::exhaustive(design.format()));
+    });
+}
+
+#[test]
+fn circuits_equal_closed_forms_on_corners_and_samples_up_to_32_bits() {
+    check_all(&[12, 16, 17, 32], 4, |design| {
+        assert_circuit_is_closed_form(design, &Stream::probe(design.format(), 2048));
+    });
+}
+
+#[test]
+#[ignore = "slow: every width, with many values of every parameter"]
+fn everything_agrees_at_every_width() {
+    check_all(&(9..=32).collect::<Vec<_>>(), 4, |design| {
+        assert_circuit_is_closed_form(design, &Stream::probe(design.format(), 1024));
+        assert_kernels_sum_single_products(design);
+    });
+}
+
+fn assert_kernels_sum_single_products(design: &Design) {
+    let format = design.format();
+    let mut random = Random::new(format.bits.into());
+    let mut operands = |port: crate::fixed::Port, count| {
+        let ends = [*port.range().start(), port.max(), 0, -1];
+        let drawn = (0..count).map(|i| random.within(port.range()) >> (i % 3 * port.bits / 4));
+        ends.into_iter().chain(drawn).collect::<Vec<_>>()
+    };
+    let (data, coefficients) = (operands(format.a(), 79), operands(format.b(), 9));
+    let taps: Vec<_> = (coefficients.into_iter().enumerate())
+        .map(|(i, coefficient)| Tap { offset: i / 2, coefficient })
+        .collect();
+    let product = |a: i64, b: i64| match format.signed {
+        true => design.mul(a, b).unwrap(),
+        false => design.mul(a.abs(), b.abs()).unwrap() * if (a < 0) == (b < 0) { 1 } else { -1 },
+    };
+    for taps in [&taps[..], &taps[..1]] {
+        let sum =
+            |i: usize| taps.iter().map(|tap| product(data[i + tap.offset], tap.coefficient)).sum();
+        let expected: Vec<i128> = (0..77).map(sum).collect();
+        for level in Level::available() {
+            let mut sums = vec![1; expected.len()];
+            design.weighted_sums_at(level, &data, taps, &mut sums);
+            assert_eq!(sums, expected, "{design:?} with {}", level.name());
+        }
+    }
+}
+
+#[test]
+fn every_instruction_set_gives_the_sums_of_single_products() {
+    check_all(&[4, 8, 15, 16, 17, 20, 32], 5, assert_kernels_sum_single_products);
+    assert_kernels_sum_single_products(&design("mlcp:swap=1", 16));
+}
+
+#[test]
+fn long_sums_of_extreme_products_do_not_overflow() {
+    const TAPS: usize = 70_000;
+    for (spec, bits) in [("exact", 16), ("exact-u", 16), ("exact", 32), ("exact-u", 32)] {
+        let design = design(spec, bits);
+        let (least, most) = design.format().a().range().into_inner();
+        let taps = vec![Tap { offset: 0, coefficient: least }; TAPS];
+        for level in Level::available() {
+            let mut sums = [0; 2];
+            design.weighted_sums_at(level, &[least, most], &taps, &mut sums);
+            let expected = [least, most].map(|a| i128::from(a) * i128::from(least) * TAPS as i128);
+            assert_eq!(sums, expected, "{design:?} with {}", level.name());
+        }
+    }
+}
+
+#[test]
+fn every_family_has_defaults_at_8_and_16_bits_and_its_name_parses_back() {
+    for (family, bits) in FAMILIES.iter().flat_map(|family| [(family, 8), (family, 16)]) {
+        let first = design(family.name, bits);
+        let again = design(first.name(), bits);
+        assert_eq!((again.name(), again.fingerprint()), (first.name(), first.fingerprint()));
+    }
+}

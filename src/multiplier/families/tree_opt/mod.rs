@@ -1,0 +1,107 @@
+//! An exact multiplier whose adders are fixed, but wired so that the busiest bits pass fewest gates.
+
+mod plan;
+
+use self::plan::{Order, Plan};
+use super::exact::made_of;
+use super::parts::rows::{self, Row};
+use super::prelude::*;
+
+/// Beyond this, a search takes minutes: it grows sixfold with every three bits.
+const WIDEST_SEARCH: u32 = 24;
+
+/// How many random wirings make the paper's baseline.
+const RANDOM_WIRINGS: u32 = 10;
+
+pub(super) const TREE_OPT: Family = Family {
+    name: "tree-opt",
+    summary: "Exact: a reduction tree wired for the operands' bit probabilities",
+    source: "Oskuii et al., 2007",
+    reading: "We estimate activity without glitches, as the paper's library fits are not given; \
+              the search then gains next to nothing over sorting. Ties and the final adder are \
+              our choice. `opt` and `worst` go up to 24 bits.",
+    widths: Range::ANY_WIDTH,
+    parameters: &[
+        Parameter {
+            key: "order",
+            meaning: "how the bits of a column are dealt to its adders",
+            values: |_| Values::Names(&["opt", "sort", "worst", "random"]),
+        },
+        Parameter {
+            key: "seed",
+            meaning: "the seed of the random order",
+            values: |_| Range::new(0, 999_999).default(1),
+        },
+    ],
+    build: |arguments| {
+        let orders =
+            [Order::Best, Order::Sorted, Order::Worst, Order::Random(arguments.get("seed"))];
+        let (bits, order) = (arguments.bits, orders[arguments.get("order") as usize]);
+        if order.searches() && bits > WIDEST_SEARCH {
+            return Err(Error::unsupported(format!(
+                "the search takes at most {WIDEST_SEARCH} bits, not {bits}; order=sort takes any"
+            )));
+        }
+        made_of(Format::unsigned(bits), TreeOpt { bits, order })
+    },
+};
+
+struct TreeOpt {
+    bits: u32,
+    order: Order,
+}
+
+impl TreeOpt {
+    fn plan(&self, order: Order, stream: Option<&Stream>) -> Plan {
+        let chances = |values: Option<&Vec<i64>>| -> Vec<f64> {
+            let chance = |bit| {
+                let ones = |all: &Vec<i64>| all.iter().map(|x| x >> bit & 1).sum::<i64>() as f64;
+                values.map_or(0.5, |all| ones(all) / all.len() as f64)
+            };
+            (0..self.bits).map(chance).collect()
+        };
+        Plan::new(order, &chances(stream.map(|s| &s.a)), &chances(stream.map(|s| &s.b)))
+    }
+}
+
+/// The AND gates and the tree, which leave two rows.
+fn reduce(plan: &Plan, gates: &mut Builder, a: &[Net], b: &[Net]) -> Vec<Row> {
+    let mut nets: Vec<_> = b.iter().flat_map(|&bit| gates.keep_if(bit, a)).collect();
+    for &(x, y, z) in &plan.adders {
+        let (sum, carry) = match z {
+            None => gates.half_adder(nets[x], nets[y]),
+            Some(z) => {
+                let differ = gates.xor(nets[x], nets[y]);
+                let terms = [gates.nand(nets[x], nets[y]), gates.nand(differ, nets[z])];
+                (gates.xor(differ, nets[z]), gates.nand(terms[0], terms[1]))
+            }
+        };
+        nets.extend([sum, carry]);
+    }
+    let column = |signals: &Vec<usize>| signals.iter().map(|&signal| nets[signal]).collect();
+    rows::from_columns(&plan.columns.iter().map(column).collect::<Vec<_>>())
+}
+
+impl Hardware for TreeOpt {
+    fn circuit(&self, stream: Option<&Stream>) -> Option<Circuit> {
+        let plan = self.plan(self.order, stream);
+        Some(Builder::literal(Format::unsigned(self.bits)).build(|gates, a, b| {
+            let rows = reduce(&plan, gates, a, b);
+            gates.add_kogge_stone(&rows[0], &rows[1], Net::ZERO)
+        }))
+    }
+
+    /// The paper's measure leaves the final adder out.
+    fn own_figures(&self, stream: &Stream) -> Metrics {
+        let toggles = |order| {
+            let plan = self.plan(order, Some(stream));
+            let tree = |gates: &mut _, a: &_, b: &_| reduce(&plan, gates, a, b).concat();
+            rows::toggles_of(Format::unsigned(self.bits), stream, tree)
+        };
+        let random: f64 = (1..=RANDOM_WIRINGS).map(|seed| toggles(Order::Random(seed))).sum();
+        let mut figures = Metrics::default();
+        figures.set("tree_toggles", toggles(self.order));
+        figures.set("random_tree_toggles", random / f64::from(RANDOM_WIRINGS));
+        figures
+    }
+}

@@ -1,0 +1,51 @@
+//! A truncated array with a variable correction: the highest missing column, moved up one place.
+
+use super::cct::FEWER_EXTRA_COLUMNS;
+use super::parts::and_array::{self, column_below, kept};
+use super::parts::truncation::in_column;
+use super::prelude::*;
+
+pub(super) const VCT: Family = Family {
+    name: "vct",
+    summary: "Truncated array with a data-dependent correction",
+    source: "King and Swartzlander, 1997",
+    reading: "We had only the abstract and Stine and Duverne's generator, which uses skip = 1 (2 \
+              for k = 0). No printed figure has been reproduced. The defaults are ours.",
+    widths: Range::ANY_WIDTH,
+    parameters: &[
+        FEWER_EXTRA_COLUMNS,
+        Parameter {
+            key: "skip",
+            meaning: "first rows left out of the correction",
+            values: |_| Range::new(0, 2).default(0),
+        },
+    ],
+    build: |arguments| {
+        let k = arguments.get("k");
+        let truncation = Truncation::rounding(arguments.bits, k).plus(-i64::from(k > 0));
+        Unit::unsigned(arguments.bits, Vct { truncation, skip: arguments.get("skip") })
+    },
+};
+
+#[derive(Clone)]
+struct Vct {
+    truncation: Truncation,
+    skip: u32,
+}
+
+impl ClosedForm for Vct {
+    #[inline(always)]
+    fn product<W: Word>(&self, a: W, b: i64) -> W {
+        let t = self.truncation.unbuilt;
+        self.truncation.result(kept(a, b, t) + column_below(a, b & (-1 << self.skip), t).ones())
+    }
+}
+
+impl Structure for Vct {
+    fn wire(&self, gates: &mut Builder, a: &[Net], b: &[Net]) -> Vec<Net> {
+        let (heap, t) = (and_array::heap(gates, a, b, false), self.truncation.unbuilt);
+        let moved = heap.column(t as usize - 1).get(self.skip as usize..).unwrap_or_default();
+        let corrections = in_column(t, moved);
+        self.truncation.sum(gates, heap, &corrections)
+    }
+}
