@@ -1,21 +1,111 @@
 //! `dspbench eval`: single products.
 
+use std::io::{self, BufRead, BufReader, Read};
+use std::path::Path;
+
 use super::multipliers::OneMultiplier;
-use super::{Console, Status};
-use crate::error::Result;
+use super::{Console, OutputFormat, Status};
+use crate::error::{Error, Result};
+use crate::multiplier::Design;
+use crate::report::{Cell, Table};
+
+const LONGEST_LINE: usize = 4096;
 
 /// Print one product, or one for each "a b" line of standard input
 #[derive(clap::Args)]
-#[command(allow_negative_numbers = true)]
+#[command(
+    allow_negative_numbers = true,
+    after_help = "Examples:\n  dspbench eval --mult roba --bits 8 100 -27\n  \
+                  dspbench eval --mult drum:k=4 < pairs.txt"
+)]
 pub(super) struct Args {
     #[command(flatten)]
     multiplier: OneMultiplier,
-    a: i64,
-    b: i64,
+
+    /// The data, in decimal
+    #[arg(requires = "b")]
+    a: Option<i64>,
+
+    /// The coefficient
+    b: Option<i64>,
 }
 
 pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
     let design = args.multiplier.design(console)?;
-    console.print(&format!("{}\n", design.mul(args.a, args.b)?))?;
+    let mut answers = Answers { console, waiting: Vec::new() };
+    match args.a.zip(args.b) {
+        Some((a, b)) => answers.waiting.push([a.into(), b.into(), design.mul(a, b)?]),
+        None => {
+            let outcome = answer_lines(&design, &mut answers);
+            answers.stream()?;
+            outcome?;
+        }
+    }
+    answers.finish()?;
     Ok(Status::Done)
+}
+
+/// Products wait here, each after its operands, so that a long input is printed in blocks.
+struct Answers<'a> {
+    console: &'a Console,
+    waiting: Vec<[i128; 3]>,
+}
+
+impl Answers<'_> {
+    /// Prints the products so far, unless the format needs them all at once.
+    fn stream(&mut self) -> Result<()> {
+        if self.console.format != OutputFormat::Table {
+            return Ok(());
+        }
+        let lines = self.waiting.drain(..).map(|[_, _, product]| format!("{product}\n"));
+        self.console.print(&lines.collect::<String>())
+    }
+
+    fn finish(mut self) -> Result<()> {
+        if self.console.format == OutputFormat::Table {
+            return self.stream();
+        }
+        let mut table = Table::new(["a", "b", "product"]);
+        self.waiting.iter().for_each(|row| table.push(row.map(Cell::integer)));
+        self.console.table(&table)
+    }
+}
+
+fn answer_lines(design: &Design, answers: &mut Answers) -> Result<()> {
+    let mut input = BufReader::with_capacity(1 << 16, io::stdin());
+    let mut line = Vec::new();
+    for number in 1.. {
+        // A simulator that writes a line and waits must get its answer before we wait for more.
+        if !input.buffer().contains(&b'\n') {
+            answers.stream()?;
+        }
+        let fault = |cause: Error| Error::at_line(Path::new("standard input"), number, cause);
+        line.clear();
+        let read = (&mut input).take(LONGEST_LINE as u64 + 1).read_until(b'\n', &mut line);
+        if read.map_err(|cause| fault(Error::input(cause)))? == 0 || answers.console.is_closed() {
+            break;
+        }
+        if let Some((a, b)) = operands(&line).map_err(fault)? {
+            answers.waiting.push([a.into(), b.into(), design.mul(a, b).map_err(fault)?]);
+        }
+    }
+    Ok(())
+}
+
+/// The two numbers of a line, or none if it is blank or a comment.
+fn operands(line: &[u8]) -> Result<Option<(i64, i64)>> {
+    if line.len() > LONGEST_LINE {
+        return Err(Error::input(format!("longer than {LONGEST_LINE} bytes")));
+    }
+    if line.contains(&0) {
+        return Err(Error::input("not plain text; UTF-16 must be converted to UTF-8"));
+    }
+    let line = String::from_utf8_lossy(line);
+    let content = line.trim_start_matches('\u{feff}').split('#').next().unwrap_or("").trim();
+    let words = content.split(|c: char| c.is_whitespace() || c == ',' || c == ';');
+    match words.filter(|word| !word.is_empty()).map(str::parse).collect::<Vec<_>>()[..] {
+        [] => Ok(None),
+        [Ok(a), Ok(b)] => Ok(Some((a, b))),
+        _ => Err(Error::input(format!("expected two decimal integers, found '{content}'"))),
+    }
 }

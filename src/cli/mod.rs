@@ -1,8 +1,13 @@
 //! The command line: a file per subcommand, and the only code that prints or exits.
 
+mod completions;
 mod console;
+mod cost;
+mod errors;
 mod eval;
+mod list;
 mod multipliers;
+mod operands;
 
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
@@ -45,7 +50,11 @@ struct Common {
 
 #[derive(Subcommand)]
 enum Command {
+    List(list::Args),
     Eval(eval::Args),
+    Errors(errors::Args),
+    Cost(cost::Args),
+    Completions(completions::Args),
 }
 
 /// How a command that did not fail ended.
@@ -78,6 +87,10 @@ fn run(command: Command, common: &Common, console: &Console) -> Result<Status> {
             .map_err(|cause| Error::input(format!("cannot start threads: {cause}")))?;
     }
     match command {
+        Command::List(args) => list::run(args, console),
         Command::Eval(args) => eval::run(args, console),
+        Command::Errors(args) => errors::run(args, common, console),
+        Command::Cost(args) => cost::run(args, common, console),
+        Command::Completions(args) => completions::run(args, console),
     }
 }

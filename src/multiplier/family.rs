@@ -160,7 +160,7 @@ impl Arguments {
 impl Family {
     /// The design at `bits`, unless `keys` give another width.
     pub(crate) fn design(&self, bits: u32, keys: &Keys) -> Result<Design> {
-        let (arguments, values) = self.resolve(bits, keys)?;
+        let (arguments, values) = self.resolve(self.parameters, bits, keys)?;
         let name = (arguments.values.iter().zip(&values))
             .fold(self.name.to_owned(), |name, (&(key, value), values)| {
                 with_key(&name, key, values.text_of(value))
@@ -172,9 +172,10 @@ impl Family {
         Ok(design)
     }
 
-    /// The values that each parameter takes at `bits`, given `keys` and the defaults.
-    pub(crate) fn values(&self, bits: u32, keys: &Keys) -> Result<Vec<Values>> {
-        Ok(self.resolve(bits, keys)?.1)
+    /// The values that the parameter at `index` takes at `bits`, given `keys` and the defaults.
+    pub(crate) fn values(&self, index: usize, bits: u32, keys: &Keys) -> Result<Values> {
+        let (earlier, _) = self.resolve(&self.parameters[..index], bits, keys)?;
+        Ok((self.parameters[index].values)(&earlier))
     }
 
     /// Refuses a key that the family does not have, at any width.
@@ -187,7 +188,12 @@ impl Family {
         }
     }
 
-    fn resolve(&self, bits: u32, keys: &Keys) -> Result<(Arguments, Vec<Values>)> {
+    fn resolve(
+        &self,
+        parameters: &[Parameter],
+        bits: u32,
+        keys: &Keys,
+    ) -> Result<(Arguments, Vec<Values>)> {
         self.check_keys(keys)?;
         let given = |wanted: &str| keys.iter().find(|(key, _)| key == wanted).map(|(_, text)| text);
         let width = given("bits").cloned().unwrap_or(bits.to_string());
@@ -195,7 +201,7 @@ impl Family {
         let bits = self.widths.parse("bits", &width).map_err(Error::unsupported)?;
         let mut arguments = Arguments { bits, values: Vec::new() };
         let mut all_values = Vec::new();
-        for &Parameter { key, values, .. } in self.parameters {
+        for &Parameter { key, values, .. } in parameters {
             let values = values(&arguments);
             let value = match given(key) {
                 Some(text) => values.parse(key, text),

@@ -145,12 +145,16 @@ impl Table {
         String::from_utf8(bytes).expect("every cell is text")
     }
 
-    /// An array with an object for each row, whose keys are the headers.
     pub(crate) fn json(&self) -> String {
+        format!("{:#}\n", self.objects())
+    }
+
+    /// An array with an object for each row, whose keys are the headers.
+    pub(crate) fn objects(&self) -> Value {
         let object = |row: &Vec<Cell>| -> Value {
             self.headers.iter().cloned().zip(row.iter().map(|cell| cell.value.clone())).collect()
         };
-        format!("{:#}\n", self.rows.iter().map(object).collect::<Value>())
+        self.rows.iter().map(object).collect()
     }
 
     /// Whether the aligned text needs no folding.

@@ -2,5 +2,6 @@
 
 pub(crate) mod cost;
 pub(crate) mod errors;
+pub(crate) mod operands;
 pub(crate) mod requirement;
 pub(crate) mod summary;

@@ -1,4 +1,7 @@
 //! Tests of the real binary, failures included.
 
 mod common;
+mod cost;
+mod errors;
 mod eval;
+mod list;

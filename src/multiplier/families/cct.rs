@@ -28,7 +28,7 @@ pub(super) const CCT: Family = Family {
 
 pub(super) const CCT_SIGNED: Family = Family {
     name: "cct-signed",
-    summary: "The same for two's complement fractions",
+    summary: "Truncated Baugh-Wooley with a correction constant",
     reading: "The default k is ours. The paper does not discuss overflow; we keep one more top \
               bit, so that +1.0 does not wrap.",
     parameters: &[FEWER_EXTRA_COLUMNS],

@@ -18,7 +18,7 @@ fn variants(family: &Family, bits: u32, most: usize) -> Vec<Design> {
     let mut combinations = vec![Keys::new()];
     for (index, parameter) in family.parameters.iter().enumerate() {
         let extend = |keys: &Keys| {
-            let values = family.values(bits, keys).map(|values| values[index].spread(most));
+            let values = family.values(index, bits, keys).map(|values| values.spread(most));
             let with = |value| [&keys[..], &[(parameter.key.to_owned(), value)]].concat();
             values.unwrap_or_default().into_iter().map(with).collect::<Vec<_>>()
         };

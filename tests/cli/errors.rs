@@ -1,0 +1,102 @@
+//! `errors`.
+
+use serde_json::json;
+
+use crate::common::{Sandbox, figure};
+
+#[test]
+fn every_metric_follows_its_definition() {
+    // Kulkarni's design loses 2 T(a) T(b), and T takes the values 0, 1, 4 and 5 at 4 bits.
+    let threes = |x: i32| x & (x >> 1) & 5;
+    let pairs = (0..256).map(|i| (i / 16, i % 16));
+    let losses: Vec<_> =
+        pairs.map(|(a, b)| [a * b, 2 * threes(a) * threes(b)].map(f64::from)).collect();
+    let sum =
+        |term: fn(f64, f64) -> f64| losses.iter().map(|&[x, loss]| term(x, loss)).sum::<f64>();
+    let mae = sum(|_, loss| loss) / 256.0;
+    let record = &Sandbox::new().records("errors --mult kulkarni --bits 4")[0];
+    for (key, expected) in [
+        ("bias", -mae),
+        ("mae", mae),
+        ("wce", 50.0),
+        ("mse", sum(|_, loss| loss * loss) / 256.0),
+        ("nmed", mae / 256.0),
+        ("ep_percent", 100.0 * 49.0 / 256.0),
+        ("mre_percent", 100.0 * sum(|x, loss| loss / x.max(1.0)) / 225.0),
+        ("wcre_percent", 100.0 * 2.0 / 9.0),
+        ("snr_db", 10.0 * (sum(|x, _| x * x) / sum(|_, loss| loss * loss)).log10()),
+    ] {
+        assert!((figure(record, key) - expected).abs() < 1e-9, "{key}: {record:?}");
+    }
+    assert_eq!(
+        record.details["worst_case"],
+        json!({"a": 15, "b": 15, "exact": 225, "approximate": 175})
+    );
+    assert_eq!(record.settings["exhaustive"], true);
+}
+
+#[test]
+fn properties_are_found() {
+    let records = Sandbox::new().records("errors -m roba -m song -m cct:k=1 -m gpeb --bits 8");
+    let found =
+        records.iter().map(|x| ["commutative", "keeps_zero"].map(|key| x.details[key] == true));
+    assert!(found.eq([[true, true], [false, true], [true, false], [false, false]]));
+}
+
+#[test]
+fn a_sample_is_marked_seeded_and_its_intervals_hold_the_true_figures() {
+    let sandbox = Sandbox::new();
+    let truth = &sandbox.records("errors --mult mitchell --bits 10")[0];
+    let sample = |more| {
+        sandbox.records(&format!("errors -m mitchell -b 10 --samples 20000 {more}")).remove(0)
+    };
+    let samples: Vec<_> = (1..=40).map(|seed| sample(format!("--seed {seed}"))).collect();
+    for key in ["mae", "mse", "mre_percent", "snr_db"] {
+        let holds = |sample: &&dspbench::Record| {
+            let [low, high] =
+                [0, 1].map(|end| sample.details["intervals"][key][end].as_f64().unwrap());
+            (low..high).contains(&figure(truth, key)) && high - low < 0.1 * figure(truth, key)
+        };
+        // A true 95 % interval misses more than 6 of 40 times in 3 of 1,000 trials.
+        assert!(samples.iter().filter(holds).count() >= 34, "{key}");
+    }
+    assert_eq!(samples[0], sample("--threads 1".into()));
+    assert_ne!(samples[0].metrics, samples[1].metrics);
+    assert!(
+        samples[0].settings["exhaustive"] == false && samples[0].warnings[0].contains("sample")
+    );
+}
+
+#[test]
+fn sums_do_not_overflow_at_32_bits() {
+    // Keeping one bit leaves a mean of 2/3 of each uniform operand, and 4/9 of the product.
+    let record = &Sandbox::new().records("errors --mult dsm:m=1 --bits 32 --samples 200000")[0];
+    assert!((figure(record, "nmed") / (5.0 / 36.0) - 1.0).abs() < 0.01, "{record:?}");
+    assert!(figure(record, "mse") > 2f64.powi(122) && figure(record, "wce") > 2f64.powi(63));
+}
+
+#[test]
+fn gaussian_operands_have_the_given_deviation() {
+    // Rounding to 16 bits adds noise of 2^32 / 12 to products whose power is (0.1 * 2^15)^4.
+    let expected = 10.0 * ((0.1 * 32768f64).powi(4) * 12.0 / 2f64.powi(32)).log10();
+    let record = &Sandbox::new().records("errors -m booth-pt --sigma 0.1 --samples 200000")[0];
+    assert!((figure(record, "snr_db") - expected).abs() < 0.1, "{record:?}");
+    assert_eq!(record.input, "gaussian");
+}
+
+#[test]
+fn impossible_requests_are_refused() {
+    let sandbox = Sandbox::new();
+    sandbox.fails("errors --mult roba --bits 17 --exhaustive", 2, &["16x16"]);
+    sandbox.fails("errors --mult roba --sigma NaN", 2, &["--sigma"]);
+    sandbox.fails("errors --mult roba --scale raw", 2, &["--workload"]);
+    sandbox.fails("errors --mult roba --bits 8 --require 'wcre_percent<=11'", 3, &["not met"]);
+}
+
+#[test]
+fn all_skips_the_families_that_a_width_rules_out() {
+    let output = Sandbox::new().run("errors --mult all --bits 5");
+    assert_eq!(output.code, Some(0));
+    assert!(output.stderr.contains("skipped mlcp") && !output.stdout.contains("mlcp"));
+    assert!(output.stdout.contains("faithful-booth"));
+}

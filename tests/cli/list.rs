@@ -1,0 +1,46 @@
+//! `list`, `completions` and `--help`.
+
+use serde_json::Value;
+
+use crate::common::Sandbox;
+
+fn json(arguments: &str) -> Value {
+    serde_json::from_str(&Sandbox::new().stdout(&format!("{arguments} --format json"))).unwrap()
+}
+
+#[test]
+fn all_is_every_listed_family() {
+    let list = json("list");
+    let listed =
+        list["families"].as_array().unwrap().iter().map(|row| row["family"].as_str().unwrap());
+    let records = Sandbox::new().records("errors --mult all --bits 8");
+    let run = records.iter().map(|record| record.multiplier.split(':').next().unwrap());
+    assert_eq!(listed.collect::<Vec<_>>(), run.collect::<Vec<_>>());
+    assert_eq!(list["workloads"].as_array().unwrap().len(), 6);
+}
+
+#[test]
+fn a_family_shows_its_ranges_at_the_chosen_width() {
+    let t = &json("list abm2 --bits 12")["parameters"][1];
+    assert_eq!([&t["key"], &t["values"], &t["default"]], ["t", "0..11", "11"]);
+    assert!(Sandbox::new().stdout("list abm2").contains("Jiang et al., 2016"));
+    Sandbox::new().fails("list awtn", 2, &["did you mean 'awtm'"]);
+}
+
+#[test]
+fn every_command_has_an_example_and_a_completion() {
+    let sandbox = Sandbox::new();
+    let (help, script) = (sandbox.stdout("--help"), sandbox.stdout("completions bash"));
+    let lines = help.lines().skip_while(|line| *line != "Commands:").skip(1);
+    let commands: Vec<_> = (lines.take_while(|line| !line.is_empty()))
+        .filter_map(|line| line.strip_prefix("  ")?.split(' ').next())
+        .filter(|command| !["", "help"].contains(command))
+        .collect();
+    assert!(commands.contains(&"errors"), "{help}");
+    for command in commands {
+        let help = sandbox.stdout(&format!("{command} --help"));
+        let (_, examples) = help.split_once("Example").unwrap_or_else(|| panic!("{command}"));
+        assert!(examples.contains(&format!("dspbench {command}")), "{command}");
+        assert!(script.contains(&format!("dspbench,{command})")), "{command}");
+    }
+}
