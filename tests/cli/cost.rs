@@ -16,9 +16,8 @@ fn ratios_are_to_the_exact_multiplier_of_the_same_format() {
 
 #[test]
 fn the_baseline_is_no_dearer_than_any_exact_design() {
-    for bits in [8, 16] {
-        let specs =
-            "-m array -m wallace:cell=3to2|4to2 -m booth4 -m decomp -m mixed-rb -m tree-opt";
+    for bits in [8, 16, 20] {
+        let specs = "-m array -m wallace:cell=3to2|4to2 -m booth4 -m decomp -m mixed-rb -m tree-opt:order=sort";
         for record in Sandbox::new().records(&format!("cost {specs} --bits {bits}")) {
             let ratios = ["area_ratio", "energy_ratio"].map(|key| figure(&record, key));
             assert!(

@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::parts::and_array;
+use super::parts::{and_array, booth};
 use super::prelude::*;
 use crate::multiplier::Design;
 use crate::multiplier::unit::Wired;
@@ -11,7 +11,8 @@ pub(super) const EXACT: Family = Family {
     name: "exact",
     summary: "Exact, two's complement: the reference",
     source: "Dadda, 1965; Brent and Kung, 1982",
-    reading: "Its circuit has the same tree and adder as the approximate designs.",
+    reading: "Its circuit has the same tree and adder as the approximate designs. Its rows are \
+              radix-4 Booth from 8 bits signed and 18 unsigned, where that is cheaper.",
     widths: Range::ANY_WIDTH,
     parameters: &[],
     build: |arguments| Ok(unit(Format::signed(arguments.bits))),
@@ -61,6 +62,13 @@ impl ClosedForm for Exact {
 
 impl Structure for Exact {
     fn wire(&self, gates: &mut Builder, a: &[Net], b: &[Net]) -> Vec<Net> {
-        and_array::multiply(gates, a, b, self.signed)
+        // From these widths up, Booth rows take less area than AND terms and switch no more.
+        let booth_from = if self.signed { 8 } else { 18 };
+        if a.len().min(b.len()) < booth_from {
+            return and_array::multiply(gates, a, b, self.signed);
+        }
+        let [x, y] = [a, b].map(|x| resized(x, x.len() + usize::from(!self.signed), false));
+        let array = booth::Array::new(gates, &x, &y);
+        resized(&array.heap.sum(gates), a.len() + b.len(), false)
     }
 }
