@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
-use super::{Cell, Circuit, Gate, Net};
+use super::{Cell, Circuit, Gate, Net, bit_of};
 use crate::fixed::Format;
 
 pub(crate) struct Builder {
@@ -56,6 +56,17 @@ impl Builder {
     /// The gates so far, dead ones included.
     pub(crate) fn gate_count(&self) -> usize {
         self.circuit.gates.len()
+    }
+
+    /// The gate that drives `net`, which must be neither a constant nor an input.
+    pub(super) fn gate_at(&self, net: Net) -> &Gate {
+        &self.circuit.gates[net.index() - self.circuit.first_gate()]
+    }
+
+    /// The one gate, if any, with this truth table. Input 0 changes fastest along the table.
+    pub(crate) fn gate_with_table(&mut self, table: u16, inputs: &[Net]) -> Option<Net> {
+        let (cell, wiring) = CELLS.get(&table)?;
+        Some(self.gate(*cell, &wiring.map(|pin| bit_of(inputs, pin))[..cell.arity()]))
     }
 
     /// The most gates on a path from an input to `net`.

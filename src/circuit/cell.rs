@@ -56,6 +56,7 @@ impl Cell {
         ]
     };
 
+    #[inline(always)]
     pub(crate) fn arity(self) -> usize {
         use Cell::*;
         match self {
@@ -91,7 +92,7 @@ impl Cell {
     }
 
     /// The cell with the opposite output on the same pins, if there is one.
-    pub(super) fn inverse(self) -> Option<Self> {
+    pub(crate) fn inverse(self) -> Option<Self> {
         use Cell::*;
         let pairs =
             [(And, Nand), (Or, Nor), (Xor, Xnor), (Ao21, Aoi21), (Oa21, Oai21), (Ao22, Aoi22)];

@@ -1,9 +1,11 @@
 //! Hot loops and CPU dispatch: the only home of intrinsics.
 
+mod bit_sliced;
 mod closed_form;
 mod level;
 mod word;
 
+pub(crate) use bit_sliced::{netlist_products, netlist_sums};
 pub(crate) use closed_form::{ClosedForm, Tap, closed_form_sums};
 pub(crate) use level::{Level, dispatch};
 pub(crate) use word::{Wide, Word};

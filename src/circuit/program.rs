@@ -1,0 +1,225 @@
+//! A circuit as steps on a few reusable slots, for the bit-sliced kernel.
+//!
+//! The kernel is bound by loads and stores, so full adders and the AND terms that feed them become
+//! single steps, and a dead net's slot is reused at once to keep the state in the nearest cache.
+
+use std::collections::HashMap;
+
+use super::{Cell, Circuit, Net};
+use crate::fixed::Format;
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Operation {
+    Gate(Cell),
+    /// The sum and carry of inputs 0 to 2. Of these, the first `terms` are ANDed with inputs 3 up.
+    FullAdder {
+        terms: u8,
+    },
+}
+
+/// An operation on slots. An output may have the slot of an input.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Step {
+    pub(crate) operation: Operation,
+    pub(crate) inputs: [u32; 6],
+    pub(crate) outputs: [u32; 2],
+}
+
+/// Slots 0 and 1 hold those constants, and the bits of `a` and `b` follow. No step writes to them.
+pub(crate) struct Program {
+    pub(crate) format: Format,
+    pub(crate) steps: Vec<Step>,
+    pub(crate) slots: usize,
+    /// The slot of each bit of the product.
+    pub(crate) outputs: Vec<u32>,
+}
+
+/// A step on nets.
+#[derive(Clone)]
+struct Task {
+    operation: Operation,
+    inputs: Vec<Net>,
+    outputs: Vec<Net>,
+}
+
+impl Circuit {
+    pub(crate) fn program(&self) -> Program {
+        let tasks = self.schedule();
+        let mut reads_left = vec![0u32; self.net_count()];
+        let reads = tasks.iter().flat_map(|task| &task.inputs).chain(&self.outputs);
+        reads.for_each(|net| reads_left[net.index()] += 1);
+
+        let mut slot_of: Vec<_> = (0..self.net_count() as u32).collect();
+        let (mut slots, mut free) = (self.first_gate(), Vec::new());
+        let mut steps = Vec::with_capacity(tasks.len());
+        for task in tasks {
+            let mut step = Step { operation: task.operation, inputs: [0; 6], outputs: [0; 2] };
+            for (slot, net) in step.inputs.iter_mut().zip(&task.inputs) {
+                *slot = slot_of[net.index()];
+                reads_left[net.index()] -= 1;
+                if reads_left[net.index()] == 0 && net.index() >= self.first_gate() {
+                    free.push(*slot);
+                }
+            }
+            for (slot, net) in step.outputs.iter_mut().zip(&task.outputs) {
+                *slot = free.pop().unwrap_or(slots as u32);
+                slots = slots.max(*slot as usize + 1);
+                slot_of[net.index()] = *slot;
+            }
+            steps.push(step);
+        }
+        let outputs = self.outputs.iter().map(|net| slot_of[net.index()]).collect();
+        Program { format: self.format, steps, slots, outputs }
+    }
+
+    /// The tasks that the outputs need, depth first, which keeps few nets alive at a time.
+    fn schedule(&self) -> Vec<Task> {
+        let adders = self.full_adders();
+        let mut is_done = vec![false; self.net_count()];
+        is_done[..self.first_gate()].fill(true);
+        let mut tasks = Vec::new();
+        let mut wanted: Vec<_> = self.outputs.iter().rev().copied().collect();
+        while let Some(&net) = wanted.last() {
+            if is_done[net.index()] {
+                wanted.pop();
+                continue;
+            }
+            let task = adders.get(&net).cloned().unwrap_or_else(|| {
+                let gate = &self.gates[net.index() - self.first_gate()];
+                let (operation, inputs) = (Operation::Gate(gate.cell), gate.inputs().to_vec());
+                Task { operation, inputs, outputs: vec![net] }
+            });
+            if let Some(&input) = task.inputs.iter().find(|input| !is_done[input.index()]) {
+                wanted.push(input);
+            } else {
+                task.outputs.iter().for_each(|output| is_done[output.index()] = true);
+                tasks.push(task);
+            }
+        }
+        tasks
+    }
+
+    /// For each net that is the sum or carry of a full adder, however drawn, that adder.
+    fn full_adders(&self) -> HashMap<Net, Task> {
+        const SUM: u8 = 0x96;
+        const CARRY: u8 = 0xE8;
+        let cuts = self.cuts();
+        let with_table = |table| {
+            let of_net = |(net, _): (Net, _)| cuts[net.index()].iter().map(move |cut| (net, cut));
+            let matching = self.gates().flat_map(of_net).filter(move |(_, cut)| cut.table == table);
+            matching.map(|(net, cut)| (cut.leaves, net))
+        };
+        let sums: HashMap<_, _> = with_table(SUM).collect();
+        let term = |net: &Net| {
+            let gate = self.gates[net.index().checked_sub(self.first_gate())?];
+
+            (gate.cell == Cell::And).then_some((gate.pins[0], gate.pins[1]))
+        };
+        let mut adders = HashMap::new();
+        for (mut leaves, carry) in with_table(CARRY) {
+            let Some(&sum) = sums.get(&leaves) else { continue };
+            if adders.contains_key(&sum) || adders.contains_key(&carry) {
+                continue;
+            }
+            leaves.sort_by_key(|leaf| term(leaf).is_none());
+            let mut inputs = leaves.to_vec();
+            for (index, (x, y)) in leaves.iter().filter_map(term).enumerate() {
+                inputs[index] = x;
+                inputs.push(y);
+            }
+            let operation = Operation::FullAdder { terms: inputs.len() as u8 - 3 };
+            let task = Task { operation, inputs, outputs: vec![sum, carry] };
+            adders.extend([(sum, task.clone()), (carry, task)]);
+        }
+        adders
+    }
+
+    /// For each net, some sets of up to three earlier nets that determine it.
+    fn cuts(&self) -> Vec<Vec<Cut>> {
+        const MOST_PER_NET: usize = 8;
+        let mut cuts: Vec<_> = (0..self.first_gate()).map(|i| vec![Cut::of(Net::at(i))]).collect();
+        for (net, gate) in self.gates() {
+            // Each choice of a cut for every pin so far, with all their leaves.
+            let mut choices = vec![([Net::ZERO; 3], [Cut::of(Net::ZERO); 4])];
+            for (pin, input) in gate.inputs().iter().enumerate() {
+                let extensions = |(leaves, chosen): ([Net; 3], [Cut; 4])| {
+                    cuts[input.index()].iter().filter_map(move |&cut| {
+                        let mut chosen = chosen;
+                        chosen[pin] = cut;
+                        Some((joined(leaves, cut.leaves)?, chosen))
+                    })
+                };
+                choices = choices.into_iter().flat_map(extensions).collect();
+            }
+            let mut own = vec![Cut::of(net)];
+            for (leaves, chosen) in choices {
+                if own.len() < MOST_PER_NET && own.iter().all(|cut| cut.leaves != leaves) {
+                    let table = gate.cell.apply(chosen.map(|cut| cut.table_over(leaves)));
+                    own.push(Cut { leaves, table });
+                }
+            }
+            cuts.push(own);
+        }
+        cuts
+    }
+}
+
+/// A net as a function of up to three others.
+#[derive(Clone, Copy)]
+struct Cut {
+    /// In rising order, and so padded in front with [`Net::ZERO`].
+    leaves: [Net; 3],
+    table: u8,
+}
+
+/// The truth table of each leaf of a cut.
+const LEAF_TABLES: [u8; 3] = [0xAA, 0xCC, 0xF0];
+
+impl Cut {
+    fn of(net: Net) -> Self {
+        let table = if net == Net::ZERO { 0 } else { LEAF_TABLES[2] };
+        Self { leaves: [Net::ZERO, Net::ZERO, net], table }
+    }
+
+    /// The truth table over `leaves`, which include this cut's own.
+    fn table_over(self, leaves: [Net; 3]) -> u8 {
+        let variables = self.leaves.map(|own| {
+            leaves.iter().position(|&leaf| leaf == own).map_or(0, |place| LEAF_TABLES[place])
+        });
+        (0..8).fold(0, |table, row| {
+            let own_row = variables.iter().rfold(0, |sum, variable| sum << 1 | variable >> row & 1);
+            table | (self.table >> own_row & 1) << row
+        })
+    }
+}
+
+/// The leaves of both cuts, if there are at most three.
+fn joined(mut leaves: [Net; 3], others: [Net; 3]) -> Option<[Net; 3]> {
+    for other in others {
+        if other != Net::ZERO && !leaves.contains(&other) {
+            *leaves.iter_mut().find(|leaf| **leaf == Net::ZERO)? = other;
+        }
+    }
+    leaves.sort_unstable();
+    Some(leaves)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::circuit::Builder;
+
+    #[test]
+    fn a_full_adder_and_its_terms_are_one_step_however_it_is_drawn() {
+        for as_majority in [false, true] {
+            let circuit = Builder::new(Format::unsigned(2)).build(|gates, a, b| {
+                let (x, y, z) = (gates.and(a[0], b[0]), a[1], b[1]);
+                let (sum, carry) = gates.full_adder(x, y, z);
+                let two_pairs = gates.ao22(x, y, y, z);
+                vec![sum, if as_majority { gates.ao21(x, z, two_pairs) } else { carry }]
+            });
+            let operations: Vec<_> = circuit.program().steps.iter().map(|s| s.operation).collect();
+            assert_eq!(operations, [Operation::FullAdder { terms: 1 }]);
+        }
+    }
+}
