@@ -8,6 +8,7 @@ mod eval;
 mod list;
 mod multipliers;
 mod operands;
+mod reproduce;
 
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
@@ -54,6 +55,7 @@ enum Command {
     Eval(eval::Args),
     Errors(errors::Args),
     Cost(cost::Args),
+    Reproduce(reproduce::Args),
     Completions(completions::Args),
 }
 
@@ -91,6 +93,7 @@ fn run(command: Command, common: &Common, console: &Console) -> Result<Status> {
         Command::Eval(args) => eval::run(args, console),
         Command::Errors(args) => errors::run(args, common, console),
         Command::Cost(args) => cost::run(args, common, console),
+        Command::Reproduce(args) => reproduce::run(args, console),
         Command::Completions(args) => completions::run(args, console),
     }
 }

@@ -3,5 +3,6 @@
 pub(crate) mod cost;
 pub(crate) mod errors;
 pub(crate) mod operands;
+pub(crate) mod reproduce;
 pub(crate) mod requirement;
 pub(crate) mod summary;

@@ -104,7 +104,7 @@ fn booth_constants(arguments: &Arguments, faithful: RangeInclusive<i64>) -> Valu
 }
 
 /// The constants that make the commutative design faithful.
-pub(crate) fn commutative_constants(bits: u32, k: u32) -> RangeInclusive<i64> {
+fn commutative_constants(bits: u32, k: u32) -> RangeInclusive<i64> {
     let (lsb, k) = (1 << (bits - k), i64::from(k));
     let sign = if k % 4 == 0 { 1 } else { -1 };
     (2 * k - sign - 1).div_euclid(5)..=(5 * lsb - 2 * k - sign).div_euclid(5)

@@ -33,6 +33,8 @@ mod vct;
 mod walters;
 
 pub(super) use exact::exact;
+pub(crate) use parts::booth::Digits as BoothDigits;
+pub(crate) use recct::expected_loss;
 
 use super::Family;
 

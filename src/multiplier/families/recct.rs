@@ -83,3 +83,14 @@ impl Structure for PerCoefficient {
         self.0.sum(gates, heap, &corrections)
     }
 }
+
+#[cfg(test)]
+mod tests {
+    #[test]
+    fn the_paper_s_losses_follow_from_its_coefficient_mirrored_at_half_chance() {
+        let chances: [f64; 16] =
+            std::array::from_fn(|bit| f64::from(38280 >> (15 - bit) & 1) / 2.0);
+        let losses = [1, 2, 3].map(|k| format!("{:.4}", super::expected_loss(&chances, k)));
+        assert_eq!(losses, ["0.9823", "0.7321", "0.6070"]);
+    }
+}

@@ -1,0 +1,38 @@
+//! Ito, Chinnery and Keutzer, "Low Power Multiplication Algorithm for Switching Activity Reduction
+//! through Operand Decomposition".
+
+use super::prelude::*;
+
+pub(super) const PAPER: Paper = Paper {
+    name: "ito2003",
+    subject: "operand decomposition",
+    method: "Table 3: zero-delay toggles on uniform operands, with our own adder cells.",
+    experiments,
+};
+
+const LOST_DRAWINGS: &str = "The drawings of the cells and the order of the rows are lost. Our \
+    cells have fewer gates; the trend from a loss at 8 bits to a gain at 32 is the paper's.";
+
+fn experiments(sheet: &mut Sheet) -> Result<()> {
+    for (topology, baseline, printed) in [
+        ("array", "array:topo=double", [("169", "115.8"), ("572", "97.3"), ("2069", "88.3")]),
+        ("tree", "wallace:cell=4to2", [("178", "114.1"), ("663", "98.8"), ("2400", "88.2")]),
+    ] {
+        for (bits, (printed_toggles, printed_percent)) in [8, 16, 32].into_iter().zip(printed) {
+            let design = Design::parse(&format!("decomp:topo={topology}"), bits)?;
+            let (baseline, stream) = (Design::parse(baseline, bits)?, uniform(&design));
+            let toggles = cost_figure(&design, &stream, "toggles")?;
+            let usual = cost_figure(&baseline, &stream, "toggles")?;
+            sheet.number("toggles", &design, printed_toggles, toggles).because(LOST_DRAWINGS);
+            let what = format!("toggles, % of {}", baseline.name());
+            let percent = 100.0 * toggles / usual;
+            sheet.number(&what, &design, printed_percent, percent).because(LOST_DRAWINGS);
+            match bits {
+                8 => _ = sheet.claim(&what, &design, Claim::Above(100.0), percent),
+                32 => _ = sheet.claim(&what, &design, Claim::Below(100.0), percent),
+                _ => {}
+            }
+        }
+    }
+    Ok(())
+}
