@@ -4,25 +4,34 @@ use fearless_simd::Simd;
 
 use super::word::{Block, Block32, Block64};
 use super::{Level, Word, dispatch};
-use crate::fixed::Format;
+use crate::fixed::{Format, low_mask};
 
 /// A multiplier as a branch-free formula in the data. It may branch on the coefficient.
 ///
-/// Every method must be `#[inline(always)]`, to be compiled for the caller's instruction set.
+/// Every method and closure must be `#[inline(always)]`, to be compiled for the caller's
+/// instruction set.
 pub(crate) trait ClosedForm: Send + Sync + 'static {
     /// The product of native operands, at full-product scale.
     fn product<W: Word>(&self, a: W, b: i64) -> W;
+}
 
-    /// The costly part that depends on the data alone. A filter computes it once per sample.
+/// A [`ClosedForm`] with costly parts that depend on one operand alone, and so are done once.
+pub(crate) trait StagedForm: Send + Sync + 'static {
+    /// The part that depends on the data alone.
     #[inline(always)]
     fn prepare<W: Word>(&self, a: W) -> W {
         a
     }
 
-    /// The same as [`Self::product`], given what [`Self::prepare`] made of `a`.
+    /// The product with `b`, as a function of `a` and of what [`Self::prepare`] made of it.
+    fn bind<W: Word>(&self, b: i64) -> impl Fn(W, W) -> W;
+}
+
+impl<F: ClosedForm> StagedForm for F {
     #[inline(always)]
-    fn finish<W: Word>(&self, a: W, _prepared: W, b: i64) -> W {
-        self.product(a, b)
+    fn bind<W: Word>(&self, b: i64) -> impl Fn(W, W) -> W {
+        #[inline(always)]
+        move |a, _| self.product(a, b)
     }
 }
 
@@ -42,7 +51,7 @@ const MOST_LANES: usize = 64;
 /// Sets each of `sums` to the sum over `taps`. An unsigned form gets sign and magnitude.
 ///
 /// The form's products must fit `format.product_bits()`, or a lane if that is wider.
-pub(crate) fn closed_form_sums<F: ClosedForm, const SIGNED: bool>(
+pub(crate) fn closed_form_sums<F: StagedForm, const SIGNED: bool>(
     level: Level,
     form: &F,
     format: Format,
@@ -61,74 +70,62 @@ pub(crate) fn closed_form_sums<F: ClosedForm, const SIGNED: bool>(
 }
 
 #[inline(always)]
-fn add_sums<S: Simd, B: Block<S>, F: ClosedForm, const SIGNED: bool>(
+fn add_sums<S: Simd, B: Block<S>, F: StagedForm, const SIGNED: bool>(
     simd: S,
     form: &F,
     data: &[i64],
     taps: &[Tap],
     sums: &mut [i128],
 ) {
-    // The data's three planes, padded so that the last block may read past the end.
+    // The data's planes, padded so that the last block may read past the end.
     let length = data.len().next_multiple_of(B::LANES) + B::LANES;
-    let mut planes = vec![B::Lane::default(); 3 * length];
+    let mut planes = vec![B::Lane::default(); if SIGNED { 2 } else { 4 } * length];
     let (operands, rest) = planes.split_at_mut(length);
     let (prepared, signs) = rest.split_at_mut(length);
-    for ((operand, sign), &value) in operands.iter_mut().zip(&mut *signs).zip(data) {
+    for (operand, &value) in operands.iter_mut().zip(data) {
         *operand = B::lane(if SIGNED { value } else { value.abs() });
-        *sign = B::lane(value >> 63);
     }
     for (operands, prepared) in operands.chunks(B::LANES).zip(prepared.chunks_mut(B::LANES)) {
         form.prepare(B::load(simd, operands)).store(prepared);
+    }
+    // The products' signs with a positive coefficient, then with a negative one.
+    for (signs, coefficient_sign) in signs.chunks_mut(length).zip([0, -1]) {
+        for (sign, &value) in signs.iter_mut().zip(data) {
+            *sign = B::lane(value.sign() ^ coefficient_sign);
+        }
+    }
+    let mut bound = Vec::with_capacity(taps.len());
+    for &Tap { offset, coefficient } in taps {
+        let times = form.bind(if SIGNED { coefficient } else { coefficient.abs() });
+        bound.push((times, offset, if coefficient < 0 { length } else { 0 }));
     }
 
     let half = B::BITS / 2;
     let zero = B::load(simd, operands).constant(0);
     for (block, sums) in sums.chunks_mut(B::LANES).enumerate() {
         // The wrapped sum and the sum of upper halves together give the true sum.
-        let (mut wrapped, mut upper, mut negatives) = (zero, zero, zero);
-        for tap in taps {
-            let at = block * B::LANES + tap.offset;
-            let (a, ready) = (B::load(simd, &operands[at..]), B::load(simd, &prepared[at..]));
-            let b = if SIGNED { tap.coefficient } else { tap.coefficient.abs() };
-            let mut term = form.finish(a, ready, b);
-            if !SIGNED {
-                // A magnitude may fill the lane: centre it on zero, and invert it to negate.
-                let negative = B::load(simd, &signs[at..]) ^ (tap.coefficient >> 63);
-                term = term ^ (-1 << (B::BITS - 1)) ^ negative;
-                negatives = negatives - negative;
+        let (mut wrapped, mut upper) = (zero, zero);
+        for (times, offset, sign_plane) in &bound {
+            let at = block * B::LANES + offset;
+            let term = times(B::load(simd, &operands[at..]), B::load(simd, &prepared[at..]));
+            if SIGNED {
+                (wrapped, upper) = (wrapped + term, upper + (term >> half));
+            } else {
+                // A magnitude may fill the lane, so its top bit is no sign.
+                let sign = B::load(simd, &signs[sign_plane + at..]);
+                wrapped = wrapped + term.with_sign(sign);
+                upper = upper + ((term >> half) & low_mask(half) ^ sign);
             }
-            wrapped = wrapped + term;
-            upper = upper + (term >> half);
         }
-        let mut lanes = [[B::Lane::default(); MOST_LANES]; 3];
+        let mut lanes = [[B::Lane::default(); MOST_LANES]; 2];
         upper.store(&mut lanes[0]);
         (wrapped - (upper << half)).store(&mut lanes[1]);
-        negatives.store(&mut lanes[2]);
-        add_lanes::<_, SIGNED>(&lanes, B::BITS, taps.len(), sums);
-    }
-}
-
-/// Adds the true sums, given their upper halves, the rest, and the count of negated terms.
-#[inline(always)]
-fn add_lanes<L: Copy + Into<i64>, const SIGNED: bool>(
-    [upper, lower, negatives]: &[[L; MOST_LANES]; 3],
-    bits: u32,
-    terms: usize,
-    sums: &mut [i128],
-) {
-    for (((sum, &upper), &lower), &negatives) in
-        sums.iter_mut().zip(upper).zip(lower).zip(negatives)
-    {
-        let (mut upper, mut lower): (i64, i64) = (upper.into(), lower.into());
-        if !SIGNED {
-            // Undoes the centring, and turns each inversion into a negation.
-            upper += (terms as i64 - 2 * negatives.into()) << (bits / 2 - 1);
-            lower += negatives.into();
+        for ((sum, upper), lower) in sums.iter_mut().zip(lanes[0]).zip(lanes[1]) {
+            let (upper, lower): (i64, i64) = (upper.into(), lower.into());
+            *sum += match B::BITS {
+                32 => i128::from((upper << half) + lower),
+                _ => (i128::from(upper) << half) + i128::from(lower),
+            };
         }
-        *sum += if bits == 32 {
-            i128::from((upper << 16) + lower)
-        } else {
-            (i128::from(upper) << 32) + i128::from(lower)
-        };
     }
 }

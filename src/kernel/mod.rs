@@ -6,6 +6,6 @@ mod level;
 mod word;
 
 pub(crate) use bit_sliced::{netlist_products, netlist_sums};
-pub(crate) use closed_form::{ClosedForm, Tap, closed_form_sums};
+pub(crate) use closed_form::{ClosedForm, StagedForm, Tap, closed_form_sums};
 pub(crate) use level::{Level, dispatch};
 pub(crate) use word::{Wide, Word};

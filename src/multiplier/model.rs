@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Multiplier;
 use crate::fixed::Format;
-use crate::kernel::{ClosedForm, Level, Tap, Wide, closed_form_sums};
+use crate::kernel::{Level, StagedForm, Tap, Wide, closed_form_sums};
 
 /// The behaviour of a multiplier. Calls are dynamic, so each covers a slice.
 pub(crate) trait Model: Send + Sync {
@@ -65,14 +65,15 @@ pub(super) struct Formula<F, const SIGNED: bool> {
     pub(super) form: F,
 }
 
-impl<F: ClosedForm, const SIGNED: bool> Model for Formula<F, SIGNED> {
+impl<F: StagedForm, const SIGNED: bool> Model for Formula<F, SIGNED> {
     fn format(&self) -> Format {
         self.format
     }
 
     fn products(&self, a: &[i64], b: &[i64], products: &mut [i128]) {
         for ((product, &a), &b) in products.iter_mut().zip(a).zip(b) {
-            *product = self.form.product(Wide(a.into()), b).0;
+            let a = Wide(a.into());
+            *product = self.form.bind(b)(a, self.form.prepare(a)).0;
         }
     }
 

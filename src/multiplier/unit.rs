@@ -7,7 +7,7 @@ use super::{Hardware, Model, Stream};
 use crate::circuit::{Builder, Circuit, Net};
 use crate::error::Result;
 use crate::fixed::Format;
-use crate::kernel::ClosedForm;
+use crate::kernel::StagedForm;
 use crate::record::Metrics;
 
 /// The two descriptions of a design, each the test of the other.
@@ -31,16 +31,16 @@ pub(super) trait Structure: Send + Sync + 'static {
 }
 
 impl Unit {
-    pub(super) fn signed(bits: u32, design: impl ClosedForm + Structure + Clone) -> Result<Self> {
+    pub(super) fn signed(bits: u32, design: impl StagedForm + Structure + Clone) -> Result<Self> {
         Ok(Self::with_sign::<true>(Format::signed(bits), design))
     }
 
-    pub(super) fn unsigned(bits: u32, design: impl ClosedForm + Structure + Clone) -> Result<Self> {
+    pub(super) fn unsigned(bits: u32, design: impl StagedForm + Structure + Clone) -> Result<Self> {
         Ok(Self::with_sign::<false>(Format::unsigned(bits), design))
     }
 
     /// For a design that comes both signed and unsigned, since this compiles both kernels.
-    pub(super) fn of(format: Format, design: impl ClosedForm + Structure + Clone) -> Self {
+    pub(super) fn of(format: Format, design: impl StagedForm + Structure + Clone) -> Self {
         match format.signed {
             true => Self::with_sign::<true>(format, design),
             false => Self::with_sign::<false>(format, design),
@@ -49,7 +49,7 @@ impl Unit {
 
     fn with_sign<const SIGNED: bool>(
         format: Format,
-        design: impl ClosedForm + Structure + Clone,
+        design: impl StagedForm + Structure + Clone,
     ) -> Self {
         Self {
             model: Arc::new(Formula::<_, SIGNED> { format, form: design.clone() }),

@@ -3,6 +3,7 @@
 //! The low half of `a + 2a` is made of two-bit cells that pass no carry on. A cell is wrong, by
 //! two of its units, when its three low inputs read 100 or 011. The top cell may mend that.
 
+use super::parts::and_array::Rows;
 use super::parts::booth8;
 use super::prelude::*;
 
@@ -64,12 +65,7 @@ struct Abm {
     truncation: Truncation,
 }
 
-impl ClosedForm for Abm {
-    #[inline(always)]
-    fn product<W: Word>(&self, a: W, b: i64) -> W {
-        self.finish(a, self.prepare(a), b)
-    }
-
+impl StagedForm for Abm {
     /// The approximate triple.
     #[inline(always)]
     fn prepare<W: Word>(&self, a: W) -> W {
@@ -80,21 +76,28 @@ impl ClosedForm for Abm {
     }
 
     #[inline(always)]
-    fn finish<W: Word>(&self, a: W, triple: W, b: i64) -> W {
+    fn bind<W: Word>(&self, b: i64) -> impl Fn(W, W) -> W {
         const ROW_STARTS: i64 = 0o111_111_111_111;
         let t = self.truncation.unbuilt;
+        // The digits of 3 and -3 take the triple; every other digit is a shifted copy of `a`.
+        let (mut with_a, mut with_triple) = (Rows::default(), Rows::default());
+        for start in (0..t).step_by(3) {
+            let group = (b << 1) >> start;
+            let digit = (group & 1) + (group >> 1 & 3) - (group >> 1 & 4);
+            let rows = if digit.abs() == 3 { &mut with_triple } else { &mut with_a };
+            rows.add(digit.signum() << (start + digit.trailing_zeros() % 64));
+        }
         let first_whole = t.next_multiple_of(3);
         let threes = (b ^ (b << 1)) & ((b >> 1) ^ (b >> 2)) & ROW_STARTS;
         let threes = (threes >> first_whole) - 2 * ((threes & (b >> 2)) >> first_whole);
         let others = b.rounded_shift(first_whole) - 3 * threes;
-        let mut sum = a * (others << (first_whole - t)) + triple * (threes << (first_whole - t));
-        for start in (0..t).step_by(3) {
-            let group = (b << 1) >> start;
-            let digit = (group & 1) + (group >> 1 & 3) - (group >> 1 & 4);
-            let multiple = if digit.abs() == 3 { triple } else { a * digit.abs() };
-            sum = sum + ((multiple ^ digit.sign()) >> (t - start));
+        let [threes, others] = [threes, others].map(|x| x << (first_whole - t));
+        #[inline(always)]
+        move |a, triple| {
+            // A digit of 4 may start a column above t, so `a` is doubled and cut one column higher.
+            let sum = with_a.add_cut(a * others + triple * threes, a << 1, t + 1);
+            self.truncation.result(with_triple.add_cut(sum, triple, t))
         }
-        self.truncation.result(sum)
     }
 }
 

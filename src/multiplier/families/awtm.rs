@@ -9,7 +9,7 @@
 //! Three half-width blocks make the lower products. The top one is split into four again, and
 //! the first `mode` of these are exact.
 
-use super::parts::and_array::{self, column_below, kept};
+use super::parts::and_array::{self, mirrored};
 use super::prelude::*;
 
 pub(super) const AWTM: Family = Family {
@@ -48,7 +48,6 @@ struct Block {
 }
 
 impl Awtm {
-    #[inline(always)]
     fn halves(&self) -> [Block; 3] {
         let width = self.half;
         let block = |from_a, from_b| Block { from_a, from_b, width };
@@ -65,41 +64,58 @@ impl Awtm {
     }
 }
 
-impl Block {
+/// What a `w` x `w` block adds to the exact product of `u` and `v`.
+///
+/// `u` may hold several operands, at the set bits of `places`, each `2w` bits from the next.
+#[inline(always)]
+fn block_error<W: Word>(v: i64, w: u32, places: i64) -> impl Fn(W) -> W {
+    let (low_columns, exact_bits) = (low_mask(w) * places, low_mask(w / 2) * places);
+    let top_column = mirrored(v, w) * places;
     #[inline(always)]
-    fn operands<W: Word>(self, a: W, b: i64) -> (W, i64) {
-        ((a >> self.from_a) & low_mask(self.width), (b >> self.from_b) & low_mask(self.width))
-    }
-
-    #[inline(always)]
-    fn product<W: Word>(self, u: W, v: i64) -> W {
-        let w = self.width;
-        let column = column_below(u, v, w);
-        let no_carry = match w {
-            ..4 => (column & (column - 1)).equals(0),
-            4 => (column & 0b0011).equals(0) & !column.equals(0b1100),
-            _ => column.equals(0),
+    move |u| {
+        if v == 0 {
+            return u.constant(low_columns - exact_bits);
+        }
+        let column = u & top_column;
+        let carrying = match w {
+            ..4 => column & ((column >> 1) | (column >> 2)),
+            4 => column & ((column >> 1) & (0b0100 * places) | (0b0011 * places)),
+            _ => column,
         };
-        // The forced ones and the guessed carry come to 2^(w+1) - 2^(w/2), less 2^w for no carry.
-        ((kept(u, v, w) + no_carry) << w)
-            + ((u * v) & low_mask(w / 2))
-            + ((2 << w) - (1 << (w / 2)))
+        let carry = (carrying + low_columns) & (places << w);
+        let (mut error, mut rows) = (carry | ((u * v) | !exact_bits) & low_columns, v);
+        while rows != 0 {
+            error = error - ((u << rows.trailing_zeros()) & low_columns);
+            rows &= rows - 1;
+        }
+        error
     }
 }
 
-impl ClosedForm for Awtm {
+impl StagedForm for Awtm {
+    /// The halves of `a` set apart, so that both meet the low half of `b` at once.
     #[inline(always)]
-    fn product<W: Word>(&self, a: W, b: i64) -> W {
-        let mut sum = (a >> self.half) * (b >> self.half << (2 * self.half));
-        for block in self.halves() {
-            let (u, v) = block.operands(a, b);
-            sum = sum + (block.product(u, v) << (block.from_a + block.from_b));
+    fn prepare<W: Word>(&self, a: W) -> W {
+        (a & low_mask(self.half)) | (a >> self.half << (2 * self.half))
+    }
+
+    #[inline(always)]
+    fn bind<W: Word>(&self, b: i64) -> impl Fn(W, W) -> W {
+        let (w, n) = (self.half, 2 * self.half);
+        let low_errors = block_error::<W>(b & low_mask(w), w, 1 << n | 1);
+        let high_error = block_error::<W>(b >> w, w, 1);
+        #[inline(always)]
+        move |a, halves| {
+            // The two errors lie n bits apart, and the upper one belongs w bits lower.
+            let both = low_errors(halves);
+            let mut sum = a * b + both + both.rounded_shift(n) * ((1 << w) - (1 << n));
+            sum = sum + (high_error(a & low_mask(w)) << w);
+            for Block { from_a, from_b, width } in self.quarters() {
+                let (u, v) = ((a >> from_a) & low_mask(width), (b >> from_b) & low_mask(width));
+                sum = sum + (block_error::<W>(v, width, 1)(u) << (from_a + from_b));
+            }
+            sum
         }
-        for block in self.quarters() {
-            let (u, v) = block.operands(a, b);
-            sum = sum + ((block.product(u, v) - u * v) << (block.from_a + block.from_b));
-        }
-        sum
     }
 }
 

@@ -32,12 +32,11 @@ struct Bscp(Truncation);
 #[derive(Clone)]
 struct Scg(Truncation);
 
-impl ClosedForm for Bscp {
+impl StagedForm for Bscp {
     #[inline(always)]
-    fn product<W: Word>(&self, a: W, b: i64) -> W {
+    fn bind<W: Word>(&self, b: i64) -> impl Fn(W, W) -> W {
         let digits = Digits::of(b);
-        let bias = (digits.nonzero_count() - i64::from(b > 0)) >> 1;
-        self.0.plus(bias).result(digits.kept(a, self.0.unbuilt))
+        digits.truncated(self.0, (digits.nonzero_count() - i64::from(b > 0)) >> 1)
     }
 }
 
@@ -50,14 +49,14 @@ impl Structure for Bscp {
     }
 }
 
-impl ClosedForm for Scg {
+impl StagedForm for Scg {
     #[inline(always)]
-    fn product<W: Word>(&self, a: W, b: i64) -> W {
+    fn bind<W: Word>(&self, b: i64) -> impl Fn(W, W) -> W {
         let (digits, t) = (Digits::of(b), self.0.unbuilt);
-        let last = digits.at(t - 1);
-        let carry = !(a & last) & i64::from(last < 0);
-        let bias = (digits.nonzero_count() - 1).max(0) >> 1;
-        self.0.plus(bias).result(digits.kept(a, t) + carry)
+        let truncation = self.0.plus((digits.nonzero_count() - 1).max(0) >> 1);
+        let (kept, last) = (digits.kept::<W>(t), digits.at(t - 1));
+        #[inline(always)]
+        move |a, _| truncation.result(kept(a) + (!(a & last) & i64::from(last < 0)))
     }
 }
 

@@ -35,19 +35,22 @@ struct Bwatec {
     last: u32,
 }
 
-impl ClosedForm for Bwatec {
+impl StagedForm for Bwatec {
     #[inline(always)]
-    fn product<W: Word>(&self, a: W, b: i64) -> W {
-        let (a, digits) = (a & (-1 << self.padding), Digits::of(b & (-1 << self.padding)));
-        let early = digits.below(self.last);
+    fn bind<W: Word>(&self, b: i64) -> impl Fn(W, W) -> W {
+        let digits = Digits::of(b & (-1 << self.padding));
+        let (kept, early) = (digits.kept::<W>(self.truncation.unbuilt), digits.below(self.last));
         let late_negations = digits.negative_count() - early.negative_count();
-        let bias = if self.padding > 0 {
-            a.constant((early.nonzero_count() >> 1) + late_negations)
-        } else {
-            let low_bit = (a & (digits.at(self.last) & 1)) ^ late_negations;
-            (low_bit + (early.nonzero_count() + late_negations)) >> 1
+        // The bias in halves, and whether the last row's low bit counts among them.
+        let (halves, low_bit, inversion) = match self.padding {
+            0 => (early.nonzero_count() + late_negations, digits.at(self.last) & 1, late_negations),
+            _ => (early.nonzero_count() + 2 * late_negations, 0, 0),
         };
-        self.truncation.result(digits.kept(a, self.truncation.unbuilt) + bias)
+        #[inline(always)]
+        move |a, _| {
+            let bias = (((a & low_bit) ^ inversion) + halves) >> 1;
+            self.truncation.result(kept(a & (-1 << self.padding)) + bias)
+        }
     }
 }
 

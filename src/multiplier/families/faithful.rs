@@ -113,11 +113,13 @@ fn commutative_constants(bits: u32, k: u32) -> RangeInclusive<i64> {
 #[derive(Clone)]
 struct Commutative(Truncation);
 
-impl ClosedForm for Commutative {
+impl StagedForm for Commutative {
     #[inline(always)]
-    fn product<W: Word>(&self, a: W, b: i64) -> W {
+    fn bind<W: Word>(&self, b: i64) -> impl Fn(W, W) -> W {
         let (digits, k) = (Digits::of(b), self.0.unbuilt);
-        self.0.result(digits.kept(a, k) + digits.signs().ones_below(a, k))
+        let (kept, extra) = (digits.kept::<W>(k), digits.signs().ones_below::<W>(k));
+        #[inline(always)]
+        move |a, _| self.0.result(kept(a) + extra(a))
     }
 }
 

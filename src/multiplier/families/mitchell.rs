@@ -15,12 +15,7 @@ pub(super) const MITCHELL: Family = Family {
 #[derive(Clone)]
 struct Mitchell;
 
-impl ClosedForm for Mitchell {
-    #[inline(always)]
-    fn product<W: Word>(&self, a: W, b: i64) -> W {
-        self.finish(a, self.prepare(a), b)
-    }
-
+impl StagedForm for Mitchell {
     #[inline(always)]
     fn prepare<W: Word>(&self, a: W) -> W {
         a.leading_one()
@@ -29,11 +24,13 @@ impl ClosedForm for Mitchell {
     /// With `u` the product of the leading ones and `f` the scaled sum of the fractions,
     /// `u + f` if `f < u`, else `2f`.
     #[inline(always)]
-    fn finish<W: Word>(&self, a: W, leading_a: W, b: i64) -> W {
-        let leading_b = b.leading_one();
-        let unit = leading_a * leading_b;
-        let excess = a * leading_b + leading_a * (b - 3 * leading_b);
-        unit + unit + excess + excess.larger(a.constant(0))
+    fn bind<W: Word>(&self, b: i64) -> impl Fn(W, W) -> W {
+        let (leading_b, rest_b) = (b.leading_one(), b - 2 * b.leading_one());
+        #[inline(always)]
+        move |a, leading_a| {
+            let fractions = a * leading_b + leading_a * rest_b;
+            fractions + fractions.larger(leading_a * leading_b)
+        }
     }
 }
 

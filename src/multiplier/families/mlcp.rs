@@ -22,12 +22,11 @@ pub(super) const MLCP: Family = Family {
 #[derive(Clone)]
 struct Mlcp(Truncation);
 
-impl ClosedForm for Mlcp {
+impl StagedForm for Mlcp {
     #[inline(always)]
-    fn product<W: Word>(&self, a: W, b: i64) -> W {
-        let (digits, t) = (Digits::of(b), self.0.unbuilt);
-        let bias = (digits.below(t).nonzero_count() - 1).max(0) >> 1;
-        self.0.plus(bias).result(digits.kept(a, t))
+    fn bind<W: Word>(&self, b: i64) -> impl Fn(W, W) -> W {
+        let digits = Digits::of(b);
+        digits.truncated(self.0, (digits.below(self.0.unbuilt).nonzero_count() - 1).max(0) >> 1)
     }
 }
 

@@ -88,7 +88,7 @@ mod prelude {
     pub(super) use crate::circuit::{Builder, Circuit, Heap, Net, bit_of, resized};
     pub(super) use crate::error::{Error, Result};
     pub(super) use crate::fixed::{Format, low_mask};
-    pub(super) use crate::kernel::{ClosedForm, Word};
+    pub(super) use crate::kernel::{ClosedForm, StagedForm, Word};
     pub(super) use crate::multiplier::family::{Arguments, Family, Parameter, Range, Values};
     pub(super) use crate::multiplier::unit::{Structure, Unit};
     pub(super) use crate::multiplier::{Hardware, Stream};

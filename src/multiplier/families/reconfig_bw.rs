@@ -10,7 +10,7 @@
 //! A fixed-width product keeps one extra column. The next is added at double weight, and a one is
 //! added in its place if it is empty.
 
-use super::parts::and_array::{self, column_below, kept};
+use super::parts::and_array::{self, kept, mirrored};
 use super::parts::truncation::in_column;
 use super::prelude::*;
 
@@ -47,18 +47,23 @@ struct Lane {
     fixed_width: Option<Truncation>,
 }
 
-impl ClosedForm for Lane {
+impl StagedForm for Lane {
     #[inline(always)]
-    fn product<W: Word>(&self, a: W, b: i64) -> W {
-        let (a, b) = (a >> self.unused, b >> self.unused);
-        let product = match self.fixed_width {
-            Some(truncation @ Truncation { unbuilt: t, .. }) => {
-                let ones = column_below(a, b, t).ones();
-                truncation.result(kept(a, b, t) + ones.larger(a.constant(1)))
-            }
-            None => a * b,
-        };
-        product << (2 * self.unused)
+    fn bind<W: Word>(&self, b: i64) -> impl Fn(W, W) -> W {
+        let b = b >> self.unused;
+        let moved = self.fixed_width.map_or(0, |truncation| mirrored(b, truncation.unbuilt));
+        #[inline(always)]
+        move |a, _| {
+            let a = a >> self.unused;
+            let product = match self.fixed_width {
+                Some(truncation) => {
+                    let correction = (a & moved).ones().larger(a.constant(1));
+                    truncation.result(kept(a, b, truncation.unbuilt) + correction)
+                }
+                None => a * b,
+            };
+            product << (2 * self.unused)
+        }
     }
 }
 

@@ -50,54 +50,47 @@ fn rounding_error<W: Word>(x: W) -> W {
     leading + ((x << 1) & leading & !x.equals(3)) - x
 }
 
-impl ClosedForm for Unsigned {
+#[inline(always)]
+fn less_both_errors<W: Word>(b: i64, error_b: i64) -> impl Fn(W, W) -> W {
     #[inline(always)]
-    fn product<W: Word>(&self, a: W, b: i64) -> W {
-        self.finish(a, self.prepare(a), b)
-    }
+    move |a, error_a| a * b - error_a * error_b
+}
 
+impl StagedForm for Unsigned {
     #[inline(always)]
     fn prepare<W: Word>(&self, a: W) -> W {
         rounding_error(a)
     }
 
     #[inline(always)]
-    fn finish<W: Word>(&self, a: W, error: W, b: i64) -> W {
-        a * b - error * self.prepare(b)
+    fn bind<W: Word>(&self, b: i64) -> impl Fn(W, W) -> W {
+        less_both_errors(b, self.prepare(b))
     }
 }
 
-impl ClosedForm for Signed {
-    #[inline(always)]
-    fn product<W: Word>(&self, a: W, b: i64) -> W {
-        self.finish(a, self.prepare(a), b)
-    }
-
+impl StagedForm for Signed {
     #[inline(always)]
     fn prepare<W: Word>(&self, a: W) -> W {
         rounding_error(a.with_sign(a.sign())).with_sign(a.sign())
     }
 
     #[inline(always)]
-    fn finish<W: Word>(&self, a: W, error: W, b: i64) -> W {
-        a * b - error * self.prepare(b)
+    fn bind<W: Word>(&self, b: i64) -> impl Fn(W, W) -> W {
+        less_both_errors(b, self.prepare(b))
     }
 }
 
-impl ClosedForm for Inverting {
-    #[inline(always)]
-    fn product<W: Word>(&self, a: W, b: i64) -> W {
-        self.finish(a, self.prepare(a), b)
-    }
-
+impl StagedForm for Inverting {
     #[inline(always)]
     fn prepare<W: Word>(&self, a: W) -> W {
         rounding_error(a ^ a.sign())
     }
 
     #[inline(always)]
-    fn finish<W: Word>(&self, a: W, error: W, b: i64) -> W {
-        Unsigned.finish(a ^ a.sign(), error, b ^ b.sign()) ^ a.sign() ^ b.sign()
+    fn bind<W: Word>(&self, b: i64) -> impl Fn(W, W) -> W {
+        let times = Unsigned.bind::<W>(b ^ b.sign());
+        #[inline(always)]
+        move |a, error| times(a ^ a.sign(), error) ^ a.sign() ^ b.sign()
     }
 }
 

@@ -31,11 +31,13 @@ pub(super) const SONG: Family = Family {
 #[derive(Clone)]
 struct Song(Truncation);
 
-impl ClosedForm for Song {
+impl StagedForm for Song {
     #[inline(always)]
-    fn product<W: Word>(&self, a: W, b: i64) -> W {
+    fn bind<W: Word>(&self, b: i64) -> impl Fn(W, W) -> W {
         let (digits, t) = (Digits::of(b), self.0.unbuilt);
-        self.0.result(digits.kept(a, t) + digits.ones_below(a, t).larger(a.constant(1)))
+        let (kept, ones) = (digits.kept::<W>(t), digits.ones_below::<W>(t));
+        #[inline(always)]
+        move |a, _| self.0.result(kept(a) + ones(a).larger(a.constant(1)))
     }
 }
 

@@ -46,14 +46,28 @@ struct Ternary {
     lsb: i64,
 }
 
-/// An operand without its last trit, by a reciprocal whose product still fits the word.
+/// A third as a multiplier and a shift, with which an operand's product still fits the word.
 #[inline(always)]
-fn third<W: Word>(x: W) -> W {
+fn reciprocal<W: Word>() -> (i64, u32) {
     let bits = if W::BITS == 32 { 17 } else { 33 };
-    (x * ((1 << bits) / 3 + 1)).rounded_shift(bits)
+    ((1 << bits) / 3 + 1, bits)
 }
 
-/// The same for a number as long as a product, by the series 1/4 + 1/16 + ...
+/// An operand without its last trit.
+#[inline(always)]
+fn third<W: Word>(x: W) -> W {
+    let (multiplier, bits) = reciprocal::<W>();
+    (x * multiplier).rounded_shift(bits)
+}
+
+/// Ones in every trit of an operand's third, less `cut` trits. With these added, plain division
+/// cuts off a trit.
+#[inline(always)]
+fn all_ones<W: Word>(cut: u32) -> i64 {
+    3i64.pow(if W::BITS == 32 { 10 } else { 20 } - cut) / 2
+}
+
+/// As [`third`] for a number as long as a product, by the series 1/4 + 1/16 + ...
 #[inline(always)]
 fn long_third<W: Word>(x: W) -> W {
     let mut nearly = x >> 2;
@@ -63,31 +77,41 @@ fn long_third<W: Word>(x: W) -> W {
     nearly + third(x - nearly * 3)
 }
 
-impl ClosedForm for Ternary {
+impl StagedForm for Ternary {
     #[inline(always)]
-    fn product<W: Word>(&self, a: W, b: i64) -> W {
+    fn prepare<W: Word>(&self, a: W) -> W {
+        third(a) + all_ones::<W>(0)
+    }
+
+    #[inline(always)]
+    fn bind<W: Word>(&self, b: i64) -> impl Fn(W, W) -> W {
         // The shortened rows, longest first, take the trits of b from the top of that range down.
-        let (mut whole, mut positive, mut negative) = (b, 0u32, 0u32);
-        for _ in 0..self.unbuilt {
-            let rest = third(whole);
-            positive = positive << 1 | u32::from(whole > 3 * rest);
-            negative = negative << 1 | u32::from(whole < 3 * rest);
-            whole = rest;
+        let (mut whole, mut nonzero, mut negative) = (b, 0u32, 0u32);
+        let mut ones_added = 0;
+        for place in (0..self.unbuilt).rev() {
+            let trit = whole - 3 * third(whole);
+            nonzero |= u32::from(trit != 0) << place;
+            negative |= u32::from(trit < 0) << place;
+            ones_added += trit * all_ones::<W>(place);
+            whole = third(whole);
         }
-        let (mut sum, mut row) = (a * whole, a);
-        while positive | negative != 0 {
-            row = third(row);
-            if positive & 1 == 1 {
-                sum = sum + row;
-            } else if negative & 1 == 1 {
-                sum = sum - row;
+        let (multiplier, bits) = reciprocal::<W>();
+        #[inline(always)]
+        move |a, mut row| {
+            let mut sum = a * whole - ones_added;
+            for place in 0..u32::BITS - nonzero.leading_zeros() {
+                if negative >> place & 1 == 1 {
+                    sum = sum - row;
+                } else if nonzero >> place & 1 == 1 {
+                    sum = sum + row;
+                }
+                row = (row * multiplier) >> bits;
             }
-            (positive, negative) = (positive >> 1, negative >> 1);
+            for _ in 0..self.extra {
+                sum = long_third(sum);
+            }
+            sum * self.lsb
         }
-        for _ in 0..self.extra {
-            sum = long_third(sum);
-        }
-        sum * self.lsb
     }
 }
 

@@ -1,7 +1,7 @@
 //! A truncated array with a variable correction: the highest missing column, moved up one place.
 
 use super::cct::FEWER_EXTRA_COLUMNS;
-use super::parts::and_array::{self, column_below, kept};
+use super::parts::and_array::{self, kept, mirrored};
 use super::parts::truncation::in_column;
 use super::prelude::*;
 
@@ -33,11 +33,13 @@ struct Vct {
     skip: u32,
 }
 
-impl ClosedForm for Vct {
+impl StagedForm for Vct {
     #[inline(always)]
-    fn product<W: Word>(&self, a: W, b: i64) -> W {
+    fn bind<W: Word>(&self, b: i64) -> impl Fn(W, W) -> W {
         let t = self.truncation.unbuilt;
-        self.truncation.result(kept(a, b, t) + column_below(a, b & (-1 << self.skip), t).ones())
+        let moved = mirrored(b & (-1 << self.skip), t);
+        #[inline(always)]
+        move |a, _| self.truncation.result(kept(a, b, t) + (a & moved).ones())
     }
 }
 

@@ -33,7 +33,7 @@ pub(crate) fn kept<W: Word>(a: W, b: i64, t: u32) -> W {
 
 /// Adds to `sum` what is left from column `t` up of a copy of `a` at each set bit of `rows`.
 #[inline(always)]
-pub(super) fn add_cut_rows<W: Word>(mut sum: W, a: W, mut rows: i64, t: u32) -> W {
+fn add_cut_rows<W: Word>(mut sum: W, a: W, mut rows: i64, t: u32) -> W {
     while rows != 0 {
         sum = sum + (a >> (t - rows.trailing_zeros()));
         rows &= rows - 1;
@@ -41,10 +41,32 @@ pub(super) fn add_cut_rows<W: Word>(mut sum: W, a: W, mut rows: i64, t: u32) -> 
     sum
 }
 
-/// The terms of column `t - 1`, each in the place of its bit of `a`.
+/// Copies of an operand, as the columns where they start: added, or inverted and added.
+#[derive(Clone, Copy, Default)]
+pub(crate) struct Rows {
+    pub(super) positive: i64,
+    pub(super) negative: i64,
+}
+
+impl Rows {
+    /// Adds the row for a power of two of either sign, or none for 0.
+    #[inline(always)]
+    pub(crate) fn add(&mut self, weight: i64) {
+        self.positive |= weight.max(0);
+        self.negative |= (-weight).max(0);
+    }
+
+    /// Adds to `sum` what is left of the rows from column `t` up. None may start above `t`.
+    #[inline(always)]
+    pub(crate) fn add_cut<W: Word>(self, sum: W, a: W, t: u32) -> W {
+        add_cut_rows(add_cut_rows(sum, a, self.positive, t), !a, self.negative, t)
+    }
+}
+
+/// The low `t` bits of `b` in reverse, so that ANDing `a` gives the terms of column `t - 1`.
 #[inline(always)]
-pub(crate) fn column_below<W: Word>(a: W, b: i64, t: u32) -> W {
-    a & ((b as u64).reverse_bits() >> 1 >> (63 - t)) as i64
+pub(crate) fn mirrored(b: i64, t: u32) -> i64 {
+    ((b as u64).reverse_bits() >> 1 >> (63 - t)) as i64
 }
 
 /// An array with nothing but a constant to make up for its missing columns.

@@ -4,7 +4,7 @@
 //! times `a` in ones' complement; a negative digit adds its missing one in that same column.
 //! The triplet 111 is a zero row, not a negation.
 
-use super::and_array::{add_cut_rows, column_below};
+use super::and_array::{Rows, mirrored};
 use crate::multiplier::families::prelude::*;
 
 const ROW_STARTS: i64 = 0x5555_5555_5555_5555;
@@ -59,20 +59,35 @@ impl Digits {
         (self.positive >> column & 3) - (self.negative >> column & 3)
     }
 
-    /// The sum of column `t` and above, in units of `2^t`.
+    /// As a function of `a`, the sum of column `t` and above in units of `2^t`.
     #[inline(always)]
-    pub(crate) fn kept<W: Word>(self, a: W, t: u32) -> W {
-        let cut = self.below(t);
-        let whole = (self.positive - cut.positive) - (self.negative - cut.negative);
-        add_cut_rows(add_cut_rows(a * (whole >> t), a, cut.positive, t), !a, cut.negative, t)
+    pub(crate) fn kept<W: Word>(self, t: u32) -> impl Fn(W) -> W {
+        let Self { positive, negative } = self.below(t);
+        let whole = ((self.positive - positive) - (self.negative - negative)) >> t;
+        #[inline(always)]
+        move |a| Rows { positive, negative }.add_cut(a * whole, a, t)
     }
 
-    /// The number of row bits that are set in column `t - 1`.
+    /// The product, with `bias` added in the lowest built column.
     #[inline(always)]
-    pub(crate) fn ones_below<W: Word>(self, a: W, t: u32) -> W {
+    pub(crate) fn truncated<W: Word>(
+        self,
+        truncation: Truncation,
+        bias: i64,
+    ) -> impl Fn(W, W) -> W {
+        let (kept, truncation) = (self.kept(truncation.unbuilt), truncation.plus(bias));
+        #[inline(always)]
+        move |a, _| truncation.result(kept(a))
+    }
+
+    /// As a function of `a`, the number of row bits that are set in column `t - 1`.
+    #[inline(always)]
+    pub(crate) fn ones_below<W: Word>(self, t: u32) -> impl Fn(W) -> W {
         let Self { positive, negative } = self.below(t);
-        // Doubled, so that a row of 2a finds the zero under bit 0.
-        (column_below(a << 1, positive, t + 1) | column_below(!(a << 1), negative, t + 1)).ones()
+        let (inverted, all) = (mirrored(negative, t + 1), mirrored(positive | negative, t + 1));
+        // `a` is doubled, so that a row of 2a finds the zero under bit 0.
+        #[inline(always)]
+        move |a| (((a << 1) ^ inverted) & all).ones()
     }
 }
 
@@ -145,10 +160,10 @@ pub(crate) fn all_but_one(gates: &mut Builder, bits: &[Net]) -> Vec<Net> {
 #[derive(Clone)]
 pub(crate) struct Truncated(pub(crate) Truncation);
 
-impl ClosedForm for Truncated {
+impl StagedForm for Truncated {
     #[inline(always)]
-    fn product<W: Word>(&self, a: W, b: i64) -> W {
-        self.0.result(Digits::of(b).kept(a, self.0.unbuilt))
+    fn bind<W: Word>(&self, b: i64) -> impl Fn(W, W) -> W {
+        Digits::of(b).truncated(self.0, 0)
     }
 }
 

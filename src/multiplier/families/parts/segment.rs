@@ -11,12 +11,7 @@ pub(crate) struct Segments {
     pub(crate) unbiased: bool,
 }
 
-impl ClosedForm for Segments {
-    #[inline(always)]
-    fn product<W: Word>(&self, a: W, b: i64) -> W {
-        self.finish(a, self.prepare(a), b)
-    }
-
+impl StagedForm for Segments {
     #[inline(always)]
     fn prepare<W: Word>(&self, x: W) -> W {
         let last_bit = (x.leading_one() >> (self.bits - 1)).larger(x.constant(1));
@@ -24,8 +19,10 @@ impl ClosedForm for Segments {
     }
 
     #[inline(always)]
-    fn finish<W: Word>(&self, _: W, segment: W, b: i64) -> W {
-        segment * self.prepare(b)
+    fn bind<W: Word>(&self, b: i64) -> impl Fn(W, W) -> W {
+        let segment_b = self.prepare(b);
+        #[inline(always)]
+        move |_, segment_a| segment_a * segment_b
     }
 }
 

@@ -50,7 +50,7 @@ fn missed_counts(design: &Design, stream: &Stream) -> Vec<i128> {
     // For each count: the summed error in LSBs, and the pairs.
     let mut errors = vec![(0.0, 0.0); t as usize / 2 + 1];
     for ((a, b), product) in stream.pairs().zip(design.products_of(stream)) {
-        let tally = &mut errors[BoothDigits::of(b).ones_below(a, t) as usize];
+        let tally = &mut errors[BoothDigits::of(b).ones_below::<i64>(t)(a) as usize];
         *tally = (tally.0 + (product as i64 - a * b) as f64 / lsb(design), tally.1 + 1.0);
     }
     (0..).zip(errors).filter(|(_, (sum, pairs))| (sum / pairs).abs() > 0.5).map(|x| x.0).collect()
@@ -62,7 +62,7 @@ fn fft_figures(sheet: &mut Sheet) -> Result<()> {
     let (design, exact) = (Design::parse("selfcomp:t=8", 16)?, Design::parse("exact", 16)?);
     let own = fft::sqnr_db(|a, b| design.mul(a, b).map_or(0, |product| product as i64 >> 8));
     let rounded = fft::sqnr_db(|a, b| (a * b + 128) >> 8);
-    let truncated = fft::sqnr_db(|a, b| BoothDigits::of(b).kept(a, 8));
+    let truncated = fft::sqnr_db(|a, b| BoothDigits::of(b).kept(8)(a));
     sheet.number("FFT: SQNR, dB", &design, "32", own).because(LEVEL);
     sheet.number("FFT: SQNR with rounded products, dB", &exact, "33", rounded).because(LEVEL);
     sheet.number("FFT: loss against those, dB", &design, "1", rounded - own).because(MASKED);
