@@ -20,7 +20,7 @@ import numpy as np
 import onnx
 import onnxruntime
 import optax
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, NDArray
 from onnx import TensorProto, helper, numpy_helper
 
 Array = NDArray[Any]
@@ -61,7 +61,7 @@ def initial_weights(rng: np.random.Generator) -> Weights:
     return {name: jnp.asarray(value, jnp.float32) for name, value in weights.items()}
 
 
-def activations(weights: Weights, pixels: Any) -> dict[str, Any]:
+def activations(weights: Weights, pixels: jax.Array | Array) -> dict[str, jax.Array]:
     """Every layer's output in floating point, by layer name."""
     outputs = {}
     x = pixels[..., None] / 255.0
@@ -84,12 +84,14 @@ def train(images: Array, labels: Array) -> Weights:
     optimiser = optax.adamw(schedule, weight_decay=0.05)
     state = optimiser.init(weights)
 
-    def loss(weights: Weights, pixels: Any, classes: Any) -> Any:
+    def loss(weights: Weights, pixels: jax.Array, classes: jax.Array) -> jax.Array:
         logits = activations(weights, pixels)["dense"]
         return optax.softmax_cross_entropy_with_integer_labels(logits, classes).mean()
 
     @jax.jit
-    def step(weights: Weights, state: Any, pixels: Any, classes: Any) -> tuple[Any, Any]:
+    def step(
+        weights: Weights, state: optax.OptState, pixels: jax.Array, classes: jax.Array
+    ) -> tuple[Weights, optax.OptState]:
         updates, state = optimiser.update(jax.grad(loss)(weights, pixels, classes), state, weights)
         return optax.apply_updates(weights, updates), state
 
@@ -109,11 +111,11 @@ def quantise(weights: Weights, calibration: Array) -> onnx.ModelProto:
     constants: dict[str, Array] = {"zero": np.array(0, np.int8)}
     nodes = []
 
-    def constant(name: str, value: Any, dtype: type) -> str:
+    def constant(name: str, value: ArrayLike, dtype: type) -> str:
         constants[name] = np.asarray(value, dtype)
         return name
 
-    def node(operator: str, name: str, inputs: list[str], **attributes: Any) -> str:
+    def node(operator: str, name: str, inputs: list[str], **attributes: int | list[int]) -> str:
         nodes.append(helper.make_node(operator, inputs, [name], name, **attributes))
         return name
 

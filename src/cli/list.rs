@@ -1,6 +1,7 @@
 //! `dspbench list`: families, workloads and datasets.
 
 use clap::ValueEnum;
+use serde_json::json;
 
 use super::multipliers::{DEFAULT_BITS, width};
 use super::{Console, OutputFormat, Status};
@@ -13,7 +14,7 @@ use crate::workload::Workload;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  dspbench list\n  dspbench list abm2 --bits 12")]
 pub(super) struct Args {
-    /// A family, or one of: families, workloads, datasets
+    /// A family to describe, or all; or one list: families, workloads, datasets
     #[arg(value_name = "FAMILY")]
     subject: Option<String>,
 
@@ -25,8 +26,10 @@ pub(super) struct Args {
 pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
     let mut lists = vec![("families", families(args.bits)), ("workloads", workloads())];
     if let Some(subject) = args.subject.as_deref() {
-        if let Some(family) = FAMILIES.iter().find(|family| family.name == subject) {
-            describe(family, args.bits, console)?;
+        let is_wanted = |family: &&Family| subject == "all" || subject == family.name;
+        let wanted: Vec<_> = FAMILIES.iter().copied().filter(is_wanted).collect();
+        if !wanted.is_empty() {
+            describe(&wanted, args.bits, console)?;
             return Ok(Status::Done);
         }
         let Some(index) = lists.iter().position(|(name, _)| *name == subject) else {
@@ -80,38 +83,42 @@ fn workloads() -> Table {
     table
 }
 
-fn describe(family: &Family, bits: u32, console: &Console) -> Result<()> {
-    let mut parameters = Table::new(["key", "values", "default", "meaning"])
-        .titled(format!("Parameters at {bits} bits, each with those above it at their defaults"));
+/// A family that cannot have `bits` bits is shown at its nearest width.
+fn parameters(family: &Family, bits: u32) -> Result<Table> {
+    let bits = family.widths.iter().min_by_key(|width| width.abs_diff(bits)).unwrap_or(bits);
+    let mut table =
+        Table::new(["key", "values", "default", "meaning"]).titled(format!("Keys at {bits} bits"));
     for (index, parameter) in family.parameters.iter().enumerate() {
-        let values = family.values(index, bits, &Keys::new()).map_err(|e| e.about(family.name))?;
+        let values = family.values(index, bits, &Keys::new())?;
         let default = values.default_text().unwrap_or_default();
-        parameters.push([parameter.key, &values.to_string(), &default, parameter.meaning]);
+        table.push([parameter.key, &values.to_string(), &default, parameter.meaning]);
     }
-    let Family { name, summary, source, reading, widths, .. } = family;
+    Ok(table)
+}
+
+fn describe(families: &[&Family], bits: u32, console: &Console) -> Result<()> {
+    let mut texts = Vec::new();
+    let mut objects = Vec::new();
+    for family in families {
+        let Family { name, summary, source, reading, widths, .. } = family;
+        let (sign, parameters) = (sign(family), parameters(family, bits)?);
+        let (heading, table) = match console.format {
+            OutputFormat::Markdown => (format!("## `{name}`"), parameters.markdown()),
+            _ => (name.to_string(), parameters.text()),
+        };
+        let facts = format!("{summary}. Operands: {sign}, bits {widths}. Source: {source}.");
+        texts.extend([heading, facts, reading.to_string()].map(|text| wrapped(&text)));
+        texts.extend(Some(table).filter(|_| !family.parameters.is_empty()));
+        objects.push(json!({
+            "family": name, "sign": sign, "bits": widths.to_string(), "summary": summary,
+            "source": source, "reading": reading, "parameters": parameters.objects(),
+        }));
+    }
     match console.format {
-        OutputFormat::Json => {
-            let description = serde_json::json!({
-                "family": name, "sign": sign(family), "bits": widths.to_string(),
-                "summary": summary, "source": source, "reading": reading,
-                "parameters": parameters.objects(),
-            });
-            return console.print(&format!("{description:#}\n"));
-        }
-        OutputFormat::Csv => return console.table(&parameters),
-        OutputFormat::Table | OutputFormat::Markdown => {}
+        OutputFormat::Json => console.print(&format!("{:#}\n", json!({ "families": objects }))),
+        OutputFormat::Csv => Err(Error::usage("a description is not one table; use --format json")),
+        OutputFormat::Table | OutputFormat::Markdown => console.print(&texts.join("\n")),
     }
-    let paragraphs = [
-        format!("{name} ({}; bits {widths}): {summary}.", sign(family)),
-        format!("Source: {source}."),
-        format!("Our reading: {reading}"),
-    ];
-    console.print(&paragraphs.map(|text| wrapped(&text)).join("\n"))?;
-    if !family.parameters.is_empty() {
-        console.print("\n")?;
-        console.table(&parameters)?;
-    }
-    Ok(())
 }
 
 fn wrapped(text: &str) -> String {

@@ -325,7 +325,9 @@ mod tests {
     fn circuits() -> Vec<Circuit> {
         let mut random = Random::new(1);
         let mut circuits = Vec::new();
-        for (bits, bits_b, outputs) in [(2, 2, 1), (8, 4, 12), (16, 16, 33), (30, 3, 32), (32, 32, 72)] {
+        for (bits, bits_b, outputs) in
+            [(2, 2, 1), (8, 4, 12), (16, 16, 33), (30, 3, 32), (32, 32, 72)]
+        {
             for signed in [false, true] {
                 let format = Format { bits, bits_b, signed };
                 circuits.push(tangle(format, outputs, &mut random));
@@ -355,9 +357,11 @@ mod tests {
             let (format, program) = (circuit.format(), circuit.program());
             let native = |x: i64| if format.signed { x } else { x.abs() };
             for length in [0, 1, 300, PAIRS + 5] {
-                let mut draw = |offset| Tap { offset, coefficient: random.within(format.b().range()) };
+                let mut draw =
+                    |offset| Tap { offset, coefficient: random.within(format.b().range()) };
                 let taps: Vec<_> = (0..7).map(&mut draw).collect();
-                let data: Vec<_> = (0..length + 6).map(|_| random.within(format.a().range())).collect();
+                let data: Vec<_> =
+                    (0..length + 6).map(|_| random.within(format.a().range())).collect();
                 let mut expected = vec![0; length];
                 for &Tap { offset, coefficient } in &taps {
                     let data = &data[offset..][..length];

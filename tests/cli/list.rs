@@ -21,7 +21,7 @@ fn all_is_every_listed_family() {
 
 #[test]
 fn a_family_shows_its_ranges_at_the_chosen_width() {
-    let t = &json("list abm2 --bits 12")["parameters"][1];
+    let t = &json("list abm2 --bits 12")["families"][0]["parameters"][1];
     assert_eq!([&t["key"], &t["values"], &t["default"]], ["t", "0..11", "11"]);
     assert!(Sandbox::new().stdout("list abm2").contains("Jiang et al., 2016"));
     Sandbox::new().fails("list awtn", 2, &["did you mean 'awtm'"]);
@@ -43,4 +43,11 @@ fn every_command_has_an_example_and_a_completion() {
         assert!(examples.contains(&format!("dspbench {command}")), "{command}");
         assert!(script.contains(&format!("dspbench,{command})")), "{command}");
     }
+}
+
+#[test]
+fn the_manual_ends_with_the_current_descriptions() {
+    let manual = include_str!("../../docs/multipliers.md").replace('\r', "");
+    let current = Sandbox::new().stdout("list all --format markdown");
+    assert!(manual.ends_with(&current), "paste in `dspbench list all --format markdown`");
 }
