@@ -4,6 +4,7 @@ mod circuit;
 #[doc(hidden)]
 pub mod cli;
 mod data;
+mod disk;
 mod error;
 mod fixed;
 mod kernel;

@@ -103,7 +103,18 @@ impl Record {
 
     /// The JSON form of `records`.
     pub fn to_json(records: &[Self]) -> String {
-        format!("{:#}\n", serde_json::json!({ "schema": SCHEMA, "records": records }))
+        Self::to_json_with(records, [])
+    }
+
+    /// As [`Self::to_json`], with more keys at the top.
+    pub(crate) fn to_json_with<const N: usize>(
+        records: &[Self],
+        keys: [(&str, String); N],
+    ) -> String {
+        let mut document = serde_json::json!({ "schema": SCHEMA });
+        keys.into_iter().for_each(|(key, text)| document[key] = text.into());
+        document["records"] = serde_json::json!(records);
+        format!("{document:#}\n")
     }
 }
 

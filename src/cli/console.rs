@@ -12,7 +12,9 @@ use super::{Common, Status};
 use crate::error::{Error, Result};
 use crate::record::Record;
 use crate::report::{self, Table};
+use crate::study::ranking::Ranking;
 use crate::study::requirement::Requirement;
+use crate::study::summary::summarise;
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub(super) enum OutputFormat {
@@ -69,6 +71,35 @@ impl Console {
         }
         report::warnings(records).iter().for_each(|warning| self.warn(warning));
         Ok(())
+    }
+
+    /// Prints each task's Pareto front and the cheapest design that meets `requirements`, or
+    /// `records` themselves if the format is for programs. One design that meets them is enough.
+    pub(super) fn rankings(
+        &self,
+        records: &[Record],
+        requirements: &[Requirement],
+    ) -> Result<Status> {
+        let summaries = summarise(records);
+        let rankings: Vec<_> =
+            summaries.iter().filter_map(|s| Ranking::new(s, requirements)).collect();
+        if rankings.is_empty() || matches!(self.format, OutputFormat::Json | OutputFormat::Csv) {
+            self.records(records)?;
+        } else {
+            rankings.iter().try_for_each(|ranking| self.table(&report::ranked_table(ranking)))?;
+            report::warnings(records).iter().for_each(|warning| self.warn(warning));
+        }
+
+        // Where nothing is ranked, as in the records of `errors`, every record must comply.
+        let is_ranked = |wanted: &&Requirement| rankings.iter().any(|r| r.summary.concerns(wanted));
+        let unranked: Vec<_> = requirements.iter().filter(|r| !is_ranked(r)).cloned().collect();
+        let mut status = self.check(&unranked, records)?;
+        for ranking in rankings.iter().filter(|ranking| ranking.is_unmet()) {
+            let workload = ranking.summary.workload;
+            say(&format!("not met: no design has {} in {workload}", ranking.wanted()));
+            status = Status::Unmet;
+        }
+        Ok(status)
     }
 
     /// Prints `table` in the chosen format, with an empty line between it and any before it.

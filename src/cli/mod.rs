@@ -5,10 +5,13 @@ mod console;
 mod cost;
 mod errors;
 mod eval;
+mod folder;
 mod list;
 mod multipliers;
 mod operands;
+mod report;
 mod reproduce;
+mod sweep;
 
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
@@ -56,6 +59,8 @@ enum Command {
     Errors(errors::Args),
     Cost(cost::Args),
     Reproduce(reproduce::Args),
+    Sweep(sweep::Args),
+    Report(report::Args),
     Completions(completions::Args),
 }
 
@@ -94,6 +99,8 @@ fn run(command: Command, common: &Common, console: &Console) -> Result<Status> {
         Command::Errors(args) => errors::run(args, common, console),
         Command::Cost(args) => cost::run(args, common, console),
         Command::Reproduce(args) => reproduce::run(args, console),
+        Command::Sweep(args) => sweep::run(args, common, console),
+        Command::Report(args) => report::run(args, console),
         Command::Completions(args) => completions::run(args, console),
     }
 }

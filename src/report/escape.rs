@@ -1,12 +1,27 @@
 //! Keeps names from users as text, wherever they are shown.
 
-/// Replaces what a terminal would obey, what XML forbids, and what reorders the text around it.
+/// What a terminal would obey, what XML forbids, and what reorders the text around it.
+fn is_unsafe(c: char) -> bool {
+    c.is_control()
+        || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
+}
+
 pub(super) fn plain(text: &str) -> String {
-    let is_unsafe = |c: char| {
-        c.is_control()
-            || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}' | '\u{fffe}' | '\u{ffff}')
-    };
     text.replace(is_unsafe, "\u{fffd}")
+}
+
+/// As [`plain`], for text of several lines.
+pub(super) fn plain_lines(text: &str) -> String {
+    text.lines().map(|line| plain(line) + "\n").collect()
+}
+
+/// Text for an element or a quoted attribute.
+pub(super) fn xml(text: &str) -> String {
+    plain(text)
+        .replace('&', "&amp;")
+        .replace('<', "&lt;")
+        .replace('>', "&gt;")
+        .replace('"', "&quot;")
 }
 
 pub(super) fn markdown(text: &str) -> String {

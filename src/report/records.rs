@@ -4,7 +4,6 @@ use indexmap::IndexSet;
 use serde_json::Value;
 
 use super::{Cell, Table, figure};
-use crate::fixed::Format;
 use crate::record::{Fields, Record};
 use crate::study::summary::{Entry, Mean, Summary, summarise};
 
@@ -14,7 +13,12 @@ const AT_LEAST: &str = "≥";
 
 /// A table for each workload.
 pub(crate) fn tables(records: &[Record]) -> Vec<Table> {
-    let table = |summary: &Summary| match summary.measured().collect::<Vec<_>>()[..] {
+    summarise(records).iter().filter_map(table).collect()
+}
+
+/// The layout that suits the number of multipliers and inputs. `None` if nothing ran.
+fn table(summary: &Summary) -> Option<Table> {
+    match summary.measured().collect::<Vec<_>>()[..] {
         [] => None,
         [entry] if summary.inputs.len() > 1 || summary.keys.len() <= 5 => {
             Some(by_input(summary, entry))
@@ -25,12 +29,11 @@ pub(crate) fn tables(records: &[Record]) -> Vec<Table> {
                 .filter(Table::fits)
                 .unwrap_or_else(|| by_multiplier(summary)),
         ),
-    };
-    summarise(records).iter().filter_map(table).collect()
+    }
 }
 
 /// One multiplier: a row for each input, and the mean.
-fn by_input(summary: &Summary, entry: &Entry) -> Table {
+pub(super) fn by_input(summary: &Summary, entry: &Entry) -> Table {
     let mut table = Table::new(["input"].iter().chain(&summary.keys).copied());
     for record in &entry.records {
         let figures = summary.keys.iter().map(|key| figure_cell(Some(record), key));
@@ -53,7 +56,7 @@ fn side_by_side(summary: &Summary, entries: &[&Entry]) -> Table {
         let row = row[..labels.len()].iter().map(|&label| label.into());
         table.push(row.chain(entries.iter().map(|entry| cell(entry))));
     };
-    if common_format(summary).is_none() {
+    if summary.common_format().is_none() {
         push(["format", ""], &|entry| entry.format().to_string().into());
     }
     for (index, key) in summary.keys.iter().enumerate() {
@@ -68,15 +71,32 @@ fn side_by_side(summary: &Summary, entries: &[&Entry]) -> Table {
 
 /// A row for each multiplier, with its means.
 pub(super) fn by_multiplier(summary: &Summary) -> Table {
-    let labels = if common_format(summary).is_some() { 1 } else { 2 };
+    let labels = if summary.common_format().is_some() { 1 } else { 2 };
     let headers = ["multiplier", "format"].into_iter().take(labels);
     let mut table = Table::new(headers.chain(summary.keys.iter().copied()));
     for entry in summary.measured() {
-        let names = [entry.name().into(), entry.format().to_string().into()];
         let means = summary.keys.iter().map(|key| mean_cell(entry, key));
-        table.push(names.into_iter().take(labels).chain(means));
+        table.push(name_cells(entry).into_iter().take(labels).chain(means));
     }
-    finish(table, summary, &subject(summary, &format!(", mean of {} inputs", summary.inputs.len())))
+    finish(table, summary, &subject_of_means(summary))
+}
+
+pub(super) fn subject_of_means(summary: &Summary) -> String {
+    subject(summary, &format!(", mean of {} inputs", summary.inputs.len()))
+}
+
+/// A row for each multiplier and a column for each input, with the figures of one metric.
+pub(super) fn on_each_input(summary: &Summary, key: &str) -> Table {
+    let mut table = Table::new(["multiplier", "format"].iter().chain(&summary.inputs).copied());
+    for entry in summary.measured() {
+        let figures = summary.inputs.iter().map(|input| figure_cell(entry.on(input), key));
+        table.push(name_cells(entry).into_iter().chain(figures));
+    }
+    table.titled(format!("{key} on each input"))
+}
+
+pub(super) fn name_cells(entry: &Entry) -> [Cell; 2] {
+    [entry.name().into(), entry.format().to_string().into()]
 }
 
 /// The workload, with its input if there is only one and else with `for_many`.
@@ -89,20 +109,20 @@ fn subject(summary: &Summary, for_many: &str) -> String {
 }
 
 /// Adds the title, and the notes that the means need.
-fn finish(mut table: Table, summary: &Summary, subject: &str) -> Table {
+pub(super) fn finish(mut table: Table, summary: &Summary, subject: &str) -> Table {
     note_lower_bounds(&mut table);
     let partial: Vec<_> =
         summary.measured().filter(|entry| !summary.is_complete(entry)).map(Entry::name).collect();
     if !partial.is_empty() {
         table.note(format!("Some inputs are missing from the mean of {}.", partial.join(", ")));
     }
-    let format = common_format(summary).map(|format| format.to_string());
+    let format = summary.common_format().map(|format| format.to_string());
     let facts: Vec<_> = format.into_iter().chain(settings_text(&summary.settings)).collect();
     let facts = if facts.is_empty() { String::new() } else { format!(" ({})", facts.join(", ")) };
     table.titled(format!("{subject}{facts}"))
 }
 
-pub(super) fn note_lower_bounds(table: &mut Table) {
+fn note_lower_bounds(table: &mut Table) {
     if table.rows.iter().flatten().any(|cell| cell.is_number && cell.shown.starts_with(AT_LEAST)) {
         table.note(format!(
             "{AT_LEAST} Some inputs had no error at all; they count as the highest finite figure."
@@ -116,12 +136,7 @@ pub(super) fn settings_text(settings: &Fields) -> impl Iterator<Item = String> {
     settings.iter().filter(|(_, value)| !value.is_null()).map(text)
 }
 
-fn common_format(summary: &Summary) -> Option<Format> {
-    let first = summary.measured().next()?.format();
-    summary.measured().all(|entry| entry.format() == first).then_some(first)
-}
-
-pub(super) fn figure_cell(record: Option<&Record>, key: &str) -> Cell {
+fn figure_cell(record: Option<&Record>, key: &str) -> Cell {
     let figure = record.and_then(|record| record.metrics.iter().find(|(known, _)| *known == key));
     figure.map_or("".into(), |(_, figure)| Cell::figure(key, figure))
 }

@@ -162,7 +162,17 @@ impl Table {
         self.panels(&self.widths(escape::plain)).len() == 1
     }
 
-    pub(super) fn is_numeric(&self, column: usize) -> bool {
+    /// What the page's template needs.
+    pub(super) fn context(&self) -> Value {
+        let is_numeric: Vec<_> = (0..self.headers.len()).map(|c| self.is_numeric(c)).collect();
+        let rows: Vec<_> = self.lines(escape::plain).skip(1).collect();
+        let Self { title, headers, notes, .. } = self;
+        serde_json::json!({
+            "title": title, "headers": headers, "is_numeric": is_numeric, "rows": rows, "notes": notes,
+        })
+    }
+
+    fn is_numeric(&self, column: usize) -> bool {
         self.rows.iter().any(|row| row[column].is_number)
     }
 

@@ -2,6 +2,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 
+use super::{Cell, Table};
 use crate::record::Record;
 
 const MOST_NAMED: usize = 3;
@@ -10,14 +11,42 @@ const MOST_NAMED: usize = 3;
 ///
 /// Warnings that differ only in their numbers are one kind, of which the first is quoted.
 pub(crate) fn warnings(records: &[Record]) -> Vec<String> {
+    lines(records, true)
+}
+
+/// As [`warnings`], without the failures.
+pub(super) fn doubts(records: &[Record]) -> Vec<String> {
+    lines(records, false)
+}
+
+fn lines(records: &[Record], with_failures: bool) -> Vec<String> {
     let mut kinds: IndexMap<String, Vec<(String, &Record)>> = IndexMap::new();
     for record in records {
-        let failure = record.error.iter().map(|reason| format!("did not run: {reason}"));
+        let failure = record.error.iter().filter(|_| with_failures);
+        let failure = failure.map(|reason| format!("did not run: {reason}"));
         for warning in record.warnings.iter().cloned().chain(failure) {
             kinds.entry(kind_of(&warning, record)).or_default().push((warning, record));
         }
     }
     kinds.values().map(|occurrences| line(occurrences, records)).collect()
+}
+
+/// A row for each multiplier and reason that kept it from running.
+pub(super) fn failures(records: &[Record]) -> Option<Table> {
+    let mut places: IndexMap<_, IndexSet<&str>> = IndexMap::new();
+    for record in records {
+        if let Some(reason) = &record.error {
+            let failure = (record.multiplier.as_str(), record.bits, reason.as_str());
+            places.entry(failure).or_default().insert(&record.workload);
+        }
+    }
+    let mut table = Table::new(["multiplier", "bits", "workloads", "reason"]).titled("Did not run");
+    for (&(multiplier, bits, reason), workloads) in &places {
+        let bits = if bits == 0 { "".into() } else { Cell::integer(bits) };
+        let workloads = Vec::from_iter(workloads.iter().copied()).join(", ");
+        table.push([multiplier.into(), bits, workloads.into(), reason.into()]);
+    }
+    (!places.is_empty()).then_some(table)
 }
 
 fn kind_of(warning: &str, record: &Record) -> String {

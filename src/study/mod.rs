@@ -3,6 +3,8 @@
 pub(crate) mod cost;
 pub(crate) mod errors;
 pub(crate) mod operands;
+pub(crate) mod ranking;
 pub(crate) mod reproduce;
 pub(crate) mod requirement;
 pub(crate) mod summary;
+pub(crate) mod sweep;

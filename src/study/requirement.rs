@@ -28,10 +28,22 @@ impl Requirement {
         &self.key
     }
 
+    pub(crate) fn bound(&self) -> f64 {
+        self.bound
+    }
+
+    /// The same bound on the metric called `key`, in any workload.
+    pub(crate) fn on(&self, key: &str) -> Self {
+        Self { workload: None, key: key.to_owned(), ..self.clone() }
+    }
+
+    pub(crate) fn applies_to(&self, workload: &str) -> bool {
+        self.workload.as_ref().is_none_or(|own| own == workload)
+    }
+
     /// Whether `record` is of the workload and has the metric, if only undefined.
-    pub(crate) fn concerns(&self, record: &Record) -> bool {
-        self.workload.as_ref().is_none_or(|workload| *workload == record.workload)
-            && record.metrics.iter().any(|(key, _)| key == self.key)
+    fn concerns(&self, record: &Record) -> bool {
+        self.applies_to(&record.workload) && record.metrics.iter().any(|(key, _)| key == self.key)
     }
 
     /// An undefined figure meets no requirement.
@@ -51,16 +63,21 @@ impl Requirement {
         if concerned().next().is_some() {
             return Ok(concerned().filter(|record| !self.is_met_by(record)).collect());
         }
-        let keys: IndexSet<_> = (records.iter())
-            .filter(|record| self.workload.as_ref().is_none_or(|name| *name == record.workload))
-            .flat_map(|record| record.metrics.iter().map(|(key, _)| key))
-            .collect();
+        let keys = (records.iter())
+            .filter(|record| self.applies_to(&record.workload))
+            .flat_map(|record| record.metrics.iter().map(|(key, _)| key));
+        Err(self.not_among(keys))
+    }
+
+    /// The error for a requirement whose metric is none of `keys`.
+    pub(crate) fn not_among<'a>(&self, keys: impl Iterator<Item = &'a str>) -> Error {
+        let keys: IndexSet<_> = keys.collect();
         let error = if keys.is_empty() {
             Error::usage("there are no results that it could concern")
         } else {
             Error::unknown("metric", &self.key, keys)
         };
-        Err(error.about(format_args!("requirement {self}")))
+        error.about(format_args!("requirement {self}"))
     }
 }
 

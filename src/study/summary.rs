@@ -2,6 +2,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 
+use super::requirement::Requirement;
 use crate::fixed::Format;
 use crate::record::{Fields, Record};
 
@@ -14,6 +15,7 @@ pub(crate) struct Summary<'a> {
     pub(crate) workload: &'a str,
     /// The settings that define the task.
     pub(crate) settings: Fields,
+    /// The inputs on which at least one multiplier ran.
     pub(crate) inputs: IndexSet<&'a str>,
     /// The keys of the metrics that any record has.
     pub(crate) keys: IndexSet<&'a str>,
@@ -47,6 +49,13 @@ pub(crate) fn summarise(records: &[Record]) -> Vec<Summary<'_>> {
     tasks.into_iter().map(summary).collect()
 }
 
+/// The same text for records that belong to one summary.
+pub(crate) fn task_of(record: &Record) -> String {
+    let mut settings = task_settings(record);
+    settings.sort_keys();
+    format!("{} {}", record.workload, serde_json::Value::from(settings))
+}
+
 fn task_settings(record: &Record) -> Fields {
     let settings = record.settings.iter().filter(|(key, _)| TASK_SETTINGS.contains(&key.as_str()));
     settings.map(|(key, value)| (key.clone(), value.clone())).collect()
@@ -54,7 +63,8 @@ fn task_settings(record: &Record) -> Fields {
 
 impl<'a> Summary<'a> {
     fn new(workload: &'a str, settings: Fields, records: Vec<&'a Record>) -> Self {
-        let inputs = records.iter().map(|record| record.input.as_str()).collect();
+        let ran = records.iter().filter(|record| record.error.is_none());
+        let inputs = ran.map(|record| record.input.as_str()).collect();
         let mut ceilings: IndexMap<&str, f64> = IndexMap::new();
         for (key, figure) in records.iter().flat_map(|record| record.metrics.iter()) {
             let ceiling = ceilings.entry(key).or_insert(f64::MIN);
@@ -76,6 +86,16 @@ impl<'a> Summary<'a> {
     /// The entries that have figures for at least one input.
     pub(crate) fn measured(&self) -> impl Iterator<Item = &Entry<'a>> {
         self.entries.iter().filter(|entry| !entry.means.is_empty())
+    }
+
+    pub(crate) fn concerns(&self, requirement: &Requirement) -> bool {
+        requirement.applies_to(self.workload) && self.keys.contains(requirement.key())
+    }
+
+    /// The format, if all that ran have the same.
+    pub(crate) fn common_format(&self) -> Option<Format> {
+        let first = self.measured().next()?.format();
+        self.measured().all(|entry| entry.format() == first).then_some(first)
     }
 
     /// Whether `entry` has figures for every input.
@@ -101,6 +121,11 @@ impl<'a> Entry<'a> {
 
     pub(crate) fn format(&self) -> Format {
         format_of(self.records[0])
+    }
+
+    /// Whether this is the built-in exact multiplier.
+    pub(crate) fn is_exact(&self) -> bool {
+        matches!(self.name(), "exact" | "exact-u")
     }
 
     pub(crate) fn on(&self, input: &str) -> Option<&'a Record> {

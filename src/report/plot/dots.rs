@@ -1,0 +1,98 @@
+//! One figure for each of several things, a row each.
+
+use serde::Deserialize;
+
+use super::axis::Axis;
+use super::canvas::{Canvas, FROM, Marker, Shape, UP_TO, shortened, text_width};
+use super::names::short_names;
+use super::{COLOURS, GREY, INK, axis_title};
+use crate::record::Record;
+use crate::report::figure;
+use crate::study::summary::{Entry, Summary};
+
+const WIDTH: f64 = 720.0;
+const ROW_HEIGHT: f64 = 18.0;
+const WIDEST_NAME: f64 = 260.0;
+const MOST_ROWS: usize = 160;
+
+struct Row {
+    name: String,
+    figure: f64,
+    interval: Option<[f64; 2]>,
+}
+
+/// The mean of `key` for each multiplier, from the best; accuracy comes with its interval.
+pub(in crate::report) fn quality(summary: &Summary, key: &str) -> Option<String> {
+    let entries: Vec<_> = summary.measured().collect();
+    let is_accuracy = key == "accuracy_percent";
+    let row = |(name, entry): (String, &&Entry)| {
+        let interval = match entry.records[..] {
+            [only] if is_accuracy => only.details.get("accuracy_interval_percent"),
+            _ => None,
+        };
+        let is_mixed = summary.common_format().is_none();
+        Some(Row {
+            name: if is_mixed { format!("{name}, {} bits", entry.format().bits) } else { name },
+            figure: entry.mean(key)?.value,
+            interval: interval.and_then(|interval| Deserialize::deserialize(interval).ok()),
+        })
+    };
+    let mut rows: Vec<_> =
+        short_names(&entries).into_iter().zip(&entries).filter_map(row).collect();
+    rows.sort_by(|x, y| y.figure.total_cmp(&x.figure));
+    let widest = entries.iter().max_by_key(|entry| entry.format().bits)?;
+    let exact = widest.mean("exact_accuracy_percent").filter(|_| is_accuracy);
+    let mut title = axis_title(key).to_owned();
+    if rows.iter().any(|row| row.interval.is_some()) {
+        title += ", with 95 % interval";
+    }
+    plot(&rows, key, &title, exact.map(|mean| mean.value))
+}
+
+/// A network's quality with one layer approximated at a time, if that was measured.
+pub(in crate::report) fn sensitivity(record: &Record) -> Option<String> {
+    let layers = record.details.get("sensitivity")?.as_array()?;
+    let is_measured = |key: &&str| layers.iter().all(|layer| layer[key].is_number());
+    let key = ["accuracy_percent", "agreement_percent"].into_iter().find(is_measured)?;
+    let row = |layer: &serde_json::Value| {
+        let (name, figure) = (layer["layer"].as_str()?.to_owned(), layer[key].as_f64()?);
+        Some(Row { name, figure, interval: None })
+    };
+    let exact = record.metrics.get("exact_accuracy_percent").filter(|_| key == "accuracy_percent");
+    let title = format!("{}, with only this layer approximate", axis_title(key));
+    plot(&layers.iter().filter_map(row).collect::<Vec<_>>(), key, &title, exact)
+}
+
+fn plot(all_rows: &[Row], key: &str, title: &str, exact: Option<f64>) -> Option<String> {
+    all_rows.first()?;
+    let rows = &all_rows[..all_rows.len().min(MOST_ROWS)];
+    let names: Vec<_> = rows.iter().map(|row| shortened(&row.name, WIDEST_NAME)).collect();
+    let left = names.iter().map(|name| text_width(name)).fold(40.0, f64::max) + 16.0;
+    let (right, top) = (WIDTH - 64.0, 24.0);
+    let bottom = top + ROW_HEIGHT * rows.len() as f64;
+    let ends = rows.iter().flat_map(|row| row.interval.unwrap_or([row.figure; 2]));
+    let axis = Axis::around(ends.chain(exact), (left, right));
+
+    let mut canvas = Canvas::new(WIDTH, bottom + 46.0, title);
+    let cut = format!(" (first {} of {})", rows.len(), all_rows.len());
+    let cut = if rows.len() < all_rows.len() { cut.as_str() } else { "" };
+    canvas.x_axis(&axis, (top, bottom), &format!("{title}{cut}"));
+    if let Some(x) = exact.map(|exact| axis.position(exact)) {
+        canvas.dashes(&[(x, top - 4.0), (x, bottom)], INK);
+        canvas.text((x, top - 13.0), 0.5, INK, "exact products");
+    }
+    for (index, (row, name)) in rows.iter().zip(names).enumerate() {
+        let y = top + ROW_HEIGHT * (index as f64 + 0.5);
+        canvas.line(&[(left, y), (right, y)], "#f1f1f1", 1.0);
+        canvas.text((left - 8.0, y), UP_TO, INK, &name);
+        if let Some(interval) = row.interval {
+            canvas.line(&interval.map(|end| (axis.position(end), y)), COLOURS[0], 1.5);
+        }
+        let text = figure::rounded(key, Some(row.figure));
+        let is_filled = row.figure.is_finite();
+        let marker = Marker { shape: Shape::Circle, colour: COLOURS[0], is_filled };
+        canvas.marker((axis.position(row.figure), y), marker, &format!("{}: {text}", row.name));
+        canvas.text((right + 10.0, y), FROM, GREY, &text);
+    }
+    Some(canvas.finish())
+}

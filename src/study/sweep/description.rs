@@ -1,0 +1,133 @@
+//! What a study is to run, from flags and a study file.
+
+use std::path::{Path, PathBuf};
+
+use serde_json::Value;
+
+use super::study_file::StudyFile;
+use crate::error::{Error, Result};
+use crate::record::Fields;
+use crate::study::cost::Delay;
+use crate::study::ranking::check_ahead;
+use crate::study::requirement::Requirement;
+use crate::workload::{Options, Workload};
+
+/// What the flags, a study file or one of its tables say. Whatever is empty is left open.
+#[derive(Clone, Default)]
+pub(crate) struct Choices {
+    pub(crate) mult: Vec<String>,
+    pub(crate) bits: Vec<u32>,
+    pub(crate) workloads: Vec<Workload>,
+    pub(crate) require: Vec<Requirement>,
+    pub(crate) delay: Option<Delay>,
+    pub(crate) baselines: Option<bool>,
+    pub(crate) options: Options,
+}
+
+pub(crate) struct Study {
+    pub(super) tasks: Vec<Task>,
+    pub(crate) requirements: Vec<Requirement>,
+    pub(super) delay: Delay,
+    /// Whether exact multipliers of every narrower width take part.
+    pub(super) baselines: bool,
+    pub(super) seed: Option<u64>,
+    pub(super) file: Option<PathBuf>,
+}
+
+/// One workload with one set of options.
+#[derive(PartialEq)]
+pub(super) struct Task {
+    pub(super) workload: Workload,
+    pub(super) options: Options,
+    pub(super) mult: Vec<String>,
+    pub(super) bits: Vec<u32>,
+}
+
+impl Study {
+    /// Flags come before a workload's table in `file`, and that before the top of the file.
+    pub(crate) fn new(flags: &Choices, file: Option<&Path>) -> Result<Self> {
+        serde_json::to_value(&flags.options)
+            .map_err(|_| Error::usage("the paths of a study must be valid Unicode"))?;
+        let StudyFile { top, tables } = file.map(StudyFile::read).transpose()?.unwrap_or_default();
+        let whole = flags.or(&top);
+        let with_tables = tables.iter().map(|(workload, _)| *workload).collect::<Vec<_>>();
+        let workloads = first_of(&whole.workloads, &first_of(&with_tables, &Workload::ALL));
+
+        let mut tasks = Vec::new();
+        for &workload in &workloads {
+            let own = tables.iter().filter(|(of, _)| *of == workload);
+            let own: Vec<_> = own.map(|(_, table)| flags.or(table).or(&top)).collect();
+            for Choices { mult, bits, options, .. } in first_of(&own, std::slice::from_ref(&whole))
+            {
+                if mult.is_empty() {
+                    return Err(Error::usage(format!(
+                        "no multipliers for {}: give --mult, or a study file with the key 'mult'",
+                        workload.name()
+                    )));
+                }
+                let bits = first_of(&bits, &[workload.default_bits()]);
+                let task = Task { workload, options, mult, bits };
+                if !tasks.contains(&task) {
+                    tasks.push(task);
+                }
+            }
+        }
+
+        // A file's requirements may concern workloads that the flags leave out.
+        let is_narrowed = !flags.workloads.is_empty() && flags.require.is_empty();
+        for requirement in &whole.require {
+            check_ahead(requirement, if is_narrowed { &Workload::ALL } else { &workloads })?;
+        }
+        let mut requirements = whole.require;
+        requirements.retain(|requirement| check_ahead(requirement, &workloads).is_ok());
+        Ok(Self {
+            tasks,
+            requirements,
+            delay: whole.delay.unwrap_or_default(),
+            baselines: whole.baselines.unwrap_or(true),
+            seed: whole.options.seed,
+            file: file.map(Path::to_owned),
+        })
+    }
+}
+
+impl Choices {
+    /// The workload called `name`, or all of them.
+    pub(crate) fn workloads_named(name: &str) -> Result<Vec<Workload>> {
+        let is_meant = |workload: &Workload| name == "all" || workload.name() == name;
+        let workloads: Vec<_> = Workload::ALL.into_iter().filter(is_meant).collect();
+        if workloads.is_empty() {
+            let names = Workload::ALL.map(Workload::name);
+            return Err(Error::unknown("workload", name, names.into_iter().chain(["all"])));
+        }
+        Ok(workloads)
+    }
+
+    /// These choices, with those of `others` where these leave one open.
+    fn or(&self, others: &Self) -> Self {
+        let defaults = fields_of(&Options::default());
+        let mut options = fields_of(&others.options);
+        let own = fields_of(&self.options).into_iter();
+        options.extend(own.filter(|(key, value)| defaults.get(key) != Some(value)));
+        Self {
+            mult: first_of(&self.mult, &others.mult),
+            bits: first_of(&self.bits, &others.bits),
+            workloads: first_of(&self.workloads, &others.workloads),
+            require: first_of(&self.require, &others.require),
+            delay: self.delay.or(others.delay),
+            baselines: self.baselines.or(others.baselines),
+            options: serde_json::from_value(options.into()).expect("options read back"),
+        }
+    }
+}
+
+pub(super) fn fields_of(options: &Options) -> Fields {
+    match serde_json::to_value(options) {
+        Ok(Value::Object(fields)) => fields,
+        _ => Fields::new(),
+    }
+}
+
+fn first_of<T: Clone>(preferred: &[T], otherwise: &[T]) -> Vec<T> {
+    if preferred.is_empty() { otherwise } else { preferred }.to_vec()
+}
