@@ -10,6 +10,7 @@ mod fixed;
 mod kernel;
 mod metric;
 mod multiplier;
+mod network;
 mod random;
 mod record;
 mod report;

@@ -3,9 +3,11 @@
 mod bit_sliced;
 mod closed_form;
 mod level;
+mod table;
 mod word;
 
 pub(crate) use bit_sliced::{netlist_products, netlist_sums};
 pub(crate) use closed_form::{ClosedForm, StagedForm, Tap, closed_form_sums};
 pub(crate) use level::{Level, dispatch};
+pub(crate) use table::{LANES, Lanes, MOST_CHANNELS, MOST_TAPS, Macs, Sums, Table};
 pub(crate) use word::{Wide, Word};

@@ -1,0 +1,241 @@
+//! Runs a graph on a batch of inputs.
+
+use std::sync::Arc;
+
+use super::graph::{Mean, Node, Operator};
+use super::rescale::Rescale;
+use super::window::Window;
+use super::{Bound, Graph};
+use crate::kernel::{LANES, Lanes, Level, Sums, dispatch};
+
+/// Up to [`LANES`] inputs, as codes.
+pub(crate) struct Batch {
+    elements: Vec<Lanes>,
+    len: usize,
+}
+
+impl Batch {
+    /// An empty batch for inputs of `size` values.
+    pub(crate) fn new(size: usize) -> Self {
+        Self { elements: vec![Lanes::all(0); size], len: 0 }
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.len
+    }
+
+    pub(crate) fn push(&mut self, codes: &[u8]) {
+        self.elements.iter_mut().zip(codes).for_each(|(lanes, &code)| lanes.0[self.len] = code);
+        self.len += 1;
+    }
+}
+
+/// The working memory of one thread.
+pub(crate) struct Executor<'a> {
+    graph: &'a Graph,
+    level: Level,
+    /// The last node that reads each node.
+    last_readers: Vec<usize>,
+    tensors: Vec<Option<Vec<Lanes>>>,
+    spare: Vec<Vec<Lanes>>,
+    sums: Vec<Sums>,
+}
+
+impl<'a> Executor<'a> {
+    pub(crate) fn new(graph: &'a Graph, level: Level) -> Self {
+        let mut last_readers = vec![0; graph.nodes.len()];
+        for (index, node) in graph.nodes.iter().enumerate() {
+            node.inputs.iter().for_each(|&input| last_readers[input] = index);
+        }
+        last_readers[graph.last] = usize::MAX;
+        let tensors = graph.nodes.iter().map(|_| None).collect();
+        Self { graph, level, last_readers, tensors, spare: Vec::new(), sums: Vec::new() }
+    }
+
+    /// The logits, input by input, for each network: the graph with its layers bound in one way.
+    ///
+    /// What does not depend on the layers in which a network differs from the one before it is not
+    /// computed again.
+    pub(crate) fn logits(&mut self, batch: &Batch, networks: &[&[Arc<Bound>]]) -> Vec<Vec<u8>> {
+        let mut all = Vec::new();
+        let mut earlier: &[Arc<Bound>] = &[];
+        for (index, &layers) in networks.iter().enumerate() {
+            let next = networks.get(index + 1);
+            let keep = next.is_some_and(|next| Arc::ptr_eq(&next[0], &layers[0]))
+                || next.is_some() && !earlier.is_empty();
+            self.run(batch, layers, earlier, keep, |_, _| {});
+            let logits = self.tensor(batch, self.graph.last);
+            let of_input = |lane: usize| logits.iter().map(move |lanes| lanes.0[lane]);
+            all.push((0..batch.len).flat_map(of_input).collect());
+            earlier = if keep { layers } else { &[] };
+        }
+        all
+    }
+
+    /// Shows the input of each layer, with the layer's index.
+    pub(crate) fn inspect(
+        &mut self,
+        batch: &Batch,
+        layers: &[Arc<Bound>],
+        show: impl FnMut(usize, &[Lanes]),
+    ) {
+        self.run(batch, layers, &[], false, show);
+    }
+
+    /// The tensors hold the results of `earlier`, unless that is empty. They stay only if `keep`.
+    fn run(
+        &mut self,
+        batch: &Batch,
+        layers: &[Arc<Bound>],
+        earlier: &[Arc<Bound>],
+        keep: bool,
+        mut show: impl FnMut(usize, &[Lanes]),
+    ) {
+        let mut has_changed = vec![earlier.is_empty(); self.graph.nodes.len()];
+        for (index, node) in self.graph.nodes.iter().enumerate().skip(1) {
+            has_changed[index] = has_changed[index]
+                || node.inputs.iter().any(|&input| has_changed[input])
+                || matches!(node.operator, Operator::Layer(n) if !Arc::ptr_eq(&layers[n], &earlier[n]));
+            if !has_changed[index] {
+                continue;
+            }
+            let mut output = self.tensors[index].take().unwrap_or_else(|| self.allocate(node.size));
+            let mut sums = std::mem::take(&mut self.sums);
+            let inputs: Vec<_> = node.inputs.iter().map(|&from| self.tensor(batch, from)).collect();
+            if let Operator::Layer(n) = node.operator {
+                show(n, inputs[0]);
+                let (layer, output) = (&self.graph.layers[n], &mut output[..node.size]);
+                layers[n].run(self.level, layer, (inputs[0], batch.len), output, &mut sums);
+            } else {
+                dispatch!(self.level, _simd => compute(node, &inputs, &mut output[..node.size]));
+            }
+            (self.tensors[index], self.sums) = (Some(output), sums);
+            for &input in &node.inputs {
+                if !keep && self.last_readers[input] == index {
+                    self.spare.extend(self.tensors[input].take());
+                }
+            }
+        }
+    }
+
+    fn tensor<'b>(&'b self, batch: &'b Batch, node: usize) -> &'b [Lanes] {
+        match &self.tensors[node] {
+            Some(tensor) => &tensor[..self.graph.nodes[node].size],
+            None => &batch.elements,
+        }
+    }
+
+    /// The smallest spare tensor that is large enough, or a new one in place of a small one.
+    fn allocate(&mut self, size: usize) -> Vec<Lanes> {
+        self.spare.sort_by_key(Vec::len);
+        match self.spare.iter().position(|spare| spare.len() >= size) {
+            Some(index) => self.spare.remove(index),
+            None => {
+                self.spare.pop();
+                vec![Lanes::all(0); size]
+            }
+        }
+    }
+}
+
+/// Runs an operator that uses no multiplier.
+#[inline(always)]
+fn compute(node: &Node, inputs: &[&[Lanes]], output: &mut [Lanes]) {
+    match &node.operator {
+        Operator::Input | Operator::Layer(_) => unreachable!("the executor handles these itself"),
+        Operator::Constant(codes) => {
+            for (to, &code) in output.iter_mut().zip(codes) {
+                *to = Lanes::all(code);
+            }
+        }
+        &Operator::Clamp([least, most]) => {
+            for (to, from) in output.iter_mut().zip(inputs[0]) {
+                for (to, &code) in to.0.iter_mut().zip(&from.0) {
+                    *to = code.max(least).min(most);
+                }
+            }
+        }
+        Operator::Map(table) => {
+            for (to, from) in output.iter_mut().zip(inputs[0]) {
+                to.0 = from.0.map(|code| table[usize::from(code)]);
+            }
+        }
+        Operator::Combine(table) => {
+            let table: &[[u8; 256]; 256] = table.first_chunk().expect("a row for each code");
+            for ((to, a), b) in output.iter_mut().zip(inputs[0]).zip(inputs[1]) {
+                for ((to, &a), &b) in to.0.iter_mut().zip(&a.0).zip(&b.0) {
+                    *to = table[usize::from(a)][usize::from(b)];
+                }
+            }
+        }
+        Operator::Gather { indices, fill } => {
+            for (to, &from) in output.iter_mut().zip(indices.iter()) {
+                *to = inputs[0].get(from as usize).copied().unwrap_or(Lanes::all(*fill));
+            }
+        }
+        Operator::Concatenate { rounds } => {
+            let mut rest = output;
+            for round in 0..*rounds {
+                for input in inputs {
+                    let (run, after) = rest.split_at_mut(input.len() / rounds);
+                    run.copy_from_slice(&input[round * run.len()..][..run.len()]);
+                    rest = after;
+                }
+            }
+        }
+        Operator::MaxPool(window) => max_pool(window, inputs[0], output),
+        Operator::AveragePool(window, mean) => average_pool(window, *mean, inputs[0], output),
+    }
+}
+
+#[inline(always)]
+fn max_pool(window: &Window, input: &[Lanes], output: &mut [Lanes]) {
+    for position in 0..window.positions() {
+        let taps: Vec<_> = window.taps(position).flatten().collect();
+        for channel in 0..window.channels {
+            let mut most = [0; LANES];
+            for &tap in &taps {
+                for (most, &code) in most.iter_mut().zip(&input[window.input_index(tap, channel)].0) {
+                    *most = code.max(*most);
+                }
+            }
+            output[window.output_index(position, channel, window.channels)].0 = most;
+        }
+    }
+}
+
+#[inline(always)]
+fn average_pool(window: &Window, mean: Mean, input: &[Lanes], output: &mut [Lanes]) {
+    for position in 0..window.positions() {
+        let taps: Vec<_> = window.taps(position).flatten().collect();
+        let count = taps.len() as i32;
+        let origin = match mean {
+            Mean::OfStored { signed, .. } => 128 * u8::from(signed),
+            Mean::Scaled { zeros: [zero, _], .. } => zero,
+            Mean::OfReals { from, .. } => from.zero,
+        };
+        for channel in 0..window.channels {
+            let mut sums = [-count * i32::from(origin); LANES];
+            for &tap in &taps {
+                for (sum, &code) in sums.iter_mut().zip(&input[window.input_index(tap, channel)].0) {
+                    *sum += i32::from(code);
+                }
+            }
+            let codes = &mut output[window.output_index(position, channel, window.channels)].0;
+            match mean {
+                Mean::OfStored { clamp: [least, most], .. } => {
+                    let mean = |sum: i32| (sum + sum.signum() * (count / 2)) / count;
+                    *codes = sums.map(|sum| ((mean(sum) + i32::from(origin)) as u8).max(least).min(most));
+                }
+                Mean::Scaled { zeros: [_, zero], rescale } => {
+                    rescale.apply(&sums, zero, [0, 255], codes);
+                }
+                Mean::OfReals { from, to, counts_padding } => {
+                    let count = if counts_padding { window.padded_size(position) } else { taps.len() };
+                    let factor = (from.scale / (to.scale * count as f32)).min(f32::MAX);
+                    Rescale::Float(factor).apply(&sums, to.zero, [0, 255], codes);
+                }
+            }
+        }
+    }
+}

@@ -1,0 +1,82 @@
+//! A convolution or a dense layer, which is a convolution with a window of one value.
+
+use super::quantisation::Quantisation;
+use super::rescale::Rescale;
+use super::window::Window;
+
+/// An operator whose products go through a multiplier.
+pub(crate) struct Layer {
+    /// Unique in the graph, and fit to stand before the `=` of an assignment.
+    pub(crate) name: String,
+    /// `conv`, `depthwise` or `dense`.
+    pub(crate) kind: &'static str,
+    /// Without the batch axis.
+    pub(crate) output_shape: Vec<usize>,
+    pub(super) window: Window,
+    pub(super) groups: usize,
+    /// By output channel, then by tap of the window, then by input channel of the group.
+    pub(super) weights: Vec<u8>,
+    pub(super) channels: Vec<Channel>,
+    pub(super) input_zero: u8,
+    pub(super) output: Quantisation,
+    /// The least and the greatest code of the output.
+    pub(super) clamp: [u8; 2],
+}
+
+/// The constants of one output channel.
+#[derive(Clone, Copy)]
+pub(super) struct Channel {
+    pub(super) weight_zero: u8,
+    pub(super) bias: i32,
+    pub(super) rescale: Rescale,
+}
+
+impl Layer {
+    /// The products in one output.
+    pub(crate) fn taps(&self) -> usize {
+        self.weights.len() / self.channels.len()
+    }
+
+    pub(crate) fn weight_count(&self) -> usize {
+        self.weights.len()
+    }
+
+    /// The products for one input.
+    pub(crate) fn macs(&self) -> u64 {
+        self.weights.len() as u64 * self.window.positions() as u64
+    }
+
+    pub(super) fn channels_per_group(&self) -> usize {
+        self.channels.len() / self.groups
+    }
+
+    pub(super) fn weights_of(&self, channel: usize) -> &[u8] {
+        &self.weights[channel * self.taps()..][..self.taps()]
+    }
+
+    /// The distinct zero points of the weights, in order.
+    pub(super) fn weight_zeros(&self) -> Vec<u8> {
+        let mut zeros: Vec<_> = self.channels.iter().map(|channel| channel.weight_zero).collect();
+        zeros.sort_unstable();
+        zeros.dedup();
+        zeros
+    }
+
+    /// Appends the elements that a group's weights meet at one position.
+    pub(super) fn gather<'a, T>(
+        &self,
+        input: &'a [T],
+        padding: &'a T,
+        [position, group]: [usize; 2],
+        data: &mut Vec<&'a T>,
+    ) {
+        let depth = self.window.channels / self.groups;
+        self.window.taps(position).for_each(|tap| match tap {
+            Some(at) => {
+                let channels = group * depth..(group + 1) * depth;
+                data.extend(channels.map(|channel| &input[self.window.input_index(at, channel)]));
+            }
+            None => data.extend(std::iter::repeat_n(padding, depth)),
+        });
+    }
+}

@@ -1,0 +1,116 @@
+//! Every product that a layer can ask of a design, as tables of 16-bit entries.
+//!
+//! Codes take 256 values however wide the ports are, so any design runs from tables. Each row is
+//! stored less its least value, and without the low bits that are zero throughout. What is left
+//! nearly always fits one table for an 8-bit design, and one or two for a 16-bit design.
+
+use std::collections::BTreeMap;
+
+use super::operands::Feeds;
+use super::{Layer, recovery};
+use crate::kernel::Table;
+use crate::multiplier::Design;
+
+/// All that the tables of a design depend on, so that layers can share them.
+#[derive(Clone, PartialEq, Eq)]
+pub(super) struct Key {
+    pub(super) feeds: Feeds,
+    pub(super) input_zero: u8,
+    pub(super) weight_zeros: Vec<u8>,
+}
+
+impl Key {
+    pub(super) fn new(layer: &Layer, feeds: Feeds) -> Self {
+        Self { feeds, input_zero: layer.input_zero, weight_zeros: layer.weight_zeros() }
+    }
+
+    /// The first of the 256 rows for the weights that have `zero` as their zero point.
+    pub(super) fn first_row(&self, zero: u8) -> usize {
+        256 * self.weight_zeros.partition_point(|&other| other < zero)
+    }
+}
+
+/// A term of a layer's sum is `floors[row] + (entry << zero_bits)`, in units of `2^-point`.
+pub(super) struct Products {
+    pub(super) key: Key,
+    /// The entries, 16 bits at a time from the lowest.
+    pub(super) planes: Vec<Table>,
+    pub(super) floors: Vec<i128>,
+    pub(super) zero_bits: u32,
+    pub(super) point: u32,
+    /// The operand for each code of the data.
+    pub(super) data: Vec<i64>,
+    /// For each row, the weight's operand and the one that stands in for it.
+    pub(super) weights: Vec<[i64; 2]>,
+    /// The design's products with `data`, by weight operand.
+    by_operand: BTreeMap<i64, Vec<i128>>,
+}
+
+impl Products {
+    pub(super) fn new(design: &Design, key: Key, replaces_weights: bool) -> Self {
+        let Feeds { data: data_feed, weights: weight_feed } = key.feeds;
+        let data: Vec<_> = (0..=255).map(|code| data_feed.operand(code, key.input_zero)).collect();
+        let operands_for = |&zero| (0..=255).map(move |code| weight_feed.operand(code, zero));
+        let operands: Vec<_> = key.weight_zeros.iter().flat_map(operands_for).collect();
+        let mut by_operand = BTreeMap::new();
+        for &operand in &operands {
+            by_operand.entry(operand).or_insert_with(|| design.row(&data, operand));
+        }
+        let stand_ins = replaces_weights.then(|| recovery::stand_ins(&data, &by_operand));
+        let pair = |own| [own, stand_ins.as_ref().map_or(own, |stand_ins| stand_ins[&own])];
+        let mut products = Self {
+            planes: Vec::new(),
+            floors: Vec::new(),
+            zero_bits: 0,
+            point: key.feeds.shift().max(0) as u32,
+            data,
+            weights: operands.into_iter().map(pair).collect(),
+            by_operand,
+            key,
+        };
+        products.fill_planes();
+        products
+    }
+
+    /// Each product of a row minus the exact product, in units of the layer's sum.
+    pub(super) fn errors(&self, row: usize) -> impl Iterator<Item = f64> {
+        let [own, stand_in] = self.weights[row];
+        let unit = 0.5f64.powi(self.key.feeds.shift());
+        let error = move |(product, &a)| (product - i128::from(a) * i128::from(own)) as f64 * unit;
+        self.by_operand[&stand_in].iter().zip(&self.data).map(error)
+    }
+
+    /// A row's products, with the one zero-point term that depends on the data.
+    fn terms(&self, row: usize) -> [i128; 256] {
+        let Key { feeds, input_zero, weight_zeros } = &self.key;
+        let (products, zero) = (&self.by_operand[&self.weights[row][1]], weight_zeros[row / 256]);
+        let slope = i128::from(i64::from(zero) - feeds.weights.origin(zero)) << self.point;
+        let widening = 1i128 << (-feeds.shift()).max(0);
+        let mut offset = -slope * i128::from(feeds.data.origin(*input_zero)) - slope;
+        std::array::from_fn(|code| {
+            offset += slope;
+            products[code] * widening - offset
+        })
+    }
+
+    fn fill_planes(&mut self) {
+        let rows = 0..self.weights.len();
+        let mut bits_in_use = 0;
+        for row in rows.clone() {
+            let terms = self.terms(row);
+            let floor = terms.into_iter().fold(i128::MAX, i128::min);
+            bits_in_use = terms.iter().fold(bits_in_use, |bits, term| bits | (term - floor));
+            self.floors.push(floor);
+        }
+        self.zero_bits = bits_in_use.trailing_zeros().min(self.point);
+        let width = 128 - (bits_in_use >> self.zero_bits).leading_zeros();
+        let mut planes = vec![Vec::new(); width.div_ceil(16).max(1) as usize];
+        for row in rows {
+            let terms = self.terms(row);
+            for (plane, low_bit) in planes.iter_mut().zip((self.zero_bits..).step_by(16)) {
+                plane.push(terms.map(|term| ((term - self.floors[row]) >> low_bit) as u16));
+            }
+        }
+        self.planes = planes.into_iter().map(Table::new).collect();
+    }
+}
