@@ -21,5 +21,6 @@ mod workload;
 pub use error::{Error, ErrorKind, Result};
 pub use fixed::{Format, Scale};
 pub use multiplier::{Design, Multiplier};
+pub use network::{Operands, Recovery};
 pub use record::{Metrics, Record};
 pub use workload::{Options, Workload};

@@ -42,6 +42,34 @@ impl Random {
     }
 }
 
+/// A copy of `file` with a few bytes changed, added or lost.
+#[cfg(test)]
+pub(crate) fn damaged(file: &[u8], random: &mut Random) -> Vec<u8> {
+    let mut file = file.to_vec();
+    let mut pick = |count: usize| random.below(count as u64) as usize;
+    for _ in 0..=pick(3) {
+        let (at, from) = (pick(file.len()), pick(file.len()));
+        let run = pick(9).min(file.len() - at.max(from));
+        match pick(16) {
+            _ if file.is_empty() => {}
+            0 => file.truncate(at),
+            1 => file.insert(at, pick(256) as u8),
+            2 => file[at..at + run].fill(255),
+            3 | 4 => file.copy_within(from..from + run, at),
+            5..8 => file[at] = [0, 1, 2, 3, 127, 128, 255][pick(7)],
+            8..12 => file[at] = file[at].wrapping_add([1, 255, 2, 254, 4, 252][pick(6)]),
+            _ => file[at] ^= 1 << pick(8),
+        }
+    }
+    file
+}
+
+/// The cases for a fuzz test to try: `usual`, times the number in `DSPBENCH_FUZZ` if that is set.
+#[cfg(test)]
+pub(crate) fn fuzz_cases(usual: u64) -> u64 {
+    usual * std::env::var("DSPBENCH_FUZZ").map_or(1, |times| times.parse().unwrap())
+}
+
 /// Settings for a property test that tries the same `cases` on every run.
 #[cfg(test)]
 pub(crate) fn seeded_cases(cases: u32) -> proptest::test_runner::Config {

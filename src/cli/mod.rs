@@ -1,5 +1,6 @@
 //! The command line: a file per subcommand, and the only code that prints or exits.
 
+mod cnn;
 mod completions;
 mod console;
 mod cost;
@@ -12,6 +13,7 @@ mod operands;
 mod report;
 mod reproduce;
 mod sweep;
+mod tune;
 
 use std::num::NonZeroUsize;
 use std::process::ExitCode;
@@ -60,6 +62,7 @@ enum Command {
     Cost(cost::Args),
     Reproduce(reproduce::Args),
     Sweep(sweep::Args),
+    Tune(tune::Args),
     Report(report::Args),
     Completions(completions::Args),
 }
@@ -100,6 +103,7 @@ fn run(command: Command, common: &Common, console: &Console) -> Result<Status> {
         Command::Cost(args) => cost::run(args, common, console),
         Command::Reproduce(args) => reproduce::run(args, console),
         Command::Sweep(args) => sweep::run(args, common, console),
+        Command::Tune(args) => tune::run(args, common, console),
         Command::Report(args) => report::run(args, console),
         Command::Completions(args) => completions::run(args, console),
     }

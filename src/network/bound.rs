@@ -2,13 +2,13 @@
 
 use std::sync::Arc;
 
-use super::operands::{Feeds, Operands};
-use super::products::{Key, Products};
-use super::recovery::{self, Histograms};
 use super::Layer;
+use super::operands::{Feeds, Operands};
+use super::products::{Key, Products, Tables};
+use super::recovery::Histograms;
 use crate::fixed::Scale;
 use crate::kernel::{LANES, Lanes, Level, MOST_CHANNELS, Macs, Sums, dispatch};
-use crate::multiplier::{Design, Stream};
+use crate::multiplier::Design;
 
 /// The positions that share one preparation of the kernel's vectors.
 const BLOCK_POSITIONS: usize = 64;
@@ -25,7 +25,7 @@ pub(crate) struct Datapath {
 pub(crate) struct Binder {
     design: Design,
     datapath: Datapath,
-    built: Vec<Arc<Products>>,
+    built: Vec<(Products, Arc<Tables>)>,
 }
 
 impl Binder {
@@ -37,11 +37,14 @@ impl Binder {
     pub(crate) fn bind(&mut self, layer: &Layer, calibration: Option<&Histograms>) -> Bound {
         let Datapath { operands, scale, replaces_weights } = self.datapath;
         let key = Key::new(layer, Feeds::new(layer, self.design.format(), operands, scale));
-        let index = self.built.iter().position(|known| known.key == key).unwrap_or_else(|| {
-            self.built.push(Arc::new(Products::new(&self.design, key, replaces_weights)));
+        let index = self.built.iter().position(|known| known.0.key == key).unwrap_or_else(|| {
+            let products = Products::new(&self.design, key, replaces_weights);
+            let tables = Arc::new(products.tables());
+            self.built.push((products, tables));
             self.built.len() - 1
         });
-        Bound::new(layer, self.built[index].clone(), calibration)
+        let (products, tables) = &self.built[index];
+        Bound::new(layer, tables.clone(), calibration.map(|counts| (counts, products.errors())))
     }
 }
 
@@ -54,7 +57,7 @@ enum Width {
 }
 
 pub(crate) struct Bound {
-    products: Arc<Products>,
+    tables: Arc<Tables>,
     /// The row of each weight.
     rows: Vec<u16>,
     /// A channel's sum, bias included, is `(sum of entries + constant) >> shift`.
@@ -64,13 +67,17 @@ pub(crate) struct Bound {
 }
 
 impl Bound {
-    fn new(layer: &Layer, products: Arc<Products>, calibration: Option<&Histograms>) -> Self {
-        let Products { key, planes, floors, zero_bits, point, .. } = &*products;
+    fn new(
+        layer: &Layer,
+        tables: Arc<Tables>,
+        calibration: Option<(&Histograms, Vec<Vec<f64>>)>,
+    ) -> Self {
+        let Tables { key, planes, floors, zero_bits, point, .. } = &*tables;
         let input_offset = i64::from(layer.input_zero) - key.feeds.data.origin(layer.input_zero);
-        let calibration = calibration.map(|counts| (counts, recovery::errors(&products)));
         let (mut rows, mut constants) = (Vec::with_capacity(layer.weights.len()), Vec::new());
         for (index, channel) in layer.channels.iter().enumerate() {
-            let (weights, first_row) = (layer.weights_of(index), key.first_row(channel.weight_zero));
+            let (weights, first_row) =
+                (layer.weights_of(index), key.first_row(channel.weight_zero));
             rows.extend(weights.iter().map(|&code| first_row as u16 + u16::from(code)));
             let rows = &rows[index * weights.len()..];
 
@@ -91,41 +98,28 @@ impl Bound {
             (1 | 2, ..0x4000_0000_0000_0000) if shift < 64 => Width::I64,
             _ => Width::I128,
         };
-        Self { products, rows, constants, shift, width }
+        Self { tables, rows, constants, shift, width }
     }
 
     /// Whether the multiplier gets codes minus zero points, and not the stored codes.
     pub(crate) fn is_centered(&self) -> bool {
-        self.products.key.feeds.is_centered()
+        self.tables.key.feeds.is_centered()
     }
 
     /// Whether an operand loses bits on its way to the multiplier.
     pub(crate) fn is_narrowed(&self) -> bool {
-        self.products.key.feeds.is_narrowed()
+        self.tables.key.feeds.is_narrowed()
     }
 
-    /// Appends the operands of one output's products, in the order in which they are summed.
-    ///
-    /// `choose(n)` picks one of `n`; the output is that of the first `lanes` inputs which it picks.
-    pub(crate) fn sample(
-        &self,
-        layer: &Layer,
-        (input, lanes): (&[Lanes], usize),
-        mut choose: impl FnMut(usize) -> usize,
-        stream: &mut Stream,
-    ) {
-        let (lane, channel) = (choose(lanes), choose(layer.channels.len()));
-        let place = [choose(layer.window.positions()), channel / layer.channels_per_group()];
-        let (padding, mut data) = (Lanes::all(layer.input_zero), Vec::new());
-        layer.gather(input, &padding, place, &mut data);
-        for (codes, weight) in data.iter().zip(self.weight_operands().skip(channel * data.len())) {
-            stream.push(self.products.data[usize::from(codes.0[lane])], weight);
-        }
+    /// What the ports get for a code of the data and the weight at an index.
+    pub(crate) fn operands(&self, code: u8, weight: usize) -> (i64, i64) {
+        let [data, weights] = &self.tables.operands;
+        (data[usize::from(code)], weights[usize::from(self.rows[weight])])
     }
 
     /// What port `b` gets for each weight.
     pub(crate) fn weight_operands(&self) -> impl Iterator<Item = i64> {
-        self.rows.iter().map(|&row| self.products.weights[usize::from(row)][1])
+        self.rows.iter().map(|&row| self.tables.operands[1][usize::from(row)])
     }
 
     /// Computes the first `lanes` lanes of `output`. `sums` is scratch memory.
@@ -137,7 +131,7 @@ impl Bound {
         output: &mut [Lanes],
         sums: &mut Vec<Sums>,
     ) {
-        let planes = &self.products.planes;
+        let planes = &self.tables.planes;
         sums.resize_with(sums.len().max(planes.len()), Sums::default);
         let sums = &mut sums[..planes.len()];
         let padding = Lanes::all(layer.input_zero);
@@ -186,7 +180,12 @@ impl Bound {
 
     /// The sums of one output with their bias, saturated as a 32-bit accumulator would be.
     #[inline(always)]
-    fn totals(&self, sums: &[Sums], [position, channel]: [usize; 2], constant: i128) -> [i32; LANES] {
+    fn totals(
+        &self,
+        sums: &[Sums],
+        [position, channel]: [usize; 2],
+        constant: i128,
+    ) -> [i32; LANES] {
         let mut totals = [0; LANES];
         macro_rules! combine_in {
             ($integer:ty) => {{

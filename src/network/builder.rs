@@ -181,7 +181,12 @@ impl Builder {
     }
 
     /// `fill` is the code of any padding.
-    pub(super) fn apply(&mut self, input: &Tensor, movement: &Movement, fill: u8) -> Result<Tensor> {
+    pub(super) fn apply(
+        &mut self,
+        input: &Tensor,
+        movement: &Movement,
+        fill: u8,
+    ) -> Result<Tensor> {
         let shape = movement.shape.clone();
         let operator = match &movement.kind {
             Kind::Reshape => return Ok(Tensor { node: input.node, shape }),

@@ -195,7 +195,8 @@ fn max_pool(window: &Window, input: &[Lanes], output: &mut [Lanes]) {
         for channel in 0..window.channels {
             let mut most = [0; LANES];
             for &tap in &taps {
-                for (most, &code) in most.iter_mut().zip(&input[window.input_index(tap, channel)].0) {
+                for (most, &code) in most.iter_mut().zip(&input[window.input_index(tap, channel)].0)
+                {
                     *most = code.max(*most);
                 }
             }
@@ -217,7 +218,8 @@ fn average_pool(window: &Window, mean: Mean, input: &[Lanes], output: &mut [Lane
         for channel in 0..window.channels {
             let mut sums = [-count * i32::from(origin); LANES];
             for &tap in &taps {
-                for (sum, &code) in sums.iter_mut().zip(&input[window.input_index(tap, channel)].0) {
+                for (sum, &code) in sums.iter_mut().zip(&input[window.input_index(tap, channel)].0)
+                {
                     *sum += i32::from(code);
                 }
             }
@@ -225,13 +227,15 @@ fn average_pool(window: &Window, mean: Mean, input: &[Lanes], output: &mut [Lane
             match mean {
                 Mean::OfStored { clamp: [least, most], .. } => {
                     let mean = |sum: i32| (sum + sum.signum() * (count / 2)) / count;
-                    *codes = sums.map(|sum| ((mean(sum) + i32::from(origin)) as u8).max(least).min(most));
+                    *codes = sums
+                        .map(|sum| ((mean(sum) + i32::from(origin)) as u8).max(least).min(most));
                 }
                 Mean::Scaled { zeros: [_, zero], rescale } => {
                     rescale.apply(&sums, zero, [0, 255], codes);
                 }
                 Mean::OfReals { from, to, counts_padding } => {
-                    let count = if counts_padding { window.padded_size(position) } else { taps.len() };
+                    let count =
+                        if counts_padding { window.padded_size(position) } else { taps.len() };
                     let factor = (from.scale / (to.scale * count as f32)).min(f32::MAX);
                     Rescale::Float(factor).apply(&sums, to.zero, [0, 255], codes);
                 }

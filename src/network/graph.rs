@@ -58,9 +58,14 @@ pub(super) enum Operator {
     /// Any function of a code from each of two inputs.
     Combine(Vec<[u8; 256]>),
     /// Copies elements of the one input. An index past its end gives `fill`.
-    Gather { indices: Arc<[u32]>, fill: u8 },
+    Gather {
+        indices: Arc<[u32]>,
+        fill: u8,
+    },
     /// Takes a run of elements from each input in turn, `rounds` times.
-    Concatenate { rounds: usize },
+    Concatenate {
+        rounds: usize,
+    },
     MaxPool(Window),
     AveragePool(Window, Mean),
 }

@@ -3,6 +3,7 @@
 use super::quantisation::Quantisation;
 use super::rescale::Rescale;
 use super::window::Window;
+use crate::random::Random;
 
 /// An operator whose products go through a multiplier.
 pub(crate) struct Layer {
@@ -44,6 +45,20 @@ impl Layer {
     /// The products for one input.
     pub(crate) fn macs(&self) -> u64 {
         self.weights.len() as u64 * self.window.positions() as u64
+    }
+
+    /// The products of one output that `random` picks: each code, with the index of its weight.
+    pub(crate) fn sample(&self, input: &[u8], random: &mut Random) -> Vec<(u8, u32)> {
+        let [channel, position] =
+            [self.channels.len(), self.window.positions()].map(|n| random.below(n as u64) as usize);
+        let mut data = Vec::new();
+        self.gather(
+            input,
+            &self.input_zero,
+            [position, channel / self.channels_per_group()],
+            &mut data,
+        );
+        data.into_iter().copied().zip((channel * self.taps()) as u32..).collect()
     }
 
     pub(super) fn channels_per_group(&self) -> usize {

@@ -6,6 +6,8 @@
 mod bound;
 mod builder;
 mod execute;
+#[cfg(test)]
+mod fuzz;
 mod graph;
 mod layer;
 mod movement;

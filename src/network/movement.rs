@@ -75,7 +75,10 @@ impl Movement {
             indices = indices.into_iter().flat_map(extended).collect();
         }
         let is_in_order = indices.iter().enumerate().all(|(to, &from)| to == from as usize);
-        Ok(Self { shape, kind: if is_in_order { Kind::Reshape } else { Kind::Gather(indices.into()) } })
+        Ok(Self {
+            shape,
+            kind: if is_in_order { Kind::Reshape } else { Kind::Gather(indices.into()) },
+        })
     }
 }
 

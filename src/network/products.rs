@@ -30,20 +30,26 @@ impl Key {
     }
 }
 
-/// A term of a layer's sum is `floors[row] + (entry << zero_bits)`, in units of `2^-point`.
+/// A design's products for the layers that share a [`Key`], with a row for each weight.
 pub(super) struct Products {
+    pub(super) key: Key,
+    /// The operand for each code of the data.
+    data: Vec<i64>,
+    /// For each row, the weight's operand and the one that stands in for it.
+    weights: Vec<[i64; 2]>,
+    by_operand: BTreeMap<i64, Vec<i128>>,
+}
+
+/// A term of a layer's sum is `floors[row] + (entry << zero_bits)`, in units of `2^-point`.
+pub(super) struct Tables {
     pub(super) key: Key,
     /// The entries, 16 bits at a time from the lowest.
     pub(super) planes: Vec<Table>,
     pub(super) floors: Vec<i128>,
     pub(super) zero_bits: u32,
     pub(super) point: u32,
-    /// The operand for each code of the data.
-    pub(super) data: Vec<i64>,
-    /// For each row, the weight's operand and the one that stands in for it.
-    pub(super) weights: Vec<[i64; 2]>,
-    /// The design's products with `data`, by weight operand.
-    by_operand: BTreeMap<i64, Vec<i128>>,
+    /// What the ports get: for each code of the data, and for each row.
+    pub(super) operands: [Vec<i64>; 2],
 }
 
 impl Products {
@@ -58,59 +64,57 @@ impl Products {
         }
         let stand_ins = replaces_weights.then(|| recovery::stand_ins(&data, &by_operand));
         let pair = |own| [own, stand_ins.as_ref().map_or(own, |stand_ins| stand_ins[&own])];
-        let mut products = Self {
-            planes: Vec::new(),
-            floors: Vec::new(),
-            zero_bits: 0,
-            point: key.feeds.shift().max(0) as u32,
-            data,
-            weights: operands.into_iter().map(pair).collect(),
-            by_operand,
-            key,
-        };
-        products.fill_planes();
-        products
+        Self { key, weights: operands.into_iter().map(pair).collect(), data, by_operand }
     }
 
-    /// Each product of a row minus the exact product, in units of the layer's sum.
-    pub(super) fn errors(&self, row: usize) -> impl Iterator<Item = f64> {
-        let [own, stand_in] = self.weights[row];
+    /// Each product minus the exact one, by row and in units of the layer's sum.
+    pub(super) fn errors(&self) -> Vec<Vec<f64>> {
         let unit = 0.5f64.powi(self.key.feeds.shift());
-        let error = move |(product, &a)| (product - i128::from(a) * i128::from(own)) as f64 * unit;
-        self.by_operand[&stand_in].iter().zip(&self.data).map(error)
+        let of_row = |&[own, stand_in]: &[i64; 2]| {
+            let error = |(product, &a)| (product - i128::from(a) * i128::from(own)) as f64 * unit;
+            self.by_operand[&stand_in].iter().zip(&self.data).map(error).collect()
+        };
+        self.weights.iter().map(of_row).collect()
     }
 
-    /// A row's products, with the one zero-point term that depends on the data.
+    fn point(&self) -> u32 {
+        self.key.feeds.shift().max(0) as u32
+    }
+
+    /// A row's products, less the one zero-point term that depends on the data.
     fn terms(&self, row: usize) -> [i128; 256] {
         let Key { feeds, input_zero, weight_zeros } = &self.key;
         let (products, zero) = (&self.by_operand[&self.weights[row][1]], weight_zeros[row / 256]);
-        let slope = i128::from(i64::from(zero) - feeds.weights.origin(zero)) << self.point;
-        let widening = 1i128 << (-feeds.shift()).max(0);
-        let mut offset = -slope * i128::from(feeds.data.origin(*input_zero)) - slope;
-        std::array::from_fn(|code| {
-            offset += slope;
-            products[code] * widening - offset
-        })
+        let slope = i128::from(i64::from(zero) - feeds.weights.origin(zero)) << self.point();
+        let origin = i128::from(feeds.data.origin(*input_zero));
+        let widening = 1 << (-feeds.shift()).max(0);
+        std::array::from_fn(|code| products[code] * widening - slope * (code as i128 - origin))
     }
 
-    fn fill_planes(&mut self) {
-        let rows = 0..self.weights.len();
-        let mut bits_in_use = 0;
-        for row in rows.clone() {
+    pub(super) fn tables(&self) -> Tables {
+        let (mut floors, mut bits_in_use) = (Vec::new(), 0);
+        for row in 0..self.weights.len() {
             let terms = self.terms(row);
             let floor = terms.into_iter().fold(i128::MAX, i128::min);
             bits_in_use = terms.iter().fold(bits_in_use, |bits, term| bits | (term - floor));
-            self.floors.push(floor);
+            floors.push(floor);
         }
-        self.zero_bits = bits_in_use.trailing_zeros().min(self.point);
-        let width = 128 - (bits_in_use >> self.zero_bits).leading_zeros();
+        let zero_bits = bits_in_use.trailing_zeros().min(self.point());
+        let width = 128 - (bits_in_use >> zero_bits).leading_zeros();
         let mut planes = vec![Vec::new(); width.div_ceil(16).max(1) as usize];
-        for row in rows {
+        for (row, floor) in floors.iter().enumerate() {
             let terms = self.terms(row);
-            for (plane, low_bit) in planes.iter_mut().zip((self.zero_bits..).step_by(16)) {
-                plane.push(terms.map(|term| ((term - self.floors[row]) >> low_bit) as u16));
+            for (plane, low_bit) in planes.iter_mut().zip((zero_bits..).step_by(16)) {
+                plane.push(terms.map(|term| ((term - floor) >> low_bit) as u16));
             }
         }
-        self.planes = planes.into_iter().map(Table::new).collect();
+        Tables {
+            key: self.key.clone(),
+            planes: planes.into_iter().map(Table::new).collect(),
+            floors,
+            zero_bits,
+            point: self.point(),
+            operands: [self.data.clone(), self.weights.iter().map(|pair| pair[1]).collect()],
+        }
     }
 }

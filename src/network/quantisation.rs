@@ -58,7 +58,8 @@ impl Quantisation {
 
 /// The code of a value that a model stores as int8 or uint8.
 pub(super) fn code(stored: i64, signed: bool) -> Result<u8> {
-    let (code, name) = if signed { (stored.saturating_add(128), "int8") } else { (stored, "uint8") };
+    let (code, name) =
+        if signed { (stored.saturating_add(128), "int8") } else { (stored, "uint8") };
     ensure!((0..=255).contains(&code), "{stored} is outside the range of {name}");
     Ok(code as u8)
 }

@@ -5,12 +5,21 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::Layer;
-use super::products::Products;
 use crate::kernel::Lanes;
 
 /// A change to a network's constants that makes up for a multiplier's errors.
 #[derive(
-    Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize, clap::ValueEnum,
+    Clone,
+    Copy,
+    Debug,
+    PartialEq,
+    Eq,
+    PartialOrd,
+    Ord,
+    Hash,
+    Serialize,
+    Deserialize,
+    clap::ValueEnum,
 )]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
@@ -19,6 +28,15 @@ pub enum Recovery {
     Weights,
     /// Take each channel's mean error on the calibration inputs off its bias.
     Bias,
+}
+
+impl Recovery {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Weights => "weights",
+            Self::Bias => "bias",
+        }
+    }
 }
 
 /// For each weight operand, the one whose row is nearest to its exact products with `data`.
@@ -78,9 +96,4 @@ impl Histograms {
         let outputs = counts[0].iter().sum::<u64>().max(1);
         counts.iter().zip(rows).map(of_tap).sum::<f64>() / outputs as f64
     }
-}
-
-/// The errors of every row, for [`Histograms::mean_error`].
-pub(super) fn errors(products: &Products) -> Vec<Vec<f64>> {
-    (0..products.weights.len()).map(|row| products.errors(row).collect()).collect()
 }

@@ -78,7 +78,9 @@ impl Rescale {
         let code = |steps: i32| (steps.max(least - zero).min(most - zero) + zero) as u8;
         let pairs = codes.iter_mut().zip(sums);
         match self {
-            Self::Float(factor) => pairs.for_each(|(to, &x)| *to = code(rounded(x as f32 * factor))),
+            Self::Float(factor) => {
+                pairs.for_each(|(to, &x)| *to = code(rounded(x as f32 * factor)))
+            }
             Self::Once(factor) => pairs.for_each(|(to, &x)| *to = code(factor.once(x))),
             Self::Twice(factor) => pairs.for_each(|(to, &x)| *to = code(factor.twice(x))),
         }

@@ -10,9 +10,14 @@ const MOST_STEP: usize = 1 << 16;
 
 #[derive(Clone, Copy, Debug)]
 pub(super) enum Padding {
-    Explicit { before: usize, after: usize },
+    Explicit {
+        before: usize,
+        after: usize,
+    },
     /// Enough for `input / stride` outputs, rounded up.
-    Same { odd_last: bool },
+    Same {
+        odd_last: bool,
+    },
 }
 
 impl Padding {
@@ -126,8 +131,8 @@ impl Window {
         if axes.is_empty() || !axes.iter().all(|axis| reduced.contains(axis)) {
             return Err(unsupported(format_args!("a mean over the axes {axes:?}")));
         }
-        let [outer, within, inner] =
-            [0..first, reduced.clone(), reduced.end..shape.len()].map(|run| shape[run].iter().product());
+        let [outer, within, inner] = [0..first, reduced.clone(), reduced.end..shape.len()]
+            .map(|run| shape[run].iter().product());
         let slides = [Slide::plain(1), Slide::plain(within)];
         let mut left = shape.to_vec();
         left.splice(reduced, std::iter::repeat_n(1, if keep { axes.len() } else { 0 }));
@@ -146,7 +151,8 @@ impl Window {
 
     pub(super) fn output_shape(&self, channels: usize) -> Vec<usize> {
         let axes = &self.axes[usize::from(!self.has_rows)..];
-        let mut shape: Vec<_> = [1].into_iter().chain(axes.iter().map(|axis| axis.output)).collect();
+        let mut shape: Vec<_> =
+            [1].into_iter().chain(axes.iter().map(|axis| axis.output)).collect();
         shape.insert(if self.channels_last { shape.len() } else { 1 }, channels);
         shape
     }
@@ -155,7 +161,8 @@ impl Window {
     pub(super) fn taps(&self, position: usize) -> impl Iterator<Item = Option<usize>> + use<> {
         let [rows, columns] = self.axes;
         let across = columns.taps(position % columns.output);
-        let row = move |y: Option<usize>| across.clone().map(move |x| Some(y? * columns.input + x?));
+        let row =
+            move |y: Option<usize>| across.clone().map(move |x| Some(y? * columns.input + x?));
         rows.taps(position / columns.output).flat_map(row)
     }
 

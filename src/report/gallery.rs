@@ -42,6 +42,7 @@ impl Gallery {
             Media::Pictures { exact, approximate } => exact == approximate,
             Media::Audio { exact, approximate, .. } => exact == approximate,
             Media::Spectra { exact_db, approximate_db, .. } => exact_db == approximate_db,
+            Media::Logits { .. } => return,
         };
         let (task, rank) = (task_of(record), (is_flawless, input, design));
         let better = self.tasks().get(&task).map_or(0, |kept| kept.range(..rank).count());
@@ -94,6 +95,7 @@ impl Content {
                 let levels_db = [exact_db, approximate_db, error_db].map(Vec::clone);
                 Self::Signal(Spectra { rate_hz: *rate_hz, levels_db }, None)
             }
+            Media::Logits { .. } => return None,
         })
     }
 

@@ -8,3 +8,4 @@ pub(crate) mod reproduce;
 pub(crate) mod requirement;
 pub(crate) mod summary;
 pub(crate) mod sweep;
+pub(crate) mod tune;

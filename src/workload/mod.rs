@@ -1,5 +1,6 @@
 //! Applications that multipliers are judged in. They know no family, and no family knows them.
 
+pub(crate) mod cnn;
 mod options;
 
 use std::path::PathBuf;
@@ -51,8 +52,11 @@ impl Workload {
     }
 
     /// Checks `options`, reads the coefficients or model, and lists the inputs without decoding them.
-    pub(crate) fn cases(self, _options: &Options) -> Result<Vec<Box<dyn Case>>> {
-        Err(crate::Error::unsupported(format!("{} cannot run", self.name())))
+    pub(crate) fn cases(self, options: &Options) -> Result<Vec<Box<dyn Case>>> {
+        match self {
+            Self::Cnn => cnn::cases(options),
+            _ => Err(crate::Error::unsupported(format!("{} cannot run", self.name()))),
+        }
     }
 }
 
@@ -111,4 +115,6 @@ pub(crate) enum Media {
     Audio { rate_hz: u32, exact: Array2<f32>, approximate: Array2<f32> },
     /// The mean power per bin up to half the sample rate, in dB of full scale.
     Spectra { rate_hz: u32, exact_db: Vec<f64>, approximate_db: Vec<f64>, error_db: Vec<f64> },
+    /// The design's logits, as the content of an NPY file.
+    Logits { npy: Vec<u8> },
 }

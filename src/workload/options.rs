@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize};
 
 use crate::fixed::Scale;
+use crate::network::{Operands, Recovery};
 
 /// Options for the workloads. Each workload reads those that concern it; all have defaults.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, clap::Args)]
@@ -19,6 +20,46 @@ pub struct Options {
     /// How data are scaled to the ports (default: full)
     #[arg(long)]
     pub scale: Option<Scale>,
+
+    /// cnn: an int8 ONNX or TFLite model (default: the shipped one)
+    #[arg(long, value_name = "FILE")]
+    pub model: Option<PathBuf>,
+
+    /// cnn: the class of each input, as NPY, IDX or text
+    #[arg(long, value_name = "FILE")]
+    pub labels: Option<PathBuf>,
+
+    /// cnn: use only the first inputs
+    #[arg(long, value_name = "N")]
+    pub limit: Option<usize>,
+
+    /// cnn: subtract this from input values; one number, or one per channel
+    #[arg(long, value_name = "X,..", value_delimiter = ',', allow_hyphen_values = true)]
+    pub mean: Vec<f64>,
+
+    /// cnn: then divide by this, and quantise as the model says
+    #[arg(long, value_name = "X,..", value_delimiter = ',')]
+    pub std: Vec<f64>,
+
+    /// cnn: what the multiplier is given (default: auto)
+    #[arg(long)]
+    pub operands: Option<Operands>,
+
+    /// cnn: the multiplier of one layer, by its name or number; repeatable
+    #[arg(long, value_name = "NAME=SPEC")]
+    pub layer: Vec<String>,
+
+    /// cnn: also approximate one layer at a time
+    #[arg(long)]
+    pub sensitivity: bool,
+
+    /// cnn: make up for errors without retraining
+    #[arg(long, value_name = "METHOD,..", value_delimiter = ',')]
+    pub recover: Vec<Recovery>,
+
+    /// cnn: the inputs to set aside for calibration (default: 100 with bias recovery, else 0)
+    #[arg(long, value_name = "N")]
+    pub calibration: Option<usize>,
 
     /// The seed of synthetic signals; on the command line, the common flag sets it.
     #[arg(skip)]

@@ -77,12 +77,18 @@ impl<'a> Call<'a> {
             return Err(unsupported("an activation with more than one scale or zero point"));
         }
         match zeros {
-            Some(zero) => Quantisation::new(scales.floats()?[0], zero.integers()?[0], zero.signed()?),
+            Some(zero) => {
+                Quantisation::new(scales.floats()?[0], zero.integers()?[0], zero.signed()?)
+            }
             None => Quantisation::new(scales.floats()?[0], 0, signed),
         }
     }
 
-    pub(super) fn attribute(&self, name: &'static str, kind: Kind) -> Result<Option<&'a Attribute>> {
+    pub(super) fn attribute(
+        &self,
+        name: &'static str,
+        kind: Kind,
+    ) -> Result<Option<&'a Attribute>> {
         self.asked.borrow_mut().0.push(name);
         let attribute = self.node.attributes.iter().find(|attribute| attribute.name == name);
         let has_kind = attribute.is_none_or(|attribute| attribute.kind == kind as i32);

@@ -58,10 +58,17 @@ impl Constant {
             (INT32, None) => Values::Integers(tensor.integers.iter().map(|&x| x.into()).collect()),
             (INT64, Some(raw)) => Values::Integers(unpacked(raw, i64::from_le_bytes)),
             (INT64, None) => Values::Integers(tensor.long_integers[..].into()),
-            (other, _) => return Err(unsupported(format_args!("type {}", proto::type_name(other)))),
+            (other, _) => {
+                return Err(unsupported(format_args!("type {}", proto::type_name(other))));
+            }
         };
         let constant = Self { shape, values };
-        ensure!(constant.len() == count, "{} values do not fill {:?}", constant.len(), tensor.shape);
+        ensure!(
+            constant.len() == count,
+            "{} values do not fill {:?}",
+            constant.len(),
+            tensor.shape
+        );
         Ok(constant)
     }
 

@@ -8,10 +8,10 @@ use super::value::{Reals, Source, Value};
 use crate::error::{Error, Result};
 use crate::network::builder::{Builder, Tensor, Weighted, element_count};
 use crate::network::layer::Channel;
+use crate::network::movement::transposed;
 use crate::network::quantisation::Quantisation;
 use crate::network::rescale::Rescale;
 use crate::network::window::Window;
-use crate::network::movement::transposed;
 use crate::network::{ensure, unsupported};
 
 #[derive(Clone)]
@@ -44,7 +44,12 @@ impl Linear {
     }
 
     /// The weights are inputs by outputs, unless `transposed`.
-    pub(super) fn dense(call: &Call, input: Reals, weights: Rc<Scaled>, transposed: bool) -> Result<Self> {
+    pub(super) fn dense(
+        call: &Call,
+        input: Reals,
+        weights: Rc<Scaled>,
+        transposed: bool,
+    ) -> Result<Self> {
         let (extents, mut shape) = (&weights.constant.shape, input.tensor.shape.clone());
         let output_axis = usize::from(!transposed);
         ensure!(
@@ -145,7 +150,9 @@ impl Linear {
             clamp: [0, 255],
         };
         let tensor = match self.convolution {
-            Some((window, groups)) => builder.convolution(&self.input.tensor, window, groups, weighted),
+            Some((window, groups)) => {
+                builder.convolution(&self.input.tensor, window, groups, weighted)
+            }
             None => builder.dense(&self.input.tensor, weighted),
         };
         builder.reshape(&tensor?, self.shape.clone())

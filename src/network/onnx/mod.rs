@@ -6,6 +6,8 @@ mod layer;
 mod operators;
 mod proto;
 mod shapes;
+#[cfg(test)]
+mod tests;
 mod value;
 
 use std::collections::{HashMap, HashSet};
@@ -42,7 +44,9 @@ pub(super) fn read(file: &[u8]) -> Result<Graph> {
         graph.inputs.iter().filter(|input| !initializers.contains_key(&*input.name)).collect();
     let ([input], [output]) = (&inputs[..], &graph.outputs[..]) else {
         let (inputs, outputs) = (inputs.len(), graph.outputs.len());
-        return Err(unsupported(format_args!("a model with {inputs} inputs and {outputs} outputs")));
+        return Err(unsupported(format_args!(
+            "a model with {inputs} inputs and {outputs} outputs"
+        )));
     };
     let (mut reader, first) = Reader::new(input).map_err(|error| error.about("the input"))?;
     let logits = before_softmax(&nodes, &output.name);
@@ -52,7 +56,10 @@ pub(super) fn read(file: &[u8]) -> Result<Graph> {
     for (index, node) in needed(&nodes, logits) {
         let mut read = || {
             let operator = operators::find(node).ok_or_else(|| unsupported("the operator"))?;
-            ensure!(node.outputs.iter().skip(1).all(|x| x != logits), "a second output is not supported");
+            ensure!(
+                node.outputs.iter().skip(1).all(|x| x != logits),
+                "a second output is not supported"
+            );
             let mut inputs = Vec::new();
             for name in &node.inputs {
                 if let (None, Some(tensor)) = (values.get(&**name), initializers.get(&**name)) {
@@ -62,7 +69,11 @@ pub(super) fn read(file: &[u8]) -> Result<Graph> {
                 let value = values.get(&**name).filter(|_| !name.is_empty()).cloned();
                 ensure!(value.is_some() || name.is_empty(), "no supported output gives '{name}'");
                 work += value.as_ref().map_or(0, |value| value.shape().iter().product());
-                ensure!(work <= 4 * MOST_WEIGHTS, "the operators read over {} values", 4 * MOST_WEIGHTS);
+                ensure!(
+                    work <= 4 * MOST_WEIGHTS,
+                    "the operators read over {} values",
+                    4 * MOST_WEIGHTS
+                );
                 inputs.push(value);
             }
             let call = Call::new(node, inputs);
@@ -72,7 +83,8 @@ pub(super) fn read(file: &[u8]) -> Result<Graph> {
         let value = read().map_err(|error| error.about(describe(index, node)))?;
         values.insert(&node.outputs[0], value);
     }
-    let last = values.get(logits).ok_or_else(|| Error::input(format!("nothing gives '{logits}'")))?;
+    let last =
+        values.get(logits).ok_or_else(|| Error::input(format!("nothing gives '{logits}'")))?;
     reader.finish(&first, last)
 }
 
@@ -102,7 +114,8 @@ fn before_softmax<'a>(nodes: &'a [Node], output: &'a str) -> &'a str {
         match &*node.operator {
             _ if to != name => {}
             "Softmax" | "LogSoftmax" | "QLinearSoftmax" => return from,
-            "QuantizeLinear" | "DequantizeLinear" | "Identity" | "Reshape" | "Flatten" | "Squeeze" => {
+            "QuantizeLinear" | "DequantizeLinear" | "Identity" | "Reshape" | "Flatten"
+            | "Squeeze" => {
                 name = from;
             }
             _ => break,
@@ -160,6 +173,11 @@ impl Reader {
             is_float: !matches!(value, Value::Codes { .. }),
         };
         let input = self.input_quantisation.ok_or_else(|| Error::input("the input is not used"))?;
-        self.builder.finish(tensor, [port(first, input), port(last, quantisation)], Ties::ToEven, false)
+        self.builder.finish(
+            tensor,
+            [port(first, input), port(last, quantisation)],
+            Ties::ToEven,
+            false,
+        )
     }
 }

@@ -63,12 +63,14 @@ fn standard(name: &str) -> Option<Operator> {
             Ok(Linear::dense(call, reader.reals(call, 0)?, weights(call)?, false)?.into_value())
         },
         "QLinearConv" => |reader, call| {
-            let layer = Linear::convolution(call, reader.dequantised(call, 0)?, scaled(call, 3, 0)?)?;
+            let layer =
+                Linear::convolution(call, reader.dequantised(call, 0)?, scaled(call, 3, 0)?)?;
             let sums = layer.with_bias(call.optional(8))?.into_value();
             reader.quantise(&sums, call.quantisation(6, false)?)
         },
         "QLinearMatMul" => |reader, call| {
-            let layer = Linear::dense(call, reader.dequantised(call, 0)?, scaled(call, 3, 1)?, false)?;
+            let layer =
+                Linear::dense(call, reader.dequantised(call, 0)?, scaled(call, 3, 1)?, false)?;
             reader.quantise(&layer.into_value(), call.quantisation(6, false)?)
         },
         "Add" => Reader::add,
@@ -154,7 +156,10 @@ fn gemm(call: &Call, input: Reals, weights: Rc<Scaled>, bias_index: usize) -> Re
     }
     let layer = Linear::dense(call, input, weights, call.flag("transB", false)?)?;
     let bias = call.optional(bias_index);
-    ensure!(bias.is_none_or(|x| layer.takes_as_bias(x)), "the bias is not one constant per channel");
+    ensure!(
+        bias.is_none_or(|x| layer.takes_as_bias(x)),
+        "the bias is not one constant per channel"
+    );
     Ok(layer.with_bias(bias)?.into_value())
 }
 
@@ -278,7 +283,8 @@ impl Reader {
         };
         let mut moved = Scaled::clone(scaled);
         moved.constant = scaled.constant.moved(&movement)?;
-        moved.axis = movement::axes(&order, from.len())?.iter().position(|&x| Some(x) == scaled.axis);
+        moved.axis =
+            movement::axes(&order, from.len())?.iter().position(|&x| Some(x) == scaled.axis);
         Ok(Value::Scaled(Rc::new(moved)))
     }
 
@@ -302,13 +308,21 @@ impl Reader {
             Value::Constant(_) => shapes::concatenate_lists(call).map(Value::Constant),
             Value::Codes { signed, made_as, .. } => {
                 let part = |index| match call.input(index)? {
-                    Value::Codes { tensor, signed: other, .. } if *other == signed => Ok(tensor.clone()),
+                    Value::Codes { tensor, signed: other, .. } if *other == signed => {
+                        Ok(tensor.clone())
+                    }
                     _ => Err(Error::input("the inputs differ in type")),
                 };
                 let parts = indices.map(part).collect::<Result<Vec<_>>>()?;
-                Ok(Value::Codes { tensor: self.builder.concatenate(&parts, axis)?, signed, made_as })
+                Ok(Value::Codes {
+                    tensor: self.builder.concatenate(&parts, axis)?,
+                    signed,
+                    made_as,
+                })
             }
-            _ => concatenation(call, indices.map(|at| self.reals(call, at)).collect::<Result<_>>()?),
+            _ => {
+                concatenation(call, indices.map(|at| self.reals(call, at)).collect::<Result<_>>()?)
+            }
         }
     }
 

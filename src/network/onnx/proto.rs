@@ -10,9 +10,9 @@ use crate::network::ensure;
 const MOST_ATTRIBUTES: usize = 64;
 
 #[derive(Message)]
-struct Model {
+pub(super) struct Model {
     #[prost(bytes = "bytes", optional, tag = "7")]
-    graph: Option<Bytes>,
+    pub(super) graph: Option<Bytes>,
 }
 
 #[derive(Message)]

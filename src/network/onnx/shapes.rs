@@ -138,7 +138,8 @@ pub(super) fn gather(call: &Call) -> Result<Constant> {
 pub(super) fn slice(call: &Call) -> Result<Constant> {
     let list = list(call)?;
     movement::axes(&call.list("axes", 3)?.unwrap_or_default(), 1)?;
-    let (starts, ends, steps) = (call.list("starts", 1)?, call.list("ends", 2)?, call.list("steps", 4)?);
+    let (starts, ends, steps) =
+        (call.list("starts", 1)?, call.list("ends", 2)?, call.list("steps", 4)?);
     let (Some(&[start]), Some(&[end]), None | Some([1])) =
         (starts.as_deref(), ends.as_deref(), steps.as_deref())
     else {
@@ -152,7 +153,10 @@ pub(super) fn concatenate_lists(call: &Call) -> Result<Constant> {
     let mut all = Vec::new();
     for index in 0..call.input_count() {
         let list = call.constant(index)?;
-        ensure!(list.shape.len() == 1 && all.len() <= 64, "only short lists of constants are joined");
+        ensure!(
+            list.shape.len() == 1 && all.len() <= 64,
+            "only short lists of constants are joined"
+        );
         all.extend(list.integers()?);
     }
     Ok(Constant::list(all))

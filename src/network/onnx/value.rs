@@ -24,7 +24,11 @@ pub(super) enum Value {
     /// A dequantised constant.
     Scaled(Rc<Scaled>),
     /// An int8 or uint8 tensor, with its scale unless it comes straight from the model's input.
-    Codes { tensor: Tensor, signed: bool, made_as: Option<Quantisation> },
+    Codes {
+        tensor: Tensor,
+        signed: bool,
+        made_as: Option<Quantisation>,
+    },
     /// A dequantised tensor.
     Reals(Reals),
     /// A float tensor that has yet to be quantised.
@@ -65,7 +69,9 @@ impl Step {
     fn apply(&self, builder: &mut Builder, input: &Tensor, to: Quantisation) -> Result<Tensor> {
         let code = |real| to.code(real, Ties::ToEven);
         match self {
-            &Self::Clip([least, most]) => builder.map(input, |x| x.max(code(least)).min(code(most))),
+            &Self::Clip([least, most]) => {
+                builder.map(input, |x| x.max(code(least)).min(code(most)))
+            }
             Self::Move(movement, fill) => builder.apply(input, movement, code(*fill)),
         }
     }
@@ -75,7 +81,8 @@ impl Step {
         let is_code = |real| codes.real(codes.code(real, Ties::ToEven)) == real;
         match *self {
             Self::Clip([least, most]) => {
-                (least < codes.real(0) || is_code(least)) && (most > codes.real(255) || is_code(most))
+                (least < codes.real(0) || is_code(least))
+                    && (most > codes.real(255) || is_code(most))
             }
             Self::Move(_, fill) => is_code(fill),
         }
@@ -130,15 +137,21 @@ impl Value {
                 let tensor = step.apply(builder, tensor, Quantisation::new(1.0, 0, signed)?)?;
                 Ok(Self::Codes { tensor, signed, made_as })
             }
-            (&Self::Reals(Reals { ref tensor, quantisation }), _) if step.is_exact_in(quantisation) => {
+            (&Self::Reals(Reals { ref tensor, quantisation }), _)
+                if step.is_exact_in(quantisation) =>
+            {
                 let tensor = step.apply(builder, tensor, quantisation)?;
                 Ok(Self::Reals(Reals { tensor, quantisation }))
             }
             (Self::Reals(reals), _) => {
-                Self::pending(Source::Reals(reals.clone()), self.shape().to_vec()).after(step, builder)
+                Self::pending(Source::Reals(reals.clone()), self.shape().to_vec())
+                    .after(step, builder)
             }
             (Self::Pending(pending), _) => {
-                ensure!(pending.steps.len() < MOST_STEPS, "over {MOST_STEPS} float operators in a row");
+                ensure!(
+                    pending.steps.len() < MOST_STEPS,
+                    "over {MOST_STEPS} float operators in a row"
+                );
                 let mut pending = pending.clone();
                 if let Step::Move(movement, _) = &step {
                     pending.shape.clone_from(&movement.shape);
@@ -181,7 +194,12 @@ impl Source {
 
 impl Pending {
     /// The value, given the codes of its source.
-    pub(super) fn finish(&self, builder: &mut Builder, source: Tensor, to: Quantisation) -> Result<Tensor> {
+    pub(super) fn finish(
+        &self,
+        builder: &mut Builder,
+        source: Tensor,
+        to: Quantisation,
+    ) -> Result<Tensor> {
         self.steps.iter().try_fold(source, |tensor, step| step.apply(builder, &tensor, to))
     }
 }

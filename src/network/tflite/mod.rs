@@ -35,7 +35,9 @@ pub(super) fn read(file: &[u8]) -> Result<Graph> {
     let model = Model::read(file)?;
     let (&[input], &[output]) = (&model.inputs[..], &model.outputs[..]) else {
         let (inputs, outputs) = (model.inputs.len(), model.outputs.len());
-        return Err(unsupported(format_args!("a model with {inputs} inputs and {outputs} outputs")));
+        return Err(unsupported(format_args!(
+            "a model with {inputs} inputs and {outputs} outputs"
+        )));
     };
     let logits = before_softmax(&model, output)?;
     // The graph runs between the codes of a float input and the codes of float logits.
@@ -43,7 +45,8 @@ pub(super) fn read(file: &[u8]) -> Result<Graph> {
     let (takes_floats, gives_floats) = (is_float(input)?, is_float(logits)?);
     let named = |name| model.operators.iter().filter(move |operator| operator.name == name);
     let quantise = named("QUANTIZE").find(|operator| takes_floats && operator.input(0) == input);
-    let first = quantise.and_then(|operator| operator.outputs.first()).map_or(input, |&codes| codes);
+    let first =
+        quantise.and_then(|operator| operator.outputs.first()).map_or(input, |&codes| codes);
     let dequantise = named("DEQUANTIZE").find(|operator| operator.outputs == [logits]);
     let last = dequantise.map_or(logits, |operator| operator.input(0));
 

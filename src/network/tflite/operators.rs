@@ -60,7 +60,12 @@ fn clamp(activation: u8, output: Quantisation) -> Result<[u8; 2]> {
 }
 
 /// Convolutions and pools all start their options with the padding and the two strides.
-fn window(input: &Tensor, options: Table, kernel: [usize; 2], dilations: [i32; 2]) -> Result<Window> {
+fn window(
+    input: &Tensor,
+    options: Table,
+    kernel: [usize; 2],
+    dilations: [i32; 2],
+) -> Result<Window> {
     let padding = match options.scalar(0, 0u8)? {
         0 => Padding::Same { odd_last: true },
         1 => Padding::NONE,
@@ -125,22 +130,30 @@ fn weight_shape<const RANK: usize>(reader: &Reader, operator: &Operator) -> Resu
     shape.map_err(|shape| Error::input(format!("weights of shape {shape:?} need {RANK} axes")))
 }
 
-fn convolution(reader: &mut Reader, operator: &Operator, result: &schema::Tensor) -> Result<Tensor> {
-    let ((input, from), options) = (input(reader, operator, 0)?, operator.options(Options::Convolution)?);
+fn convolution(
+    reader: &mut Reader,
+    operator: &Operator,
+    result: &schema::Tensor,
+) -> Result<Tensor> {
+    let ((input, from), options) =
+        (input(reader, operator, 0)?, operator.options(Options::Convolution)?);
     let [_, height, width, depth] = weight_shape(reader, operator)?;
     let dilations = [options.scalar(5, 1)?, options.scalar(4, 1)?];
     let window = window(&input, options, [height, width], dilations)?;
-    let weighted = weighted(reader, operator, [from, result.quantisation()?], 0, options.scalar(3, NONE)?)?;
+    let weighted =
+        weighted(reader, operator, [from, result.quantisation()?], 0, options.scalar(3, NONE)?)?;
     reader.builder.convolution(&input, window, window.channels / depth, weighted)
 }
 
 fn depthwise(reader: &mut Reader, operator: &Operator, result: &schema::Tensor) -> Result<Tensor> {
-    let ((input, from), options) = (input(reader, operator, 0)?, operator.options(Options::Depthwise)?);
+    let ((input, from), options) =
+        (input(reader, operator, 0)?, operator.options(Options::Depthwise)?);
     // The depth multiplier follows from the shapes; the kernels ignore its field too.
     let [_, height, width, channels] = weight_shape(reader, operator)?;
     let dilations = [options.scalar(6, 1)?, options.scalar(5, 1)?];
     let window = window(&input, options, [height, width], dilations)?;
-    let mut weighted = weighted(reader, operator, [from, result.quantisation()?], 3, options.scalar(4, NONE)?)?;
+    let mut weighted =
+        weighted(reader, operator, [from, result.quantisation()?], 3, options.scalar(4, NONE)?)?;
     weighted.weights = transposed(&weighted.weights, [window.size(), channels]);
     reader.builder.convolution(&input, window, window.channels, weighted)
 }
@@ -150,9 +163,11 @@ fn dense(reader: &mut Reader, operator: &Operator, result: &schema::Tensor) -> R
     let [channels, _] = weight_shape(reader, operator)?;
     ensure!(options.scalar(1, 0u8)? == 0, "shuffled weights are not supported");
     ensure!(!options.has(5), "a quant_spec is not supported");
-    let weighted = weighted(reader, operator, [from, result.quantisation()?], 0, options.scalar(0, NONE)?)?;
+    let weighted =
+        weighted(reader, operator, [from, result.quantisation()?], 0, options.scalar(0, NONE)?)?;
     let output = reader.builder.dense(&input, weighted)?;
-    match input.shape.split_last().filter(|_| options.scalar(2, 0u8).is_ok_and(|keeps| keeps != 0)) {
+    match input.shape.split_last().filter(|_| options.scalar(2, 0u8).is_ok_and(|keeps| keeps != 0))
+    {
         Some((_, outer)) => reader.builder.reshape(&output, [outer, &[channels]].concat()),
         None => Ok(output),
     }
@@ -171,7 +186,8 @@ fn add(reader: &mut Reader, operator: &Operator, result: &schema::Tensor) -> Res
     let (terms_a, terms_b) = (aligned(from_a)?, aligned(from_b)?);
     let factor = Q31::new(common / (f64::from(1 << HEADROOM) * f64::from(to.scale)))?;
     reader.builder.combine([&a, &b], |a, b| {
-        to.offset(factor.twice(terms_a[usize::from(a)] + terms_b[usize::from(b)])).clamp(least, most)
+        to.offset(factor.twice(terms_a[usize::from(a)] + terms_b[usize::from(b)]))
+            .clamp(least, most)
     })
 }
 
@@ -199,7 +215,11 @@ fn mean(reader: &mut Reader, operator: &Operator, result: &schema::Tensor) -> Re
     reader.builder.reshape(&pooled, shape)
 }
 
-fn concatenation(reader: &mut Reader, operator: &Operator, result: &schema::Tensor) -> Result<Tensor> {
+fn concatenation(
+    reader: &mut Reader,
+    operator: &Operator,
+    result: &schema::Tensor,
+) -> Result<Tensor> {
     let (options, to) = (operator.options(Options::Concatenation)?, result.quantisation()?);
     ensure!(options.scalar(1, NONE)? == NONE, "a fused activation is not supported");
     let mut parts = Vec::new();
@@ -248,5 +268,7 @@ fn requantise(reader: &mut Reader, operator: &Operator, result: &schema::Tensor)
         _ => (NONE, f64::from(from.scale) / f64::from(to.scale)),
     };
     let ([least, most], factor) = (clamp(activation, to)?, Q31::new(factor)?);
-    reader.builder.map(&input, |code| to.offset(factor.twice(from.centred(code))).clamp(least, most))
+    reader
+        .builder
+        .map(&input, |code| to.offset(factor.twice(from.centred(code))).clamp(least, most))
 }

@@ -172,17 +172,25 @@ impl Tensor<'_> {
     /// What the codes stand for: throughout, or at each index along `axis`.
     pub(super) fn quantisations(&self, axis: Option<usize>) -> Result<Vec<Quantisation>> {
         let (name, signed) = (&self.name, self.signed()?);
-        ensure!(self.parameters.scalar(4, 0u8)? == 0, "'{name}' has a custom or block quantisation");
+        ensure!(
+            self.parameters.scalar(4, 0u8)? == 0,
+            "'{name}' has a custom or block quantisation"
+        );
         let scales = self.parameters.vector::<f32>(2, MOST_SCALES)?;
         let zeros = self.parameters.vector::<i64>(3, MOST_SCALES)?;
         let along = self.parameters.scalar(6, 0i32)?;
         ensure!(!scales.is_empty(), "'{name}' has no scale");
         ensure!(
-            scales.len() == 1 || axis.is_some_and(|x| x as i32 == along && self.shape[x] == scales.len()),
+            scales.len() == 1
+                || axis.is_some_and(|x| x as i32 == along && self.shape[x] == scales.len()),
             "'{name}' has {} scales along axis {along}, which is not supported",
             scales.len()
         );
-        ensure!([1, scales.len()].contains(&zeros.len()), "'{name}' has {} zero points", zeros.len());
+        ensure!(
+            [1, scales.len()].contains(&zeros.len()),
+            "'{name}' has {} zero points",
+            zeros.len()
+        );
         let new = |(&scale, &zero): (&f32, &i64)| Quantisation::new(scale, zero, signed);
         scales.iter().zip(zeros.iter().cycle()).map(new).collect()
     }
@@ -204,7 +212,11 @@ impl Tensor<'_> {
     }
 
     pub(super) fn integers(&self) -> Result<Vec<i64>> {
-        ensure!(self.data.len() <= 8 * MOST_SCALES, "'{}' is over the limit of its size", self.name);
+        ensure!(
+            self.data.len() <= 8 * MOST_SCALES,
+            "'{}' is over the limit of its size",
+            self.name
+        );
         match self.element {
             "int32" => Ok(numbers::<i32>(self.constant(4)?).into_iter().map(i64::from).collect()),
             "int64" => Ok(numbers(self.constant(8)?)),

@@ -21,7 +21,7 @@ const TASK_KEYS: [&str; 2] = ["mult", "bits"];
 const STUDY_KEYS: [&str; 5] = ["workload", "require", "delay", "baselines", "schema"];
 
 /// Options whose values may name files.
-const PATH_KEYS: [&str; 6] = ["input", "taps", "mask", "model", "labels", "calibration"];
+const PATH_KEYS: [&str; 5] = ["input", "taps", "mask", "model", "labels"];
 
 #[derive(Default)]
 pub(super) struct StudyFile {
@@ -117,6 +117,10 @@ fn choose(choices: &mut Choices, key: &str, value: Value, folder: &Path) -> Resu
 fn option(key: &str, value: Value, is_list: bool, folder: &Path) -> Result<Value> {
     let located = |value: Value| match value.as_str() {
         Some(name) if PATH_KEYS.contains(&key) => path_from(folder, name).into(),
+        Some(text) if key == "layer" => match text.split_once('=') {
+            Some((layer, spec)) => format!("{layer}={}", spec_from(folder, spec.trim())).into(),
+            None => value,
+        },
         _ => value,
     };
     let value =

@@ -1,0 +1,497 @@
+"""Writes small random networks with the outputs that LiteRT and ONNX Runtime give for them.
+
+Usage: python scripts/make_network_fixtures.py tests/fixtures/networks [SEEDS]
+
+Each model chains a few operators with random attributes. The default of one seed gives the
+fixtures, which between them hold every supported operator. More seeds give more models, and
+DSPBENCH_NETWORK_FIXTURES=FOLDER points `cargo test --test cli runtimes` at those.
+"""
+
+import math
+import sys
+from collections.abc import Callable
+from pathlib import Path
+from typing import Any
+
+import flatbuffers
+import numpy as np
+import onnxruntime
+from ai_edge_litert import schema_py_generated as schema
+from ai_edge_litert.interpreter import Interpreter, OpResolverType
+from numpy.typing import NDArray
+from onnx import TensorProto, helper, numpy_helper
+
+Array = NDArray[Any]
+HEIGHT, WIDTH, CHANNELS, INPUTS = 13, 11, 3, 8
+
+
+class Chain:
+    """The end of a chain of operators: a tensor with its shape, scale and zero point."""
+
+    def __init__(self, seed: int, signed: bool) -> None:
+        self.rng = np.random.default_rng(seed)
+        self.codes: Any = np.int8 if signed else np.uint8
+        self.middle = 0 if signed else 128
+        self.scale, self.zero = 0.05, self.middle
+
+    def pick(self, *choices: Any) -> Any:
+        return choices[self.rng.integers(len(choices))]
+
+    def pair(self, least: int, most: int) -> list[int]:
+        return [int(x) for x in self.rng.integers(least, most + 1, 2)]
+
+    def rescale(self, factor: float) -> None:
+        self.scale = float(np.float32(self.scale * factor * self.rng.uniform(0.8, 1.25)))
+        self.zero = self.middle + int(self.rng.integers(-40, 40))
+
+    def weights(self, shape: list[int], scales: int, taps: int) -> tuple[Array, Array]:
+        """Seven bits, since ONNX Runtime's kernels for AVX2 saturate with more."""
+        codes = self.rng.integers(-63, 64, shape) + self.middle
+        scale = self.rng.uniform(0.8, 1.25, scales) / (36 * math.sqrt(taps))
+        return codes.astype(self.codes), scale.astype(np.float32)
+
+    def bias(self, channels: int) -> Array:
+        return self.rng.integers(-2000, 2000, channels).astype(np.int32)
+
+
+class TfLite(Chain):
+    def __init__(self, seed: int, signed: bool, floats: bool) -> None:
+        super().__init__(seed, signed)
+        self.floats = floats
+        self.graph = schema.SubGraphT()
+        self.graph.tensors, self.graph.operators = [], []
+        self.model = schema.ModelT()
+        self.model.version, self.model.subgraphs = 3, [self.graph]
+        self.model.buffers, self.model.operatorCodes = [schema.BufferT()], []
+        self.shape = [1, HEIGHT, WIDTH, CHANNELS]
+        if floats:
+            self.x = self.tensor(np.float32, self.shape)
+            self.scale, self.zero = 2.0, self.middle - 64
+            self.add("QUANTIZE", [self.x])
+        else:
+            self.x = self.tensor(self.codes, self.shape, [self.scale], self.zero)
+
+    def tensor(self, kind: Any, shape: Any, scales: Any = None, zero: int = 0, axis: int = 0) -> int:
+        tensor = schema.TensorT()
+        tensor.type = getattr(schema.TensorType, np.dtype(kind).name.upper())
+        tensor.shape, tensor.name = list(shape), f"t{len(self.graph.tensors)}"
+        if scales is not None:
+            tensor.quantization = schema.QuantizationParametersT()
+            tensor.quantization.scale = [float(scale) for scale in scales]
+            tensor.quantization.zeroPoint = [zero] * len(scales)
+            tensor.quantization.quantizedDimension = axis
+        self.graph.tensors.append(tensor)
+        return len(self.graph.tensors) - 1
+
+    def constant(self, values: Array, *quantisation: Any) -> int:
+        index = self.tensor(values.dtype, values.shape, *quantisation)
+        self.graph.tensors[index].buffer = len(self.model.buffers)
+        self.model.buffers.append(schema.BufferT())
+        self.model.buffers[-1].data = np.frombuffer(values.tobytes(), np.uint8)
+        return index
+
+    def add(self, name: str, inputs: list[int], options: str = "", **fields: Any) -> None:
+        code, operator = schema.OperatorCodeT(), schema.OperatorT()
+        code.builtinCode = code.deprecatedBuiltinCode = getattr(schema.BuiltinOperator, name)
+        self.x = self.tensor(self.codes, self.shape, [self.scale], self.zero)
+        operator.opcodeIndex = len(self.model.operatorCodes)
+        operator.inputs, operator.outputs = inputs, [self.x]
+        if options:
+            operator.builtinOptionsType = getattr(schema.BuiltinOptions, f"{options}Options")
+            operator.builtinOptions = getattr(schema, f"{options}OptionsT")()
+            vars(operator.builtinOptions).update(fields)
+        self.model.operatorCodes.append(code)
+        self.graph.operators.append(operator)
+
+    def window(self, spans: list[int]) -> dict[str, int]:
+        strides, sides = self.pair(1, 2), self.shape[1:3]
+        valid = self.pick(False, True) and all(x > 2 * y for x, y in zip(sides, spans))
+        for axis in (0, 1):
+            reach = sides[axis] - (spans[axis] - 1 if valid else 0)
+            self.shape[1 + axis] = math.ceil(reach / strides[axis])
+        return {"padding": int(valid), "strideH": strides[0], "strideW": strides[1]}
+
+    def layer(self, name: str, options: str, shape: list[int], axis: int, **fields: Any) -> None:
+        channels = shape[axis]
+        scales = self.pick(1, channels) if self.middle == 0 else 1
+        codes, scale = self.weights(shape, scales, math.prod(shape) // channels)
+        zero = self.middle and self.middle + int(self.rng.integers(-9, 9))
+        inputs = [self.x, self.constant(codes, scale, zero, axis)]
+        inputs.append(self.constant(self.bias(channels), scale * np.float32(self.scale)))
+        self.shape[-1] = channels
+        self.rescale(1)
+        self.add(name, inputs, options, fusedActivationFunction=self.pick(0, 0, 1, 3), **fields)
+
+    def sliding(self, name: str, options: str, ends: list[int], axis: int, **fields: Any) -> None:
+        kernel, dilations = self.pair(1, 3), self.pair(1, 2)
+        fields |= self.window([(k - 1) * d + 1 for k, d in zip(kernel, dilations)])
+        fields |= {"dilationHFactor": dilations[0], "dilationWFactor": dilations[1]}
+        self.layer(name, options, [ends[0], *kernel, ends[1]], axis, **fields)
+
+    def conv(self) -> None:
+        self.sliding("CONV_2D", "Conv2D", [self.pick(4, 6, 18), self.shape[3]], 0)
+
+    def grouped(self) -> None:
+        groups = next((n for n in (3, 2) if self.shape[3] % n == 0 and self.middle == 0), 1)
+        self.sliding("CONV_2D", "Conv2D", [6, self.shape[3] // groups], 0)
+
+    def depthwise(self) -> None:
+        times = self.pick(1, 2)
+        ends = [1, self.shape[3] * times]
+        self.sliding("DEPTHWISE_CONV_2D", "DepthwiseConv2D", ends, 3, depthMultiplier=times)
+
+    def dense(self) -> None:
+        self.layer("FULLY_CONNECTED", "FullyConnected", [7, self.shape[-1]], 0, keepNumDims=True)
+
+    def pool(self, name: str) -> None:
+        kernel = self.pair(2, 3)
+        fields = self.window(kernel) | {"filterHeight": kernel[0], "filterWidth": kernel[1]}
+        self.add(name, [self.x], "Pool2D", fusedActivationFunction=self.pick(0, 0, 3), **fields)
+
+    def max_pool(self) -> None:
+        self.pool("MAX_POOL_2D")
+
+    def average_pool(self) -> None:
+        self.pool("AVERAGE_POOL_2D")
+
+    def mean(self) -> None:
+        self.shape[1:3] = [1, 1]
+        self.rescale(0.6)
+        self.add("MEAN", [self.x, self.constant(np.array([1, 2], np.int32))], "Reducer", keepDims=True)
+
+    def relu(self) -> None:
+        self.rescale(0.7)
+        self.add(self.pick("RELU", "RELU6", "RELU_N1_TO_1"), [self.x])
+
+    def requantise(self) -> None:
+        self.rescale(1)
+        self.add("QUANTIZE", [self.x])
+
+    def residual(self) -> None:
+        before = self.x
+        self.relu()
+        self.rescale(2)
+        self.add("ADD", [before, self.x], "Add", fusedActivationFunction=self.pick(0, 1))
+
+    def add_constant(self) -> None:
+        codes, _ = self.weights(self.shape[-1:], 1, 1)
+        self.rescale(1)
+        self.add("ADD", [self.x, self.constant(codes, [0.02], self.middle + 3)], "Add")
+
+    def concatenate(self) -> None:
+        before, quantisation, axis = self.x, (self.scale, self.zero), self.pick(1, 2, -1)
+        self.add("RELU", [self.x])
+        if self.middle:
+            self.rescale(1)
+        else:
+            self.scale, self.zero = quantisation
+        self.shape[axis] *= 2
+        self.add("CONCATENATION", [before, self.x], "Concatenation", axis=axis)
+
+    def pad(self) -> None:
+        pads = np.array([[0, 0], self.pair(0, 2), self.pair(0, 2), self.pair(0, 1)], np.int32)
+        self.shape = [int(x) for x in self.shape + pads.sum(axis=1)]
+        fill = self.constant(np.array([9], self.codes), [self.scale], self.zero)
+        name, *value = self.pick(["PAD"], ["PADV2", fill])
+        self.add(name, [self.x, self.constant(pads), *value])
+
+    def transpose(self) -> None:
+        order = [0, *(1 + self.rng.permutation(3))]
+        self.shape = [self.shape[axis] for axis in order]
+        self.add("TRANSPOSE", [self.x, self.constant(np.array(order, np.int32))])
+
+    def file(self) -> bytes:
+        self.graph.inputs, self.graph.outputs = [0], [self.x]
+        builder = flatbuffers.Builder(0)
+        builder.Finish(self.model.Pack(builder), file_identifier=b"TFL3")
+        return bytes(builder.Output())
+
+    def finish(self, pixels: Array) -> tuple[bytes, Array]:
+        self.shape = [1, math.prod(self.shape)]
+        self.add("RESHAPE", [self.x, self.constant(np.array([1, -1], np.int32))])
+        if self.floats:
+            self.add("DEQUANTIZE", [self.x])
+            self.graph.tensors[-1].type = schema.TensorType.FLOAT32
+            self.graph.tensors[-1].quantization = None
+        file = self.file()
+        runtime = Interpreter(model_content=file, experimental_op_resolver_type=OpResolverType.BUILTIN_REF)
+        runtime.allocate_tensors()
+        codes = (pixels.astype(int) - 128 + self.middle).astype(self.codes)
+        rows = []
+        for values in pixels.astype(np.float32) if self.floats else codes:
+            runtime.set_tensor(0, values[None])
+            runtime.invoke()
+            rows.append(runtime.get_tensor(self.x)[0])
+        return file, np.array(rows)
+
+
+class Onnx(Chain):
+    """`x` always holds codes, and each operator is written in QDQ or in QOperator form."""
+
+    def __init__(self, seed: int, signed: bool, qdq: bool) -> None:
+        super().__init__(seed, signed)
+        self.qdq = qdq
+        self.nodes: list[Any] = []
+        self.constants: list[Any] = []
+        self.shape = [1, CHANNELS, HEIGHT, WIDTH]
+        self.scale, self.zero = 2.0, self.middle - 64
+        self.quantise("pixels")
+
+    def constant(self, values: Any, kind: Any = None) -> str:
+        name = f"c{len(self.constants)}"
+        self.constants.append(numpy_helper.from_array(np.asarray(values, kind), name))
+        return name
+
+    def node(self, operator: str, inputs: list[str], **attributes: Any) -> str:
+        name = f"n{len(self.nodes)}"
+        self.nodes.append(helper.make_node(operator, inputs, [name], name, **attributes))
+        return name
+
+    def parameters(self) -> list[str]:
+        return [self.constant(self.scale, np.float32), self.constant(self.zero, self.codes)]
+
+    def operand(self) -> list[str]:
+        return [self.x, *self.parameters()]
+
+    def reals(self) -> str:
+        return self.node("DequantizeLinear", self.operand())
+
+    def quantise(self, reals: str) -> None:
+        self.x = self.node("QuantizeLinear", [reals, *self.parameters()])
+
+    def unary(self, operator: str, *inputs: str, factor: float = 1, **attributes: Any) -> None:
+        reals = self.node(operator, [self.reals(), *inputs], **attributes)
+        if self.qdq:
+            self.rescale(factor)
+        self.quantise(reals)
+
+    def contrib(self, operator: str, inputs: list[str], factor: float, **attributes: Any) -> None:
+        self.rescale(factor)
+        self.x = self.node(operator, inputs + self.parameters(), domain="com.microsoft", **attributes)
+
+    def window(self, kernel: list[int], dilations: list[int], ceil: bool) -> dict[str, Any]:
+        strides = [min(stride, size) for stride, size in zip(self.pair(1, 2), kernel)]
+        spans = [(k - 1) * d + 1 for k, d in zip(kernel, dilations)]
+        fits = all(side >= span for side, span in zip(self.shape[2:], spans))
+        modes = ["NOTSET"] * fits + ["VALID"] * (fits and not ceil)
+        mode = self.pick(*modes, *["SAME_UPPER", "SAME_LOWER"] * (dilations == [1, 1] or not fits))
+        pads = [int(self.rng.integers(size)) * (mode == "NOTSET") for size in kernel * 2]
+        for axis in (0, 1):
+            side, stride = self.shape[2 + axis], strides[axis]
+            steps = (side + pads[axis] + pads[2 + axis] - spans[axis]) / stride
+            count = (math.ceil(steps) if ceil else math.floor(steps)) + 1
+            count -= ceil and (count - 1) * stride >= side + pads[axis]
+            self.shape[2 + axis] = math.ceil(side / stride) if "SAME" in mode else count
+        padding = {"pads": pads} if mode == "NOTSET" else {"auto_pad": mode}
+        return {"kernel_shape": kernel, "strides": strides} | padding
+
+    def operands(self, shape: list[int], axis: int) -> tuple[list[str], Array]:
+        """The weights with their scales and zero points, and the scales of the sums."""
+        count = self.pick(1, shape[axis])
+        codes, scale = self.weights(shape, count, math.prod(shape) // shape[axis])
+        # QLinearConv's kernels take only one value for the zero points.
+        zeros = self.rng.integers(-9, 9, count if self.qdq else 1) * (self.middle > 0)
+        zeros = np.broadcast_to(zeros + self.middle, count).astype(self.codes)
+        return [self.constant(x.squeeze() if x is not codes else x) for x in (codes, scale, zeros)], scale * np.float32(self.scale)
+
+    def dequantised_bias(self, channels: int, scales: Array) -> str:
+        inputs = [self.constant(self.bias(channels)), self.constant(scales.squeeze())]
+        return self.node("DequantizeLinear", inputs, axis=0)
+
+    def convolution(self, channels: int, groups: int) -> None:
+        kernel = self.pair(1, 3)
+        dilations = self.pair(1, 2) if min(self.shape[2:]) >= 5 else [1, 1]
+        attributes = self.window(kernel, dilations, False) | {"dilations": dilations, "group": groups}
+        weights, scales = self.operands([channels, self.shape[1] // groups, *kernel], 0)
+        self.shape[1] = channels
+        if self.qdq:
+            inputs = [self.reals(), self.node("DequantizeLinear", weights, axis=0)]
+            sums = self.node("Conv", [*inputs, self.dequantised_bias(channels, scales)], **attributes)
+            self.rescale(1)
+            self.quantise(self.node(self.pick("Relu", "Identity"), [sums]))
+        else:
+            inputs = self.operand() + weights
+            self.rescale(1)
+            inputs += [*self.parameters(), self.constant(self.bias(channels))]
+            self.x = self.node("QLinearConv", inputs, **attributes)
+
+    def conv(self) -> None:
+        self.convolution(self.pick(4, 6, 18), 1)
+
+    def grouped(self) -> None:
+        self.convolution(6, next((n for n in (3, 2) if self.shape[1] % n == 0), 1))
+
+    def depthwise(self) -> None:
+        self.convolution(self.shape[1] * self.pick(1, 2), self.shape[1])
+
+    def dense(self) -> None:
+        weights, _ = self.operands([self.shape[-1], 7], 1)
+        self.shape[-1] = 7
+        if self.qdq:
+            self.unary("MatMul", self.node("DequantizeLinear", weights, axis=1))
+        else:
+            inputs = self.operand() + weights
+            self.rescale(1)
+            self.x = self.node("QLinearMatMul", inputs + self.parameters())
+
+    def gemm(self) -> None:
+        self.flatten()
+        transposed = self.pick(0, 1)
+        weights, scales = self.operands([self.shape[1], 9][:: 1 - 2 * transposed], 1 - transposed)
+        self.shape[1] = 9
+        if self.qdq:
+            matrix = self.node("DequantizeLinear", weights, axis=1 - transposed)
+            self.unary("Gemm", matrix, self.dequantised_bias(9, scales), transB=transposed)
+        else:
+            inputs = [*self.operand(), *weights, self.constant(self.bias(9))]
+            self.contrib("QGemm", inputs, 1, transB=transposed)
+
+    def max_pool(self) -> None:
+        ceil = self.pick(0, 1)
+        attributes = self.window(self.pair(2, 3), [1, 1], ceil) | {"ceil_mode": ceil}
+        if self.qdq:
+            self.unary("MaxPool", **attributes)
+        else:
+            self.x = self.node("MaxPool", [self.x], **attributes)
+
+    def average_pool(self) -> None:
+        # QLinearAveragePool counts what hangs over the padding, where AveragePool does not.
+        ceil, counted = self.pick((0, 0), (0, 1), (1, 0), (int(self.qdq), 1))
+        attributes = self.window(self.pair(2, 3), [1, 1], ceil)
+        attributes |= {"ceil_mode": ceil, "count_include_pad": counted}
+        if self.qdq:
+            self.unary("AveragePool", factor=0.8, **attributes)
+        else:
+            self.contrib("QLinearAveragePool", self.operand(), 0.8, **attributes)
+
+    def mean(self) -> None:
+        self.shape[2:] = [1, 1]
+        if self.qdq:
+            self.unary(*self.pick(["GlobalAveragePool"], ["ReduceMean", self.constant([-1, -2])]))
+        else:
+            self.contrib("QLinearGlobalAveragePool", self.operand(), 0.6, channels_last=0)
+
+    def relu(self) -> None:
+        limits = [self.constant(x * self.scale, np.float32) for x in (-20.3, 50.2)]
+        self.unary(*self.pick(["Relu"], ["Clip", *limits], ["Clip", "", limits[1]]), factor=0.7)
+
+    def requantise(self) -> None:
+        self.unary("Dropout")
+
+    def sum(self, other: list[str]) -> None:
+        if self.qdq:
+            self.unary("Add", self.node("DequantizeLinear", other), factor=2)
+        else:
+            self.contrib("QLinearAdd", self.operand() + other, 2)
+
+    def residual(self) -> None:
+        before = self.operand()
+        self.relu()
+        self.sum(before)
+
+    def add_constant(self) -> None:
+        codes, _ = self.weights([self.shape[1], 1, 1], 1, 1)
+        self.sum([self.constant(codes), *self.parameters()])
+
+    def concatenate(self) -> None:
+        before, axis = self.operand(), self.pick(1, 2, -1)
+        self.relu()
+        self.shape[axis] *= 2
+        if self.qdq:
+            self.unary("Concat", self.node("DequantizeLinear", before), axis=axis)
+        else:
+            inputs = self.operand() + before
+            self.rescale(1)
+            inputs = self.parameters() + inputs
+            self.x = self.node("QLinearConcat", inputs, domain="com.microsoft", axis=axis)
+
+    def pad(self) -> None:
+        pads = np.array([[0, 0], self.pair(0, 1), self.pair(0, 2), self.pair(0, 2)])
+        self.shape = [int(x) for x in self.shape + pads.sum(axis=1)]
+        if self.qdq:
+            fill = self.constant(self.pick(0, 7.3 * self.scale), np.float32)
+            self.unary("Pad", self.constant(pads.T.ravel()), fill)
+        else:
+            self.x = self.node("Pad", [self.x, self.constant(pads.T.ravel())])
+
+    def transpose(self) -> None:
+        order = [0, *(1 + int(axis) for axis in self.rng.permutation(3))]
+        self.shape = [self.shape[axis] for axis in order]
+        self.unary("Transpose", perm=order)
+
+    def flatten(self) -> None:
+        self.shape = [1, math.prod(self.shape)]
+        if self.qdq:
+            # As PyTorch exports x.view(x.size(0), -1).
+            batch = self.node("Gather", [self.node("Shape", [self.x]), self.constant(0)])
+            batch = self.node("Unsqueeze", [batch, self.node("Constant", [], value_ints=[0])])
+            shape = self.node("Concat", [batch, self.constant([-1])], axis=0)
+            self.x = self.node("Reshape", [self.x, shape])
+        else:
+            self.x = self.node("Flatten", [self.x])
+
+    def finish(self, pixels: Array) -> tuple[bytes, Array]:
+        self.flatten()
+        shape = ["batch", CHANNELS, HEIGHT, WIDTH]
+        source = helper.make_tensor_value_info("pixels", TensorProto.FLOAT, shape)
+        result = helper.make_tensor_value_info(self.reals(), TensorProto.FLOAT, None)
+        graph = helper.make_graph(self.nodes, "chain", [source], [result], self.constants)
+        opsets = [helper.make_opsetid("", 22), helper.make_opsetid("com.microsoft", 1)]
+        file = helper.make_model(graph, opset_imports=opsets, ir_version=10).SerializeToString()
+        options = onnxruntime.SessionOptions()
+        options.graph_optimization_level = onnxruntime.GraphOptimizationLevel.ORT_DISABLE_ALL
+        options.log_severity_level = 3
+        values = pixels.transpose(0, 3, 1, 2).astype(np.float32)
+        return file, onnxruntime.InferenceSession(file, options).run(None, {"pixels": values})[0]
+
+
+CHAINS = [
+    "pad conv residual max_pool concatenate depthwise transpose dense",
+    "requantise grouped add_constant average_pool conv mean",
+]
+FORMS: dict[str, Callable[[int], TfLite | Onnx]] = {
+    "int8-{}.tflite": lambda seed: TfLite(seed, signed=True, floats=seed % 2 == 1),
+    "uint8-{}.tflite": lambda seed: TfLite(seed, signed=False, floats=False),
+    "qdq-{}.onnx": lambda seed: Onnx(seed, signed=seed % 2 == 1, qdq=True),
+    "qoperator-{}.onnx": lambda seed: Onnx(seed, signed=seed % 2 == 0, qdq=False),
+}
+
+
+def write_refused(folder: Path) -> None:
+    """One convolution, changed in ways that dspbench does not support."""
+    changes: dict[str, Callable[[Any], None]] = {
+        "float": lambda x: vars(x.graph.tensors[0]).update(type=schema.TensorType.FLOAT32),
+        "int16": lambda x: vars(x.graph.tensors[0]).update(type=schema.TensorType.INT16),
+        "int4": lambda x: vars(x.graph.tensors[1]).update(type=schema.TensorType.INT4),
+        "sparse": lambda x: vars(x.graph.tensors[1]).update(sparsity=schema.SparsityParametersT()),
+        "tanh": lambda x: vars(x.graph.operators[0].builtinOptions).update(fusedActivationFunction=4),
+        "hard-swish": lambda x: x.add("HARD_SWISH", [x.x]),
+        "feature-map": lambda x: None,
+    }
+    folder.mkdir(exist_ok=True)
+    for name, change in changes.items():
+        chain = TfLite(0, signed=True, floats=False)
+        chain.sliding("CONV_2D", "Conv2D", [2, CHANNELS], 0)
+        change(chain)
+        (folder / f"{name}.tflite").write_bytes(chain.file())
+
+
+def main(folder: Path, seeds: int) -> None:
+    folder.mkdir(parents=True, exist_ok=True)
+    pixels = np.random.default_rng(1).integers(0, 256, (INPUTS, HEIGHT, WIDTH, CHANNELS), np.uint8)
+    np.save(folder / "pixels.npy", pixels)
+    write_refused(folder / "refused")
+    for number in range(seeds * len(CHAINS)):
+        for name, start in FORMS.items():
+            chain = start(number + number // (2 * len(CHAINS)))
+            for step in CHAINS[number % len(CHAINS)].split():
+                getattr(chain, step)()
+            if isinstance(chain, Onnx) and number % len(CHAINS) == 1:
+                chain.gemm()
+            model, outputs = chain.finish(pixels)
+            (folder / name.format(number)).write_bytes(model)
+            np.save(folder / f"{name.format(number)}.npy", outputs)
+
+
+if __name__ == "__main__":
+    main(Path(sys.argv[1]), int(sys.argv[2]) if len(sys.argv) > 2 else 1)

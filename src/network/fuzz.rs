@@ -1,0 +1,39 @@
+//! Damaged models must be refused or run, and never panic.
+
+use std::path::Path;
+
+use super::Graph;
+use super::tests::exact_logits;
+use crate::random::{Random, damaged, fuzz_cases};
+
+fn fuzz(extension: &str) {
+    let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/networks");
+    let mut paths: Vec<_> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    paths.retain(|path| path.extension().is_some_and(|own| own == extension));
+    paths.sort();
+    let models: Vec<_> = paths.iter().map(|path| std::fs::read(path).unwrap()).collect();
+    let (mut ran, mut refused) = (0, 0);
+    for case in 0..fuzz_cases(1000) {
+        let file = damaged(&models[case as usize % models.len()], &mut Random::new(case));
+        let runs = || {
+            let Ok(graph) = Graph::read(&file) else { return false };
+            if graph.nodes.iter().all(|node| node.size < 100_000) {
+                assert_eq!(exact_logits(&graph).len(), graph.logits.size());
+            }
+            true
+        };
+        let has_run = std::panic::catch_unwind(runs).unwrap_or_else(|_| panic!("case {case}"));
+        *(if has_run { &mut ran } else { &mut refused }) += 1;
+    }
+    assert!(ran > 0 && refused > 0);
+}
+
+#[test]
+fn damaged_onnx_models_never_panic() {
+    fuzz("onnx");
+}
+
+#[test]
+fn damaged_tflite_models_never_panic() {
+    fuzz("tflite");
+}

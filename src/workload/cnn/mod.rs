@@ -1,0 +1,249 @@
+//! A quantised classifier: the shipped one, or the user's ONNX or TFLite model.
+
+mod assignment;
+mod encoder;
+mod folder;
+mod inputs;
+mod model;
+mod score;
+mod setup;
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+
+use rayon::prelude::*;
+use serde_json::{Value, json};
+use xxhash_rust::xxh3::Xxh3;
+
+use self::assignment::Assignment;
+pub(crate) use self::model::Model;
+pub(crate) use self::score::{Judge, add_layers};
+pub(crate) use self::setup::{Network, Setup, split};
+use super::{Case, Job, Keep, Media, Options, Outcome};
+use crate::error::{Error, Result};
+use crate::fixed::Format;
+use crate::multiplier::{Design, Stream};
+use crate::record::{Fields, Record};
+
+/// Designs share a pass over the inputs, up to this many and while their logits and weights fit.
+const MOST_DESIGNS_PER_PASS: usize = 8;
+const MOST_BYTES_PER_PASS: usize = 16 << 20;
+
+pub(super) fn cases(options: &Options) -> Result<Vec<Box<dyn Case>>> {
+    let case = |setup: Setup| {
+        let assignment = Assignment::parse(&options.layer, &setup.graph().layers)?;
+        Ok(Box::new(Cnn { setup, assignment, sensitivity: options.sensitivity }) as _)
+    };
+    Setup::all(options)?.into_iter().map(case).collect()
+}
+
+struct Cnn {
+    setup: Setup,
+    assignment: Assignment,
+    sensitivity: bool,
+}
+
+/// A design of a job, ready to run.
+struct Entry {
+    index: usize,
+    /// For each layer.
+    designs: Vec<Design>,
+    network: Network,
+    /// All that its reference depends on. Unless operands are narrowed, that is nothing.
+    formats: Option<Vec<Format>>,
+}
+
+struct Reference<'a> {
+    network: Network,
+    judge: Judge<'a>,
+}
+
+impl Case for Cnn {
+    fn input(&self) -> &str {
+        &self.setup.name
+    }
+
+    fn settings(&self) -> Fields {
+        let mut settings = self.setup.settings();
+        let layers = self.setup.graph().layers.iter().zip(&self.assignment.specs);
+        let assigned =
+            layers.filter_map(|(layer, spec)| Some(format!("{}={}", layer.name, spec.as_ref()?)));
+        let assigned: Vec<_> = assigned.collect();
+        if !assigned.is_empty() {
+            settings.insert("layers".into(), assigned.join(" ").into());
+        }
+        settings
+    }
+
+    fn files(&self) -> Vec<PathBuf> {
+        self.setup.files().into_iter().chain(self.assignment.files()).collect()
+    }
+
+    fn identity(&self) -> Result<u64> {
+        let mut hasher = Xxh3::new();
+        let identities: Vec<_> = self.assignment.identities().collect();
+        hasher
+            .update(json!([self.settings(), identities, self.sensitivity]).to_string().as_bytes());
+        self.setup.hash(&mut hasher)?;
+        Ok(hasher.digest())
+    }
+
+    fn run(&self, job: &Job) -> Result<()> {
+        let (setup, graph) = (&self.setup, self.setup.graph());
+        setup.calibrate()?;
+        let weights: usize = graph.layers.iter().map(|layer| layer.weight_count()).sum();
+        let bytes = setup.measured.len() * graph.logits.size() + 2 * weights;
+        let per_pass = (MOST_BYTES_PER_PASS / bytes).clamp(1, MOST_DESIGNS_PER_PASS);
+        let mut references = HashMap::new();
+        for indices in Vec::from_iter(0..job.designs.len()).chunks(per_pass) {
+            let prepared: Vec<_> =
+                indices.par_iter().map(|&x| self.entry(x, &job.designs[x])).collect();
+            let mut entries = Vec::new();
+            for (&index, entry) in indices.iter().zip(prepared) {
+                match entry {
+                    Ok(entry) => entries.push(entry),
+                    Err(error) => {
+                        (job.advance)(1.0 / job.designs.len() as f64);
+                        (job.deliver)(index, Err(error))?;
+                    }
+                }
+            }
+            self.pass(job, &entries, &mut references)?;
+        }
+        Ok(())
+    }
+
+    fn operands(&self, design: &Design, pairs: usize) -> Result<Stream> {
+        let network = self.setup.bind(&self.assignment.designs(design)?);
+        let layers = &self.setup.graph().layers;
+        let own = || (0..layers.len()).filter(|&index| self.assignment.specs[index].is_none());
+        let macs: u64 = own().map(|index| layers[index].macs()).sum();
+        if macs == 0 {
+            return Err(Error::usage("--layer leaves no layer for the multiplier under test"));
+        }
+        let mut stream = Stream::default();
+        for index in own() {
+            let share = (pairs as f64 * layers[index].macs() as f64 / macs as f64).ceil();
+            let part = self.setup.operands(index, &network[index], share as usize)?;
+            part.pairs().for_each(|(a, b)| stream.push(a, b));
+            stream.constants.extend(network[index].weight_operands());
+        }
+        Ok(stream)
+    }
+}
+
+impl Cnn {
+    fn entry(&self, index: usize, design: &Design) -> Result<Entry> {
+        let designs = self.assignment.designs(design)?;
+        let network = self.setup.bind(&designs);
+        let is_narrowed = network.iter().any(|bound| bound.is_narrowed());
+        let formats = is_narrowed.then(|| designs.iter().map(Design::format).collect());
+        Ok(Entry { index, designs, network, formats })
+    }
+
+    /// Runs `entries`, and the references that they are the first to need, on all inputs.
+    fn pass<'a>(
+        &'a self,
+        job: &Job,
+        entries: &[Entry],
+        references: &mut HashMap<Option<Vec<Format>>, Reference<'a>>,
+    ) -> Result<()> {
+        let setup = &self.setup;
+        let mut missing = HashMap::new();
+        for Entry { formats, .. } in entries.iter().filter(|x| !references.contains_key(&x.formats))
+        {
+            let bind =
+                || formats.as_ref().map_or_else(|| setup.own_network(), |x| setup.reference(x));
+            missing.entry(formats.clone()).or_insert_with(bind);
+        }
+        // A sensitivity analysis costs about half a run for each layer.
+        let runs =
+            if self.sensitivity { 1.0 + setup.graph().layers.len() as f64 / 2.0 } else { 1.0 };
+        let share = 1.0 / job.designs.len() as f64;
+        let advance = |done: f64| (job.advance)(done * share * entries.len() as f64 / runs);
+        let networks = entries.iter().map(|entry| &entry.network).chain(missing.values());
+        let (mut logits, findings) =
+            setup.logits(&setup.measured, &Vec::from_iter(networks), &advance)?;
+        for ((formats, network), logits) in missing.into_iter().zip(logits.split_off(entries.len()))
+        {
+            let judge = Judge::new(setup, &setup.measured, logits);
+            references.insert(formats, Reference { network, judge });
+        }
+
+        for (entry, logits) in entries.iter().zip(logits) {
+            let reference = &references[&entry.formats];
+            let mut record = job.designs[entry.index].record("cnn", self.input());
+            record.settings = self.settings();
+            record.warnings.extend(setup.warnings(findings));
+            reference.judge.add_figures(&logits, &mut record);
+            record.warnings.extend(reference.judge.saturation(&logits));
+            self.describe_datapath(entry, &mut record);
+            if self.sensitivity {
+                let advance = |done: f64| (job.advance)(done * share * (1.0 - 1.0 / runs));
+                let rows = self.one_layer_at_a_time(entry, reference, &advance)?;
+                record.details.insert("sensitivity".into(), rows);
+            }
+            let keeps = (job.keep)(entry.index) == Keep::Everything;
+            let media = keeps.then(|| Media::Logits { npy: setup.model.logits_file(&logits) });
+            (job.deliver)(entry.index, Ok(Outcome { record, media }))?;
+        }
+        Ok(())
+    }
+
+    fn describe_datapath(&self, entry: &Entry, record: &mut Record) {
+        add_layers(&self.setup, &entry.designs, &entry.network, record);
+        let layers = entry.network.len();
+        let on_codes = entry.network.iter().filter(|bound| !bound.is_centered()).count();
+        let operands = match on_codes {
+            0 => "centered",
+            _ if on_codes == layers => "codes",
+            _ => "mixed",
+        };
+        record.settings.insert("operands".into(), operands.into());
+        let mut warn = |warning: String| {
+            if !record.warnings.contains(&warning) {
+                record.warnings.push(warning);
+            }
+        };
+        if on_codes > 0 && self.setup.chooses_operands() {
+            warn(format!(
+                "centered values do not fit the ports, so {on_codes} of {layers} layers multiply the \
+                 stored codes, which can magnify errors; compare with --operands centered"
+            ));
+        }
+        if entry.formats.is_some() {
+            warn("operands lose bits to fit the ports, in the exact reference too".into());
+        }
+        for (index, design) in entry.designs.iter().enumerate() {
+            if entry.designs[..index].iter().all(|earlier| earlier.spec != design.spec) {
+                design.notes.iter().cloned().for_each(&mut warn);
+                if !design.keeps_zero() {
+                    warn("products with zero are not all zero, and zeros and padding are multiplied too".into());
+                }
+            }
+        }
+        if entry.formats.is_some() {
+            record.settings.insert("narrowed".into(), true.into());
+        }
+    }
+
+    /// The figures with each layer in turn as the only approximate one.
+    fn one_layer_at_a_time(
+        &self,
+        entry: &Entry,
+        reference: &Reference,
+        advance: &(dyn Fn(f64) + Sync),
+    ) -> Result<Value> {
+        let with_layer = |layer: usize| {
+            let mut network = reference.network.clone();
+            network[layer] = entry.network[layer].clone();
+            network
+        };
+        // From the last layer back, so that each network starts as the one before it does.
+        let networks: Vec<_> = (0..entry.network.len()).rev().map(with_layer).collect();
+        let (logits, _) =
+            self.setup.logits(&self.setup.measured, &Vec::from_iter(&networks), advance)?;
+        let row = |(layer, logits): (usize, &Vec<u8>)| reference.judge.sensitivity(layer, logits);
+        Ok(logits.iter().rev().enumerate().map(row).collect())
+    }
+}

@@ -1,0 +1,142 @@
+//! The figures and warnings of one network, against a reference and the labels.
+
+use serde_json::{Value, json};
+
+use super::setup::{Network, Setup};
+use crate::metric::accuracy::{Share, predictions};
+use crate::multiplier::Design;
+use crate::record::{Metrics, Record};
+
+/// Accuracy within this share of the way from chance to 100 % counts as near chance.
+const NEAR_CHANCE: f64 = 0.15;
+/// Fewer inputs than this cannot show that.
+const FEWEST_TO_JUDGE: usize = 10;
+
+/// The reference's results on some inputs.
+pub(crate) struct Judge<'a> {
+    setup: &'a Setup,
+    logits: Vec<u8>,
+    predictions: Vec<u32>,
+    labels: Option<Vec<u32>>,
+}
+
+impl<'a> Judge<'a> {
+    /// `logits` are the reference's for the inputs at `indices`.
+    pub(crate) fn new(setup: &'a Setup, indices: &[usize], logits: Vec<u8>) -> Self {
+        let predictions = predictions(&logits, setup.graph().logits.size());
+        Self { setup, logits, predictions, labels: setup.labels(indices) }
+    }
+
+    fn predictions(&self, logits: &[u8]) -> Vec<u32> {
+        predictions(logits, self.setup.graph().logits.size())
+    }
+
+    fn accuracy(&self, predictions: &[u32]) -> Option<Share> {
+        Some(Share::agreeing(predictions, self.labels.as_ref()?))
+    }
+
+    /// The sum of squared differences from the reference's logits, in steps.
+    pub(crate) fn distortion(&self, logits: &[u8]) -> u64 {
+        logits.iter().zip(&self.logits).map(|(x, &y)| u64::from(x.abs_diff(y)).pow(2)).sum()
+    }
+
+    /// The inputs that only the reference gets right, and those that only `logits` do.
+    ///
+    /// Without labels, the reference is right by definition.
+    pub(crate) fn lost_and_won(&self, logits: &[u8]) -> [usize; 2] {
+        let (own, truth) =
+            (self.predictions(logits), self.labels.as_ref().unwrap_or(&self.predictions));
+        let only = |a: &[u32], b: &[u32]| {
+            (0..a.len()).filter(|&i| a[i] == truth[i] && b[i] != truth[i]).count()
+        };
+        [only(&self.predictions, &own), only(&own, &self.predictions)]
+    }
+
+    fn metrics(&self, logits: &[u8]) -> Metrics {
+        let own = self.predictions(logits);
+        let percent = |predictions| self.accuracy(predictions).map_or(f64::NAN, Share::percent);
+        let quantisation = self.setup.graph().logits.quantisation;
+        let signal: u64 = self.logits.iter().map(|&x| quantisation.centred(x).pow(2) as u64).sum();
+        let sqnr_db = match self.distortion(logits) {
+            0 => f64::INFINITY,
+            noise => 10.0 * (signal as f64 / noise as f64).log10(),
+        };
+        let mut metrics = Metrics::default();
+        metrics.set("accuracy_percent", percent(&own));
+        metrics.set("exact_accuracy_percent", percent(&self.predictions));
+        metrics.set("agreement_percent", Share::agreeing(&own, &self.predictions).percent());
+        metrics.set("sqnr_db", sqnr_db);
+        metrics
+    }
+
+    /// One row of a sensitivity analysis.
+    pub(super) fn sensitivity(&self, layer: usize, logits: &[u8]) -> Value {
+        let (layer, metrics) = (&self.setup.graph().layers[layer], json!(self.metrics(logits)));
+        json!({
+            "layer": layer.name,
+            "macs": layer.macs(),
+            "accuracy_percent": metrics["accuracy_percent"],
+            "agreement_percent": metrics["agreement_percent"],
+            "sqnr_db": metrics["sqnr_db"],
+        })
+    }
+
+    /// Adds the figures for `logits`, with their intervals.
+    pub(crate) fn add_figures(&self, logits: &[u8], record: &mut Record) {
+        record.metrics.extend(&self.metrics(logits));
+        let own = self.predictions(logits);
+        let agreement = Share::agreeing(&own, &self.predictions);
+        for (name, share) in [("accuracy", self.accuracy(&own)), ("agreement", Some(agreement))] {
+            let interval = share.map(|share| json!(share.interval_percent()));
+            record.details.extend(interval.map(|x| (format!("{name}_interval_percent"), x)));
+        }
+        let chance = 100.0 / self.setup.graph().logits.size() as f64;
+        match self.accuracy(&self.predictions) {
+            None => {
+                record.warnings.push("without --labels there is no accuracy, only agreement".into())
+            }
+            Some(exact) if exact.of < FEWEST_TO_JUDGE => {}
+            Some(exact) if exact.percent() > chance + NEAR_CHANCE * (100.0 - chance) => {}
+            Some(exact) => record.warnings.push(format!(
+                "even with exact products the accuracy is {:.1} %, near chance ({chance:.1} %): \
+                 check the labels and the preprocessing (--mean, --std)",
+                exact.percent()
+            )),
+        }
+    }
+
+    /// Says so if `logits` lie at the ends of their range far more often than the reference's.
+    pub(super) fn saturation(&self, logits: &[u8]) -> Option<String> {
+        let percent = |logits: &[u8]| {
+            let count = logits.iter().filter(|&&code| matches!(code, 0 | 255)).count();
+            Share { count, of: logits.len() }.percent()
+        };
+        (percent(logits) > percent(&self.logits) + 10.0).then(|| {
+            format!(
+                "{:.0} % of the logits are saturated, so sqnr_db understates the error",
+                percent(logits)
+            )
+        })
+    }
+}
+
+/// States what each layer's multiplier was and what it was given.
+pub(crate) fn add_layers(
+    setup: &Setup,
+    designs: &[Design],
+    network: &Network,
+    record: &mut Record,
+) {
+    let operands = |is_centered| if is_centered { "centered" } else { "codes" };
+    let layers =
+        setup.graph().layers.iter().zip(designs).zip(network).map(|((layer, design), bound)| {
+            json!({
+                "layer": layer.name,
+                "macs": layer.macs(),
+                "multiplier": design.spec,
+                "operands": operands(bound.is_centered()),
+                "narrowed": bound.is_narrowed(),
+            })
+        });
+    record.details.insert("layers".into(), layers.collect());
+}

@@ -1,0 +1,290 @@
+//! A network, its inputs and its datapath: all that a run and a search have in common.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, Mutex, OnceLock};
+
+use serde_json::json;
+use xxhash_rust::xxh3::Xxh3;
+
+use super::encoder::Normalisation;
+use super::inputs::{Findings, Inputs, SHIPPED};
+use super::model::Model;
+use crate::error::{Error, Result};
+use crate::fixed::Format;
+use crate::kernel::Lanes;
+use crate::multiplier::{Design, Stream};
+use crate::network::{Binder, Bound, Datapath, Graph, Histograms, Layer, Recovery};
+use crate::random::{DEFAULT_SEED, Random};
+use crate::record::Fields;
+use crate::workload::Options;
+
+/// The inputs set aside for bias recovery by default, if they are at most a quarter of all.
+const CALIBRATION_INPUTS: usize = 100;
+
+/// The inputs, and the products in each layer, that operands are sampled from.
+const SAMPLED_INPUTS: usize = 32;
+const SAMPLED_PRODUCTS: usize = 1 << 16;
+
+/// A bound layer for each layer of the graph.
+pub(crate) type Network = Vec<Arc<Bound>>;
+
+pub(crate) struct Setup {
+    pub(crate) model: Arc<Model>,
+    /// The inputs' name in records.
+    pub(crate) name: String,
+    /// The inputs that results are measured on.
+    pub(crate) measured: Vec<usize>,
+    pub(crate) seed: u64,
+    inputs: Inputs,
+    labels_path: Option<PathBuf>,
+    calibration: Vec<usize>,
+    datapath: Datapath,
+    corrects_bias: bool,
+    settings: Fields,
+    histograms: OnceLock<Vec<Histograms>>,
+    samples: OnceLock<Vec<Vec<(u8, u32)>>>,
+}
+
+impl Setup {
+    /// One for each `--input`.
+    pub(crate) fn all(options: &Options) -> Result<Vec<Self>> {
+        let model = Arc::new(Model::open(options)?);
+        let mut paths: Vec<&Path> = Vec::new();
+        for path in &options.input {
+            paths.extend(Some(&**path).filter(|path| !paths.contains(path)));
+        }
+        if paths.is_empty() && model.path.is_some() {
+            return Err(Error::usage(format!("--model needs --input: your data, or {SHIPPED}")));
+        } else if paths.is_empty() {
+            paths.push(Path::new(SHIPPED));
+        } else if paths.len() > 1 && options.labels.is_some() {
+            return Err(Error::usage("--labels applies to one --input"));
+        }
+        let name = |path: &Path| {
+            let namesakes = paths.iter().filter(|other| other.file_name() == path.file_name());
+            let short = path.file_name().filter(|_| namesakes.count() == 1);
+            short.unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
+        };
+        paths.iter().map(|path| Self::new(model.clone(), path, name(path), options)).collect()
+    }
+
+    fn new(model: Arc<Model>, path: &Path, name: String, options: &Options) -> Result<Self> {
+        let normalisation = Normalisation { mean: options.mean.clone(), std: options.std.clone() };
+        let inputs = Inputs::open(&model.graph, path, options.labels.as_deref(), normalisation)?;
+        let count = match options.limit {
+            Some(0) => return Err(Error::usage("--limit must be at least 1")),
+            limit => inputs.count.min(limit.unwrap_or(usize::MAX)),
+        };
+        let mut recover = options.recover.clone();
+        recover.sort_unstable();
+        recover.dedup();
+        let corrects_bias = recover.contains(&Recovery::Bias);
+        let by_default = if corrects_bias { CALIBRATION_INPUTS.min(count.div_ceil(4)) } else { 0 };
+        let set_aside = options.calibration.unwrap_or(by_default);
+        if set_aside >= count || corrects_bias && set_aside == 0 {
+            return Err(Error::usage(format!(
+                "cannot calibrate on {set_aside} of {count} inputs and measure on the others"
+            )));
+        }
+        let seed = options.seed.unwrap_or(DEFAULT_SEED);
+        let [calibration, measured] = split(&Vec::from_iter(0..count), set_aside, seed);
+        let datapath = Datapath {
+            operands: options.operands.unwrap_or_default(),
+            scale: options.scale.unwrap_or_default(),
+            replaces_weights: recover.contains(&Recovery::Weights),
+        };
+
+        let recover = Vec::from_iter(recover.iter().map(|method| method.name())).join(",");
+        let settings = [
+            ("model", json!(model.name), true),
+            ("inputs", json!(measured.len()), true),
+            ("scale", json!(datapath.scale), true),
+            ("operands", json!(datapath.operands), true),
+            ("mean", json!(options.mean), !options.mean.is_empty()),
+            ("std", json!(options.std), !options.std.is_empty()),
+            ("recover", json!(recover), !recover.is_empty()),
+            ("calibration", json!(set_aside), set_aside > 0),
+            ("seed", json!(seed), set_aside > 0),
+        ];
+        let applying = settings.into_iter().filter(|(_, _, applies)| *applies);
+        Ok(Self {
+            model,
+            name,
+            measured,
+            seed,
+            inputs,
+            labels_path: options.labels.clone(),
+            calibration,
+            datapath,
+            corrects_bias,
+            settings: applying.map(|(key, value, _)| (key.to_owned(), value)).collect(),
+            histograms: OnceLock::new(),
+            samples: OnceLock::new(),
+        })
+    }
+
+    pub(crate) fn graph(&self) -> &Graph {
+        &self.model.graph
+    }
+
+    pub(crate) fn settings(&self) -> Fields {
+        self.settings.clone()
+    }
+
+    pub(crate) fn files(&self) -> Vec<PathBuf> {
+        self.model
+            .path
+            .iter()
+            .chain(&self.labels_path)
+            .cloned()
+            .chain(self.inputs.files())
+            .collect()
+    }
+
+    /// Adds the model and the data to a hash.
+    pub(super) fn hash(&self, hasher: &mut Xxh3) -> Result<()> {
+        hasher.update(&self.model.hash.to_le_bytes());
+        self.inputs.hash(hasher)
+    }
+
+    /// The labels of the inputs at `indices`, if there are labels.
+    pub(crate) fn labels(&self, indices: &[usize]) -> Option<Vec<u32>> {
+        let labels = self.inputs.labels.as_ref()?;
+        Some(indices.iter().map(|&index| labels[index]).collect())
+    }
+
+    pub(crate) fn warnings(&self, findings: Findings) -> Vec<String> {
+        self.inputs.warnings(self.graph(), findings)
+    }
+
+    /// Whether the choice of operands was left to the datapath.
+    pub(super) fn chooses_operands(&self) -> bool {
+        self.datapath.operands == Default::default()
+    }
+
+    /// Counts what bias recovery needs, if it is asked for. [`Self::bind`] depends on this.
+    pub(crate) fn calibrate(&self) -> Result<()> {
+        if self.corrects_bias && self.histograms.get().is_none() {
+            let layers = &self.graph().layers;
+            let all: Vec<_> =
+                layers.iter().map(|layer| Mutex::new(Histograms::new(layer))).collect();
+            let exact = self.own_network();
+            self.inputs.map_batches(self.graph(), &self.calibration, |executor, batch| {
+                executor.inspect(batch, &exact, |index, input| {
+                    let mut histograms = all[index].lock().expect("no holder of the lock panics");
+                    histograms.add(&layers[index], input, batch.len());
+                });
+            })?;
+            let all =
+                all.into_iter().map(|x| x.into_inner().expect("no holder of the lock panics"));
+            self.histograms.get_or_init(|| all.collect());
+        }
+        Ok(())
+    }
+
+    /// The network with a design for each layer, and any recovery that was asked for.
+    pub(crate) fn bind(&self, designs: &[Design]) -> Network {
+        bind(&self.graph().layers, designs, self.datapath, self.histograms.get())
+    }
+
+    /// The same datapath with exact products.
+    pub(super) fn reference(&self, formats: &[Format]) -> Network {
+        let exact: HashMap<_, _> = formats.iter().map(|&x| (x, Design::exact(x))).collect();
+        let designs: Vec<_> = formats.iter().map(|format| exact[format].clone()).collect();
+        let datapath = Datapath { replaces_weights: false, ..self.datapath };
+        bind(&self.graph().layers, &designs, datapath, None)
+    }
+
+    /// The network as its own runtime computes it.
+    pub(crate) fn own_network(&self) -> Network {
+        let layers = &self.graph().layers;
+        let designs = vec![Design::exact(Format::signed(16)); layers.len()];
+        bind(layers, &designs, Datapath::default(), None)
+    }
+
+    /// Each network's logits for the inputs at `indices`. The shares given to `advance` sum to 1.
+    pub(crate) fn logits(
+        &self,
+        indices: &[usize],
+        networks: &[&Network],
+        advance: &(dyn Fn(f64) + Sync),
+    ) -> Result<(Vec<Vec<u8>>, Findings)> {
+        let networks: Vec<_> = networks.iter().map(|network| &network[..]).collect();
+        let (batches, findings) =
+            self.inputs.map_batches(self.graph(), indices, |executor, batch| {
+                let logits = executor.logits(batch, &networks);
+                advance(batch.len() as f64 / indices.len() as f64);
+                logits
+            })?;
+        let mut all = vec![Vec::new(); networks.len()];
+        for batch in batches {
+            all.iter_mut().zip(batch).for_each(|(all, logits)| all.extend(logits));
+        }
+        Ok((all, findings))
+    }
+
+    /// Up to `pairs` operand pairs of a layer, from whole sums on the exact network's activations.
+    pub(crate) fn operands(&self, layer: usize, bound: &Bound, pairs: usize) -> Result<Stream> {
+        let samples = match self.samples.get() {
+            Some(samples) => samples,
+            None => {
+                let samples = self.sample()?;
+                self.samples.get_or_init(|| samples)
+            }
+        };
+        let products = samples[layer].iter().cycle().take(pairs);
+        Ok(products.map(|&(code, weight)| bound.operands(code, weight as usize)).collect())
+    }
+
+    /// For each layer, codes with the index of the weight that each meets.
+    fn sample(&self) -> Result<Vec<Vec<(u8, u32)>>> {
+        let (layers, exact) = (&self.graph().layers, self.own_network());
+        let [chosen, _] = split(&self.measured, SAMPLED_INPUTS, self.seed);
+        let (batches, _) = self.inputs.map_batches(self.graph(), &chosen, |executor, batch| {
+            let mut inputs = vec![Vec::new(); layers.len()];
+            executor.inspect(batch, &exact, |index, input| {
+                let of_lane = |lane| input.iter().map(|codes: &Lanes| codes.0[lane]).collect();
+                inputs[index] = (0..batch.len()).map(of_lane).collect::<Vec<Vec<u8>>>();
+            });
+            inputs
+        })?;
+        let mut random = Random::new(self.seed);
+        let of_layer = |(index, layer): (usize, &Layer)| {
+            let inputs: Vec<_> = batches.iter().flat_map(|batch| &batch[index]).collect();
+            let mut products = Vec::new();
+            while products.len() < SAMPLED_PRODUCTS {
+                let input = inputs[random.below(inputs.len() as u64) as usize];
+                products.extend(layer.sample(input, &mut random));
+            }
+            products
+        };
+        Ok(layers.iter().enumerate().map(of_layer).collect())
+    }
+}
+
+fn bind(
+    layers: &[Layer],
+    designs: &[Design],
+    datapath: Datapath,
+    histograms: Option<&Vec<Histograms>>,
+) -> Network {
+    let mut binders = HashMap::new();
+    let bound = |(index, (layer, design)): (usize, (&Layer, &Design))| {
+        let binder = binders.entry((design.spec.clone(), design.format()));
+        let binder = binder.or_insert_with(|| Binder::new(design.clone(), datapath));
+        Arc::new(binder.bind(layer, histograms.map(|all| &all[index])))
+    };
+    layers.iter().zip(designs).enumerate().map(bound).collect()
+}
+
+/// A seeded choice of `count` of `indices`, and the others, both in order.
+pub(crate) fn split(indices: &[usize], count: usize, seed: u64) -> [Vec<usize>; 2] {
+    let mut chosen = indices.to_vec();
+    Random::new(seed).shuffle(&mut chosen);
+    let others = chosen.split_off(count.min(indices.len()));
+    [chosen, others].map(|mut part| {
+        part.sort_unstable();
+        part
+    })
+}
