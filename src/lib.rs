@@ -1,5 +1,7 @@
 //! Benchmarks approximate multipliers in filters, transforms and neural networks.
 
+#[doc(hidden)]
+pub mod bench;
 mod circuit;
 #[doc(hidden)]
 pub mod cli;
