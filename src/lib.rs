@@ -6,7 +6,6 @@ mod circuit;
 #[doc(hidden)]
 pub mod cli;
 mod data;
-mod disk;
 mod error;
 mod fixed;
 mod kernel;

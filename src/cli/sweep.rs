@@ -7,7 +7,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::multipliers::width;
 use super::{Common, Console, OutputFormat, Status, folder};
-use crate::disk;
+use crate::data::file;
 use crate::error::{Error, Result};
 use crate::record::Record;
 use crate::report::{self, Gallery, Report};
@@ -82,7 +82,7 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
     if !shard.is_whole() {
         let json = shard.to_json(&plan.identity(), &records);
         let path = args.out.join(report::RECORDS_FILE);
-        disk::write(&path, json.as_bytes(), &plan.files)?;
+        file::write(&path, json.as_bytes(), &plan.files)?;
         match console.format {
             OutputFormat::Json => console.print(&json)?,
             OutputFormat::Csv => console.print(&report::csv(&records))?,
@@ -105,7 +105,7 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
 }
 
 fn compute(plan: &Plan, shard: Shard, out: &Path, console: &Console) -> Result<Vec<Record>> {
-    disk::check_output(&Journal::path(out, shard), &plan.files)?;
+    file::check_output(&Journal::path(out, shard), &plan.files)?;
     report::prepare_folder(out, &plan.files)?;
     let journal = Journal::open(out, shard, &build())?;
     let (saved, open) = plan.progress(shard, &journal);

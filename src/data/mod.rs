@@ -2,6 +2,10 @@
 
 pub(crate) mod array;
 pub(crate) mod array_file;
+pub(crate) mod file;
 mod idx;
+pub(crate) mod image;
 pub(crate) mod labels;
 pub(crate) mod npy;
+pub(crate) mod numbers;
+pub(crate) mod text;

@@ -5,7 +5,7 @@ use std::path::{Component, Path, PathBuf};
 
 use super::contents::{self, Report, Task};
 use super::{csv, markdown, page};
-use crate::disk;
+use crate::data::file;
 use crate::error::{Error, Result};
 use crate::record::Record;
 use crate::study::summary::summarise;
@@ -49,7 +49,7 @@ impl FileKind {
 /// For use before a long run, so that it does not end in that refusal.
 pub(crate) fn prepare_folder(folder: &Path, inputs: &[PathBuf]) -> Result<()> {
     for name in [RECORDS_FILE, TABLE_FILE, PAGE_FILE] {
-        disk::check_output(&folder.join(name), inputs)?;
+        file::check_output(&folder.join(name), inputs)?;
     }
     fs::create_dir_all(folder).map_err(|cause| Error::in_file(folder, cause))
 }
@@ -103,7 +103,7 @@ fn save_plots(folder: &Path, tasks: &[Task], inputs: &[PathBuf]) -> Result<()> {
 }
 
 fn write(path: &Path, text: &str, inputs: &[PathBuf]) -> Result<()> {
-    disk::write(path, text.as_bytes(), inputs)
+    file::write(path, text.as_bytes(), inputs)
 }
 
 /// How the file `from` links to what is in `folder`, wherever the two are moved together.

@@ -8,7 +8,6 @@ use std::str::FromStr;
 use indexmap::IndexMap;
 use serde::Deserialize;
 
-use crate::disk;
 use crate::error::{Error, Result};
 use crate::record::Record;
 
@@ -57,7 +56,7 @@ pub(crate) fn merge(files: &[PathBuf]) -> Result<(Vec<Record>, Vec<Error>)> {
     type Shards<'a> = BTreeMap<usize, (&'a Path, Vec<Record>)>;
     let mut studies: IndexMap<(String, usize), Shards> = IndexMap::new();
     for (number, path) in files.iter().enumerate() {
-        let text = disk::read_text(path, MOST_BYTES)?;
+        let text = crate::data::text::read(path, MOST_BYTES)?;
         let records = Record::from_json(&text).map_err(|error| error.about(path.display()))?;
         let label: Label = serde_json::from_str(&text).map_err(|e| Error::in_file(path, e))?;
         let (study, shard) =

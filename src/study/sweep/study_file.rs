@@ -8,7 +8,6 @@ use serde_json::Value;
 use super::Choices;
 use super::contenders::file_of;
 use super::description::fields_of;
-use crate::disk;
 use crate::error::{Error, Result};
 use crate::record::Fields;
 use crate::workload::{Options, Workload};
@@ -31,7 +30,7 @@ pub(super) struct StudyFile {
 
 impl StudyFile {
     pub(super) fn read(path: &Path) -> Result<Self> {
-        let text = disk::read_text(path, MOST_BYTES)?;
+        let text = crate::data::text::read(path, MOST_BYTES)?;
         let fields = toml::from_str(&text).map_err(|cause| syntax_error(path, &text, &cause))?;
         Self::from_fields(fields, path.parent().unwrap_or(Path::new("")))
             .map_err(|error| error.about(path.display()))

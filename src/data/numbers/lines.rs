@@ -1,0 +1,110 @@
+//! Lines without their comments, and telling headings from data.
+
+use std::borrow::Cow;
+use std::fmt::Display;
+
+use super::word;
+use crate::error::Error;
+
+/// What spreadsheets put in a cell that failed. None may pass for a comment.
+const FAILED_CELLS: [&str; 7] =
+    ["#N/A", "#DIV/0!", "#VALUE!", "#REF!", "#NUM!", "#NAME?", "#NULL!"];
+
+#[derive(Clone, Copy)]
+pub(super) struct Line<'a> {
+    pub(super) number: usize,
+    pub(super) text: &'a str,
+}
+
+/// The lines that hold more than comments and empty cells, trimmed.
+#[derive(Clone)]
+pub(super) struct Lines<'a> {
+    rest: &'a str,
+    number: usize,
+}
+
+impl<'a> Lines<'a> {
+    pub(super) fn new(text: &'a str) -> Self {
+        Self { rest: text, number: 0 }
+    }
+}
+
+impl<'a> Iterator for Lines<'a> {
+    type Item = Line<'a>;
+
+    fn next(&mut self) -> Option<Line<'a>> {
+        while !self.rest.is_empty() {
+            let (text, rest) = self.rest.split_once('\n').unwrap_or((self.rest, ""));
+            (self.rest, self.number) = (rest, self.number + 1);
+            let text = without_comment(text).trim();
+            if !text.chars().all(|c| is_separator(c) || c == '"') {
+                return Some(Line { number: self.number, text });
+            }
+        }
+        None
+    }
+}
+
+impl Line<'_> {
+    pub(super) fn error(self, cause: impl Display) -> Error {
+        Error::input(format!("line {}: {cause}", self.number))
+    }
+
+    /// An error that ends by quoting `text`, cut short if it is long.
+    pub(super) fn fault(self, cause: &str, text: &str) -> Error {
+        self.error(format_args!("{cause} {}", word::quoted(text)))
+    }
+
+    /// Whether this is a title or a row of column names, rather than data with a slip in it.
+    pub(super) fn is_heading(self) -> bool {
+        let words = self.text.split(|c| is_separator(c) || c == '"').filter(|x| !x.is_empty());
+        let (mut names, mut numbers, mut others) = (0, 0, 0);
+        for word in words {
+            match word {
+                _ if word::is_name(word) => names += 1,
+                _ if word::resembles_number(word) => numbers += 1,
+                _ => others += 1,
+            }
+        }
+        let is_rule = self.text.len() > 2 && self.text.chars().all(|c| "-=_*+| ".contains(c));
+        // One number before one word is more likely a value with its unit than a title.
+        let is_quantity = (names, numbers) == (1, 1) && word::starts_number(self.text);
+        is_rule || names > 0 && numbers <= names + others && !is_quantity
+    }
+}
+
+pub(super) fn is_separator(c: char) -> bool {
+    c == ',' || c == ';' || c.is_whitespace()
+}
+
+fn without_comment(text: &str) -> &str {
+    let bytes = text.as_bytes();
+    let starts_comment = |&at: &usize| match bytes[at] {
+        b'#' => !FAILED_CELLS.iter().any(|cell| text[at..].starts_with(cell)),
+        b'/' => bytes.get(at + 1) == Some(&b'/'),
+        // Straight after a digit it is a percentage.
+        b'%' => at == 0 || !bytes[at - 1].is_ascii_digit(),
+        _ => false,
+    };
+    &text[..(0..bytes.len()).find(starts_comment).unwrap_or(bytes.len())]
+}
+
+/// Removes C's block comments, but keeps their line ends.
+pub(super) fn without_block_comments(text: &str) -> Cow<'_, str> {
+    if !text.contains('*') {
+        return text.into();
+    }
+    let (mut kept, mut rest) = (String::new(), text);
+    while let Some((before, after)) = rest.split_once("/*") {
+        let line = before.rsplit('\n').next().unwrap_or(before);
+        // Within a line comment it opens nothing.
+        let is_inert = without_comment(line).len() < line.len() || line.ends_with('/');
+        let Some((comment, after)) = after.split_once(if is_inert { "\n" } else { "*/" }) else {
+            break;
+        };
+        kept.extend([before, if is_inert { "/\n" } else { " " }]);
+        kept.extend(comment.matches('\n'));
+        rest = after;
+    }
+    (kept + rest).into()
+}
