@@ -1,6 +1,7 @@
 //! The true class of each input, from NPY, IDX or text.
 
 use super::array_file::{ArrayFile, Origin};
+use super::numbers;
 use crate::error::{Error, Result};
 
 /// Reads one label for each of `count` inputs: a class from 0, or a one-hot row.
@@ -11,7 +12,7 @@ pub(crate) fn read(origin: &Origin, count: usize, classes: usize) -> Result<Vec<
     };
     let labels = match (ArrayFile::open(origin).map_err(about)?, origin) {
         (Some(file), _) => from_array(file, count, classes),
-        (None, Origin::File(path)) => from_text(rows(path)?, count, classes),
+        (None, Origin::File(path)) => from_text(numbers::read(path)?, count, classes),
         (None, Origin::Shipped(_)) => Err(Error::input("the shipped labels are damaged")),
     };
     labels.map_err(about)
@@ -71,14 +72,4 @@ fn label(values: &[f64], index: usize, classes: usize) -> Result<u32> {
     Err(Error::input(format!(
         "label {number} is {class}, but the model's classes are 0 to {last}{hint}"
     )))
-}
-
-fn rows(path: &std::path::Path) -> Result<Vec<Vec<f64>>> {
-    let text = crate::disk::read_text(path, 1 << 26)?;
-    let row = |(index, line): (usize, &str)| {
-        let number =
-            |word: &str| word.parse().map_err(|cause| Error::at_line(path, index + 1, cause));
-        line.split([',', ' ', '\t']).filter(|word| !word.is_empty()).map(number).collect()
-    };
-    text.trim_end().lines().enumerate().map(row).collect()
 }
