@@ -87,7 +87,9 @@ impl Console {
             self.records(records)?;
         } else {
             rankings.iter().try_for_each(|ranking| self.table(&report::ranked_table(ranking)))?;
-            report::warnings(records).iter().for_each(|warning| self.warn(warning));
+            let is_shown = |record: &&Record| record.workload != "errors";
+            let shown: Vec<_> = records.iter().filter(is_shown).cloned().collect();
+            report::warnings(&shown).iter().for_each(|warning| self.warn(warning));
         }
 
         // Where nothing is ranked, as in the records of `errors`, every record must comply.

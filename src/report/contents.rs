@@ -107,11 +107,14 @@ impl<'a> Task<'a> {
         }
     }
 
-    pub(super) fn table_of_inputs(&self) -> Option<Table> {
+    /// The quality on each input, or the layers of each point of a search.
+    pub(super) fn breakdown(&self) -> Option<Table> {
         let is_of_use = (2..=MOST_INPUT_COLUMNS).contains(&self.summary.inputs.len())
             && self.summary.measured().count() > 1;
-        let ranking = self.ranking.as_ref().filter(|_| is_of_use)?;
-        Some(records::on_each_input(self.summary, ranking.quality))
+        let ranking = self.ranking.as_ref()?;
+        let on_each_input =
+            || is_of_use.then(|| records::on_each_input(self.summary, ranking.quality));
+        ranking::mixtures(ranking).or_else(on_each_input)
     }
 
     fn named(&self, name: &str, caption: String, svg: String) -> Plot {
@@ -121,10 +124,10 @@ impl<'a> Task<'a> {
     fn plot_ranking(&mut self) {
         let Some(ranking) = &self.ranking else { return };
         let quality = |key| plot::quality(self.summary, key);
-        let is_network = self.summary.keys.contains("exact_accuracy_percent")
-            && self.summary.workload != "tune"
-            && ranking.quality == "accuracy_percent";
-        let accuracy = is_network.then(|| quality("accuracy_percent")).flatten();
+        let is_network = self.summary.keys.contains("agreement_percent");
+        let accuracy = is_network
+            .then(|| quality("accuracy_percent").or_else(|| quality("agreement_percent")));
+        let accuracy = accuracy.flatten();
         let accuracy = accuracy.map(|svg| self.named("accuracy", "Accuracy".into(), svg));
         let caption = format!("Quality against energy in {}", self.title);
         self.plot = match plot::pareto(ranking) {

@@ -7,7 +7,7 @@ const UNDEFINED: &str = "n/a";
 pub(super) fn rounded(key: &str, figure: Option<f64>) -> String {
     let Some(figure) = figure.filter(|figure| !figure.is_nan()) else { return UNDEFINED.into() };
     let decimals = match key {
-        _ if key.ends_with("_db") => 2,
+        _ if key.ends_with("_db") || key.ends_with("_points") => 2,
         _ if key.ends_with("ssim") => 4,
         _ if key.ends_with("_ratio") => 3,
         _ if key.ends_with("accuracy_percent") || key == "agreement_percent" => 2,

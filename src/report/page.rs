@@ -45,11 +45,11 @@ fn workload(task: &Task) -> Value {
         "title": task.title,
         "slug": task.slug,
         "answer": task.answer(),
-        "is_judged": task.ranking.as_ref().is_some_and(|ranking| !ranking.requirements.is_empty()),
+        "is_judged": task.ranking.as_ref().is_some_and(|r| r.choice().is_some() || !r.requirements.is_empty()),
         "plot": task.plot,
         "front": task.costed().map(|ranking| ranking::front(ranking).context()),
         "table": task.table().context(),
-        "inputs": task.table_of_inputs().as_ref().map(Table::context),
+        "breakdown": task.breakdown().as_ref().map(Table::context),
     })
 }
 

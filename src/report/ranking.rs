@@ -5,7 +5,7 @@ use super::{Cell, Table, figure};
 use crate::study::ranking::{Place, QUALITY_KEYS, Ranking};
 use crate::study::summary::Entry;
 
-const COST_KEYS: [&str; 4] = ["energy", "energy_ratio", "area", "depth"];
+const OTHER_KEYS: [&str; 5] = ["drop_points", "energy", "energy_ratio", "area", "depth"];
 
 /// The Pareto front, or every design if there is no front, with the answer below.
 pub(crate) fn ranked_table(ranking: &Ranking) -> Table {
@@ -29,7 +29,7 @@ pub(super) fn front(ranking: &Ranking) -> Table {
 
 /// Every design that ran, from the cheapest.
 pub(super) fn everything(ranking: &Ranking) -> Table {
-    let keys = [&QUALITY_KEYS[..], &COST_KEYS].concat();
+    let keys = [&QUALITY_KEYS[..], &OTHER_KEYS].concat();
     let table = table(ranking, ranking.places.iter(), &keys, true);
     finish(table, ranking.summary, &subject_of_means(ranking.summary))
 }
@@ -56,19 +56,20 @@ fn table<'a>(
     table
 }
 
-/// A row for each task with requirements: its choice, and the exact multiplier to compare with.
+/// A row for each task with requirements: its choice, and the cheapest of the other kind.
 pub(super) fn choices<'a>(rankings: impl Iterator<Item = (&'a str, &'a Ranking<'a>)>) -> Table {
-    let headers = ["task", "requirement", "cheapest", "energy", "cheapest exact", "its energy"];
+    let headers = ["task", "requirement", "cheapest", "energy", "rival", "its energy"];
     let mut table = Table::new(headers).titled("The cheapest design that qualifies");
     for (task, ranking) in rankings.filter(|(_, r)| !r.requirements.is_empty()) {
         let cells = |place: Option<&Place>| match place {
             Some(place) => [described(place.entry).into(), mean_cell(place.entry, "energy")],
             None => ["none".into(), "".into()],
         };
-        let exact = ranking.qualifying().find(|place| place.entry.is_exact());
+
         let labels = [task.into(), ranking.wanted().into()];
-        table.push([labels, cells(ranking.choice()), cells(exact)].into_iter().flatten());
+        table.push([labels, cells(ranking.choice()), cells(ranking.rival())].into_iter().flatten());
     }
+    table.note("The rival is the cheapest exact multiplier that qualifies or, if that one wins, the cheapest other design.");
     table
 }
 
@@ -93,20 +94,28 @@ pub(super) fn answer(ranking: &Ranking) -> Vec<String> {
     sentences
 }
 
-fn verdict(ranking: &Ranking) -> Vec<String> {
+fn verdict<'a>(ranking: &Ranking<'a>) -> Vec<String> {
     let wanted = ranking.wanted();
     let everywhere = if ranking.summary.inputs.len() > 1 { " on every input" } else { "" };
     if ranking.is_unmet() {
         return vec![format!("No design meets {wanted}{everywhere}.")];
     }
-    let priced = || ranking.qualifying().filter_map(|place| Some((place.entry, place.point?.0)));
-    let Some((choice, energy)) = priced().next() else { return Vec::new() };
+    if let Some(Place { entry, .. }) = ranking.choice().filter(|_| ranking.requirements.is_empty())
+    {
+        let flags = layer_flags(entry).unwrap_or_default();
+        return vec![
+            format!("The search chose {}.", entry.name()),
+            format!("To repeat it: {flags}"),
+        ];
+    }
+    let priced = |place: &Place<'a>| Some((place.entry, place.point?.0));
+    let Some((choice, energy)) = ranking.choice().and_then(priced) else { return Vec::new() };
     let mut sentences = vec![format!(
         "Cheapest with {wanted}{everywhere}: {}, at an energy of {}.",
         described(choice),
         figure::significant(energy)
     )];
-    if let Some((rival, its_energy)) = priced().find(|(e, _)| e.is_exact() != choice.is_exact()) {
+    if let Some((rival, its_energy)) = ranking.rival().and_then(priced) {
         let kind = if rival.is_exact() { "exact multiplier" } else { "other design" };
         sentences.push(format!(
             "The cheapest {kind} that qualifies is {}, at {} ({:.2} times as much).",
@@ -116,6 +125,20 @@ fn verdict(ranking: &Ranking) -> Vec<String> {
         ));
     }
     sentences
+}
+
+/// What each point of a search runs in each layer.
+pub(super) fn mixtures(ranking: &Ranking) -> Option<Table> {
+    let mut table = Table::new(["point", "flags"]).titled("The multipliers in each layer");
+    for Place { entry, .. } in &ranking.places {
+        table.push([entry.name().to_owned(), layer_flags(entry)?]);
+    }
+    Some(table)
+}
+
+fn layer_flags(entry: &Entry) -> Option<String> {
+    let flags = entry.records[0].details.get("flags")?.as_array()?;
+    shlex::try_join(flags.iter().filter_map(|flag| flag.as_str())).ok()
 }
 
 fn described(entry: &Entry) -> String {

@@ -109,8 +109,20 @@ impl<'a> Ranking<'a> {
     }
 
     /// The cheapest design that meets the requirements, among those with an energy.
+    /// Without requirements, the point that `tune` chose.
     pub(crate) fn choice(&self) -> Option<&Place<'a>> {
+        if self.requirements.is_empty() {
+            let chosen =
+                |place: &&Place| place.entry.records[0].details.get("chosen") == Some(&true.into());
+            return self.places.iter().find(chosen);
+        }
         self.qualifying().find(|place| place.point.is_some())
+    }
+
+    /// The cheapest qualifying exact multiplier or, if the choice is one, other design.
+    pub(crate) fn rival(&self) -> Option<&Place<'a>> {
+        let is_exact = self.choice()?.entry.is_exact();
+        self.qualifying().find(|place| place.point.is_some() && place.entry.is_exact() != is_exact)
     }
 
     /// The requirements in words.

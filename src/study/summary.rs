@@ -7,8 +7,19 @@ use crate::fixed::Format;
 use crate::record::{Fields, Record};
 
 /// Settings that define the task. Figures are compared and averaged only where these are the same.
-const TASK_SETTINGS: [&str; 8] =
-    ["scale", "taps", "size", "quality", "approximate", "mask", "model", "delay"];
+const TASK_SETTINGS: [&str; 11] = [
+    "scale",
+    "taps",
+    "size",
+    "quality",
+    "approximate",
+    "mask",
+    "model",
+    "layers",
+    "recover",
+    "delay",
+    "variant",
+];
 
 /// The records of one workload with one set of settings.
 pub(crate) struct Summary<'a> {

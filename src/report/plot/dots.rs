@@ -21,13 +21,15 @@ struct Row {
     interval: Option<[f64; 2]>,
 }
 
-/// The mean of `key` for each multiplier, from the best; accuracy comes with its interval.
+/// The mean of `key` for each multiplier, from the best; a share comes with its interval.
 pub(in crate::report) fn quality(summary: &Summary, key: &str) -> Option<String> {
     let entries: Vec<_> = summary.measured().collect();
     let is_accuracy = key == "accuracy_percent";
     let row = |(name, entry): (String, &&Entry)| {
         let interval = match entry.records[..] {
-            [only] if is_accuracy => only.details.get("accuracy_interval_percent"),
+            [only] if key.ends_with("_percent") => {
+                only.details.get(&key.replace("_percent", "_interval_percent"))
+            }
             _ => None,
         };
         let is_mixed = summary.common_format().is_none();

@@ -19,6 +19,16 @@ pub(super) struct Area {
     pub(super) bottom: f64,
 }
 
+/// How much a label matters.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) enum Rank {
+    /// Its point has a ring, which it keeps clear of.
+    Ringed,
+    Major,
+    /// It stays close, and its leader passes no other point.
+    Minor,
+}
+
 pub(super) struct Label {
     pub(super) centre: Point,
     pub(super) leader: Option<[Point; 2]>,
@@ -74,11 +84,13 @@ impl Room {
     }
 
     /// Takes the nearest free place for the label of `point`, if there is one.
-    ///
-    /// A label that is `minor` stays close, and its leader passes no other point.
-    pub(super) fn place(&mut self, point: Point, text: &str, is_minor: bool) -> Option<Label> {
+    pub(super) fn place(&mut self, point: Point, text: &str, rank: Rank) -> Option<Label> {
         let (half_width, half_height) = (text_width(text) / 2.0 + 1.5, HEIGHT / 2.0);
-        let distances = if is_minor { &DISTANCES[..3] } else { &DISTANCES };
+        let distances = match rank {
+            Rank::Ringed => &DISTANCES[1..],
+            Rank::Major => &DISTANCES,
+            Rank::Minor => &DISTANCES[..3],
+        };
         let mut candidates = distances.iter().flat_map(|&d| DIRECTIONS.map(|turn| (d, turn)));
         let (area, label) = candidates.find_map(|(distance, direction)| {
             let (sin, cos) = (f64::from(direction) * std::f64::consts::TAU / 16.0).sin_cos();
@@ -93,7 +105,7 @@ impl Room {
             let is_plain = || match leader {
                 Some(leader) => along(leader).enumerate().all(|(step, spot)| {
                     spot.is_clear_of(&self.labels)
-                        && (!is_minor || step < 2 || spot.is_clear_of(&self.markers))
+                        && (rank != Rank::Minor || step < 2 || spot.is_clear_of(&self.markers))
                 }),
                 None => self.is_nearest(point, &area),
             };
@@ -137,8 +149,10 @@ mod tests {
         let frame = Area { left: 0.0, top: 0.0, right: 600.0, bottom: 400.0 };
         let mut room = Room::new(frame, points.iter().copied());
         let text = "drum:k=6";
-        let centres: Vec<_> =
-            points.iter().filter_map(|&at| Some(room.place(at, text, false)?.centre)).collect();
+        let centres: Vec<_> = points
+            .iter()
+            .filter_map(|&at| Some(room.place(at, text, Rank::Major)?.centre))
+            .collect();
         assert!(centres.len() >= 30, "only {} labels", centres.len());
 
         let are_apart = |p: &Point, q: &Point, width: f64, height: f64| {

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::axis::Axis;
 use super::canvas::{Canvas, FROM, Marker, Point, Shape, UP_TO, text_width};
-use super::labels::{Area, Room};
+use super::labels::{Area, Rank, Room};
 use super::names::short_names;
 use super::{COLOURS, GREY, INK, axis_title};
 use crate::report::figure;
@@ -16,6 +16,9 @@ const FRAME: Area = Area { left: 72.0, top: 32.0, right: WIDTH - 16.0, bottom: H
 
 /// The height of the strips for points above and below the scale.
 const STRIP: f64 = 30.0;
+
+/// Room for the names of the best designs, which tend to stand in one row.
+const HEADROOM: f64 = 14.0;
 
 /// Designs off the front are named only while the plot has fewer labels than this.
 const MOST_LABELS: usize = 44;
@@ -45,17 +48,17 @@ pub(in crate::report) fn pareto(ranking: &Ranking) -> Option<String> {
     let workload = ranking.summary.workload;
     let description = format!("{} against energy in {workload}", ranking.quality);
     let mut canvas = Canvas::new(WIDTH, HEIGHT, &description);
-    let per = if workload == "tune" { "" } else { " per product" };
-    canvas.x_axis(
-        &x,
-        (FRAME.top, FRAME.bottom),
-        &format!("Energy{per} (estimated, relative units)"),
-    );
+    let title = match workload {
+        "tune" => "Energy per input (relative units)",
+        _ => "Energy per product (estimated, relative units)",
+    };
+    canvas.x_axis(&x, (FRAME.top, FRAME.bottom), title);
     canvas.y_axis(&y, (FRAME.left, FRAME.right), axis_title(ranking.quality));
-    let (above, below) = (FRAME.top + STRIP / 2.0, FRAME.bottom - STRIP / 2.0);
-    for (is_used, level, text) in
-        [(y.ends.1 > FRAME.top, above, "no error"), (y.ends.0 < FRAME.bottom, below, "lower")]
-    {
+    let (above, below) = (FRAME.top + HEADROOM + STRIP / 2.0, FRAME.bottom - STRIP / 2.0);
+    for (is_used, level, text) in [
+        (y.ends.1 > FRAME.top + HEADROOM, above, "no error"),
+        (y.ends.0 < FRAME.bottom, below, "lower"),
+    ] {
         if is_used {
             canvas.line(&[(FRAME.left, level), (FRAME.right, level)], "#f1f1f1", STRIP / 2.0);
             canvas.text((FRAME.left - 6.0, level), UP_TO, INK, text);
@@ -113,7 +116,7 @@ fn quality_axis(key: &str, qualities: &[f64], bounds: &[f64]) -> Axis {
     let strip = |is_used: bool| if is_used { STRIP } else { 0.0 };
     let ends = (
         FRAME.bottom - strip(qualities.iter().any(|&quality| quality < floor)),
-        FRAME.top + strip(qualities.contains(&f64::INFINITY)),
+        FRAME.top + HEADROOM + strip(qualities.contains(&f64::INFINITY)),
     );
     Axis::around(qualities.iter().chain(bounds).copied().filter(|&quality| quality >= floor), ends)
 }
@@ -130,15 +133,20 @@ fn label(
         let to = |at: &Point| (at.0 - dot.at.0).hypot(at.1 - dot.at.1) as u32;
         front.iter().map(to).min()
     };
+    let rank = |dot: &Dot| match dot.place.is_on_front {
+        _ if is_choice(dot) => Rank::Ringed,
+        true => Rank::Major,
+        false => Rank::Minor,
+    };
     let mut order: Vec<_> = dots.iter().collect();
-    order.sort_by_cached_key(|dot| (!is_choice(dot), !dot.place.is_on_front, distance(dot)));
+    order.sort_by_cached_key(|dot| (rank(dot), dot.place.entry.is_exact(), distance(dot)));
     let mut count = 0;
     for dot in order {
-        let is_minor = !dot.place.is_on_front && !is_choice(dot);
+        let is_minor = rank(dot) == Rank::Minor;
         if is_minor && count >= MOST_LABELS {
             break;
         }
-        let Some(label) = room.place(dot.at, &dot.name, is_minor) else { continue };
+        let Some(label) = room.place(dot.at, &dot.name, rank(dot)) else { continue };
         count += 1;
         if let Some(leader) = label.leader {
             canvas.line(&leader, "#aaa", 0.7);
@@ -192,7 +200,7 @@ impl Styles {
         let entries: Vec<_> = places.iter().map(|place| place.entry).collect();
         let names = short_names(&entries).into_iter().zip(entries).map(|(name, entry)| {
             let needs_width = entry.is_exact() || self.widths.len() > MOST_WIDTHS;
-            if needs_width { format!("{name} {}", entry.format().bits) } else { name }
+            if needs_width { format!("{name} {}b", entry.format().bits) } else { name }
         });
         names.collect()
     }
@@ -222,7 +230,7 @@ impl Styles {
             item("required", &|canvas, (x, y)| canvas.dashes(&[(x - 7.0, y), (x + 7.0, y)], INK));
         }
         if has_choice {
-            item("cheapest that qualifies", &|canvas, at| canvas.ring(at));
+            item("the choice", &|canvas, at| canvas.ring(at));
         }
     }
 }

@@ -68,7 +68,9 @@ impl Contenders {
         with_baselines: bool,
     ) -> Result<Vec<Contender>> {
         let mut all = IndexMap::new();
-        let mut add = |contender: Contender| drop(all.entry(contender.key()).or_insert(contender));
+        let mut add = |contender: Contender| {
+            all.entry(contender.key()).or_insert(contender);
+        };
         // The widest port for each signedness.
         let mut widest = BTreeMap::new();
         for spec in specs {

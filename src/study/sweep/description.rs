@@ -89,6 +89,13 @@ impl Study {
             file: file.map(Path::to_owned),
         })
     }
+
+    /// The number of `task`'s options among those of its workload, if there are several.
+    pub(super) fn variant_of(&self, task: &Task) -> Option<usize> {
+        let kin = || self.tasks.iter().filter(|other| other.workload == task.workload);
+        let index = kin().position(|other| other.options == task.options)?;
+        kin().any(|other| other.options != task.options).then_some(index + 1)
+    }
 }
 
 impl Choices {

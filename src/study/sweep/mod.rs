@@ -4,6 +4,7 @@ mod contenders;
 mod description;
 mod journal;
 mod plan;
+mod pricing;
 mod shard;
 mod showcase;
 mod study_file;

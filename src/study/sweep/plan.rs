@@ -7,14 +7,15 @@ use rayon::prelude::*;
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::contenders::{Contender, Contenders};
+use super::pricing::run_priced;
 use super::{Journal, Shard, Study};
 use crate::error::{Error, Result};
 use crate::multiplier::Design;
 use crate::random::DEFAULT_SEED;
 use crate::record::Record;
-use crate::study::cost::{self, Delay};
+use crate::study::cost::Delay;
 use crate::study::errors::{Operands, characterise};
-use crate::workload::{Case, Job, Keep, Outcome};
+use crate::workload::Case;
 
 pub(crate) struct Plan {
     pub(super) stages: Vec<Stage>,
@@ -40,11 +41,11 @@ pub(super) enum Work {
         workload: &'static str,
         case: Box<dyn Case>,
         identity: Result<u64>,
+        /// Tells the records apart if the study runs the workload with several sets of options.
+        variant: Option<usize>,
     },
     /// The error statistics of each multiplier alone.
-    Errors {
-        seed: u64,
-    },
+    Errors { seed: u64 },
 }
 
 impl Plan {
@@ -61,7 +62,12 @@ impl Plan {
             let identities: Vec<_> = cases.par_iter().map(|case| case.identity()).collect();
             for (case, identity) in cases.into_iter().zip(identities) {
                 plan.files.extend(case.files());
-                let work = Work::Case { workload: task.workload.name(), case, identity };
+                let work = Work::Case {
+                    workload: task.workload.name(),
+                    case,
+                    identity,
+                    variant: study.variant_of(task),
+                };
                 plan.add(index, work, Arc::clone(&contenders));
             }
         }
@@ -73,7 +79,7 @@ impl Plan {
 
     fn add(&mut self, task: usize, work: Work, contenders: Arc<[Contender]>) {
         let shared = match &work {
-            Work::Case { workload, case, identity } => {
+            Work::Case { workload, case, identity, .. } => {
                 let identity = identity.as_ref().ok();
                 format!("{workload} {:?} {identity:?} {}", case.input(), self.delay.name())
             }
@@ -163,7 +169,12 @@ impl Stage {
                 _ => Err((contender.design.as_ref().err().or(outcome.as_ref().err()))
                     .expect("a job that succeeds has delivered every design")),
             };
-            result.cloned().unwrap_or_else(|reason| self.work.failure(contender, delay, reason))
+            let failure = |reason| self.work.failure(contender, delay, reason);
+            let mut record = result.cloned().unwrap_or_else(failure);
+            if let Work::Case { variant: Some(variant), .. } = self.work {
+                record.settings.insert("variant".into(), variant.into());
+            }
+            record
         };
         Ok(self.share(shard).map(record).collect())
     }
@@ -182,12 +193,7 @@ impl Work {
                 if identity.clone()? != case.identity()? {
                     return Err(Error::input("its files changed during the sweep; run it again"));
                 }
-                let deliver = |index: usize, outcome: Result<Outcome>| {
-                    let priced =
-                        |Outcome { record, .. }| priced(record, &**case, &designs[index], delay);
-                    deliver(index, outcome.map(priced))
-                };
-                case.run(&Job { designs, keep: &|_| Keep::Nothing, advance, deliver: &deliver })
+                run_priced(&**case, designs, delay, advance, deliver)
             }
             &Self::Errors { seed } => designs.par_iter().enumerate().try_for_each(|(i, design)| {
                 let record = characterise(design, &Operands::Uniform { seed });
@@ -205,19 +211,6 @@ impl Work {
         settings.insert("delay".into(), delay.name().into());
         Record { settings, ..contender.failure(workload, case.input(), reason) }
     }
-}
-
-/// Adds what `design` costs on the operands that `case` gives it.
-fn priced(mut record: Record, case: &dyn Case, design: &Design, delay: Delay) -> Record {
-    let operands = case.operands(design, cost::PAIRS);
-    match operands.and_then(|operands| cost::estimate(design, &operands, delay)) {
-        Ok(cost) => cost.add_to(&mut record),
-        Err(reason) => {
-            record.settings.insert("delay".into(), delay.name().into());
-            record.warnings.push(format!("its cost is unknown: {reason}"));
-        }
-    }
-    record
 }
 
 fn hash(text: &str) -> String {
