@@ -24,4 +24,4 @@ pub use fixed::{Format, Scale};
 pub use multiplier::{Design, Multiplier};
 pub use network::{Operands, Recovery};
 pub use record::{Metrics, Record};
-pub use workload::{Options, Workload};
+pub use workload::{Options, Transforms, Workload};

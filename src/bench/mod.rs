@@ -1,5 +1,7 @@
 //! What the benchmarks need of the internals. None of it is kept compatible.
 
+mod datapaths;
 mod tables;
 
+pub use datapaths::DatapathRun;
 pub use tables::{NetworkRun, TableMacs};

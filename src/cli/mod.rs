@@ -12,6 +12,7 @@ mod multipliers;
 mod operands;
 mod report;
 mod reproduce;
+mod run;
 mod sweep;
 mod tune;
 
@@ -58,6 +59,7 @@ struct Common {
 enum Command {
     List(list::Args),
     Eval(eval::Args),
+    Run(run::Args),
     Errors(errors::Args),
     Cost(cost::Args),
     Reproduce(reproduce::Args),
@@ -99,6 +101,7 @@ fn run(command: Command, common: &Common, console: &Console) -> Result<Status> {
     match command {
         Command::List(args) => list::run(args, console),
         Command::Eval(args) => eval::run(args, console),
+        Command::Run(args) => run::run(args, common, console),
         Command::Errors(args) => errors::run(args, common, console),
         Command::Cost(args) => cost::run(args, common, console),
         Command::Reproduce(args) => reproduce::run(args, console),

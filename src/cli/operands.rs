@@ -4,7 +4,7 @@ use super::Common;
 use super::multipliers::DEFAULT_BITS;
 use crate::error::{Error, Result};
 use crate::study::operands::Source;
-use crate::workload::{Options, Workload};
+use crate::workload::{Options, Workload, check_concerns};
 
 #[derive(clap::Args)]
 pub(super) struct FromWorkload {
@@ -25,6 +25,7 @@ impl FromWorkload {
     pub(super) fn source(self, common: &Common) -> Result<Option<Source>> {
         match self.workload {
             Some(workload) => {
+                check_concerns(&self.options, &[workload])?;
                 Source::new(workload, &Options { seed: common.seed, ..self.options }).map(Some)
             }
             None if self.options == Options::default() => Ok(None),

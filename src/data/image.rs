@@ -37,10 +37,12 @@ pub(crate) fn colours(channels: usize) -> usize {
 
 /// Whether the content, or failing that the name, is a picture's.
 pub(crate) fn is_picture(path: &Path) -> bool {
-    has_signature(&file::head(path)) || file::has_extension(path, &EXTENSIONS)
+    let head = file::head(path);
+    has_signature(&head)
+        || file::has_extension(path, &EXTENSIONS) && !super::audio::has_signature(&head)
 }
 
-pub(crate) fn has_signature(head: &[u8]) -> bool {
+pub(super) fn has_signature(head: &[u8]) -> bool {
     // Plain text may begin with the two letters that mark these.
     match image::guess_format(head) {
         Ok(ImageFormat::Bmp) => head.contains(&0),
@@ -62,6 +64,9 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Picture> {
         Ok(format) => {
             let name = format!("{format:?}").to_uppercase();
             return Err(Error::input(format!("{name} is not read; convert it to {FORMATS}")));
+        }
+        Err(_) if super::audio::has_signature(bytes) => {
+            return Err(Error::input("audio, not a picture"));
         }
         Err(_) => return Err(Error::input(format!("not a {FORMATS} picture"))),
     };

@@ -1,8 +1,12 @@
 //! Port widths and signedness, rounding, saturation, and fitting values to a port.
 
+mod coefficients;
+mod fit;
 mod format;
 mod scale;
 
+pub(crate) use coefficients::Coefficients;
+pub(crate) use fit::Fit;
 pub use format::Format;
 pub(crate) use format::Port;
 pub use scale::Scale;

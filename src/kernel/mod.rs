@@ -3,11 +3,15 @@
 mod bit_sliced;
 mod closed_form;
 mod level;
+mod real;
 mod table;
+mod window;
 mod word;
 
 pub(crate) use bit_sliced::{netlist_products, netlist_sums};
 pub(crate) use closed_form::{ClosedForm, StagedForm, Tap, closed_form_sums};
 pub(crate) use level::{Level, dispatch};
+pub(crate) use real::real_sums;
 pub(crate) use table::{LANES, Lanes, MOST_CHANNELS, MOST_TAPS, Macs, Sums, Table};
+pub(crate) use window::{Coefficient, window_sums};
 pub(crate) use word::{Wide, Word};

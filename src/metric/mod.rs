@@ -2,3 +2,6 @@
 
 pub(crate) mod accuracy;
 pub(crate) mod error_tally;
+pub(crate) mod psnr;
+pub(crate) mod sqnr;
+pub(crate) mod ssim;

@@ -29,6 +29,7 @@ pub struct Design {
     /// A hash of the file that the design came from, or 0.
     pub(crate) source_hash: u64,
     fingerprint: Arc<OnceLock<u64>>,
+    keeps_zero: Arc<OnceLock<bool>>,
 }
 
 impl Design {
@@ -91,6 +92,7 @@ impl Design {
             published: Metrics::default(),
             source_hash: 0,
             fingerprint: Arc::default(),
+            keeps_zero: Arc::default(),
         }
     }
 
@@ -153,10 +155,20 @@ impl Design {
 
     /// As [`Self::weighted_sums`], but a design that corrects a whole FIR sum at once does so.
     pub(crate) fn filter_sums(&self, data: &[i64], taps: &[Tap], sums: &mut [i128]) {
+        self.filter_sums_at(Level::current(), data, taps, sums);
+    }
+
+    pub(crate) fn filter_sums_at(
+        &self,
+        level: Level,
+        data: &[i64],
+        taps: &[Tap],
+        sums: &mut [i128],
+    ) {
         let Some(correction) = self.model.sum_correction(taps.len()) else {
-            return self.weighted_sums(data, taps, sums);
+            return self.weighted_sums_at(level, data, taps, sums);
         };
-        correction.bare.weighted_sums(Level::current(), data, taps, sums);
+        correction.bare.weighted_sums(level, data, taps, sums);
         for sum in sums {
             *sum = (*sum + correction.constant) & (-1 << correction.cleared_bits);
         }
@@ -177,7 +189,8 @@ impl Design {
             port.native_range().step_by(step | 1).chain(port.corners())
         };
         let pairs = values(format.a()).map(|a| (a, 0)).chain(values(format.b()).map(|b| (0, b)));
-        self.products_of(&pairs.collect()).iter().all(|&product| product == 0)
+        let all_zero = || self.products_of(&pairs.collect()).iter().all(|&product| product == 0);
+        *self.keeps_zero.get_or_init(all_zero)
     }
 
     /// A record of this design that has no results yet.

@@ -8,6 +8,7 @@ mod figure;
 mod files;
 mod gallery;
 mod markdown;
+mod media;
 mod page;
 mod pictures;
 mod plot;
@@ -23,6 +24,7 @@ pub(crate) use files::{
     FileKind, RECORDS_FILE, prepare_folder, write_file, write_folder, write_plots,
 };
 pub(crate) use gallery::Gallery;
+pub(crate) use media::MediaFolder;
 pub(crate) use ranking::ranked_table;
 pub(crate) use records::{csv, tables};
 pub(crate) use table::{Cell, Table};

@@ -172,23 +172,25 @@ fn full_width(summary: &Summary) -> u32 {
     if summary.keys.contains("agreement_percent") { widest.min(NETWORK_BITS) } else { widest }
 }
 
+/// The metrics that only an estimate of cost gives.
+pub(crate) const COST_KEYS: [&str; 13] = [
+    "energy",
+    "energy_ratio",
+    "area",
+    "area_ratio",
+    "depth",
+    "depth_ratio",
+    "gates",
+    "gates_ratio",
+    "toggles",
+    "toggles_ratio",
+    "cycles",
+    "adders",
+    "adder_bits",
+];
+
 /// Refuses a requirement that no record of a sweep of `workloads` could be judged by.
 pub(crate) fn check_ahead(requirement: &Requirement, workloads: &[Workload]) -> Result<()> {
-    const COST_KEYS: [&str; 13] = [
-        "energy",
-        "energy_ratio",
-        "area",
-        "area_ratio",
-        "depth",
-        "depth_ratio",
-        "gates",
-        "gates_ratio",
-        "toggles",
-        "toggles_ratio",
-        "cycles",
-        "adders",
-        "adder_bits",
-    ];
     let quality_keys = |workload: &Workload| -> &[&str] {
         match workload {
             Workload::Fir | Workload::Fft => &["sqnr_db", "ideal_sqnr_db"],

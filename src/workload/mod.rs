@@ -1,14 +1,21 @@
 //! Applications that multipliers are judged in. They know no family, and no family knows them.
 
 pub(crate) mod cnn;
+pub(crate) mod dsp;
 mod options;
+mod routing;
 
+use std::fmt;
 use std::path::PathBuf;
+use std::str::FromStr;
+use std::sync::OnceLock;
 
+pub use dsp::Transforms;
 use ndarray::{Array2, Array3};
 pub use options::Options;
+pub(crate) use routing::{check_concerns, route};
 
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::multiplier::{Design, Stream};
 use crate::record::{Fields, Record};
 
@@ -55,9 +62,62 @@ impl Workload {
     pub(crate) fn cases(self, options: &Options) -> Result<Vec<Box<dyn Case>>> {
         match self {
             Self::Cnn => cnn::cases(options),
-            _ => Err(crate::Error::unsupported(format!("{} cannot run", self.name()))),
+            _ => dsp::plan(self, options)?.cases(options),
         }
     }
+
+    /// Runs each design on each input. The records come design by design, in the order given.
+    ///
+    /// ```
+    /// use dspbench::{Design, Options, Workload};
+    ///
+    /// let mut options = Options::default();
+    /// options.input.push("tones".into());
+    /// let records = Workload::Fir.run(&[Design::parse("roba", 16)?], &options)?;
+    /// assert!(records[0].metrics.get("sqnr_db") > Some(20.0));
+    /// # Ok::<(), dspbench::Error>(())
+    /// ```
+    pub fn run(self, designs: &[Design], options: &Options) -> Result<Vec<Record>> {
+        let take = |_, _, outcome: Outcome| Ok(outcome.record);
+        run_cases(&self.cases(options)?, designs, Keep::Nothing, &|_| {}, &take)
+    }
+}
+
+impl fmt::Display for Workload {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        f.pad(self.name())
+    }
+}
+
+impl FromStr for Workload {
+    type Err = Error;
+
+    fn from_str(name: &str) -> Result<Self> {
+        let known = Self::ALL.into_iter().find(|workload| workload.name() == name);
+        known.ok_or_else(|| Error::unknown("workload", name, Self::ALL.map(Self::name)))
+    }
+}
+
+/// Runs one case after another, and returns the records design by design.
+///
+/// `take` gets each outcome with the indices of its case and design. `advance` gets 1 per case.
+pub(crate) fn run_cases(
+    cases: &[Box<dyn Case>],
+    designs: &[Design],
+    keep: Keep,
+    advance: &(dyn Fn(f64) + Sync),
+    take: &(dyn Fn(usize, usize, Outcome) -> Result<Record> + Sync),
+) -> Result<Vec<Record>> {
+    let records = vec![OnceLock::new(); designs.len() * cases.len()];
+    for (input, case) in cases.iter().enumerate() {
+        let deliver = |design: usize, outcome: Result<Outcome>| {
+            let record = take(input, design, outcome?)?;
+            records[design * cases.len() + input].get_or_init(|| record);
+            Ok(())
+        };
+        case.run(&Job { designs, keep: &|_| keep, advance, deliver: &deliver })?;
+    }
+    Ok(records.into_iter().filter_map(OnceLock::into_inner).collect())
 }
 
 /// A workload with its settings, on one input.

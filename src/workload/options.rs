@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize};
 
+use super::Transforms;
 use crate::fixed::Scale;
 use crate::network::{Operands, Recovery};
 
@@ -20,6 +21,26 @@ pub struct Options {
     /// How data are scaled to the ports (default: full)
     #[arg(long)]
     pub scale: Option<Scale>,
+
+    /// fir: lowpass, highpass, bandpass, lowpass128 or a file of taps (default: lowpass)
+    #[arg(long, value_name = "NAME|FILE")]
+    pub taps: Option<PathBuf>,
+
+    /// fft: the samples in a frame, a power of two up to 65536 (default: 256)
+    #[arg(long, value_name = "N")]
+    pub size: Option<usize>,
+
+    /// dct: quantise between the transforms as JPEG does at this quality, 1 to 100
+    #[arg(long, value_name = "Q")]
+    pub quality: Option<u32>,
+
+    /// dct: the transforms that use the multiplier (default: both)
+    #[arg(long)]
+    pub approximate: Option<Transforms>,
+
+    /// sharpen, smooth: gaussian, unsharp, smoothing or a file (default: gaussian, smoothing)
+    #[arg(long, value_name = "NAME|FILE")]
+    pub mask: Option<PathBuf>,
 
     /// cnn: an int8 ONNX or TFLite model (default: the shipped one)
     #[arg(long, value_name = "FILE")]

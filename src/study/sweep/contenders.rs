@@ -133,7 +133,7 @@ impl Contenders {
 }
 
 /// The file or folder that `spec` names, unless it is built in.
-pub(super) fn file_of(spec: &str) -> Option<PathBuf> {
+pub(crate) fn file_of(spec: &str) -> Option<PathBuf> {
     let subject =
         if Path::new(spec).exists() { spec.into() } else { Spec::parse(spec).ok()?.subject };
     let is_built_in = subject == "all" || FAMILIES.iter().any(|family| family.name == subject);

@@ -16,6 +16,7 @@ use serde_json::{Value, json};
 use xxhash_rust::xxh3::Xxh3;
 
 use self::assignment::Assignment;
+pub(crate) use self::inputs::SHIPPED;
 pub(crate) use self::model::Model;
 pub(crate) use self::score::{Judge, add_layers};
 pub(crate) use self::setup::{Network, Setup, split};

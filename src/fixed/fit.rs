@@ -1,0 +1,61 @@
+//! Fitting data to a port.
+
+use super::{Port, shift};
+
+/// `sat(shift(x, by))`, in a form that vectorises.
+#[derive(Clone, Copy, Debug)]
+pub(crate) struct Fit {
+    pub(crate) port: Port,
+    pub(crate) by: i32,
+}
+
+impl Fit {
+    /// One value.
+    #[inline]
+    pub(crate) fn one(self, x: i128) -> i64 {
+        self.port.saturate(shift(x, self.by))
+    }
+
+    /// Fits `values` into `fitted`, and counts those that saturate.
+    #[inline(always)]
+    pub(crate) fn all<T: Copy + Into<i128>>(self, values: &[T], fitted: &mut [i64]) -> usize {
+        let (left, right) = (self.by.max(0), (-self.by).max(0));
+        let mut is_narrow = left < 62 && right < 62;
+        for (word, &value) in fitted.iter_mut().zip(values) {
+            *word = value.into() as i64;
+            is_narrow &=
+                i128::from(*word << (left + 2).min(63) >> (left + 2).min(63)) == value.into();
+        }
+        let mut saturated = 0;
+        if is_narrow {
+            let (half, (least, most)) = (1 << right >> 1, self.port.range().into_inner());
+            for word in fitted {
+                let shifted = ((*word << left) + half) >> right;
+                *word = shifted.max(least).min(most);
+                saturated += usize::from(*word != shifted);
+            }
+        } else {
+            for (word, &value) in fitted.iter_mut().zip(values) {
+                *word = self.one(value.into());
+                saturated += usize::from(i128::from(*word) != shift(value.into(), self.by));
+            }
+        }
+        saturated
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+    use crate::fixed::Format;
+
+    #[test]
+    fn values_round_half_up_and_saturate_whatever_their_size() {
+        let fit = Fit { port: Format::signed(4).a(), by: -2 };
+        let mut fitted = [0; 4];
+        assert_eq!(fit.all(&[6, -6, 30, -34], &mut fitted), 1);
+        assert_eq!(fitted, [2, -1, 7, -8]);
+        assert_eq!(fit.all(&[6, -6, i128::from(i64::MAX), -1 << 70], &mut fitted), 2);
+        assert_eq!(fitted, [2, -1, 7, -8]);
+    }
+}

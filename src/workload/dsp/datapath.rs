@@ -1,0 +1,87 @@
+//! What each workload on audio or pictures defines.
+
+use std::path::PathBuf;
+
+use super::canvas::Canvas;
+use super::input::Input;
+use super::tile::Patch;
+use crate::fixed::Scale;
+use crate::kernel::Level;
+use crate::metric::sqnr::Signal;
+use crate::multiplier::{Design, Stream};
+use crate::record::{Fields, Record};
+use crate::workload::Workload;
+
+pub(super) type Block<D> = <<D as Datapath>::Input as Input>::Block;
+pub(super) type Cut<D> = <<D as Datapath>::Input as Input>::Cut;
+
+/// A workload's arithmetic, on one block of an input.
+pub(super) trait Datapath: Send + Sync + 'static {
+    type Input: Input;
+    /// A design with the coefficients, shifts and tables that it needs.
+    type Bound: Send + Sync;
+    type Canvas: Canvas<Block<Self>>;
+
+    fn workload(&self) -> Workload;
+
+    /// The settings that depend on neither the design nor the input, but for the scale.
+    fn settings(&self) -> Fields;
+
+    /// The coefficients that came from a file, and that file.
+    fn user_coefficients(&self) -> Option<(&[f64], &PathBuf)> {
+        None
+    }
+
+    /// The blocks that are run.
+    fn cut(&self) -> Cut<Self>;
+
+    /// The small blocks from which operands are sampled, and about how many products each takes.
+    fn fine_cut(&self) -> (Cut<Self>, usize);
+
+    /// Prepares `design` for data of `magnitude_bits`.
+    fn bind(&self, design: &Design, scale: Scale, magnitude_bits: u32) -> Self::Bound;
+
+    /// Adds the settings that depend on the design, and any warnings.
+    fn describe(&self, bound: &Self::Bound, record: &mut Record);
+
+    fn output(&self, level: Level, bound: &Self::Bound, block: &Block<Self>) -> Output;
+
+    /// The output in double precision.
+    fn ideal(&self, level: Level, block: &Block<Self>) -> Output;
+
+    /// The operands of a block, in the order in which one multiplier would get them.
+    fn trace(&self, bound: &Self::Bound, block: &Block<Self>) -> Stream;
+
+    /// The coefficient of each multiplier in a fully parallel datapath.
+    fn constants(&self, bound: &Self::Bound) -> Vec<i64>;
+
+    /// An empty place for one design's outputs.
+    fn canvas(&self, input: &Self::Input) -> Self::Canvas;
+}
+
+/// What a datapath makes of a block.
+#[derive(Default)]
+pub(super) struct Output {
+    /// The last sums before any rounding. Of a tile, only those of its core; none for its ideal.
+    pub(super) sums: Signal,
+    pub(super) patch: Option<Patch>,
+    /// The operands that saturated, out of those that were fitted to port `a`.
+    pub(super) saturated: Share,
+}
+
+#[derive(Clone, Copy, Default)]
+pub(super) struct Share {
+    pub(super) part: usize,
+    pub(super) whole: usize,
+}
+
+impl Share {
+    pub(super) fn add(&mut self, part: usize, whole: usize) {
+        self.part += part;
+        self.whole += whole;
+    }
+
+    pub(super) fn percent(self) -> f64 {
+        100.0 * self.part as f64 / self.whole.max(1) as f64
+    }
+}

@@ -1,0 +1,142 @@
+//! The FIR filter: `y[i]` is the sum over `k` of `mul(x[i - k], q[k])`.
+
+use std::path::PathBuf;
+
+use rustfft::FftPlannerScalar;
+use rustfft::num_complex::Complex64;
+
+use super::canvas::Sounds;
+use super::datapath::{Datapath, Output};
+use super::span::{Span, Spans};
+use super::taps;
+use crate::data::audio::Audio;
+use crate::error::Result;
+use crate::fixed::{Coefficients, Fit, Scale};
+use crate::kernel::{Level, Tap, dispatch, real_sums};
+use crate::multiplier::{Design, Stream};
+use crate::record::{Fields, Record};
+use crate::workload::{Options, Workload};
+
+/// The outputs of a block, few enough for its data to stay in the first cache.
+const BLOCK: usize = 2048;
+
+pub(super) struct Fir {
+    name: String,
+    file: Option<PathBuf>,
+    taps: Vec<f64>,
+}
+
+pub(super) struct Bound {
+    design: Design,
+    fit: Fit,
+    coefficient_shift: i32,
+    taps: Vec<Tap>,
+}
+
+impl Fir {
+    pub(super) fn new(options: &Options) -> Result<Self> {
+        let path = options.taps.clone().unwrap_or_else(|| taps::NAMES[0].into());
+        let name = path.to_string_lossy().into_owned();
+        Ok(match taps::named(&name) {
+            Some(taps) => Self { name, file: None, taps },
+            None => Self { name, taps: taps::read(&path)?, file: Some(path) },
+        })
+    }
+
+    /// Each of `values` with the place of its sample in a span, for the span's first output.
+    fn placed<T: Copy>(values: &[T]) -> impl Iterator<Item = (usize, T)> {
+        (0..values.len()).rev().zip(values.iter().copied())
+    }
+
+    fn spans(&self, length: usize) -> Spans {
+        Spans { length, history: self.taps.len() - 1 }
+    }
+
+    /// The power of two that makes the output fit for listening. It is 1 unless the filter's
+    /// peak gain is 2 or more, as that of integer taps is.
+    fn listening_gain(&self) -> f64 {
+        let mut response: Vec<_> = self.taps.iter().map(Complex64::from).collect();
+        response.resize((4 * self.taps.len()).next_power_of_two(), Complex64::ZERO);
+        FftPlannerScalar::new().plan_fft_forward(response.len()).process(&mut response);
+        let peak = response.iter().fold(0.0, |peak, gain| gain.norm().max(peak));
+        if peak < 2.0 { 1.0 } else { (-peak.log2().round()).exp2() }
+    }
+}
+
+impl Datapath for Fir {
+    type Input = Audio;
+    type Bound = Bound;
+    type Canvas = Sounds;
+
+    fn workload(&self) -> Workload {
+        Workload::Fir
+    }
+
+    fn settings(&self) -> Fields {
+        let (name, count) = (self.name.clone(), self.taps.len());
+        Fields::from_iter([("taps".into(), name.into()), ("tap_count".into(), count.into())])
+    }
+
+    fn user_coefficients(&self) -> Option<(&[f64], &PathBuf)> {
+        Some((&self.taps, self.file.as_ref()?))
+    }
+
+    fn cut(&self) -> Spans {
+        self.spans(BLOCK.max(self.taps.len()))
+    }
+
+    fn fine_cut(&self) -> (Spans, usize) {
+        let outputs = 256usize.div_ceil(self.taps.len());
+        (self.spans(outputs), outputs * self.taps.len())
+    }
+
+    fn bind(&self, design: &Design, scale: Scale, magnitude_bits: u32) -> Bound {
+        let (port, coefficients) =
+            (design.format().a(), Coefficients::filling(&self.taps, design.format().b()));
+        let tap = |(offset, coefficient)| Tap { offset, coefficient };
+        Bound {
+            design: design.clone(),
+            fit: Fit { port, by: scale.data_shift(port, magnitude_bits) },
+            coefficient_shift: coefficients.shift,
+            taps: Self::placed(&coefficients.values).map(tap).collect(),
+        }
+    }
+
+    fn describe(&self, bound: &Bound, record: &mut Record) {
+        record.settings.insert("data_shift".into(), bound.fit.by.into());
+        record.settings.insert("coefficient_shift".into(), bound.coefficient_shift.into());
+    }
+
+    fn output(&self, level: Level, bound: &Bound, span: &Span) -> Output {
+        let mut output = Output::default();
+        let mut data = vec![0; span.samples.len()];
+        let saturated = dispatch!(level, _simd => bound.fit.all(&span.samples, &mut data));
+        output.saturated.add(saturated, data.len());
+        let mut sums = vec![0; data.len() + 1 - self.taps.len()];
+        bound.design.filter_sums_at(level, &data, &bound.taps, &mut sums);
+        let unit = 0.5f64.powi(span.magnitude_bits as i32 + bound.fit.by + bound.coefficient_shift);
+        output.sums.extend(&sums, unit);
+        output
+    }
+
+    fn ideal(&self, level: Level, span: &Span) -> Output {
+        let mut sums = vec![0.0; span.samples.len() + 1 - self.taps.len()];
+        real_sums(level, &span.real(), &Vec::from_iter(Self::placed(&self.taps)), &mut sums);
+        Output { sums: sums.into(), ..Output::default() }
+    }
+
+    fn trace(&self, bound: &Bound, span: &Span) -> Stream {
+        let pair =
+            |window: &[i64], tap: &Tap| (bound.fit.one(window[tap.offset].into()), tap.coefficient);
+        let windows = span.samples.windows(self.taps.len());
+        windows.flat_map(|window| bound.taps.iter().map(|tap| pair(window, tap))).collect()
+    }
+
+    fn constants(&self, bound: &Bound) -> Vec<i64> {
+        bound.taps.iter().map(|tap| tap.coefficient).collect()
+    }
+
+    fn canvas(&self, input: &Audio) -> Sounds {
+        Sounds::new(input, self.listening_gain())
+    }
+}

@@ -1,0 +1,41 @@
+//! What audio and pictures have in common.
+
+use std::borrow::Cow;
+use std::path::Path;
+
+use crate::data::audio::Audio;
+use crate::data::shipped::Dataset;
+use crate::error::Result;
+
+/// A kind of input, which is worked on in blocks so that memory does not grow with it.
+pub(super) trait Input: Sized + Send + Sync + 'static {
+    /// The shape of the blocks.
+    type Cut: Copy + Send + Sync;
+    type Block: Send + Sync;
+
+    /// What messages call such inputs.
+    const KIND: &str;
+    const MOST_BYTES: u64;
+
+    fn shipped() -> &'static [Dataset];
+
+    /// Whether a file in a folder is meant as such an input.
+    fn is_file(path: &Path) -> bool;
+
+    fn decode(bytes: Cow<'static, [u8]>) -> Result<Self>;
+
+    /// A synthetic signal, if that is of this kind.
+    fn from_audio(audio: Audio) -> Option<Self>;
+
+    fn notes(&self) -> &[String];
+
+    /// The bits of a value, without any sign.
+    fn magnitude_bits(&self) -> u32;
+
+    /// The memory that one design's outputs take if they are kept.
+    fn output_bytes(&self) -> usize;
+
+    fn block_count(&self, cut: Self::Cut) -> usize;
+
+    fn block(&self, cut: Self::Cut, index: usize) -> Self::Block;
+}

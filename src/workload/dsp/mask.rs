@@ -1,0 +1,87 @@
+//! Masks for sharpening and smoothing: those of Zendegani et al. (2017), and the user's.
+
+use std::path::Path;
+
+use super::taps::check_exists;
+use crate::data::{numbers, text};
+use crate::error::{Error, Result};
+use crate::fixed::Coefficients;
+
+pub(super) const GAUSSIAN: &str = "gaussian";
+pub(super) const SMOOTHING: &str = "smoothing";
+const UNSHARP: &str = "unsharp";
+
+const LONGEST_SIDE: usize = 31;
+const MOST_BYTES: u64 = 1 << 20;
+
+/// A sum below this share of the magnitudes' sum is what rounding leaves of zero.
+const ROUNDING: f64 = 1e-12;
+
+pub(crate) struct Mask {
+    /// Row by row.
+    pub(crate) values: Vec<f64>,
+    /// Rows and columns, both odd.
+    pub(crate) size: [usize; 2],
+}
+
+/// Whether `name` is that of a mask that sharpens by itself, rather than one that blurs.
+pub(in crate::workload) fn sharpens(name: &Path) -> bool {
+    name == UNSHARP
+}
+
+impl Mask {
+    pub(crate) fn named(name: &str) -> Option<Self> {
+        let corner: [[i16; 3]; 3] = match name {
+            GAUSSIAN => [[1, 4, 7], [4, 16, 26], [7, 26, 41]],
+            UNSHARP => [[-1, -4, -6], [-4, -16, -24], [-6, -24, 476]],
+            SMOOTHING => [[1, 1, 1], [1, 4, 4], [1, 4, 12]],
+            _ => return None,
+        };
+        let mirrored = [0, 1, 2, 1, 0];
+        let rows = mirrored.map(|row| mirrored.map(|column| f64::from(corner[row][column])));
+        Some(Self { values: rows.concat(), size: [5, 5] })
+    }
+
+    pub(super) fn read(path: &Path) -> Result<Self> {
+        check_exists(path, "mask", &[GAUSSIAN, UNSHARP, SMOOTHING])?;
+        Self::parse(&text::read(path, MOST_BYTES)?).map_err(|error| error.about(path.display()))
+    }
+
+    fn parse(text: &str) -> Result<Self> {
+        let numbers = numbers::parse(text, LONGEST_SIDE * LONGEST_SIDE)?;
+        let side = numbers.values.len().isqrt();
+        // A square may be written as one list.
+        let size = match numbers.shape()? {
+            (1, length) | (length, 1) if length == side * side => [side, side],
+            (rows, columns) => [rows, columns],
+        };
+        if size.iter().any(|&side| side % 2 == 0 || side > LONGEST_SIDE) {
+            return Err(Error::input(format!(
+                "the mask has {} rows of {}, but its sides must be odd and at most {LONGEST_SIDE}",
+                size[0], size[1]
+            )));
+        }
+        Coefficients::check(&numbers.values)?;
+        Ok(Self { values: numbers.values, size })
+    }
+
+    /// The sum, or 1 if that is not positive.
+    pub(crate) fn divisor(&self) -> f64 {
+        let sum: f64 = self.values.iter().sum();
+        if sum > ROUNDING * self.magnitude() { sum } else { 1.0 }
+    }
+
+    /// The sum of the magnitudes.
+    pub(super) fn magnitude(&self) -> f64 {
+        self.values.iter().map(|value| value.abs()).sum()
+    }
+
+    pub(super) fn is_whole(&self) -> bool {
+        self.values.iter().all(|value| value.fract() == 0.0)
+    }
+
+    /// The row and column of each value.
+    pub(super) fn places(&self) -> impl Iterator<Item = (usize, usize)> {
+        (0..self.values.len()).map(|index| (index / self.size[1], index % self.size[1]))
+    }
+}

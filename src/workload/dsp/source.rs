@@ -1,0 +1,141 @@
+//! From `--input` to a list of inputs, each of which is decoded only when it is needed.
+
+use std::borrow::Cow;
+use std::collections::{HashMap, HashSet};
+use std::path::{Path, PathBuf};
+
+use xxhash_rust::xxh3::xxh3_64;
+
+use super::input::Input;
+use crate::data::file;
+use crate::data::shipped::{self, Content, Dataset};
+use crate::error::{Error, Result};
+use crate::random::DEFAULT_SEED;
+use crate::workload::{Options, Workload, cnn};
+
+pub(super) struct Source {
+    /// Unlike that of any other source in its list.
+    pub(super) name: String,
+    path: PathBuf,
+    origin: Origin,
+}
+
+enum Origin {
+    Shipped {
+        content: Content,
+        seed: u64,
+    },
+    File,
+    /// A pipe can be read only once.
+    Pipe(Vec<u8>),
+}
+
+/// A file or folder hides a shipped input of its name.
+fn shipped<I: Input>(path: &Path) -> Option<&'static Dataset> {
+    I::shipped().iter().find(|dataset| path == dataset.name && !path.exists())
+}
+
+fn files_in<I: Input>(folder: &Path) -> Result<impl Iterator<Item = PathBuf>> {
+    Ok(file::entries(folder)?.into_iter().filter(|path| !path.is_dir() && I::is_file(path)))
+}
+
+pub(super) fn has<I: Input>(path: &Path) -> bool {
+    shipped::<I>(path).is_some()
+        || path.is_file() && I::is_file(path)
+        || files_in::<I>(path).is_ok_and(|mut files| files.next().is_some())
+}
+
+/// The inputs that `options` name, each once.
+pub(super) fn list<I: Input>(workload: Workload, options: &Options) -> Result<Vec<Source>> {
+    let seed = options.seed.unwrap_or(DEFAULT_SEED);
+    let of = |path: PathBuf, origin| Source { name: String::new(), path, origin };
+    let of_shipped = |x: &Dataset| of(x.name.into(), Origin::Shipped { content: x.content, seed });
+    let mut sources = Vec::new();
+    if options.input.is_empty() {
+        sources.extend(I::shipped().iter().map(of_shipped));
+    }
+    for path in &options.input {
+        let before = sources.len();
+        match (shipped::<I>(path), path.metadata()) {
+            (Some(dataset), _) => sources.push(of_shipped(dataset)),
+            (_, Err(cause)) => return Err(missing::<I>(workload, path, &cause)),
+            (_, Ok(found)) if found.is_file() => sources.push(of(path.clone(), Origin::File)),
+            (_, Ok(found)) if found.is_dir() => {
+                sources.extend(files_in::<I>(path)?.map(|path| of(path, Origin::File)));
+            }
+            _ => sources.push(of(path.clone(), Origin::Pipe(file::read(path, I::MOST_BYTES)?))),
+        }
+        if sources.len() == before {
+            let cause = format!("holds no {} (folders within it are not searched)", I::KIND);
+            return Err(Error::in_file(path, cause));
+        }
+    }
+    let mut seen = HashSet::new();
+    sources
+        .retain(|x| seen.insert(std::path::absolute(&x.path).unwrap_or_else(|_| x.path.clone())));
+    name(&mut sources);
+    Ok(sources)
+}
+
+/// Gives each source its file's name, or its whole path if it has a namesake.
+fn name(sources: &mut [Source]) {
+    let short = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+    let mut counts = HashMap::<_, usize>::new();
+    sources.iter().for_each(|source| *counts.entry(short(&source.path)).or_default() += 1);
+    for Source { name, path, .. } in sources {
+        *name = match (counts[&short(path)], path.to_str()) {
+            (1, _) => short(path),
+            (_, Some(whole)) => whole.to_owned(),
+            (_, None) => format!("{path:?}"),
+        };
+    }
+}
+
+fn missing<I: Input>(workload: Workload, path: &Path, cause: &std::io::Error) -> Error {
+    let all = shipped::SIGNALS.iter().chain(&shipped::PICTURES).map(|dataset| dataset.name);
+    let own = Vec::from_iter(I::shipped().iter().map(|dataset| dataset.name)).join(", ");
+    if all.chain([cnn::SHIPPED]).any(|name| path == name) {
+        Error::usage(format!("{}: {workload} takes {} or one of {own}", path.display(), I::KIND))
+    } else if path.extension().is_none() && path.components().count() == 1 {
+        Error::in_file(path, format!("{cause}; the shipped inputs of {workload} are {own}"))
+    } else {
+        Error::in_file(path, cause)
+    }
+}
+
+impl Source {
+    pub(super) fn file(&self) -> Option<PathBuf> {
+        matches!(self.origin, Origin::File).then(|| self.path.clone())
+    }
+
+    /// The seed, if the input depends on it.
+    pub(super) fn seed(&self) -> Option<u64> {
+        match self.origin {
+            Origin::Shipped { content: Content::Synthetic(_), seed } => Some(seed),
+            _ => None,
+        }
+    }
+
+    /// None for a synthetic signal.
+    fn bytes<I: Input>(&self) -> Result<Cow<'static, [u8]>> {
+        Ok(match &self.origin {
+            Origin::Shipped { content: Content::Stored(bytes), .. } => Cow::Borrowed(bytes),
+            Origin::Shipped { .. } => Cow::Borrowed(&[]),
+            Origin::File => file::read(&self.path, I::MOST_BYTES)?.into(),
+            Origin::Pipe(bytes) => bytes.clone().into(),
+        })
+    }
+
+    pub(super) fn content_hash<I: Input>(&self) -> Result<u64> {
+        Ok(xxh3_64(&self.bytes::<I>()?))
+    }
+
+    pub(super) fn decode<I: Input>(&self) -> Result<I> {
+        if let Origin::Shipped { content: Content::Synthetic(make), seed } = self.origin
+            && let Some(input) = I::from_audio(make(seed))
+        {
+            return Ok(input);
+        }
+        I::decode(self.bytes::<I>()?).map_err(|error| error.about(self.path.display()))
+    }
+}

@@ -1,0 +1,82 @@
+//! Audio in blocks.
+
+use std::borrow::Cow;
+use std::path::Path;
+
+use super::input::Input;
+use crate::data::audio::{self, Audio};
+use crate::data::shipped::{self, Dataset};
+use crate::error::Result;
+
+#[derive(Clone, Copy)]
+pub(super) struct Spans {
+    pub(super) length: usize,
+    /// The earlier samples that come with each span.
+    pub(super) history: usize,
+}
+
+/// Consecutive samples of one channel.
+pub(super) struct Span {
+    pub(super) channel: usize,
+    pub(super) start: usize,
+    pub(super) magnitude_bits: u32,
+    /// The history, with zeros for what precedes the audio, then the span itself.
+    pub(super) samples: Vec<i64>,
+}
+
+impl Span {
+    /// The samples with full scale at 1.
+    pub(super) fn real(&self) -> Vec<f64> {
+        let unit = 0.5f64.powi(self.magnitude_bits as i32);
+        self.samples.iter().map(|&sample| f64::from(sample as i32) * unit).collect()
+    }
+}
+
+impl Input for Audio {
+    type Cut = Spans;
+    type Block = Span;
+
+    const KIND: &str = "WAV files";
+    const MOST_BYTES: u64 = audio::MOST_BYTES;
+
+    fn shipped() -> &'static [Dataset] {
+        &shipped::SIGNALS
+    }
+
+    fn is_file(path: &Path) -> bool {
+        audio::is_audio(path)
+    }
+
+    fn decode(bytes: Cow<'static, [u8]>) -> Result<Self> {
+        Self::from_wav(bytes)
+    }
+
+    fn from_audio(audio: Audio) -> Option<Self> {
+        Some(audio)
+    }
+
+    fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    fn magnitude_bits(&self) -> u32 {
+        self.magnitude_bits
+    }
+
+    fn output_bytes(&self) -> usize {
+        2 * size_of::<f32>() * self.channels * self.frames()
+    }
+
+    fn block_count(&self, cut: Spans) -> usize {
+        self.channels * self.frames().div_ceil(cut.length)
+    }
+
+    fn block(&self, Spans { length, history }: Spans, index: usize) -> Span {
+        let per_channel = self.frames().div_ceil(length);
+        let (channel, start) = (index / per_channel, index % per_channel * length);
+        let mut samples = vec![0; history + length.min(self.frames() - start)];
+        let known = history.min(start);
+        self.read(channel, start - known, &mut samples[history - known..]);
+        Span { channel, start, magnitude_bits: self.magnitude_bits, samples }
+    }
+}
