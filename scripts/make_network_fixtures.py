@@ -71,7 +71,9 @@ class TfLite(Chain):
         else:
             self.x = self.tensor(self.codes, self.shape, [self.scale], self.zero)
 
-    def tensor(self, kind: Any, shape: Any, scales: Any = None, zero: int = 0, axis: int = 0) -> int:
+    def tensor(
+        self, kind: Any, shape: Any, scales: Any = None, zero: int = 0, axis: int = 0
+    ) -> int:
         tensor = schema.TensorT()
         tensor.type = getattr(schema.TensorType, np.dtype(kind).name.upper())
         tensor.shape, tensor.name = list(shape), f"t{len(self.graph.tensors)}"
@@ -157,7 +159,9 @@ class TfLite(Chain):
     def mean(self) -> None:
         self.shape[1:3] = [1, 1]
         self.rescale(0.6)
-        self.add("MEAN", [self.x, self.constant(np.array([1, 2], np.int32))], "Reducer", keepDims=True)
+        self.add(
+            "MEAN", [self.x, self.constant(np.array([1, 2], np.int32))], "Reducer", keepDims=True
+        )
 
     def relu(self) -> None:
         self.rescale(0.7)
@@ -214,7 +218,9 @@ class TfLite(Chain):
             self.graph.tensors[-1].type = schema.TensorType.FLOAT32
             self.graph.tensors[-1].quantization = None
         file = self.file()
-        runtime = Interpreter(model_content=file, experimental_op_resolver_type=OpResolverType.BUILTIN_REF)
+        runtime = Interpreter(
+            model_content=file, experimental_op_resolver_type=OpResolverType.BUILTIN_REF
+        )
         runtime.allocate_tensors()
         codes = (pixels.astype(int) - 128 + self.middle).astype(self.codes)
         rows = []
@@ -267,7 +273,9 @@ class Onnx(Chain):
 
     def contrib(self, operator: str, inputs: list[str], factor: float, **attributes: Any) -> None:
         self.rescale(factor)
-        self.x = self.node(operator, inputs + self.parameters(), domain="com.microsoft", **attributes)
+        self.x = self.node(
+            operator, inputs + self.parameters(), domain="com.microsoft", **attributes
+        )
 
     def window(self, kernel: list[int], dilations: list[int], ceil: bool) -> dict[str, Any]:
         strides = [min(stride, size) for stride, size in zip(self.pair(1, 2), kernel)]
@@ -292,7 +300,9 @@ class Onnx(Chain):
         # QLinearConv's kernels take only one value for the zero points.
         zeros = self.rng.integers(-9, 9, count if self.qdq else 1) * (self.middle > 0)
         zeros = np.broadcast_to(zeros + self.middle, count).astype(self.codes)
-        return [self.constant(x.squeeze() if x is not codes else x) for x in (codes, scale, zeros)], scale * np.float32(self.scale)
+        return [
+            self.constant(x.squeeze() if x is not codes else x) for x in (codes, scale, zeros)
+        ], scale * np.float32(self.scale)
 
     def dequantised_bias(self, channels: int, scales: Array) -> str:
         inputs = [self.constant(self.bias(channels)), self.constant(scales.squeeze())]
@@ -301,12 +311,17 @@ class Onnx(Chain):
     def convolution(self, channels: int, groups: int) -> None:
         kernel = self.pair(1, 3)
         dilations = self.pair(1, 2) if min(self.shape[2:]) >= 5 else [1, 1]
-        attributes = self.window(kernel, dilations, False) | {"dilations": dilations, "group": groups}
+        attributes = self.window(kernel, dilations, False) | {
+            "dilations": dilations,
+            "group": groups,
+        }
         weights, scales = self.operands([channels, self.shape[1] // groups, *kernel], 0)
         self.shape[1] = channels
         if self.qdq:
             inputs = [self.reals(), self.node("DequantizeLinear", weights, axis=0)]
-            sums = self.node("Conv", [*inputs, self.dequantised_bias(channels, scales)], **attributes)
+            sums = self.node(
+                "Conv", [*inputs, self.dequantised_bias(channels, scales)], **attributes
+            )
             self.rescale(1)
             self.quantise(self.node(self.pick("Relu", "Identity"), [sums]))
         else:
@@ -464,7 +479,9 @@ def write_refused(folder: Path) -> None:
         "int16": lambda x: vars(x.graph.tensors[0]).update(type=schema.TensorType.INT16),
         "int4": lambda x: vars(x.graph.tensors[1]).update(type=schema.TensorType.INT4),
         "sparse": lambda x: vars(x.graph.tensors[1]).update(sparsity=schema.SparsityParametersT()),
-        "tanh": lambda x: vars(x.graph.operators[0].builtinOptions).update(fusedActivationFunction=4),
+        "tanh": lambda x: vars(x.graph.operators[0].builtinOptions).update(
+            fusedActivationFunction=4
+        ),
         "hard-swish": lambda x: x.add("HARD_SWISH", [x.x]),
         "feature-map": lambda x: None,
     }

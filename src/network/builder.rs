@@ -191,7 +191,7 @@ impl Builder {
         let operator = match &movement.kind {
             Kind::Reshape => return Ok(Tensor { node: input.node, shape }),
             Kind::Gather(indices) => Operator::Gather { indices: indices.clone(), fill },
-            Kind::MaxPool(window) => Operator::MaxPool(*window),
+            Kind::MaxPool(window) => Operator::MaxPool(**window),
         };
         self.push(operator, &[input], shape)
     }

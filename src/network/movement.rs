@@ -19,7 +19,7 @@ pub(super) enum Kind {
     Reshape,
     /// The source of each element. Padding has an index past the end.
     Gather(Arc<[u32]>),
-    MaxPool(Window),
+    MaxPool(Box<Window>),
 }
 
 impl Movement {
@@ -61,7 +61,7 @@ impl Movement {
 
     pub(super) fn max_pool(window: Window) -> Result<Self> {
         ensure!(!window.has_empty(), "a window of the pool holds nothing but padding");
-        Ok(Self { shape: window.output_shape(window.channels), kind: Kind::MaxPool(window) })
+        Ok(Self { shape: window.output_shape(window.channels), kind: Kind::MaxPool(window.into()) })
     }
 
     /// `offset` gives what an index along an axis of the result adds to the index of the source.

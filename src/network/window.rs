@@ -70,7 +70,7 @@ impl Axis {
         let padded = before + input + after;
         ensure!(span <= padded, "a window of {span} does not fit an input of {padded}");
         let mut output = (padded - span) / stride + 1;
-        if ceil && (padded - span) % stride > 0 && output * stride < before + input {
+        if ceil && !(padded - span).is_multiple_of(stride) && output * stride < before + input {
             output += 1;
         }
         Ok(Self { slide, input, output, before, after })

@@ -163,8 +163,16 @@ impl<'a> Call<'a> {
         let (strides, dilations) = (list("strides", rank, 1)?, list("dilations", rank, 1)?);
         let (pads, mode) = (list("pads", 2 * rank, 0)?, self.text("auto_pad", "NOTSET")?);
         let has_pads = pads.iter().any(|&pad| pad > 0);
+        // The padding could come out negative, which ONNX's own implementations treat differently.
+        let leaps = |axis: usize| {
+            let reach = kernel[axis].saturating_sub(1).saturating_mul(dilations[axis]);
+            strides[axis] > reach.saturating_add(2)
+        };
         let automatic = match &*mode {
             "NOTSET" | "" => None,
+            "SAME_UPPER" | "SAME_LOWER" if (0..rank).any(leaps) => {
+                return Err(unsupported(format_args!("auto_pad {mode} with so long a stride")));
+            }
             _ if has_pads => return Err(unsupported(format_args!("auto_pad {mode} with pads"))),
             "VALID" if ceil => return Err(unsupported("auto_pad VALID with ceil_mode")),
             "VALID" => Some(Padding::NONE),

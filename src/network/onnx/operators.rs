@@ -33,6 +33,10 @@ pub(super) fn find(node: &proto::Node) -> Option<Operator> {
         "QLinearAveragePool" | "QLinearGlobalAveragePool" if is_microsoft => |reader, call| {
             let input = reader.dequantised(call, 0)?;
             let to = call.quantisation(3, input.quantisation.signed)?;
+            // Its kernel then counts what hangs over the padding, where AveragePool's does not.
+            if call.flag("ceil_mode", false)? && call.flag("count_include_pad", false)? {
+                return Err(unsupported("ceil_mode with count_include_pad"));
+            }
             let mean = reader.average_pool(call, input, call.flag("channels_last", false)?)?;
             reader.quantise(&mean, to)
         },

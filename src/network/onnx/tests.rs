@@ -66,7 +66,7 @@ fn text(text: &str) -> Attribute {
 fn what_is_not_supported_is_refused_by_name() {
     type Edit = fn(&mut Model);
     const CONV: &str = "QLinearConv";
-    let of_shipped: [(Edit, &str); 19] = [
+    let of_shipped: [(Edit, &str); 20] = [
         (|m| m.node("Relu").operator = "Tanh".into(), "node 'conv1.relu' (Tanh): the operator"),
         (|m| m.node("Relu").domain = "acme".into(), "(acme.Relu)"),
         (|m| m.node("Relu").operator = "Softmax".into(), "(Softmax)"),
@@ -78,6 +78,13 @@ fn what_is_not_supported_is_refused_by_name() {
         (|m| m.set(CONV, "strides", integers(&[0, 1])), "stride 0"),
         (|m| m.set(CONV, "pads", integers(&[60000; 4])), "over the limit"),
         (|m| m.set(CONV, "auto_pad", text("SAME_UPPER")), "with pads"),
+        (
+            |m| {
+                m.set("MaxPool", "auto_pad", text("SAME_UPPER"));
+                m.set("MaxPool", "strides", integers(&[4, 4]));
+            },
+            "so long a stride",
+        ),
         (|m| m.set(CONV, "group", integer(2)), "2 groups"),
         (|m| m.set("MaxPool", "pads", integers(&[2; 4])), "nothing but padding"),
         (|m| m.set("QuantizeLinear", "block_size", integer(4)), "block_size = 4"),

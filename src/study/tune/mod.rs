@@ -202,7 +202,7 @@ impl Tuner<'_> {
                 choices[index].iter().map(|&x| self.candidates[x].design.clone()).collect();
             let mut record = Record { metrics, details, ..self.heading(&designs, index + 1) };
             record.settings = self.setup.settings();
-            record.warnings.extend(self.setup.warnings(findings).into_iter().chain(warnings));
+            record.warnings.extend(self.setup.warnings(&findings).into_iter().chain(warnings));
             add_layers(self.setup, &designs, &networks[index], &mut record);
             record.details.insert("flags".into(), self.flags(&designs).into());
             record

@@ -3,9 +3,12 @@
 use std::path::{Path, PathBuf};
 
 use image::imageops::FilterType;
-use image::{DynamicImage, ImageReader};
+use image::{DynamicImage, GrayImage, RgbImage};
+use ndarray::s;
 
 use super::encoder::Layout;
+use crate::data::file;
+use crate::data::image::{self as picture, Picture};
 use crate::error::{Error, Result};
 
 pub(super) struct Listing {
@@ -17,12 +20,9 @@ pub(super) struct Listing {
 
 /// The pictures in a folder, and its subfolders, both in order of name.
 fn entries(folder: &Path) -> Result<[Vec<PathBuf>; 2]> {
-    let paths = folder.read_dir().and_then(|all| all.map(|entry| Ok(entry?.path())).collect());
-    let mut paths: Vec<_> = paths.map_err(|cause| Error::in_file(folder, cause))?;
-    paths.retain(|path| !path.file_name().unwrap_or_default().as_encoded_bytes().starts_with(b"."));
-    paths.sort();
-    let (folders, files): (Vec<_>, Vec<_>) = paths.into_iter().partition(|x| x.is_dir());
-    Ok([files.into_iter().filter(|path| is_picture(path)).collect(), folders])
+    let (folders, files): (Vec<_>, Vec<_>) =
+        file::entries(folder)?.into_iter().partition(|x| x.is_dir());
+    Ok([files.into_iter().filter(|path| picture::is_picture(path)).collect(), folders])
 }
 
 pub(super) fn list(folder: &Path, classes: usize) -> Result<Listing> {
@@ -73,27 +73,26 @@ pub(super) fn list(folder: &Path, classes: usize) -> Result<Listing> {
     Ok(Listing { files, labels: Some(labels), warnings })
 }
 
-/// The pixels of a picture with its channels last, and whether it had to be made to fit.
-pub(super) fn pixels(path: &Path, layout: Layout) -> Result<(Vec<u8>, bool)> {
-    let read = || ImageReader::open(path)?.with_guessed_format()?.decode();
-    let mut image = DynamicImage::from(read().map_err(|x| Error::in_file(path, x))?.into_rgb8());
-    let (height, width, colours) = (image.height() as usize, image.width() as usize, 3);
-    let is_resized = (height, width) != (layout.height, layout.width);
-    if is_resized {
-        image = image.resize_exact(layout.width as u32, layout.height as u32, FilterType::Triangle);
-    }
-    let loses_colour = layout.channels == 1
-        && image.as_bytes().chunks(colours).any(|x| x.iter().any(|&c| c != x[0]));
-    let values = if layout.channels == 1 {
-        image.into_luma8().into_raw()
-    } else {
-        image.into_rgb8().into_raw()
+/// The pixels of a picture with its channels last, and what was changed to get them.
+pub(super) fn pixels(path: &Path, layout: Layout) -> Result<(Vec<u8>, Vec<String>)> {
+    let Picture { pixels, mut notes } = picture::read(path)?;
+    let (height, width, channels) = pixels.dim();
+    let colours = picture::colours(channels);
+    let values = pixels.slice(s![.., .., ..colours]).iter().copied().collect();
+    let image = match colours {
+        1 => GrayImage::from_raw(width as u32, height as u32, values).map(DynamicImage::from),
+        _ => RgbImage::from_raw(width as u32, height as u32, values).map(DynamicImage::from),
     };
-    Ok((values, is_resized || loses_colour))
-}
-
-pub(super) fn is_picture(path: &Path) -> bool {
-    ImageReader::open(path)
-        .and_then(|x| x.with_guessed_format())
-        .is_ok_and(|x| x.format().is_some())
+    let mut image = image.expect("the values fill the picture");
+    if (height, width) != (layout.height, layout.width) {
+        image = image.resize_exact(layout.width as u32, layout.height as u32, FilterType::Triangle);
+        notes.push(format!("pictures were resized to {}x{}", layout.width, layout.height));
+    }
+    if colours > layout.channels {
+        notes.push("colour pictures were made grey".into());
+    }
+    match layout.channels {
+        1 => Ok((image.into_luma8().into_raw(), notes)),
+        _ => Ok((image.into_rgb8().into_raw(), notes)),
+    }
 }

@@ -1,5 +1,6 @@
 //! A set of inputs with its labels, streamed in batches.
 
+use std::collections::BTreeSet;
 use std::io::Read;
 use std::path::{Path, PathBuf};
 use std::sync::Mutex;
@@ -11,7 +12,7 @@ use super::encoder::{Encoder, Layout, Normalisation, Usage};
 use super::folder;
 use crate::data::array::Element;
 use crate::data::array_file::{ArrayFile, Origin};
-use crate::data::labels;
+use crate::data::{image, labels};
 use crate::error::{Error, Result};
 use crate::kernel::{LANES, Level};
 use crate::network::{Batch, Executor, Graph};
@@ -41,10 +42,9 @@ pub(super) struct Inputs {
 }
 
 /// What came to light while inputs were read.
-#[derive(Clone, Copy)]
 pub(crate) struct Findings {
     usage: Usage,
-    altered_pictures: usize,
+    notes: BTreeSet<String>,
 }
 
 impl Inputs {
@@ -78,7 +78,7 @@ impl Inputs {
         } else if let Some(file) = ArrayFile::open(&origin).map_err(about)? {
             inputs.describe(file, graph).map_err(about)?;
             inputs.source = Source::Array(origin);
-        } else if !folder::is_picture(path) {
+        } else if !image::is_picture(path) {
             return Err(Error::in_file(path, "not an NPY, IDX or CIFAR-10 file, nor a picture"));
         }
         let takes_pictures = layout.height > 1 && matches!(layout.channels, 1 | 3);
@@ -93,8 +93,7 @@ impl Inputs {
 
         let labels = match labels {
             Some(_) if inputs.labels.is_some() => {
-                return Err(Error::usage("has labels of its own, so --labels cannot apply"))
-                    .map_err(about);
+                return Err(about(Error::usage("has labels of its own, so --labels cannot apply")));
             }
             Some(labels) => Origin::File(labels.into()),
             None if is_shipped => Origin::Shipped(SHIPPED_LABELS),
@@ -163,14 +162,9 @@ impl Inputs {
         Ok(())
     }
 
-    pub(super) fn warnings(&self, graph: &Graph, findings: Findings) -> Vec<String> {
-        let Layout { height, width, .. } = Layout::of(graph);
-        let altered = (findings.altered_pictures > 0).then(|| {
-            let count = findings.altered_pictures;
-            format!("{count} of the pictures had to be resized to {width}x{height} or made grey")
-        });
+    pub(super) fn warnings(&self, graph: &Graph, findings: &Findings) -> Vec<String> {
         let usage = findings.usage.warning(&graph.input);
-        self.warnings.iter().cloned().chain(altered).chain(usage).collect()
+        self.warnings.iter().chain(&findings.notes).cloned().chain(usage).collect()
     }
 
     /// Does `work` on the inputs at `indices`, which are in order, a batch at a time on all threads.
@@ -198,18 +192,17 @@ impl Inputs {
             }
             Ok(stored)
         };
-        let findings = Mutex::new(Findings { usage: Usage::NONE, altered_pictures: 0 });
+        let findings = Mutex::new(Findings { usage: Usage::NONE, notes: BTreeSet::new() });
         let batch_of = |indices: &[usize], stored: &[u8]| -> Result<Batch> {
             let (mut batch, mut codes) = (Batch::new(size), vec![0; size]);
             for (lane, &index) in indices.iter().enumerate() {
-                let (usage, is_altered) = match &self.source {
+                let (usage, notes) = match &self.source {
                     Source::Pictures(files) => {
-                        let (pixels, is_altered) =
-                            folder::pixels(&files[index], Layout::of(graph))?;
-                        (encoder.encode(&pixels, &mut codes), is_altered)
+                        let (pixels, notes) = folder::pixels(&files[index], Layout::of(graph))?;
+                        (encoder.encode(&pixels, &mut codes), notes)
                     }
                     Source::Array(_) => match stored.get(lane * item_bytes..) {
-                        Some(item @ [_, ..]) => (encoder.encode(item, &mut codes), false),
+                        Some(item @ [_, ..]) => (encoder.encode(item, &mut codes), Vec::new()),
                         _ => return Err(Error::in_file(&self.path, "changed while it was read")),
                     },
                 };
@@ -217,7 +210,7 @@ impl Inputs {
                     .map_err(|error| about(error.about(format_args!("input {}", index + 1))))?;
                 let mut findings = findings.lock().expect("no holder of the lock panics");
                 findings.usage = findings.usage.merged(usage);
-                findings.altered_pictures += usize::from(is_altered);
+                findings.notes.extend(notes);
                 batch.push(&codes);
             }
             Ok(batch)

@@ -175,7 +175,7 @@ impl Cnn {
             let reference = &references[&entry.formats];
             let mut record = job.designs[entry.index].record("cnn", self.input());
             record.settings = self.settings();
-            record.warnings.extend(setup.warnings(findings));
+            record.warnings.extend(setup.warnings(&findings));
             reference.judge.add_figures(&logits, &mut record);
             record.warnings.extend(reference.judge.saturation(&logits));
             self.describe_datapath(entry, &mut record);

@@ -1,12 +1,11 @@
 //! The network that the options name.
 
-use std::io::Read;
 use std::path::PathBuf;
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::data::npy;
-use crate::error::{Error, Result};
+use crate::data::{file, npy};
+use crate::error::Result;
 use crate::network::{Graph, MOST_MODEL_BYTES};
 use crate::workload::Options;
 
@@ -26,12 +25,7 @@ impl Model {
             let (graph, hash) = (Graph::read(SHIPPED)?, xxh3_64(SHIPPED));
             return Ok(Self { graph, name: "fashion-cnn".into(), path: None, hash });
         };
-        let mut content = Vec::new();
-        let read = |file: std::fs::File| file.take(MOST_MODEL_BYTES + 1).read_to_end(&mut content);
-        let size = std::fs::File::open(path).and_then(read);
-        if size.map_err(|cause| Error::in_file(path, cause))? as u64 > MOST_MODEL_BYTES {
-            return Err(Error::in_file(path, format!("larger than {MOST_MODEL_BYTES} bytes")));
-        }
+        let content = file::read(path, MOST_MODEL_BYTES)?;
         Ok(Self {
             graph: Graph::read(&content).map_err(|error| error.about(path.display()))?,
             name: path.file_name().unwrap_or_default().to_string_lossy().into_owned(),

@@ -154,7 +154,7 @@ impl Setup {
         Some(indices.iter().map(|&index| labels[index]).collect())
     }
 
-    pub(crate) fn warnings(&self, findings: Findings) -> Vec<String> {
+    pub(crate) fn warnings(&self, findings: &Findings) -> Vec<String> {
         self.inputs.warnings(self.graph(), findings)
     }
 
