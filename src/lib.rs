@@ -7,6 +7,7 @@ mod circuit;
 pub mod cli;
 mod data;
 mod error;
+mod exchange;
 mod fixed;
 mod kernel;
 mod metric;

@@ -3,6 +3,7 @@
 use std::path::Path;
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::exchange;
 use crate::multiplier::{Design, FAMILIES, Family, Keys, Spec, parse_flag, with_key};
 
 /// One multiplier that a spec names, or why it cannot be had.
@@ -94,7 +95,7 @@ fn of_subject(spec: &Spec, bits: u32, keys: &Keys) -> Result<Vec<Candidate>> {
     }
     let path = Path::new(subject);
     if path.exists() || subject.contains(['/', '\\', '.']) {
-        return Err(Error::in_file(path, "multiplier files cannot be read"));
+        return exchange::candidates(path, keys);
     }
     let names = || FAMILIES.iter().map(|family| family.name).chain(["all"]);
     Err(match subject.split_once(':').filter(|(name, _)| names().any(|known| known == *name)) {

@@ -1,6 +1,7 @@
 //! What the benchmarks need of the internals. None of it is kept compatible.
 
 mod datapaths;
+pub mod netlist;
 mod tables;
 
 pub use datapaths::DatapathRun;

@@ -1,5 +1,7 @@
 //! `dspbench cost`: area, depth and switching.
 
+use std::path::PathBuf;
+
 use rayon::prelude::*;
 
 use super::multipliers::Multipliers;
@@ -12,6 +14,7 @@ use crate::record::Record;
 use crate::study::cost::{self, Delay, PAIRS};
 use crate::study::operands::Source;
 use crate::study::requirement::Requirement;
+use crate::study::synthesis::Synthesis;
 
 /// Estimate area, depth and switching, beside the exact multiplier's
 #[derive(clap::Args)]
@@ -26,6 +29,10 @@ pub(super) struct Args {
     #[arg(long, default_value = "zero")]
     delay: Delay,
 
+    /// Also map each circuit to this library's cells with Yosys, for their area and delay
+    #[arg(long, value_name = "FILE")]
+    liberty: Option<PathBuf>,
+
     /// Exit with 3 unless every record meets this, such as 'area_ratio<=0.6'; repeatable
     #[arg(long, value_name = "CONDITION")]
     require: Vec<Requirement>,
@@ -38,9 +45,10 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
     let designs = args.multipliers.designs(args.operands.default_bits(), console)?;
     let source = args.operands.source(common)?;
     let seed = common.seed.unwrap_or(DEFAULT_SEED);
+    let synthesis = args.liberty.as_deref().map(Synthesis::new).transpose()?;
     let progress = console.progress("cost", designs.len());
     let measure = |design| {
-        let record = record(design, source.as_ref(), seed, args.delay);
+        let record = record(design, source.as_ref(), seed, args.delay, synthesis.as_ref());
         progress.advance(1.0);
         record
     };
@@ -51,7 +59,13 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
     console.check(&args.require, &records)
 }
 
-fn record(design: &Design, source: Option<&Source>, seed: u64, delay: Delay) -> Result<Record> {
+fn record(
+    design: &Design,
+    source: Option<&Source>,
+    seed: u64,
+    delay: Delay,
+    synthesis: Option<&Synthesis>,
+) -> Result<Record> {
     let mut record = design.record("cost", source.map_or("uniform", |x| x.workload.name()));
     let stream = match source {
         Some(source) => {
@@ -64,5 +78,8 @@ fn record(design: &Design, source: Option<&Source>, seed: u64, delay: Delay) -> 
         }
     };
     cost::estimate(design, &stream, delay)?.add_to(&mut record);
+    if let Some(synthesis) = synthesis {
+        synthesis.add_to(&mut record, design, &stream)?;
+    }
     Ok(record)
 }

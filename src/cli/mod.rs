@@ -4,8 +4,10 @@ mod cnn;
 mod completions;
 mod console;
 mod cost;
+mod diff;
 mod errors;
 mod eval;
+mod export;
 mod folder;
 mod list;
 mod multipliers;
@@ -66,6 +68,8 @@ enum Command {
     Sweep(sweep::Args),
     Tune(tune::Args),
     Report(report::Args),
+    Diff(diff::Args),
+    Export(export::Args),
     Completions(completions::Args),
 }
 
@@ -103,6 +107,8 @@ fn run(command: Command, common: &Common, console: &Console) -> Result<Status> {
         Command::Eval(args) => eval::run(args, console),
         Command::Run(args) => run::run(args, common, console),
         Command::Errors(args) => errors::run(args, common, console),
+        Command::Diff(args) => diff::run(args, common, console),
+        Command::Export(args) => export::run(args, console),
         Command::Cost(args) => cost::run(args, common, console),
         Command::Reproduce(args) => reproduce::run(args, console),
         Command::Sweep(args) => sweep::run(args, common, console),

@@ -1,6 +1,7 @@
 //! A multiplier ready to run.
 
 use std::fmt;
+use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
@@ -26,6 +27,8 @@ pub struct Design {
     pub(crate) notes: Vec<String>,
     /// The power, area and delay that a file's header states.
     pub(crate) published: Metrics,
+    /// The file that the design came from, which no output may replace.
+    pub(crate) source: Option<PathBuf>,
     /// A hash of the file that the design came from, or 0.
     pub(crate) source_hash: u64,
     fingerprint: Arc<OnceLock<u64>>,
@@ -90,6 +93,7 @@ impl Design {
             hardware: None,
             notes: Vec::new(),
             published: Metrics::default(),
+            source: None,
             source_hash: 0,
             fingerprint: Arc::default(),
             keeps_zero: Arc::default(),
@@ -204,6 +208,7 @@ impl Design {
             signed,
             fingerprint: self.fingerprint(),
             input: input.to_owned(),
+            metrics: self.published.clone(),
             warnings: self.notes.clone(),
             ..Record::default()
         }

@@ -11,7 +11,7 @@ mod swap;
 mod unit;
 
 pub use design::Design;
-pub(crate) use families::{BoothDigits, FAMILIES, expected_loss};
+pub(crate) use families::{BoothDigits, FAMILIES, exact_product, expected_loss};
 pub(crate) use family::Family;
 pub(crate) use hardware::Hardware;
 pub(crate) use model::Model;

@@ -1,6 +1,7 @@
 //! Work that takes many runs, or looks at a multiplier alone.
 
 pub(crate) mod cost;
+pub(crate) mod diff;
 pub(crate) mod errors;
 pub(crate) mod operands;
 pub(crate) mod ranking;
@@ -8,4 +9,5 @@ pub(crate) mod reproduce;
 pub(crate) mod requirement;
 pub(crate) mod summary;
 pub(crate) mod sweep;
+pub(crate) mod synthesis;
 pub(crate) mod tune;

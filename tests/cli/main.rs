@@ -4,4 +4,5 @@ mod common;
 mod cost;
 mod errors;
 mod eval;
+mod exchange;
 mod list;

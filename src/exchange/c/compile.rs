@@ -1,0 +1,149 @@
+//! Builds a C function into a library with a loop around it, and loads that.
+
+use std::path::Path;
+use std::process::Command;
+use std::sync::{Mutex, PoisonError};
+use std::time::Duration;
+
+use libloading::Library;
+
+use crate::exchange::fault::{Fault, Outcome};
+use crate::exchange::tool::{Ending, Workshop, line_in};
+
+const COMPILE_LIMIT: Duration = Duration::from_secs(300);
+const TRIAL_LIMIT: Duration = Duration::from_secs(10);
+
+const SOURCE: &str = "dspbench_model.c";
+const LIBRARY: &str = if cfg!(windows) { "dspbench_model.dll" } else { "./dspbench_model.so" };
+
+const PROTOTYPE: &str =
+    "void dspbench_products(const int64_t *a, const int64_t *b, int64_t *products, size_t count)";
+
+type Products = unsafe extern "C" fn(*const i64, *const i64, *mut i64, usize);
+
+pub(super) struct Compiled {
+    /// Locked for each call, since models often keep tables or scratch space in static variables.
+    products: Mutex<Products>,
+    _library: Library,
+}
+
+/// Builds the library, and a program that tries it. `function` must be a C identifier.
+pub(super) fn build(workshop: &Workshop, path: &Path, text: &str, function: &str) -> Outcome<()> {
+    workshop.write(SOURCE, format!("{text}\n"))?;
+    let wrapper = format!(
+        r#"#include <stddef.h>
+#include <stdint.h>
+#include "{SOURCE}"
+#ifndef _WIN32
+__attribute__((visibility("default")))
+#endif
+void dspbench_products(const int64_t *dspbench_a, const int64_t *dspbench_b, int64_t *dspbench_p, size_t dspbench_n) {{
+    while (dspbench_n--) *dspbench_p++ = (int64_t){function}(*dspbench_a++, *dspbench_b++);
+}}
+"#
+    );
+    workshop.write("library.c", wrapper)?;
+    let folder = std::path::absolute(path).map_err(Fault::new)?.with_file_name("");
+    let mut command = compiler();
+    command.args([
+        "-O2",
+        "-fwrapv",
+        "-fgnu89-inline",
+        "-w",
+        "-shared",
+        "-fPIC",
+        "-fvisibility=hidden",
+    ]);
+    compile(
+        workshop,
+        command.arg("-iquote").arg(folder).args(["library.c", "-o", LIBRARY, "-lm"]),
+    )?;
+    let program = format!(
+        r#"#include <stdint.h>
+#include <stdio.h>
+{PROTOTYPE};
+int main(void) {{
+    FILE *pairs = fopen("pairs", "rb");
+    int64_t pair[2], product;
+    while (pairs && fread(pair, sizeof pair, 1, pairs)) dspbench_products(pair, pair + 1, &product, 1);
+    fputs("dspbench: done", stdout);
+    return 0;
+}}
+"#
+    );
+    workshop.write("trial.c", program)?;
+    compile(workshop, compiler().args(["trial.c", LIBRARY, "-o", "trial.exe"]))
+}
+
+impl Compiled {
+    pub(super) fn load(workshop: &Workshop) -> Outcome<Self> {
+        let unloadable = |cause| Fault::new(format!("cannot load the compiled function: {cause}"));
+        // SAFETY: the user asked for this file's code to be run, and the symbol has the type that
+        // `build` gives it. The pointer is kept no longer than its library.
+        unsafe {
+            let library = Library::new(workshop.path(LIBRARY)).map_err(unloadable)?;
+            let products = *library.get::<Products>(b"dspbench_products\0").map_err(unloadable)?;
+            Ok(Self { products: Mutex::new(products), _library: library })
+        }
+    }
+
+    /// The function's results, converted as C converts to `int64_t`.
+    pub(super) fn call(&self, [a, b]: &[Vec<i64>; 2]) -> Vec<i64> {
+        let mut results = vec![0; a.len().min(b.len())];
+        let products = self.products.lock().unwrap_or_else(PoisonError::into_inner);
+        // SAFETY: each of the three arrays has at least as many values as the loop visits.
+        unsafe { products(a.as_ptr(), b.as_ptr(), results.as_mut_ptr(), results.len()) };
+        results
+    }
+}
+
+/// `CC` may hold arguments too, as in `ccache gcc`.
+fn compiler() -> Command {
+    let words = std::env::var("CC").ok().and_then(|words| shlex::split(&words)).unwrap_or_default();
+    let mut command = Command::new(words.first().map_or("cc", String::as_str));
+    command.args(words.iter().skip(1)).env("LC_ALL", "C");
+    command
+}
+
+fn compile(workshop: &Workshop, command: &mut Command) -> Outcome<()> {
+    match workshop.run(command, COMPILE_LIMIT)? {
+        Ending::Exited { status, .. } if status.success() => Ok(()),
+        Ending::Exited { status, log } => {
+            let is_cause = |line: &&str| line.contains("error") || line.contains("undefined");
+            let status = status.to_string();
+            let message = log.lines().find(is_cause).unwrap_or(&status);
+            let (line, message) =
+                line_in(message, SOURCE).map_or((None, message), |(line, rest)| (Some(line), rest));
+            let cause = message.split_once("error: ").map_or(message, |(_, cause)| cause);
+            Err(Fault { line, ..Fault::new(format!("it does not compile: {cause}")) })
+        }
+        Ending::TimedOut => Err(Fault::new(format!(
+            "compiling took over the limit of {} s",
+            COMPILE_LIMIT.as_secs()
+        ))),
+        Ending::NotInstalled => Err(Fault::new(format!(
+            "a C file needs a compiler, but '{}' is not on the PATH; install one, or name one in CC",
+            command.get_program().display()
+        ))),
+    }
+}
+
+/// Runs the function in a process of its own, so that a crash or an endless loop becomes an error.
+pub(super) fn try_apart(
+    workshop: &Workshop,
+    function: &str,
+    [a, b]: &[Vec<i64>; 2],
+) -> Outcome<()> {
+    let pairs: Vec<_> =
+        a.iter().zip(b).flat_map(|(a, b)| [a.to_ne_bytes(), b.to_ne_bytes()]).collect();
+    workshop.write("pairs", pairs.as_flattened())?;
+    let cause = match workshop.run(&mut Command::new(workshop.path("trial.exe")), TRIAL_LIMIT)? {
+        Ending::Exited { log, .. } if log == "dspbench: done" => return Ok(()),
+        Ending::Exited { log, .. } if log.ends_with("dspbench: done") => {
+            "prints, which would mix with the results".to_owned()
+        }
+        Ending::Exited { status, .. } => format!("stopped the program on some operands ({status})"),
+        _ => format!("did not finish a trial within the limit of {} s", TRIAL_LIMIT.as_secs()),
+    };
+    Err(Fault::new(format!("'{function}' {cause}")))
+}

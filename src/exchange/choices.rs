@@ -1,0 +1,93 @@
+//! The keys that say how a file is to be read.
+
+use std::str::FromStr;
+
+use super::table::Index;
+use crate::error::{Error, Result};
+use crate::fixed::Format;
+use crate::multiplier::{Keys, parse_flag};
+
+/// Keys that go on with a name from the design, as they are listed in messages.
+pub(super) const PARAMETER_KEY: &str = "param.NAME";
+pub(super) const TIE_KEY: &str = "tie.NAME";
+
+#[derive(Clone, Default)]
+pub(super) struct Choices {
+    pub(super) signed: Option<bool>,
+    pub(super) bits: Option<u32>,
+    pub(super) bits_b: Option<u32>,
+    /// The Verilog module, BLIF model or C function.
+    pub(super) top: Option<String>,
+    pub(super) a: Option<String>,
+    pub(super) b: Option<String>,
+    pub(super) out: Option<String>,
+    pub(super) shift: Option<u32>,
+    pub(super) parameters: Vec<(String, i32)>,
+    pub(super) ties: Vec<(String, u64)>,
+    pub(super) index: Option<Index>,
+    pub(super) bias: Option<i32>,
+}
+
+/// Whether `key` is among `known`, where `NAME` stands for any name.
+pub(super) fn is_among(key: &str, known: &[&str]) -> bool {
+    let matches = |known: &&str| match known.strip_suffix("NAME") {
+        Some(prefix) => key.strip_prefix(prefix).is_some_and(|name| !name.is_empty()),
+        None => key == *known,
+    };
+    known.iter().any(matches)
+}
+
+impl Choices {
+    pub(super) fn parse(keys: &Keys, known: &[&str]) -> Result<Self> {
+        let mut choices = Self::default();
+        for (key, value) in keys {
+            if !is_among(key, known) {
+                return Err(Error::unknown("key", key, known.iter().copied().chain(["swap"])));
+            }
+            let (kind, name) = key.split_once('.').unwrap_or((key, ""));
+            match kind {
+                "signed" => choices.signed = Some(parse_flag(key, value)?),
+                "bits" => choices.bits = Some(within(key, value, Format::WIDTHS)?),
+                "bits_b" => choices.bits_b = Some(within(key, value, Format::WIDTHS)?),
+                "top" | "function" => choices.top = Some(value.clone()),
+                "a" => choices.a = Some(value.clone()),
+                "b" => choices.b = Some(value.clone()),
+                "out" => choices.out = Some(value.clone()),
+                "shift" => choices.shift = Some(within(key, value, 0..=63)?),
+                "param" => choices.parameters.push((name.into(), integer(key, value)?)),
+                "tie" => choices.ties.push((name.into(), integer(key, value)?)),
+                "index" => choices.index = Some(Index::parse(value)?),
+                "bias" => choices.bias = Some(integer(key, value)?),
+                // The rest concern a folder, not its files.
+                _ => {}
+            }
+        }
+        Ok(choices)
+    }
+
+    /// The widths of the two ports, if a key gives them.
+    pub(super) fn widths(&self) -> Option<(u32, u32)> {
+        self.bits.map(|bits| (bits, self.bits_b.unwrap_or(bits)))
+    }
+
+    /// Refuses a width that contradicts the file, since it could not be obeyed.
+    pub(super) fn check_widths(&self, format: Format) -> std::result::Result<(), String> {
+        let given = [("bits", self.bits, format.bits), ("bits_b", self.bits_b, format.bits_b)];
+        match given.into_iter().find(|(_, given, own)| given.is_some_and(|given| given != *own)) {
+            Some((key, _, own)) => {
+                Err(format!("{key} is {own} in the file, and no key changes it"))
+            }
+            None => Ok(()),
+        }
+    }
+}
+
+fn integer<T: FromStr>(key: &str, value: &str) -> Result<T> {
+    value.parse().map_err(|_| Error::usage(format!("{key} must be a whole number, not '{value}'")))
+}
+
+fn within(key: &str, value: &str, range: std::ops::RangeInclusive<u32>) -> Result<u32> {
+    value.parse().ok().filter(|number| range.contains(number)).ok_or_else(|| {
+        Error::usage(format!("{key} must be {}..{}, not '{value}'", range.start(), range.end()))
+    })
+}

@@ -1,0 +1,54 @@
+//! What EvoApproxLib's conventions tell of a design: its format by name, its cost by header.
+
+use crate::fixed::Format;
+use crate::record::Metrics;
+
+/// The header's keys, and the metrics that they become.
+const PUBLISHED: [(&str, &str); 6] = [
+    ("PDK45_PWR", "published_power_mw"),
+    ("PDK45_AREA", "published_area_um2"),
+    ("PDK45_DELAY", "published_delay_ns"),
+    ("FPGA_POWER", "published_fpga_power"),
+    ("FPGA_LUT", "published_fpga_luts"),
+    ("FPGA_DELAY", "published_fpga_delay"),
+];
+
+/// The format in a name such as `mul8s_1L2H` or `mul8x4u_577`.
+pub(super) fn format_in_name(name: &str) -> Option<Format> {
+    let code = name.strip_prefix("mul")?.split('_').next()?;
+    let widths = code.strip_suffix(['s', 'u'])?;
+    let (bits, bits_b) = widths.split_once('x').unwrap_or((widths, widths));
+    let (bits, bits_b) = (bits.parse().ok()?, bits_b.parse().ok()?);
+    Format { bits, bits_b, signed: code.ends_with('s') }.checked().ok()
+}
+
+/// The figures in comment lines such as `// PDK45_PWR = 0.311 mW`.
+pub(super) fn published(text: &str) -> Metrics {
+    const HEADER_LINES: usize = 100;
+    let mut metrics = Metrics::default();
+    for line in text.lines().take(HEADER_LINES).map(str::trim_start) {
+        if line.starts_with(['/', '*', '#'])
+            && let Some((key, value)) = line.trim_start_matches(['/', '*', '#']).split_once('=')
+            && let Some((_, metric)) = PUBLISHED.iter().find(|(known, _)| *known == key.trim())
+            && let Some(Ok(figure)) = value.split_whitespace().next().map(str::parse::<f64>)
+            && figure.is_finite()
+        {
+            metrics.set(metric, figure);
+        }
+    }
+    metrics
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn only_the_library_s_own_pattern_gives_a_format() {
+        assert_eq!(format_in_name("mul12s_2KL"), Some(Format::signed(12)));
+        assert_eq!(format_in_name("mul8x4u_577_pdk45"), Some(Format::unsigned(8).with_bits_b(4)));
+        for name in ["multipliers", "mul8", "mul99u_A", "mul8signed", "my_mul8s"] {
+            assert_eq!(format_in_name(name), None, "{name}");
+        }
+    }
+}

@@ -1,0 +1,127 @@
+//! Verilog text to tokens. Anything unknown becomes a symbol, for the parser to refuse by name.
+
+use crate::exchange::fault::{Fault, Outcome};
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Kind {
+    /// A keyword, a plain name or a system function.
+    Word,
+    /// A name written after a backslash, which is never a keyword.
+    Escaped,
+    /// Decimal digits: a number, or the size of one.
+    Digits,
+    /// The part of a number from its apostrophe on.
+    Based,
+    /// A directive or macro that needs a preprocessor.
+    Directive,
+    Symbol,
+}
+
+#[derive(Clone, Copy, Debug)]
+pub(super) struct Token<'a> {
+    pub(super) kind: Kind,
+    pub(super) text: &'a str,
+    pub(super) line: usize,
+}
+
+/// The most tokens in a file, which bounds the memory that parsing takes.
+const MOST_TOKENS: usize = 4_000_000;
+
+/// Longer ones come first.
+const OPERATORS: [&str; 20] = [
+    "<<<", ">>>", "===", "!==", "<<", ">>", "<=", ">=", "==", "!=", "&&", "||", "~&", "~|", "~^",
+    "^~", "**", "+:", "-:", "::",
+];
+
+impl Token<'_> {
+    /// Whether this is the keyword or symbol `text`.
+    pub(super) fn is(&self, text: &str) -> bool {
+        self.kind != Kind::Escaped && self.text == text
+    }
+}
+
+pub(super) fn tokens(mut text: &str) -> Outcome<Vec<Token<'_>>> {
+    let (mut tokens, mut line) = (Vec::new(), 1);
+    while !text.is_empty() {
+        let (kind, length) = next(text).map_err(|cause| Fault::at(line, cause))?;
+        let (piece, rest) = text.split_at(length);
+        match kind {
+            Some(Kind::Escaped) => {
+                tokens.push(Token { kind: Kind::Escaped, text: &piece[1..], line })
+            }
+            Some(kind) => tokens.push(Token { kind, text: piece, line }),
+            None => {}
+        }
+        if tokens.len() > MOST_TOKENS {
+            return Err(Fault::at(
+                line,
+                format!("the file is over the limit of {MOST_TOKENS} tokens"),
+            ));
+        }
+        line += piece.bytes().filter(|&byte| byte == b'\n').count();
+        text = rest;
+    }
+    Ok(tokens)
+}
+
+fn is_in_word(c: char) -> bool {
+    c.is_ascii_alphanumeric() || c == '_' || c == '$'
+}
+
+/// The kind and length of the first token. Space, comments and attributes have no kind.
+fn next(text: &str) -> Result<(Option<Kind>, usize), &'static str> {
+    let span = |from: usize, holds: fn(char) -> bool| {
+        text[from..].find(|c| !holds(c)).map_or(text.len(), |length| from + length)
+    };
+    let through = |end: &str, cause| text[2..].find(end).map(|at| (None, at + 4)).ok_or(cause);
+    let first = text.chars().next().unwrap_or_default();
+    Ok(match first {
+        _ if first.is_whitespace() => (None, span(0, char::is_whitespace)),
+        '/' if text.starts_with("//") => (None, span(0, |c| c != '\n')),
+        '/' if text.starts_with("/*") => through("*/", "a comment is never closed")?,
+        '(' if text.starts_with("(*") && !text[2..].trim_start().starts_with(')') => {
+            through("*)", "an attribute is never closed")?
+        }
+        '0'..='9' => (Some(Kind::Digits), span(0, |c| c.is_ascii_digit() || c == '_')),
+        _ if is_in_word(first) => (Some(Kind::Word), span(0, is_in_word)),
+        '\\' => (Some(Kind::Escaped), span(1, |c| !c.is_whitespace())),
+        '\'' => {
+            let base = 1 + usize::from(text[1..].starts_with(['s', 'S']));
+            if text[base..].starts_with(['b', 'o', 'd', 'h', 'B', 'O', 'D', 'H']) {
+                let digits = span(base + 1, |c| c == ' ' || c == '\t');
+                (Some(Kind::Based), span(digits, |c| c.is_ascii_hexdigit() || "xXzZ?_".contains(c)))
+            } else {
+                (Some(Kind::Symbol), 1)
+            }
+        }
+        '"' => {
+            let mut is_escaped = false;
+            let ends = |c| {
+                !std::mem::replace(&mut is_escaped, false) && {
+                    is_escaped = c == '\\';
+                    c == '"'
+                }
+            };
+            (Some(Kind::Symbol), 2 + text[1..].find(ends).ok_or("a string is never closed")?)
+        }
+        '`' => match &text[1..span(1, is_in_word)] {
+            "timescale" => (None, timescale_length(text)),
+            "default_nettype" => {
+                (None, span(span(span(1, is_in_word), char::is_whitespace), is_in_word))
+            }
+            "resetall" | "celldefine" | "endcelldefine" => (None, span(1, is_in_word)),
+            _ => (Some(Kind::Directive), span(1, is_in_word)),
+        },
+        _ => {
+            let operator = OPERATORS.iter().find(|operator| text.starts_with(**operator));
+            (Some(Kind::Symbol), operator.map_or(first.len_utf8(), |operator| operator.len()))
+        }
+    })
+}
+
+/// The directive ends with its second unit, as in `1 ns / 10 ps`, and more may follow on its line.
+fn timescale_length(text: &str) -> usize {
+    const NAME: usize = "`timescale".len();
+    let rest = text[NAME..].lines().next().unwrap_or_default();
+    NAME + rest.match_indices('s').nth(1).map_or(rest.len(), |(at, _)| at + 1)
+}

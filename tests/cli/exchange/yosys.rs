@@ -1,0 +1,114 @@
+//! Behavioural Verilog and real synthesis.
+
+use dspbench::Record;
+
+use crate::common::{Sandbox, figure};
+
+const LIBERTY: &str = "/usr/share/qflow/tech/osu018/osu018_stdcells.lib";
+
+/// Keeps `K` bits from the leading one down, and sets the last of them, as DRUM does.
+const CUT: &str = "module cut #(parameter N = 8, K = 4) (input [N-1:0] x, output reg [N-1:0] y);
+  integer i;
+  always @* begin
+    y = x;
+    for (i = K; i < N; i = i + 1) if (x[i]) y = (x >> (i - K + 1) | 1) << (i - K + 1);
+  end
+endmodule
+";
+
+const TOP: &str = "module top #(parameter N = 8, K = 4) (input [0:N-1] a, b, output [2*N-1:0] p);
+  wire [N-1:0] x, y;
+  cut #(N, K) cut_a(a, x), cut_b(b, y);
+  assign p = x * y;
+endmodule
+";
+
+#[test]
+#[ignore = "needs Yosys"]
+fn behavioural_verilog_is_read_with_its_parameters_and_includes() {
+    let sandbox = Sandbox::new();
+    sandbox.write("whole.v", [TOP, CUT].concat());
+    sandbox.same("whole.v drum:k=4");
+    sandbox.same("whole.v:param.N=10,param.K=5 drum:k=5");
+    assert!(figure(&sandbox.records("cost --mult whole.v")[0], "area") > 0.0);
+
+    let folder = "a \"b\"; tee -o hit; $(touch hit) *";
+    sandbox.write(&format!("{folder}/cut.vh"), CUT);
+    sandbox.write(&format!("{folder}/-p é.v"), format!("`include \"cut.vh\"\r\n{TOP}"));
+    sandbox.same(&format!("'{folder}/-p é.v' drum:k=4"));
+    for keys in ["top=top; tee -o hit", "param.N 8; tee -o hit=1"] {
+        sandbox.fails(
+            &format!("eval --mult '{folder}/-p é.v:{keys}' 1 1"),
+            1,
+            &["not a plain name"],
+        );
+    }
+    assert!(!sandbox.path("hit").exists() && !sandbox.path(folder).join("hit").exists());
+}
+
+#[test]
+#[ignore = "needs Yosys"]
+fn system_verilog_fpga_primitives_and_library_cells_mix() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "m.sv",
+        "module m(input logic signed [3:0] a, b, output logic [7:0] o);
+           logic [7:0] p;
+           always_comb p = a * b;
+           LUT2 #(.INIT(4'h8)) low(.I0(a[0]), .I1(b[0]), .O(o[0]));
+           HAX1 next(.A(a[1] & b[0]), .B(a[0] & b[1]), .YS(o[1]), .YC());
+           assign o[7:2] = p[7:2];
+         endmodule",
+    );
+    sandbox.same("m.sv exact");
+}
+
+#[test]
+#[ignore = "needs Yosys"]
+fn bad_behavioural_verilog_is_refused_with_the_cause() {
+    let sandbox = Sandbox::new();
+    for (body, cause) in [
+        ("always @* if (a[0]) o = a * b;", "line 2: 'o' is a latch"),
+        ("always @* o = a * b +;", "line 2: Yosys: syntax error"),
+        ("wire w; always @* o = a * b + w;", "net 'w' is never driven"),
+        ("always @* o = a * b; always @* o = a + b;", "driven twice"),
+        ("wire w = ~(w & a[0]); always @* o = w;", "combinational loop"),
+        ("wire w; other u(a, w); always @* o = w;", "unknown cell 'other'"),
+    ] {
+        sandbox.write(
+            "m.v",
+            format!("module m(input [3:0] a, b, output reg [7:0] o);\n{body}\nendmodule"),
+        );
+        sandbox.fails("eval --mult m.v 1 1", 1, &["m.v: ", cause]);
+    }
+}
+
+/// Spearman's correlation of two figures. Ties share their mean rank.
+fn rank_correlation(records: &[Record], keys: [&str; 2]) -> f64 {
+    let [x, y] = keys.map(|key| {
+        let figures: Vec<_> = records.iter().map(|record| figure(record, key)).collect();
+        let centred_rank =
+            |own: &f64| figures.iter().map(|other| f64::from(own.total_cmp(other) as i8)).sum();
+        figures.iter().map(centred_rank).collect::<Vec<f64>>()
+    });
+    let dot = |x: &[f64], y: &[f64]| x.iter().zip(y).map(|(x, y)| x * y).sum::<f64>();
+    dot(&x, &y) / (dot(&x, &x) * dot(&y, &y)).sqrt()
+}
+
+#[test]
+#[ignore = "needs Yosys and the osu018 library of qflow-tech-osu018"]
+fn the_built_in_area_ranks_the_catalogue_as_synthesis_does() {
+    let sandbox = Sandbox::new();
+    sandbox.write("my cells; é.lib", std::fs::read(LIBERTY).unwrap());
+    let mut records = sandbox.records("cost --mult all --bits 16 --liberty 'my cells; é.lib'");
+    records.retain(|record| record.metrics.get("area").is_some());
+    assert!(
+        records.len() > 30 && records.iter().all(|record| figure(record, "cell_delay_ns") > 0.0)
+    );
+    let correlation = rank_correlation(&records, ["area", "cell_area"]);
+    println!("Spearman's correlation over {} designs: {correlation:.3}", records.len());
+    assert!(correlation >= 0.95, "{correlation}");
+
+    sandbox.write("bad.lib", "library(none) { cell");
+    sandbox.fails("cost --mult roba --bits 4 --liberty bad.lib", 1, &["bad.lib: Yosys"]);
+}
