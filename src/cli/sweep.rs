@@ -75,6 +75,9 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
         options: Options { seed: common.seed, ..args.options },
     };
     let study = Study::new(&flags, args.study.as_deref())?;
+    for workload in &study.without_input {
+        console.note(format_args!("skipped {}, which takes none of the inputs", workload.name()));
+    }
     let plan = Plan::new(&study)?;
     let shard = args.shard.unwrap_or(Shard::WHOLE);
     let records = compute(&plan, shard, &args.out, console)?;

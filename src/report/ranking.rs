@@ -91,6 +91,7 @@ pub(super) fn answer(ranking: &Ranking) -> Vec<String> {
         sentences.push(sentence);
     }
     sentences.extend_from_slice(&ranking.notes);
+    sentences.extend(uncertainty(ranking));
     sentences
 }
 
@@ -125,6 +126,16 @@ fn verdict<'a>(ranking: &Ranking<'a>) -> Vec<String> {
         ));
     }
     sentences
+}
+
+/// How well a network's accuracy is known at the top of the front.
+fn uncertainty(ranking: &Ranking) -> Option<String> {
+    let best = ranking.places.iter().rfind(|place| place.is_on_front)?;
+    let interval = best.entry.records[0].details.get("accuracy_interval_percent")?;
+    let margin = (interval[1].as_f64()? - interval[0].as_f64()?) / 2.0;
+    Some(format!(
+        "Accuracy is known to about ±{margin:.1} points (95 %), so small steps along the front may be chance."
+    ))
 }
 
 /// What each point of a search runs in each layer.

@@ -51,7 +51,9 @@ pub(super) fn failures(records: &[Record]) -> Option<Table> {
 
 fn kind_of(warning: &str, record: &Record) -> String {
     let is_name = |word: &str| {
-        [&record.multiplier, &record.input].iter().any(|name| *name == word.trim_end_matches(':'))
+        let names = [&record.multiplier, &record.input];
+        // "exact" is a common word in warnings, whichever multiplier they concern.
+        word != "exact" && names.iter().any(|name| *name == word.trim_end_matches(':'))
     };
     let words = warning.split(' ').filter(|word| !is_name(word));
     words.filter(|word| !word.contains(|c: char| c.is_ascii_digit())).collect::<Vec<_>>().join(" ")

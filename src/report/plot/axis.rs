@@ -65,7 +65,7 @@ impl Axis {
         };
         let tick = |(figure, power): (f64, i32)| {
             let text = if figure != 0.0 && (power < -7 || figure.abs() >= 1e7) {
-                format!("{figure:.2e}").replace(".00e", "e")
+                format!("{figure:.2e}").replace(".00e", "e").replace("0e", "e")
             } else {
                 format!("{figure:.*}", (-power).clamp(0, 7) as usize)
             };

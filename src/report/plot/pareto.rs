@@ -54,6 +54,7 @@ pub(in crate::report) fn pareto(ranking: &Ranking) -> Option<String> {
     };
     canvas.x_axis(&x, (FRAME.top, FRAME.bottom), title);
     canvas.y_axis(&y, (FRAME.left, FRAME.right), axis_title(ranking.quality));
+    canvas.line(&[(FRAME.left, FRAME.top), (FRAME.left, FRAME.bottom)], INK, 1.0);
     let (above, below) = (FRAME.top + HEADROOM + STRIP / 2.0, FRAME.bottom - STRIP / 2.0);
     for (is_used, level, text) in [
         (y.ends.1 > FRAME.top + HEADROOM, above, "no error"),

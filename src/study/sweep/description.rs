@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use indexmap::{IndexMap, IndexSet};
 use serde_json::Value;
 
 use super::study_file::StudyFile;
@@ -10,7 +11,7 @@ use crate::record::Fields;
 use crate::study::cost::Delay;
 use crate::study::ranking::check_ahead;
 use crate::study::requirement::Requirement;
-use crate::workload::{Options, Workload};
+use crate::workload::{Options, Workload, route};
 
 /// What the flags, a study file or one of its tables say. Whatever is empty is left open.
 #[derive(Clone, Default)]
@@ -26,6 +27,8 @@ pub(crate) struct Choices {
 
 pub(crate) struct Study {
     pub(super) tasks: Vec<Task>,
+    /// The workloads that are left out, since none of the given inputs is of their kind.
+    pub(crate) without_input: Vec<Workload>,
     pub(crate) requirements: Vec<Requirement>,
     pub(super) delay: Delay,
     /// Whether exact multipliers of every narrower width take part.
@@ -50,28 +53,50 @@ impl Study {
             .map_err(|_| Error::usage("the paths of a study must be valid Unicode"))?;
         let StudyFile { top, tables } = file.map(StudyFile::read).transpose()?.unwrap_or_default();
         let whole = flags.or(&top);
-        let with_tables = tables.iter().map(|(workload, _)| *workload).collect::<Vec<_>>();
-        let workloads = first_of(&whole.workloads, &first_of(&with_tables, &Workload::ALL));
+        let with_tables: Vec<_> = tables.iter().map(|(workload, _)| *workload).collect();
+        let of_file = first_of(&top.workloads, &first_of(&with_tables, &Workload::ALL));
+        let workloads =
+            Vec::from_iter(IndexSet::<_>::from_iter(first_of(&flags.workloads, &of_file)));
+        let all_meant =
+            Vec::from_iter(IndexSet::<_>::from_iter([of_file, workloads.clone()].concat()));
+        let in_file = |error: Error| error.about(file.unwrap_or(Path::new("")).display());
+        let flag_shares = flags.shared_among(&workloads)?;
+        let top_shares = top.shared_among(&all_meant).map_err(in_file)?;
 
-        let mut tasks = Vec::new();
+        let (mut tasks, mut without_input) = (Vec::new(), Vec::new());
         for &workload in &workloads {
-            let own = tables.iter().filter(|(of, _)| *of == workload);
-            let own: Vec<_> = own.map(|(_, table)| flags.or(table).or(&top)).collect();
-            for Choices { mult, bits, options, .. } in first_of(&own, std::slice::from_ref(&whole))
-            {
+            let own =
+                tables.iter().filter(|(of, _)| *of == workload).map(|(_, table)| table.clone());
+            for table in first_of(&Vec::from_iter(own), &[Choices::default()]) {
+                let Choices { mult, bits, options, .. } =
+                    flag_shares[&workload].or(&table).or(&top_shares[&workload]);
                 if mult.is_empty() {
                     return Err(Error::usage(format!(
                         "no multipliers for {}: give --mult, or a study file with the key 'mult'",
                         workload.name()
                     )));
                 }
-                let bits = first_of(&bits, &[workload.default_bits()]);
-                let task = Task { workload, options, mult, bits };
-                if !tasks.contains(&task) {
+                let is_left_out = match &flags.options.input[..] {
+                    [] => options.input.is_empty() && !top.options.input.is_empty(),
+                    _ => flag_shares[&workload].options.input.is_empty(),
+                };
+                let task = Task {
+                    workload,
+                    options,
+                    mult,
+                    bits: first_of(&bits, &[workload.default_bits()]),
+                };
+                if is_left_out {
+                    without_input.push(workload);
+                } else if !tasks.contains(&task) {
                     tasks.push(task);
                 }
             }
         }
+        if tasks.is_empty() {
+            return Err(in_file(Error::usage("none of its inputs suits the chosen workloads")));
+        }
+        let workloads: Vec<_> = tasks.iter().map(|task| task.workload).collect();
 
         // A file's requirements may concern workloads that the flags leave out.
         let is_narrowed = !flags.workloads.is_empty() && flags.require.is_empty();
@@ -82,6 +107,7 @@ impl Study {
         requirements.retain(|requirement| check_ahead(requirement, &workloads).is_ok());
         Ok(Self {
             tasks,
+            without_input,
             requirements,
             delay: whole.delay.unwrap_or_default(),
             baselines: whole.baselines.unwrap_or(true),
@@ -108,6 +134,17 @@ impl Choices {
             return Err(Error::unknown("workload", name, names.into_iter().chain(["all"])));
         }
         Ok(workloads)
+    }
+
+    /// These choices for each of `workloads`, with only the inputs that it takes.
+    fn shared_among(&self, workloads: &[Workload]) -> Result<IndexMap<Workload, Self>> {
+        let mut routes = IndexMap::<_, _>::from_iter(route(&self.options, workloads)?);
+        let share = |&workload: &Workload| {
+            let without_input = || Options { input: Vec::new(), ..self.options.clone() };
+            let options = routes.swap_remove(&workload).unwrap_or_else(without_input);
+            (workload, Self { options, ..self.clone() })
+        };
+        Ok(workloads.iter().map(share).collect())
     }
 
     /// These choices, with those of `others` where these leave one open.

@@ -10,7 +10,7 @@ use super::contenders::file_of;
 use super::description::fields_of;
 use crate::error::{Error, Result};
 use crate::record::Fields;
-use crate::workload::{Options, Workload};
+use crate::workload::{Options, Workload, check_concerns};
 
 const SCHEMA: u64 = 1;
 const MOST_BYTES: u64 = 1 << 20;
@@ -55,7 +55,8 @@ impl StudyFile {
                 let Value::Object(table) = table else {
                     return Err(Error::input(format!("'{name}' must be a table: [{name}]")));
                 };
-                let choices = choices(table, false, folder);
+                let choices = choices(table, false, folder)
+                    .and_then(|own| check_concerns(&own.options, &[workload]).map(|()| own));
                 tables.push((workload, choices.map_err(|e| e.about(format_args!("[{name}]")))?));
             }
         }
