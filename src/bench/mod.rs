@@ -2,7 +2,9 @@
 
 mod datapaths;
 pub mod netlist;
+mod products;
 mod tables;
 
 pub use datapaths::DatapathRun;
+pub use products::Products;
 pub use tables::{NetworkRun, TableMacs};

@@ -4,12 +4,13 @@ use std::path::PathBuf;
 
 use super::multipliers::Multipliers;
 use super::operands::FromWorkload;
-use super::{Common, Console, OutputFormat, Status};
+use super::{Common, Console, OutputFormat, Status, folder};
 use crate::error::{Error, Result};
 use crate::random::DEFAULT_SEED;
-use crate::report;
+use crate::report::{self, Report};
 use crate::study::errors::{self, Operands, SAMPLES};
 use crate::study::requirement::Requirement;
+use crate::study::sweep::file_of;
 
 /// Three deviations then nearly fill the range, so that few operands are clipped.
 const DEFAULT_SIGMA: f64 = 0.25;
@@ -92,6 +93,10 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
             "--workload takes at most {MOST_WORKLOAD_PAIRS} --samples"
         )));
     }
+    let design_files = args.multipliers.mult.iter().filter_map(|spec| file_of(spec));
+    let inputs: Vec<_> = source.iter().flat_map(|x| x.files()).chain(design_files).collect();
+    args.out.iter().try_for_each(|out| report::prepare_folder(out, &inputs))?;
+
     let progress = console.progress("errors", designs.len());
     let mut records = Vec::new();
     for design in &designs {
@@ -111,6 +116,9 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
     console.records(&records)?;
     if matches!(console.format, OutputFormat::Table | OutputFormat::Markdown) {
         report::error_details(&records).iter().try_for_each(|table| console.table(table))?;
+    }
+    if let Some(out) = &args.out {
+        folder::save(out, Report { records: &records, ..Report::default() }, &inputs, console)?;
     }
     console.check(&args.require, &records)
 }

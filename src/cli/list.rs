@@ -5,6 +5,7 @@ use serde_json::json;
 
 use super::multipliers::{DEFAULT_BITS, width};
 use super::{Console, OutputFormat, Status};
+use crate::data::shipped::{PICTURES, SIGNALS};
 use crate::error::{Error, Result};
 use crate::multiplier::{FAMILIES, Family, Keys};
 use crate::report::{Cell, Table};
@@ -24,7 +25,11 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
-    let mut lists = vec![("families", families(args.bits)), ("workloads", workloads())];
+    let mut lists = vec![
+        ("families", families(args.bits)),
+        ("workloads", workloads()),
+        ("datasets", datasets()),
+    ];
     if let Some(subject) = args.subject.as_deref() {
         let is_wanted = |family: &&Family| subject == "all" || subject == family.name;
         let wanted: Vec<_> = FAMILIES.iter().copied().filter(is_wanted).collect();
@@ -80,6 +85,15 @@ fn workloads() -> Table {
             Cell::integer(workload.default_bits()),
         ]);
     }
+    table
+}
+
+fn datasets() -> Table {
+    let mut table = Table::new(["input", "workloads", "summary"]).titled("Shipped data");
+    for (datasets, workloads) in [(&SIGNALS[..], "fir, fft"), (&PICTURES, "dct, sharpen, smooth")] {
+        datasets.iter().for_each(|data| table.push([data.name, workloads, data.description]));
+    }
+    table.push(["fashion-mnist", "cnn", "2,000 test pictures of clothing, 28x28 grey"]);
     table
 }
 

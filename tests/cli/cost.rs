@@ -52,3 +52,28 @@ fn designs_that_gates_do_not_describe_give_their_own_measures() {
         assert!(record.warnings[0].contains("not comparable"));
     }
 }
+
+#[test]
+fn a_workload_s_own_operands_switch_less_and_undo_decomposition() {
+    let toggles = |operands| {
+        let records =
+            Sandbox::new().records(&format!("cost -m wallace:cell=4to2 -m decomp {operands}"));
+        [0, 1].map(|design| figure(&records[design], "toggles"))
+    };
+    let ([uniform, _], [usual, decomposed]) =
+        (toggles(""), toggles("--workload fir --input speech1"));
+    assert!(usual < 0.7 * uniform && decomposed > 1.3 * usual, "{uniform} {usual} {decomposed}");
+}
+
+#[test]
+fn the_coefficients_set_cycles_and_adders() {
+    let sandbox = Sandbox::new();
+    // Scaled to 16 bits these are 2^14, 0 and 2^14 + 2^12: 1, 0 and 2 digits, and 15, 0 and 15 bits.
+    sandbox.write("taps.txt", "4 0 5");
+    let records =
+        sandbox.records("cost -m two-speed -m const-booth -w fir --taps taps.txt --input chirp");
+    assert!((figure(&records[0], "cycles") - 10.0).abs() < 1e-3, "{:?}", records[0]);
+    let adders = ["constants", "adders", "adder_bits"].map(|key| figure(&records[1], key));
+    assert_eq!(adders, [3.0, 15.0, 5.0 * 30.0 + 3.0 * 21.0]);
+    sandbox.fails("cost -m roba --workload dct --taps taps.txt", 2, &["concerns only fir"]);
+}

@@ -100,3 +100,21 @@ fn all_skips_the_families_that_a_width_rules_out() {
     assert!(output.stderr.contains("skipped mlcp") && !output.stdout.contains("mlcp"));
     assert!(output.stdout.contains("faithful-booth"));
 }
+
+#[test]
+fn real_operands_can_reverse_the_uniform_ranking() {
+    let order = |operands| {
+        let records = Sandbox::new()
+            .records(&format!("errors -m booth-dt -m roba --samples 50000 {operands}"));
+        figure(&records[0], "mre_percent") < figure(&records[1], "mre_percent")
+    };
+    assert!(order("") && !order("--workload fir --input speech1"));
+}
+
+#[test]
+fn out_holds_the_records_and_a_page() {
+    let sandbox = Sandbox::new();
+    let printed = sandbox.stdout("errors --mult roba --bits 8 --out study --format json");
+    assert_eq!(sandbox.read("study/records.json"), printed);
+    assert!(sandbox.read("study/report.html").contains("<svg"));
+}

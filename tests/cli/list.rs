@@ -51,3 +51,14 @@ fn the_manual_ends_with_the_current_descriptions() {
     let current = Sandbox::new().stdout("list all --format markdown");
     assert!(manual.ends_with(&current), "paste in `dspbench list all --format markdown`");
 }
+
+#[test]
+fn every_listed_dataset_is_an_input_of_its_first_workload() {
+    for dataset in json("list datasets")["datasets"].as_array().unwrap() {
+        let [input, workloads] = ["input", "workloads"].map(|key| dataset[key].as_str().unwrap());
+        let workload = workloads.split(',').next().unwrap();
+        let command =
+            format!("errors -m exact --samples 1000 --workload {workload} --input {input}");
+        assert_eq!(Sandbox::new().records(&command)[0].settings["inputs"], 1, "{input}");
+    }
+}

@@ -6,3 +6,4 @@ mod errors;
 mod eval;
 mod exchange;
 mod list;
+mod reproduce;

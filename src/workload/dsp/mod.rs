@@ -33,6 +33,7 @@ pub(crate) use self::case::Plan;
 use self::datapath::Datapath;
 pub use self::dct::Transforms;
 pub(super) use self::mask::sharpens;
+pub(crate) use self::taps::named as named_filter;
 use super::{Options, Workload};
 use crate::data::audio::Audio;
 use crate::data::image::Picture;

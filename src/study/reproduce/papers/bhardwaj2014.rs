@@ -1,7 +1,14 @@
 //! Bhardwaj, Mane and Henkel, "Power- and Area-Efficient Approximate Wallace Tree Multiplier for
 //! Error-Resilient Systems".
 
+use std::f64::consts::PI;
+
+use ndarray::{Array2, ArrayView2, Axis};
+
 use super::prelude::*;
+use crate::data::image;
+use crate::data::shipped::{Content, PICTURES};
+use crate::metric::psnr::{psnr_db, squared_error};
 
 pub(super) const PAPER: Paper = Paper {
     name: "bhardwaj2014",
@@ -73,5 +80,46 @@ fn from(design: &Design, least: i64) -> Sample {
 }
 
 fn dct(sheet: &mut Sheet) -> Result<()> {
+    const VISIBLE_DB: f64 = 40.0;
+    let Content::Stored(file) = PICTURES[0].content else {
+        return Err(crate::Error::input("camera is not a file"));
+    };
+    let pixels = image::decode(file)?.pixels.index_axis_move(Axis(2), 0);
+    let basis = Array2::from_shape_fn((8, 8), |(k, i)| {
+        let scale = if k == 0 { 0.125f64.sqrt() } else { 0.5 };
+        scale * (PI * (k * (2 * i + 1)) as f64 / 16.0).cos()
+    });
+    for mode in 1..=4 {
+        let design = Design::parse(&format!("awtm:mode={mode}"), 16)?;
+        let mut plane = pixels.mapv(f64::from);
+        for matrix in [basis.view(), basis.view(), basis.t(), basis.t()] {
+            plane = along_rows(&design, &plane, matrix).reversed_axes();
+        }
+        let restored = plane.mapv(|x| x.round() as u8);
+        let psnr = psnr_db(squared_error(pixels.view(), restored.view()), pixels.len());
+        let claim = if mode <= 2 { Claim::Below(VISIBLE_DB) } else { Claim::Above(VISIBLE_DB) };
+        sheet.claim("DCT: PSNR, dB", &design, claim, psnr).because_if(
+            mode <= 2,
+            "Full significands avoid the small operands that hurt most. The paper's format is not given.",
+        );
+    }
     Ok(())
+}
+
+/// Multiplies each run of eight in a row by `matrix`, with the significands going through `design`.
+fn along_rows(design: &Design, plane: &Array2<f64>, matrix: ArrayView2<f64>) -> Array2<f64> {
+    // A 16-bit significand, and its unit with the sign. Zero has no unit.
+    let split = |&x: &f64| {
+        let unit = (x.abs().log2().floor() - 15.0).exp2().copysign(x);
+        ((x / unit).min(65535.0) as i64, unit)
+    };
+    let (data, weights) = (plane.map(split), matrix.map(split));
+    Array2::from_shape_fn(plane.dim(), |(row, column)| {
+        let terms = std::array::from_fn::<_, 8, _>(|i| {
+            (data[(row, column / 8 * 8 + i)], weights[(column % 8, i)])
+        });
+        let mut products = [0; 8];
+        design.products(&terms.map(|(x, _)| x.0), &terms.map(|(_, w)| w.0), &mut products);
+        terms.iter().zip(products).map(|((x, w), product)| product as i64 as f64 * x.1 * w.1).sum()
+    })
 }

@@ -5,6 +5,7 @@ use std::f64::consts::TAU;
 
 use super::prelude::*;
 use crate::kernel::Tap;
+use crate::workload::dsp::named_filter;
 
 pub(super) const PAPER: Paper = Paper {
     name: "jiang2016",
@@ -73,10 +74,7 @@ fn experiments(sheet: &mut Sheet) -> Result<()> {
 /// The power of the 1 kHz tone over that of all else in the output.
 fn filter_snr_db(design: &Design, fraction_bits: i32) -> f64 {
     const RATE_HZ: f64 = 48_000.0;
-    let coefficients = [
-        2, 28, -4, -103, -13, 271, 88, -584, -299, 1126, 812, -2138, -2218, 5218, 14201, 14201,
-        5218, -2218, -2138, 812, 1126, -299, -584, 88, 271, -13, -103, -4, 28, 2,
-    ];
+    let coefficients = named_filter("lowpass").unwrap_or_default();
     let tone = |hertz: f64, sample: f64| (TAU * hertz * sample / RATE_HZ).sin();
     let mut random = Random::new(DEFAULT_SEED);
     let samples: Vec<_> = (0..RATE_HZ as usize + coefficients.len())
@@ -86,7 +84,7 @@ fn filter_snr_db(design: &Design, fraction_bits: i32) -> f64 {
             (sample * 2f64.powi(fraction_bits)).round() as i64
         })
         .collect();
-    let tap = |(offset, &coefficient)| Tap { offset, coefficient };
+    let tap = |(offset, tap): (_, &f64)| Tap { offset, coefficient: (tap * 32768.0) as i64 };
     let taps: Vec<_> = coefficients.iter().enumerate().map(tap).collect();
     let mut sums = vec![0; RATE_HZ as usize];
     design.filter_sums(&samples, &taps, &mut sums);

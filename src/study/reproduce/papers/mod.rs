@@ -55,6 +55,19 @@ mod prelude {
     pub(super) use crate::multiplier::{Design, Stream};
     pub(super) use crate::random::{DEFAULT_SEED, Random};
     pub(super) use crate::study::cost;
+    pub(super) use crate::workload::{Options, Workload};
+
+    /// The means over a workload's inputs of some figures of `dspbench run`.
+    pub(super) fn run<const N: usize>(
+        workload: Workload,
+        options: &Options,
+        design: &Design,
+        keys: [&str; N],
+    ) -> Result<[f64; N]> {
+        let records = workload.run(std::slice::from_ref(design), options)?;
+        let sum = |key| records.iter().map(|x| x.metrics.get(key).unwrap_or(f64::NAN)).sum::<f64>();
+        Ok(keys.map(|key| sum(key) / records.len() as f64))
+    }
 
     /// One figure of `dspbench cost`.
     pub(super) fn cost_figure(design: &Design, stream: &Stream, key: &str) -> Result<f64> {

@@ -55,5 +55,17 @@ fn experiments(sheet: &mut Sheet) -> Result<()> {
 }
 
 fn network(sheet: &mut Sheet) -> Result<()> {
+    const KEYS: [&str; 3] = ["accuracy_percent", "exact_accuracy_percent", "sqnr_db"];
+    const OTHER_NETWORK: &str =
+        "Another network and task, whose 8-bit codes leave padding in every layer.";
+    let design = Design::parse("bwatec", 16)?;
+    let options = Options { layer: vec!["1=bwatec:eff=12".into()], ..Options::default() };
+    let [accuracy, exact_accuracy, sqnr] = run(Workload::Cnn, &options, &design, KEYS)?;
+    sheet.number("CNN: accuracy, %", &design, "95.5", accuracy).is_not_comparable(OTHER_NETWORK);
+    (sheet.number("CNN: the same with exact products, %", &design, "", exact_accuracy))
+        .is_not_comparable(OTHER_NETWORK);
+    sheet
+        .number("CNN: SNR of the last layer, dB", &design, "29.86", sqnr)
+        .is_not_comparable(OTHER_NETWORK);
     Ok(())
 }

@@ -35,5 +35,36 @@ fn experiments(sheet: &mut Sheet) -> Result<()> {
 }
 
 fn dct(sheet: &mut Sheet) -> Result<()> {
+    const LEVEL: &str = "The paper gives neither its factorisation, scaling, signs nor quantiser, \
+        which set the level.";
+    const ORDER: &str =
+        "On uniform operands too, the lead over cct is small, and vct is ahead of both.";
+    let options = Options { input: vec!["camera".into()], ..Options::default() };
+    let mut psnr = |spec: &str, printed| {
+        let design = Design::parse(spec, 8)?;
+        let [psnr] = run(Workload::Dct, &options, &design, ["ideal_psnr_db"])?;
+        sheet.number("DCT: PSNR, dB", &design, printed, psnr).is_not_comparable(LEVEL);
+        Ok::<_, crate::Error>((design, psnr))
+    };
+    psnr("trunc", "20.26")?;
+    let mut rankings = Vec::new();
+    for (k, printed) in [
+        (1, ["33.25", "24.43", "29.72"]),
+        (2, ["38.35", "28.32", "34.05"]),
+        (3, ["41.73", "30.92", "37.66"]),
+    ] {
+        let [own, constant, variable] =
+            ["recct", "cct", "vct"].map(|family| format!("{family}:k={k}"));
+        rankings.push([
+            psnr(&own, printed[0])?,
+            psnr(&constant, printed[1])?,
+            psnr(&variable, printed[2])?,
+        ]);
+    }
+    for [(design, psnr), rivals @ ..] in &rankings {
+        for (rival, least) in rivals {
+            sheet.claim("DCT: PSNR, dB", design, Claim::Over(rival, *least), *psnr).because(ORDER);
+        }
+    }
     Ok(())
 }

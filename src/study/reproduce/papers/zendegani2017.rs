@@ -2,6 +2,7 @@
 //! Energy-Efficient Digital Signal Processing".
 
 use super::prelude::*;
+use crate::fixed::Scale;
 
 pub(super) const PAPER: Paper = Paper {
     name: "zendegani2017",
@@ -75,6 +76,54 @@ fn relative_errors(sheet: &mut Sheet) -> Result<()> {
     Ok(())
 }
 
+/// The mean PSNR and SSIM of a 16-bit design with one of the paper's masks.
+fn filtered(spec: &str, mask: &str, scale: Scale) -> Result<(Design, [f64; 2])> {
+    let design = Design::parse(spec, 16)?;
+    let workload = if mask == "smoothing" { Workload::Smooth } else { Workload::Sharpen };
+    let options = Options { mask: Some(mask.into()), scale: Some(scale), ..Options::default() };
+    let figures = run(workload, &options, &design, ["psnr_db", "ssim"])?;
+    Ok((design, figures))
+}
+
 fn pictures(sheet: &mut Sheet) -> Result<()> {
+    for (spec, mask, least_psnr, least_ssim) in [
+        ("roba", "gaussian", 43.0, 0.99),
+        ("roba", "unsharp", 20.0, 0.91),
+        ("roba-as", "unsharp", 20.0, 0.91),
+        ("roba", "smoothing", 40.0, 0.99),
+    ] {
+        let (design, [psnr, ssim]) = filtered(spec, mask, Scale::Raw)?;
+        (sheet.claim(&format!("{mask}: PSNR, dB"), &design, Claim::Above(least_psnr), psnr))
+            .because_if(mask == "gaussian", "The pictures are not the paper's.");
+        sheet.claim(&format!("{mask}: SSIM"), &design, Claim::Above(least_ssim), ssim);
+    }
+    for mask in ["gaussian", "unsharp", "smoothing"] {
+        let (design, [psnr, _]) = filtered("dsm:m=8", mask, Scale::Raw)?;
+        sheet.number(&format!("{mask}: PSNR, dB"), &design, "inf", psnr);
+    }
+    rankings(sheet)
+}
+
+fn rankings(sheet: &mut Sheet) -> Result<()> {
+    const SHORT: &str = "DRUM leaves short operands, such as plain weights, unchanged. With the \
+        port filled it forces the last bit of every operand, and the paper's order appears.";
+    const TIE: &str = "Only the weight 12 errs, and about as much in both designs.";
+    for (better, worse, mask, scale, reason) in [
+        ("roba", "mitchell", "gaussian", Scale::Raw, None),
+        ("roba", "mitchell", "smoothing", Scale::Raw, Some(TIE)),
+        ("roba", "drum", "gaussian", Scale::Raw, Some(SHORT)),
+        ("roba", "drum", "smoothing", Scale::Raw, Some(SHORT)),
+        ("roba", "drum", "gaussian", Scale::Full, None),
+        ("roba", "drum", "smoothing", Scale::Full, None),
+        ("drum", "roba", "unsharp", Scale::Raw, Some("It holds only against roba-as.")),
+        ("drum", "roba-as", "unsharp", Scale::Raw, None),
+    ] {
+        let (design, [psnr, _]) = filtered(better, mask, scale)?;
+        let (rival, [least, _]) = filtered(worse, mask, scale)?;
+        let what =
+            format!("{mask}{}: PSNR, dB", if scale == Scale::Full { ", port filled" } else { "" });
+        let figure = sheet.claim(&what, &design, Claim::Over(&rival, least), psnr);
+        reason.into_iter().for_each(|reason| figure.because(reason));
+    }
     Ok(())
 }
