@@ -6,4 +6,6 @@ mod errors;
 mod eval;
 mod exchange;
 mod list;
+mod report;
 mod reproduce;
+mod sweep;

@@ -53,7 +53,8 @@ impl Study {
             .map_err(|_| Error::usage("the paths of a study must be valid Unicode"))?;
         let StudyFile { top, tables } = file.map(StudyFile::read).transpose()?.unwrap_or_default();
         let whole = flags.or(&top);
-        let with_tables: Vec<_> = tables.iter().map(|(workload, _)| *workload).collect();
+        let has_table = |workload: &Workload| tables.iter().any(|(of, _)| of == workload);
+        let with_tables: Vec<_> = Workload::ALL.into_iter().filter(has_table).collect();
         let of_file = first_of(&top.workloads, &first_of(&with_tables, &Workload::ALL));
         let workloads =
             Vec::from_iter(IndexSet::<_>::from_iter(first_of(&flags.workloads, &of_file)));
