@@ -9,19 +9,21 @@ DSPBENCH_NETWORK_FIXTURES=FOLDER points `cargo test --test cli runtimes` at thos
 
 import math
 import sys
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeVar
 
 import flatbuffers
 import numpy as np
 import onnxruntime
 from ai_edge_litert import schema_py_generated as schema
 from ai_edge_litert.interpreter import Interpreter, OpResolverType
-from numpy.typing import NDArray
+from numpy.typing import ArrayLike, DTypeLike, NDArray
 from onnx import TensorProto, helper, numpy_helper
 
 Array = NDArray[Any]
+Scales = Sequence[float] | Array
+T = TypeVar("T")
 HEIGHT, WIDTH, CHANNELS, INPUTS = 13, 11, 3, 8
 
 
@@ -34,7 +36,7 @@ class Chain:
         self.middle = 0 if signed else 128
         self.scale, self.zero = 0.05, self.middle
 
-    def pick(self, *choices: Any) -> Any:
+    def pick(self, *choices: T) -> T:
         return choices[self.rng.integers(len(choices))]
 
     def pair(self, least: int, most: int) -> list[int]:
@@ -72,12 +74,17 @@ class TfLite(Chain):
             self.x = self.tensor(self.codes, self.shape, [self.scale], self.zero)
 
     def tensor(
-        self, kind: Any, shape: Any, scales: Any = None, zero: int = 0, axis: int = 0
+        self,
+        kind: DTypeLike,
+        shape: Sequence[int],
+        scales: Scales = (),
+        zero: int = 0,
+        axis: int = 0,
     ) -> int:
         tensor = schema.TensorT()
         tensor.type = getattr(schema.TensorType, np.dtype(kind).name.upper())
         tensor.shape, tensor.name = list(shape), f"t{len(self.graph.tensors)}"
-        if scales is not None:
+        if len(scales):
             tensor.quantization = schema.QuantizationParametersT()
             tensor.quantization.scale = [float(scale) for scale in scales]
             tensor.quantization.zeroPoint = [zero] * len(scales)
@@ -85,14 +92,14 @@ class TfLite(Chain):
         self.graph.tensors.append(tensor)
         return len(self.graph.tensors) - 1
 
-    def constant(self, values: Array, *quantisation: Any) -> int:
-        index = self.tensor(values.dtype, values.shape, *quantisation)
+    def constant(self, values: Array, scales: Scales = (), zero: int = 0, axis: int = 0) -> int:
+        index = self.tensor(values.dtype, values.shape, scales, zero, axis)
         self.graph.tensors[index].buffer = len(self.model.buffers)
         self.model.buffers.append(schema.BufferT())
         self.model.buffers[-1].data = np.frombuffer(values.tobytes(), np.uint8)
         return index
 
-    def add(self, name: str, inputs: list[int], options: str = "", **fields: Any) -> None:
+    def add(self, name: str, inputs: list[int], options: str = "", **fields: object) -> None:
         code, operator = schema.OperatorCodeT(), schema.OperatorT()
         code.builtinCode = code.deprecatedBuiltinCode = getattr(schema.BuiltinOperator, name)
         self.x = self.tensor(self.codes, self.shape, [self.scale], self.zero)
@@ -107,13 +114,13 @@ class TfLite(Chain):
 
     def window(self, spans: list[int]) -> dict[str, int]:
         strides, sides = self.pair(1, 2), self.shape[1:3]
-        valid = self.pick(False, True) and all(x > 2 * y for x, y in zip(sides, spans))
+        valid = self.pick(False, True) and all(x > 2 * y for x, y in zip(sides, spans, strict=True))
         for axis in (0, 1):
             reach = sides[axis] - (spans[axis] - 1 if valid else 0)
             self.shape[1 + axis] = math.ceil(reach / strides[axis])
         return {"padding": int(valid), "strideH": strides[0], "strideW": strides[1]}
 
-    def layer(self, name: str, options: str, shape: list[int], axis: int, **fields: Any) -> None:
+    def layer(self, name: str, options: str, shape: list[int], axis: int, **fields: object) -> None:
         channels = shape[axis]
         scales = self.pick(1, channels) if self.middle == 0 else 1
         codes, scale = self.weights(shape, scales, math.prod(shape) // channels)
@@ -124,9 +131,11 @@ class TfLite(Chain):
         self.rescale(1)
         self.add(name, inputs, options, fusedActivationFunction=self.pick(0, 0, 1, 3), **fields)
 
-    def sliding(self, name: str, options: str, ends: list[int], axis: int, **fields: Any) -> None:
+    def sliding(
+        self, name: str, options: str, ends: list[int], axis: int, **fields: object
+    ) -> None:
         kernel, dilations = self.pair(1, 3), self.pair(1, 2)
-        fields |= self.window([(k - 1) * d + 1 for k, d in zip(kernel, dilations)])
+        fields |= self.window([(k - 1) * d + 1 for k, d in zip(kernel, dilations, strict=True)])
         fields |= {"dilationHFactor": dilations[0], "dilationWFactor": dilations[1]}
         self.layer(name, options, [ends[0], *kernel, ends[1]], axis, **fields)
 
@@ -183,12 +192,11 @@ class TfLite(Chain):
         self.add("ADD", [self.x, self.constant(codes, [0.02], self.middle + 3)], "Add")
 
     def concatenate(self) -> None:
-        before, quantisation, axis = self.x, (self.scale, self.zero), self.pick(1, 2, -1)
+        before, axis = self.x, self.pick(1, 2, -1)
         self.add("RELU", [self.x])
+        # Only the uint8 kernel can change the scale.
         if self.middle:
             self.rescale(1)
-        else:
-            self.scale, self.zero = quantisation
         self.shape[axis] *= 2
         self.add("CONCATENATION", [before, self.x], "Concatenation", axis=axis)
 
@@ -196,7 +204,7 @@ class TfLite(Chain):
         pads = np.array([[0, 0], self.pair(0, 2), self.pair(0, 2), self.pair(0, 1)], np.int32)
         self.shape = [int(x) for x in self.shape + pads.sum(axis=1)]
         fill = self.constant(np.array([9], self.codes), [self.scale], self.zero)
-        name, *value = self.pick(["PAD"], ["PADV2", fill])
+        name, value = self.pick(("PAD", []), ("PADV2", [fill]))
         self.add(name, [self.x, self.constant(pads), *value])
 
     def transpose(self) -> None:
@@ -243,14 +251,15 @@ class Onnx(Chain):
         self.scale, self.zero = 2.0, self.middle - 64
         self.quantise("pixels")
 
-    def constant(self, values: Any, kind: Any = None) -> str:
+    def constant(self, values: ArrayLike, kind: DTypeLike | None = None) -> str:
         name = f"c{len(self.constants)}"
         self.constants.append(numpy_helper.from_array(np.asarray(values, kind), name))
         return name
 
-    def node(self, operator: str, inputs: list[str], **attributes: Any) -> str:
+    def node(self, operator: str, inputs: list[str], **attributes: object) -> str:
         name = f"n{len(self.nodes)}"
-        self.nodes.append(helper.make_node(operator, inputs, [name], name, **attributes))
+        keywords: dict[str, Any] = attributes
+        self.nodes.append(helper.make_node(operator, inputs, [name], name, **keywords))
         return name
 
     def parameters(self) -> list[str]:
@@ -265,22 +274,24 @@ class Onnx(Chain):
     def quantise(self, reals: str) -> None:
         self.x = self.node("QuantizeLinear", [reals, *self.parameters()])
 
-    def unary(self, operator: str, *inputs: str, factor: float = 1, **attributes: Any) -> None:
+    def unary(self, operator: str, *inputs: str, factor: float = 1, **attributes: object) -> None:
         reals = self.node(operator, [self.reals(), *inputs], **attributes)
         if self.qdq:
             self.rescale(factor)
         self.quantise(reals)
 
-    def contrib(self, operator: str, inputs: list[str], factor: float, **attributes: Any) -> None:
+    def contrib(
+        self, operator: str, inputs: list[str], factor: float, **attributes: object
+    ) -> None:
         self.rescale(factor)
         self.x = self.node(
             operator, inputs + self.parameters(), domain="com.microsoft", **attributes
         )
 
-    def window(self, kernel: list[int], dilations: list[int], ceil: bool) -> dict[str, Any]:
-        strides = [min(stride, size) for stride, size in zip(self.pair(1, 2), kernel)]
-        spans = [(k - 1) * d + 1 for k, d in zip(kernel, dilations)]
-        fits = all(side >= span for side, span in zip(self.shape[2:], spans))
+    def window(self, kernel: list[int], dilations: list[int], ceil: int) -> dict[str, Any]:
+        strides = [min(stride, size) for stride, size in zip(self.pair(1, 2), kernel, strict=True)]
+        spans = [(k - 1) * d + 1 for k, d in zip(kernel, dilations, strict=True)]
+        fits = all(side >= span for side, span in zip(self.shape[2:], spans, strict=True))
         modes = ["NOTSET"] * fits + ["VALID"] * (fits and not ceil)
         mode = self.pick(*modes, *["SAME_UPPER", "SAME_LOWER"] * (dilations == [1, 1] or not fits))
         pads = [int(self.rng.integers(size)) * (mode == "NOTSET") for size in kernel * 2]
@@ -300,9 +311,8 @@ class Onnx(Chain):
         # QLinearConv's kernels take only one value for the zero points.
         zeros = self.rng.integers(-9, 9, count if self.qdq else 1) * (self.middle > 0)
         zeros = np.broadcast_to(zeros + self.middle, count).astype(self.codes)
-        return [
-            self.constant(x.squeeze() if x is not codes else x) for x in (codes, scale, zeros)
-        ], scale * np.float32(self.scale)
+        names = [self.constant(x) for x in (codes, scale.squeeze(), zeros.squeeze())]
+        return names, scale * np.float32(self.scale)
 
     def dequantised_bias(self, channels: int, scales: Array) -> str:
         inputs = [self.constant(self.bias(channels)), self.constant(scales.squeeze())]
@@ -447,7 +457,7 @@ class Onnx(Chain):
 
     def finish(self, pixels: Array) -> tuple[bytes, Array]:
         self.flatten()
-        shape = ["batch", CHANNELS, HEIGHT, WIDTH]
+        shape: list[str | int] = ["batch", CHANNELS, HEIGHT, WIDTH]
         source = helper.make_tensor_value_info("pixels", TensorProto.FLOAT, shape)
         result = helper.make_tensor_value_info(self.reals(), TensorProto.FLOAT, None)
         graph = helper.make_graph(self.nodes, "chain", [source], [result], self.constants)
