@@ -20,7 +20,7 @@ use crate::workload::{self, Case, Keep, Media, Options, Outcome, Workload};
 /// Run multipliers in a workload, and compare their outputs with exact arithmetic
 #[derive(clap::Args)]
 #[command(
-    mut_arg("mult", |mult| mult.required(false).required_unless_present("list_layers")),
+    mut_arg("mult", |mult| mult.required(false).required_unless_present_any(["list_layers", "layer"])),
     after_help = "Examples:\n  dspbench run all --mult roba\n  \
     dspbench run fir --mult roba --mult drum:k=4..6 --input voice.wav --taps taps.txt --cost\n  \
     dspbench run dct --mult mine.v --quality 75 --require 'psnr_db>=30' --out results"
@@ -62,7 +62,11 @@ struct Task {
     designs: Vec<Design>,
 }
 
-pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Status> {
+pub(super) fn run(mut args: Args, common: &Common, console: &Console) -> Result<Status> {
+    if args.multipliers.mult.is_empty() {
+        // The layers that `--layer` leaves out.
+        args.multipliers.mult.push("exact".into());
+    }
     let chosen = Choices::workloads_named(&args.workload)?;
     let routes = workload::route(&Options { seed: common.seed, ..args.options.clone() }, &chosen)?;
     let workloads: Vec<_> = routes.iter().map(|(workload, _)| *workload).collect();

@@ -8,16 +8,17 @@ use super::{Common, Console, Status, cnn, folder};
 use crate::error::{Error, Result};
 use crate::report::{self, Cell, Report, Table};
 use crate::study::cost::Delay;
+use crate::study::sweep::file_of;
 use crate::study::tune::{Request, Tuned, tune};
 use crate::workload::cnn::Setup;
-use crate::workload::{Options, Workload};
+use crate::workload::{self, Options, Workload};
 
 /// Choose a multiplier for each layer of a network, for the least energy within an accuracy budget
 #[derive(clap::Args)]
-#[command(
+#[command(mut_args = hide_if_foreign,
     after_help = "The search uses half of the inputs and the figures come from the other half.\n\
     Exits with 3 if no choice meets the budget.\n\n\
-    Examples:\n  dspbench tune --mult drum:k=3..6 --mult roba-u --max-drop 1\n  \
+    Examples:\n  dspbench tune --mult trunc:k=0..5 --max-drop 1\n  \
     dspbench tune --mult all --model net.tflite --input images.npy --labels labels.npy --out tuned"
 )]
 pub(super) struct Args {
@@ -44,6 +45,14 @@ pub(super) struct Args {
     options: Options,
 }
 
+/// Keeps the options that a search has no use for out of the help.
+fn hide_if_foreign(arg: clap::Arg) -> clap::Arg {
+    const FOREIGN: [&str; 7] =
+        ["taps", "size", "quality", "approximate", "mask", "layer", "sensitivity"];
+    let is_foreign = FOREIGN.contains(&arg.get_id().as_str());
+    arg.hide(is_foreign)
+}
+
 fn points(text: &str) -> std::result::Result<f64, &'static str> {
     let points = text.trim_end_matches('%').trim().parse().ok();
     points.filter(|points| (0.0..=100.0).contains(points)).ok_or("expected a number from 0 to 100")
@@ -54,11 +63,13 @@ pub(super) fn run(mut args: Args, common: &Common, console: &Console) -> Result<
     if !args.options.layer.is_empty() || args.options.sensitivity {
         return Err(Error::usage("--layer and --sensitivity belong to `run cnn`, not to `tune`"));
     }
+    workload::route(&args.options, &[Workload::Cnn])?;
     let designs = args.multipliers.designs(Workload::Cnn.default_bits(), console)?;
     let Ok([setup]) = <[Setup; 1]>::try_from(Setup::all(&args.options)?) else {
         return Err(Error::usage("tune takes one --input"));
     };
-    let inputs = setup.files();
+    let mut inputs = setup.files();
+    inputs.extend(args.multipliers.mult.iter().filter_map(|spec| file_of(spec)));
     if let Some(path) = &args.out {
         report::prepare_folder(path, &inputs)?;
     }
@@ -110,7 +121,10 @@ fn front_table(tuned: &Tuned) -> Table {
     let off_front = tuned.best_single.filter(|&index| index >= tuned.front);
     for index in (0..tuned.front).chain(off_front) {
         let record = &tuned.records[index];
-        let figures = keys.map(|key| Cell::figure(key, record.metrics.get(key)));
+        let figures = keys.map(|key| match record.metrics.get(key) {
+            Some(drop) if key == "drop_points" => Cell::number(drop, format!("{drop:.2}")),
+            figure => Cell::figure(key, figure),
+        });
         let notes = [(tuned.chosen, "chosen"), (tuned.best_single, "best single multiplier")];
         let notes: Vec<_> =
             notes.iter().filter(|(x, _)| *x == Some(index)).map(|(_, note)| *note).collect();
@@ -128,6 +142,7 @@ fn front_table(tuned: &Tuned) -> Table {
     if let Some(exact) = first.metrics.get("exact_accuracy_percent") {
         table.note(format!("With exact products the accuracy is {exact:.2} %."));
     }
+    table.note("The records (--format json, --out) give the layers of every mix.");
     table.titled(format!(
         "tune {} on {} (max_drop={})",
         setting("model"),

@@ -56,10 +56,11 @@ pub struct Options {
 
     /// cnn: subtract this from input values; one number, or one per channel
     #[arg(long, value_name = "X,..", value_delimiter = ',', allow_hyphen_values = true)]
+    #[arg(value_parser = finite)]
     pub mean: Vec<f64>,
 
     /// cnn: then divide by this, and quantise as the model says
-    #[arg(long, value_name = "X,..", value_delimiter = ',')]
+    #[arg(long, value_name = "X,..", value_delimiter = ',', value_parser = finite)]
     pub std: Vec<f64>,
 
     /// cnn: what the multiplier is given (default: auto)
@@ -85,4 +86,8 @@ pub struct Options {
     /// The seed of synthetic signals; on the command line, the common flag sets it.
     #[arg(skip)]
     pub seed: Option<u64>,
+}
+
+fn finite(text: &str) -> Result<f64, &'static str> {
+    text.trim().parse().ok().filter(|number: &f64| number.is_finite()).ok_or("expected a number")
 }

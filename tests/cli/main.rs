@@ -1,5 +1,7 @@
 //! Tests of the real binary, failures included.
 
+mod arrays;
+mod cnn;
 mod common;
 mod cost;
 mod errors;
@@ -8,4 +10,6 @@ mod exchange;
 mod list;
 mod report;
 mod reproduce;
+mod runtimes;
 mod sweep;
+mod tune;

@@ -15,7 +15,7 @@ use crate::error::{Error, Result};
 use crate::multiplier::Design;
 use crate::random::Random;
 use crate::record::Record;
-use crate::workload::cnn::{Judge, Network, Setup, add_layers, split};
+use crate::workload::cnn::{Judge, Network, Setup, add_layers, datapath_warnings, split};
 
 /// The inputs on which each candidate is tried in each layer alone.
 const PROBE_INPUTS: usize = 128;
@@ -118,10 +118,12 @@ pub(crate) fn tune(
 }
 
 /// The drop in points plus its standard error, since the best of many noisy figures flatters.
+///
+/// A gain over exact products is luck, and not worth any energy, so it counts as no loss.
 fn likely_loss(judge: &Judge, logits: &[u8], inputs: usize) -> f64 {
     let [lost, won] = judge.lost_and_won(logits).map(|count| count as f64);
     let variance = lost + won - (lost - won).powi(2) / inputs as f64;
-    100.0 * (lost - won + variance.max(0.0).sqrt()) / inputs as f64
+    100.0 * (lost - won + variance.max(0.0).sqrt()).max(0.0) / inputs as f64
 }
 
 struct Tuner<'a> {
@@ -202,7 +204,8 @@ impl Tuner<'_> {
                 choices[index].iter().map(|&x| self.candidates[x].design.clone()).collect();
             let mut record = Record { metrics, details, ..self.heading(&designs, index + 1) };
             record.settings = self.setup.settings();
-            record.warnings.extend(self.setup.warnings(&findings).into_iter().chain(warnings));
+            record.warnings = [self.setup.warnings(&findings), warnings].concat();
+            record.warnings.extend(datapath_warnings(self.setup, &designs, &networks[index]));
             add_layers(self.setup, &designs, &networks[index], &mut record);
             record.details.insert("flags".into(), self.flags(&designs).into());
             record
@@ -219,9 +222,6 @@ impl Tuner<'_> {
             record.fingerprint =
                 format!("{:016x}", xxhash_rust::xxh3::xxh3_64(fingerprints.as_bytes()));
             record.multiplier = format!("mix {number}");
-            record.warnings = BTreeSet::from_iter(designs.iter().flat_map(|x| x.notes.clone()))
-                .into_iter()
-                .collect();
         }
         record
     }

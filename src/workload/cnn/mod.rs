@@ -1,6 +1,7 @@
 //! A quantised classifier: the shipped one, or the user's ONNX or TFLite model.
 
 mod assignment;
+mod datapath;
 mod encoder;
 mod folder;
 mod inputs;
@@ -16,15 +17,17 @@ use serde_json::{Value, json};
 use xxhash_rust::xxh3::Xxh3;
 
 use self::assignment::Assignment;
+pub(crate) use self::datapath::{add_layers, datapath_warnings};
+use self::datapath::{add_operands, is_narrowed};
 pub(crate) use self::inputs::SHIPPED;
 pub(crate) use self::model::Model;
-pub(crate) use self::score::{Judge, add_layers};
+pub(crate) use self::score::Judge;
 pub(crate) use self::setup::{Network, Setup, split};
 use super::{Case, Job, Keep, Media, Options, Outcome};
 use crate::error::{Error, Result};
 use crate::fixed::Format;
 use crate::multiplier::{Design, Stream};
-use crate::record::{Fields, Record};
+use crate::record::Fields;
 
 /// Designs share a pass over the inputs, up to this many and while their logits and weights fit.
 const MOST_DESIGNS_PER_PASS: usize = 8;
@@ -137,8 +140,7 @@ impl Cnn {
     fn entry(&self, index: usize, design: &Design) -> Result<Entry> {
         let designs = self.assignment.designs(design)?;
         let network = self.setup.bind(&designs);
-        let is_narrowed = network.iter().any(|bound| bound.is_narrowed());
-        let formats = is_narrowed.then(|| designs.iter().map(Design::format).collect());
+        let formats = is_narrowed(&network).then(|| designs.iter().map(Design::format).collect());
         Ok(Entry { index, designs, network, formats })
     }
 
@@ -175,10 +177,12 @@ impl Cnn {
             let reference = &references[&entry.formats];
             let mut record = job.designs[entry.index].record("cnn", self.input());
             record.settings = self.settings();
-            record.warnings.extend(setup.warnings(&findings));
+            record.warnings = setup.warnings(&findings);
             reference.judge.add_figures(&logits, &mut record);
             record.warnings.extend(reference.judge.saturation(&logits));
-            self.describe_datapath(entry, &mut record);
+            record.warnings.extend(datapath_warnings(setup, &entry.designs, &entry.network));
+            add_layers(setup, &entry.designs, &entry.network, &mut record);
+            add_operands(&entry.network, &mut record);
             if self.sensitivity {
                 let advance = |done: f64| (job.advance)(done * share * (1.0 - 1.0 / runs));
                 let rows = self.one_layer_at_a_time(entry, reference, &advance)?;
@@ -189,43 +193,6 @@ impl Cnn {
             (job.deliver)(entry.index, Ok(Outcome { record, media }))?;
         }
         Ok(())
-    }
-
-    fn describe_datapath(&self, entry: &Entry, record: &mut Record) {
-        add_layers(&self.setup, &entry.designs, &entry.network, record);
-        let layers = entry.network.len();
-        let on_codes = entry.network.iter().filter(|bound| !bound.is_centered()).count();
-        let operands = match on_codes {
-            0 => "centered",
-            _ if on_codes == layers => "codes",
-            _ => "mixed",
-        };
-        record.settings.insert("operands".into(), operands.into());
-        let mut warn = |warning: String| {
-            if !record.warnings.contains(&warning) {
-                record.warnings.push(warning);
-            }
-        };
-        if on_codes > 0 && self.setup.chooses_operands() {
-            warn(format!(
-                "centered values do not fit the ports, so {on_codes} of {layers} layers multiply the \
-                 stored codes, which can magnify errors; compare with --operands centered"
-            ));
-        }
-        if entry.formats.is_some() {
-            warn("operands lose bits to fit the ports, in the exact reference too".into());
-        }
-        for (index, design) in entry.designs.iter().enumerate() {
-            if entry.designs[..index].iter().all(|earlier| earlier.spec != design.spec) {
-                design.notes.iter().cloned().for_each(&mut warn);
-                if !design.keeps_zero() {
-                    warn("products with zero are not all zero, and zeros and padding are multiplied too".into());
-                }
-            }
-        }
-        if entry.formats.is_some() {
-            record.settings.insert("narrowed".into(), true.into());
-        }
     }
 
     /// The figures with each layer in turn as the only approximate one.

@@ -2,9 +2,8 @@
 
 use serde_json::{Value, json};
 
-use super::setup::{Network, Setup};
+use super::setup::Setup;
 use crate::metric::accuracy::{Share, predictions};
-use crate::multiplier::Design;
 use crate::record::{Metrics, Record};
 
 /// Accuracy within this share of the way from chance to 100 % counts as near chance.
@@ -118,25 +117,4 @@ impl<'a> Judge<'a> {
             )
         })
     }
-}
-
-/// States what each layer's multiplier was and what it was given.
-pub(crate) fn add_layers(
-    setup: &Setup,
-    designs: &[Design],
-    network: &Network,
-    record: &mut Record,
-) {
-    let operands = |is_centered| if is_centered { "centered" } else { "codes" };
-    let layers =
-        setup.graph().layers.iter().zip(designs).zip(network).map(|((layer, design), bound)| {
-            json!({
-                "layer": layer.name,
-                "macs": layer.macs(),
-                "multiplier": design.spec,
-                "operands": operands(bound.is_centered()),
-                "narrowed": bound.is_narrowed(),
-            })
-        });
-    record.details.insert("layers".into(), layers.collect());
 }
