@@ -37,7 +37,9 @@ impl<'a> Iterator for Lines<'a> {
             let (text, rest) = self.rest.split_once('\n').unwrap_or((self.rest, ""));
             (self.rest, self.number) = (rest, self.number + 1);
             let text = without_comment(text).trim();
-            if !text.chars().all(|c| is_separator(c) || c == '"') {
+            // A lone pair of quotes is how a missing value is written in a single column.
+            let is_blank = text.chars().all(|c| is_separator(c) || c == '"') && text != "\"\"";
+            if !is_blank && !text.starts_with("```") {
                 return Some(Line { number: self.number, text });
             }
         }
@@ -67,8 +69,8 @@ impl Line<'_> {
             }
         }
         let is_rule = self.text.len() > 2 && self.text.chars().all(|c| "-=_*+| ".contains(c));
-        // One number before one word is more likely a value with its unit than a title.
-        let is_quantity = (names, numbers) == (1, 1) && word::starts_number(self.text);
+        // A number with one word is more likely a value with a unit or a remark than a title.
+        let is_quantity = (names, numbers) == (1, 1) && !self.text.contains(['=', ':']);
         is_rule || names > 0 && numbers <= names + others && !is_quantity
     }
 }

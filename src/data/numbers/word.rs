@@ -1,5 +1,7 @@
 //! Single numbers.
 
+use std::borrow::Cow;
+
 use super::lines::Line;
 use crate::error::Result;
 
@@ -43,7 +45,10 @@ impl Number for i64 {
 
 /// Reads one number. A comma in it is a decimal comma.
 pub(super) fn parse<T: Number>(word: &str, line: Line) -> Result<T> {
-    let plain = word.replace(MINUS_SIGNS, "-").replace(',', ".");
+    let plain = match word.is_ascii() && !word.contains(',') {
+        true => Cow::from(word),
+        false => word.replace(MINUS_SIGNS, "-").replace(',', ".").into(),
+    };
     let digits = plain.split_once('.').filter(|(_, zeros)| zeros.bytes().all(|x| x == b'0'));
     if let Ok(whole) = digits.map_or(&plain[..], |(digits, _)| digits).parse() {
         return Ok(T::whole(whole));
