@@ -11,7 +11,7 @@ use image::{
 };
 use ndarray::{Array3, ArrayView3};
 
-use super::file;
+use super::{file, rare_tiff};
 use crate::error::{Error, Result};
 
 pub(crate) const MOST_BYTES: u64 = 2 << 30;
@@ -104,7 +104,13 @@ fn decode_as(bytes: &[u8], format: ImageFormat) -> Result<DynamicImage> {
     let mut limits = Limits::default();
     limits.max_alloc = Some(16 * MOST_PIXELS);
     reader.limits(limits);
-    let mut decoder = reader.into_decoder().map_err(damaged)?;
+    let mut decoder = match reader.into_decoder() {
+        Err(cause @ ImageError::Unsupported(_)) if format == ImageFormat::Tiff => {
+            let image = rare_tiff::decode(bytes).filter(|image| !image.as_bytes().is_empty());
+            return image.ok_or_else(|| damaged(cause));
+        }
+        decoder => decoder.map_err(damaged)?,
+    };
     let (width, height) = decoder.dimensions();
     if !(1..=MOST_PIXELS).contains(&(u64::from(width) * u64::from(height))) {
         return Err(Error::input(format!(

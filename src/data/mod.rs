@@ -9,5 +9,6 @@ pub(crate) mod image;
 pub(crate) mod labels;
 pub(crate) mod npy;
 pub(crate) mod numbers;
+mod rare_tiff;
 pub(crate) mod shipped;
 pub(crate) mod text;

@@ -102,6 +102,18 @@ fn every_kind_of_picture_gives_the_plain_files_result() {
     assert_eq!(record("dct -m roba", &jpeg), record("dct -m roba", &decoded));
 }
 
+/// Pillow 13 wrote each pair of files from one picture.
+#[test]
+fn tiff_with_a_palette_or_with_grey_and_alpha_gives_the_result_of_png() {
+    macro_rules! result {
+        ($name:literal) => {
+            record("smooth -m roba", include_bytes!(concat!("../fixtures/pictures/", $name)))
+        };
+    }
+    assert_eq!(result!("palette.tif"), result!("palette.png"));
+    assert_eq!(result!("grey-alpha.tif"), result!("grey-alpha.png"));
+}
+
 #[test]
 fn coefficients_from_a_spreadsheet_give_the_plain_files_result() {
     let sandbox = Sandbox::new();

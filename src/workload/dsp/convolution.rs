@@ -195,7 +195,7 @@ impl Datapath for Convolution {
         real_sums(level, &pixels, &terms, &mut sums);
         // Casting rounds down from 0 up, and no quotient outside these matters.
         let quotient =
-            |sum: f64| (sum * reciprocal + 0.5 + TIE_TOLERANCE).max(0.0).min(511.0) as i32;
+            |sum: f64| (sum * reciprocal + 0.5 + TIE_TOLERANCE).clamp(0.0, 511.0) as i32;
         let patch = dispatch!(level, _simd => self.patch(tile, &sums, quotient));
         Output { patch: Some(patch), ..Output::default() }
     }
