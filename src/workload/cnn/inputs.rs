@@ -168,12 +168,14 @@ impl Inputs {
     }
 
     /// Does `work` on the inputs at `indices`, which are in order, a batch at a time on all threads.
-    pub(super) fn map_batches<T: Send>(
+    ///
+    /// `work` is told how many of those inputs come before the batch.
+    pub(super) fn for_batches(
         &self,
         graph: &Graph,
         indices: &[usize],
-        work: impl Fn(&mut Executor, &Batch) -> T + Sync,
-    ) -> Result<(Vec<T>, Findings)> {
+        work: impl Fn(&mut Executor, &Batch, usize) + Sync,
+    ) -> Result<Findings> {
         let about = |error: Error| error.about(self.path.display());
         let (encoder, size) = (self.encoder(graph)?, graph.input.size());
         let item_bytes = size * self.element.bytes;
@@ -217,16 +219,14 @@ impl Inputs {
         };
 
         let chunks = indices.chunks(batch_size(indices.len()));
-        let batches = chunks.clone().zip(chunks.map(read)).par_bridge().map_init(
+        chunks.clone().zip(chunks.map(read)).par_bridge().try_for_each_init(
             || Executor::new(graph, Level::current()),
-            |executor, (indices, stored)| {
-                Ok((indices[0], work(executor, &batch_of(indices, &stored?)?)))
+            |executor, (chunk, stored)| {
+                let before = indices.partition_point(|&index| index < chunk[0]);
+                batch_of(chunk, &stored?).map(|batch| work(executor, &batch, before))
             },
-        );
-        let mut results = batches.collect::<Result<Vec<_>>>()?;
-        results.sort_by_key(|&(first, _)| first);
-        let findings = findings.into_inner().expect("no holder of the lock panics");
-        Ok((results.into_iter().map(|(_, result)| result).collect(), findings))
+        )?;
+        Ok(findings.into_inner().expect("no holder of the lock panics"))
     }
 }
 

@@ -12,7 +12,6 @@ use super::inputs::{Findings, Inputs, SHIPPED};
 use super::model::Model;
 use crate::error::{Error, Result};
 use crate::fixed::Format;
-use crate::kernel::Lanes;
 use crate::multiplier::{Design, Stream};
 use crate::network::{Binder, Bound, Datapath, Graph, Histograms, Layer, Recovery};
 use crate::random::{DEFAULT_SEED, Random};
@@ -170,7 +169,7 @@ impl Setup {
             let all: Vec<_> =
                 layers.iter().map(|layer| Mutex::new(Histograms::new(layer))).collect();
             let exact = self.own_network();
-            self.inputs.map_batches(self.graph(), &self.calibration, |executor, batch| {
+            self.inputs.for_batches(self.graph(), &self.calibration, |executor, batch, _| {
                 executor.inspect(batch, &exact, |index, input| {
                     let mut histograms = all[index].lock().expect("no holder of the lock panics");
                     histograms.add(&layers[index], input, batch.len());
@@ -211,17 +210,18 @@ impl Setup {
         advance: &(dyn Fn(f64) + Sync),
     ) -> Result<(Vec<Vec<u8>>, Findings)> {
         let networks: Vec<_> = networks.iter().map(|network| &network[..]).collect();
-        let (batches, findings) =
-            self.inputs.map_batches(self.graph(), indices, |executor, batch| {
-                let logits = executor.logits(batch, &networks);
-                advance(batch.len() as f64 / indices.len() as f64);
-                logits
-            })?;
-        let mut all = vec![Vec::new(); networks.len()];
-        for batch in batches {
-            all.iter_mut().zip(batch).for_each(|(all, logits)| all.extend(logits));
-        }
-        Ok((all, findings))
+        let (graph, all) = (self.graph(), Mutex::new(vec![Vec::new(); networks.len()]));
+        let findings = self.inputs.for_batches(graph, indices, |executor, batch, before| {
+            let logits = executor.logits(batch, &networks);
+            let mut all = all.lock().expect("no holder of the lock panics");
+            for (all, logits) in all.iter_mut().zip(logits) {
+                let start = before * graph.logits.size();
+                all.resize(all.len().max(start + logits.len()), 0);
+                all[start..][..logits.len()].copy_from_slice(&logits);
+            }
+            advance(batch.len() as f64 / indices.len() as f64);
+        })?;
+        Ok((all.into_inner().expect("no holder of the lock panics"), findings))
     }
 
     /// Up to `pairs` operand pairs of a layer, from whole sums on the exact network's activations.
@@ -241,25 +241,27 @@ impl Setup {
     fn sample(&self) -> Result<Vec<Vec<(u8, u32)>>> {
         let (layers, exact) = (&self.graph().layers, self.own_network());
         let [chosen, _] = split(&self.measured, SAMPLED_INPUTS, self.seed);
-        let (batches, _) = self.inputs.map_batches(self.graph(), &chosen, |executor, batch| {
-            let mut inputs = vec![Vec::new(); layers.len()];
-            executor.inspect(batch, &exact, |index, input| {
-                let of_lane = |lane| input.iter().map(|codes: &Lanes| codes.0[lane]).collect();
-                inputs[index] = (0..batch.len()).map(of_lane).collect::<Vec<Vec<u8>>>();
+        // By layer and then input.
+        let activations = Mutex::new(vec![vec![Vec::new(); chosen.len()]; layers.len()]);
+        self.inputs.for_batches(self.graph(), &chosen, |executor, batch, before| {
+            executor.inspect(batch, &exact, |layer, input| {
+                let mut activations = activations.lock().expect("no holder of the lock panics");
+                for lane in 0..batch.len() {
+                    activations[layer][before + lane] = input.iter().map(|x| x.0[lane]).collect();
+                }
             });
-            inputs
         })?;
+        let activations = activations.into_inner().expect("no holder of the lock panics");
         let mut random = Random::new(self.seed);
-        let of_layer = |(index, layer): (usize, &Layer)| {
-            let inputs: Vec<_> = batches.iter().flat_map(|batch| &batch[index]).collect();
+        let of_layer = |(layer, inputs): (&Layer, Vec<Vec<u8>>)| {
             let mut products = Vec::new();
             while products.len() < SAMPLED_PRODUCTS {
-                let input = inputs[random.below(inputs.len() as u64) as usize];
+                let input = &inputs[random.below(inputs.len() as u64) as usize];
                 products.extend(layer.sample(input, &mut random));
             }
             products
         };
-        Ok(layers.iter().enumerate().map(of_layer).collect())
+        Ok(layers.iter().zip(activations).map(of_layer).collect())
     }
 }
 
