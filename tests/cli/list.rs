@@ -23,7 +23,7 @@ fn all_is_every_listed_family() {
 fn a_family_shows_its_ranges_at_the_chosen_width() {
     let t = &json("list abm2 --bits 12")["families"][0]["parameters"][1];
     assert_eq!([&t["key"], &t["values"], &t["default"]], ["t", "0..11", "11"]);
-    assert!(Sandbox::new().stdout("list abm2").contains("Jiang et al., 2016"));
+    assert!(Sandbox::new().stdout("list abm2").contains("Source: Jiang"));
     Sandbox::new().fails("list awtn", 2, &["did you mean 'awtm'"]);
 }
 

@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use rustfft::FftPlanner;
+use rustfft::FftPlannerScalar;
 use rustfft::num_complex::Complex;
 
 use crate::random::{DEFAULT_SEED, Random};
@@ -17,7 +17,7 @@ type Value = Complex<i64>;
 
 /// The SQNR against a floating-point FFT. `multiply` takes a twiddle with 8 fraction bits.
 pub(super) fn sqnr_db(multiply: impl Fn(i64, i64) -> i64) -> f64 {
-    let ideal_fft = FftPlanner::<f64>::new().plan_fft_forward(POINTS);
+    let ideal_fft = FftPlannerScalar::new().plan_fft_forward(POINTS);
     let to_float = |x: &Value| Complex::new(x.re as f64, x.im as f64);
     let mut random = Random::new(DEFAULT_SEED);
     let (mut signal, mut noise) = (0.0, 0.0);
