@@ -1,4 +1,23 @@
 //! Benchmarks approximate multipliers in filters, transforms and neural networks.
+//!
+//! Get a [`Design`] from a spec or from your own [`Multiplier`], run it in a [`Workload`], and read
+//! the [`Record`]s:
+//!
+//! ```
+//! use dspbench::{Design, Options, Workload};
+//!
+//! let drum = Design::parse("drum:k=6", 16)?;
+//! assert_eq!(drum.mul(100, 27)?, 2754);
+//!
+//! let mut options = Options::default();
+//! options.input.push("text".into());
+//! for record in Workload::Smooth.run(&[drum], &options)? {
+//!     println!("{}: {:?} dB", record.input, record.metrics.get("psnr_db"));
+//! }
+//! # Ok::<(), dspbench::Error>(())
+//! ```
+//!
+//! Work runs on rayon's current thread pool. The `dspbench` binary adds cost, sweeps and reports.
 
 #[doc(hidden)]
 pub mod bench;

@@ -99,8 +99,9 @@ fn dct(sheet: &mut Sheet) -> Result<()> {
         let psnr = psnr_db(squared_error(pixels.view(), restored.view()), pixels.len());
         let claim = if mode <= 2 { Claim::Below(VISIBLE_DB) } else { Claim::Above(VISIBLE_DB) };
         sheet.claim("DCT: PSNR, dB", &design, claim, psnr).because_if(
-            mode <= 2,
-            "Full significands avoid the small operands that hurt most. The paper's format is not given.",
+            mode == 2,
+            "The limit of 40 dB is ours, and the paper's number format is not given. Modes 1 and 2 \
+             are far behind the others, as it says.",
         );
     }
     Ok(())

@@ -93,8 +93,7 @@ fn pictures(sheet: &mut Sheet) -> Result<()> {
         ("roba", "smoothing", 40.0, 0.99),
     ] {
         let (design, [psnr, ssim]) = filtered(spec, mask, Scale::Raw)?;
-        (sheet.claim(&format!("{mask}: PSNR, dB"), &design, Claim::Above(least_psnr), psnr))
-            .because_if(mask == "gaussian", "The pictures are not the paper's.");
+        sheet.claim(&format!("{mask}: PSNR, dB"), &design, Claim::Above(least_psnr), psnr);
         sheet.claim(&format!("{mask}: SSIM"), &design, Claim::Above(least_ssim), ssim);
     }
     for mask in ["gaussian", "unsharp", "smoothing"] {
