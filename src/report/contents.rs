@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use indexmap::IndexSet;
+use rayon::prelude::*;
 
 use super::gallery::{Content, Exhibit};
 use super::{Gallery, Table, plot, ranking, records};
@@ -148,15 +149,17 @@ impl<'a> Task<'a> {
             self.network_plots.push(self.named(&name, caption, svg));
         }
         let with_maps = all().filter(|record| record.details.contains_key("heat_map"));
-        for (index, record) in with_maps.take(MOST_ERROR_PLOTS).enumerate() {
+        let with_maps: Vec<_> = with_maps.take(MOST_ERROR_PLOTS).collect();
+        let plotted = with_maps.into_par_iter().enumerate().map(|(index, record)| {
             let plots =
                 [("heat-map", plot::heat_map(record)), ("histogram", plot::histogram(record))];
             let plots = plots.into_iter().filter_map(|(kind, svg)| {
                 let name = format!("{}-{kind}", numbered(index, record));
                 Some(self.named(&name, format!("Errors of {}", described(record)), svg?))
             });
-            self.error_plots.push((record, plots.collect()));
-        }
+            (record, plots.collect())
+        });
+        self.error_plots = plotted.collect();
     }
 
     fn take_exhibits(&mut self, exhibits: &[Arc<Exhibit>]) {

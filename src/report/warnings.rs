@@ -84,8 +84,8 @@ fn line(occurrences: &[(String, &Record)], all: &[Record]) -> String {
     line += &format!(": {first}");
     if occurrences.iter().any(|(warning, _)| warning != first) {
         line += &format!(
-            " (for {} on {}; the records have each case)",
-            record.multiplier, record.input
+            " (for {} at {} bits on {}; the records have each case)",
+            record.multiplier, record.bits, record.input
         );
     }
     line
@@ -121,7 +121,7 @@ mod tests {
         let expected = [
             "every multiplier on quiet: the input is silent",
             "m30, m31, m32 and 7 more on loud: 30.5 % of the samples saturate \
-             (for m30 on loud; the records have each case)",
+             (for m30 at 8 bits on loud; the records have each case)",
         ];
         assert_eq!(warnings(&records), expected);
     }

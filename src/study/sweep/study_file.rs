@@ -130,7 +130,8 @@ fn option(key: &str, value: Value, is_list: bool, folder: &Path) -> Result<Value
 }
 
 fn width(value: Value) -> Result<u32> {
-    let bits = value.as_u64().filter(|bits| (4..=32).contains(bits));
+    let bits = value.as_u64().or_else(|| value.as_str()?.trim().parse().ok());
+    let bits = bits.filter(|bits| (4..=32).contains(bits));
     bits.map(|bits| bits as u32).ok_or_else(|| Error::usage(format!("{value} is not in 4..32")))
 }
 
