@@ -3,6 +3,7 @@
 use super::records::{by_multiplier, finish, mean_cell, name_cells, subject_of_means};
 use super::{Cell, Table, figure};
 use crate::study::ranking::{Place, QUALITY_KEYS, Ranking};
+use crate::study::requirement::Requirement;
 use crate::study::summary::Entry;
 
 const OTHER_KEYS: [&str; 5] = ["drop_points", "energy", "energy_ratio", "area", "depth"];
@@ -90,6 +91,13 @@ pub(super) fn answer(ranking: &Ranking) -> Vec<String> {
         }
         sentences.push(sentence);
     }
+    if ranking.summary.inputs.len() > 1
+        && ranking.places.iter().any(|place| passes_only_on_average(ranking, place))
+    {
+        sentences.push(
+            "The figures are means: some designs pass on average, but not on every input.".into(),
+        );
+    }
     sentences.extend_from_slice(&ranking.notes);
     sentences.extend(uncertainty(ranking));
     sentences
@@ -126,6 +134,15 @@ fn verdict<'a>(ranking: &Ranking<'a>) -> Vec<String> {
         ));
     }
     sentences
+}
+
+fn passes_only_on_average(ranking: &Ranking, place: &Place) -> bool {
+    let passes = |wanted: &Requirement| {
+        place.entry.mean(wanted.key()).is_some_and(|mean| wanted.admits(mean.value))
+    };
+    let fails =
+        |wanted: &Requirement| place.entry.records.iter().any(|record| !wanted.is_met_by(record));
+    ranking.requirements.iter().all(passes) && ranking.requirements.iter().any(fails)
 }
 
 /// How well a network's accuracy is known at the top of the front.

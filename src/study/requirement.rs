@@ -48,13 +48,17 @@ impl Requirement {
 
     /// An undefined figure meets no requirement.
     pub(crate) fn is_met_by(&self, record: &Record) -> bool {
-        record.metrics.get(&self.key).is_some_and(|figure| match self.sign.as_str() {
+        record.metrics.get(&self.key).is_some_and(|figure| self.admits(figure))
+    }
+
+    pub(crate) fn admits(&self, figure: f64) -> bool {
+        match self.sign.as_str() {
             ">=" => figure >= self.bound,
             "<=" => figure <= self.bound,
             ">" => figure > self.bound,
             "<" => figure < self.bound,
             _ => figure == self.bound,
-        })
+        }
     }
 
     /// The records that fall short. It is an error if the requirement concerns none at all.

@@ -21,7 +21,7 @@ const STRIP: f64 = 30.0;
 const HEADROOM: f64 = 14.0;
 
 /// Designs off the front are named only while the plot has fewer labels than this.
-const MOST_LABELS: usize = 44;
+const MOST_LABELS: usize = 36;
 
 /// Beyond this many widths, colours would not be told apart.
 const MOST_WIDTHS: usize = 3;
@@ -150,7 +150,7 @@ fn label(
         let Some(label) = room.place(dot.at, &dot.name, rank(dot)) else { continue };
         count += 1;
         if let Some(leader) = label.leader {
-            canvas.line(&leader, "#aaa", 0.7);
+            canvas.line(&leader, GREY, 0.6);
         }
         canvas.text(label.centre, 0.5, if is_minor { GREY } else { INK }, &dot.name);
     }

@@ -194,8 +194,7 @@ impl Datapath for Convolution {
         let mut sums = vec![0.0; (tile.extent[0] - 1) * stride + tile.extent[1]];
         real_sums(level, &pixels, &terms, &mut sums);
         // Casting rounds down from 0 up, and no quotient outside these matters.
-        let quotient =
-            |sum: f64| (sum * reciprocal + 0.5 + TIE_TOLERANCE).clamp(0.0, 511.0) as i32;
+        let quotient = |sum: f64| (sum * reciprocal + 0.5 + TIE_TOLERANCE).clamp(0.0, 511.0) as i32;
         let patch = dispatch!(level, _simd => self.patch(tile, &sums, quotient));
         Output { patch: Some(patch), ..Output::default() }
     }
