@@ -41,6 +41,12 @@ pub(super) fn multiplier(mut netlist: Netlist, choices: &Choices) -> Outcome<Loa
     let declared =
         if a.signed == Some(true) { a.signed } else { netlist.signed.or(by_name).or(a.signed) };
     let circuit = interpreted(circuit, declared, choices, &mut netlist.notes);
+    let has_top_bit = circuit.outputs().last() != Some(&Net::ZERO);
+    if product.signed == Some(true) && !circuit.format().signed && has_top_bit {
+        netlist.notes.push(
+            "its output is declared signed, but is read as unsigned, as its operands are".into(),
+        );
+    }
     Ok(Loaded::from_circuit(circuit, netlist.notes))
 }
 

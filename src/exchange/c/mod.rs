@@ -27,6 +27,7 @@ const MOST_WORDS: usize = 8_000_000;
 struct Convention {
     format: Format,
     takes_patterns: [bool; 2],
+    result_bits: u32,
 }
 
 struct CFunction {
@@ -63,7 +64,11 @@ pub(super) fn read(path: &Path, text: &str, choices: &Choices) -> Outcome<Loaded
     let workshop = Workshop::new()?;
     compile::build(&workshop, path, text, function.name)?;
     let takes_patterns = function.takes_patterns();
-    let convention = |signed| Convention { format: Format { signed, ..unsigned }, takes_patterns };
+    let convention = |signed| Convention {
+        format: Format { signed, ..unsigned },
+        takes_patterns,
+        result_bits: function.result_bits(),
+    };
     let try_apart = |signed| {
         let trial = Stream::probe(Format { signed, ..unsigned }, 1 << 12);
         compile::try_apart(
@@ -108,12 +113,15 @@ impl Convention {
         })
     }
 
-    /// A signed product may come as a pattern that is not extended. An unsigned one may overshoot.
+    /// A signed product may come as a pattern that is not extended. An unsigned one may overshoot,
+    /// or fall below zero if its type has room to spare.
     fn product(self, result: i64) -> i128 {
         let unused = 64 - self.format.product_bits();
         match self.format.signed {
             true => (result << unused >> unused).into(),
-            false if unused <= 1 => (result as u64).into(),
+            false if self.result_bits <= self.format.product_bits() + 1 => {
+                ((result as u64) << (64 - self.result_bits) >> (64 - self.result_bits)).into()
+            }
             false => result.into(),
         }
     }

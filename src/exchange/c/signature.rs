@@ -123,13 +123,18 @@ impl<'a> Function<'a> {
     /// The ports that the parameters' types imply, if the result's type can hold their product.
     pub(super) fn ports(&self) -> Option<[Port; 2]> {
         let (a, b) = (integer_type(self.parameters[0])?, integer_type(self.parameters[1])?);
-        let room = integer_type(self.result).map_or(64, |result| result.bits);
-        (a.bits + b.bits <= room).then_some([a, b])
+        (a.bits + b.bits <= self.result_bits()).then_some([a, b])
     }
 
-    /// Refuses widths that the parameters' types would cut short without a word.
+    /// The width of the result's type, or 64 if it is not a standard one.
+    pub(super) fn result_bits(&self) -> u32 {
+        integer_type(self.result).map_or(64, |result| result.bits)
+    }
+
+    /// Refuses widths that the function's types would cut short without a word.
     pub(super) fn check_room(&self, format: Format) -> Outcome<()> {
-        for (words, bits) in self.parameters.iter().zip([format.bits, format.bits_b]) {
+        let types = self.parameters.iter().chain([&self.result]);
+        for (words, bits) in types.zip([format.bits, format.bits_b, format.product_bits()]) {
             if integer_type(words).is_some_and(|port| port.bits < bits) {
                 return Err(Fault::new(format!(
                     "{} cannot hold {bits} bits",
@@ -149,7 +154,10 @@ impl<'a> Function<'a> {
 fn integer_type(words: &[&str]) -> Option<Port> {
     let exact = words.iter().find_map(|word| {
         let bits = word.trim_start_matches('u').strip_prefix("int")?.strip_suffix("_t")?;
-        Some(Port { bits: bits.parse().ok()?, signed: !word.starts_with('u') })
+        Some(Port {
+            bits: bits.parse().ok().filter(|bits| (8..=64).contains(bits))?,
+            signed: !word.starts_with('u'),
+        })
     });
     let widths = [("char", 8), ("short", 16), ("long", 64), ("int", 32), ("unsigned", 32)];
     let plain = widths.into_iter().find(|(keyword, _)| words.contains(keyword));

@@ -25,6 +25,7 @@ fn the_format_comes_from_keys_the_name_or_the_types() {
             "static int two(int a, int b) { return a * b; }\nint f(int a, int b) { return two(a, b); }",
             "exact:bits=6",
         ),
+        ("full.c", "int f(uint16_t a, uint16_t b) { return a * b; }", "exact-u:bits=16"),
         (
             "wide.c:signed=0",
             "uint64_t f(uint32_t a, uint32_t b) { return (uint64_t)a * b; }",
