@@ -10,7 +10,7 @@ use super::table::Layout;
 use super::tests::exported;
 use super::{Loaded, blif, table, verilog};
 use crate::fixed::Format;
-use crate::multiplier::{Design, Stream};
+use crate::multiplier::{Design, FAMILIES, Spec, Stream};
 use crate::random::Random;
 
 const EXTREMES: &str = "0 1 -1 2 31 32 33 64 127 128 65535 65536 2147483647 2147483648 -2147483648 \
@@ -51,8 +51,12 @@ fn damaged(sound: &[u8], random: &mut Random) -> Vec<u8> {
     bytes
 }
 
+fn rounds() -> usize {
+    std::env::var("FUZZ_ROUNDS").map_or(1000, |rounds| rounds.parse().unwrap())
+}
+
 fn fuzz(seeds: &[Vec<u8>], read: impl Fn(&[u8]) -> Outcome<Loaded>) {
-    let rounds = std::env::var("FUZZ_ROUNDS").map_or(1000, |rounds| rounds.parse().unwrap());
+    let rounds = rounds();
     let mut random = Random::new(1);
     seeds.iter().for_each(|seed| drop(read(seed).unwrap()));
     let mut accepted = 0;
@@ -102,4 +106,23 @@ fn damaged_tables() {
         let seeds = [false, true].map(|signed| sample(name, signed, as_list));
         fuzz(&seeds, |bytes| table::read(layout, bytes, "t", &Choices::default()));
     }
+}
+
+#[test]
+fn damaged_specs() {
+    let seeds =
+        ["drum:k=3..6,bits=8|16", "abm2:adder=ara8,t=9", "C:/m.v:param.N=8,tie.m=1,shift=2"];
+    let (mut random, mut accepted) = (Random::new(1), 0);
+    for seed in seeds.iter().cycle().take(rounds()) {
+        let text = String::from_utf8_lossy(&damaged(seed.as_bytes(), &mut random)).into_owned();
+        let Ok(spec) = Spec::parse(&text) else { continue };
+        let family = FAMILIES.iter().find(|family| family.name == spec.subject);
+        for keys in spec.combinations.iter().take(8) {
+            accepted += usize::from(match family {
+                Some(family) => family.design(16, keys).is_ok(),
+                None => Choices::parse(keys, verilog::KEYS).is_ok(),
+            });
+        }
+    }
+    assert!(accepted > 0);
 }

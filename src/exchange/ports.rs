@@ -84,7 +84,8 @@ fn buses(ports: Vec<Port>) -> Vec<Port> {
 fn bus_and_index(name: &str) -> Option<(&str, usize)> {
     let name = name.strip_suffix([']', ')', '>', '_']).unwrap_or(name);
     let bus = name.trim_end_matches(|c: char| c.is_ascii_digit());
-    let index = name[bus.len()..].parse().ok()?;
+    let index = name[bus.len()..].parse::<u16>().ok().map(usize::from);
+    let index = if bus.is_empty() { 0 } else { index? };
     Some((bus.strip_suffix(['[', '(', '<', '_']).unwrap_or(bus), index))
 }
 

@@ -34,6 +34,11 @@ pub(in crate::multiplier) fn exact(format: Format) -> Design {
     design
 }
 
+/// The gates of the exact multiplier, so that `*` in a user's Verilog costs the same.
+pub(crate) fn exact_product(gates: &mut Builder, a: &[Net], b: &[Net], signed: bool) -> Vec<Net> {
+    Exact { signed }.wire(gates, a, b)
+}
+
 /// Exact products from other hardware.
 pub(super) fn made_of(format: Format, hardware: impl Hardware + 'static) -> Result<Unit> {
     Ok(Unit { hardware: Arc::new(hardware), ..unit(format) })

@@ -33,7 +33,7 @@ mod vct;
 mod walters;
 
 pub(super) use exact::exact;
-pub(crate) use parts::and_array::multiply as exact_product;
+pub(crate) use exact::exact_product;
 pub(crate) use parts::booth::Digits as BoothDigits;
 pub(crate) use recct::expected_loss;
 
