@@ -31,7 +31,8 @@ pub(super) fn candidates(folder: &Path, keys: &Keys) -> Result<Vec<Candidate>> {
         .map_or(Ok(false), |(key, value)| parse_flag(key, value));
     let runs_c = runs_c.map_err(about)?;
 
-    let (mut files, mut problems) = files_below(folder)?;
+    let mut problems = Vec::new();
+    let mut files = files_below(folder, &mut problems)?;
     // Of two files for one design the first is kept, so those with gates come first.
     files.sort();
     let left_out: Vec<_> = files.extract_if(.., |(kind, _)| *kind == Kind::C && !runs_c).collect();
@@ -95,9 +96,9 @@ fn is_same_hardware(
         || design.circuit().zip(other.circuit()).is_none_or(|(x, y)| x == y)
 }
 
-/// The multiplier files, and an error for each folder below that cannot be listed.
-fn files_below(top: &Path) -> Result<(Vec<(Kind, PathBuf)>, Vec<Error>)> {
-    let (mut files, mut problems) = (Vec::new(), Vec::new());
+/// The multiplier files. A folder that cannot be listed is added to `problems`.
+fn files_below(top: &Path, problems: &mut Vec<Error>) -> Result<Vec<(Kind, PathBuf)>> {
+    let mut files = Vec::new();
     let (mut folders, mut visited) = (vec![top.to_owned()], HashSet::new());
     while let Some(folder) = folders.pop() {
         // Links may lead to a folder twice, or round in a circle.
@@ -120,5 +121,5 @@ fn files_below(top: &Path) -> Result<(Vec<(Kind, PathBuf)>, Vec<Error>)> {
             ));
         }
     }
-    Ok((files, problems))
+    Ok(files)
 }

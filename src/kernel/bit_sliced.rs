@@ -274,6 +274,7 @@ fn execute<S: Simd>(step: &Step, slots: &mut [Plane<S>]) {
 }
 
 #[inline(always)]
+#[expect(clippy::needless_range_loop, reason = "the index picks a half of several slots")]
 fn gate<S: Simd>(cell: Cell, step: &Step, slots: &mut [Plane<S>]) {
     let slot = |pin: usize| step.inputs[pin.min(cell.arity() - 1)] as usize;
     let (a, b, c, d, output) = (slot(0), slot(1), slot(2), slot(3), step.outputs[0] as usize);
@@ -284,6 +285,7 @@ fn gate<S: Simd>(cell: Cell, step: &Step, slots: &mut [Plane<S>]) {
 }
 
 #[inline(always)]
+#[expect(clippy::needless_range_loop, reason = "the index picks a half of several slots")]
 fn full_adder<S: Simd>(terms: usize, step: &Step, slots: &mut [Plane<S>]) {
     let Step { inputs, outputs: [sum, carry], .. } = *step;
     for half in 0..2 {

@@ -68,7 +68,7 @@ fn bad_files_are_refused_with_line_and_cause() {
         (".end\n.names o", "line 5: expected .model"),
     ] {
         let error =
-            refusal("m.blif", &format!(".model m\n.inputs a0 a1 b0 b1\n.outputs o\n{body}\n"), "");
+            refusal("m.blif", format!(".model m\n.inputs a0 a1 b0 b1\n.outputs o\n{body}\n"), "");
         assert!(error.contains(cause), "{body}: {error}");
     }
     let absurd = ".inputs a18446744073709551615 a_18446744073709551615";

@@ -156,7 +156,7 @@ fn bad_netlists_are_refused_with_line_and_cause() {
         ("wire [99999999:0] w;", "the limit is 1 to 65536"),
         ("assign O = {0{A}};", "has 0 bits"),
     ] {
-        let error = refusal("m.v", &module(body), "");
+        let error = refusal("m.v", module(body), "");
         assert!(error.contains(cause), "{body}: {error}");
     }
 }
