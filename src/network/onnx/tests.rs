@@ -98,7 +98,7 @@ fn what_is_not_supported_is_refused_by_name() {
         (|m| m.set("Gemm", "transA", integer(1)), "transA = 1"),
         (|m| m.set("Gemm", "beta", Attribute { kind: 1, ..Attribute::default() }), "beta = 0"),
         (|m| m.graph.outputs[0].name = m.node("Gemm").outputs[0].clone(), "not quantised"),
-        (|m| m.node("Add").inputs[0] = m.node("Conv").outputs[0].clone(), "not quantised"),
+        (|m| m.node("AveragePool").inputs[0] = m.node("Conv").outputs[0].clone(), "not quantised"),
     ];
     let cases =
         of_shipped.map(|case| (SHIPPED, case)).into_iter().chain(of_qdq.map(|case| (QDQ, case)));
