@@ -48,7 +48,8 @@ const TAPS_PER_PASS: usize = 1 << 14;
 /// The most lanes in any block.
 const MOST_LANES: usize = 64;
 
-/// Sets each of `sums` to the sum over `taps`. An unsigned form gets sign and magnitude.
+/// Sets `sums`, of which each of `rows` has an equal part, to the sums over that row's taps. An
+/// unsigned form gets sign and magnitude.
 ///
 /// The form's products must fit `format.product_bits()`, or a lane if that is wider.
 pub(crate) fn closed_form_sums<F: StagedForm, const SIGNED: bool>(
@@ -56,16 +57,14 @@ pub(crate) fn closed_form_sums<F: StagedForm, const SIGNED: bool>(
     form: &F,
     format: Format,
     data: &[i64],
-    taps: &[Tap],
+    rows: &[&[Tap]],
     sums: &mut [i128],
 ) {
     sums.fill(0);
-    for taps in taps.chunks(TAPS_PER_PASS) {
-        if format.bits.max(format.bits_b) <= 16 {
-            dispatch!(level, simd => add_sums::<_, Block32<_>, F, SIGNED>(simd, form, data, taps, sums));
-        } else {
-            dispatch!(level, simd => add_sums::<_, Block64<_>, F, SIGNED>(simd, form, data, taps, sums));
-        }
+    if format.bits.max(format.bits_b) <= 16 {
+        dispatch!(level, simd => add_sums::<_, Block32<_>, F, SIGNED>(simd, form, data, rows, sums));
+    } else {
+        dispatch!(level, simd => add_sums::<_, Block64<_>, F, SIGNED>(simd, form, data, rows, sums));
     }
 }
 
@@ -74,7 +73,7 @@ fn add_sums<S: Simd, B: Block<S>, F: StagedForm, const SIGNED: bool>(
     simd: S,
     form: &F,
     data: &[i64],
-    taps: &[Tap],
+    rows: &[&[Tap]],
     sums: &mut [i128],
 ) {
     // The data's planes, padded so that the last block may read past the end.
@@ -94,14 +93,32 @@ fn add_sums<S: Simd, B: Block<S>, F: StagedForm, const SIGNED: bool>(
             *sign = B::lane(value.sign() ^ coefficient_sign);
         }
     }
+    let outputs = sums.len() / rows.len();
+    for (row, taps) in rows.iter().enumerate() {
+        for taps in taps.chunks(TAPS_PER_PASS) {
+            let sums = &mut sums[row * outputs..][..outputs];
+            add_pass::<S, B, F, SIGNED>(simd, form, [operands, prepared, signs], taps, sums);
+        }
+    }
+}
+
+#[inline(always)]
+fn add_pass<S: Simd, B: Block<S>, F: StagedForm, const SIGNED: bool>(
+    simd: S,
+    form: &F,
+    [operands, prepared, signs]: [&[B::Lane]; 3],
+    taps: &[Tap],
+    sums: &mut [i128],
+) {
     let mut bound = Vec::with_capacity(taps.len());
     for &Tap { offset, coefficient } in taps {
         let times = form.bind(if SIGNED { coefficient } else { coefficient.abs() });
-        bound.push((times, offset, if coefficient < 0 { length } else { 0 }));
+        bound.push((times, offset, if coefficient < 0 { operands.len() } else { 0 }));
     }
 
     let half = B::BITS / 2;
     let zero = B::load(simd, operands).constant(0);
+    let mut lanes = [[B::Lane::default(); MOST_LANES]; 2];
     for (block, sums) in sums.chunks_mut(B::LANES).enumerate() {
         // The wrapped sum and the sum of upper halves together give the true sum.
         let (mut wrapped, mut upper) = (zero, zero);
@@ -117,10 +134,9 @@ fn add_sums<S: Simd, B: Block<S>, F: StagedForm, const SIGNED: bool>(
                 upper = upper + ((term >> half) & low_mask(half) ^ sign);
             }
         }
-        let mut lanes = [[B::Lane::default(); MOST_LANES]; 2];
         upper.store(&mut lanes[0]);
         (wrapped - (upper << half)).store(&mut lanes[1]);
-        for ((sum, upper), lower) in sums.iter_mut().zip(lanes[0]).zip(lanes[1]) {
+        for ((sum, &upper), &lower) in sums.iter_mut().zip(&lanes[0]).zip(&lanes[1]) {
             let (upper, lower): (i64, i64) = (upper.into(), lower.into());
             *sum += match B::BITS {
                 32 => i128::from((upper << half) + lower),

@@ -1,4 +1,4 @@
-//! Weighted sums in double precision, for ideal outputs and for SSIM's window.
+//! Weighted sums in double precision, for ideal outputs.
 
 use fearless_simd::f64x8;
 use fearless_simd::prelude::*;

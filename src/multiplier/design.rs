@@ -157,6 +157,18 @@ impl Design {
         self.model.weighted_sums(level, data, taps, sums);
     }
 
+    /// [`Self::weighted_sums`] for each of `rows` into its equal part of `sums`, which is not
+    /// empty. What depends on the data alone is done once for all.
+    pub(crate) fn matrix_sums(
+        &self,
+        level: Level,
+        data: &[i64],
+        rows: &[&[Tap]],
+        sums: &mut [i128],
+    ) {
+        self.model.matrix_sums(level, data, rows, sums);
+    }
+
     /// As [`Self::weighted_sums`], but a design that corrects a whole FIR sum at once does so.
     pub(crate) fn filter_sums(&self, data: &[i64], taps: &[Tap], sums: &mut [i128]) {
         self.filter_sums_at(Level::current(), data, taps, sums);

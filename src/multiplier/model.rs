@@ -18,6 +18,13 @@ pub(crate) trait Model: Send + Sync {
         sums_from_products(self, data, taps, sums);
     }
 
+    /// See [`super::Design::matrix_sums`].
+    fn matrix_sums(&self, level: Level, data: &[i64], rows: &[&[Tap]], sums: &mut [i128]) {
+        for (taps, sums) in rows.iter().zip(sums.chunks_mut(sums.len() / rows.len())) {
+            self.weighted_sums(level, data, taps, sums);
+        }
+    }
+
     /// How a filter of `taps` taps uses this design, if not as `taps` separate multipliers.
     fn sum_correction(&self, _taps: usize) -> Option<SumCorrection> {
         None
@@ -78,7 +85,11 @@ impl<F: StagedForm, const SIGNED: bool> Model for Formula<F, SIGNED> {
     }
 
     fn weighted_sums(&self, level: Level, data: &[i64], taps: &[Tap], sums: &mut [i128]) {
-        closed_form_sums::<F, SIGNED>(level, &self.form, self.format, data, taps, sums);
+        self.matrix_sums(level, data, &[taps], sums);
+    }
+
+    fn matrix_sums(&self, level: Level, data: &[i64], rows: &[&[Tap]], sums: &mut [i128]) {
+        closed_form_sums::<F, SIGNED>(level, &self.form, self.format, data, rows, sums);
     }
 }
 

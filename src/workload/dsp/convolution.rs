@@ -10,7 +10,7 @@ use serde_json::json;
 
 use super::canvas::Pictures;
 use super::datapath::{Datapath, Output};
-use super::divider::{Divider, Sum};
+use super::divider::{Divider, EXACT_IN_F64, Sum};
 use super::mask::{self, Mask};
 use super::quantiser::TIE_TOLERANCE;
 use super::tile::{Patch, Tile, Tiling};
@@ -43,7 +43,7 @@ pub(super) struct Bound {
 
 /// The narrowest type that holds every sum.
 enum Width {
-    Narrow(Tables<i64>),
+    Narrow(Tables<f64>),
     Wide(Tables<i128>),
 }
 
@@ -104,7 +104,7 @@ impl Convolution {
         let mut sums = Signal::with_capacity(tile.core[0] * tile.core[1]);
         let patch = dispatch!(level, _simd => {
             for row in all.chunks(stride).take(tile.core[0]) {
-                sums.extend(&row[..tile.core[1]], 1.0);
+                T::append(&row[..tile.core[1]], &mut sums);
             }
             self.patch(tile, &all, #[inline(always)] |sum| tables.divider.quotient(sum))
         });
@@ -160,7 +160,7 @@ impl Datapath for Convolution {
         let largest =
             wide.iter().flat_map(|x| x.products.iter()).fold(0, |most, x| x.abs().max(most));
         let (divisor, shift) = (self.mask.divisor(), fit.by + shift);
-        let tables = if largest * (self.mask.values.len() as i128) < i64::MAX.into() {
+        let tables = if largest * (self.mask.values.len() as i128) < EXACT_IN_F64 {
             Width::Narrow(Tables::new(wide, divisor, shift))
         } else {
             Width::Wide(Tables::new(wide, divisor, shift))

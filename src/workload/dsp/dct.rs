@@ -123,12 +123,11 @@ impl Dct {
         saturated.add(dispatch!(level, _simd => fit.all(&centred, &mut data)), data.len());
         for (pass, design) in bound.designs.iter().enumerate() {
             observe(pass, &data);
-            for (place, sums) in sums.chunks_mut(8 * blocks).enumerate() {
+            let rows: [[_; 8]; 8] = array::from_fn(|place| {
                 let weights = weights(&bound.matrix.values, pass, place);
-                let taps: [_; 8] =
-                    array::from_fn(|x| Tap { offset: x * sums.len(), coefficient: weights[x] });
-                design.weighted_sums_at(level, &data, &taps, sums);
-            }
+                array::from_fn(|term| Tap { offset: term * 8 * blocks, coefficient: weights[term] })
+            });
+            design.matrix_sums(level, &data, &rows.each_ref().map(|row| &row[..]), &mut sums);
             let Some(next_shift) = bound.data_shifts.get(pass + 1) else { break };
             let fraction_bits = bound.data_shifts[pass] + bound.matrix.shift;
             let quantiser = self.quantiser.as_ref().filter(|_| pass == 1);

@@ -1,28 +1,40 @@
 //! Rounded division of a mask's sums, exact at any width and without dividing.
 
+use crate::metric::sqnr::Signal;
+
 /// Quotients beyond these give a pixel of 0 or 255 whether they are used as they are or are
 /// subtracted from twice the pixel.
 const LEAST: i32 = -255;
 const MOST: i32 = 510;
 
-/// A type that holds sums of products.
-pub(super) trait Sum:
-    Copy + Default + PartialOrd + std::ops::AddAssign + Into<i128>
-{
+/// Double precision adds whole numbers exactly while their sums stay below this.
+pub(super) const EXACT_IN_F64: i128 = 1 << 53;
+
+/// Adding this leaves the nearest whole number in the low bits, which is quicker than a cast.
+const ROUNDER: f64 = (1u64 << 52) as f64;
+
+/// A type that holds sums of products exactly.
+pub(super) trait Sum: Copy + Default + PartialOrd + std::ops::AddAssign {
     fn saturating_from(wide: i128) -> Self;
 
     /// Near enough for an estimate.
     fn real(self) -> f64;
+
+    fn append(sums: &[Self], signal: &mut Signal);
 }
 
-impl Sum for i64 {
+impl Sum for f64 {
     fn saturating_from(wide: i128) -> Self {
-        wide.clamp(Self::MIN.into(), Self::MAX.into()) as Self
+        wide.clamp(-EXACT_IN_F64, EXACT_IN_F64) as i64 as Self
     }
 
     #[inline(always)]
     fn real(self) -> f64 {
-        self as f64
+        self
+    }
+
+    fn append(sums: &[Self], signal: &mut Signal) {
+        signal.values.extend_from_slice(sums);
     }
 }
 
@@ -33,8 +45,12 @@ impl Sum for i128 {
 
     #[inline(always)]
     fn real(self) -> f64 {
-        let halves = || (self >> 32) as i64 as f64 * (1u64 << 32) as f64;
-        i64::try_from(self).map_or_else(|_| halves(), i64::real)
+        let high = || (self >> 32) as i64 as f64 * (1u64 << 32) as f64;
+        i64::try_from(self).map_or_else(|_| high(), |narrow| narrow as f64)
+    }
+
+    fn append(sums: &[Self], signal: &mut Signal) {
+        signal.extend(sums, 1.0);
     }
 }
 
@@ -65,11 +81,11 @@ impl<T: Sum> Divider<T> {
     /// The quotient, held to the range that can matter.
     #[inline(always)]
     pub(super) fn quotient(&self, sum: T) -> i32 {
-        // Rounding down errs only next to a whole quotient, which is far from any threshold.
-        let estimate = (sum.real() * self.reciprocal - f64::from(LEAST))
-            .max(0.0)
-            .min(f64::from(MOST - LEAST)) as i32;
-        estimate + LEAST + i32::from(sum >= self.thresholds[estimate as usize % 1024])
+        // The estimate is the quotient rounded down. It may err next to a whole quotient, but
+        // that is far from any threshold.
+        let place = sum.real() * self.reciprocal - (f64::from(LEAST) + 0.5);
+        let index = (place.clamp(0.0, f64::from(MOST - LEAST)) + ROUNDER).to_bits() as usize % 1024;
+        index as i32 + LEAST + i32::from(sum >= self.thresholds[index])
     }
 }
 
@@ -89,9 +105,9 @@ mod tests {
                 );
             }
         }
-        let by_three_quarters = Divider::<i64>::new(3.0, -2);
+        let by_three_quarters = Divider::<f64>::new(3.0, -2);
         assert_eq!(
-            [-999, 0, 1, 2, 3].map(|sum| by_three_quarters.quotient(sum)),
+            [-999.0, 0.0, 1.0, 2.0, 3.0].map(|sum| by_three_quarters.quotient(sum)),
             [LEAST, 0, 1, 3, 4]
         );
     }

@@ -108,7 +108,7 @@ impl Fft {
         let (count, length) = (frames.exponents.len(), next.len() / (2 * half));
         // Whole words, in pieces that stay in the first cache.
         let piece = length.min((1024 / count).max(1) * 2 * count);
-        let mut products = [vec![0; piece], vec![0; piece]];
+        let mut products = vec![0; 2 * piece];
         let mut terms = vec![0; piece];
         let (sums, differences) = next.split_at_mut(half * length);
         let outputs = sums.chunks_mut(length).zip(differences.chunks_mut(length));
@@ -149,19 +149,17 @@ impl Bound {
         b: &[i64],
         twiddle: [i64; 2],
         count: usize,
-        products: &mut [Vec<i128>; 2],
+        products: &mut [i128],
         t: &mut [i64],
     ) {
-        for (products, coefficient) in products.iter_mut().zip(twiddle) {
-            let taps = [Tap { offset: 0, coefficient }];
-            self.design.weighted_sums_at(level, b, &taps, &mut products[..b.len()]);
-        }
+        let [real, imaginary] = twiddle.map(|coefficient| [Tap { offset: 0, coefficient }]);
+        self.design.matrix_sums(level, b, &[&real, &imaginary], &mut products[..2 * b.len()]);
         let by = self.design.format().b().magnitude_bits();
         let rounded = |sum: i128| match i64::try_from(sum) {
             Ok(sum) if sum.unsigned_abs() < LARGEST_TERM as u64 => (sum + (1 << (by - 1))) >> by,
             _ => shift(sum, -(by as i32)).clamp(-LARGEST_TERM, LARGEST_TERM) as i64,
         };
-        let words = products[0].chunks(2 * count).zip(products[1].chunks(2 * count));
+        let words = products.chunks(2 * count).zip(products[b.len()..].chunks(2 * count));
         for (t, (by_real, by_imaginary)) in t.chunks_mut(2 * count).zip(words) {
             let (real, imaginary) = t.split_at_mut(count);
             for (t, (rr, ii)) in real.iter_mut().zip(by_real.iter().zip(&by_imaginary[count..])) {
