@@ -138,31 +138,13 @@ impl Header {
             let view = ArrayViewD::from_shape(IxDyn(&reversed), &stored).map_err(Error::input)?;
             stored = view.permuted_axes(axes).iter().copied().collect();
         }
-        Ok(Array { element: self.element, shape: self.shape, stored })
+        Ok(Array { element: self.element, stored })
     }
 }
 
-/// A whole array, with the last index changing fastest.
+/// The values of a whole array, with the last index changing fastest.
 #[derive(Clone, Debug)]
 pub(crate) struct Array {
     pub(crate) element: Element,
-    pub(crate) shape: Vec<usize>,
     pub(crate) stored: Vec<u8>,
-}
-
-impl Array {
-    pub(crate) fn floats(&self) -> impl Iterator<Item = f64> {
-        self.stored.chunks_exact(self.element.bytes).map(|stored| self.element.float(stored))
-    }
-
-    /// The values, exactly. It is an error if one is not a whole number.
-    pub(crate) fn integers(&self) -> Result<Vec<i128>> {
-        let integer = |(index, stored)| {
-            self.element.integer(stored).ok_or_else(|| {
-                let value = self.element.float(stored);
-                Error::input(format!("value {index} is {value}, which is not a whole number"))
-            })
-        };
-        self.stored.chunks_exact(self.element.bytes).enumerate().map(integer).collect()
-    }
 }

@@ -106,29 +106,37 @@ mod tests {
         [MAGIC, &[1, 0], &(header.len() as u16).to_le_bytes(), header.as_bytes(), values].concat()
     }
 
+    fn values<T>(file: &[u8], read: fn(Element, &[u8]) -> T) -> Vec<T> {
+        let Array { element, stored } = decode(file).unwrap();
+        stored.chunks(element.bytes).map(|value| read(element, value)).collect()
+    }
+
+    fn integers(file: Vec<u8>) -> Vec<i128> {
+        values(&file, |element, value| element.integer(value).unwrap())
+    }
+
     #[test]
     fn what_another_writer_stores_is_read_back() {
-        let integers = |file: Vec<u8>| decode(&file).unwrap().integers().unwrap();
         assert_eq!(integers(encode(&[2], &[-128i8, 127])), [-128, 127]);
         assert_eq!(integers(encode(&[2], &[i32::MIN, 7])), [i32::MIN.into(), 7]);
         assert_eq!(integers(encode(&[], &[u64::MAX])), [u64::MAX.into()]);
         assert_eq!(integers(encode(&[1, 2], &[-3.0f32, 65025.0])), [-3, 65025]);
-        assert!(decode(&encode(&[1], &[0.5f64])).unwrap().integers().is_err());
+        assert_eq!(values(&encode(&[1], &[0.5f64]), Element::integer), [None]);
     }
 
     #[test]
     fn byte_order_and_memory_order_are_undone() {
         let stored = [1i16, 4, 2, -5, 3, 600].map(i16::to_be_bytes);
-        let array = decode(&file("'>i2'", "True", "(2L, 3L)", stored.as_flattened())).unwrap();
-        assert_eq!(array.shape, [2, 3]);
-        assert_eq!(array.integers().unwrap(), [1, 2, 3, 4, -5, 600]);
+        let file = file("'>i2'", "True", "(2L, 3L)", stored.as_flattened());
+        assert_eq!(read_header(&mut &file[..]).unwrap().shape, [2, 3]);
+        assert_eq!(integers(file), [1, 2, 3, 4, -5, 600]);
     }
 
     #[test]
     fn half_precision_follows_ieee_754() {
         let stored = [0x3c00u16, 0xc100, 0x7bff, 0x0001].map(u16::to_le_bytes);
-        let array = decode(&file("'<f2'", "False", "(4,)", stored.as_flattened())).unwrap();
-        assert_eq!(array.floats().collect::<Vec<_>>(), [1.0, -2.5, 65504.0, 2f64.powi(-24)]);
+        let file = file("'<f2'", "False", "(4,)", stored.as_flattened());
+        assert_eq!(values(&file, Element::float), [1.0, -2.5, 65504.0, 2f64.powi(-24)]);
     }
 
     #[test]
