@@ -61,7 +61,12 @@ impl Error {
         const NEAR: f64 = 0.7;
         const MOST_LISTED: usize = 12;
         let known: Vec<_> = known.into_iter().collect();
-        let likeness = |other: &str| strsim::jaro_winkler(&name.to_lowercase(), other);
+        let typed = name.to_lowercase();
+        // Jaro's measure misses a slip in a short name, such as two letters exchanged.
+        let likeness = |other: &str| match strsim::osa_distance(&typed, other) {
+            1 if other.len() > 2 => strsim::jaro_winkler(&typed, other).max(NEAR),
+            _ => strsim::jaro_winkler(&typed, other),
+        };
         let nearest = known.iter().rev().max_by(|x, y| likeness(x).total_cmp(&likeness(y)));
         let mut message = format!("unknown {what} '{name}'");
         if (1..=MOST_LISTED).contains(&known.len()) {

@@ -1,9 +1,7 @@
 //! `dspbench sweep`: many multipliers in many workloads, and the cheapest that is good enough.
 
-use std::io;
 use std::path::{Path, PathBuf};
 
-use xxhash_rust::xxh3::xxh3_64;
 
 use super::multipliers::width;
 use super::{Common, Console, OutputFormat, Status, folder};
@@ -110,23 +108,13 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
 fn compute(plan: &Plan, shard: Shard, out: &Path, console: &Console) -> Result<Vec<Record>> {
     file::check_output(&Journal::path(out, shard), &plan.files)?;
     report::prepare_folder(out, &plan.files)?;
-    let journal = Journal::open(out, shard, &build())?;
+    let journal = Journal::open(out, shard)?;
     let (saved, open) = plan.progress(shard, &journal);
-    if journal.outdated > 0 {
-        let count = journal.outdated;
-        console.note(format_args!("dropped {count} results that another build of dspbench saved"));
-    }
     if saved > 0 {
         console.note(format_args!("resuming: {saved} of {} results are saved", saved + open));
     }
     let progress = console.progress("sweep", open);
     plan.run(shard, &journal, &|results| progress.advance(results))
-}
-
-/// Tells this program from any that might compute other results, be it of the same version.
-fn build() -> String {
-    let program: io::Result<_> = std::env::current_exe().and_then(std::fs::read);
-    format!("{} {:016x}", env!("CARGO_PKG_VERSION"), xxh3_64(&program.unwrap_or_default()))
 }
 
 /// Single failures are records, but a workload without any result has not been studied.

@@ -24,6 +24,7 @@ fn keys_set_parameters_width_and_operand_order() {
 fn a_wrong_spec_gets_the_nearest_name_or_the_valid_range() {
     let sandbox = Sandbox::new();
     sandbox.fails("eval --mult mitchel 1 1", 2, &["did you mean 'mitchell'"]);
+    sandbox.fails("eval --mult dms 1 1", 2, &["did you mean 'dsm'"]);
     sandbox.fails("eval --mult drum:m=4 1 1", 2, &["unknown key 'm'", "expected k"]);
     sandbox.fails("eval --mult drum:k=9 --bits 8 1 1", 2, &["k must be 2..8, not 9"]);
     sandbox.fails("eval --mult drum:4 1 1", 2, &["expected key=value"]);

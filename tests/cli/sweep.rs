@@ -278,8 +278,10 @@ fn the_study_and_the_unfinished_sweep_of_the_first_release_still_open() {
     let study = project_file("tests/fixtures/study-1.toml");
     let output = sandbox.run(&format!("sweep {study} --out out"));
     assert_eq!(output.code, Some(0), "{}", output.stderr);
-    let has_read = ["dropped 3 results", "resuming: 3 of"].map(|note| output.stderr.contains(note));
-    assert!(has_read.contains(&true), "{}", output.stderr);
+    assert!(output.stderr.contains("resuming: 3 of"), "{}", output.stderr);
+    // If a correction changes a saved result, raise RESULTS_REVISION, so that it is not served.
+    sandbox.stdout(&format!("sweep {study} --out fresh"));
+    assert_same_records(&sandbox, "out", "fresh");
 
     let combinations = |records: Vec<Record>| -> BTreeSet<_> {
         records

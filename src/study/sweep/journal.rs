@@ -26,9 +26,6 @@ const LONGEST_LINE: u64 = 1 << 24;
 #[derive(Serialize, Deserialize)]
 struct Header {
     dspbench_journal: u64,
-    /// Tells the program that computed the results from any other.
-    #[serde(default)]
-    build: String,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -41,8 +38,6 @@ pub(crate) struct Journal {
     path: PathBuf,
     file: Mutex<File>,
     saved: HashMap<String, Record>,
-    /// The number of results that another build of the program had saved. They are not used.
-    pub(crate) outdated: usize,
 }
 
 impl Journal {
@@ -53,7 +48,7 @@ impl Journal {
     }
 
     /// Opens the journal of `shard` for writing, and reads those of all shards in `folder`.
-    pub(crate) fn open(folder: &Path, shard: Shard, build: &str) -> Result<Self> {
+    pub(crate) fn open(folder: &Path, shard: Shard) -> Result<Self> {
         let path = Self::path(folder, shard);
         let failed = |cause: io::Error| Error::in_file(&path, cause);
         let mut options = File::options();
@@ -63,18 +58,18 @@ impl Journal {
             return Err(Error::in_file(&path, "another sweep is writing to it; use another --out"));
         }
         let mut saved = HashMap::new();
-        let own = read(&file, build).map_err(|error| error.about(path.display()))?;
+        let own = read(&file).map_err(|error| error.about(path.display()))?;
         for other in others(folder, &path) {
-            saved.extend(other.ok().and_then(|f| read(&f, build).ok()).unwrap_or_default().records);
+            saved.extend(other.ok().and_then(|f| read(&f).ok()).unwrap_or_default().records);
         }
         saved.extend(own.records);
 
         // Cutting a file that is open for appending is not possible on every system.
         let cut = |length| File::options().write(true).open(&path)?.set_len(length);
         cut(own.sound_bytes).map_err(failed)?;
-        let journal = Self { path, file: Mutex::new(file), saved, outdated: own.outdated };
+        let journal = Self { path, file: Mutex::new(file), saved };
         if own.sound_bytes == 0 {
-            journal.append(&Header { dspbench_journal: FORMAT, build: build.to_owned() })?;
+            journal.append(&Header { dspbench_journal: FORMAT })?;
         }
         Ok(journal)
     }
@@ -108,10 +103,9 @@ struct Content {
     records: Vec<(String, Record)>,
     /// The length up to the end of the last whole line, or 0 if nothing is worth keeping.
     sound_bytes: u64,
-    outdated: usize,
 }
 
-fn read(file: &File, build: &str) -> Result<Content> {
+fn read(file: &File) -> Result<Content> {
     let mut reader = BufReader::new(file);
     let mut next_line = || -> Result<Vec<u8>> {
         let mut line = Vec::new();
@@ -141,9 +135,6 @@ fn read(file: &File, build: &str) -> Result<Content> {
         content.sound_bytes += line.len() as u64;
         content.records.extend(serde_json::from_slice(&line).map(|l: Line<_>| (l.key, l.record)));
     }
-    if header.build != build {
-        return Ok(Content { outdated: content.records.len(), ..Content::default() });
-    }
     Ok(content)
 }
 
@@ -155,7 +146,7 @@ mod tests {
     #[test]
     fn a_journal_cut_at_any_byte_keeps_its_whole_lines_and_takes_more() {
         let folder = tempfile::tempdir().unwrap();
-        let open = || Journal::open(folder.path(), Shard::WHOLE, "build").unwrap();
+        let open = || Journal::open(folder.path(), Shard::WHOLE).unwrap();
         let [first, second] = ["é", "b"].map(|name| record(name, "x", &[("sqnr_db", 0.1 + 0.2)]));
         open().save("1", &first).unwrap();
         let path = Journal::path(folder.path(), Shard::WHOLE);
@@ -170,13 +161,10 @@ mod tests {
     }
 
     #[test]
-    fn results_of_another_build_are_not_served() {
+    fn a_shard_finds_the_results_of_its_fellows() {
         let folder = tempfile::tempdir().unwrap();
-        let open = |shard: &str, build| Journal::open(folder.path(), shard.parse().unwrap(), build);
-        open("1/2", "old").unwrap().save("1", &Record::default()).unwrap();
-        assert!(open("2/2", "old").unwrap().get("1").is_some());
-        assert!(open("2/2", "new").unwrap().get("1").is_none());
-        let journal = open("1/2", "new").unwrap();
-        assert_eq!((journal.get("1"), journal.outdated), (None, 1));
+        let open = |shard: &str| Journal::open(folder.path(), shard.parse().unwrap()).unwrap();
+        open("1/2").save("1", &Record::default()).unwrap();
+        assert!(open("2/2").get("1").is_some() && open("2/2").get("2").is_none());
     }
 }

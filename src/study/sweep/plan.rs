@@ -17,6 +17,9 @@ use crate::study::cost::Delay;
 use crate::study::errors::{Operands, characterise};
 use crate::workload::Case;
 
+/// Raised with any correction that changes a result, so that saved ones are computed again.
+const RESULTS_REVISION: u32 = 1;
+
 pub(crate) struct Plan {
     pub(super) stages: Vec<Stage>,
     delay: Delay,
@@ -88,7 +91,7 @@ impl Plan {
         let key = |contender: &Contender| {
             let design = contender.design.as_ref().ok();
             let design = design.map(|design| (design.name(), design.identity()));
-            hash(&format!("{shared} {:?} {design:?}", contender.key()))
+            hash(&format!("{RESULTS_REVISION} {shared} {:?} {design:?}", contender.key()))
         };
         let keys = contenders.par_iter().map(key).collect();
         let first = self.stages.last().map_or(0, |last| last.first + last.keys.len());
@@ -98,7 +101,7 @@ impl Plan {
     /// The same for all shards of one study, and for no others.
     pub(crate) fn identity(&self) -> String {
         let keys: String = self.stages.iter().flat_map(|stage| &stage.keys).cloned().collect();
-        hash(&(keys + env!("CARGO_PKG_VERSION")))
+        hash(&keys)
     }
 
     /// How many of the results of `shard` are saved already, and how many are still to compute.
