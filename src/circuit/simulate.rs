@@ -1,6 +1,6 @@
 //! Plain bit-sliced simulation: one word holds one net for 64 operand pairs.
 
-use super::{Circuit, Gate, Net};
+use super::{Circuit, Gate};
 
 pub(super) const PAIRS_PER_WORD: usize = 64;
 
@@ -36,7 +36,7 @@ impl Circuit {
         for (a, b) in a.chunks(PAIRS_PER_WORD).zip(b.chunks(PAIRS_PER_WORD)) {
             let nets = self.settle(a, b);
             products.extend((0..a.len()).map(|pair| {
-                let bit = |net: &Net| i128::from(nets[net.index()] >> pair & 1);
+                let bit = |net: &super::Net| i128::from(nets[net.index()] >> pair & 1);
                 let pattern = self.outputs.iter().rev().fold(0, |word, net| word << 1 | bit(net));
                 if self.format.signed { pattern << unused >> unused } else { pattern }
             }));

@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-
 use super::multipliers::width;
 use super::{Common, Console, OutputFormat, Status, folder};
 use crate::data::file;

@@ -50,7 +50,7 @@ impl Stream {
         let mut random = Random::new(0);
         let mut stream = Self::drawn(format, samples, |port| {
             random.within(port.native_range())
-                >> random.within(0..=1) * random.below(port.bits.into()) as i64
+                >> (random.within(0..=1) * random.below(port.bits.into()) as i64)
         });
         let corners = format.b().corners();
         for a in format.a().corners() {

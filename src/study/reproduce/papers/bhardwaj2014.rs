@@ -48,7 +48,7 @@ fn experiments(sheet: &mut Sheet) -> Result<()> {
     let sample = from(&design, 1).against_a_sample_of(10_000);
     sheet.number("circuit: within 1 %, %", &design, "98.56", accepted(&sample));
     // With no upper halves, the other two blocks give only their forced ones.
-    let block = design.mul(0xDB, 0xE7)? - (2 * 0xF0 << 8);
+    let block = design.mul(0xDB, 0xE7)? - 2 * 0xF000;
     sheet.number("Fig. 2: the block 219 x 231", &design, "50173", block as f64);
     let example = Sample::of_all(&design, &[(0xAEDB, 0xB6E7)].into_iter().collect());
     sheet.number("example: relative error, %", &design, "0.0056", example.mean(Outcome::percent));

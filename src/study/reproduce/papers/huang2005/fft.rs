@@ -65,7 +65,7 @@ fn transform(input: &[Value], multiply: &impl Fn(i64, i64) -> i64) -> Vec<Value>
 /// An 8-point transform without a multiplier: the root of a half is 181/256.
 fn radix_8(x: [Value; 8]) -> [Value; 8] {
     let quarter_turn = |x: Value| Value::new(x.im, -x.re);
-    let eighth_turn = |x: Value| Value::new((x.re + x.im) * 181 >> 8, (x.im - x.re) * 181 >> 8);
+    let eighth_turn = |x: Value| Value::new(((x.re + x.im) * 181) >> 8, ((x.im - x.re) * 181) >> 8);
     let radix_4 = |[a, b, c, d]: [Value; 4]| {
         let turned = quarter_turn(b - d);
         [a + c + b + d, a - c + turned, a + c - b - d, a - c - turned]
