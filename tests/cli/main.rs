@@ -13,6 +13,7 @@ mod list;
 mod media;
 mod report;
 mod reproduce;
+mod results;
 mod run;
 mod runtimes;
 mod sweep;

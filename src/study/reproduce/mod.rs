@@ -59,11 +59,4 @@ mod tests {
             assert_every_difference_has_a_reason(Paper::find(name).unwrap());
         }
     }
-
-    #[test]
-    #[ignore = "slow: hundreds of millions of products"]
-    fn every_paper_is_reproduced() {
-        assert_eq!(PAPERS.len(), 19);
-        PAPERS.iter().for_each(assert_every_difference_has_a_reason);
-    }
 }

@@ -1,0 +1,58 @@
+//! The files in `results/` are what the product computes today.
+
+use std::collections::BTreeMap;
+
+use crate::common::{Sandbox, project_file};
+
+type Row = BTreeMap<String, String>;
+
+fn rows(text: &str) -> Vec<Row> {
+    csv::Reader::from_reader(text.as_bytes()).deserialize().map(Result::unwrap).collect()
+}
+
+fn stored(name: &str) -> Vec<Row> {
+    rows(
+        &std::fs::read_to_string(format!("{}/results/{name}", env!("CARGO_MANIFEST_DIR"))).unwrap(),
+    )
+}
+
+/// Numbers may differ in their last bits, since logarithms and sines come from the system.
+fn assert_is_stored(fresh: &Row, stored: &Row) {
+    for (key, value) in fresh {
+        let is_near = match (value.parse::<f64>(), stored[key].parse::<f64>()) {
+            (Ok(x), Ok(y)) => (x - y).abs() <= 1e-9 * x.abs(),
+            _ => false,
+        };
+        assert!(is_near || *value == stored[key], "run results/regenerate: {key} in {fresh:?}");
+    }
+}
+
+#[test]
+#[ignore = "slow: every workload on all shipped inputs"]
+fn a_part_of_the_standard_study_is_current() {
+    let (sandbox, study) = (Sandbox::new(), project_file("results/standard.toml"));
+    sandbox.run(&format!("sweep {study} -m abm2:bits=16 -m cct:bits=8 --no-baselines --out out"));
+    let (fresh, stored) = (rows(&sandbox.read("out/records.csv")), stored("standard.csv"));
+    // Six signals twice, seven pictures three times, the network and the error statistics.
+    assert_eq!(fresh.len(), 2 * (12 + 21 + 1 + 1));
+    for row in &fresh {
+        let is_same = |other: &&Row| {
+            ["workload", "multiplier", "bits", "input"].iter().all(|&key| other[key] == row[key])
+        };
+        assert_is_stored(row, stored.iter().find(is_same).unwrap());
+    }
+}
+
+/// A figure with no reason to differ must match, so each of those is a test of a model.
+#[test]
+#[ignore = "slow: hundreds of millions of products"]
+fn the_reproduction_is_current_and_every_difference_has_a_reason() {
+    let fresh = rows(&Sandbox::new().stdout("reproduce --format csv"));
+    let stored = stored("reproduction.csv");
+    assert_eq!(fresh.len(), stored.len());
+    assert_eq!(fresh.chunk_by(|x, y| x["paper"] == y["paper"]).count(), 19);
+    for (fresh, stored) in fresh.iter().zip(&stored) {
+        assert!(fresh["verdict"] == "match" || !fresh["reason"].is_empty(), "{fresh:?}");
+        assert_is_stored(fresh, stored);
+    }
+}
