@@ -5,11 +5,13 @@ use std::path::Path;
 
 use super::multipliers::OneMultiplier;
 use super::{Console, OutputFormat, Status};
+use crate::data::text;
 use crate::error::{Error, Result};
 use crate::multiplier::Design;
 use crate::report::{Cell, Table};
 
 const LONGEST_LINE: usize = 4096;
+const MOST_DECODED_BYTES: u64 = 64 << 20;
 
 /// Print one product, or one for each "a b" line of standard input
 #[derive(clap::Args)]
@@ -71,8 +73,25 @@ impl Answers<'_> {
     }
 }
 
+/// Text that starts as UTF-16 or with old Mac line ends comes from a file, and is decoded whole.
+fn standard_input() -> Result<BufReader<Box<dyn Read>>> {
+    let reader = |source: Box<dyn Read>| BufReader::with_capacity(1 << 16, source);
+    let mut input = reader(Box::new(io::stdin()));
+    let start = input.fill_buf().map_err(Error::input)?;
+    let has_bare_return = start.array_windows().any(|&[x, y]| x == b'\r' && y != b'\n');
+    if !start.contains(&0) && !has_bare_return {
+        return Ok(input);
+    }
+    let mut bytes = Vec::new();
+    input.take(MOST_DECODED_BYTES + 1).read_to_end(&mut bytes).map_err(Error::input)?;
+    if bytes.len() as u64 > MOST_DECODED_BYTES {
+        return Err(Error::input(format!("over {MOST_DECODED_BYTES} bytes, and not UTF-8 lines")));
+    }
+    Ok(reader(Box::new(io::Cursor::new(text::decode(&bytes)?.into_owned()))))
+}
+
 fn answer_lines(design: &Design, answers: &mut Answers) -> Result<()> {
-    let mut input = BufReader::with_capacity(1 << 16, io::stdin());
+    let mut input = standard_input().map_err(|error| error.about("standard input"))?;
     let mut line = Vec::new();
     for number in 1.. {
         // A simulator that writes a line and waits must get its answer before we wait for more.
@@ -96,9 +115,6 @@ fn answer_lines(design: &Design, answers: &mut Answers) -> Result<()> {
 fn operands(line: &[u8]) -> Result<Option<(i64, i64)>> {
     if line.len() > LONGEST_LINE {
         return Err(Error::input(format!("longer than {LONGEST_LINE} bytes")));
-    }
-    if line.contains(&0) {
-        return Err(Error::input("not plain text; UTF-16 must be converted to UTF-8"));
     }
     let line = String::from_utf8_lossy(line);
     let content = line.trim_start_matches('\u{feff}').split('#').next().unwrap_or("").trim();

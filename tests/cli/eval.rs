@@ -37,13 +37,18 @@ fn an_operand_outside_its_port_is_refused() {
     Sandbox::new().fails("eval --mult mitchell --bits 8 3 -1", 1, &["b = -1", "0..255"]);
 }
 
-fn piped(arguments: &str, input: &str) -> Output {
+fn piped(arguments: &str, input: impl Into<Vec<u8>>) -> Output {
     Output::of(Sandbox::new().command(arguments).write_stdin(input))
 }
 
 #[test]
 fn standard_input_gives_a_product_for_each_line_however_it_was_saved() {
-    for input in ["3 3\n-6 12\n", "\u{feff}# a, b\r\n3,3\r\n\r\n  -6\t+12 # last"] {
+    for input in [
+        "3 3\n-6 12\n",
+        "3 3\r-6 12\r",
+        "3\0 \x003\0\n\0-\x006\0 \x001\x002\0\n\0",
+        "\u{feff}# a, b\r\n3,3\r\n\r\n  -6\t+12 # last",
+    ] {
         assert_eq!(piped("eval --mult roba", input).stdout, "8\n-64\n", "{input:?}");
     }
     assert_eq!(piped("eval --mult roba --format csv", "3 3\n").stdout, "a,b,product\n3,3,8\n");
@@ -54,7 +59,7 @@ fn a_bad_line_is_named_after_the_products_before_it() {
     for (line, cause) in
         [("1 2 3", "two decimal"), ("0x10 1", "two decimal"), ("300 1", "-128..127")]
     {
-        let output = piped("eval --mult roba --bits 8", &format!("3 3\n{line}\n6 6\n"));
+        let output = piped("eval --mult roba --bits 8", format!("3 3\n{line}\n6 6\n"));
         assert_eq!((output.code, output.stdout.as_str()), (Some(1), "8\n"), "{line}");
         assert!(output.stderr.contains("line 2") && output.stderr.contains(cause), "{line}");
     }
