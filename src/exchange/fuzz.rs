@@ -1,6 +1,6 @@
 //! Sound files, damaged at random: each must give a working design or an error, and never a panic.
 //!
-//! `FUZZ_ROUNDS=1000000 cargo test --lib fuzz` carries the same sequence much further.
+//! `DSPBENCH_FUZZ=1000 cargo test --lib fuzz` carries the same sequence much further.
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
@@ -11,7 +11,7 @@ use super::tests::exported;
 use super::{Loaded, blif, table, verilog};
 use crate::fixed::Format;
 use crate::multiplier::{Design, FAMILIES, Spec, Stream};
-use crate::random::Random;
+use crate::random::{Random, fuzz_cases};
 
 const EXTREMES: &str = "0 1 -1 2 31 32 33 64 127 128 65535 65536 2147483647 2147483648 -2147483648 \
     9223372036854775807 -9223372036854775808 340282366920938463463374607431768211455 1e999 nan é \u{feff} \n \\ \"";
@@ -52,7 +52,7 @@ fn damaged(sound: &[u8], random: &mut Random) -> Vec<u8> {
 }
 
 fn rounds() -> usize {
-    std::env::var("FUZZ_ROUNDS").map_or(1000, |rounds| rounds.parse().unwrap())
+    fuzz_cases(1000) as usize
 }
 
 fn fuzz(seeds: &[Vec<u8>], read: impl Fn(&[u8]) -> Outcome<Loaded>) {
