@@ -10,7 +10,6 @@ use crate::random::DEFAULT_SEED;
 use crate::report::{self, Report};
 use crate::study::errors::{self, Operands, SAMPLES};
 use crate::study::requirement::Requirement;
-use crate::study::sweep::file_of;
 
 /// Three deviations then nearly fill the range, so that few operands are clipped.
 const DEFAULT_SIGMA: f64 = 0.25;
@@ -93,7 +92,7 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
             "--workload takes at most {MOST_WORKLOAD_PAIRS} --samples"
         )));
     }
-    let design_files = args.multipliers.mult.iter().filter_map(|spec| file_of(spec));
+    let design_files = args.multipliers.files();
     let inputs: Vec<_> = source.iter().flat_map(|x| x.files()).chain(design_files).collect();
     args.out.iter().try_for_each(|out| report::prepare_folder(out, &inputs))?;
 

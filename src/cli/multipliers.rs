@@ -1,9 +1,12 @@
 //! The flags that name multipliers.
 
+use std::path::PathBuf;
+
 use super::Console;
 use crate::error::Result;
 use crate::multiplier::Design;
 use crate::select::select;
+use crate::study::sweep::file_of;
 
 /// The width of built-in designs in commands that have no workload to take one from.
 pub(super) const DEFAULT_BITS: u32 = 16;
@@ -32,6 +35,11 @@ impl Multipliers {
             console.note(format_args!("skipped {reason}"));
         }
         Ok(selection.designs)
+    }
+
+    /// The files and folders that the specs name, which no output may replace.
+    pub(super) fn files(&self) -> impl Iterator<Item = PathBuf> {
+        self.mult.iter().filter_map(|spec| file_of(spec))
     }
 }
 

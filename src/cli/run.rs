@@ -14,7 +14,7 @@ use crate::report::{self, Gallery, MediaFolder, Report};
 use crate::study::cost::{self, Delay};
 use crate::study::ranking::{COST_KEYS, check_ahead};
 use crate::study::requirement::Requirement;
-use crate::study::sweep::{Choices, file_of};
+use crate::study::sweep::Choices;
 use crate::workload::{self, Case, Keep, Media, Options, Outcome, Workload};
 
 /// Run multipliers in a workload, and compare their outputs with exact arithmetic
@@ -138,7 +138,7 @@ impl Args {
     /// The user's files, which no output may replace.
     fn files(&self, tasks: &[Task]) -> Vec<PathBuf> {
         let cases = tasks.iter().flat_map(|task| &task.cases).flat_map(|case| case.files());
-        let designs = self.multipliers.mult.iter().filter_map(|spec| file_of(spec));
+        let designs = self.multipliers.files();
         let distinct: BTreeSet<_> = cases.chain(designs).collect();
         distinct.into_iter().collect()
     }

@@ -8,7 +8,6 @@ use super::{Common, Console, Status, cnn, folder};
 use crate::error::{Error, Result};
 use crate::report::{self, Cell, Report, Table};
 use crate::study::cost::Delay;
-use crate::study::sweep::file_of;
 use crate::study::tune::{Request, Tuned, tune};
 use crate::workload::cnn::Setup;
 use crate::workload::{self, Options, Workload};
@@ -69,7 +68,7 @@ pub(super) fn run(mut args: Args, common: &Common, console: &Console) -> Result<
         return Err(Error::usage("tune takes one --input"));
     };
     let mut inputs = setup.files();
-    inputs.extend(args.multipliers.mult.iter().filter_map(|spec| file_of(spec)));
+    inputs.extend(args.multipliers.files());
     if let Some(path) = &args.out {
         report::prepare_folder(path, &inputs)?;
     }
