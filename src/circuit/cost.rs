@@ -1,7 +1,7 @@
 //! Size, depth and switching of a circuit: estimates for ranking designs, not watts.
 
-use super::simulate::PAIRS_PER_WORD;
-use super::{Circuit, Net};
+use super::Circuit;
+use crate::kernel::Level;
 
 /// How long a gate takes in simulation.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
@@ -51,7 +51,7 @@ impl Circuit {
 
     /// Applies pairs of native operands in order, starting settled on 0 x 0.
     pub(crate) fn switching(&self, a: &[i64], b: &[i64], delay: Delay) -> Switching {
-        let changes = self.changes_per_net(a, b, delay);
+        let changes = self.changes_per_net(Level::current(), a, b, delay);
         let areas =
             (0..self.first_gate()).map(|_| 0.0).chain(self.gates.iter().map(|g| g.cell.area()));
         let weights =
@@ -60,39 +60,6 @@ impl Circuit {
             changes.iter().zip(weights).map(|(&count, weight)| count as f64 * weight).sum();
         let toggles: u64 = changes[self.first_gate()..].iter().sum();
         Switching { toggles: toggles as f64 / a.len() as f64, energy: energy / a.len() as f64 }
-    }
-
-    fn changes_per_net(&self, a: &[i64], b: &[i64], delay: Delay) -> Vec<u64> {
-        let mut changes = vec![0; self.net_count()];
-        let mut settled = self.settle(&[], &[]);
-        for (a, b) in a.chunks(PAIRS_PER_WORD).zip(b.chunks(PAIRS_PER_WORD)) {
-            let in_use = u64::MAX >> (PAIRS_PER_WORD - a.len());
-            let mut count = |from: &[u64], to: &[u64]| {
-                for ((changes, from), to) in changes.iter_mut().zip(from).zip(to) {
-                    *changes += u64::from(((from ^ to) & in_use).count_ones());
-                }
-            };
-            // Each pair starts from where the pair before it settled.
-            let earlier = std::mem::replace(&mut settled, self.settle(a, b));
-            let mut nets: Vec<_> = settled
-                .iter()
-                .zip(earlier)
-                .map(|(now, earlier)| now << 1 | earlier >> 63)
-                .collect();
-            if delay == Delay::Zero {
-                count(&nets, &settled);
-                continue;
-            }
-            let mut next = nets.clone();
-            while nets != settled {
-                let inputs = Net::FIRST_INPUT..self.first_gate();
-                next[inputs.clone()].copy_from_slice(&settled[inputs]);
-                self.gates().for_each(|(net, gate)| next[net.index()] = gate.output(&nets));
-                count(&nets, &next);
-                std::mem::swap(&mut nets, &mut next);
-            }
-        }
-        changes
     }
 }
 
@@ -113,7 +80,6 @@ mod tests {
 
     #[test]
     fn only_unit_delay_counts_a_glitch() {
-        // Longer than one word, so that the hand-over between words counts too.
         let a: Vec<_> = (1..=150).map(|step| step % 2).collect();
         let switching = |delay| hazard().switching(&a, &[0; 150], delay);
         assert_eq!(switching(Delay::Zero).toggles, 1.0);

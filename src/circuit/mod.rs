@@ -9,7 +9,9 @@ mod heap;
 mod logic;
 mod netlist;
 mod program;
+#[cfg(test)]
 mod simulate;
+mod toggles;
 
 pub(crate) use builder::Builder;
 pub(crate) use cell::Cell;

@@ -1,11 +1,10 @@
-//! Plain bit-sliced simulation: one word holds one net for 64 operand pairs.
+//! Plain simulation, which tests hold the fast kernels to: a word is one net for 64 operand pairs.
 
 use super::{Circuit, Gate};
 
-pub(super) const PAIRS_PER_WORD: usize = 64;
+const PAIRS_PER_WORD: usize = 64;
 
 impl Gate {
-    #[inline]
     pub(super) fn output(&self, nets: &[u64]) -> u64 {
         let [a, b, c, d] = self.pins;
         self.cell.apply([nets[a.index()], nets[b.index()], nets[c.index()], nets[d.index()]])
@@ -29,7 +28,6 @@ impl Circuit {
     }
 
     /// The products of native operands, the slow and obvious way.
-    #[cfg(test)]
     pub(crate) fn evaluate(&self, a: &[i64], b: &[i64]) -> Vec<i128> {
         let unused = 128 - self.outputs.len();
         let mut products = Vec::new();
