@@ -60,6 +60,7 @@ impl Workload {
 
     /// Checks `options`, reads the coefficients or model, and lists the inputs without decoding them.
     pub(crate) fn cases(self, options: &Options) -> Result<Vec<Box<dyn Case>>> {
+        crate::kernel::keep_freed_memory();
         match self {
             Self::Cnn => cnn::cases(options),
             _ => dsp::plan(self, options)?.cases(options),
