@@ -20,14 +20,15 @@ impl Fit {
     #[inline(always)]
     pub(crate) fn all<T: Copy + Into<i128>>(self, values: &[T], fitted: &mut [i64]) -> usize {
         let (left, right) = (self.by.max(0), (-self.by).max(0));
-        let mut is_narrow = left < 62 && right < 62;
+        // The bits of all lower and all upper halves that are not copies of the sign.
+        let (mut lower, mut upper) = (0, 0);
         for (word, &value) in fitted.iter_mut().zip(values) {
             *word = value.into() as i64;
-            is_narrow &=
-                i128::from(*word << (left + 2).min(63) >> (left + 2).min(63)) == value.into();
+            lower |= *word ^ *word >> 63;
+            upper |= (value.into() >> 64) as i64 ^ *word >> 63;
         }
         let mut saturated = 0;
-        if is_narrow {
+        if left < 62 && right < 62 && upper == 0 && lower >> (61 - left) == 0 {
             let (half, (least, most)) = (1 << right >> 1, self.port.range().into_inner());
             for word in fitted {
                 let shifted = ((*word << left) + half) >> right;

@@ -4,8 +4,8 @@ use std::ops::AddAssign;
 
 use super::{Level, dispatch};
 
-/// Pixels are looked up this many at a time, so that their products stay in the first cache.
-const STRIP: usize = 1024;
+/// The sums that stay in registers while all places of a coefficient are added.
+const BLOCK: usize = 32;
 
 /// One of a mask's distinct values.
 pub(crate) struct Coefficient<T> {
@@ -17,28 +17,32 @@ pub(crate) struct Coefficient<T> {
 
 /// The sum over the window whose first corner is each pixel, in rows of `stride` pixels.
 ///
-/// Where a window passes the right or the lower edge, the sum means nothing.
+/// Where a window passes the right edge, the sum means nothing. The sums end with the last window.
 pub(crate) fn window_sums<T: Copy + Default + AddAssign>(
     level: Level,
     pixels: &[u8],
     stride: usize,
     coefficients: &[Coefficient<T>],
 ) -> Vec<T> {
-    let mut sums = vec![T::default(); pixels.len()];
-    let mut looked_up = [T::default(); STRIP];
-    dispatch!(level, _simd => for (strip, pixels) in pixels.chunks(STRIP).enumerate() {
-        for Coefficient { products, places } in coefficients {
-            let looked_up = &mut looked_up[..pixels.len()];
-            for (product, &pixel) in looked_up.iter_mut().zip(pixels) {
-                *product = products[usize::from(pixel)];
-            }
+    let places = coefficients.iter().flat_map(|coefficient| &coefficient.places);
+    let reach = places.map(|(row, column)| row * stride + column).max().unwrap_or(0);
+    let length = pixels.len().saturating_sub(reach).next_multiple_of(BLOCK);
+    let (mut sums, mut looked_up) =
+        (vec![T::default(); length], vec![T::default(); length + reach]);
+    dispatch!(level, _simd => for Coefficient { products, places } in coefficients {
+        let products: &[T; 256] = products;
+        for (product, &pixel) in looked_up.iter_mut().zip(pixels) {
+            *product = products[usize::from(pixel)];
+        }
+        for (block, sums) in sums.as_chunks_mut::<BLOCK>().0.iter_mut().enumerate() {
+            let mut totals = *sums;
             for (row, column) in places {
-                let (start, offset) = (strip * STRIP, row * stride + column);
-                let terms = looked_up.get(offset.saturating_sub(start)..).unwrap_or_default();
-                for (sum, &term) in sums[start.saturating_sub(offset)..].iter_mut().zip(terms) {
-                    *sum += term;
+                let terms = &looked_up[block * BLOCK + row * stride + column..][..BLOCK];
+                for lane in 0..BLOCK {
+                    totals[lane] += terms[lane];
                 }
             }
+            *sums = totals;
         }
     });
     sums

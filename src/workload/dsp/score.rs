@@ -98,7 +98,7 @@ impl Gap {
         let patches = x.patch.as_ref().zip(y.patch.as_ref());
         Self {
             noise: if y.sums.values.is_empty() { 0.0 } else { x.sums.distance(level, &y.sums) },
-            squared_error: patches.map_or(0, |(x, y)| squared_error(x.core(), y.core())),
+            squared_error: patches.map_or(0, |(x, y)| squared_error(level, x.core(), y.core())),
             similarity: 0.0,
         }
     }

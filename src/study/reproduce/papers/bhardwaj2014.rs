@@ -8,6 +8,7 @@ use ndarray::{Array2, ArrayView2, Axis};
 use super::prelude::*;
 use crate::data::image;
 use crate::data::shipped::{Content, PICTURES};
+use crate::kernel::Level;
 use crate::metric::psnr::{psnr_db, squared_error};
 
 pub(super) const PAPER: Paper = Paper {
@@ -96,7 +97,8 @@ fn dct(sheet: &mut Sheet) -> Result<()> {
             plane = along_rows(&design, &plane, matrix).reversed_axes();
         }
         let restored = plane.mapv(|x| x.round() as u8);
-        let psnr = psnr_db(squared_error(pixels.view(), restored.view()), pixels.len());
+        let psnr =
+            psnr_db(squared_error(Level::current(), pixels.view(), restored.view()), pixels.len());
         let claim = if mode <= 2 { Claim::Below(VISIBLE_DB) } else { Claim::Above(VISIBLE_DB) };
         sheet.claim("DCT: PSNR, dB", &design, claim, psnr).because_if(
             mode == 2,
