@@ -25,7 +25,8 @@ pub(crate) struct Datapath {
 pub(crate) struct Binder {
     design: Design,
     datapath: Datapath,
-    built: Vec<(Products, Arc<Tables>)>,
+    /// Each with the products' errors, if bias recovery needs them.
+    built: Vec<(Arc<Tables>, Vec<Vec<f64>>)>,
 }
 
 impl Binder {
@@ -33,18 +34,18 @@ impl Binder {
         Self { design, datapath, built: Vec::new() }
     }
 
-    /// With `calibration`, each channel's mean error on it is taken off the bias.
+    /// With `calibration`, for all layers or none, each channel's mean error is taken off the bias.
     pub(crate) fn bind(&mut self, layer: &Layer, calibration: Option<&Histograms>) -> Bound {
         let Datapath { operands, scale, replaces_weights } = self.datapath;
         let key = Key::new(layer, Feeds::new(layer, self.design.format(), operands, scale));
         let index = self.built.iter().position(|known| known.0.key == key).unwrap_or_else(|| {
             let products = Products::new(&self.design, key, replaces_weights);
-            let tables = Arc::new(products.tables());
-            self.built.push((products, tables));
+            let errors = if calibration.is_some() { products.errors() } else { Vec::new() };
+            self.built.push((Arc::new(products.tables()), errors));
             self.built.len() - 1
         });
-        let (products, tables) = &self.built[index];
-        Bound::new(layer, tables.clone(), calibration.map(|counts| (counts, products.errors())))
+        let (tables, errors) = &self.built[index];
+        Bound::new(layer, tables.clone(), calibration.map(|counts| (counts, &errors[..])))
     }
 }
 
@@ -70,7 +71,7 @@ impl Bound {
     fn new(
         layer: &Layer,
         tables: Arc<Tables>,
-        calibration: Option<(&Histograms, Vec<Vec<f64>>)>,
+        calibration: Option<(&Histograms, &[Vec<f64>])>,
     ) -> Self {
         let Tables { key, planes, floors, zero_bits, point, .. } = &*tables;
         let input_offset = i64::from(layer.input_zero) - key.feeds.data.origin(layer.input_zero);
@@ -138,12 +139,14 @@ impl Bound {
         let codes = dispatch!(level, _simd => code_range(input, padding, lanes));
         let (taps, positions) = (layer.taps(), layer.window.positions());
         let block = positions.div_ceil(positions.div_ceil(BLOCK_POSITIONS));
-        let mut data = Vec::with_capacity(block * taps);
+        let (mut windows, mut data) = (Vec::new(), Vec::with_capacity(block * taps));
         for start in (0..positions).step_by(block) {
             let block = start..positions.min(start + block);
+            windows.clear();
+            block.clone().flat_map(|at| layer.window.taps(at)).for_each(|tap| windows.push(tap));
             for group in 0..layer.groups {
                 data.clear();
-                block.clone().for_each(|at| layer.gather(input, &padding, [at, group], &mut data));
+                layer.gather(input, &padding, &windows, group, &mut data);
                 let end = (group + 1) * layer.channels_per_group();
                 for first in (group * layer.channels_per_group()..end).step_by(MOST_CHANNELS) {
                     let channels = first..end.min(first + MOST_CHANNELS);

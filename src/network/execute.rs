@@ -3,6 +3,7 @@
 use std::sync::Arc;
 
 use super::graph::{Mean, Node, Operator};
+use super::places::Places;
 use super::rescale::Rescale;
 use super::window::Window;
 use super::{Bound, Graph};
@@ -34,22 +35,18 @@ impl Batch {
 pub(crate) struct Executor<'a> {
     graph: &'a Graph,
     level: Level,
-    /// The last node that reads each node.
-    last_readers: Vec<usize>,
-    tensors: Vec<Option<Vec<Lanes>>>,
-    spare: Vec<Vec<Lanes>>,
+    shared: Places,
+    /// For when tensors must outlast a run.
+    apart: Places,
+    tensors: Vec<Lanes>,
     sums: Vec<Sums>,
 }
 
 impl<'a> Executor<'a> {
     pub(crate) fn new(graph: &'a Graph, level: Level) -> Self {
-        let mut last_readers = vec![0; graph.nodes.len()];
-        for (index, node) in graph.nodes.iter().enumerate() {
-            node.inputs.iter().for_each(|&input| last_readers[input] = index);
-        }
-        last_readers[graph.last] = usize::MAX;
-        let tensors = graph.nodes.iter().map(|_| None).collect();
-        Self { graph, level, last_readers, tensors, spare: Vec::new(), sums: Vec::new() }
+        let (shared, apart) =
+            (Places::shared(&graph.nodes, graph.last), Places::apart(&graph.nodes));
+        Self { graph, level, shared, apart, tensors: Vec::new(), sums: Vec::new() }
     }
 
     /// The logits, input by input, for each network: the graph with its layers bound in one way.
@@ -61,10 +58,9 @@ impl<'a> Executor<'a> {
         let mut earlier: &[Arc<Bound>] = &[];
         for (index, &layers) in networks.iter().enumerate() {
             let next = networks.get(index + 1);
-            let keep = next.is_some_and(|next| Arc::ptr_eq(&next[0], &layers[0]))
-                || next.is_some() && !earlier.is_empty();
-            self.run(batch, layers, earlier, keep, |_, _| {});
-            let logits = self.tensor(batch, self.graph.last);
+            let keep =
+                !earlier.is_empty() || next.is_some_and(|next| Arc::ptr_eq(&next[0], &layers[0]));
+            let logits = self.run(batch, layers, earlier, keep, |_, _| {});
             let of_input = |lane: usize| logits.iter().map(move |lanes| lanes.0[lane]);
             all.push((0..batch.len).flat_map(of_input).collect());
             earlier = if keep { layers } else { &[] };
@@ -82,15 +78,21 @@ impl<'a> Executor<'a> {
         self.run(batch, layers, &[], false, show);
     }
 
-    /// The tensors hold the results of `earlier`, unless that is empty. They stay only if `keep`.
-    fn run(
-        &mut self,
-        batch: &Batch,
+    /// Gives the logits. The tensors stay if `keep`, and hold the results of any `earlier` run.
+    fn run<'b>(
+        &'b mut self,
+        batch: &'b Batch,
         layers: &[Arc<Bound>],
         earlier: &[Arc<Bound>],
         keep: bool,
         mut show: impl FnMut(usize, &[Lanes]),
-    ) {
+    ) -> &'b [Lanes] {
+        let Places { of_node, length } = if keep { &self.apart } else { &self.shared };
+        if self.tensors.len() < *length {
+            // Freed first, so that the two are never held at once.
+            self.tensors = Vec::new();
+            self.tensors = vec![Lanes::all(0); *length];
+        }
         let mut has_changed = vec![earlier.is_empty(); self.graph.nodes.len()];
         for (index, node) in self.graph.nodes.iter().enumerate().skip(1) {
             has_changed[index] = has_changed[index]
@@ -99,41 +101,25 @@ impl<'a> Executor<'a> {
             if !has_changed[index] {
                 continue;
             }
-            let mut output = self.tensors[index].take().unwrap_or_else(|| self.allocate(node.size));
-            let mut sums = std::mem::take(&mut self.sums);
-            let inputs: Vec<_> = node.inputs.iter().map(|&from| self.tensor(batch, from)).collect();
+            let (below, rest) = self.tensors.split_at_mut(of_node[index].start);
+            let (output, above) = rest.split_at_mut(node.size);
+            let tensor = |&from: &usize| match of_node[from].start.checked_sub(of_node[index].end) {
+                _ if from == 0 => &batch.elements[..],
+                Some(start) => &above[start..][..of_node[from].len()],
+                None => &below[of_node[from].clone()],
+            };
+            let inputs: Vec<_> = node.inputs.iter().map(tensor).collect();
             if let Operator::Layer(n) = node.operator {
                 show(n, inputs[0]);
-                let (layer, output) = (&self.graph.layers[n], &mut output[..node.size]);
-                layers[n].run(self.level, layer, (inputs[0], batch.len), output, &mut sums);
+                let layer = &self.graph.layers[n];
+                layers[n].run(self.level, layer, (inputs[0], batch.len), output, &mut self.sums);
             } else {
-                dispatch!(self.level, _simd => compute(node, &inputs, &mut output[..node.size]));
-            }
-            (self.tensors[index], self.sums) = (Some(output), sums);
-            for &input in &node.inputs {
-                if !keep && self.last_readers[input] == index {
-                    self.spare.extend(self.tensors[input].take());
-                }
+                dispatch!(self.level, _simd => compute(node, &inputs, output));
             }
         }
-    }
-
-    fn tensor<'b>(&'b self, batch: &'b Batch, node: usize) -> &'b [Lanes] {
-        match &self.tensors[node] {
-            Some(tensor) => &tensor[..self.graph.nodes[node].size],
-            None => &batch.elements,
-        }
-    }
-
-    /// The smallest spare tensor that is large enough, or a new one in place of a small one.
-    fn allocate(&mut self, size: usize) -> Vec<Lanes> {
-        self.spare.sort_by_key(Vec::len);
-        match self.spare.iter().position(|spare| spare.len() >= size) {
-            Some(index) => self.spare.remove(index),
-            None => {
-                self.spare.pop();
-                vec![Lanes::all(0); size]
-            }
+        match self.graph.last {
+            0 => &batch.elements,
+            last => &self.tensors[of_node[last].clone()],
         }
     }
 }

@@ -52,12 +52,9 @@ impl Layer {
         let [channel, position] =
             [self.channels.len(), self.window.positions()].map(|n| random.below(n as u64) as usize);
         let mut data = Vec::new();
-        self.gather(
-            input,
-            &self.input_zero,
-            [position, channel / self.channels_per_group()],
-            &mut data,
-        );
+        let (taps, group) =
+            (Vec::from_iter(self.window.taps(position)), channel / self.channels_per_group());
+        self.gather(input, &self.input_zero, &taps, group, &mut data);
         data.into_iter().copied().zip((channel * self.taps()) as u32..).collect()
     }
 
@@ -77,16 +74,21 @@ impl Layer {
         zeros
     }
 
-    /// Appends the elements that a group's weights meet at one position.
+    /// Appends the elements that a group's weights meet under some of the window's `taps`.
     pub(super) fn gather<'a, T>(
         &self,
         input: &'a [T],
         padding: &'a T,
-        [position, group]: [usize; 2],
+        taps: &[Option<usize>],
+        group: usize,
         data: &mut Vec<&'a T>,
     ) {
         let depth = self.window.channels / self.groups;
-        self.window.taps(position).for_each(|tap| match tap {
+        if depth == 1 {
+            let element = |at| &input[self.window.input_index(at, group)];
+            return data.extend(taps.iter().map(|tap| tap.map_or(padding, element)));
+        }
+        taps.iter().for_each(|&tap| match tap {
             Some(at) => {
                 let channels = group * depth..(group + 1) * depth;
                 data.extend(channels.map(|channel| &input[self.window.input_index(at, channel)]));

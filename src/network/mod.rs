@@ -13,6 +13,7 @@ mod layer;
 mod movement;
 mod onnx;
 mod operands;
+mod places;
 mod products;
 mod quantisation;
 mod recovery;

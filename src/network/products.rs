@@ -32,7 +32,7 @@ impl Key {
 
 /// A design's products for the layers that share a [`Key`], with a row for each weight.
 pub(super) struct Products {
-    pub(super) key: Key,
+    key: Key,
     /// The operand for each code of the data.
     data: Vec<i64>,
     /// For each row, the weight's operand and the one that stands in for it.

@@ -76,10 +76,11 @@ impl Histograms {
     /// Counts the first `lanes` inputs of a batch.
     pub(crate) fn add(&mut self, layer: &Layer, input: &[Lanes], lanes: usize) {
         let (padding, mut data) = (Lanes::all(layer.input_zero), Vec::new());
-        for (group, counts) in self.counts.chunks_mut(layer.taps()).enumerate() {
-            for position in 0..layer.window.positions() {
+        for position in 0..layer.window.positions() {
+            let taps = Vec::from_iter(layer.window.taps(position));
+            for (group, counts) in self.counts.chunks_mut(layer.taps()).enumerate() {
                 data.clear();
-                layer.gather(input, &padding, [position, group], &mut data);
+                layer.gather(input, &padding, &taps, group, &mut data);
                 for (counts, codes) in counts.iter_mut().zip(&data) {
                     codes.0[..lanes].iter().for_each(|&code| counts[usize::from(code)] += 1);
                 }
