@@ -1,6 +1,6 @@
 //! From specs to designs, whether built in or in files.
 
-use std::path::Path;
+use std::path::{Path, PathBuf};
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::exchange;
@@ -79,6 +79,14 @@ pub(crate) fn candidates(text: &str, bits: u32) -> Result<Vec<Candidate>> {
         }
     }
     Ok(all)
+}
+
+/// The file or folder that `spec` names, unless it is built in.
+pub(crate) fn file_of(spec: &str) -> Option<PathBuf> {
+    let subject =
+        if Path::new(spec).exists() { spec.into() } else { Spec::parse(spec).ok()?.subject };
+    let is_built_in = subject == "all" || FAMILIES.iter().any(|family| family.name == subject);
+    (!is_built_in).then(|| subject.into())
 }
 
 fn of_subject(spec: &Spec, bits: u32, keys: &Keys) -> Result<Vec<Candidate>> {

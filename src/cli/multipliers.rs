@@ -5,8 +5,7 @@ use std::path::PathBuf;
 use super::Console;
 use crate::error::Result;
 use crate::multiplier::Design;
-use crate::select::select;
-use crate::study::sweep::file_of;
+use crate::select::{file_of, select};
 
 /// The width of built-in designs in commands that have no workload to take one from.
 pub(super) const DEFAULT_BITS: u32 = 16;

@@ -1,14 +1,14 @@
 //! The multipliers of a study: each spec at each width, once, and the exact ones to beat.
 
 use std::collections::{BTreeMap, HashMap};
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use indexmap::IndexMap;
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::multiplier::{Design, FAMILIES, Spec};
+use crate::multiplier::{Design, Spec};
 use crate::record::Record;
-use crate::select::{Candidate, candidates};
+use crate::select::{Candidate, candidates, file_of};
 
 const NARROWEST_BASELINE: u32 = 4;
 
@@ -130,14 +130,6 @@ impl Contenders {
         }
         Ok(&self.known[&key])
     }
-}
-
-/// The file or folder that `spec` names, unless it is built in.
-pub(crate) fn file_of(spec: &str) -> Option<PathBuf> {
-    let subject =
-        if Path::new(spec).exists() { spec.into() } else { Spec::parse(spec).ok()?.subject };
-    let is_built_in = subject == "all" || FAMILIES.iter().any(|family| family.name == subject);
-    (!is_built_in).then(|| subject.into())
 }
 
 fn own_width(name: &str) -> Option<u32> {

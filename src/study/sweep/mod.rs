@@ -9,7 +9,6 @@ mod shard;
 mod showcase;
 mod study_file;
 
-pub(crate) use contenders::file_of;
 pub(crate) use description::{Choices, Study};
 pub(crate) use journal::Journal;
 pub(crate) use plan::Plan;

@@ -6,10 +6,10 @@ use clap::ValueEnum;
 use serde_json::Value;
 
 use super::Choices;
-use super::contenders::file_of;
 use super::description::fields_of;
 use crate::error::{Error, Result};
 use crate::record::Fields;
+use crate::select::file_of;
 use crate::workload::{Options, Workload, check_concerns};
 
 const SCHEMA: u64 = 1;

@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use std::sync::Mutex;
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::multiplier::{Design, Spec};
+use crate::multiplier::Design;
 use crate::network::Layer;
+use crate::select::file_of;
 
 pub(super) struct Assignment {
     /// For each layer, unless it takes the design under test.
@@ -68,9 +69,6 @@ impl Assignment {
     }
 
     pub(super) fn files(&self) -> impl Iterator<Item = PathBuf> {
-        let paths = |spec: &String| {
-            [Some(spec.into()), Spec::parse(spec).ok().map(|spec| PathBuf::from(spec.subject))]
-        };
-        self.specs.iter().flatten().flat_map(paths).flatten().filter(|path| path.is_file())
+        self.specs.iter().flatten().filter_map(|spec| file_of(spec))
     }
 }
