@@ -1,42 +1,54 @@
-//! Table kernels and whole networks, in products per second, beside a plain loop of look-ups.
+//! Table kernels and whole networks, in products per second and against a plain loop of look-ups.
 //!
 //! `DSPBENCH_BENCH_MODEL` names a further model, such as MLPerf Tiny's ResNet-8, and
 //! `DSPBENCH_BENCH_INPUT` its inputs. `DSPBENCH_SIMD` caps the level that networks run at.
 
+mod ratios;
+
 use std::path::PathBuf;
 use std::time::Duration;
 
-use criterion::{Criterion, Throughput};
+use criterion::Criterion;
 use dspbench::Design;
 use dspbench::bench::{NetworkRun, TableMacs};
+use ratios::Ratios;
 
-fn kernels(criterion: &mut Criterion) {
-    let mut macs = TableMacs::new(&Design::parse("mitchell", 8).unwrap());
-    let mut group = criterion.benchmark_group("table_macs");
-    group.throughput(Throughput::Elements(TableMacs::MACS));
-    group.bench_function("plain", |bencher| bencher.iter(|| macs.plain()));
-    for (level, name) in TableMacs::levels().into_iter().enumerate() {
-        assert_eq!(macs.kernel(level), macs.plain());
-        group.bench_function(name, |bencher| bencher.iter(|| macs.kernel(level)));
-    }
+/// Words the time of `products` products over that of the plain loop.
+fn against_plain(products: u64) -> impl Fn(f64) -> String {
+    let share = products as f64 / TableMacs::MACS as f64;
+    move |time| format!("{:6.1} x as fast as the plain loop", share / time)
 }
 
-fn network(criterion: &mut Criterion, name: &str, run: &NetworkRun) {
-    let mut group = criterion.benchmark_group(name);
-    group.throughput(Throughput::Elements(run.macs)).sampling_mode(criterion::SamplingMode::Flat);
-    for (spec, bits, threads) in [
-        ("roba", 8, 1),
-        ("mitchell", 8, 1),
-        ("kulkarni", 16, 1),
-        ("kulkarni", 32, 1),
-        ("roba", 8, 2),
-    ] {
-        let design = Design::parse(spec, bits).unwrap();
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap();
-        group.bench_function(format!("{spec}/bits={bits}/threads={threads}"), |bencher| {
-            bencher.iter(|| pool.install(|| run.run(&design).unwrap()));
-        });
+fn table_macs() -> TableMacs {
+    TableMacs::new(&Design::parse("mitchell", 8).unwrap())
+}
+
+fn kernels(criterion: &mut Criterion) {
+    let (plain, mut macs) = (table_macs(), table_macs());
+    let mut ratios = Ratios::new(criterion, "table_macs");
+    for (level, name) in TableMacs::levels().into_iter().enumerate() {
+        assert_eq!(macs.kernel(level), plain.plain());
+        let describe = against_plain(TableMacs::MACS);
+        ratios.measure(name, TableMacs::MACS, || plain.plain(), || macs.kernel(level), describe);
     }
+    ratios.finish();
+}
+
+fn network(criterion: &mut Criterion, name: &str, network: &NetworkRun) {
+    let [one, two] =
+        [1, 2].map(|threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap());
+    let run = |pool: &rayon::ThreadPool, design| pool.install(|| network.run(design).unwrap());
+    let designs = [("roba", 8), ("mitchell", 8), ("kulkarni", 16), ("kulkarni", 32)]
+        .map(|(spec, bits)| (format!("{spec}/bits={bits}"), Design::parse(spec, bits).unwrap()));
+    let (plain, macs) = (table_macs(), network.macs);
+    let mut ratios = Ratios::new(criterion, name);
+    for (label, design) in &designs {
+        ratios.measure(label, macs, || plain.plain(), || run(&one, design), against_plain(macs));
+    }
+    let describe = |time: f64| format!("{:6.2} x as fast as one thread", 1.0 / time);
+    let roba = &designs[0].1;
+    ratios.measure("two_threads", macs, || run(&one, roba), || run(&two, roba), describe);
+    ratios.finish();
 }
 
 fn main() {

@@ -2,54 +2,35 @@
 //!
 //! A filter picks a part: `cargo bench --bench throughput -- fir128`.
 
-use std::time::{Duration, Instant};
+mod ratios;
 
-use criterion::{Criterion, SamplingMode, Throughput};
+use std::time::Duration;
+
+use criterion::Criterion;
 use dspbench::bench::{DatapathRun, NetworkRun, Products, netlist};
 use dspbench::{Design, Options, Workload};
+use ratios::Ratios;
 
 /// The products in a run, and the run.
 type Work<'a> = (u64, Box<dyn Fn() + 'a>);
 
-fn seconds(run: &dyn Fn()) -> f64 {
-    let start = Instant::now();
-    run();
-    start.elapsed().as_secs_f64()
-}
-
-/// Measures each design. `exact` runs in turn with it, so that a busy machine slows both alike.
+/// Measures each design against the first, which is `exact`.
 fn compare<'a>(
     criterion: &mut Criterion,
     name: &str,
     designs: &'a [Design],
     work: impl Fn(&'a Design) -> Work<'a>,
 ) {
-    let mut group = criterion.benchmark_group(name);
-    group.sampling_mode(SamplingMode::Flat);
+    let mut ratios = Ratios::new(criterion, name);
     let (_, exact) = work(&designs[0]);
-    let mut summary = String::new();
     for design in designs {
         let label = design.name().rsplit(['/', '\\']).next().unwrap().split(':').next().unwrap();
         let (products, run) = work(design);
-        let mut ratios = Vec::new();
-        group.throughput(Throughput::Elements(products)).bench_function(label, |bencher| {
-            bencher.iter_custom(|runs| {
-                let mut total = 0.0;
-                for _ in 0..runs {
-                    let (reference, own) = (seconds(&exact), seconds(&run));
-                    ratios.push(own / reference);
-                    total += own;
-                }
-                Duration::from_secs_f64(total)
-            });
+        ratios.measure(label, products, &exact, run, |time| {
+            format!("{time:6.2} x the time of exact")
         });
-        ratios.sort_by(f64::total_cmp);
-        if let Some(median) = ratios.get(ratios.len() / 2) {
-            summary += &format!("{name}/{label:20} {median:6.2} x the time of exact\n");
-        }
     }
-    group.finish();
-    print!("{summary}");
+    ratios.finish();
 }
 
 fn catalogue(bits: u32) -> Vec<Design> {
