@@ -143,7 +143,9 @@ fn compute(node: &Node, inputs: &[&[Lanes]], output: &mut [Lanes]) {
         }
         Operator::Map(table) => {
             for (to, from) in output.iter_mut().zip(inputs[0]) {
-                to.0 = from.0.map(|code| table[usize::from(code)]);
+                for (to, &code) in to.0.iter_mut().zip(&from.0) {
+                    *to = table[usize::from(code)];
+                }
             }
         }
         Operator::Combine(table) => {

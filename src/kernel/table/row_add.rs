@@ -169,8 +169,12 @@ fn transpose<S: Simd>(simd: S, rows: [u32x8<S>; 8]) -> [u32x8<S>; 8] {
         }
         return columns;
     }
-    for (i, column) in columns.iter_mut().enumerate() {
-        *column = u32x8::from_slice(simd, &rows.map(|row| row[i]));
+    // Three perfect shuffles transpose eight rows.
+    for _ in 0..3 {
+        let rows = columns;
+        for i in 0..4 {
+            (columns[2 * i], columns[2 * i + 1]) = rows[i].interleave(rows[i + 4]);
+        }
     }
     columns
 }
