@@ -1,6 +1,7 @@
 //! A multiplier as a list of gates.
 
 use super::Cell;
+use super::cell::Bits;
 use crate::fixed::Format;
 
 /// A wire. Nets are numbered: the two constants, port `a` and port `b` from bit 0, then the gates.
@@ -40,6 +41,12 @@ pub(crate) struct Gate {
 impl Gate {
     pub(crate) fn inputs(&self) -> &[Net] {
         &self.pins[..self.cell.arity()]
+    }
+
+    #[inline(always)]
+    pub(super) fn output<T: Bits>(&self, nets: &[T]) -> T {
+        let [a, b, c, d] = self.pins;
+        self.cell.apply([nets[a.index()], nets[b.index()], nets[c.index()], nets[d.index()]])
     }
 }
 

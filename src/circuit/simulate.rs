@@ -1,15 +1,8 @@
 //! Plain simulation, which tests hold the fast kernels to: a word is one net for 64 operand pairs.
 
-use super::{Circuit, Gate};
+use super::{Circuit, Net};
 
 const PAIRS_PER_WORD: usize = 64;
-
-impl Gate {
-    pub(super) fn output(&self, nets: &[u64]) -> u64 {
-        let [a, b, c, d] = self.pins;
-        self.cell.apply([nets[a.index()], nets[b.index()], nets[c.index()], nets[d.index()]])
-    }
-}
 
 impl Circuit {
     /// The settled value of every net, for up to 64 pairs of native operands.
@@ -34,7 +27,7 @@ impl Circuit {
         for (a, b) in a.chunks(PAIRS_PER_WORD).zip(b.chunks(PAIRS_PER_WORD)) {
             let nets = self.settle(a, b);
             products.extend((0..a.len()).map(|pair| {
-                let bit = |net: &super::Net| i128::from(nets[net.index()] >> pair & 1);
+                let bit = |net: &Net| i128::from(nets[net.index()] >> pair & 1);
                 let pattern = self.outputs.iter().rev().fold(0, |word, net| word << 1 | bit(net));
                 if self.format.signed { pattern << unused >> unused } else { pattern }
             }));

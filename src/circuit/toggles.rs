@@ -6,7 +6,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::u64x8;
 
-use super::{Circuit, Delay, Gate, Net};
+use super::{Circuit, Delay, Net};
 use crate::fixed::low_mask;
 use crate::kernel::{Level, dispatch};
 
@@ -46,7 +46,7 @@ fn count<S: Simd>(simd: S, circuit: &Circuit, pairs: &[u64], delay: Delay) -> Ve
         }
         if step == 0 || delay == Delay::Zero {
             for (net, gate) in circuit.gates() {
-                let output = output(gate, &nets);
+                let output = gate.output(&nets);
                 changes[net.index()] += replace(&mut nets[net.index()], output);
             }
         } else {
@@ -65,18 +65,12 @@ fn tick<S: Simd>(circuit: &Circuit, nets: &mut [u64x8<S>], changes: &mut [u64]) 
     let mut total = 0;
     // Backwards, so that each gate still sees its inputs as they were.
     for (net, gate) in circuit.gates().rev() {
-        let output = output(gate, nets);
+        let output = gate.output(nets);
         let count = replace(&mut nets[net.index()], output);
         changes[net.index()] += count;
         total += count;
     }
     total > 0
-}
-
-#[inline(always)]
-fn output<S: Simd>(gate: &Gate, nets: &[u64x8<S>]) -> u64x8<S> {
-    let [a, b, c, d] = gate.pins;
-    gate.cell.apply([nets[a.index()], nets[b.index()], nets[c.index()], nets[d.index()]])
 }
 
 /// Gives the number of bits that change.
