@@ -84,10 +84,6 @@ impl Layer {
         data: &mut Vec<&'a T>,
     ) {
         let depth = self.window.channels / self.groups;
-        if depth == 1 {
-            let element = |at| &input[self.window.input_index(at, group)];
-            return data.extend(taps.iter().map(|tap| tap.map_or(padding, element)));
-        }
         taps.iter().for_each(|&tap| match tap {
             Some(at) => {
                 let channels = group * depth..(group + 1) * depth;

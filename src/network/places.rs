@@ -13,20 +13,23 @@ pub(super) struct Places {
 impl Places {
     /// Every tensor stays.
     pub(super) fn apart(nodes: &[Node]) -> Self {
-        Self::first_fit(nodes, &vec![usize::MAX; nodes.len()])
+        let (mut of_node, mut length) = (vec![0..0; nodes.len()], 0);
+        for (place, node) in of_node.iter_mut().zip(nodes).skip(1) {
+            *place = length..length + node.size;
+            length = place.end;
+        }
+        Self { of_node, length }
     }
 
     /// A tensor gives way once its last reader has run. That of `result` stays.
+    /// Each takes the first gap that it fits.
     pub(super) fn shared(nodes: &[Node], result: usize) -> Self {
         let mut last_readers = vec![0; nodes.len()];
         for (index, node) in nodes.iter().enumerate() {
             node.inputs.iter().for_each(|&input| last_readers[input] = index);
         }
         last_readers[result] = usize::MAX;
-        Self::first_fit(nodes, &last_readers)
-    }
 
-    fn first_fit(nodes: &[Node], last_readers: &[usize]) -> Self {
         let mut of_node = vec![0..0; nodes.len()];
         // In the order of their places.
         let mut live: Vec<usize> = Vec::new();
