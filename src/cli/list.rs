@@ -9,7 +9,7 @@ use crate::data::shipped::{PICTURES, SIGNALS};
 use crate::error::{Error, Result};
 use crate::multiplier::{FAMILIES, Family, Keys};
 use crate::report::{Cell, Table};
-use crate::workload::Workload;
+use crate::workload::{Workload, cnn};
 
 /// List the built-in multipliers, the workloads and the shipped data, or describe one family
 #[derive(clap::Args)]
@@ -93,7 +93,7 @@ fn datasets() -> Table {
     for (datasets, workloads) in [(&SIGNALS[..], "fir, fft"), (&PICTURES, "dct, sharpen, smooth")] {
         datasets.iter().for_each(|data| table.push([data.name, workloads, data.description]));
     }
-    table.push(["fashion-mnist", "cnn", "2,000 test pictures of clothing, 28x28 grey"]);
+    table.push([cnn::SHIPPED, "cnn", "2,000 test pictures of clothing, 28x28 grey"]);
     table
 }
 

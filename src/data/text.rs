@@ -42,6 +42,14 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Cow<'_, str>> {
     Ok(text)
 }
 
+/// `text` in quotes for a message, cut short after `most_characters`.
+pub(crate) fn quoted(text: &str, most_characters: usize) -> String {
+    match text.char_indices().nth(most_characters) {
+        Some((end, _)) => format!("'{}...'", &text[..end]),
+        None => format!("'{text}'"),
+    }
+}
+
 fn not_text() -> Error {
     Error::input("not text, or text that is damaged")
 }

@@ -39,10 +39,7 @@ impl Fault {
 /// `text` in quotes, cut short if a damaged file has made it long.
 pub(super) fn quoted(text: &str) -> String {
     const MOST_CHARACTERS: usize = 80;
-    match text.char_indices().nth(MOST_CHARACTERS) {
-        Some((end, _)) => format!("'{}...'", &text[..end]),
-        None => format!("'{text}'"),
-    }
+    crate::data::text::quoted(text, MOST_CHARACTERS)
 }
 
 /// The first few of `names`, quoted.

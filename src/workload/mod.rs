@@ -121,6 +121,10 @@ pub(crate) fn run_cases(
     Ok(records.into_iter().filter_map(OnceLock::into_inner).collect())
 }
 
+/// For a design that does not keep zero.
+const ZERO_WARNING: &str =
+    "products with zero are not all zero, and zeros and padding are multiplied too";
+
 /// A workload with its settings, on one input.
 pub(crate) trait Case: Send + Sync {
     /// The input's name in records, which no other case of the workload has.

@@ -88,8 +88,5 @@ pub(super) fn is_name(word: &str) -> bool {
 
 pub(super) fn quoted(text: &str) -> String {
     const MOST_CHARACTERS: usize = 40;
-    match text.char_indices().nth(MOST_CHARACTERS) {
-        Some((end, _)) => format!("'{}...'", &text[..end]),
-        None => format!("'{text}'"),
-    }
+    crate::data::text::quoted(text, MOST_CHARACTERS)
 }

@@ -6,6 +6,7 @@ use serde_json::json;
 use super::setup::{Network, Setup};
 use crate::multiplier::Design;
 use crate::record::Record;
+use crate::workload::ZERO_WARNING;
 
 /// States what each layer's multiplier was and what it was given.
 pub(crate) fn add_layers(
@@ -62,10 +63,7 @@ pub(crate) fn datapath_warnings(
              magnify errors; compare with --operands centered",
         ),
         (is_narrowed(network), "operands lose bits to fit the ports, which costs accuracy too"),
-        (
-            !distinct.values().all(|design| design.keeps_zero()),
-            "products with zero are not all zero, and zeros and padding are multiplied too",
-        ),
+        (!distinct.values().all(|design| design.keeps_zero()), ZERO_WARNING),
     ];
     warnings.extend(doubts.into_iter().filter(|(holds, _)| *holds).map(|(_, text)| text.into()));
     warnings

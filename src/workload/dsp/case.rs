@@ -18,7 +18,7 @@ use crate::fixed::Scale;
 use crate::kernel::Level;
 use crate::multiplier::{Design, Stream};
 use crate::record::{Fields, Record};
-use crate::workload::{Case, Job, Keep, Options};
+use crate::workload::{Case, Job, Keep, Options, ZERO_WARNING};
 
 /// Designs share a pass over the input while the outputs that are kept fit this memory.
 const MOST_KEPT_BYTES: usize = 32 << 20;
@@ -72,9 +72,7 @@ impl<D: Datapath> OnInput<D> {
         record.settings = self.settings();
         record.warnings.extend_from_slice(input.notes());
         if !design.keeps_zero() {
-            let warning =
-                "products with zero are not all zero, and zeros and padding are multiplied too";
-            record.warnings.push(warning.into());
+            record.warnings.push(ZERO_WARNING.into());
         }
         record
     }
