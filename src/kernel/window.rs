@@ -17,7 +17,7 @@ pub(crate) struct Coefficient<T> {
 
 /// The sum over the window whose first corner is each pixel, in rows of `stride` pixels.
 ///
-/// Where a window passes the right edge, the sum means nothing. The sums end with the last window.
+/// Where a window passes the right edge, the sum means nothing, nor do any after the last window.
 pub(crate) fn window_sums<T: Copy + Default + AddAssign>(
     level: Level,
     pixels: &[u8],
@@ -30,6 +30,7 @@ pub(crate) fn window_sums<T: Copy + Default + AddAssign>(
     let (mut sums, mut looked_up) =
         (vec![T::default(); length], vec![T::default(); length + reach]);
     dispatch!(level, _simd => for Coefficient { products, places } in coefficients {
+        // Else the box is read again for every pixel.
         let products: &[T; 256] = products;
         for (product, &pixel) in looked_up.iter_mut().zip(pixels) {
             *product = products[usize::from(pixel)];
