@@ -4,17 +4,7 @@ use std::path::{Path, PathBuf};
 
 use crate::error::{Error, ErrorKind, Result};
 use crate::exchange;
-use crate::multiplier::{Design, FAMILIES, Family, Keys, Spec, parse_flag, with_key};
-
-/// One multiplier that a spec names, or why it cannot be had.
-pub(crate) struct Candidate {
-    /// As the user would write it.
-    pub(crate) name: String,
-    /// An error here names the spec or file already.
-    pub(crate) design: Result<Design>,
-    /// Whether it is one of many, such as a file in a folder, whose failure does not stop the rest.
-    pub(crate) optional: bool,
-}
+use crate::multiplier::{Candidate, Design, FAMILIES, Family, Keys, Spec, parse_flag, with_key};
 
 /// The designs that specs name, and the optional ones that failed.
 pub(crate) struct Selection {

@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::data::npy;
 use crate::error::{Error, Result};
-use crate::kernel::{LANES, Lanes, Level, Macs, Sums, Table};
+use crate::kernel::{LANES, Lanes, Level, Macs, ProductTable, Sums};
 use crate::multiplier::Design;
 use crate::random::Random;
 use crate::workload::cnn::{Model, Setup};
@@ -17,7 +17,7 @@ const POSITIONS: usize = 64;
 /// A layer of 32 channels and 144 taps on uniform codes, which are the worst case for caches.
 pub struct TableMacs {
     products: Box<[[u16; 256]; 256]>,
-    table: Table,
+    table: ProductTable,
     weights: Vec<u16>,
     /// As the kernels take the data, and as the plain loop does.
     lanes: Vec<Lanes>,
@@ -47,7 +47,7 @@ impl TableMacs {
         };
         Self {
             products: Box::new(std::array::from_fn(|weight| rows[weight])),
-            table: Table::new(rows),
+            table: ProductTable::new(rows),
             weights,
             windows: (0..POSITIONS * LANES).map(window).collect(),
             lanes,

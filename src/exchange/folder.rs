@@ -9,8 +9,8 @@ use super::choices::{Choices, is_among};
 use super::{EXTENSIONS, Kind, candidate, stem};
 use crate::data::file;
 use crate::error::{Error, Result};
+use crate::multiplier::Candidate;
 use crate::multiplier::{Design, Keys, parse_flag};
-use crate::select::Candidate;
 
 /// The key that lets a folder's C files run.
 const RUN_C: &str = "c";

@@ -13,7 +13,6 @@ mod fuzz;
 mod inference;
 mod netlist;
 mod ports;
-mod sliced;
 mod table;
 #[cfg(test)]
 mod tests;
@@ -29,12 +28,12 @@ pub(crate) use table::Index;
 pub(crate) use yosys::{Liberty, Mapped};
 
 use self::choices::Choices;
-use self::sliced::BitSliced;
 use crate::circuit::Circuit;
 use crate::data::{file, text};
 use crate::error::{Error, Result};
-use crate::multiplier::{Design, Keys, Model, with_key};
-use crate::select::Candidate;
+use crate::multiplier::BitSliced;
+use crate::multiplier::Candidate;
+use crate::multiplier::{Behaviour, Design, Keys, with_key};
 
 /// The largest Verilog, BLIF or C file.
 const MOST_SOURCE_BYTES: u64 = 64 << 20;
@@ -50,7 +49,7 @@ enum Kind {
 
 /// What a reader makes of a file.
 struct Loaded {
-    model: Arc<dyn Model>,
+    model: Arc<dyn Behaviour>,
     circuit: Option<Circuit>,
     /// What was inferred, and reasons for doubt.
     notes: Vec<String>,

@@ -14,6 +14,6 @@ pub(crate) use bit_sliced::{netlist_products, netlist_sums};
 pub(crate) use closed_form::{ClosedForm, StagedForm, Tap, closed_form_sums};
 pub(crate) use level::{Level, dispatch};
 pub(crate) use real::real_sums;
-pub(crate) use table::{LANES, Lanes, MOST_CHANNELS, MOST_TAPS, Macs, Sums, Table};
+pub(crate) use table::{LANES, Lanes, MOST_CHANNELS, MOST_TAPS, Macs, ProductTable, Sums};
 pub(crate) use window::{Coefficient, window_sums};
 pub(crate) use word::{Wide, Word};

@@ -6,9 +6,9 @@ use std::sync::{Arc, OnceLock};
 
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
-use super::model::Custom;
+use super::behaviour::Custom;
 use super::swap::Swapped;
-use super::{Hardware, Model, Multiplier, Stream, families};
+use super::{Behaviour, Hardware, Multiplier, Stream, families};
 use crate::circuit::Circuit;
 use crate::error::{Error, Result};
 use crate::fixed::Format;
@@ -21,7 +21,7 @@ pub struct Design {
     name: String,
     /// Names the same design again whatever the default width.
     pub(crate) spec: String,
-    model: Arc<dyn Model>,
+    model: Arc<dyn Behaviour>,
     pub(crate) hardware: Option<Arc<dyn Hardware>>,
     /// What the user should know of how a file was read. Every record repeats it.
     pub(crate) notes: Vec<String>,
@@ -85,7 +85,7 @@ impl Design {
         format!("{hash:016x}")
     }
 
-    pub(crate) fn from_model(name: String, model: Arc<dyn Model>) -> Self {
+    pub(crate) fn from_model(name: String, model: Arc<dyn Behaviour>) -> Self {
         Self {
             spec: name.clone(),
             name,

@@ -1,21 +1,23 @@
 //! Multipliers: the trait, the built-in families and the specs that name them.
 
+mod behaviour;
 mod design;
 mod families;
 mod family;
 mod hardware;
-mod model;
+mod sliced;
 mod spec;
 mod stream;
 mod swap;
 mod unit;
 
+pub(crate) use behaviour::Behaviour;
 pub use design::Design;
 pub(crate) use families::{BoothDigits, FAMILIES, exact_product, expected_loss};
 pub(crate) use family::Family;
 pub(crate) use hardware::Hardware;
-pub(crate) use model::Model;
-pub(crate) use spec::{Keys, Spec, parse_flag, with_key};
+pub(crate) use sliced::BitSliced;
+pub(crate) use spec::{Candidate, Keys, Spec, parse_flag, with_key};
 pub(crate) use stream::Stream;
 
 use crate::fixed::Format;

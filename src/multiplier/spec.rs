@@ -2,6 +2,7 @@
 
 use std::fmt::Display;
 
+use super::Design;
 use crate::error::{Error, Result};
 
 /// The most multipliers that one spec may expand to.
@@ -17,6 +18,16 @@ pub(crate) struct Spec {
     /// The keys of each multiplier that the spec expands to.
     pub(crate) combinations: Vec<Keys>,
     pub(crate) has_range: bool,
+}
+
+/// One multiplier that a spec names, or why it cannot be had.
+pub(crate) struct Candidate {
+    /// As the user would write it.
+    pub(crate) name: String,
+    /// An error here names the spec or file already.
+    pub(crate) design: Result<Design>,
+    /// Whether it is one of many, such as a file in a folder, whose failure does not stop the rest.
+    pub(crate) optional: bool,
 }
 
 impl Spec {

@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use super::model::SumCorrection;
-use super::{Hardware, Model, Stream};
+use super::behaviour::SumCorrection;
+use super::{Behaviour, Hardware, Stream};
 use crate::circuit::Circuit;
 use crate::fixed::Format;
 use crate::record::Metrics;
 
 pub(super) struct Swapped<T: ?Sized>(pub(super) Arc<T>);
 
-impl Model for Swapped<dyn Model> {
+impl Behaviour for Swapped<dyn Behaviour> {
     fn format(&self) -> Format {
         self.0.format().swapped()
     }

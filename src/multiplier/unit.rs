@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::model::Formula;
-use super::{Hardware, Model, Stream};
+use super::behaviour::Formula;
+use super::{Behaviour, Hardware, Stream};
 use crate::circuit::{Builder, Circuit, Net};
 use crate::error::Result;
 use crate::fixed::Format;
@@ -12,7 +12,7 @@ use crate::record::Metrics;
 
 /// The two descriptions of a design, each the test of the other.
 pub(super) struct Unit {
-    pub(super) model: Arc<dyn Model>,
+    pub(super) model: Arc<dyn Behaviour>,
     pub(super) hardware: Arc<dyn Hardware>,
 }
 

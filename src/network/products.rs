@@ -8,7 +8,7 @@ use std::collections::BTreeMap;
 
 use super::operands::Feeds;
 use super::{Layer, recovery};
-use crate::kernel::Table;
+use crate::kernel::ProductTable;
 use crate::multiplier::Design;
 
 /// All that the tables of a design depend on, so that layers can share them.
@@ -44,7 +44,7 @@ pub(super) struct Products {
 pub(super) struct Tables {
     pub(super) key: Key,
     /// The entries, 16 bits at a time from the lowest.
-    pub(super) planes: Vec<Table>,
+    pub(super) planes: Vec<ProductTable>,
     pub(super) floors: Vec<i128>,
     pub(super) zero_bits: u32,
     pub(super) point: u32,
@@ -110,7 +110,7 @@ impl Products {
         }
         Tables {
             key: self.key.clone(),
-            planes: planes.into_iter().map(Table::new).collect(),
+            planes: planes.into_iter().map(ProductTable::new).collect(),
             floors,
             zero_bits,
             point: self.point(),

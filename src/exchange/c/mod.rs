@@ -15,7 +15,7 @@ use super::fault::{Fault, Outcome};
 use super::tool::Workshop;
 use super::{Loaded, evoapprox, inference, stem};
 use crate::fixed::{Format, low_mask};
-use crate::multiplier::{Model, Stream};
+use crate::multiplier::{Behaviour, Stream};
 
 pub(super) const KEYS: &[&str] = &["signed", "function", "bits", "bits_b"];
 
@@ -139,7 +139,7 @@ impl CFunction {
     }
 }
 
-impl Model for CFunction {
+impl Behaviour for CFunction {
     fn format(&self) -> Format {
         self.convention.format
     }

@@ -13,7 +13,7 @@ use super::fault::{Fault, Outcome};
 use crate::data::npy;
 use crate::error::{Error, Result};
 use crate::fixed::{Format, Port, low_mask};
-use crate::multiplier::{Design, Model};
+use crate::multiplier::{Behaviour, Design};
 
 pub(super) const KEYS: &[&str] = &["signed", "index", "bias", "bits", "bits_b"];
 
@@ -170,7 +170,7 @@ fn check_count(entries: usize) -> Outcome<()> {
     }
 }
 
-impl Model for Table {
+impl Behaviour for Table {
     fn format(&self) -> Format {
         self.format
     }

@@ -32,12 +32,12 @@ impl Lanes {
 }
 
 /// For each weight, a row with an entry for each code of the data.
-pub(crate) struct Table {
+pub(crate) struct ProductTable {
     rows: Vec<[u16; 256]>,
     byte_planes: OnceLock<Vec<byte_planes::Row>>,
 }
 
-impl Table {
+impl ProductTable {
     pub(crate) fn new(rows: Vec<[u16; 256]>) -> Self {
         Self { rows, byte_planes: OnceLock::new() }
     }
@@ -103,11 +103,11 @@ pub(crate) struct Sums {
 
 impl Sums {
     /// Sums `table[weight][code]` over the taps, for each position, channel and lane.
-    pub(crate) fn compute(&mut self, level: Level, table: &Table, macs: &Macs) {
+    pub(crate) fn compute(&mut self, level: Level, table: &ProductTable, macs: &Macs) {
         self.compute_by(Method::choose(level, macs), level, table, macs);
     }
 
-    fn compute_by(&mut self, method: Method, level: Level, table: &Table, macs: &Macs) {
+    fn compute_by(&mut self, method: Method, level: Level, table: &ProductTable, macs: &Macs) {
         assert!(macs.channels() <= MOST_CHANNELS && macs.taps <= MOST_TAPS);
         self.stride = match method {
             Method::RowAdd => macs.channels().next_multiple_of(16),
@@ -177,7 +177,7 @@ mod tests {
 
     /// Checks every method at every level against the definition, with dirty memory.
     fn check(rows: Vec<[u16; 256]>, macs: &Macs) {
-        let table = Table::new(rows);
+        let table = ProductTable::new(rows);
         let mut sums = Sums::default();
         for level in Level::available() {
             for method in [Method::RowAdd, Method::Direct, Method::BytePlanes] {

@@ -5,7 +5,7 @@
 use std::sync::Arc;
 
 use super::prelude::*;
-use crate::multiplier::model::Formula;
+use crate::multiplier::behaviour::Formula;
 
 pub(super) const TERNARY: Family = Family {
     name: "ternary",

@@ -6,7 +6,7 @@ use super::parts::and_array::Truncated;
 use super::parts::truncation::half_of;
 use super::prelude::*;
 use crate::kernel::{Level, Tap};
-use crate::multiplier::model::{Model, SumCorrection};
+use crate::multiplier::behaviour::{Behaviour, SumCorrection};
 
 pub(super) const WALTERS: Family = Family {
     name: "walters",
@@ -57,12 +57,12 @@ impl Rule {
 }
 
 struct Walters {
-    single: Arc<dyn Model>,
-    bare: Arc<dyn Model>,
+    single: Arc<dyn Behaviour>,
+    bare: Arc<dyn Behaviour>,
     rule: Rule,
 }
 
-impl Model for Walters {
+impl Behaviour for Walters {
     fn format(&self) -> Format {
         self.single.format()
     }

@@ -6,9 +6,10 @@ use std::path::PathBuf;
 use indexmap::IndexMap;
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::multiplier::Candidate;
 use crate::multiplier::{Design, Spec};
 use crate::record::Record;
-use crate::select::{Candidate, candidates, file_of};
+use crate::select::{candidates, file_of};
 
 const NARROWEST_BASELINE: u32 = 4;
 

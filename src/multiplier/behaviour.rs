@@ -7,7 +7,7 @@ use crate::fixed::Format;
 use crate::kernel::{Level, StagedForm, Tap, Wide, closed_form_sums};
 
 /// The behaviour of a multiplier. Calls are dynamic, so each covers a slice.
-pub(crate) trait Model: Send + Sync {
+pub(crate) trait Behaviour: Send + Sync {
     fn format(&self) -> Format;
 
     /// The products of pairs of native operands. The three slices have one length.
@@ -34,14 +34,14 @@ pub(crate) trait Model: Send + Sync {
 /// A correction and a rounding applied once to a whole sum of products.
 pub(crate) struct SumCorrection {
     /// Gives the products without correction or rounding.
-    pub(crate) bare: Arc<dyn Model>,
+    pub(crate) bare: Arc<dyn Behaviour>,
     pub(crate) constant: i128,
     pub(crate) cleared_bits: u32,
 }
 
-/// Weighted sums from [`Model::products`], with sign and magnitude around an unsigned design.
+/// Weighted sums from [`Behaviour::products`], with sign and magnitude around an unsigned design.
 pub(super) fn sums_from_products(
-    model: &(impl Model + ?Sized),
+    model: &(impl Behaviour + ?Sized),
     data: &[i64],
     taps: &[Tap],
     sums: &mut [i128],
@@ -72,7 +72,7 @@ pub(super) struct Formula<F, const SIGNED: bool> {
     pub(super) form: F,
 }
 
-impl<F: StagedForm, const SIGNED: bool> Model for Formula<F, SIGNED> {
+impl<F: StagedForm, const SIGNED: bool> Behaviour for Formula<F, SIGNED> {
     fn format(&self) -> Format {
         self.format
     }
@@ -102,7 +102,7 @@ pub(super) struct Custom<M> {
 /// Products are clamped to this size, far beyond any design's, so that no sum can overflow.
 const LARGEST_PRODUCT: i128 = 1 << 72;
 
-impl<M: Multiplier> Model for Custom<M> {
+impl<M: Multiplier> Behaviour for Custom<M> {
     fn format(&self) -> Format {
         self.format
     }

@@ -1,13 +1,13 @@
 //! The behaviour of a netlist, which needs no table at any width.
 
+use super::Behaviour;
 use crate::circuit::Program;
 use crate::fixed::Format;
 use crate::kernel::{Level, Tap, netlist_products, netlist_sums};
-use crate::multiplier::Model;
 
-pub(super) struct BitSliced(pub(super) Program);
+pub(crate) struct BitSliced(pub(crate) Program);
 
-impl Model for BitSliced {
+impl Behaviour for BitSliced {
     fn format(&self) -> Format {
         self.0.format
     }
