@@ -90,6 +90,15 @@ impl Builder {
         self.finish(outputs)
     }
 
+    /// Adds the gates of `circuit`, with `a` and `b` on its ports, and gives its outputs.
+    pub(crate) fn place(&mut self, circuit: &Circuit, a: &[Net], b: &[Net]) -> Vec<Net> {
+        let mut nets = [&[Net::ZERO, Net::ONE], a, b].concat();
+        for gate in &circuit.gates {
+            nets.push(self.gate(gate.cell, &gate.pins.map(|pin| nets[pin.index()])));
+        }
+        circuit.outputs.iter().map(|net| nets[net.index()]).collect()
+    }
+
     gate_methods! {
         not = Not(a);
         and = And(a, b);
@@ -152,6 +161,13 @@ impl Builder {
         self.depths.push(1 + gate.pins.map(|pin| self.depth(pin)).into_iter().max().unwrap_or(0));
         self.circuit.gates.push(gate);
         net
+    }
+}
+
+impl Circuit {
+    /// The same gates with the two ports exchanged.
+    pub(crate) fn swapped(self) -> Self {
+        Builder::literal(self.format.swapped()).build(|gates, a, b| gates.place(&self, b, a))
     }
 }
 

@@ -1,17 +1,7 @@
 //! Size, depth and switching of a circuit: estimates for ranking designs, not watts.
 
-use super::Circuit;
+use super::{Circuit, Delay};
 use crate::kernel::Level;
-
-/// How long a gate takes in simulation.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Delay {
-    /// Count changes of settled values only
-    #[default]
-    Zero,
-    /// Give each gate one time step, and count glitches too
-    Unit,
-}
 
 /// Means per product.
 #[derive(Clone, Copy, Debug)]
@@ -24,15 +14,6 @@ pub(crate) struct Switching {
 
 /// The load of one input pin in NAND2 equivalents: two transistors of a NAND2's four.
 const PIN_LOAD: f64 = 0.5;
-
-impl Delay {
-    pub(crate) fn name(self) -> &'static str {
-        match self {
-            Self::Zero => "zero",
-            Self::Unit => "unit",
-        }
-    }
-}
 
 impl Circuit {
     /// In NAND2 equivalents.

@@ -1,17 +1,6 @@
 //! Word-wide logic: detectors, encoders and shifters. Words are lists of nets from bit 0 up.
 
-use super::{Builder, Cell, Net};
-
-/// Bit `index` of an unsigned word, which is zero past its end.
-pub(crate) fn bit_of(word: &[Net], index: usize) -> Net {
-    word.get(index).copied().unwrap_or(Net::ZERO)
-}
-
-/// `word` cut to `bits` bits, or extended with its sign if `signed` and with zeros if not.
-pub(crate) fn resized(word: &[Net], bits: usize, signed: bool) -> Vec<Net> {
-    let fill = word.last().copied().filter(|_| signed).unwrap_or(Net::ZERO);
-    word.iter().copied().chain(std::iter::repeat(fill)).take(bits).collect()
-}
+use super::{Builder, Cell, Net, bit_of, resized};
 
 impl Builder {
     /// Whether any of `bits` is set, by a balanced tree.

@@ -31,6 +31,17 @@ impl Net {
     }
 }
 
+/// Bit `index` of an unsigned word, which is zero past its end.
+pub(crate) fn bit_of(word: &[Net], index: usize) -> Net {
+    word.get(index).copied().unwrap_or(Net::ZERO)
+}
+
+/// `word` cut to `bits` bits, or extended with its sign if `signed` and with zeros if not.
+pub(crate) fn resized(word: &[Net], bits: usize, signed: bool) -> Vec<Net> {
+    let fill = word.last().copied().filter(|_| signed).unwrap_or(Net::ZERO);
+    word.iter().copied().chain(std::iter::repeat(fill)).take(bits).collect()
+}
+
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
 pub(crate) struct Gate {
     pub(crate) cell: Cell,
@@ -88,15 +99,6 @@ impl Circuit {
 
     pub(super) fn first_gate(&self) -> usize {
         Net::FIRST_INPUT + self.format.product_bits() as usize
-    }
-
-    /// The same gates with the two ports exchanged.
-    pub(crate) fn swapped(mut self) -> Self {
-        let mut renamed: Vec<_> = (0..self.net_count()).map(Net::at).collect();
-        renamed[Net::FIRST_INPUT..self.first_gate()].rotate_left(self.format.bits_b as usize);
-        self.format = self.format.swapped();
-        self.rename(&renamed);
-        self
     }
 
     /// Drops the gates that reach no output.

@@ -34,9 +34,9 @@ pub(crate) struct Program {
     pub(crate) outputs: Vec<u32>,
 }
 
-/// A step on nets.
+/// A step before its nets are given slots.
 #[derive(Clone)]
-struct Task {
+struct NetStep {
     operation: Operation,
     inputs: Vec<Net>,
     outputs: Vec<Net>,
@@ -44,24 +44,24 @@ struct Task {
 
 impl Circuit {
     pub(crate) fn program(&self) -> Program {
-        let tasks = self.schedule();
+        let scheduled = self.schedule();
         let mut reads_left = vec![0u32; self.net_count()];
-        let reads = tasks.iter().flat_map(|task| &task.inputs).chain(&self.outputs);
+        let reads = scheduled.iter().flat_map(|on_nets| &on_nets.inputs).chain(&self.outputs);
         reads.for_each(|net| reads_left[net.index()] += 1);
 
         let mut slot_of: Vec<_> = (0..self.net_count() as u32).collect();
         let (mut slots, mut free) = (self.first_gate(), Vec::new());
-        let mut steps = Vec::with_capacity(tasks.len());
-        for task in tasks {
-            let mut step = Step { operation: task.operation, inputs: [0; 6], outputs: [0; 2] };
-            for (slot, net) in step.inputs.iter_mut().zip(&task.inputs) {
+        let mut steps = Vec::with_capacity(scheduled.len());
+        for on_nets in scheduled {
+            let mut step = Step { operation: on_nets.operation, inputs: [0; 6], outputs: [0; 2] };
+            for (slot, net) in step.inputs.iter_mut().zip(&on_nets.inputs) {
                 *slot = slot_of[net.index()];
                 reads_left[net.index()] -= 1;
                 if reads_left[net.index()] == 0 && net.index() >= self.first_gate() {
                     free.push(*slot);
                 }
             }
-            for (slot, net) in step.outputs.iter_mut().zip(&task.outputs) {
+            for (slot, net) in step.outputs.iter_mut().zip(&on_nets.outputs) {
                 *slot = free.pop().unwrap_or(slots as u32);
                 slots = slots.max(*slot as usize + 1);
                 slot_of[net.index()] = *slot;
@@ -72,35 +72,35 @@ impl Circuit {
         Program { format: self.format, steps, slots, outputs }
     }
 
-    /// The tasks that the outputs need, depth first, which keeps few nets alive at a time.
-    fn schedule(&self) -> Vec<Task> {
+    /// The steps that the outputs need, depth first, which keeps few nets alive at a time.
+    fn schedule(&self) -> Vec<NetStep> {
         let adders = self.full_adders();
         let mut is_done = vec![false; self.net_count()];
         is_done[..self.first_gate()].fill(true);
-        let mut tasks = Vec::new();
+        let mut scheduled = Vec::new();
         let mut wanted: Vec<_> = self.outputs.iter().rev().copied().collect();
         while let Some(&net) = wanted.last() {
             if is_done[net.index()] {
                 wanted.pop();
                 continue;
             }
-            let task = adders.get(&net).cloned().unwrap_or_else(|| {
+            let on_nets = adders.get(&net).cloned().unwrap_or_else(|| {
                 let gate = &self.gates[net.index() - self.first_gate()];
                 let (operation, inputs) = (Operation::Gate(gate.cell), gate.inputs().to_vec());
-                Task { operation, inputs, outputs: vec![net] }
+                NetStep { operation, inputs, outputs: vec![net] }
             });
-            if let Some(&input) = task.inputs.iter().find(|input| !is_done[input.index()]) {
+            if let Some(&input) = on_nets.inputs.iter().find(|input| !is_done[input.index()]) {
                 wanted.push(input);
             } else {
-                task.outputs.iter().for_each(|output| is_done[output.index()] = true);
-                tasks.push(task);
+                on_nets.outputs.iter().for_each(|output| is_done[output.index()] = true);
+                scheduled.push(on_nets);
             }
         }
-        tasks
+        scheduled
     }
 
     /// For each net that is the sum or carry of a full adder, however drawn, that adder.
-    fn full_adders(&self) -> HashMap<Net, Task> {
+    fn full_adders(&self) -> HashMap<Net, NetStep> {
         const SUM: u8 = 0x96;
         const CARRY: u8 = 0xE8;
         let cuts = self.cuts();
@@ -128,8 +128,8 @@ impl Circuit {
                 inputs.push(y);
             }
             let operation = Operation::FullAdder { terms: inputs.len() as u8 - 3 };
-            let task = Task { operation, inputs, outputs: vec![sum, carry] };
-            adders.extend([(sum, task.clone()), (carry, task)]);
+            let on_nets = NetStep { operation, inputs, outputs: vec![sum, carry] };
+            adders.extend([(sum, on_nets.clone()), (carry, on_nets)]);
         }
         adders
     }

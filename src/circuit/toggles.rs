@@ -6,11 +6,30 @@
 use fearless_simd::prelude::*;
 use fearless_simd::u64x8;
 
-use super::{Circuit, Delay, Net};
+use super::{Circuit, Net};
 use crate::fixed::low_mask;
 use crate::kernel::{Level, dispatch};
 
 const STRETCHES: usize = 512;
+
+/// How long a gate takes in simulation.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Delay {
+    /// Count changes of settled values only
+    #[default]
+    Zero,
+    /// Give each gate one time step, and count glitches too
+    Unit,
+}
+
+impl Delay {
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Zero => "zero",
+            Self::Unit => "unit",
+        }
+    }
+}
 
 impl Circuit {
     /// Applies pairs of native operands in order, starting settled on 0 x 0.

@@ -6,9 +6,9 @@ use super::choices::Choices;
 use super::fault::{Fault, Outcome, listed, quoted};
 use super::netlist::{Netlist, Port};
 use super::{Loaded, evoapprox, inference};
-use crate::circuit::{Circuit, Net};
+use crate::circuit::{Circuit, Net, netlist_products};
 use crate::fixed::Format;
-use crate::kernel::{Level, netlist_products};
+use crate::kernel::Level;
 
 /// The most bits in a product, at full-product scale.
 const MOST_PRODUCT_BITS: usize = 72;

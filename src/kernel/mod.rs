@@ -1,7 +1,6 @@
-//! Hot loops and CPU dispatch: the only home of intrinsics.
+//! Hot loops for formulas and tables, and CPU dispatch: the only home of intrinsics.
 
 mod allocator;
-mod bit_sliced;
 mod closed_form;
 mod level;
 mod real;
@@ -10,7 +9,6 @@ mod window;
 mod word;
 
 pub(crate) use allocator::keep_freed_memory;
-pub(crate) use bit_sliced::{netlist_products, netlist_sums};
 pub(crate) use closed_form::{ClosedForm, StagedForm, Tap, closed_form_sums};
 pub(crate) use level::{Level, dispatch};
 pub(crate) use real::real_sums;

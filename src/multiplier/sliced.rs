@@ -1,9 +1,9 @@
 //! The behaviour of a netlist, which needs no table at any width.
 
 use super::Behaviour;
-use crate::circuit::Program;
+use crate::circuit::{Program, netlist_products, netlist_sums};
 use crate::fixed::Format;
-use crate::kernel::{Level, Tap, netlist_products, netlist_sums};
+use crate::kernel::{Level, Tap};
 
 pub(crate) struct BitSliced(pub(crate) Program);
 

@@ -5,9 +5,10 @@
 
 use fearless_simd::{Simd, SimdBase, u32x16};
 
-use super::{Level, Tap, dispatch};
-use crate::circuit::{Cell, Operation, Program, Step};
+use super::Cell;
+use super::program::{Operation, Program, Step};
 use crate::fixed::low_mask;
+use crate::kernel::{Level, Tap, dispatch};
 
 /// The operand pairs in a block.
 const PAIRS: usize = 1024;
