@@ -2,7 +2,7 @@
 
 use std::str::FromStr;
 
-use super::table::Index;
+use super::index::Index;
 use crate::error::{Error, Result};
 use crate::fixed::Format;
 use crate::multiplier::{Keys, parse_flag};

@@ -6,7 +6,9 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 
 use super::choices::{Choices, is_among};
-use super::{EXTENSIONS, Kind, candidate, stem};
+use super::kind::{EXTENSIONS, Kind};
+use super::load::candidate;
+use super::loaded::stem;
 use crate::data::file;
 use crate::error::{Error, Result};
 use crate::multiplier::Candidate;

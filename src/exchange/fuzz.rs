@@ -6,9 +6,10 @@ use std::panic::{AssertUnwindSafe, catch_unwind};
 
 use super::choices::Choices;
 use super::fault::Outcome;
+use super::loaded::Loaded;
 use super::table::Layout;
 use super::tests::exported;
-use super::{Loaded, blif, table, verilog};
+use super::{blif, table, verilog};
 use crate::fixed::Format;
 use crate::multiplier::{Design, FAMILIES, Spec, Stream};
 use crate::random::{Random, fuzz_cases};

@@ -4,8 +4,9 @@ use indexmap::IndexMap;
 
 use super::choices::Choices;
 use super::fault::{Fault, Outcome, listed, quoted};
+use super::loaded::Loaded;
 use super::netlist::{Netlist, Port};
-use super::{Loaded, evoapprox, inference};
+use super::{evoapprox, inference};
 use crate::circuit::{Circuit, Net, netlist_products};
 use crate::fixed::Format;
 use crate::kernel::Level;

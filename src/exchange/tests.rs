@@ -1,7 +1,14 @@
 //! What the formats' tests share, and tests that span the formats.
 
-use super::*;
-use crate::multiplier::{FAMILIES, Spec, Stream};
+use std::path::Path;
+
+use super::choices::Choices;
+use super::export::Export;
+use super::index::Index;
+use super::kind::Kind;
+use super::load::decode;
+use crate::error::Result;
+use crate::multiplier::{Design, FAMILIES, Keys, Spec, Stream};
 
 /// The design in a file called `name`. `keys` are empty, or start with their colon.
 pub(super) fn design(name: &str, content: impl AsRef<[u8]>, keys: &str) -> Result<Design> {

@@ -5,13 +5,13 @@ use std::collections::{HashMap, HashSet};
 use indexmap::IndexMap;
 
 use super::cover;
-use super::parser::{Element, Model};
+use super::parser::{Definition, Element};
 use crate::circuit::Net;
 use crate::exchange::cells::LibraryCell;
 use crate::exchange::fault::{Fault, Outcome, listed, quoted};
 use crate::exchange::netlist::{MOST_LEVELS, Netlist, Port};
 
-type Models<'a> = IndexMap<&'a str, Model<'a>>;
+type Definitions<'a> = IndexMap<&'a str, Definition<'a>>;
 
 /// A formal name's net, and whether it is an input.
 type Pins<'a> = IndexMap<&'a str, (Net, bool)>;
@@ -22,7 +22,7 @@ struct Scope<'n, 'a> {
     wires: HashMap<&'a str, Net>,
 }
 
-pub(super) fn flatten<'a>(models: &Models<'a>, asked: Option<&str>) -> Outcome<Netlist<'a>> {
+pub(super) fn flatten<'a>(models: &Definitions<'a>, asked: Option<&str>) -> Outcome<Netlist<'a>> {
     let kinds =
         models.values().flat_map(|model| &model.elements).filter_map(
             |(element, _)| match element {
@@ -60,8 +60,8 @@ pub(super) fn flatten<'a>(models: &Models<'a>, asked: Option<&str>) -> Outcome<N
 /// Adds one copy of a model, and gives its wires. Its inputs are left for the caller to drive.
 fn instantiate<'a>(
     netlist: &mut Netlist<'a>,
-    models: &Models<'a>,
-    model: &Model<'a>,
+    models: &Definitions<'a>,
+    model: &Definition<'a>,
     level: usize,
 ) -> Outcome<HashMap<&'a str, Net>> {
     if level == MOST_LEVELS {

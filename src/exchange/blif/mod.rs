@@ -9,15 +9,14 @@ mod write;
 
 pub(super) use write::write;
 
+use self::write::SIGNEDNESS;
 use super::choices::{Choices, TIE_KEY};
 use super::fault::Outcome;
-use super::{Loaded, ports};
+use super::loaded::Loaded;
+use super::ports;
 
 pub(super) const KEYS: &[&str] =
     &["signed", "top", "a", "b", "out", "shift", "bits", "bits_b", TIE_KEY];
-
-/// The format cannot state signedness, so our own files do in a comment: for unsigned, and signed.
-const SIGNEDNESS: [&str; 2] = ["# ports: unsigned", "# ports: signed"];
 
 pub(super) fn read(text: &str, choices: &Choices) -> Outcome<Loaded> {
     let models = parser::models(text)?;

@@ -14,7 +14,7 @@ const IGNORED: &str = ".area .delay .wire_load_slope .wire .input_arrival .outpu
 const SEQUENTIAL: [&str; 5] = [".latch", ".mlatch", ".clock", ".clock_event", ".start_kiss"];
 
 #[derive(Default)]
-pub(super) struct Model<'a> {
+pub(super) struct Definition<'a> {
     pub(super) inputs: Vec<&'a str>,
     pub(super) outputs: Vec<&'a str>,
     /// Each with its line.
@@ -30,8 +30,8 @@ pub(super) enum Element<'a> {
 }
 
 /// The models in the order of the file.
-pub(super) fn models(text: &str) -> Outcome<IndexMap<&str, Model<'_>>> {
-    let mut models = IndexMap::<_, Model>::new();
+pub(super) fn models(text: &str) -> Outcome<IndexMap<&str, Definition<'_>>> {
+    let mut models = IndexMap::<_, Definition>::new();
     let mut is_open = false;
     let (mut words, mut first_line, mut word_count) = (Vec::new(), 0, 0);
     for (text, line) in text.lines().chain([""]).zip(1..) {
@@ -60,7 +60,10 @@ pub(super) fn models(text: &str) -> Outcome<IndexMap<&str, Model<'_>>> {
             // The first model may go without its heading.
             [first, ..] if first == ".model" || models.is_empty() && first.starts_with('.') => {
                 let name = words.get(1).copied().filter(|_| first == ".model").unwrap_or_default();
-                if models.insert(name, Model { line: first_line, ..Model::default() }).is_some() {
+                if models
+                    .insert(name, Definition { line: first_line, ..Definition::default() })
+                    .is_some()
+                {
                     return refuse(format!("model {} is defined twice", quoted(name)));
                 }
                 is_open = true;
@@ -78,7 +81,7 @@ pub(super) fn models(text: &str) -> Outcome<IndexMap<&str, Model<'_>>> {
     Ok(models)
 }
 
-impl<'a> Model<'a> {
+impl<'a> Definition<'a> {
     fn add(&mut self, words: &[&'a str], line: usize) -> Outcome<()> {
         let refuse = |cause: String| Err(Fault::at(line, cause));
         let element = match *words {

@@ -1,8 +1,10 @@
 //! A circuit as one flat model, with a `.names` for each gate.
 
-use super::SIGNEDNESS;
 use crate::circuit::{Circuit, Net};
-use crate::exchange::export::{comment, net_names, product_nets};
+use crate::exchange::written::{comment, net_names, product_nets};
+
+/// The format cannot state signedness, so our own files do in a comment: for unsigned, and signed.
+pub(super) const SIGNEDNESS: [&str; 2] = ["# ports: unsigned", "# ports: signed"];
 
 pub(in crate::exchange) fn write(circuit: &Circuit, model: &str, title: &str) -> String {
     let names = net_names(circuit, ["zero", "one"]);

@@ -12,8 +12,9 @@ use self::compile::Compiled;
 use self::signature::Function;
 use super::choices::Choices;
 use super::fault::{Fault, Outcome};
+use super::loaded::{Loaded, stem};
 use super::tool::Workshop;
-use super::{Loaded, evoapprox, inference, stem};
+use super::{evoapprox, inference};
 use crate::fixed::{Format, low_mask};
 use crate::multiplier::{Behaviour, Stream};
 

@@ -1,6 +1,6 @@
 //! Tables in bare 16-bit words, and in NumPy arrays.
 
-use super::{Entries, check_count};
+use super::entries::{Entries, check_count};
 use crate::data::npy;
 use crate::exchange::choices::Choices;
 use crate::exchange::fault::{Fault, Outcome};

@@ -1,6 +1,7 @@
 //! Tables as one C array, as AdaPT and TransAxx keep them. Nothing is compiled.
 
-use super::{Entries, check_count, text};
+use super::entries::{Entries, check_count};
+use super::text;
 use crate::exchange::c::words;
 use crate::exchange::fault::{Fault, Outcome, quoted};
 

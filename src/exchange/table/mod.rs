@@ -1,24 +1,23 @@
 //! Tables of every product, as the frameworks that retrain networks keep them.
 
 mod binary;
+mod entries;
 mod header;
 mod reading;
 mod text;
 
 use std::sync::Arc;
 
-use super::Loaded;
+use self::entries::MOST_INDEX_BITS;
 use super::choices::Choices;
 use super::fault::{Fault, Outcome};
+use super::index::Index;
+use super::loaded::Loaded;
 use crate::data::npy;
 use crate::error::{Error, Result};
-use crate::fixed::{Format, Port, low_mask};
-use crate::multiplier::{Behaviour, Design};
+use crate::multiplier::Design;
 
 pub(super) const KEYS: &[&str] = &["signed", "index", "bias", "bits", "bits_b"];
-
-/// The most operand bits in all: 12x12.
-const MOST_INDEX_BITS: u32 = 24;
 
 /// The largest file, which has room for a list of every 12x12 product.
 pub(super) const MOST_BYTES: u64 = 512 << 20;
@@ -32,54 +31,6 @@ pub(super) enum Layout {
     Text(char),
     /// AdaPT's C array.
     Header,
-}
-
-/// The order of a signed operand's values along a table.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Index {
-    /// By bit pattern: 0 up to the largest, then the most negative up to -1
-    Twos,
-    /// By value, from the most negative up
-    Offset,
-}
-
-/// A table as a file has it.
-struct Entries {
-    /// Row by row.
-    values: Vec<i64>,
-    /// Rows and columns, if the file gives them.
-    shape: Option<(usize, usize)>,
-    /// Whether the file lists negative operands, and so leaves nothing to infer.
-    is_plainly_signed: bool,
-}
-
-/// Products by the bit patterns of `a` and `b`, with `b` changing fastest.
-struct Table {
-    format: Format,
-    products: Vec<i32>,
-}
-
-impl Index {
-    pub(super) fn parse(text: &str) -> Result<Self> {
-        let all = [Self::Twos, Self::Offset];
-        let known = all.into_iter().find(|index| index.name().eq_ignore_ascii_case(text));
-        known.ok_or_else(|| Error::unknown("index", text, all.map(Self::name)))
-    }
-
-    pub(super) fn name(self) -> &'static str {
-        match self {
-            Self::Twos => "twos",
-            Self::Offset => "offset",
-        }
-    }
-
-    /// The operand at `place` along a table.
-    fn operand(self, port: Port, place: i64) -> i64 {
-        match self {
-            Self::Twos => port.decode(place),
-            Self::Offset => port.native_range().start() + place,
-        }
-    }
 }
 
 impl Layout {
@@ -157,30 +108,4 @@ pub(super) fn write(
         Layout::Text(separator) => text::write_matrix(&products, columns.len(), separator).into(),
         Layout::Header => header::write(&products, columns.len()).into(),
     })
-}
-
-/// Refuses more entries than a table may have, before they take more memory.
-fn check_count(entries: usize) -> Outcome<()> {
-    match entries <= 1 << MOST_INDEX_BITS {
-        true => Ok(()),
-        false => Err(Fault::new(format!(
-            "the table is over the limit of {} entries (12x12 bits)",
-            1 << MOST_INDEX_BITS
-        ))),
-    }
-}
-
-impl Behaviour for Table {
-    fn format(&self) -> Format {
-        self.format
-    }
-
-    fn products(&self, a: &[i64], b: &[i64], products: &mut [i128]) {
-        let Format { bits, bits_b, .. } = self.format;
-        for ((product, a), b) in products.iter_mut().zip(a).zip(b) {
-            *product = self.products
-                [((a & low_mask(bits)) << bits_b | b & low_mask(bits_b)) as usize]
-                .into();
-        }
-    }
 }

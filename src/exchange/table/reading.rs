@@ -2,9 +2,10 @@
 
 use std::fmt;
 
-use super::{Entries, Index, Table};
+use super::entries::{Entries, LookUp};
 use crate::exchange::choices::Choices;
 use crate::exchange::fault::{Fault, Outcome};
+use crate::exchange::index::Index;
 use crate::exchange::{evoapprox, inference};
 use crate::fixed::Format;
 
@@ -23,7 +24,7 @@ pub(super) fn table(
     file_stem: &str,
     choices: &Choices,
     notes: &mut Vec<String>,
-) -> Outcome<Table> {
+) -> Outcome<LookUp> {
     let format = format_of(&entries, choices)?;
     let trial = inference::trial_patterns(format.bits, format.bits_b);
     let misfit = |reading: Reading| {
@@ -73,7 +74,7 @@ pub(super) fn table(
         products[(format.a().decode(a) << format.bits_b | format.b().decode(b)) as usize] =
             product.try_into().map_err(too_large)?;
     }
-    Ok(Table { format: reading.format, products })
+    Ok(LookUp { format: reading.format, products })
 }
 
 /// The widths, as an unsigned format.

@@ -2,7 +2,7 @@
 
 use std::fmt::Write;
 
-use super::{Entries, MOST_INDEX_BITS, check_count};
+use super::entries::{Entries, MOST_INDEX_BITS, check_count};
 use crate::data::numbers::{self, Numbers};
 use crate::exchange::fault::{Fault, Outcome};
 use crate::fixed::{Port, low_mask};

@@ -2,6 +2,7 @@
 
 mod elaborate;
 mod expression;
+mod fallback;
 mod lexer;
 mod number;
 mod operators;
@@ -16,14 +17,15 @@ mod write;
 use std::path::Path;
 
 pub(super) use test_bench::test_bench;
-pub(super) use write::{identifier, is_identifier, write};
+pub(super) use write::{identifier, write};
 
+use self::fallback::Behavioural;
 use self::lexer::Kind;
 use self::outline::Outline;
 use super::choices::{Choices, PARAMETER_KEY, TIE_KEY};
 use super::fault::{Fault, Outcome};
-use super::yosys::Behavioural;
-use super::{Loaded, ports, stem};
+use super::loaded::{Loaded, stem};
+use super::ports;
 
 pub(super) const KEYS: &[&str] =
     &["signed", "top", "a", "b", "out", "shift", "bits", "bits_b", PARAMETER_KEY, TIE_KEY];

@@ -1,6 +1,6 @@
 //! A self-checking test bench, whose expected products come from the model and not from its gates.
 
-use crate::exchange::export::{comment, product_nets};
+use crate::exchange::written::{comment, product_nets};
 use crate::multiplier::{Design, Stream};
 
 /// Checks a module with ports `A`, `B` and `O` on `pairs`. `module` must be an identifier.

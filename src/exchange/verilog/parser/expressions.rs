@@ -1,6 +1,6 @@
 //! The grammar of expressions, and the limits on their depth.
 
-use super::Parser;
+use super::cursor::Parser;
 use crate::exchange::fault::{Fault, Outcome, quoted};
 use crate::exchange::verilog::lexer::Kind;
 use crate::exchange::verilog::number::Number;

@@ -1,0 +1,36 @@
+//! The two orders of a signed table.
+
+use crate::error::{Error, Result};
+use crate::fixed::Port;
+
+/// The order of a signed operand's values along a table.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+pub(crate) enum Index {
+    /// By bit pattern: 0 up to the largest, then the most negative up to -1
+    Twos,
+    /// By value, from the most negative up
+    Offset,
+}
+
+impl Index {
+    pub(super) fn parse(text: &str) -> Result<Self> {
+        let all = [Self::Twos, Self::Offset];
+        let known = all.into_iter().find(|index| index.name().eq_ignore_ascii_case(text));
+        known.ok_or_else(|| Error::unknown("index", text, all.map(Self::name)))
+    }
+
+    pub(super) fn name(self) -> &'static str {
+        match self {
+            Self::Twos => "twos",
+            Self::Offset => "offset",
+        }
+    }
+
+    /// The operand at `place` along a table.
+    pub(super) fn operand(self, port: Port, place: i64) -> i64 {
+        match self {
+            Self::Twos => port.decode(place),
+            Self::Offset => port.native_range().start() + place,
+        }
+    }
+}

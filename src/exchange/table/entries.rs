@@ -1,0 +1,50 @@
+//! A table as a file has it, and as it is once understood.
+
+use crate::exchange::fault::{Fault, Outcome};
+use crate::fixed::{Format, low_mask};
+use crate::multiplier::Behaviour;
+
+/// The most operand bits in all: 12x12.
+pub(super) const MOST_INDEX_BITS: u32 = 24;
+
+/// A table as a file has it.
+pub(super) struct Entries {
+    /// Row by row.
+    pub(super) values: Vec<i64>,
+    /// Rows and columns, if the file gives them.
+    pub(super) shape: Option<(usize, usize)>,
+    /// Whether the file lists negative operands, and so leaves nothing to infer.
+    pub(super) is_plainly_signed: bool,
+}
+
+/// Products by the bit patterns of `a` and `b`, with `b` changing fastest.
+pub(super) struct LookUp {
+    pub(super) format: Format,
+    pub(super) products: Vec<i32>,
+}
+
+/// Refuses more entries than a table may have, before they take more memory.
+pub(super) fn check_count(entries: usize) -> Outcome<()> {
+    match entries <= 1 << MOST_INDEX_BITS {
+        true => Ok(()),
+        false => Err(Fault::new(format!(
+            "the table is over the limit of {} entries (12x12 bits)",
+            1 << MOST_INDEX_BITS
+        ))),
+    }
+}
+
+impl Behaviour for LookUp {
+    fn format(&self) -> Format {
+        self.format
+    }
+
+    fn products(&self, a: &[i64], b: &[i64], products: &mut [i128]) {
+        let Format { bits, bits_b, .. } = self.format;
+        for ((product, a), b) in products.iter_mut().zip(a).zip(b) {
+            *product = self.products
+                [((a & low_mask(bits)) << bits_b | b & low_mask(bits_b)) as usize]
+                .into();
+        }
+    }
+}

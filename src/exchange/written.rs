@@ -1,0 +1,32 @@
+//! What the writers of netlists share.
+
+use crate::circuit::{Circuit, Net, resized};
+
+/// One line of comment. A file's name must not end it or carry it on.
+pub(super) fn comment(marker: &str, text: &str) -> String {
+    format!("{marker} {}\n", text.replace(|c: char| c.is_control() || c == '\\', "/"))
+}
+
+/// The name of every net, given those of the constants 0 and 1.
+pub(super) fn net_names(circuit: &Circuit, constants: [&str; 2]) -> Vec<String> {
+    let format = circuit.format();
+    let port = |name, bits| (0..bits).map(move |bit| format!("{name}[{bit}]"));
+    let gates = (0..circuit.gates().len()).map(|gate| format!("n{gate}"));
+    constants
+        .map(String::from)
+        .into_iter()
+        .chain(port("A", format.bits))
+        .chain(port("B", format.bits_b))
+        .chain(gates)
+        .collect()
+}
+
+/// The bits of port `O`: as many as an exact product has, or more if the design can overshoot.
+pub(super) fn product_nets(circuit: &Circuit) -> Vec<Net> {
+    let format = circuit.format();
+    resized(
+        circuit.outputs(),
+        circuit.outputs().len().max(format.product_bits() as usize),
+        format.signed,
+    )
+}
