@@ -7,8 +7,8 @@ mod ratios;
 use std::time::Duration;
 
 use criterion::Criterion;
-use dspbench::bench::{DatapathRun, NetworkRun, Products, netlist};
-use dspbench::{Design, Options, Workload};
+use dspbench::Design;
+use dspbench::bench::{Benchmark, Products, netlist};
 use ratios::Ratios;
 
 /// The products in a run, and the run.
@@ -50,24 +50,9 @@ fn main() {
         let products = Products::new(design);
         (Products::COUNT, Box::new(move || products.run()))
     });
-    for (name, workload, taps) in [
-        ("fir128", Workload::Fir, Some("lowpass128")),
-        ("fir30", Workload::Fir, None),
-        ("fft", Workload::Fft, None),
-        ("dct", Workload::Dct, None),
-        ("sharpen", Workload::Sharpen, None),
-        ("smooth", Workload::Smooth, None),
-    ] {
-        let mut options = Options::default();
-        options.taps = taps.map(Into::into);
-        compare(&mut criterion, name, &designs, |design| {
-            let datapath = DatapathRun::new(workload, design, &options).unwrap();
-            (datapath.products(), Box::new(move || datapath.run()))
-        });
+    for (name, benchmark) in &Benchmark::all().unwrap() {
+        let designs = if benchmark.bits() == 16 { &designs } else { &catalogue(benchmark.bits()) };
+        compare(&mut criterion, name, designs, |design| benchmark.work(design).unwrap());
     }
-    let (designs, network) = (catalogue(8), &NetworkRun::new(None, None).unwrap());
-    compare(&mut criterion, "cnn", &designs, |design| {
-        (network.macs, Box::new(move || network.run(design).unwrap()))
-    });
     criterion.final_summary();
 }

@@ -17,14 +17,23 @@
 //! # Ok::<(), dspbench::Error>(())
 //! ```
 //!
-//! Work runs on rayon's current thread pool. The `dspbench` binary adds cost, sweeps and reports.
+//! | To get | Call | As in |
+//! | --- | --- | --- |
+//! | A design from Verilog, BLIF, C or a table | [`Design::from_file`] | `examples/design_file.rs` |
+//! | Its error statistics and its cost | [`Design::errors`], [`Design::cost`], [`Design::cost_in`] | the same |
+//! | The cheapest design that is good enough | [`Study`] | `examples/study.rs` |
+//! | A page, tables or another verdict from records | [`Report`] | the same |
+//!
+//! Work runs on rayon's current thread pool.
 
 #[doc(hidden)]
 pub mod bench;
 mod circuit;
 #[doc(hidden)]
 pub mod cli;
+mod cost;
 mod data;
+mod engine;
 mod error;
 mod exchange;
 mod fixed;
@@ -37,6 +46,7 @@ mod record;
 mod report;
 mod select;
 mod study;
+mod verdict;
 mod workload;
 
 pub use error::{Error, ErrorKind, Result};
@@ -44,4 +54,6 @@ pub use fixed::{Format, Scale};
 pub use multiplier::{Design, Multiplier};
 pub use network::{Operands, Recovery};
 pub use record::{Metrics, Record};
+pub use report::Report;
+pub use study::Study;
 pub use workload::{Options, Transforms, Workload};

@@ -2,13 +2,14 @@
 
 use std::path::Path;
 
+use super::workloads::Benchmark;
 use crate::data::npy;
 use crate::error::{Error, Result};
 use crate::kernel::{LANES, Lanes, Level, Macs, ProductTable, Sums};
 use crate::multiplier::Design;
 use crate::random::Random;
-use crate::workload::cnn::{Model, Setup};
-use crate::workload::{Job, Keep, Options, Workload};
+use crate::workload::cnn::NamedNetwork;
+use crate::workload::{Options, Workload};
 
 const CHANNELS: usize = 32;
 const TAPS: usize = 144;
@@ -94,9 +95,9 @@ impl TableMacs {
     }
 }
 
-/// A whole `run cnn`, from reading the model to the record.
+/// A whole `run cnn`, from decoding the inputs to the record.
 pub struct NetworkRun {
-    options: Options,
+    benchmark: Benchmark,
     /// The products in one run: the design's and the exact reference's.
     pub macs: u64,
     _scratch: tempfile::TempDir,
@@ -110,25 +111,20 @@ impl NetworkRun {
         let mut options = Options { model: model.map(Into::into), ..Options::default() };
         options.input.extend(input.map(Into::into));
         if model.is_some() && input.is_none() {
-            let (port, mut random) = (Model::open(&options)?.graph.input, Random::new(1));
+            let (port, mut random) = (NamedNetwork::open(&options)?.graph.input, Random::new(1));
             let pixels: Vec<_> =
                 (0..INPUTS * port.size()).map(|_| random.below(256) as u8).collect();
             let file = npy::encode(&[&[INPUTS], &port.shape[..]].concat(), &pixels);
             options.input.push(scratch.path().join("pixels.npy"));
             std::fs::write(&options.input[0], file).map_err(Error::input)?;
         }
-        let setup = Setup::all(&options)?.remove(0);
-        let per_input: u64 = setup.graph().layers.iter().map(|layer| layer.macs()).sum();
-        Ok(Self { options, macs: 2 * per_input * setup.measured.len() as u64, _scratch: scratch })
+        let benchmark = Benchmark::new(Workload::Cnn, &options)?;
+        let macs = benchmark.work(&Design::parse("exact", 8)?)?.0;
+        Ok(Self { benchmark, macs, _scratch: scratch })
     }
 
     /// Runs on the threads of the current pool.
     pub fn run(&self, design: &Design) -> Result<()> {
-        Workload::Cnn.cases(&self.options)?[0].run(&Job {
-            designs: std::slice::from_ref(design),
-            keep: &|_| Keep::Nothing,
-            advance: &|_| {},
-            deliver: &|_, outcome| std::hint::black_box(outcome).map(drop),
-        })
+        self.benchmark.work(design).map(|(_, run)| run())
     }
 }

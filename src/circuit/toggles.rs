@@ -13,7 +13,8 @@ use crate::kernel::{Level, dispatch};
 const STRETCHES: usize = 512;
 
 /// How long a gate takes in simulation.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
+#[serde(rename_all = "lowercase")]
 pub(crate) enum Delay {
     /// Count changes of settled values only
     #[default]

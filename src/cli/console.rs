@@ -3,18 +3,44 @@
 use std::collections::HashSet;
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
-use std::sync::Mutex;
+use std::num::NonZeroUsize;
+use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Mutex, MutexGuard, PoisonError};
 
-use indicatif::{ProgressBar, ProgressFinish, ProgressStyle};
+use indicatif::{ProgressBar, ProgressStyle};
 
-use super::{Common, Status};
+use crate::engine::{Observer, errors};
 use crate::error::{Error, Result};
 use crate::record::Record;
-use crate::report::{self, Table};
-use crate::study::ranking::Ranking;
-use crate::study::requirement::Requirement;
-use crate::study::summary::summarise;
+use crate::report::{self, Grid, Report, networks};
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Common options")]
+pub(super) struct Common {
+    /// How results are printed
+    #[arg(long, global = true, default_value = "table")]
+    pub(super) format: OutputFormat,
+
+    /// The number of threads (default: one per core)
+    #[arg(long, global = true, value_name = "N")]
+    pub(super) threads: Option<NonZeroUsize>,
+
+    /// The seed of samples, searches and synthetic signals (default: 1)
+    #[arg(long, global = true, value_name = "N")]
+    pub(super) seed: Option<u64>,
+
+    /// Print no progress, notes or warnings
+    #[arg(long, short, global = true)]
+    pub(super) quiet: bool,
+}
+
+/// How a command that did not fail ended.
+pub(super) enum Status {
+    Done,
+    /// A requirement or a comparison was not met.
+    Unmet,
+}
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
 pub(super) enum OutputFormat {
@@ -24,7 +50,10 @@ pub(super) enum OutputFormat {
     Markdown,
 }
 
+const TICKS_PER_STEP: u64 = 1 << 20;
+
 pub(super) struct Console {
+    bar: Mutex<ProgressBar>,
     pub(super) format: OutputFormat,
     quiet: bool,
     is_closed: AtomicBool,
@@ -35,6 +64,7 @@ pub(super) struct Console {
 impl Console {
     pub(super) fn new(common: &Common) -> Self {
         Self {
+            bar: Mutex::new(ProgressBar::hidden()),
             format: common.format,
             quiet: common.quiet,
             is_closed: AtomicBool::new(false),
@@ -45,6 +75,7 @@ impl Console {
 
     /// Prints results. A reader that has gone is no failure: files still get written.
     pub(super) fn print(&self, text: &str) -> Result<()> {
+        self.bar().finish_and_clear();
         let mut stdout = io::stdout().lock();
         match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
             Err(cause) if cause.kind() == io::ErrorKind::BrokenPipe => {
@@ -60,52 +91,61 @@ impl Console {
         self.is_closed.load(Ordering::Relaxed)
     }
 
-    /// Prints `records` in the chosen format, and their warnings.
-    pub(super) fn records(&self, records: &[Record]) -> Result<()> {
+    pub(super) fn is_for_programs(&self) -> bool {
+        matches!(self.format, OutputFormat::Json | OutputFormat::Csv)
+    }
+
+    /// Prints the records in the chosen format, and their warnings.
+    pub(super) fn records(&self, report: &Report) -> Result<()> {
+        let records = report.records();
         match self.format {
-            OutputFormat::Json => self.print(&Record::to_json(records))?,
+            OutputFormat::Json => self.print(&report.to_json())?,
             OutputFormat::Csv => self.print(&report::csv(records))?,
             OutputFormat::Table | OutputFormat::Markdown => {
                 report::tables(records).iter().try_for_each(|table| self.table(table))?;
+                networks::accuracy_intervals(records).inspect(|note| self.note(note));
             }
         }
-        report::warnings(records).iter().for_each(|warning| self.warn(warning));
+        self.warn_of(records);
         Ok(())
     }
 
-    /// Prints each task's Pareto front and the cheapest design that meets `requirements`, or
-    /// `records` themselves if the format is for programs. One design that meets them is enough.
-    pub(super) fn rankings(
-        &self,
-        records: &[Record],
-        requirements: &[Requirement],
-    ) -> Result<Status> {
-        let summaries = summarise(records);
-        let rankings: Vec<_> =
-            summaries.iter().filter_map(|s| Ranking::new(s, requirements)).collect();
-        if rankings.is_empty() || matches!(self.format, OutputFormat::Json | OutputFormat::Csv) {
-            self.records(records)?;
-        } else {
-            rankings.iter().try_for_each(|ranking| self.table(&report::ranked_table(ranking)))?;
-            let is_shown = |record: &&Record| record.workload != "errors";
-            let shown: Vec<_> = records.iter().filter(is_shown).cloned().collect();
-            report::warnings(&shown).iter().for_each(|warning| self.warn(warning));
+    /// Prints each task's Pareto front and its choice, or the records if nothing is ranked.
+    pub(super) fn rankings(&self, report: &Report) -> Result<()> {
+        let tables =
+            report.with_verdict(|x| Vec::from_iter(x.rankings.iter().map(report::ranked_table)));
+        if tables.is_empty() || self.is_for_programs() {
+            return self.records(report);
         }
+        tables.iter().try_for_each(|table| self.table(table))?;
+        let shown = report.records().iter().filter(|record| record.workload != errors::WORKLOAD);
+        self.warn_of(&Vec::from_iter(shown.cloned()));
+        Ok(())
+    }
 
-        // Where nothing is ranked, as in the records of `errors`, every record must comply.
-        let is_ranked = |wanted: &&Requirement| rankings.iter().any(|r| r.summary.concerns(wanted));
-        let unranked: Vec<_> = requirements.iter().filter(|r| !is_ranked(r)).cloned().collect();
-        let mut status = self.check(&unranked, records)?;
-        for ranking in rankings.iter().filter(|ranking| ranking.is_unmet()) {
-            let workload = ranking.summary.workload;
-            say(&format!("not met: no design has {} in {workload}", ranking.wanted()));
-            status = Status::Unmet;
-        }
-        Ok(status)
+    fn warn_of(&self, records: &[Record]) {
+        report::warnings(records).iter().for_each(|warning| self.warn(warning));
+    }
+
+    /// How every command with a report ends: it is saved in `out`, shown, and judged.
+    pub(super) fn conclude(
+        &self,
+        mut report: Report,
+        out: Option<&Path>,
+        show: impl FnOnce(&Self, &Report) -> Result<()>,
+    ) -> Result<Status> {
+        report.command = command_line();
+        let saved = out.map(|out| report.write_folder(out)).transpose();
+        show(self, &report)?;
+        saved?.inspect(|page| self.note(format_args!("the report is {}", page.display())));
+        // A shortfall is said even when asked to be quiet.
+        let shortfalls = report.shortfalls();
+        shortfalls.iter().for_each(|shortfall| self.say(&format!("not met: {shortfall}")));
+        Ok(if shortfalls.is_empty() { Status::Done } else { Status::Unmet })
     }
 
     /// Prints `table` in the chosen format, with an empty line between it and any before it.
-    pub(super) fn table(&self, table: &Table) -> Result<()> {
+    pub(super) fn table(&self, table: &Grid) -> Result<()> {
         let gap = if self.has_table.swap(true, Ordering::Relaxed) { "\n" } else { "" };
         let text = match self.format {
             OutputFormat::Table => table.text(),
@@ -114,28 +154,6 @@ impl Console {
             OutputFormat::Markdown => table.markdown(),
         };
         self.print(&format!("{gap}{text}"))
-    }
-
-    /// Says which of `requirements` the records miss, and where, even when asked to be quiet.
-    pub(super) fn check(&self, requirements: &[Requirement], records: &[Record]) -> Result<Status> {
-        let mut status = Status::Done;
-        for requirement in requirements {
-            let unmet = requirement.unmet(records)?;
-            if let Some(first) = unmet.first() {
-                let figure = first.metrics.get(requirement.key());
-                let figure = figure.map_or("no figure".into(), |figure| figure.to_string());
-                let others = match unmet.len() - 1 {
-                    0 => String::new(),
-                    others => format!(" (and {others} more)"),
-                };
-                say(&format!(
-                    "not met: {requirement}: {} has {figure} in {} on {}{others}",
-                    first.multiplier, first.workload, first.input
-                ));
-                status = Status::Unmet;
-            }
-        }
-        Ok(status)
     }
 
     pub(super) fn note(&self, note: impl Display) {
@@ -147,43 +165,54 @@ impl Console {
     }
 
     pub(super) fn error(&self, error: &Error) {
-        say(&format!("error: {error}"));
+        self.say(&format!("error: {error}"));
     }
 
     fn say_once(&self, line: String) {
         if !self.quiet && self.already_said.lock().is_ok_and(|mut said| said.insert(line.clone())) {
-            say(&line);
+            self.say(&line);
         }
     }
 
-    /// A bar for `steps` steps, shown only on a terminal and cleared when it is dropped.
-    pub(super) fn progress(&self, label: &str, steps: usize) -> Progress {
-        if self.quiet || !io::stderr().is_terminal() {
-            return Progress(ProgressBar::hidden());
+    /// Writes a line to standard error. Names from files must not reach it as control codes.
+    fn say(&self, line: &str) {
+        let line = line.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}");
+        // Nowhere is left to report a failure to.
+        let _ = self.bar().suspend(|| writeln!(io::stderr(), "{line}"));
+    }
+
+    fn bar(&self) -> MutexGuard<'_, ProgressBar> {
+        self.bar.lock().unwrap_or_else(PoisonError::into_inner)
+    }
+}
+
+/// Progress is shown only on a terminal, until the results are printed.
+impl Observer for Console {
+    fn note(&self, note: &str) {
+        self.note(note);
+    }
+
+    fn begin(&self, label: &str, steps: usize) {
+        if !self.quiet && io::stderr().is_terminal() {
+            let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3} %, {eta} left");
+            let bar = ProgressBar::new(steps as u64 * TICKS_PER_STEP)
+                .with_style(style.expect("the template is well formed"))
+                .with_message(label.to_owned());
+            std::mem::replace(&mut *self.bar(), bar).finish_and_clear();
         }
-        let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3} %, {eta} left");
-        let bar = ProgressBar::new(steps as u64 * Progress::TICKS_PER_STEP)
-            .with_style(style.expect("the template is well formed"))
-            .with_message(label.to_owned())
-            .with_finish(ProgressFinish::AndClear);
-        Progress(bar)
+    }
+
+    fn advance(&self, steps: f64) {
+        self.bar().inc((steps * TICKS_PER_STEP as f64) as u64);
     }
 }
 
-/// Writes a line to standard error. Names from files must not reach a terminal as control codes.
-fn say(line: &str) {
-    let line = line.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}");
-    // Nowhere is left to report a failure to.
-    let _ = writeln!(io::stderr(), "{line}");
-}
-
-pub(super) struct Progress(ProgressBar);
-
-impl Progress {
-    const TICKS_PER_STEP: u64 = 1 << 20;
-
-    /// Moves on by a number of steps, which need not be whole.
-    pub(super) fn advance(&self, steps: f64) {
-        self.0.inc((steps * Self::TICKS_PER_STEP as f64) as u64);
-    }
+/// The command that is running, as a shell would take it.
+pub(super) fn command_line() -> String {
+    let quoted = |argument: std::ffi::OsString| {
+        let argument = argument.to_string_lossy().into_owned();
+        shlex::try_quote(&argument).map_or_else(|_| argument.clone(), Into::into)
+    };
+    let arguments = std::env::args_os().skip(1).map(quoted);
+    std::iter::once("dspbench".to_owned()).chain(arguments).collect::<Vec<_>>().join(" ")
 }

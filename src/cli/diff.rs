@@ -1,17 +1,12 @@
 //! `dspbench diff`: whether and where two multipliers differ.
 
-use serde_json::{Value, json};
-
-use super::console::OutputFormat;
-use super::multipliers::{DEFAULT_BITS, width};
-use super::{Common, Console, Status};
+use super::console::{Common, Console, Status};
 use crate::error::Result;
-use crate::fixed::Format;
 use crate::multiplier::Design;
 use crate::random::DEFAULT_SEED;
-use crate::record::Record;
-use crate::report::{Cell, Table};
-use crate::study::diff::{Comparison, Difference, Plan};
+use crate::report::{Cell, Grid, Report};
+use crate::select::Width;
+use crate::study::diff::{Comparison, Difference, Scope, pair};
 
 /// Count and show where two multipliers differ; exit with 0 if they are equal, and 3 if not
 #[derive(clap::Args)]
@@ -27,8 +22,8 @@ pub(super) struct Args {
     second: String,
 
     /// The width of built-in designs, 4 to 32 (default: the other multiplier's, or 16)
-    #[arg(long, short, value_name = "N", value_parser = width())]
-    bits: Option<u32>,
+    #[arg(long, short, value_name = "N", value_parser = Width::one)]
+    bits: Option<Width>,
 
     /// Try all pairs, up to 16x16 bits
     #[arg(long)]
@@ -40,23 +35,12 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Status> {
-    let [first, second] = args.designs()?;
+    let [first, second] = pair([&args.first, &args.second], args.bits)?;
     let seed = common.seed.unwrap_or(DEFAULT_SEED);
-    let plan = Plan { exhaustive: args.exhaustive, seed, most_examples: args.show.into() };
-    let comparison = Comparison::of([&first, &second], &plan)?;
-    let is_equal = first.format() == second.format() && comparison.differing == 0;
-    let swapped = second.clone().swapped();
-    let is_equal_swapped = !is_equal
-        && first.format() == swapped.format()
-        && Comparison::of([&first, &swapped], &plan)?.differing == 0;
-
-    let mut record = first.record("diff", second.name());
-    record.warnings.extend(second.notes.iter().map(|note| format!("{}: {note}", second.name())));
-    if matches!(console.format, OutputFormat::Json | OutputFormat::Csv) {
-        fill(&mut record, &comparison, seed);
-        record.metrics.set_count("equal", is_equal.into());
-        record.metrics.set_count("equal_when_swapped", is_equal_swapped.into());
-        console.records(&[record])?;
+    let scope = Scope { exhaustive: args.exhaustive, seed, most_examples: args.show.into() };
+    let comparison = Comparison::of([&first, &second], &scope)?;
+    if console.is_for_programs() {
+        console.records(&Report::new(vec![comparison.record([&first, &second], seed)]))?;
     } else {
         for design in [&first, &second] {
             design
@@ -64,9 +48,9 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
                 .iter()
                 .for_each(|note| console.note(format_args!("{}: {note}", design.name())));
         }
-        console.print(&verdict([&first, &second], &comparison, is_equal_swapped))?;
+        console.print(&verdict([&first, &second], &comparison))?;
         if !comparison.examples.is_empty() {
-            let mut table = Table::new(["a", "b", "first", "second", "difference"]);
+            let mut table = Grid::new(["a", "b", "first", "second", "difference"]);
             for &Difference { a, b, products: [x, y] } in &comparison.examples {
                 table.push([i128::from(a), b.into(), x, y, x - y].map(Cell::integer));
             }
@@ -74,33 +58,11 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
             console.table(&table)?;
         }
     }
-    Ok(if is_equal { Status::Done } else { Status::Unmet })
+    Ok(if comparison.is_equal { Status::Done } else { Status::Unmet })
 }
 
-impl Args {
-    /// Without `--bits`, a built-in design takes the width of one that has a width of its own.
-    fn designs(&self) -> Result<[Design; 2]> {
-        let specs = [&self.first, &self.second];
-        let [first, second] =
-            specs.map(|spec| Design::parse(spec, self.bits.unwrap_or(DEFAULT_BITS)));
-        let has_own_width =
-            |design: &&Design| design.source.is_some() || design.format().bits != DEFAULT_BITS;
-        let own = first.iter().chain(&second).find(has_own_width).map(Design::format);
-        let Some(own) = own.filter(|_| self.bits.is_none()) else { return Ok([first?, second?]) };
-        let refit = |spec: &str, design: Result<Design>| match design {
-            Ok(design) if has_own_width(&&design) => Ok(design),
-            // Only the exact multipliers come in unequal widths.
-            Ok(design) if spec == "exact" || spec == "exact-u" => {
-                Ok(Design::exact(Format { signed: design.format().signed, ..own }))
-            }
-            _ => Design::parse(spec, own.bits.max(4)),
-        };
-        Ok([refit(&self.first, first)?, refit(&self.second, second)?])
-    }
-}
-
-fn verdict(designs: [&Design; 2], comparison: &Comparison, is_equal_swapped: bool) -> String {
-    let Comparison { pairs, differing, .. } = *comparison;
+fn verdict(designs: [&Design; 2], comparison: &Comparison) -> String {
+    let Comparison { pairs, differing, is_equal_swapped, .. } = *comparison;
     let [x, y] = designs.map(Design::format);
     let scope = match comparison.is_exhaustive {
         true => format!("all {pairs} pairs (exhaustive)"),
@@ -124,22 +86,4 @@ fn verdict(designs: [&Design; 2], comparison: &Comparison, is_equal_swapped: boo
         text += "They are equal up to operand order: the key swap=1 on either makes them match.\n";
     }
     text
-}
-
-fn fill(record: &mut Record, comparison: &Comparison, seed: u64) {
-    record.settings.insert("exhaustive".into(), comparison.is_exhaustive.into());
-    if !comparison.is_exhaustive {
-        record.settings.insert("seed".into(), seed.into());
-    }
-    record.metrics.set_count("pairs", comparison.pairs);
-    record.metrics.set_count("differing", comparison.differing);
-    record
-        .metrics
-        .set("differing_percent", 100.0 * comparison.differing as f64 / comparison.pairs as f64);
-    record.metrics.set("largest_difference", comparison.largest.map_or(0, Difference::size) as f64);
-    let number = |x: i128| {
-        serde_json::Number::from_i128(x).map_or_else(|| x.to_string().into(), Value::Number)
-    };
-    let example = |&Difference { a, b, products }: &Difference| json!({ "a": a, "b": b, "products": products.map(number) });
-    record.details.insert("examples".into(), comparison.examples.iter().map(example).collect());
 }

@@ -2,14 +2,16 @@
 
 use std::path::PathBuf;
 
-use super::multipliers::Multipliers;
-use super::operands::FromWorkload;
-use super::{Common, Console, OutputFormat, Status, folder};
+use super::console::{Common, Console, Status};
+use super::flags::{FromWorkload, Multipliers};
+use crate::cost::Pricing;
+use crate::engine::Work;
+use crate::engine::errors::{Operands, SAMPLES};
 use crate::error::{Error, Result};
 use crate::random::DEFAULT_SEED;
 use crate::report::{self, Report};
-use crate::study::errors::{self, Operands, SAMPLES};
-use crate::study::requirement::Requirement;
+use crate::study::alone;
+use crate::verdict::Requirement;
 
 /// Three deviations then nearly fill the range, so that few operands are clipped.
 const DEFAULT_SIGMA: f64 = 0.25;
@@ -45,7 +47,7 @@ pub(super) struct Args {
     #[arg(long, short, value_name = "DIR")]
     out: Option<PathBuf>,
 
-    /// Exit with 3 unless every record meets this, such as 'mre_percent<=2'; repeatable
+    /// Exit with 3 unless every design meets this, such as 'mre_percent<=2'; repeatable
     #[arg(long, value_name = "CONDITION")]
     require: Vec<Requirement>,
 
@@ -84,40 +86,21 @@ impl Args {
 
 pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Status> {
     let drawn = args.drawn(common.seed.unwrap_or(DEFAULT_SEED))?;
-    let designs = args.multipliers.designs(args.operands.default_bits(), console)?;
-    let source = args.operands.source(common)?;
-    let pairs = args.samples.unwrap_or(SAMPLES);
-    if source.is_some() && pairs > MOST_WORKLOAD_PAIRS {
-        return Err(Error::usage(format!(
-            "--workload takes at most {MOST_WORKLOAD_PAIRS} --samples"
-        )));
-    }
-    let design_files = args.multipliers.files();
-    let inputs: Vec<_> = source.iter().flat_map(|x| x.files()).chain(design_files).collect();
+    let (designs, mut inputs) = args.multipliers.designs(args.operands.workload, console)?;
+    let operands = match (args.operands.scenario(common)?, args.samples.unwrap_or(SAMPLES)) {
+        (None, _) => drawn,
+        (Some(scenario), pairs @ ..=MOST_WORKLOAD_PAIRS) => {
+            inputs.extend(scenario.files());
+            Operands::Workload { scenario, pairs: pairs as usize }
+        }
+        _ => {
+            return Err(Error::usage(format!(
+                "--workload takes at most {MOST_WORKLOAD_PAIRS} --samples"
+            )));
+        }
+    };
     args.out.iter().try_for_each(|out| report::prepare_folder(out, &inputs))?;
-
-    let progress = console.progress("errors", designs.len());
-    let mut records = Vec::new();
-    for design in &designs {
-        let operands = match &source {
-            Some(source) => &Operands::Workload {
-                name: source.workload.name(),
-                stream: source.stream(design, pairs as usize)?,
-            },
-            None => &drawn,
-        };
-        let advance = |share| progress.advance(share);
-        let mut record = errors::characterise_with_progress(design, operands, &advance)?;
-        record.settings.extend(source.iter().flat_map(|source| source.settings()));
-        records.push(record);
-    }
-    drop(progress);
-    console.records(&records)?;
-    if matches!(console.format, OutputFormat::Table | OutputFormat::Markdown) {
-        report::error_details(&records).iter().try_for_each(|table| console.table(table))?;
-    }
-    if let Some(out) = &args.out {
-        folder::save(out, Report { records: &records, ..Report::default() }, &inputs, console)?;
-    }
-    console.check(&args.require, &records)
+    let records = alone::measure(Work::Errors(operands), &designs, Pricing::default(), console)?;
+    let report = Report { inputs, ..Report::new(records) }.requiring(args.require, true)?;
+    console.conclude(report, args.out.as_deref(), Console::records)
 }

@@ -3,12 +3,12 @@
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
-use super::multipliers::OneMultiplier;
-use super::{Console, OutputFormat, Status};
+use super::console::{Console, OutputFormat, Status};
+use super::flags::OneMultiplier;
 use crate::data::text;
 use crate::error::{Error, Result};
 use crate::multiplier::Design;
-use crate::report::{Cell, Table};
+use crate::report::{Cell, Grid};
 
 const LONGEST_LINE: usize = 4096;
 const MOST_DECODED_BYTES: u64 = 64 << 20;
@@ -67,7 +67,7 @@ impl Answers<'_> {
         if self.console.format == OutputFormat::Table {
             return self.stream();
         }
-        let mut table = Table::new(["a", "b", "product"]);
+        let mut table = Grid::new(["a", "b", "product"]);
         self.waiting.iter().for_each(|row| table.push(row.map(Cell::integer)));
         self.console.table(&table)
     }

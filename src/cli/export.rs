@@ -2,8 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::multipliers::OneMultiplier;
-use super::{Console, Status};
+use super::console::{Console, Status};
+use super::flags::{OneMultiplier, one_of};
 use crate::data::file;
 use crate::error::{Error, Result};
 use crate::exchange::{Export, Index};
@@ -22,8 +22,9 @@ pub(super) struct Args {
     #[arg(long, short, value_name = "FILE")]
     out: PathBuf,
 
-    /// The order of a signed table's rows and columns (default: offset for text, else twos)
-    #[arg(long)]
+    /// The order of a signed table's rows and columns: twos by bit pattern, offset by value
+    /// (default: offset for text, else twos)
+    #[arg(long, value_parser = one_of(&[("twos", Index::Twos), ("offset", Index::Offset)]))]
     index: Option<Index>,
 
     /// Write text as a line "a b product" for each pair, not as a matrix

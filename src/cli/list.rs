@@ -1,15 +1,14 @@
 //! `dspbench list`: families, workloads and datasets.
 
-use clap::ValueEnum;
+use indexmap::IndexMap;
 use serde_json::json;
 
-use super::multipliers::{DEFAULT_BITS, width};
-use super::{Console, OutputFormat, Status};
-use crate::data::shipped::{PICTURES, SIGNALS};
+use super::console::{Console, OutputFormat, Status};
 use crate::error::{Error, Result};
 use crate::multiplier::{FAMILIES, Family, Keys};
-use crate::report::{Cell, Table};
-use crate::workload::{Workload, cnn};
+use crate::report::{Cell, Grid};
+use crate::select::Width;
+use crate::workload::Workload;
 
 /// List the built-in multipliers, the workloads and the shipped data, or describe one family
 #[derive(clap::Args)]
@@ -20,7 +19,7 @@ pub(super) struct Args {
     subject: Option<String>,
 
     /// The width at which ranges and defaults are shown
-    #[arg(long, short, value_name = "N", value_parser = width(), default_value_t = DEFAULT_BITS)]
+    #[arg(long, short, value_name = "N", value_parser = clap::value_parser!(u32).range(4..=32), default_value_t = Width::DEFAULT.bits)]
     bits: u32,
 }
 
@@ -30,7 +29,7 @@ pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
         ("workloads", workloads()),
         ("datasets", datasets()),
     ];
-    if let Some(subject) = args.subject.as_deref() {
+    if let Some(subject) = args.subject.map(|subject| subject.to_lowercase()).as_deref() {
         let is_wanted = |family: &&Family| subject == "all" || subject == family.name;
         let wanted: Vec<_> = FAMILIES.iter().copied().filter(is_wanted).collect();
         if !wanted.is_empty() {
@@ -55,8 +54,8 @@ pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
     Ok(Status::Done)
 }
 
-fn families(bits: u32) -> Table {
-    let mut table = Table::new(["family", "sign", "bits", "defaults", "summary", "source"])
+fn families(bits: u32) -> Grid {
+    let mut table = Grid::new(["family", "sign", "bits", "defaults", "summary", "source"])
         .titled(format!("Families, with their defaults at {bits} bits"));
     for family in FAMILIES {
         let design = family.design(bits, &Keys::new());
@@ -70,38 +69,40 @@ fn families(bits: u32) -> Table {
 }
 
 fn sign(family: &Family) -> &'static str {
-    let design = family.design(DEFAULT_BITS, &Keys::new());
+    let design = family.design(Width::DEFAULT.bits, &Keys::new());
     if design.is_ok_and(|design| design.format().signed) { "signed" } else { "unsigned" }
 }
 
-fn workloads() -> Table {
-    let mut table = Table::new(["workload", "summary", "bits"]).titled("Workloads");
-    for workload in Workload::ALL {
-        let help = workload.to_possible_value().and_then(|value| value.get_help().cloned());
-        let summary = help.unwrap_or_default().to_string();
+fn workloads() -> Grid {
+    let mut table = Grid::new(["workload", "summary", "bits"]).titled("Workloads");
+    for workload in Workload::all() {
         table.push([
             workload.name().into(),
-            summary.into(),
+            workload.summary().into(),
             Cell::integer(workload.default_bits()),
         ]);
     }
     table
 }
 
-fn datasets() -> Table {
-    let mut table = Table::new(["input", "workloads", "summary"]).titled("Shipped data");
-    for (datasets, workloads) in [(&SIGNALS[..], "fir, fft"), (&PICTURES, "dct, sharpen, smooth")] {
-        datasets.iter().for_each(|data| table.push([data.name, workloads, data.description]));
+fn datasets() -> Grid {
+    let mut table = Grid::new(["input", "workloads", "summary"]).titled("Shipped data");
+    let shipped = |workload: Workload| workload.declaration().inputs.shipped;
+    let all: IndexMap<_, _> =
+        Workload::all().flat_map(shipped).map(|x| (x.name, x.description)).collect();
+    for (name, description) in all {
+        let users =
+            Workload::all().filter(|&workload| shipped(workload).iter().any(|x| x.name == name));
+        table.push([name, &Vec::from_iter(users.map(Workload::name)).join(", "), description]);
     }
-    table.push([cnn::SHIPPED, "cnn", "2,000 test pictures of clothing, 28x28 grey"]);
     table
 }
 
 /// A family that cannot have `bits` bits is shown at its nearest width.
-fn parameters(family: &Family, bits: u32) -> Result<Table> {
+fn parameters(family: &Family, bits: u32) -> Result<Grid> {
     let bits = family.widths.iter().min_by_key(|width| width.abs_diff(bits)).unwrap_or(bits);
     let mut table =
-        Table::new(["key", "values", "default", "meaning"]).titled(format!("Keys at {bits} bits"));
+        Grid::new(["key", "values", "default", "meaning"]).titled(format!("Keys at {bits} bits"));
     for (index, parameter) in family.parameters.iter().enumerate() {
         let values = family.values(index, bits, &Keys::new())?;
         let default = values.default_text().unwrap_or_default();

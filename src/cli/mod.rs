@@ -1,6 +1,5 @@
 //! The command line: a file per subcommand, and the only code that prints or exits.
 
-mod cnn;
 mod completions;
 mod console;
 mod cost;
@@ -8,24 +7,22 @@ mod diff;
 mod errors;
 mod eval;
 mod export;
-mod folder;
+mod flags;
 mod list;
-mod multipliers;
-mod operands;
 mod report;
 mod reproduce;
 mod run;
 mod sweep;
 mod tune;
 
-use std::num::NonZeroUsize;
 use std::process::ExitCode;
 
-use clap::{Parser, Subcommand};
+use clap::{Arg, CommandFactory, FromArgMatches, Parser, Subcommand};
 
-use self::console::{Console, OutputFormat};
+use self::console::{Common, Console, Status};
 use crate::error::{Error, ErrorKind, Result};
 use crate::kernel::Level;
+use crate::workload::Workload;
 
 #[derive(Parser)]
 #[command(name = "dspbench", version, about, max_term_width = 100)]
@@ -35,26 +32,6 @@ struct Cli {
 
     #[command(flatten)]
     common: Common,
-}
-
-#[derive(clap::Args)]
-#[command(next_help_heading = "Common options")]
-struct Common {
-    /// How results are printed
-    #[arg(long, global = true, default_value = "table")]
-    format: OutputFormat,
-
-    /// The number of threads (default: one per core)
-    #[arg(long, global = true, value_name = "N")]
-    threads: Option<NonZeroUsize>,
-
-    /// The seed of samples, searches and synthetic signals (default: 1)
-    #[arg(long, global = true, value_name = "N")]
-    seed: Option<u64>,
-
-    /// Print no progress, notes or warnings
-    #[arg(long, short, global = true)]
-    quiet: bool,
 }
 
 #[derive(Subcommand)]
@@ -73,16 +50,22 @@ enum Command {
     Completions(completions::Args),
 }
 
-/// How a command that did not fail ended.
-enum Status {
-    Done,
-    /// A requirement or a comparison was not met.
-    Unmet,
+/// Names take any letter case, and the help of an option starts with the workloads that read it.
+fn command() -> clap::Command {
+    let refined = |arg: Arg| {
+        let readers = Workload::reading(arg.get_id().as_str());
+        let help = arg.get_help().filter(|_| (1..Workload::ALL.len()).contains(&readers.len()));
+        let help = help.map(|help| format!("({}) {help}", readers.join(", ")));
+        let takes_values = arg.get_action().takes_values();
+        if let Some(help) = help { arg.help(help) } else { arg }.ignore_case(takes_values)
+    };
+    Cli::command().mut_subcommands(|command| command.mut_args(refined))
 }
 
 /// Runs the command that the process was given.
 pub fn main() -> ExitCode {
-    let Cli { command, common } = Cli::parse();
+    let parsed = Cli::from_arg_matches(&command().get_matches());
+    let Cli { command, common } = parsed.unwrap_or_else(|error| error.exit());
     let console = Console::new(&common);
     match run(command, &common, &console) {
         Ok(Status::Done) => ExitCode::SUCCESS,
@@ -114,6 +97,6 @@ fn run(command: Command, common: &Common, console: &Console) -> Result<Status> {
         Command::Sweep(args) => sweep::run(args, common, console),
         Command::Tune(args) => tune::run(args, common, console),
         Command::Report(args) => report::run(args, console),
-        Command::Completions(args) => completions::run(args, console),
+        Command::Completions(args) => completions::run(args, self::command(), console),
     }
 }

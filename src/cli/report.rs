@@ -2,11 +2,11 @@
 
 use std::path::PathBuf;
 
-use super::{Console, Status, folder};
+use super::console::{Console, Status, command_line};
+use super::flags::RankFlag;
 use crate::error::{Error, Result};
-use crate::report::{self, FileKind, Report};
-use crate::study::requirement::Requirement;
-use crate::study::sweep::merge;
+use crate::report::{FileKind, Report};
+use crate::verdict::Requirement;
 
 /// Make a page or tables from saved records, and merge the shards of a sweep
 #[derive(clap::Args)]
@@ -28,48 +28,45 @@ pub(super) struct Args {
     plots: Option<PathBuf>,
 
     /// What is good enough, such as 'ssim>=0.98' or 'fir:sqnr_db>=40'; repeatable.
-    /// Exit with 3 if no design is
+    /// Exit with 3 if no design is (default: what the records were made with)
     #[arg(long, value_name = "CONDITION")]
     require: Vec<Requirement>,
 
     /// Go on although some shards of a study are missing
     #[arg(long)]
     partial: bool,
+
+    #[command(flatten)]
+    rank: RankFlag,
 }
 
 pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
     let kinds = args.out.iter().map(|path| FileKind::of(path)).collect::<Result<Vec<_>>>()?;
-    let file =
-        |path: &PathBuf| if path.is_dir() { path.join(report::RECORDS_FILE) } else { path.clone() };
-    let inputs: Vec<_> = args.records.iter().map(file).collect();
-    let (records, gaps) = merge(&inputs)?;
-    for gap in gaps {
+    let mut report = Report::merged(&args.records, |gap| {
         if !args.partial {
             return Err(Error::input(format!("{gap}; --partial goes on without")));
         }
         console.warn(gap);
+        Ok(())
+    })?;
+    let is_shown = args.out.is_empty() || !args.require.is_empty() || args.rank.rank.is_some();
+    if !args.require.is_empty() {
+        report = report.requiring(args.require, false)?;
     }
-    if records.is_empty() {
-        return Err(Error::in_file(&inputs[0], "holds no records"));
-    }
-    for requirement in &args.require {
-        requirement.unmet(&records)?;
-    }
-
-    let command = &folder::command_line();
-    let report =
-        Report { records: &records, requirements: &args.require, command, ..Report::default() };
+    report.label.criteria.rank = args.rank.rank.or(report.label.criteria.rank);
+    report.command = command_line();
     for (path, kind) in args.out.iter().zip(kinds) {
         match kind {
-            Some(kind) => report::write_file(path, kind, &report, args.plots.as_deref(), &inputs)?,
-            None => folder::save(path, report, &inputs, console)?,
+            Some(kind) => report.write_file(path, kind, args.plots.as_deref())?,
+            None => {
+                console.note(format_args!("the report is {}", report.write_folder(path)?.display()))
+            }
         }
     }
-    if let Some(plots) = &args.plots {
-        report::write_plots(plots, &report, &inputs)?;
-    }
-    if args.out.is_empty() || !args.require.is_empty() {
-        return console.rankings(&records, &args.require);
-    }
-    Ok(Status::Done)
+    args.plots.iter().try_for_each(|plots| report.write_plots(plots))?;
+    console.conclude(
+        report,
+        None,
+        |console, report| if is_shown { console.rankings(report) } else { Ok(()) },
+    )
 }

@@ -2,9 +2,10 @@
 
 use rayon::prelude::*;
 
-use super::{Console, OutputFormat, Status};
+use super::console::{Console, Status};
+use crate::engine::Observer;
 use crate::error::Result;
-use crate::report::{Cell, Table};
+use crate::report::{Cell, Grid};
 use crate::study::reproduce::{Figure, PAPERS, Paper, Verdict};
 
 /// Recompute the papers' printed figures, and say which match
@@ -29,15 +30,14 @@ pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
     if papers.is_empty() {
         papers.extend(PAPERS);
     }
-    let progress = console.progress("reproduce", papers.len());
+    console.begin("reproduce", papers.len());
     let reproduce = |paper: &'static Paper| {
         let figures = paper.reproduce()?;
-        progress.advance(1.0);
+        console.advance(1.0);
         Ok((paper, figures))
     };
     let all = papers.into_par_iter().map(reproduce).collect::<Result<Vec<_>>>()?;
-    drop(progress);
-    if matches!(console.format, OutputFormat::Json | OutputFormat::Csv) {
+    if console.is_for_programs() {
         console.table(&flat(&all))?;
         return Ok(Status::Done);
     }
@@ -71,8 +71,8 @@ fn digits(number: f64, count: usize) -> String {
 }
 
 /// For programs: one table, with each reason in its row.
-fn flat(all: &[Reproduction]) -> Table {
-    let mut table = Table::new(["paper"].into_iter().chain(COLUMNS).chain(["reason"]));
+fn flat(all: &[Reproduction]) -> Grid {
+    let mut table = Grid::new(["paper"].into_iter().chain(COLUMNS).chain(["reason"]));
     for (paper, figures) in all {
         for figure in figures {
             let cells = cells(figure, figure.verdict.name().into());
@@ -83,9 +83,9 @@ fn flat(all: &[Reproduction]) -> Table {
     table
 }
 
-fn summary(all: &[Reproduction]) -> Table {
+fn summary(all: &[Reproduction]) -> Grid {
     let headers = ["paper", "subject"].into_iter().chain(Verdict::ALL.map(Verdict::name));
-    let mut table = Table::new(headers).titled("Figures by verdict");
+    let mut table = Grid::new(headers).titled("Figures by verdict");
     let mut push = |labels: [&str; 2], part: &[Reproduction]| {
         let verdicts = || part.iter().flat_map(|(_, figures)| figures).map(|figure| figure.verdict);
         let count = |wanted| Cell::integer(verdicts().filter(|&x| x == wanted).count() as u64);
@@ -97,8 +97,8 @@ fn summary(all: &[Reproduction]) -> Table {
 }
 
 /// For people: the reasons are footnotes.
-fn of_paper((paper, figures): &Reproduction) -> Table {
-    let mut table = Table::new(COLUMNS).titled(format!("{}: {}", paper.name, paper.subject));
+fn of_paper((paper, figures): &Reproduction) -> Grid {
+    let mut table = Grid::new(COLUMNS).titled(format!("{}: {}", paper.name, paper.subject));
     let mut reasons = indexmap::IndexSet::new();
     for figure in figures {
         let mark = figure.reason.map(|reason| format!(" ({})", reasons.insert_full(reason).0 + 1));

@@ -1,16 +1,17 @@
 //! What EvoApproxLib's conventions tell of a design: its format by name, its cost by header.
 
 use crate::fixed::Format;
+use crate::metric::*;
 use crate::record::Metrics;
 
 /// The header's keys, and the metrics that they become.
-const PUBLISHED: [(&str, &str); 6] = [
-    ("PDK45_PWR", "published_power_mw"),
-    ("PDK45_AREA", "published_area_um2"),
-    ("PDK45_DELAY", "published_delay_ns"),
-    ("FPGA_POWER", "published_fpga_power"),
-    ("FPGA_LUT", "published_fpga_luts"),
-    ("FPGA_DELAY", "published_fpga_delay"),
+const PUBLISHED: [(&str, &Metric); 6] = [
+    ("PDK45_PWR", PUBLISHED_POWER_MW),
+    ("PDK45_AREA", PUBLISHED_AREA_UM2),
+    ("PDK45_DELAY", PUBLISHED_DELAY_NS),
+    ("FPGA_POWER", PUBLISHED_FPGA_POWER),
+    ("FPGA_LUT", PUBLISHED_FPGA_LUTS),
+    ("FPGA_DELAY", PUBLISHED_FPGA_DELAY),
 ];
 
 /// The format in a name such as `mul8s_1L2H` or `mul8x4u_577`.

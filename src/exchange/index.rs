@@ -4,7 +4,7 @@ use crate::error::{Error, Result};
 use crate::fixed::Port;
 
 /// The order of a signed operand's values along a table.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Index {
     /// By bit pattern: 0 up to the largest, then the most negative up to -1
     Twos,

@@ -1,12 +1,10 @@
 //! Running statistics of a multiplier's errors, `approximate - exact`.
 
+use super::catalogue::*;
+
 /// The upper edges of the relative-error bins, in percent. One more bin takes the rest.
 pub(crate) const RELATIVE_EDGES_PERCENT: [f64; 12] =
     [0.0001, 0.001, 0.01, 0.1, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0];
-
-/// The keys of [`ErrorTally::figures`].
-pub(crate) const ERROR_FIGURES: [&str; 9] =
-    ["bias", "mae", "wce", "mse", "nmed", "ep_percent", "mre_percent", "wcre_percent", "snr_db"];
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ErrorTally {
@@ -85,20 +83,20 @@ impl ErrorTally {
         self.relative_counts.iter().sum()
     }
 
-    /// The figures named by [`ERROR_FIGURES`]. Relative ones leave zero products out.
-    pub(crate) fn figures(&self, product_bits: u32) -> [f64; 9] {
+    /// Relative figures leave zero products out.
+    pub(crate) fn figures(&self, product_bits: u32) -> [(&'static Metric, f64); 9] {
         let (pairs, nonzero) = (self.pairs as f64, self.nonzero_products() as f64);
         let mae = self.absolute_sum as f64 / pairs;
         [
-            self.sum as f64 / pairs,
-            mae,
-            self.worst.size as f64,
-            self.square_sum / pairs,
-            mae / f64::from(product_bits).exp2(),
-            100.0 * self.wrong as f64 / pairs,
-            self.relative_sum / nonzero,
-            if nonzero == 0.0 { f64::NAN } else { self.largest_relative },
-            10.0 * (self.exact_square_sum / self.square_sum).log10(),
+            (BIAS, self.sum as f64 / pairs),
+            (MAE, mae),
+            (WCE, self.worst.size as f64),
+            (MSE, self.square_sum / pairs),
+            (NMED, mae / f64::from(product_bits).exp2()),
+            (EP_PERCENT, 100.0 * self.wrong as f64 / pairs),
+            (MRE_PERCENT, self.relative_sum / nonzero),
+            (WCRE_PERCENT, if nonzero == 0.0 { f64::NAN } else { self.largest_relative }),
+            (SNR_DB, 10.0 * (self.exact_square_sum / self.square_sum).log10()),
         ]
     }
 }

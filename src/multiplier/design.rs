@@ -1,8 +1,10 @@
 //! A multiplier ready to run.
 
+use std::collections::BTreeMap;
 use std::fmt;
+use std::hash::Hash;
 use std::path::PathBuf;
-use std::sync::{Arc, OnceLock};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
@@ -33,6 +35,7 @@ pub struct Design {
     pub(crate) source_hash: u64,
     fingerprint: Arc<OnceLock<u64>>,
     keeps_zero: Arc<OnceLock<bool>>,
+    gates_hash: Arc<OnceLock<u64>>,
 }
 
 impl Design {
@@ -97,6 +100,7 @@ impl Design {
             source_hash: 0,
             fingerprint: Arc::default(),
             keeps_zero: Arc::default(),
+            gates_hash: Arc::default(),
         }
     }
 
@@ -105,7 +109,27 @@ impl Design {
         families::exact(format)
     }
 
-    /// Changes whenever a result or a cost could, so that saved results can be told stale.
+    /// The fingerprint of any design of `format` whose products are exact.
+    pub(crate) fn exact_fingerprint(format: Format) -> String {
+        static KNOWN: Mutex<BTreeMap<Format, String>> = Mutex::new(BTreeMap::new());
+        let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
+        known.entry(format).or_insert_with(|| Self::exact(format).fingerprint()).clone()
+    }
+
+    pub(crate) fn is_exact(&self) -> bool {
+        self.fingerprint() == Self::exact_fingerprint(self.format())
+    }
+
+    /// Changes with its gates and with those of the exact multiplier that its ratios are to.
+    pub(crate) fn gates_hash(&self) -> u64 {
+        *self.gates_hash.get_or_init(|| {
+            let mut hasher = Xxh3::new();
+            [self.circuit(), Self::exact(self.format()).circuit()].hash(&mut hasher);
+            hasher.digest()
+        })
+    }
+
+    /// Changes whenever its products could, so that saved results can be told stale.
     pub(crate) fn identity(&self) -> u64 {
         xxh3_64(format!("{} {} {}", self.spec, self.fingerprint(), self.source_hash).as_bytes())
     }
@@ -118,6 +142,7 @@ impl Design {
             model: Arc::new(Swapped(self.model)),
             hardware: self.hardware.map(|hardware| Arc::new(Swapped(hardware)) as _),
             fingerprint: Arc::default(),
+            gates_hash: Arc::default(),
             ..self
         }
     }

@@ -53,6 +53,9 @@ impl Spec {
             .map(|(key, value)| (key.trim(), value.trim()))
             .filter(|(key, value)| !key.is_empty() && !value.is_empty())
             .ok_or_else(|| Error::usage(format!("expected key=value, found '{}'", pair.trim())))?;
+        // What follows a dot is a name from the user's design, whose case matters.
+        let (kind, name) = key.split_at(key.find('.').unwrap_or(key.len()));
+        let key = &(kind.to_lowercase() + name);
         if self.combinations[0].iter().any(|(known, _)| known == key) {
             return Err(Error::usage(format!("'{key}' is given twice")));
         }

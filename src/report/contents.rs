@@ -6,40 +6,35 @@ use indexmap::IndexSet;
 use rayon::prelude::*;
 
 use super::gallery::{Content, Exhibit};
-use super::{Gallery, Table, plot, ranking, records};
+use super::grid::Grid;
+use super::stored::Label;
+use super::{plot, ranking, records};
+use crate::engine::errors::WORKLOAD as ERRORS;
+use crate::metric::{ACCURACY_PERCENT, AGREEMENT_PERCENT};
 use crate::record::{Fields, Record};
-use crate::study::ranking::Ranking;
-use crate::study::requirement::Requirement;
-use crate::study::summary::{Summary, format_of, task_of};
-
-/// The workload of records that describe a multiplier alone.
-pub(super) const ERRORS: &str = "errors";
+use crate::verdict::Ranking;
+use crate::verdict::summary::{Summary, task_of};
 
 const MOST_SENSITIVITY_PLOTS: usize = 24;
 const MOST_ERROR_PLOTS: usize = 300;
 /// With more inputs than this, only the records hold the figures on each.
 const MOST_INPUT_COLUMNS: usize = 32;
 
-/// What a report is made from. Only `records` is needed.
-#[derive(Clone, Copy, Default)]
-pub(crate) struct Report<'a> {
-    pub(crate) records: &'a [Record],
-    /// Records of `errors` for the page alone, if `records` has none.
-    pub(crate) errors: &'a [Record],
-    pub(crate) gallery: Option<&'a Gallery>,
-    pub(crate) requirements: &'a [Requirement],
-    /// The command line that made the records.
-    pub(crate) command: &'a str,
+pub(super) struct Contents<'a> {
+    pub(super) records: &'a [Record],
+    pub(super) label: &'a Label,
+    pub(super) command: &'a str,
+    pub(super) sections: Vec<Section<'a>>,
 }
 
 /// One workload with one set of settings.
-pub(super) struct Task<'a> {
+pub(super) struct Section<'a> {
     /// The workload, and the settings that tell it from the report's other tasks.
     pub(super) title: String,
     /// For anchors and file names.
     pub(super) slug: String,
     pub(super) summary: &'a Summary<'a>,
-    pub(super) ranking: Option<Ranking<'a>>,
+    pub(super) ranking: Option<&'a Ranking<'a>>,
     /// The Pareto plot, or else the quality of each multiplier.
     pub(super) plot: Option<Plot>,
     /// Accuracy with its intervals, then each design's sensitivity by layer.
@@ -50,29 +45,31 @@ pub(super) struct Task<'a> {
     pub(super) error_plots: Vec<(&'a Record, Vec<Plot>)>,
 }
 
-#[derive(serde::Serialize)]
 pub(super) struct Plot {
     pub(super) file_name: String,
     pub(super) caption: String,
     pub(super) svg: String,
 }
 
-impl Report<'_> {
-    /// A task for each of `summaries` in which anything ran.
-    pub(super) fn tasks<'a>(&self, summaries: &'a [Summary<'a>]) -> Vec<Task<'a>> {
+impl<'a> Section<'a> {
+    /// A section for each of `summaries` in which anything ran.
+    pub(super) fn all(
+        summaries: &'a [Summary<'a>],
+        rankings: &'a [Ranking<'a>],
+        exhibits: &[Arc<Exhibit>],
+    ) -> Vec<Self> {
         let ran: Vec<_> = summaries.iter().filter(|s| s.measured().next().is_some()).collect();
-        let exhibits = self.gallery.map(Gallery::exhibits).unwrap_or_default();
         let mut slugs = IndexSet::new();
         let task = |&summary: &&'a Summary<'a>| {
             let stem = slug(summary.workload);
             let numbered = (2..).map(|number| format!("{stem}-{number}"));
             let mut free = std::iter::once(stem.clone()).chain(numbered);
             let slug = free.find(|slug| slugs.insert(slug.clone())).unwrap_or_default();
-            let mut task = Task {
+            let mut task = Section {
                 title: title(summary, &ran),
                 slug,
                 summary,
-                ranking: Ranking::new(summary, self.requirements),
+                ranking: rankings.iter().find(|ranking| std::ptr::eq(ranking.summary, summary)),
                 plot: None,
                 network_plots: Vec::new(),
                 exhibits: Vec::new(),
@@ -80,25 +77,23 @@ impl Report<'_> {
             };
             task.plot_ranking();
             task.plot_records();
-            task.take_exhibits(&exhibits);
+            task.take_exhibits(exhibits);
             task
         };
         ran.iter().map(task).collect()
     }
-}
 
-impl<'a> Task<'a> {
     /// The ranking, if it has a Pareto front.
     pub(super) fn costed(&self) -> Option<&Ranking<'a>> {
-        self.ranking.as_ref().filter(|ranking| ranking.has_front())
+        self.ranking.filter(|ranking| ranking.has_front())
     }
 
     pub(super) fn answer(&self) -> Vec<String> {
-        self.ranking.iter().flat_map(ranking::answer).collect()
+        self.ranking.into_iter().flat_map(ranking::answer).collect()
     }
 
     /// A row for each multiplier, or for each input of a single multiplier.
-    pub(super) fn table(&self) -> Table {
+    pub(super) fn table(&self) -> Grid {
         match (self.costed(), &self.summary.measured().collect::<Vec<_>>()[..]) {
             (Some(ranking), _) => ranking::everything(ranking),
             (None, [only]) if self.summary.inputs.len() > 1 => {
@@ -109,12 +104,12 @@ impl<'a> Task<'a> {
     }
 
     /// The quality on each input, or the layers of each point of a search.
-    pub(super) fn breakdown(&self) -> Option<Table> {
+    pub(super) fn breakdown(&self) -> Option<Grid> {
         let is_of_use = (2..=MOST_INPUT_COLUMNS).contains(&self.summary.inputs.len())
             && self.summary.measured().count() > 1;
-        let ranking = self.ranking.as_ref()?;
+        let ranking = self.ranking?;
         let on_each_input =
-            || is_of_use.then(|| records::on_each_input(self.summary, ranking.quality));
+            || is_of_use.then(|| records::on_each_input(self.summary, ranking.quality.key));
         ranking::mixtures(ranking).or_else(on_each_input)
     }
 
@@ -123,14 +118,14 @@ impl<'a> Task<'a> {
     }
 
     fn plot_ranking(&mut self) {
-        let Some(ranking) = &self.ranking else { return };
-        let quality = |key| plot::quality(self.summary, key);
-        let is_network = self.summary.keys.contains("agreement_percent");
-        let accuracy = is_network
-            .then(|| quality("accuracy_percent").or_else(|| quality("agreement_percent")));
+        let Some(ranking) = self.ranking else { return };
+        let is_network = self.summary.has(AGREEMENT_PERCENT);
+        let quality = |metric| plot::quality(self.summary, metric);
+        let accuracy =
+            is_network.then(|| quality(ACCURACY_PERCENT).or_else(|| quality(ranking.quality)));
         let accuracy = accuracy.flatten();
         let accuracy = accuracy.map(|svg| self.named("accuracy", "Accuracy".into(), svg));
-        let caption = format!("Quality against energy in {}", self.title);
+        let caption = format!("Quality against cost in {}", self.title);
         self.plot = match plot::pareto(ranking) {
             Some(svg) => Some(self.named("pareto", caption, svg)),
             None if is_network || self.summary.measured().count() < 2 => None,
@@ -148,7 +143,7 @@ impl<'a> Task<'a> {
             let name = format!("{}-sensitivity", numbered(index, record));
             self.network_plots.push(self.named(&name, caption, svg));
         }
-        let with_maps = all().filter(|record| record.details.contains_key("heat_map"));
+        let with_maps = all().filter(|record| record.workload == ERRORS);
         let with_maps: Vec<_> = with_maps.take(MOST_ERROR_PLOTS).collect();
         let plotted = with_maps.into_par_iter().enumerate().map(|(index, record)| {
             let plots =
@@ -179,60 +174,68 @@ impl<'a> Task<'a> {
     }
 }
 
-/// The plots to save as files. Those of each multiplier's errors count only if there is no more.
-pub(super) fn plots<'a>(tasks: &'a [Task]) -> impl Iterator<Item = &'a Plot> {
-    let only_errors = tasks.iter().all(|task| task.summary.workload == ERRORS);
-    tasks.iter().flat_map(move |task| {
-        let spectra = task.exhibits.iter().filter_map(|(_, plot)| plot.as_ref());
-        let errors = task.error_plots.iter().filter(move |_| only_errors);
-        (task.plot.iter().chain(&task.network_plots).chain(spectra))
-            .chain(errors.flat_map(|(_, plots)| plots))
-    })
-}
-
-/// The overview of all tasks' choices, if there is more than one.
-pub(super) fn choices(tasks: &[Task]) -> Option<Table> {
-    let rankings = tasks.iter().filter_map(|task| Some((task.title.as_str(), task.costed()?)));
-    Some(ranking::choices(rankings)).filter(|table| table.rows.len() > 1)
-}
-
-/// A row for each task, with its inputs and the settings that all its records share.
-pub(super) fn settings(tasks: &[Task]) -> Table {
-    const MOST_LISTED: usize = 16;
-    let mut table = Table::new(["task", "inputs", "settings"]).titled("Settings");
-    for Task { title, summary, .. } in tasks {
-        let all = summary.entries.iter().flat_map(|entry| &entry.records);
-        let mut ran = all.filter(|record| record.error.is_none()).map(|record| &record.settings);
-        let mut shared = ran.next().cloned().unwrap_or_default();
-        ran.for_each(|settings| shared.retain(|key, value| settings.get(key) == Some(value)));
-        let mut inputs =
-            Vec::from_iter(summary.inputs.iter().take(MOST_LISTED).copied()).join(", ");
-        if summary.inputs.len() > MOST_LISTED {
-            inputs += &format!(" and {} more", summary.inputs.len() - MOST_LISTED);
-        }
-        table.push([
-            title.clone(),
-            inputs,
-            Vec::from_iter(records::settings_text(&shared)).join(", "),
-        ]);
+impl<'a> Contents<'a> {
+    /// The sections on the multipliers alone, and the others.
+    pub(super) fn errors_and_workloads(&self) -> (Vec<&Section<'a>>, Vec<&Section<'a>>) {
+        self.sections.iter().partition(|section| section.summary.workload == ERRORS)
     }
-    table.note("The records also hold the settings that depend on the design, such as shifts.");
-    table
-}
 
-/// How much the report covers, in a few words.
-pub(super) fn extent(records: &[Record]) -> String {
-    let ran = || records.iter().filter(|record| record.error.is_none());
-    let designs: IndexSet<_> = ran().map(|r| (&r.multiplier, format_of(r))).collect();
-    let counted = |count: usize, noun: &str| match count {
-        1 => format!("1 {noun}"),
-        _ => format!("{count} {noun}s"),
-    };
-    format!("{} of {}", counted(ran().count(), "result"), counted(designs.len(), "design"))
+    /// The plots to save as files. Those of each multiplier's errors count only if there is no more.
+    pub(super) fn plots(&self) -> impl Iterator<Item = &Plot> {
+        let only_errors = self.errors_and_workloads().1.is_empty();
+        self.sections.iter().flat_map(move |section| {
+            let spectra = section.exhibits.iter().filter_map(|(_, plot)| plot.as_ref());
+            let errors = section.error_plots.iter().filter(move |_| only_errors);
+            (section.plot.iter().chain(&section.network_plots).chain(spectra))
+                .chain(errors.flat_map(|(_, plots)| plots))
+        })
+    }
+
+    /// The overview of all tasks' choices, if there is more than one.
+    pub(super) fn choices(&self) -> Option<Grid> {
+        let rankings = self.sections.iter().filter_map(|x| Some((x.title.as_str(), x.costed()?)));
+        Some(ranking::choices(rankings)).filter(|table| table.rows.len() > 1)
+    }
+
+    /// A row for each task, with its inputs and the settings that all its records share.
+    pub(super) fn settings(&self) -> Grid {
+        const MOST_LISTED: usize = 16;
+        let mut table = Grid::new(["task", "inputs", "settings"]).titled("Settings");
+        for Section { title, summary, .. } in &self.sections {
+            let all = summary.entries.iter().flat_map(|entry| &entry.records);
+            let mut ran =
+                all.filter(|record| record.error.is_none()).map(|record| &record.settings);
+            let mut shared = ran.next().cloned().unwrap_or_default();
+            ran.for_each(|settings| shared.retain(|key, value| settings.get(key) == Some(value)));
+            let mut inputs =
+                Vec::from_iter(summary.inputs.iter().take(MOST_LISTED).copied()).join(", ");
+            if summary.inputs.len() > MOST_LISTED {
+                inputs += &format!(" and {} more", summary.inputs.len() - MOST_LISTED);
+            }
+            table.push([
+                title.clone(),
+                inputs,
+                Vec::from_iter(records::settings_text(&shared)).join(", "),
+            ]);
+        }
+        table.note("The records also hold the settings that depend on the design, such as shifts.");
+        table
+    }
+
+    /// How much the report covers, in a few words.
+    pub(super) fn extent(&self) -> String {
+        let ran = || self.records.iter().filter(|record| record.error.is_none());
+        let designs: IndexSet<_> = ran().map(|r| (&r.multiplier, r.format())).collect();
+        let counted = |count: usize, noun: &str| match count {
+            1 => format!("1 {noun}"),
+            _ => format!("{count} {noun}s"),
+        };
+        format!("{} of {}", counted(ran().count(), "result"), counted(designs.len(), "design"))
+    }
 }
 
 pub(super) fn described(record: &Record) -> String {
-    format!("{} ({})", record.multiplier, format_of(record))
+    format!("{} ({})", record.multiplier, record.format())
 }
 
 fn title(summary: &Summary, all: &[&Summary]) -> String {

@@ -1,12 +1,13 @@
 //! What `errors` finds besides its metrics, as tables.
 
-use serde_json::Value;
-
-use super::{Cell, Table};
+use super::grid::{Cell, Grid};
+use crate::metric::{BIAS, EP_PERCENT, MAE, MRE_PERCENT, MSE, SNR_DB};
 use crate::record::Record;
+use crate::record::details::*;
 
 /// The worst cases, the spread of relative error, and the intervals of any samples.
-pub(crate) fn error_details(records: &[Record]) -> Vec<Table> {
+pub(super) fn error_details(all: &[Record]) -> Vec<Grid> {
+    let records = &Vec::from_iter(all.iter().filter(|x| x.detail(KEEPS_ZERO).is_some()).cloned());
     let tables = [worst_cases(records), relative_errors(records), intervals(records)];
     tables.into_iter().filter(|table| !table.rows.is_empty()).collect()
 }
@@ -18,39 +19,35 @@ fn name(record: &Record, records: &[Record]) -> Cell {
     format!("{}{width}", record.multiplier).into()
 }
 
-fn detail<'a>(record: &'a Record, key: &str) -> &'a Value {
-    record.details.get(key).unwrap_or(&Value::Null)
-}
-
-fn worst_cases(records: &[Record]) -> Table {
-    const PROPERTIES: [&str; 2] = ["commutative", "keeps_zero"];
-    const WORST_CASE: [&str; 4] = ["a", "b", "exact", "approximate"];
-    let headers = ["multiplier"].into_iter().chain(PROPERTIES).chain(WORST_CASE);
-    let mut table = Table::new(headers).titled("Properties, and the worst case");
+fn worst_cases(records: &[Record]) -> Grid {
+    let headers = ["multiplier", "commutative", "keeps_zero", "a", "b", "exact", "approximate"];
+    let mut table = Grid::new(headers).titled("Properties, and the worst case");
     for record in records {
-        let answer =
-            |key| detail(record, key).as_bool().map_or("n/a", |x| if x { "yes" } else { "no" });
-        let worst = WORST_CASE.map(|key| Cell::json(&detail(record, "worst_case")[key]));
-        let properties = PROPERTIES.map(|key| answer(key).into());
+        let answer = |is: Option<bool>| is.map_or("n/a", |x| if x { "yes" } else { "no" }).into();
+        let properties =
+            [record.detail(COMMUTATIVE).flatten(), record.detail(KEEPS_ZERO)].map(answer);
+        let worst = record.detail(WORST_CASE).flatten().map(|x| [x.a, x.b, x.exact, x.approximate]);
+        let worst = worst.into_iter().flatten().map(|number| Cell::json(&number.into()));
         table.push([name(record, records)].into_iter().chain(properties).chain(worst));
     }
     table
 }
 
-fn relative_errors(records: &[Record]) -> Table {
+fn relative_errors(records: &[Record]) -> Grid {
     const SHOWN_EDGES: [f64; 8] = [0.01, 0.1, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0];
     let edges = SHOWN_EDGES.map(|edge| format!("<{edge}%"));
     let mut table =
-        Table::new(["multiplier".to_owned(), "exact".to_owned()].into_iter().chain(edges))
+        Grid::new(["multiplier".to_owned(), "exact".to_owned()].into_iter().chain(edges))
             .titled("Share of non-zero products within each relative error, in percent");
     for record in records {
-        let histogram = detail(record, "relative_error");
-        let numbers =
-            |key| histogram[key].as_array().into_iter().flatten().filter_map(Value::as_f64);
-        let Some(exact) = histogram["exact_percent"].as_f64() else { continue };
+        let Some(Histogram { exact_percent: exact, edges_percent, shares_percent }) =
+            record.detail(RELATIVE_ERROR)
+        else {
+            continue;
+        };
         let within = |limit: f64| {
-            let bins = numbers("edges_percent").zip(numbers("shares_percent"));
-            exact + bins.filter(|(edge, _)| *edge <= limit).map(|(_, share)| share).sum::<f64>()
+            let bins = edges_percent.iter().zip(&shares_percent);
+            exact + bins.filter(|(edge, _)| **edge <= limit).map(|(_, share)| share).sum::<f64>()
         };
         let shares = [exact].into_iter().chain(SHOWN_EDGES.map(within));
         let cells = shares.map(|share| Cell::number(share, format!("{share:.2}")));
@@ -59,17 +56,17 @@ fn relative_errors(records: &[Record]) -> Table {
     table
 }
 
-fn intervals(records: &[Record]) -> Table {
-    const KEYS: [&str; 6] = ["bias", "mae", "mse", "ep_percent", "mre_percent", "snr_db"];
-    let mut table = Table::new(["multiplier"].into_iter().chain(KEYS))
+fn intervals(records: &[Record]) -> Grid {
+    let keys = [BIAS, MAE, MSE, EP_PERCENT, MRE_PERCENT, SNR_DB].map(|metric| metric.key);
+    let mut table = Grid::new(["multiplier"].into_iter().chain(keys))
         .titled("95 % confidence margins of the sampled figures");
-    for record in records.iter().filter(|record| record.details.contains_key("intervals")) {
+    for (record, intervals) in records.iter().filter_map(|x| Some((x, x.detail(INTERVALS)?))) {
         let margin = |key: &str| {
-            let (figure, ends) = (record.metrics.get(key)?, &detail(record, "intervals")[key]);
-            let margin = (figure - ends[0].as_f64()?).max(ends[1].as_f64()? - figure);
+            let (figure, [low, high]) = (record.metrics.get(key)?, intervals.get(key)?);
+            let margin = (figure - low).max(high - figure);
             Some(Cell::number(margin, format!("±{}", super::figure::significant(margin))))
         };
-        let margins = KEYS.map(|key| margin(key).unwrap_or(Cell::figure(key, None)));
+        let margins = keys.map(|key| margin(key).unwrap_or(Cell::figure(key, None)));
         table.push([name(record, records)].into_iter().chain(margins));
     }
     table

@@ -1,17 +1,15 @@
 //! How many digits a figure is shown with.
 
+use crate::metric::Metric;
+
 /// What stands for an undefined figure.
 const UNDEFINED: &str = "n/a";
 
 /// `figure` as people read it, at a precision that suits the metric called `key`.
 pub(super) fn rounded(key: &str, figure: Option<f64>) -> String {
     let Some(figure) = figure.filter(|figure| !figure.is_nan()) else { return UNDEFINED.into() };
-    let decimals = match key {
-        _ if key.ends_with("_db") || key.ends_with("_points") => 2,
-        _ if key.ends_with("ssim") => 4,
-        _ if key.ends_with("_ratio") => 3,
-        _ if key.ends_with("accuracy_percent") || key == "agreement_percent" => 2,
-        _ => return significant(figure),
+    let Some(decimals) = Metric::named(key).and_then(Metric::decimals) else {
+        return significant(figure);
     };
     let text = format!("{figure:.decimals$}");
     // A sign in front of nothing but zeros would only distract.

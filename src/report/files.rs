@@ -3,17 +3,23 @@
 use std::fs;
 use std::path::{Component, Path, PathBuf};
 
-use super::contents::{self, Report, Task};
-use super::{csv, markdown, page};
+use super::contents::Contents;
+use super::markdown::markdown;
+use super::page::page;
+use super::records::csv;
 use crate::data::file;
 use crate::error::{Error, Result};
 use crate::record::Record;
-use crate::study::summary::summarise;
 
-pub(crate) const RECORDS_FILE: &str = "records.json";
-const TABLE_FILE: &str = "records.csv";
-const PAGE_FILE: &str = "report.html";
-const PLOTS_FOLDER: &str = "plots";
+pub(super) const RECORDS_FILE: &str = "records.json";
+pub(super) const PLOTS_FOLDER: &str = "plots";
+
+/// The files of a report's folder, besides its plots.
+pub(super) const FOLDER: [(&str, FileKind); 3] = [
+    (RECORDS_FILE, FileKind::Json),
+    ("records.csv", FileKind::Csv),
+    ("report.html", FileKind::Page),
+];
 
 #[derive(Clone, Copy)]
 pub(crate) enum FileKind {
@@ -48,62 +54,35 @@ impl FileKind {
 ///
 /// For use before a long run, so that it does not end in that refusal.
 pub(crate) fn prepare_folder(folder: &Path, inputs: &[PathBuf]) -> Result<()> {
-    for name in [RECORDS_FILE, TABLE_FILE, PAGE_FILE] {
+    for (name, _) in FOLDER {
         file::check_output(&folder.join(name), inputs)?;
     }
     fs::create_dir_all(folder).map_err(|cause| Error::in_file(folder, cause))
 }
 
-/// Writes `records.json`, `records.csv`, `plots/*.svg` and `report.html`, whose path it returns.
-pub(crate) fn write_folder(folder: &Path, report: &Report, inputs: &[PathBuf]) -> Result<PathBuf> {
-    prepare_folder(folder, inputs)?;
-    write(&folder.join(RECORDS_FILE), &Record::to_json(report.records), inputs)?;
-    write(&folder.join(TABLE_FILE), &csv(report.records), inputs)?;
-    let path = folder.join(PAGE_FILE);
-    with_tasks(report, |tasks| {
-        save_plots(&folder.join(PLOTS_FOLDER), tasks, inputs)?;
-        write(&path, &page::page(report, tasks), inputs)
-    })?;
-    Ok(path)
-}
-
-/// Writes one file. Markdown shows the plots if they are in the folder `plots`.
-pub(crate) fn write_file(
+/// Markdown shows the plots if they are in the folder `plots`.
+pub(super) fn write(
     path: &Path,
     kind: FileKind,
-    report: &Report,
+    contents: &Contents,
     plots: Option<&Path>,
     inputs: &[PathBuf],
 ) -> Result<()> {
     let text = match kind {
-        FileKind::Json => Record::to_json(report.records),
-        FileKind::Csv => csv(report.records),
-        FileKind::Page => with_tasks(report, |tasks| page::page(report, tasks)),
+        FileKind::Json => Record::to_json_with(contents.records, contents.label),
+        FileKind::Csv => csv(contents.records),
+        FileKind::Page => page(contents),
         FileKind::Markdown => {
-            let plots = plots.map(|folder| address(path, folder)).transpose()?;
-            with_tasks(report, |tasks| markdown::markdown(report, tasks, plots.as_deref()))
+            markdown(contents, plots.map(|x| address(path, x)).transpose()?.as_deref())
         }
     };
-    write(path, &text, inputs)
-}
-
-pub(crate) fn write_plots(folder: &Path, report: &Report, inputs: &[PathBuf]) -> Result<()> {
-    with_tasks(report, |tasks| save_plots(folder, tasks, inputs))
-}
-
-fn with_tasks<T>(report: &Report, use_tasks: impl FnOnce(&[Task]) -> T) -> T {
-    let mut summaries = summarise(report.records);
-    summaries.extend(summarise(report.errors));
-    use_tasks(&report.tasks(&summaries))
-}
-
-fn save_plots(folder: &Path, tasks: &[Task], inputs: &[PathBuf]) -> Result<()> {
-    contents::plots(tasks)
-        .try_for_each(|plot| write(&folder.join(&plot.file_name), &plot.svg, inputs))
-}
-
-fn write(path: &Path, text: &str, inputs: &[PathBuf]) -> Result<()> {
     file::write(path, text.as_bytes(), inputs)
+}
+
+pub(super) fn write_plots(folder: &Path, contents: &Contents, inputs: &[PathBuf]) -> Result<()> {
+    contents
+        .plots()
+        .try_for_each(|x| file::write(&folder.join(&x.file_name), x.svg.as_bytes(), inputs))
 }
 
 /// How the file `from` links to what is in `folder`, wherever the two are moved together.

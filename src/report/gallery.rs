@@ -6,7 +6,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use super::pictures::Pictures;
 use super::sound::{Sounds, Spectra};
 use crate::record::Record;
-use crate::study::summary::task_of;
+use crate::verdict::summary::task_of;
 use crate::workload::Media;
 
 /// The most exhibits of one workload with one set of settings.
@@ -118,7 +118,7 @@ mod tests {
 
     use super::*;
     use crate::random::Random;
-    use crate::study::summary::tests::record;
+    use crate::verdict::summary::tests::record;
 
     #[test]
     fn the_same_flawed_outputs_are_kept_in_any_order() {

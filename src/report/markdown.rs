@@ -1,18 +1,17 @@
 //! A report as Markdown. The same records always give the same text.
 
-use super::contents::{self, ERRORS, Report, Task};
+use super::contents::Contents;
 use super::{escape, ranking, warnings};
 
 /// `plots` is the address of the folder that holds the plots, if they are to be shown.
-pub(super) fn markdown(report: &Report, tasks: &[Task], plots: Option<&str>) -> String {
+pub(super) fn markdown(contents: &Contents, plots: Option<&str>) -> String {
     let version = env!("CARGO_PKG_VERSION");
     let mut parts = vec![
         "# Multiplier report\n".to_owned(),
-        format!("{}, by dspbench {version}.\n", contents::extent(report.records)),
+        format!("{}, by dspbench {version}.\n", contents.extent()),
     ];
-    parts.extend(contents::choices(tasks).map(|table| table.markdown()));
-    let (errors, workloads): (Vec<_>, Vec<_>) =
-        tasks.iter().partition(|task| task.summary.workload == ERRORS);
+    parts.extend(contents.choices().map(|table| table.markdown()));
+    let (errors, workloads) = contents.errors_and_workloads();
     for task in workloads.into_iter().chain(errors) {
         parts.push(format!("## {}\n", escape::markdown(&task.title)));
         parts.extend(task.answer().iter().map(|sentence| escape::markdown(sentence) + "\n"));
@@ -30,9 +29,9 @@ pub(super) fn markdown(report: &Report, tasks: &[Task], plots: Option<&str>) -> 
             None => parts.push(table),
         }
     }
-    parts.extend(["## Settings and warnings\n".into(), contents::settings(tasks).markdown()]);
-    parts.extend(warnings::failures(report.records).map(|table| table.markdown()));
-    let warnings = warnings::doubts(report.records);
+    parts.extend(["## Settings and warnings\n".into(), contents.settings().markdown()]);
+    parts.extend(warnings::failures(contents.records).map(|table| table.markdown()));
+    let warnings = warnings::doubts(contents.records);
     if !warnings.is_empty() {
         let item = |warning: &String| format!("- For {}\n", escape::markdown(warning));
         parts.extend(["**Warnings**\n".into(), warnings.iter().map(item).collect()]);

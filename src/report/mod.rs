@@ -7,25 +7,27 @@ mod escape;
 mod figure;
 mod files;
 mod gallery;
+mod grid;
+mod html;
 mod markdown;
 mod media;
+pub(crate) mod networks;
 mod page;
 mod pictures;
 mod plot;
 mod ranking;
 mod records;
 mod sound;
-mod table;
+mod stored;
 mod warnings;
+mod whole;
 
-pub(crate) use contents::Report;
-pub(crate) use error_details::error_details;
-pub(crate) use files::{
-    FileKind, RECORDS_FILE, prepare_folder, write_file, write_folder, write_plots,
-};
+pub(crate) use files::{FileKind, prepare_folder};
 pub(crate) use gallery::Gallery;
+pub(crate) use grid::{Cell, Grid};
 pub(crate) use media::MediaFolder;
 pub(crate) use ranking::ranked_table;
 pub(crate) use records::{csv, tables};
-pub(crate) use table::{Cell, Table};
+pub(crate) use stored::Label;
 pub(crate) use warnings::warnings;
+pub use whole::Report;

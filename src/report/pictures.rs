@@ -1,7 +1,6 @@
 //! A picture beside its reference and their difference, whole and in a crop.
 
 use ndarray::{Array2, ArrayView2, ArrayView3, Axis, Zip, s};
-use serde::Serialize;
 
 use super::embed;
 use super::plot::blend;
@@ -14,16 +13,15 @@ const CROP_SIDE: usize = 48;
 const DIFFERENCE_COLOURS: [[u8; 3]; 3] = [[33, 82, 160], [255, 255, 255], [190, 40, 30]];
 
 /// Pictures come in threes: exact, approximate and difference.
-#[derive(Serialize)]
 pub(super) struct Pictures {
     pub(super) views: [String; 3],
     pub(super) crops: [String; 3],
-    reduction: usize,
+    pub(super) reduction: usize,
     /// The crop's left, top, width and height, in percent of the picture's.
-    crop_percent: [f32; 4],
+    pub(super) crop_percent: [f32; 4],
     /// The difference that gets the full colour, in levels out of 255.
-    full_colour: u16,
-    largest_difference: u16,
+    pub(super) full_colour: u16,
+    pub(super) largest_difference: u16,
 }
 
 impl Pictures {

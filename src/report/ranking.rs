@@ -1,15 +1,18 @@
 //! A ranking in words and tables.
 
+use super::figure;
+use super::grid::{Cell, Grid};
+use super::networks::{self, repeating_flags};
 use super::records::{by_multiplier, finish, mean_cell, name_cells, subject_of_means};
-use super::{Cell, Table, figure};
-use crate::study::ranking::{Place, QUALITY_KEYS, Ranking};
-use crate::study::requirement::Requirement;
-use crate::study::summary::Entry;
-
-const OTHER_KEYS: [&str; 5] = ["drop_points", "energy", "energy_ratio", "area", "depth"];
+use crate::metric::{self, ACCURACY_PERCENT, AREA, DEPTH, ENERGY, Kind};
+use crate::record::details::interval_of;
+use crate::verdict::{Place, Ranking, Requirement};
 
 /// The Pareto front, or every design if there is no front, with the answer below.
-pub(crate) fn ranked_table(ranking: &Ranking) -> Table {
+pub(crate) fn ranked_table(ranking: &Ranking) -> Grid {
+    if ranking.is_search {
+        return networks::search(ranking);
+    }
     let mut table =
         if ranking.has_front() { front(ranking) } else { by_multiplier(ranking.summary) };
     answer(ranking).into_iter().for_each(|sentence| table.note(sentence));
@@ -17,20 +20,24 @@ pub(crate) fn ranked_table(ranking: &Ranking) -> Table {
 }
 
 /// The Pareto front and the choice.
-pub(super) fn front(ranking: &Ranking) -> Table {
+pub(super) fn front(ranking: &Ranking) -> Grid {
     let choice = ranking.choice();
     let is_choice = |place: &Place| choice.is_some_and(|choice| std::ptr::eq(choice, place));
     let places = ranking.places.iter().filter(|place| place.is_on_front || is_choice(place));
-    let mut keys = vec![ranking.quality];
-    keys.extend(ranking.requirements.iter().map(|requirement| requirement.key()));
-    keys.extend(["energy", "area"]);
+    let mut keys = vec![ranking.quality.key];
+    keys.extend(ranking.judge.requirements.iter().map(|requirement| requirement.key()));
+    keys.extend([ranking.cost.key, AREA.key]);
     let subject = format!("Pareto front of {}", subject_of_means(ranking.summary));
     finish(table(ranking, places, &keys, false), ranking.summary, &subject)
 }
 
 /// Every design that ran, from the cheapest.
-pub(super) fn everything(ranking: &Ranking) -> Table {
-    let keys = [&QUALITY_KEYS[..], &OTHER_KEYS].concat();
+pub(super) fn everything(ranking: &Ranking) -> Grid {
+    let qualities =
+        metric::ALL.iter().copied().filter(|x| matches!(x.kind, Kind::Quality | Kind::Context));
+    let ratio = Kind::Cost.metrics().filter(|metric| metric.ratio_of == Some(ranking.cost));
+    let metrics = qualities.chain([ranking.cost]).chain(ratio).chain([ENERGY, AREA, DEPTH]);
+    let keys: Vec<_> = metrics.map(|metric| metric.key).collect();
     let table = table(ranking, ranking.places.iter(), &keys, true);
     finish(table, ranking.summary, &subject_of_means(ranking.summary))
 }
@@ -40,13 +47,13 @@ fn table<'a>(
     places: impl Iterator<Item = &'a Place<'a>>,
     keys: &[&str],
     marks_front: bool,
-) -> Table {
+) -> Grid {
     let keys: indexmap::IndexSet<_> =
         keys.iter().copied().filter(|key| ranking.summary.keys.contains(key)).collect();
-    let is_judged = !ranking.requirements.is_empty();
+    let is_judged = ranking.is_judged();
     let marks = [marks_front.then_some("front"), is_judged.then_some("qualifies")];
     let headers = ["multiplier", "format"].into_iter().chain(keys.iter().copied());
-    let mut table = Table::new(headers.chain(marks.into_iter().flatten()));
+    let mut table = Grid::new(headers.chain(marks.into_iter().flatten()));
     for place in places {
         let means = keys.iter().map(|key| mean_cell(place.entry, key));
         let marks =
@@ -58,17 +65,19 @@ fn table<'a>(
 }
 
 /// A row for each task with requirements: its choice, and the cheapest of the other kind.
-pub(super) fn choices<'a>(rankings: impl Iterator<Item = (&'a str, &'a Ranking<'a>)>) -> Table {
-    let headers = ["task", "requirement", "cheapest", "energy", "rival", "its energy"];
-    let mut table = Table::new(headers).titled("The cheapest design that qualifies");
-    for (task, ranking) in rankings.filter(|(_, r)| !r.requirements.is_empty()) {
+pub(super) fn choices<'a>(rankings: impl Iterator<Item = (&'a str, &'a Ranking<'a>)>) -> Grid {
+    let headers = ["task", "requirement", "cost", "cheapest", "its cost", "rival", "the rival's"];
+    let mut table = Grid::new(headers).titled("The cheapest design that qualifies");
+    for (task, ranking) in rankings.filter(|(_, r)| r.is_judged()) {
         let cells = |place: Option<&Place>| match place {
-            Some(place) => [described(place.entry).into(), mean_cell(place.entry, "energy")],
+            Some(place) => {
+                [place.entry.described().into(), mean_cell(place.entry, ranking.cost.key)]
+            }
             None => ["none".into(), "".into()],
         };
 
-        let labels = [task.into(), ranking.wanted().into()];
-        table.push([labels, cells(ranking.choice()), cells(ranking.rival())].into_iter().flatten());
+        let labels = [task.into(), ranking.judge.wanted().into(), ranking.cost.key.into()];
+        table.push(labels.into_iter().chain(cells(ranking.choice())).chain(cells(ranking.rival())));
     }
     table.note("The rival is the cheapest exact multiplier that qualifies or, if that one wins, the cheapest other design.");
     table
@@ -77,17 +86,18 @@ pub(super) fn choices<'a>(rankings: impl Iterator<Item = (&'a str, &'a Ranking<'
 /// What the ranking comes to, and what to know when reading it.
 pub(super) fn answer(ranking: &Ranking) -> Vec<String> {
     let mut sentences = verdict(ranking);
-    let without_energy = |place: &&Place| place.entry.mean("energy").is_none();
-    let unranked = ranking.places.iter().filter(without_energy).count();
-    if ranking.summary.keys.contains("energy") && unranked > 0 {
-        let good: Vec<_> = ranking.qualifying().filter(without_energy).collect();
+    let without_cost = |place: &&Place| place.entry.mean(ranking.cost.key).is_none();
+    let unranked = ranking.places.iter().filter(without_cost).count();
+    if ranking.summary.has(ranking.cost) && unranked > 0 {
+        let good: Vec<_> = ranking.qualifying().filter(without_cost).collect();
         let mut sentence = format!(
-            "{unranked} of {} designs cannot be ranked, for lack of a comparable energy.",
-            ranking.places.len()
+            "{unranked} of {} designs cannot be ranked, for lack of a comparable {}.",
+            ranking.places.len(),
+            ranking.cost.key
         );
         if let [first, others @ ..] = &good[..] {
             let more = if others.is_empty() { "" } else { &format!(" and {} more", others.len()) };
-            sentence += &format!(" Good enough among them: {}{more}.", described(first.entry));
+            sentence += &format!(" Good enough among them: {}{more}.", first.entry.described());
         }
         sentences.push(sentence);
     }
@@ -98,39 +108,50 @@ pub(super) fn answer(ranking: &Ranking) -> Vec<String> {
             "The figures are means: some designs pass on average, but not on every input.".into(),
         );
     }
-    sentences.extend_from_slice(&ranking.notes);
+    sentences.extend_from_slice(&ranking.judge.notes);
     sentences.extend(uncertainty(ranking));
     sentences
 }
 
 fn verdict<'a>(ranking: &Ranking<'a>) -> Vec<String> {
-    let wanted = ranking.wanted();
+    let wanted = ranking.judge.wanted();
     let everywhere = if ranking.summary.inputs.len() > 1 { " on every input" } else { "" };
-    if ranking.is_unmet() {
+    if ranking.is_search {
+        let choice = ranking.choice().map(|place| place.entry);
+        let chose = choice.map(|entry| format!("The search chose {}.", entry.described()));
+        let missed = ranking.shortfall().map(|shortfall| format!("Not met: {shortfall}."));
+        let flags = choice.and_then(|entry| repeating_flags(entry.records[0]));
+        let flags = flags.map(|flags| format!("To repeat it: dspbench run cnn {flags}"));
+        return [chose, missed, flags].into_iter().flatten().collect();
+    } else if ranking.shortfall().is_some() {
         return vec![format!("No design meets {wanted}{everywhere}.")];
     }
-    if let Some(Place { entry, .. }) = ranking.choice().filter(|_| ranking.requirements.is_empty())
-    {
-        let flags = layer_flags(entry).unwrap_or_default();
-        return vec![
-            format!("The search chose {}.", entry.name()),
-            format!("To repeat it: {flags}"),
-        ];
+    let mut sentences = Vec::new();
+    if ranking.every_design && ranking.is_judged() {
+        let short = ranking.places.iter().filter(|place| !place.qualifies);
+        sentences.push(
+            match Vec::from_iter(short.map(|place| place.entry.described())).join(", ") {
+                none if none.is_empty() => format!("Every design meets {wanted}{everywhere}."),
+                short => {
+                    format!("Not every design meets {wanted}{everywhere}. Short of it: {short}.")
+                }
+            },
+        );
     }
     let priced = |place: &Place<'a>| Some((place.entry, place.point?.0));
-    let Some((choice, energy)) = ranking.choice().and_then(priced) else { return Vec::new() };
-    let mut sentences = vec![format!(
-        "Cheapest with {wanted}{everywhere}: {}, at an energy of {}.",
-        described(choice),
-        figure::significant(energy)
-    )];
-    if let Some((rival, its_energy)) = ranking.rival().and_then(priced) {
+    let Some((choice, cost)) = ranking.choice().and_then(priced) else { return sentences };
+    let (key, shown) = (ranking.cost.key, figure::significant(cost));
+    sentences.push(format!(
+        "Cheapest with {wanted}{everywhere}: {}, with {key} {shown}.",
+        choice.described()
+    ));
+    if let Some((rival, its_cost)) = ranking.rival().and_then(priced) {
         let kind = if rival.is_exact() { "exact multiplier" } else { "other design" };
         sentences.push(format!(
             "The cheapest {kind} that qualifies is {}, at {} ({:.2} times as much).",
-            described(rival),
-            figure::significant(its_energy),
-            its_energy / energy
+            rival.described(),
+            figure::significant(its_cost),
+            its_cost / cost
         ));
     }
     sentences
@@ -140,44 +161,33 @@ fn passes_only_on_average(ranking: &Ranking, place: &Place) -> bool {
     let passes = |wanted: &Requirement| {
         place.entry.mean(wanted.key()).is_some_and(|mean| wanted.admits(mean.value))
     };
-    let fails =
-        |wanted: &Requirement| place.entry.records.iter().any(|record| !wanted.is_met_by(record));
-    ranking.requirements.iter().all(passes) && ranking.requirements.iter().any(fails)
+    ranking.is_judged() && !place.qualifies && ranking.judge.requirements.iter().all(passes)
 }
 
 /// How well a network's accuracy is known at the top of the front.
 fn uncertainty(ranking: &Ranking) -> Option<String> {
     let best = ranking.places.iter().rfind(|place| place.is_on_front)?;
-    let interval = best.entry.records[0].details.get("accuracy_interval_percent")?;
-    let margin = (interval[1].as_f64()? - interval[0].as_f64()?) / 2.0;
+    let [low, high] = best.entry.records[0].detail(interval_of(ACCURACY_PERCENT)?)?;
+    let margin = (high - low) / 2.0;
     Some(format!(
         "Accuracy is known to about ±{margin:.1} points (95 %), so small steps along the front may be chance."
     ))
 }
 
 /// What each point of a search runs in each layer.
-pub(super) fn mixtures(ranking: &Ranking) -> Option<Table> {
-    let mut table = Table::new(["point", "flags"]).titled("The multipliers in each layer");
+pub(super) fn mixtures(ranking: &Ranking) -> Option<Grid> {
+    let mut table = Grid::new(["point", "flags"]).titled("The multipliers in each layer");
     for Place { entry, .. } in &ranking.places {
-        table.push([entry.name().to_owned(), layer_flags(entry)?]);
+        table.push([entry.name().to_owned(), repeating_flags(entry.records[0])?]);
     }
     Some(table)
-}
-
-fn layer_flags(entry: &Entry) -> Option<String> {
-    let flags = entry.records[0].details.get("flags")?.as_array()?;
-    shlex::try_join(flags.iter().filter_map(|flag| flag.as_str())).ok()
-}
-
-fn described(entry: &Entry) -> String {
-    format!("{} ({})", entry.name(), entry.format())
 }
 
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::study::ranking::tests::design;
-    use crate::study::summary::summarise;
+    use crate::verdict::summary::summarise;
+    use crate::verdict::tests::{design, ranking};
 
     #[test]
     fn the_front_ends_with_the_choice_and_the_exact_multiplier_that_it_beats() {
@@ -190,19 +200,19 @@ mod tests {
         ]
         .concat();
         let summaries = summarise(&records);
-        let ranking = Ranking::new(&summaries[0], &["sqnr_db>=30".parse().unwrap()]).unwrap();
+        let ranking = ranking(&summaries, &["sqnr_db>=30"]);
         let expected = "Pareto front of fir on 0\n\
             multiplier  format        ideal_sqnr_db  energy  qualifies\n\
             ----------  ------------  -------------  ------  ---------\n\
             exact       4x4 signed            12.00      10\n\
             m           16x16 signed          31.00      40  yes\n\
             exact       8x8 signed            36.00      60  yes\n\
-            Cheapest with ideal_sqnr_db>=30: m (16x16 signed), at an energy of 40.\n\
+            Cheapest with ideal_sqnr_db>=30: m (16x16 signed), with energy 40.\n\
             The cheapest exact multiplier that qualifies is exact (8x8 signed), at 60 \
             (1.50 times as much).\n\
             1 of 5 designs cannot be ranked, for lack of a comparable energy. \
             Good enough among them: lut.bin (8x8 signed).\n\
-            Formats differ, so sqnr_db is judged as ideal_sqnr_db, against double precision.\n";
+            Formats differ, so sqnr_db is judged as ideal_sqnr_db (SQNR against double precision).\n";
         assert_eq!(ranked_table(&ranking).text(), expected);
     }
 }

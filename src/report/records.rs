@@ -3,21 +3,24 @@
 use indexmap::IndexSet;
 use serde_json::Value;
 
-use super::{Cell, Table, figure};
+use super::error_details::error_details;
+use super::grid::{Cell, Grid};
+use super::{figure, networks};
 use crate::record::{Fields, Record};
-use crate::study::summary::{Entry, Mean, Summary, summarise};
+use crate::verdict::summary::{Entry, Mean, Summary, summarise};
 
 /// More multipliers than this get a row each instead of a column.
 const MOST_SIDE_BY_SIDE: usize = 6;
 const AT_LEAST: &str = "≥";
 
-/// A table for each workload.
-pub(crate) fn tables(records: &[Record]) -> Vec<Table> {
-    summarise(records).iter().filter_map(table).collect()
+/// A table for each task, then those of the results that are no single number.
+pub(crate) fn tables(records: &[Record]) -> Vec<Grid> {
+    let details = records.iter().filter_map(networks::sensitivity).chain(error_details(records));
+    summarise(records).iter().filter_map(table).chain(details).collect()
 }
 
 /// The layout that suits the number of multipliers and inputs. `None` if nothing ran.
-fn table(summary: &Summary) -> Option<Table> {
+fn table(summary: &Summary) -> Option<Grid> {
     match summary.measured().collect::<Vec<_>>()[..] {
         [] => None,
         [entry] if summary.inputs.len() > 1 || summary.keys.len() <= 5 => {
@@ -26,15 +29,15 @@ fn table(summary: &Summary) -> Option<Table> {
         ref entries => Some(
             (entries.len() <= MOST_SIDE_BY_SIDE)
                 .then(|| side_by_side(summary, entries))
-                .filter(Table::fits)
+                .filter(Grid::fits)
                 .unwrap_or_else(|| by_multiplier(summary)),
         ),
     }
 }
 
 /// One multiplier: a row for each input, and the mean.
-pub(super) fn by_input(summary: &Summary, entry: &Entry) -> Table {
-    let mut table = Table::new(["input"].iter().chain(&summary.keys).copied());
+pub(super) fn by_input(summary: &Summary, entry: &Entry) -> Grid {
+    let mut table = Grid::new(["input"].iter().chain(&summary.keys).copied());
     for record in &entry.records {
         let figures = summary.keys.iter().map(|key| figure_cell(Some(record), key));
         table.push([record.input.as_str().into()].into_iter().chain(figures));
@@ -47,11 +50,11 @@ pub(super) fn by_input(summary: &Summary, entry: &Entry) -> Table {
 }
 
 /// A column for each multiplier: the first metric on each input, then the mean of every metric.
-fn side_by_side(summary: &Summary, entries: &[&Entry]) -> Table {
+fn side_by_side(summary: &Summary, entries: &[&Entry]) -> Grid {
     let has_mean = summary.inputs.len() > 1;
     let labels = if has_mean { &["metric", "input"][..] } else { &["metric"] };
     let names = entries.iter().map(|entry| entry.name());
-    let mut table = Table::new(labels.iter().copied().chain(names));
+    let mut table = Grid::new(labels.iter().copied().chain(names));
     let mut push = |row: [&str; 2], cell: &dyn Fn(&Entry) -> Cell| {
         let row = row[..labels.len()].iter().map(|&label| label.into());
         table.push(row.chain(entries.iter().map(|entry| cell(entry))));
@@ -70,10 +73,10 @@ fn side_by_side(summary: &Summary, entries: &[&Entry]) -> Table {
 }
 
 /// A row for each multiplier, with its means.
-pub(super) fn by_multiplier(summary: &Summary) -> Table {
+pub(super) fn by_multiplier(summary: &Summary) -> Grid {
     let labels = if summary.common_format().is_some() { 1 } else { 2 };
     let headers = ["multiplier", "format"].into_iter().take(labels);
-    let mut table = Table::new(headers.chain(summary.keys.iter().copied()));
+    let mut table = Grid::new(headers.chain(summary.keys.iter().copied()));
     for entry in summary.measured() {
         let means = summary.keys.iter().map(|key| mean_cell(entry, key));
         table.push(name_cells(entry).into_iter().take(labels).chain(means));
@@ -86,8 +89,8 @@ pub(super) fn subject_of_means(summary: &Summary) -> String {
 }
 
 /// A row for each multiplier and a column for each input, with the figures of one metric.
-pub(super) fn on_each_input(summary: &Summary, key: &str) -> Table {
-    let mut table = Table::new(["multiplier", "format"].iter().chain(&summary.inputs).copied());
+pub(super) fn on_each_input(summary: &Summary, key: &str) -> Grid {
+    let mut table = Grid::new(["multiplier", "format"].iter().chain(&summary.inputs).copied());
     for entry in summary.measured() {
         let figures = summary.inputs.iter().map(|input| figure_cell(entry.on(input), key));
         table.push(name_cells(entry).into_iter().chain(figures));
@@ -109,7 +112,7 @@ fn subject(summary: &Summary, for_many: &str) -> String {
 }
 
 /// Adds the title, and the notes that the means need.
-pub(super) fn finish(mut table: Table, summary: &Summary, subject: &str) -> Table {
+pub(super) fn finish(mut table: Grid, summary: &Summary, subject: &str) -> Grid {
     note_lower_bounds(&mut table);
     let partial: Vec<_> =
         summary.measured().filter(|entry| !summary.is_complete(entry)).map(Entry::name).collect();
@@ -122,7 +125,7 @@ pub(super) fn finish(mut table: Table, summary: &Summary, subject: &str) -> Tabl
     table.titled(format!("{subject}{facts}"))
 }
 
-fn note_lower_bounds(table: &mut Table) {
+fn note_lower_bounds(table: &mut Grid) {
     if table.rows.iter().flatten().any(|cell| cell.is_number && cell.shown.starts_with(AT_LEAST)) {
         table.note(format!(
             "{AT_LEAST} Some inputs had no error at all; they count as the highest finite figure."
@@ -161,7 +164,7 @@ pub(crate) fn csv(records: &[Record]) -> String {
     let headers = (FIRST.iter().chain(&metrics).map(|key| key.to_string()))
         .chain(settings.iter().map(|key| format!("settings.{key}")))
         .chain(["warnings".into(), "error".into()]);
-    let mut table = Table::new(headers);
+    let mut table = Grid::new(headers);
     for record in records {
         let json = serde_json::json!(record);
         let values = (FIRST.iter().map(|&key| &json[key]))
@@ -176,7 +179,7 @@ pub(crate) fn csv(records: &[Record]) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::study::summary::tests::record;
+    use crate::verdict::summary::tests::record;
 
     /// `count` multipliers on two inputs.
     fn text_of(count: usize) -> String {
@@ -185,7 +188,7 @@ mod tests {
             (0..count).map(move |n| record(&format!("m{n}"), input, &metrics(n)))
         };
         let records: Vec<_> = on("speech", 10.0).chain(on("piano", 20.0)).collect();
-        tables(&records).iter().map(Table::text).collect()
+        tables(&records).iter().map(Grid::text).collect()
     }
 
     #[test]
@@ -223,7 +226,7 @@ mod tests {
     fn csv_has_the_union_of_all_columns_and_exact_numbers() {
         let mut records = [record("=a", "x", &[("bias", -0.1)]), record("b", "-x", &[])];
         records[0].settings.insert("shift".into(), (-3).into());
-        records[1].metrics.set_count("wce", u64::MAX);
+        records[1].metrics.set_count(crate::metric::WCE, u64::MAX);
         records[1].warnings = vec!["one".into(), "two".into()];
         let expected = "workload,multiplier,bits,bits_b,signed,fingerprint,input,\
             bias,wce,settings.shift,warnings,error\n\

@@ -5,7 +5,6 @@ use std::f64::consts::TAU;
 use ndarray::{ArrayView1, ArrayView2, s};
 use rustfft::FftPlannerScalar;
 use rustfft::num_complex::Complex;
-use serde::Serialize;
 
 use super::embed;
 
@@ -23,12 +22,11 @@ pub(super) struct Spectra {
 }
 
 /// The loudest few seconds of the first channel.
-#[derive(Serialize)]
 pub(super) struct Sounds {
     /// Exact, approximate and error.
     pub(super) clips: [String; 3],
     /// How much louder the error is played than it is.
-    error_gain_db: i32,
+    pub(super) error_gain_db: i32,
 }
 
 impl Spectra {

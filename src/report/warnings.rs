@@ -2,7 +2,7 @@
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::{Cell, Table};
+use super::grid::{Cell, Grid};
 use crate::record::Record;
 
 const MOST_NAMED: usize = 3;
@@ -32,7 +32,7 @@ fn lines(records: &[Record], with_failures: bool) -> Vec<String> {
 }
 
 /// A row for each multiplier and reason that kept it from running.
-pub(super) fn failures(records: &[Record]) -> Option<Table> {
+pub(super) fn failures(records: &[Record]) -> Option<Grid> {
     let mut places: IndexMap<_, IndexSet<&str>> = IndexMap::new();
     for record in records {
         if let Some(reason) = &record.error {
@@ -40,7 +40,7 @@ pub(super) fn failures(records: &[Record]) -> Option<Table> {
             places.entry(failure).or_default().insert(&record.workload);
         }
     }
-    let mut table = Table::new(["multiplier", "bits", "workloads", "reason"]).titled("Did not run");
+    let mut table = Grid::new(["multiplier", "bits", "workloads", "reason"]).titled("Did not run");
     for (&(multiplier, bits, reason), workloads) in &places {
         let bits = if bits == 0 { "".into() } else { Cell::integer(bits) };
         let workloads = Vec::from_iter(workloads.iter().copied()).join(", ");
@@ -102,7 +102,7 @@ fn listed(names: &IndexSet<&str>) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::study::summary::tests::record;
+    use crate::verdict::summary::tests::record;
 
     #[test]
     fn forty_multipliers_give_a_line_for_each_kind_of_warning() {

@@ -1,13 +1,16 @@
-//! Work that takes many runs, or looks at a multiplier alone.
+//! What the commands and the library do: each lists work for the engine, and gives a report.
 
-pub(crate) mod cost;
+pub(crate) mod alone;
+mod conduct;
 pub(crate) mod diff;
-pub(crate) mod errors;
-pub(crate) mod operands;
-pub(crate) mod ranking;
+mod file;
+mod outline;
+mod outputs;
 pub(crate) mod reproduce;
-pub(crate) mod requirement;
-pub(crate) mod summary;
-pub(crate) mod sweep;
-pub(crate) mod synthesis;
+mod showcase;
 pub(crate) mod tune;
+
+mod choices;
+
+pub(crate) use choices::Choices;
+pub use conduct::Study;

@@ -2,13 +2,13 @@
 
 use std::path::PathBuf;
 
-use serde::{Deserialize, Serialize};
+use serde::{Deserialize, Serialize, Serializer};
 
-use super::Transforms;
 use crate::fixed::Scale;
 use crate::network::{Operands, Recovery};
+use crate::record::{Fields, fields_of};
 
-/// Options for the workloads. Each workload reads those that concern it; all have defaults.
+/// Options for the workloads. Each workload reads those that it declares; all have defaults.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, clap::Args)]
 #[serde(default, deny_unknown_fields)]
 #[command(about = None, long_about = None, next_help_heading = "Workload options")]
@@ -22,70 +22,114 @@ pub struct Options {
     #[arg(long)]
     pub scale: Option<Scale>,
 
-    /// fir: lowpass, highpass, bandpass, lowpass128 or a file of taps (default: lowpass)
+    /// The filter: lowpass, highpass, bandpass, lowpass128 or a file of taps (default: lowpass)
     #[arg(long, value_name = "NAME|FILE")]
+    #[serde(serialize_with = "lossy")]
     pub taps: Option<PathBuf>,
 
-    /// fft: the samples in a frame, a power of two up to 65536 (default: 256)
+    /// The samples in a frame, a power of two up to 65536 (default: 256)
     #[arg(long, value_name = "N")]
     pub size: Option<usize>,
 
-    /// dct: quantise between the transforms as JPEG does at this quality, 1 to 100
+    /// Quantise between the transforms as JPEG does at this quality, 1 to 100
     #[arg(long, value_name = "Q")]
     pub quality: Option<u32>,
 
-    /// dct: the transforms that use the multiplier (default: both)
+    /// The transforms that use the multiplier (default: both)
     #[arg(long)]
     pub approximate: Option<Transforms>,
 
-    /// sharpen, smooth: gaussian, unsharp, smoothing or a file (default: gaussian, smoothing)
+    /// The mask: gaussian, unsharp, smoothing or a file (default: gaussian, smoothing)
     #[arg(long, value_name = "NAME|FILE")]
+    #[serde(serialize_with = "lossy")]
     pub mask: Option<PathBuf>,
 
-    /// cnn: an int8 ONNX or TFLite model (default: the shipped one)
+    /// An int8 ONNX or TFLite model (default: the shipped one)
     #[arg(long, value_name = "FILE")]
+    #[serde(serialize_with = "lossy")]
     pub model: Option<PathBuf>,
 
-    /// cnn: the class of each input, as NPY, IDX or text
+    /// The class of each input, as NPY, IDX or text
     #[arg(long, value_name = "FILE")]
+    #[serde(serialize_with = "lossy")]
     pub labels: Option<PathBuf>,
 
-    /// cnn: use only the first inputs
+    /// Use only the first inputs
     #[arg(long, value_name = "N")]
     pub limit: Option<usize>,
 
-    /// cnn: subtract this from input values; one number, or one per channel
+    /// Subtract this from input values; one number, or one per channel
     #[arg(long, value_name = "X,..", value_delimiter = ',', allow_hyphen_values = true)]
     #[arg(value_parser = finite)]
     pub mean: Vec<f64>,
 
-    /// cnn: then divide by this, and quantise as the model says
+    /// Then divide by this, and quantise as the model says
     #[arg(long, value_name = "X,..", value_delimiter = ',', value_parser = finite)]
     pub std: Vec<f64>,
 
-    /// cnn: what the multiplier is given (default: auto)
+    /// What the multiplier is given (default: auto)
     #[arg(long)]
     pub operands: Option<Operands>,
 
-    /// cnn: the multiplier of one layer, by its name or number; repeatable
+    /// The multiplier of one layer, by its name or number; repeatable
     #[arg(long, value_name = "NAME=SPEC")]
     pub layer: Vec<String>,
 
-    /// cnn: also approximate one layer at a time
+    /// Also approximate one layer at a time
     #[arg(long)]
     pub sensitivity: bool,
 
-    /// cnn: make up for errors without retraining
+    /// Make up for errors without retraining
     #[arg(long, value_name = "METHOD,..", value_delimiter = ',')]
     pub recover: Vec<Recovery>,
 
-    /// cnn: the inputs to set aside for calibration (default: 100 with bias recovery, else 0)
+    /// The inputs to set aside for calibration (default: 100 with bias recovery, else 0)
     #[arg(long, value_name = "N")]
     pub calibration: Option<usize>,
 
     /// The seed of synthetic signals; on the command line, the common flag sets it.
     #[arg(skip)]
     pub seed: Option<u64>,
+}
+
+/// Which of the DCT's transforms use the approximate multiplier.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Transforms {
+    /// Only the DCT, as in an encoder.
+    Forward,
+    /// Only the inverse, as in a decoder.
+    Inverse,
+    /// The DCT and its inverse.
+    #[default]
+    Both,
+}
+
+impl Options {
+    /// Those that differ from their defaults, but for the inputs.
+    pub(crate) fn given(&self) -> Fields {
+        let mut given = fields_of(Self { input: Vec::new(), ..self.clone() });
+        let defaults = fields_of(Self::default());
+        given.retain(|key, value| defaults.get(key) != Some(value));
+        given
+    }
+
+    /// These options, with those of `others` where these leave one open.
+    pub(crate) fn or(&self, others: &Self) -> Self {
+        let input = if self.input.is_empty() { &others.input } else { &self.input }.clone();
+        let mut merged = others.given();
+        if merged.is_empty() {
+            return Self { input, ..self.clone() };
+        }
+        merged.extend(self.given());
+        Self { input, ..serde_json::from_value(merged.into()).expect("options read back") }
+    }
+}
+
+/// A path need not be Unicode, as JSON must be.
+fn lossy<S: Serializer>(path: &Option<PathBuf>, serializer: S) -> Result<S::Ok, S::Error> {
+    path.as_ref().map(|path| path.to_string_lossy()).serialize(serializer)
 }
 
 fn finite(text: &str) -> Result<f64, &'static str> {

@@ -2,51 +2,23 @@
 
 use std::path::Path;
 
-use serde_json::json;
-
-use super::{Options, Workload, cnn, dsp};
-use crate::data::array_file::{ArrayFile, Origin};
-use crate::data::file;
+use super::declaration::SEED;
+use super::options::Options;
+use super::registry::Workload;
 use crate::error::{Error, Result};
 
-/// The workloads that read the option called `key`.
-fn concerned(key: &str) -> &'static [Workload] {
-    match key {
-        "input" | "scale" | "seed" => &Workload::ALL,
-        "taps" => &[Workload::Fir],
-        "size" => &[Workload::Fft],
-        "quality" | "approximate" => &[Workload::Dct],
-        "mask" => &[Workload::Sharpen, Workload::Smooth],
-        _ => &[Workload::Cnn],
-    }
-}
-
-fn listed(workloads: &[Workload]) -> String {
-    Vec::from_iter(workloads.iter().map(|workload| workload.name())).join(" and ")
-}
-
-/// Refuses an option that none of `workloads` would read.
+/// Refuses an option that none of `workloads` would read. Every command takes a seed.
 pub(crate) fn check_concerns(options: &Options, workloads: &[Workload]) -> Result<()> {
-    // A path that is not Unicode has no JSON form, and only whether it is given matters here.
-    let plain = |path: &Option<_>| path.as_ref().map(|_| Default::default());
-    let given = json!(Options {
-        input: Vec::new(),
-        taps: plain(&options.taps),
-        mask: plain(&options.mask),
-        model: plain(&options.model),
-        labels: plain(&options.labels),
-        ..options.clone()
-    });
-    let defaults = json!(Options::default());
-    for (key, value) in given.as_object().into_iter().flatten() {
-        if *value != defaults[key] && !concerned(key).iter().any(|x| workloads.contains(x)) {
-            let (flag, concerned) = (key.replace('_', "-"), listed(concerned(key)));
-            return Err(Error::usage(format!(
-                "--{flag} concerns only {concerned}, which will not run"
-            )));
-        }
+    let is_read =
+        |key: &str| key == SEED.option || workloads.iter().any(|x| x.declaration().reads(key));
+    match options.given().keys().find(|key| !is_read(key)) {
+        None => Ok(()),
+        Some(key) => Err(Error::usage(format!(
+            "--{} concerns only {}, which will not run",
+            key.replace('_', "-"),
+            Workload::reading(key).join(" and ")
+        ))),
     }
-    Ok(())
 }
 
 /// The options of each of `workloads` that has an input. Each gets the inputs that it takes.
@@ -55,7 +27,7 @@ pub(crate) fn route(options: &Options, workloads: &[Workload]) -> Result<Vec<(Wo
         workloads.iter().map(|&workload| (workload, options.clone())).collect();
     if workloads.len() > 1 && !options.input.is_empty() {
         for (workload, own) in &mut routes {
-            own.input.retain(|path| takes(*workload, path, options));
+            own.input.retain(|path| (workload.declaration().inputs.takes)(path, options));
         }
         let is_taken = |path| routes.iter().any(|(_, own)| own.input.contains(path));
         if let Some(path) = options.input.iter().find(|path| !is_taken(path)) {
@@ -63,32 +35,15 @@ pub(crate) fn route(options: &Options, workloads: &[Workload]) -> Result<Vec<(Wo
         }
         routes.retain(|(_, own)| !own.input.is_empty());
     }
-    // The unsharp mask can only be meant for sharpening.
-    if workloads.contains(&Workload::Sharpen) && options.mask.as_deref().is_some_and(dsp::sharpens)
-    {
-        let smoothing = routes.iter_mut().filter(|(workload, _)| *workload == Workload::Smooth);
-        smoothing.for_each(|(_, own)| own.mask = None);
+    for (workload, own) in &mut routes {
+        let others = || workloads.iter().filter(|other| *other != workload);
+        let mut options = workload.declaration().options.iter();
+        if options.any(|x| others().any(|other| other.declaration().reads(x.option))) {
+            (workload.declaration().leave_to_others)(own);
+        }
     }
     check_concerns(options, &Vec::from_iter(routes.iter().map(|(workload, _)| *workload)))?;
     Ok(routes)
-}
-
-fn takes(workload: Workload, path: &Path, options: &Options) -> bool {
-    match workload {
-        Workload::Fir | Workload::Fft => dsp::has_audio(path),
-        Workload::Dct | Workload::Sharpen | Workload::Smooth => dsp::has_pictures(path),
-        // Photographs mean nothing to the shipped network, unless labels say that they do.
-        Workload::Cnn if dsp::has_pictures(path) => {
-            options.model.is_some() || options.labels.is_some()
-        }
-        Workload::Cnn if path.is_dir() => file::entries(path)
-            .is_ok_and(|entries| entries.iter().any(|x| x.is_dir() && dsp::has_pictures(x))),
-        Workload::Cnn if path.is_file() => {
-            !dsp::has_audio(path)
-                && !matches!(ArrayFile::open(&Origin::File(path.into())), Ok(None))
-        }
-        Workload::Cnn => path == cnn::SHIPPED,
-    }
 }
 
 fn unwanted(path: &Path) -> Error {

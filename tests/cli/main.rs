@@ -18,3 +18,4 @@ mod run;
 mod runtimes;
 mod sweep;
 mod tune;
+mod verdict;

@@ -31,14 +31,48 @@ fn the_search_is_repeatable_and_so_are_its_points_by_their_flags() {
     let of_mix = mix.details["flags"].as_array().unwrap().iter().map(|flag| flag.as_str().unwrap());
     let (text, of_mix) = (sandbox.stdout(TUNE), shlex::try_join(of_mix).unwrap());
     for (point, flags) in [(chosen, text.lines().last().unwrap()), (mix, &of_mix)] {
-        // A run with the same seed sets aside the same half, and so measures on the same inputs.
-        let again =
-            sandbox.records(&format!("run cnn --limit 80 --calibration 40 {flags}")).remove(0);
-        assert_eq!(again.details["layers"], point.details["layers"]);
-        for key in ["accuracy_percent", "sqnr_db"] {
-            assert_eq!(figure(&again, key), figure(point, key));
+        // The flags need no others, and may follow those that they repeat.
+        for before in ["", "--limit 80 --calibration 40 --cost"] {
+            let again = sandbox.records(&format!("run cnn {before} {flags}")).remove(0);
+            assert_eq!(again.details["layers"], point.details["layers"]);
+            for key in ["accuracy_percent", "sqnr_db", "energy", "energy_ratio"] {
+                assert_eq!(figure(&again, key), figure(point, key), "{key}");
+            }
         }
     }
+}
+
+#[test]
+fn the_flags_repeat_a_search_with_recovery_and_other_options() {
+    let sandbox = Sandbox::new();
+    let options = "--recover weights,bias --seed 3 --mean 0 --std 1 --delay unit";
+    let records = sandbox
+        .records(&format!("tune -m drum:k=4|5 --limit 60 --trials 2 --max-drop 50 {options}"));
+    let point = marked(&records, "chosen");
+    let flags = point.details["flags"].as_array().unwrap().iter().map(|x| x.as_str().unwrap());
+    let again =
+        &sandbox.records(&format!("run cnn {options} {}", shlex::try_join(flags).unwrap()))[0];
+    for key in ["accuracy_percent", "sqnr_db", "energy"] {
+        assert_eq!(figure(again, key), figure(point, key), "{key}");
+    }
+}
+
+#[test]
+fn a_choice_that_misses_the_budget_on_the_unseen_half_ends_with_3() {
+    let sandbox = Sandbox::new();
+    let mut codes = Vec::new();
+    // With so few inputs, the search is often lucky.
+    for seed in 1..=6 {
+        let flags = format!("--limit 40 --trials 2 --max-drop 0 --seed {seed} --out out");
+        let output = sandbox.run(&format!("tune -m exact-u:bits=4|8 -m trunc:k=0 {flags}"));
+        let records = Record::from_json(&sandbox.read("out/records.json")).unwrap();
+        let is_missed = figure(marked(&records, "chosen"), "drop_points") > 0.0;
+        assert_eq!(output.code, Some(if is_missed { 3 } else { 0 }), "{}", output.stderr);
+        assert_eq!(sandbox.run("report out").code, output.code);
+        assert!(output.stdout.contains("4x4 unsigned"), "{}", output.stdout);
+        codes.extend(output.code);
+    }
+    assert!(codes.contains(&0) && codes.contains(&3), "{codes:?}");
 }
 
 #[test]
@@ -64,12 +98,12 @@ fn published_power_is_used_when_every_candidate_has_it() {
             format!("// PDK45_PWR = {power} mW\n{module}\nassign O = {product};\nendmodule\n");
         sandbox.write(&format!("{name}.v"), text);
     }
-    let records = sandbox.records("tune -m whole.v -m cut.v --limit 40 --trials 4");
+    let records = sandbox.records("tune -m whole.v -m cut.v --limit 40 --trials 4 --max-drop 100");
     let cut = records.iter().find(|record| record.multiplier.contains("cut")).unwrap();
     let macs = 28 * 28 * 16 * 9 + 14 * 14 * 32 * 144 + 5 * 5 * 32 * 288 + 800 * 10;
     assert!((figure(cut, "energy") - 0.1 * f64::from(macs)).abs() < 1e-6);
     assert!((figure(cut, "energy_ratio") - 0.25).abs() < 1e-9);
     assert_eq!(cut.settings["energy"], "published");
-    let mixed = sandbox.records("tune -m cut.v -m drum --limit 40 --trials 4");
+    let mixed = sandbox.records("tune -m cut.v -m drum --limit 40 --trials 4 --max-drop 100");
     assert_eq!(mixed[0].settings["energy"], "estimated");
 }

@@ -38,8 +38,8 @@ pub(super) fn row_figures(format: Format, stream: &Stream, share: f64, toggles: 
     let negative: i64 = stream.b.iter().map(|&b| Digits::of(b).negative_count()).sum();
     let digits = stream.len() as f64 * f64::from(format.bits_b.div_ceil(2));
     let mut figures = Metrics::default();
-    figures.set("esa", share * negative as f64 / digits);
-    figures.set("generator_toggles", toggles);
+    figures.set(crate::metric::ESA, share * negative as f64 / digits);
+    figures.set(crate::metric::GENERATOR_TOGGLES, toggles);
     figures
 }
 

@@ -1,14 +1,14 @@
 //! One figure for each of several things, a row each.
 
-use serde::Deserialize;
-
 use super::axis::Axis;
 use super::canvas::{Canvas, FROM, Marker, Shape, UP_TO, shortened, text_width};
 use super::names::short_names;
-use super::{COLOURS, GREY, INK, axis_title};
+use super::{COLOURS, GREY, INK};
+use crate::metric::{ACCURACY_PERCENT, AGREEMENT_PERCENT, EXACT_ACCURACY_PERCENT, Metric};
 use crate::record::Record;
+use crate::record::details::{SENSITIVITY, Sensitivity, interval_of};
 use crate::report::figure;
-use crate::study::summary::{Entry, Summary};
+use crate::verdict::summary::{Entry, Summary};
 
 const WIDTH: f64 = 720.0;
 const ROW_HEIGHT: f64 = 18.0;
@@ -21,30 +21,28 @@ struct Row {
     interval: Option<[f64; 2]>,
 }
 
-/// The mean of `key` for each multiplier, from the best; a share comes with its interval.
-pub(in crate::report) fn quality(summary: &Summary, key: &str) -> Option<String> {
+/// The mean of `metric` for each multiplier, from the best; a share comes with its interval.
+pub(in crate::report) fn quality(summary: &Summary, metric: &Metric) -> Option<String> {
     let entries: Vec<_> = summary.measured().collect();
-    let is_accuracy = key == "accuracy_percent";
+    let (key, is_accuracy) = (metric.key, metric == ACCURACY_PERCENT);
     let row = |(name, entry): (String, &&Entry)| {
         let interval = match entry.records[..] {
-            [only] if key.ends_with("_percent") => {
-                only.details.get(&key.replace("_percent", "_interval_percent"))
-            }
+            [only] => interval_of(metric).and_then(|interval| only.detail(interval)),
             _ => None,
         };
         let is_mixed = summary.common_format().is_none();
         Some(Row {
             name: if is_mixed { format!("{name}, {} bits", entry.format().bits) } else { name },
             figure: entry.mean(key)?.value,
-            interval: interval.and_then(|interval| Deserialize::deserialize(interval).ok()),
+            interval,
         })
     };
     let mut rows: Vec<_> =
         short_names(&entries).into_iter().zip(&entries).filter_map(row).collect();
     rows.sort_by(|x, y| y.figure.total_cmp(&x.figure));
     let widest = entries.iter().max_by_key(|entry| entry.format().bits)?;
-    let exact = widest.mean("exact_accuracy_percent").filter(|_| is_accuracy);
-    let mut title = axis_title(key).to_owned();
+    let exact = widest.mean(EXACT_ACCURACY_PERCENT.key).filter(|_| is_accuracy);
+    let mut title = metric.title();
     if rows.iter().any(|row| row.interval.is_some()) {
         title += ", with 95 % interval";
     }
@@ -53,16 +51,16 @@ pub(in crate::report) fn quality(summary: &Summary, key: &str) -> Option<String>
 
 /// A network's quality with one layer approximated at a time, if that was measured.
 pub(in crate::report) fn sensitivity(record: &Record) -> Option<String> {
-    let layers = record.details.get("sensitivity")?.as_array()?;
-    let is_measured = |key: &&str| layers.iter().all(|layer| layer[key].is_number());
-    let key = ["accuracy_percent", "agreement_percent"].into_iter().find(is_measured)?;
-    let row = |layer: &serde_json::Value| {
-        let (name, figure) = (layer["layer"].as_str()?.to_owned(), layer[key].as_f64()?);
-        Some(Row { name, figure, interval: None })
+    let layers = record.detail(SENSITIVITY)?;
+    let is_measured =
+        |metric: &&Metric| layers.iter().all(|layer| layer.metrics.of(metric).is_some());
+    let metric = [ACCURACY_PERCENT, AGREEMENT_PERCENT].into_iter().find(is_measured)?;
+    let row = |x: &Sensitivity| {
+        Some(Row { name: x.layer.clone(), figure: x.metrics.of(metric)?, interval: None })
     };
-    let exact = record.metrics.get("exact_accuracy_percent").filter(|_| key == "accuracy_percent");
-    let title = format!("{}, with only this layer approximate", axis_title(key));
-    plot(&layers.iter().filter_map(row).collect::<Vec<_>>(), key, &title, exact)
+    let exact = record.metrics.of(EXACT_ACCURACY_PERCENT).filter(|_| metric == ACCURACY_PERCENT);
+    let title = format!("{}, with only this layer approximate", metric.title());
+    plot(&layers.iter().filter_map(row).collect::<Vec<_>>(), metric.key, &title, exact)
 }
 
 fn plot(all_rows: &[Row], key: &str, title: &str, exact: Option<f64>) -> Option<String> {

@@ -1,11 +1,10 @@
 //! Where a multiplier errs, and by how much, from the details of an `errors` record.
 
-use serde::Deserialize;
-
 use super::axis::Axis;
 use super::canvas::{AROUND, Canvas, FROM, UP_TO};
 use super::{COLOURS, GREY, INK, blend};
 use crate::record::Record;
+use crate::record::details::{HEAT_MAP, HeatMap, Histogram, RELATIVE_ERROR};
 use crate::report::{embed, figure};
 
 /// From no error to the largest.
@@ -20,14 +19,7 @@ pub(in crate::report) fn heat_map(record: &Record) -> Option<String> {
     const MOST_CELLS: usize = 256;
     /// Some viewers blur a picture that they enlarge, so it is enlarged here.
     const PIXELS: usize = 128;
-    #[derive(Deserialize)]
-    struct Stored {
-        a_range: [i64; 2],
-        b_range: [i64; 2],
-        mae: Vec<Vec<Option<f64>>>,
-    }
-    let Stored { a_range, b_range, mae } =
-        Stored::deserialize(record.details.get("heat_map")?).ok()?;
+    let HeatMap { a_range, b_range, mae } = record.detail(HEAT_MAP)?;
     let (columns, rows) = (mae.len(), mae.first()?.len());
     let is_sound = |cells: &Vec<_>| cells.len() == rows && (1..=MOST_CELLS).contains(&rows);
     if !mae.iter().all(is_sound) {
@@ -63,14 +55,8 @@ pub(in crate::report) fn heat_map(record: &Record) -> Option<String> {
 /// The share of products in each band of relative error, after that of the exact ones.
 pub(in crate::report) fn histogram(record: &Record) -> Option<String> {
     const WIDTH: f64 = 310.0;
-    #[derive(Deserialize)]
-    struct Stored {
-        exact_percent: f64,
-        edges_percent: Vec<f64>,
-        shares_percent: Vec<f64>,
-    }
-    let Stored { exact_percent, edges_percent, shares_percent } =
-        Stored::deserialize(record.details.get("relative_error")?).ok()?;
+    let Histogram { exact_percent, edges_percent, shares_percent } =
+        record.detail(RELATIVE_ERROR)?;
     let (left, right, top, bottom) = (48.0, WIDTH - 8.0, 8.0, HEIGHT - 42.0);
     let highest = shares_percent.iter().copied().fold(exact_percent, f64::max);
     let y = Axis::between(0.0, (1.05 * highest).clamp(1.0, 100.0), (bottom, top));

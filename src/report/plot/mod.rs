@@ -28,18 +28,3 @@ pub(super) fn blend(stops: &[[u8; 3]], share: f64) -> [u8; 3] {
         (from + (to - from) * (position - below as f64)).round() as u8
     })
 }
-
-/// A metric's name on an axis.
-fn axis_title(key: &str) -> &str {
-    match key {
-        "accuracy_percent" => "Accuracy (%)",
-        "agreement_percent" => "Agreement with the exact network (%)",
-        "ideal_psnr_db" => "PSNR against double precision (dB)",
-        "ideal_ssim" => "SSIM against double precision",
-        "ideal_sqnr_db" => "SQNR against double precision (dB)",
-        "psnr_db" => "PSNR against exact products (dB)",
-        "ssim" => "SSIM against exact products",
-        "sqnr_db" => "SQNR against exact products (dB)",
-        _ => key,
-    }
-}

@@ -1,7 +1,7 @@
 //! Short names for the multipliers in a plot.
 
 use super::canvas::shortened;
-use crate::study::summary::Entry;
+use crate::verdict::summary::Entry;
 
 /// In the plot's own units.
 const WIDEST: f64 = 170.0;
@@ -41,8 +41,8 @@ fn split(name: &str) -> (&str, Vec<&str>) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::study::summary::summarise;
-    use crate::study::summary::tests::record;
+    use crate::verdict::summary::summarise;
+    use crate::verdict::summary::tests::record;
 
     #[test]
     fn names_keep_what_tells_them_apart() {

@@ -1,4 +1,4 @@
-//! Quality against energy, with the front and as many names as fit.
+//! Quality against cost, with the front and as many names as fit.
 
 use std::collections::BTreeSet;
 
@@ -6,9 +6,10 @@ use super::axis::Axis;
 use super::canvas::{Canvas, FROM, Marker, Point, Shape, UP_TO, text_width};
 use super::labels::{Area, Rank, Room};
 use super::names::short_names;
-use super::{COLOURS, GREY, INK, axis_title};
+use super::{COLOURS, GREY, INK};
+use crate::metric::{Metric, OverLayers};
 use crate::report::figure;
-use crate::study::ranking::{Place, Ranking};
+use crate::verdict::{Place, Ranking};
 
 const WIDTH: f64 = 720.0;
 const HEIGHT: f64 = 480.0;
@@ -39,21 +40,24 @@ pub(in crate::report) fn pareto(ranking: &Ranking) -> Option<String> {
     if places.is_empty() {
         return None;
     }
-    let (energies, qualities): (Vec<_>, Vec<_>) = points.iter().copied().unzip();
-    let required = ranking.requirements.iter().filter(|wanted| wanted.key() == ranking.quality);
+    let (costs, qualities): (Vec<_>, Vec<_>) = points.iter().copied().unzip();
+    let required =
+        ranking.judge.requirements.iter().filter(|wanted| wanted.key() == ranking.quality.key);
     let bounds: Vec<_> = required.map(|r| r.bound()).filter(|bound| bound.is_finite()).collect();
-    let x = Axis::for_costs(&energies, (FRAME.left, FRAME.right));
+    let x = Axis::for_costs(&costs, (FRAME.left, FRAME.right));
     let y = quality_axis(ranking.quality, &qualities, &bounds);
 
     let workload = ranking.summary.workload;
-    let description = format!("{} against energy in {workload}", ranking.quality);
+    let description = format!("{} against {} in {workload}", ranking.quality.key, ranking.cost.key);
     let mut canvas = Canvas::new(WIDTH, HEIGHT, &description);
-    let title = match workload {
-        "tune" => "Energy per input (relative units)",
-        _ => "Energy per product (estimated, relative units)",
+    let is_per_input = ranking.is_search || ranking.summary.settings.contains_key("energy");
+    let per = match ranking.cost.over_layers {
+        Some(OverLayers::PerProduct) if is_per_input => ", for one input",
+        Some(OverLayers::PerProduct) => ", for one product",
+        _ => "",
     };
-    canvas.x_axis(&x, (FRAME.top, FRAME.bottom), title);
-    canvas.y_axis(&y, (FRAME.left, FRAME.right), axis_title(ranking.quality));
+    canvas.x_axis(&x, (FRAME.top, FRAME.bottom), &(ranking.cost.title() + per));
+    canvas.y_axis(&y, (FRAME.left, FRAME.right), &ranking.quality.title());
     canvas.line(&[(FRAME.left, FRAME.top), (FRAME.left, FRAME.bottom)], INK, 1.0);
     let (above, below) = (FRAME.top + HEADROOM + STRIP / 2.0, FRAME.bottom - STRIP / 2.0);
     for (is_used, level, text) in [
@@ -71,7 +75,7 @@ pub(in crate::report) fn pareto(ranking: &Ranking) -> Option<String> {
         f64::INFINITY => above,
         _ => below,
     };
-    let positions = points.iter().map(|&(energy, quality)| (x.position(energy), level(quality)));
+    let positions = points.iter().map(|&(cost, quality)| (x.position(cost), level(quality)));
     let styles = Styles::new(&places);
     let dots: Vec<_> = (places.iter().zip(positions).zip(styles.names(&places)))
         .map(|((place, at), name)| Dot { place, at, name })
@@ -104,12 +108,9 @@ pub(in crate::report) fn pareto(ranking: &Ranking) -> Option<String> {
 }
 
 /// Leaves a strip above for infinite figures, and one below for those that would crowd the rest.
-fn quality_axis(key: &str, qualities: &[f64], bounds: &[f64]) -> Axis {
+fn quality_axis(metric: &Metric, qualities: &[f64], bounds: &[f64]) -> Axis {
     let best = qualities.iter().copied().fold(f64::MIN, f64::max);
-    let useless = match key {
-        _ if key.ends_with("_db") => -10.0,
-        _ => 0.85 * best,
-    };
+    let useless = if metric.unit == "dB" { -10.0 } else { 0.85 * best };
     let useless = bounds.iter().copied().fold(useless, f64::min);
     let is_mostly_useful =
         3 * qualities.iter().filter(|&&q| q >= useless).count() > qualities.len();
@@ -157,14 +158,14 @@ fn label(
 }
 
 fn tip(ranking: &Ranking, place: &Place) -> String {
-    let (energy, quality) = place.point.unzip();
+    let (cost, quality) = place.point.unzip();
     format!(
-        "{} ({}): {} {}, energy {}",
-        place.entry.name(),
-        place.entry.format(),
-        ranking.quality,
-        figure::rounded(ranking.quality, quality),
-        figure::rounded("energy", energy)
+        "{}: {} {}, {} {}",
+        place.entry.described(),
+        ranking.quality.key,
+        figure::rounded(ranking.quality.key, quality),
+        ranking.cost.key,
+        figure::rounded(ranking.cost.key, cost)
     )
 }
 

@@ -1,96 +1,89 @@
-//! The multipliers that a search chooses among, and the energy of each in each layer.
+//! The multipliers that a search chooses among, and the cost of each in each layer.
 
 use rayon::prelude::*;
 
+use crate::cost::{LayerCosts, PAIRS, Pricing};
+use crate::engine::Observer;
 use crate::error::{Error, Result};
+use crate::metric::{ENERGY, Kind, Metric};
 use crate::multiplier::Design;
-use crate::record::Fields;
-use crate::study::cost::{self, Delay, PAIRS};
+use crate::select::Width;
 use crate::workload::cnn::{Network, Setup};
 
-/// The key of [`Design::published`] that stands in for the energy of a product.
-const POWER: &str = "published_power_mw";
-
+/// A design in every layer.
 pub(super) struct Candidate {
     pub(super) design: Design,
-    /// With the design in every layer.
     pub(super) network: Network,
-    /// For each layer and one input.
-    pub(super) energies: Vec<f64>,
+    pub(super) costs: LayerCosts,
 }
 
 pub(super) struct Candidates {
     pub(super) all: Vec<Candidate>,
-    /// The exact candidate that ratios refer to.
-    pub(super) baseline: Option<usize>,
-    /// Where the energy comes from.
-    pub(super) settings: Fields,
-    pub(super) skipped: Vec<String>,
+    /// The cost that the search lowers, which all have in every layer.
+    pub(super) rank: &'static Metric,
 }
 
 impl Candidates {
-    /// Takes published power if every design has it. Else estimates, and adds the exact designs.
-    pub(super) fn new(setup: &Setup, mut designs: Vec<Design>, delay: Delay) -> Result<Self> {
-        let given = designs.len();
-        let is_published = designs.iter().all(|design| design.published.get(POWER).is_some());
-        let mut settings = Fields::new();
-        settings
-            .insert("energy".into(), if is_published { "published" } else { "estimated" }.into());
-        if !is_published {
-            settings.insert("delay".into(), delay.name().into());
-            for index in 0..given {
-                let exact = Design::exact(designs[index].format());
-                let is_it = |x: &Design| x.name() == exact.name() && x.format() == exact.format();
-                if !designs.iter().any(is_it) {
-                    designs.push(nameable(exact));
-                }
-            }
+    /// Takes published power if every design has it. Else the exact designs take part too.
+    pub(super) fn new(
+        setup: &Setup,
+        mut designs: Vec<Design>,
+        pricing: &Pricing,
+        rank: Option<&str>,
+        observer: &dyn Observer,
+    ) -> Result<Self> {
+        let rank = rank.and_then(Metric::named).unwrap_or(ENERGY);
+        if rank.over_layers.is_none() {
+            let summed = Kind::Cost.metrics().filter(|metric| metric.over_layers.is_some());
+            let summed = Vec::from_iter(summed.map(|metric| metric.key)).join(", ");
+            return Err(Error::usage(format!(
+                "tune needs a cost that adds up over layers: {summed}"
+            )));
+        }
+        let (given, is_published) = (designs.len(), LayerCosts::are_published(designs.iter()));
+        for index in (0..given).filter(|_| !is_published) {
+            let exact = nameable(Design::exact(designs[index].format()));
+            designs.extend(designs.iter().all(|known| known.spec != exact.spec).then_some(exact));
         }
 
-        let per_product = |design: &Design, network: &Network, layer: usize| match is_published {
-            true => Ok(design.published.get(POWER)),
-            false => {
-                let stream = setup.operands(layer, &network[layer], PAIRS)?;
-                Ok(cost::estimate(design, &stream, delay)?.metrics.get("energy"))
+        let candidate = |design: Design| {
+            let everywhere = vec![design.clone(); setup.graph().layers.len()];
+            let network = setup.bind(&everywhere);
+            let duties = setup.duties(&network, PAIRS)?;
+            let costs = LayerCosts::new(&everywhere, &duties, is_published, |x, y| {
+                pricing.on_stream(x, y)
+            })?;
+            Ok(Candidate { design, network, costs })
+        };
+        let all = designs.into_par_iter().map(candidate).collect::<Result<Vec<_>>>()?;
+        let is_priced = |x: &Candidate| x.costs.layers.iter().all(|layer| layer.of(rank).is_some());
+        let (all, unpriced): (Vec<_>, Vec<_>) = all.into_iter().partition(is_priced);
+        for Candidate { design, .. } in &unpriced {
+            let why = format!(
+                "{}: its {} cannot be estimated; `dspbench cost` says why",
+                design.name(),
+                rank.key
+            );
+            if unpriced.len() == given {
+                return Err(Error::input(why));
             }
-        };
-        let candidate = |design: &Design| -> Result<Option<Candidate>> {
-            let layers = &setup.graph().layers;
-            let network = setup.bind(&vec![design.clone(); layers.len()]);
-            let energy = |layer: usize| -> Result<_> {
-                Ok(per_product(design, &network, layer)?.map(|x| x * layers[layer].macs() as f64))
-            };
-            let energies = (0..layers.len()).map(energy).collect::<Result<Option<_>>>()?;
-            Ok(energies.map(|energies| Candidate { design: design.clone(), network, energies }))
-        };
-        let costed = designs.par_iter().map(candidate).collect::<Result<Vec<_>>>()?;
-        let uncosted = designs.iter().zip(&costed).filter(|(_, candidate)| candidate.is_none());
-        let skipped: Vec<_> = uncosted
-            .map(|(x, _)| {
-                format!("{}: its energy cannot be estimated; `dspbench cost` says why", x.name())
-            })
-            .collect();
-        if skipped.len() == given {
-            return Err(Error::input(&skipped[0]));
+            observer.note(&format!("skipped {why}"));
         }
+        Ok(Self { all, rank })
+    }
 
-        let all: Vec<_> = costed.into_iter().flatten().collect();
-        let is_baseline = |design: &Design| {
-            let exact = Design::exact(design.format());
-            if is_published {
-                design.fingerprint() == exact.fingerprint()
-            } else {
-                design.name() == exact.name()
-            }
-        };
-        let exact = (0..all.len()).rev().filter(|&index| is_baseline(&all[index].design));
-        let baseline = exact.max_by_key(|&index| all[index].design.format());
-        Ok(Self { all, baseline, settings, skipped })
+    /// The widest exact candidate, which ratios refer to.
+    pub(super) fn baseline(&self) -> Option<&Candidate> {
+        self.all.iter().filter(|x| x.design.is_exact()).max_by_key(|x| x.design.format())
     }
 }
 
-/// An exact design that `--layer` can name. A spec has one width, so it takes the wider port's.
+/// An exact design that `--layer` can name.
 fn nameable(exact: Design) -> Design {
     let format = exact.format();
-    Design::parse(exact.name(), format.bits.max(format.bits_b).max(4)).unwrap_or(exact)
+    let width = Width { bits: format.bits, bits_b: format.bits_b };
+    let square = |_| Design::parse(exact.name(), format.bits.max(format.bits_b).max(4));
+    Design::at(if format.signed { "exact" } else { "exact-u" }, width)
+        .or_else(square)
+        .unwrap_or(exact)
 }

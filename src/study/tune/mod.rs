@@ -1,21 +1,28 @@
-//! A multiplier for each layer of a network, for the least energy within a budget of accuracy.
+//! A multiplier for each layer of a network, for the least cost within a budget of accuracy.
 
 mod candidates;
 mod search;
 
 use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 use serde_json::json;
 
 use self::candidates::{Candidate, Candidates};
 use self::search::{Choice, Effect, Search};
-use super::cost::Delay;
+use crate::cost::{LayerCosts, Pricing, Terms};
+use crate::engine::Observer;
 use crate::error::{Error, Result};
+use crate::metric::DROP_POINTS;
 use crate::multiplier::Design;
 use crate::random::Random;
-use crate::record::Record;
+use crate::record::details::{BEST_SINGLE, CHOSEN, FLAGS, ON_FRONT};
+use crate::record::{Record, fields_of};
+use crate::report::{self, Report};
+use crate::verdict::Criteria;
 use crate::workload::cnn::{Judge, Network, Setup, add_layers, datapath_warnings, split};
+use crate::workload::{CONTENT_HASH, Options, Workload, check_concerns};
 
 /// The inputs on which each candidate is tried in each layer alone.
 const PROBE_INPUTS: usize = 128;
@@ -28,47 +35,64 @@ const PROBING: f64 = 0.25;
 const SEARCHING: f64 = 0.65;
 
 pub(crate) struct Request {
+    pub(crate) designs: Vec<Design>,
+    pub(crate) options: Options,
     /// In percentage points, from the accuracy of the model's own arithmetic.
     pub(crate) max_drop: f64,
     pub(crate) trials: usize,
-    pub(crate) delay: Delay,
+    pub(crate) terms: Terms,
+    pub(crate) rank: Option<String>,
+    /// The files that the designs came from.
+    pub(crate) files: Vec<PathBuf>,
 }
 
-pub(crate) struct Tuned {
-    /// The front, cheapest first, then the other candidates when used in every layer.
-    pub(crate) records: Vec<Record>,
-    /// Indices of the cheapest record within the budget, and of the cheapest with one multiplier.
-    pub(crate) chosen: Option<usize>,
-    pub(crate) best_single: Option<usize>,
-    /// The records that belong to the front.
-    pub(crate) front: usize,
-    /// Candidates that were left out, and why.
-    pub(crate) skipped: Vec<String>,
-}
-
-/// Searches on half of the inputs and reports on the other. The shares given to `advance` sum to 1.
-pub(crate) fn tune(
-    setup: &Setup,
-    designs: Vec<Design>,
-    request: &Request,
-    advance: &(dyn Fn(f64) + Sync),
-) -> Result<Tuned> {
-    if setup.measured.len() < 2 {
-        return Err(Error::input(
-            "needs 2 or more inputs: some to search on and some to report on",
-        ));
+impl Request {
+    /// The options with which `run cnn` sets aside the half that the search sees, and their setup.
+    fn halved(&self) -> Result<(Options, Setup)> {
+        if !self.options.layer.is_empty() || self.options.sensitivity {
+            return Err(Error::usage(
+                "--layer and --sensitivity belong to `run cnn`, not to `tune`",
+            ));
+        }
+        check_concerns(&self.options, &[Workload::Cnn])?;
+        let open = |options| match <[Setup; 1]>::try_from(Setup::all(options)?) {
+            Ok([setup]) if setup.measured.len() + setup.calibration.len() > 1 => Ok(setup),
+            Ok(_) => {
+                Err(Error::input("needs 2 or more inputs: some to search on and some to report on"))
+            }
+            Err(_) => Err(Error::usage("tune takes one --input")),
+        };
+        let whole = open(&self.options)?;
+        let calibration = Some(whole.calibration.len() + whole.measured.len() / 2);
+        let options = Options { calibration, ..self.options.clone() };
+        let setup = open(&options)?;
+        Ok((options, setup))
     }
-    setup.calibrate()?;
-    let candidates = Candidates::new(setup, designs, request.delay)?;
-    let tuner = Tuner { setup, candidates: &candidates.all, own: setup.own_network(), advance };
-    let [searched, reported] = split(&setup.measured, setup.measured.len() / 2, setup.seed);
+}
 
-    let effects = tuner.effects(&split(&searched, PROBE_INPUTS, setup.seed)[0])?;
-    let judge = tuner.judge(&searched)?;
+/// Searches on half of the inputs and reports on the other: the front, cheapest first, then the
+/// other candidates when used in every layer.
+pub(crate) fn tune(
+    request: &Request,
+    out: Option<&Path>,
+    observer: &dyn Observer,
+) -> Result<Report> {
+    let ((options, setup), pricing) = (&request.halved()?, Pricing::new(&request.terms)?);
+    let inputs = [setup.files(), request.files.clone(), pricing.files.clone()].concat();
+    out.iter().try_for_each(|out| report::prepare_folder(out, &inputs))?;
+    setup.calibrate()?;
+    let rank = request.rank.as_deref();
+    let candidates = Candidates::new(setup, request.designs.clone(), &pricing, rank, observer)?;
+    observer.begin("tune", 1);
+    let tuner = Tuner { setup, candidates: &candidates, own: setup.own_network(), observer };
+    let (searched, reported) = (&setup.calibration, &setup.measured);
+
+    let effects = tuner.effects(&split(searched, PROBE_INPUTS, setup.seed)[0])?;
+    let judge = tuner.judge(searched)?;
     let share = SEARCHING / (request.trials + candidates.all.len()) as f64;
     let measure = |choices: &[Choice]| {
         let networks: Vec<_> = choices.iter().map(|choice| tuner.network(choice)).collect();
-        tuner.measure(&searched, &networks, share, |logits| {
+        tuner.measure(searched, &networks, share, |logits| {
             likely_loss(&judge, logits, searched.len())
         })
     };
@@ -82,39 +106,41 @@ pub(crate) fn tune(
     let index = |wanted: Option<Choice>| choices.iter().position(|x| Some(x) == wanted.as_ref());
     let (chosen, best_single) = (index(search.best()), index(search.cheapest(search.singles())));
 
-    let mut records = tuner.records(&reported, &choices)?;
-    let baseline = candidates.baseline.map(|exact| search.energy(&vec![exact; tuner.own.len()]));
+    let mut records = tuner.records(reported, &choices)?;
+    let baseline = candidates.baseline();
     for (index, (record, choice)) in records.iter_mut().zip(&choices).enumerate() {
-        let energy = search.energy(choice);
-        record.metrics.set("energy", energy);
-        record.metrics.set("energy_ratio", energy / baseline.unwrap_or(f64::NAN));
-        record.warnings.extend(baseline.is_none().then(|| {
-            "no candidate is exact, so published power has nothing to be a ratio of".to_owned()
-        }));
-        record.settings.extend(candidates.settings.clone());
+        let layers = choice
+            .iter()
+            .enumerate()
+            .map(|(layer, &x)| candidates.all[x].costs.layers[layer].clone());
+        let costs = LayerCosts { layers: layers.collect(), ..candidates.all[0].costs };
+        costs.total(baseline.map(|exact| &exact.costs), pricing.settings()).add_to(record);
         let settings = [
-            ("inputs", json!(reported.len())),
             ("search_inputs", json!(searched.len())),
             ("max_drop", json!(request.max_drop)),
             ("trials", json!(request.trials)),
-            ("seed", json!(setup.seed)),
         ];
-        record.settings.extend(settings.map(|(key, value)| (key.to_owned(), value)));
-        let marks = [
-            ("on_front", index < front),
-            ("chosen", Some(index) == chosen),
-            ("best_single", Some(index) == best_single),
-        ];
-        record.details.extend(marks.map(|(key, mark)| (key.to_owned(), mark.into())));
-        let drop = record.metrics.get("drop_points").unwrap_or(0.0);
-        if Some(index) == chosen && drop > request.max_drop {
-            record.warnings.push(format!(
-                "it met the budget in the search, but drops {drop:.2} points on the other inputs; \
-                 more inputs would make both figures surer"
-            ));
+        let hash = setup.content_hash().map(|hash| (CONTENT_HASH, json!(format!("{hash:016x}"))));
+        let settings = settings.into_iter().chain(hash).map(|(key, value)| (key.to_owned(), value));
+        for (key, value) in settings.chain(Workload::Cnn.given(options)) {
+            record.settings.entry(key).or_insert(value);
         }
+        record.set_detail(ON_FRONT, index < front);
+        record.set_detail(CHOSEN, Some(index) == chosen);
+        record.set_detail(BEST_SINGLE, Some(index) == best_single);
+        // Beside a design without published power, `run` estimates the energy too.
+        let is_like_all = |x: &&Candidate| {
+            LayerCosts::are_published([&x.design].into_iter()) == costs.is_published
+        };
+        let main = baseline
+            .into_iter()
+            .chain(&candidates.all)
+            .find(is_like_all)
+            .unwrap_or(&candidates.all[0]);
+        record.set_detail(FLAGS, tuner.flags(options, &request.terms, &main.design, choice));
     }
-    Ok(Tuned { records, chosen, best_single, front, skipped: candidates.skipped })
+    let criteria = Criteria { rank: Some(candidates.rank.key.into()), ..Criteria::default() };
+    Ok(Report::judged(records, criteria, inputs))
 }
 
 /// The drop in points plus its standard error, since the best of many noisy figures flatters.
@@ -128,9 +154,9 @@ fn likely_loss(judge: &Judge, logits: &[u8], inputs: usize) -> f64 {
 
 struct Tuner<'a> {
     setup: &'a Setup,
-    candidates: &'a [Candidate],
+    candidates: &'a Candidates,
     own: Network,
-    advance: &'a (dyn Fn(f64) + Sync),
+    observer: &'a dyn Observer,
 }
 
 impl Tuner<'_> {
@@ -138,7 +164,7 @@ impl Tuner<'_> {
         choice
             .iter()
             .enumerate()
-            .map(|(layer, &x)| self.candidates[x].network[layer].clone())
+            .map(|(layer, &x)| self.candidates.all[x].network[layer].clone())
             .collect()
     }
 
@@ -157,7 +183,7 @@ impl Tuner<'_> {
     ) -> Result<Vec<T>> {
         let mut figures = Vec::new();
         for networks in networks.chunks(NETWORKS_PER_PASS) {
-            let advance = |done: f64| (self.advance)(done * share * networks.len() as f64);
+            let advance = |done: f64| self.observer.advance(done * share * networks.len() as f64);
             let (logits, _) = self.setup.logits(indices, &Vec::from_iter(networks), &advance)?;
             figures.extend(logits.iter().map(|logits| figure(logits)));
         }
@@ -167,21 +193,21 @@ impl Tuner<'_> {
     /// Each candidate in each layer alone, with the error of the logits as its harm.
     fn effects(&self, indices: &[usize]) -> Result<Vec<Vec<Effect>>> {
         let judge = self.judge(indices)?;
-        let share = PROBING / (self.own.len() * self.candidates.len()) as f64;
+        let share = PROBING / (self.own.len() * self.candidates.all.len()) as f64;
         let of_layer = |layer: usize| {
             let with = |candidate: &Candidate| {
                 let mut network = self.own.clone();
                 network[layer] = candidate.network[layer].clone();
                 network
             };
-            let networks: Vec<_> = self.candidates.iter().map(with).collect();
+            let networks: Vec<_> = self.candidates.all.iter().map(with).collect();
             let harms =
                 self.measure(indices, &networks, share, |logits| judge.distortion(logits))?;
             let effect = |(x, harm): (&Candidate, u64)| Effect {
-                energy: x.energies[layer],
+                cost: x.costs.layers[layer].of(self.candidates.rank).unwrap_or(f64::NAN),
                 harm: harm as f64,
             };
-            Ok(self.candidates.iter().zip(harms).map(effect).collect())
+            Ok(self.candidates.all.iter().zip(harms).map(effect).collect())
         };
         (0..self.own.len()).map(of_layer).collect()
     }
@@ -194,20 +220,19 @@ impl Tuner<'_> {
         let share = (1.0 - PROBING - SEARCHING) / choices.len() as f64;
         let scored = self.measure(indices, &networks, share, |logits| {
             let (mut record, [lost, won]) = (Record::default(), judge.lost_and_won(logits));
-            judge.add_figures(logits, &mut record);
+            judge.add_figures(logits, &judge, &mut record);
             let drop = 100.0 * (lost as f64 - won as f64) / indices.len() as f64;
-            record.metrics.set("drop_points", drop);
+            record.metrics.set(DROP_POINTS, drop);
             record
         })?;
         let complete = |(index, Record { metrics, details, warnings, .. }): (usize, Record)| {
             let designs: Vec<_> =
-                choices[index].iter().map(|&x| self.candidates[x].design.clone()).collect();
+                choices[index].iter().map(|&x| self.candidates.all[x].design.clone()).collect();
             let mut record = Record { metrics, details, ..self.heading(&designs, index + 1) };
             record.settings = self.setup.settings();
             record.warnings = [self.setup.warnings(&findings), warnings].concat();
             record.warnings.extend(datapath_warnings(self.setup, &designs, &networks[index]));
             add_layers(self.setup, &designs, &networks[index], &mut record);
-            record.details.insert("flags".into(), self.flags(&designs).into());
             record
         };
         Ok(scored.into_par_iter().enumerate().map(complete).collect())
@@ -226,11 +251,32 @@ impl Tuner<'_> {
         record
     }
 
-    /// The arguments of `run cnn` that repeat an assignment.
-    fn flags(&self, designs: &[Design]) -> Vec<String> {
-        let layers = self.setup.graph().layers.iter().zip(designs);
-        layers
-            .flat_map(|(layer, x)| ["--layer".into(), format!("{}={}", layer.name, x.spec)])
-            .collect()
+    /// The arguments of `run cnn` that repeat a choice, with its cost beside that of `main`.
+    fn flags(
+        &self,
+        options: &Options,
+        terms: &Terms,
+        main: &Design,
+        choice: &[usize],
+    ) -> Vec<String> {
+        let layers = self.setup.graph().layers.iter().zip(choice);
+        let layer = layers
+            .map(|(layer, &x)| format!("{}={}", layer.name, self.candidates.all[x].design.spec));
+        let inputs = Vec::from_iter(options.input.iter().map(|path| path.to_string_lossy()));
+        let given = Options { layer: layer.collect(), ..options.clone() }.given();
+        let mut flags = vec!["--cost".into()];
+        for (key, value) in fields_of(json!({ "mult": main.spec, "input": inputs }))
+            .into_iter()
+            .chain(fields_of(terms))
+            .chain(given)
+        {
+            for value in
+                value.as_array().unwrap_or(&vec![value.clone()]).iter().filter(|x| !x.is_null())
+            {
+                let text = value.as_str().map_or_else(|| value.to_string(), Into::into);
+                flags.extend([format!("--{}", key.replace('_', "-")), text]);
+            }
+        }
+        flags
     }
 }

@@ -4,6 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::error::Result;
 use crate::random::Random;
+use crate::verdict::front;
 
 /// The assignments that are measured together, and the proposals that each is the best of.
 const GENERATION: usize = 16;
@@ -15,7 +16,7 @@ pub(super) type Choice = Vec<usize>;
 /// What one candidate does in one layer.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Effect {
-    pub(super) energy: f64,
+    pub(super) cost: f64,
     /// The damage when it is the only approximate layer. The search takes such damage to add up.
     pub(super) harm: f64,
 }
@@ -59,8 +60,8 @@ impl Search {
         self.effects.iter().zip(choice).map(|(effects, &candidate)| of(&effects[candidate])).sum()
     }
 
-    pub(super) fn energy(&self, choice: &[usize]) -> f64 {
-        self.total(choice, |effect| effect.energy)
+    pub(super) fn cost(&self, choice: &[usize]) -> f64 {
+        self.total(choice, |effect| effect.cost)
     }
 
     /// The choices that have one candidate in every layer.
@@ -71,25 +72,23 @@ impl Search {
 
     /// The measured choices that lose less than all cheaper ones, cheapest first.
     pub(super) fn front(&self) -> Vec<&Choice> {
-        let mut all: Vec<_> =
-            self.losses.iter().map(|(x, &loss)| (self.energy(x), loss, x)).collect();
-        all.sort_by(|a, b| a.0.total_cmp(&b.0).then(a.1.total_cmp(&b.1)));
-        let mut least = f64::INFINITY;
-        all.retain(|&(_, loss, _)| loss < least && std::mem::replace(&mut least, loss) > loss);
-        all.into_iter().map(|(_, _, choice)| choice).collect()
+        let all: Vec<_> = self.losses.iter().map(|(x, &loss)| (x, (self.cost(x), -loss))).collect();
+        let mut front = front(all.iter().map(|(_, point)| Some(*point)));
+        front.dedup_by_key(|index| all[*index].1);
+        front.into_iter().map(|index| all[index].0).collect()
     }
 
     /// The cheapest of `choices` whose loss is within the budget.
     pub(super) fn cheapest(&self, choices: impl Iterator<Item = Choice>) -> Option<Choice> {
         let within = choices.filter(|choice| self.losses[choice] <= self.budget);
-        within.min_by(|a, b| self.energy(a).total_cmp(&self.energy(b)))
+        within.min_by(|a, b| self.cost(a).total_cmp(&self.cost(b)))
     }
 
     pub(super) fn best(&self) -> Option<Choice> {
         self.cheapest(self.front().into_iter().cloned())
     }
 
-    /// From the least harm to the least energy, always by the change that saves most for its harm.
+    /// From the least harm to the least cost, always by the change that saves most for its harm.
     fn descent(&self) -> Vec<Choice> {
         let gentlest = |effects: &Vec<Effect>| {
             (0..effects.len())
@@ -100,10 +99,8 @@ impl Search {
         let next = |choice: &Choice| {
             let changes = self.effects.iter().enumerate().flat_map(|(layer, effects)| {
                 let now = effects[choice[layer]];
-                let cheaper =
-                    effects.iter().enumerate().filter(move |(_, x)| x.energy < now.energy);
-                cheaper
-                    .map(move |(to, x)| ((x.harm - now.harm) / (now.energy - x.energy), layer, to))
+                let cheaper = effects.iter().enumerate().filter(move |(_, x)| x.cost < now.cost);
+                cheaper.map(move |(to, x)| ((x.harm - now.harm) / (now.cost - x.cost), layer, to))
             });
             let (_, layer, candidate) = changes.min_by(|a, b| a.0.total_cmp(&b.0))?;
             let mut next = choice.clone();
@@ -131,7 +128,7 @@ impl Search {
             };
             let proposals =
                 (0..PROPOSALS * self.effects[0].len()).map(&mut propose).filter(|child| {
-                    self.energy(child) < self.energy(parent)
+                    self.cost(child) < self.cost(parent)
                         && !self.losses.contains_key(child)
                         && !chosen.contains(child)
                 });
@@ -154,8 +151,7 @@ mod tests {
             let mut random = Random::new(seed);
             let of_layer = |_| {
                 let (macs, sensitivity) = (1.0 + 9.0 * random.fraction(), random.fraction());
-                let effect =
-                    |(energy, harm)| Effect { energy: macs * energy, harm: sensitivity * harm };
+                let effect = |(cost, harm)| Effect { cost: macs * cost, harm: sensitivity * harm };
                 [(1.0, 0.0), (0.8, 0.2), (0.6, 0.7), (0.4, 2.0)].map(effect).to_vec()
             };
             let effects: Vec<_> = (0..LAYERS).map(of_layer).collect();
@@ -172,17 +168,17 @@ mod tests {
             let all = (0..1 << (2 * LAYERS))
                 .map(|n: usize| (0..LAYERS).map(|i| n >> (2 * i) & 3).collect());
             let least =
-                all.filter(|x| loss(x) <= 1.0).map(|x| search.energy(&x)).fold(f64::MAX, f64::min);
+                all.filter(|x| loss(x) <= 1.0).map(|x| search.cost(&x)).fold(f64::MAX, f64::min);
             let best = search.best().unwrap();
             assert!(measured <= 104 && loss(&best) <= 1.0);
             assert!(
-                search.energy(&best) <= 1.02 * least,
+                search.cost(&best) <= 1.02 * least,
                 "{seed}: {} for {least}",
-                search.energy(&best)
+                search.cost(&best)
             );
             let front = search.front();
             assert!(
-                front.is_sorted_by(|a, b| search.energy(a) < search.energy(b) && loss(a) > loss(b))
+                front.is_sorted_by(|a, b| search.cost(a) < search.cost(b) && loss(a) > loss(b))
             );
         }
     }

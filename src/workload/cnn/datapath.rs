@@ -1,12 +1,12 @@
 //! What a record says of each layer's multiplier and operands.
 
 use indexmap::{IndexMap, IndexSet};
-use serde_json::json;
 
 use super::setup::{Network, Setup};
 use crate::multiplier::Design;
 use crate::record::Record;
-use crate::workload::ZERO_WARNING;
+use crate::record::details::{LAYERS, LayerUse};
+use crate::workload::case::ZERO_WARNING;
 
 /// States what each layer's multiplier was and what it was given.
 pub(crate) fn add_layers(
@@ -18,15 +18,15 @@ pub(crate) fn add_layers(
     let operands = |is_centered| if is_centered { "centered" } else { "codes" };
     let layers =
         setup.graph().layers.iter().zip(designs).zip(network).map(|((layer, design), bound)| {
-            json!({
-                "layer": layer.name,
-                "macs": layer.macs(),
-                "multiplier": design.spec,
-                "operands": operands(bound.is_centered()),
-                "narrowed": bound.is_narrowed(),
-            })
+            LayerUse {
+                layer: layer.name.clone(),
+                macs: layer.macs(),
+                multiplier: design.spec.clone(),
+                operands: operands(bound.is_centered()).into(),
+                narrowed: bound.is_narrowed(),
+            }
         });
-    record.details.insert("layers".into(), layers.collect());
+    record.set_detail(LAYERS, layers.collect());
 }
 
 fn layers_on_codes(network: &Network) -> usize {

@@ -19,7 +19,8 @@ use crate::network::{Batch, Executor, Graph};
 
 /// The name of the shipped inputs.
 pub(crate) const SHIPPED: &str = "fashion-mnist";
-const SHIPPED_IMAGES: &[u8] = include_bytes!("../../../datasets/fashion-mnist/test-images.idx.gz");
+pub(super) const SHIPPED_IMAGES: &[u8] =
+    include_bytes!("../../../datasets/fashion-mnist/test-images.idx.gz");
 const SHIPPED_LABELS: &[u8] = include_bytes!("../../../datasets/fashion-mnist/test-labels.idx.gz");
 
 const MOST_INPUTS: usize = 1 << 24;

@@ -1,6 +1,7 @@
 //! A quantised classifier: the shipped one, or the user's ONNX or TFLite model.
 
 mod assignment;
+mod case;
 mod datapath;
 mod encoder;
 mod folder;
@@ -9,209 +10,71 @@ mod model;
 mod score;
 mod setup;
 
-use std::collections::HashMap;
-use std::path::PathBuf;
+use std::path::Path;
 
-use rayon::prelude::*;
-use serde_json::{Value, json};
-use xxhash_rust::xxh3::Xxh3;
-
-use self::assignment::Assignment;
 pub(crate) use self::datapath::{add_layers, datapath_warnings};
-use self::datapath::{add_operands, is_narrowed};
-pub(crate) use self::inputs::SHIPPED;
-pub(crate) use self::model::Model;
+use self::inputs::SHIPPED;
+pub(crate) use self::model::NamedNetwork;
 pub(crate) use self::score::Judge;
 pub(crate) use self::setup::{Network, Setup, split};
-use super::{Case, Job, Keep, Media, Options, Outcome};
-use crate::error::{Error, Result};
-use crate::fixed::Format;
-use crate::multiplier::{Design, Stream};
-use crate::record::Fields;
+use super::declaration::{Declaration, Inputs, SEED, Setting};
+use super::dsp::{ON_AUDIO, ON_PICTURES};
+use super::options::Options;
+use crate::data::array_file::{ArrayFile, Origin};
+use crate::data::file;
+use crate::data::shipped::{Content, Dataset};
+use crate::metric::*;
 
-/// Designs share a pass over the inputs, up to this many and while their logits and weights fit.
-const MOST_DESIGNS_PER_PASS: usize = 8;
-const MOST_BYTES_PER_PASS: usize = 16 << 20;
+pub(super) const CNN: Declaration = Declaration {
+    name: "cnn",
+    default_bits: 8,
+    revision: 2,
+    options: &[
+        Setting::path("model"),
+        Setting::path("labels"),
+        Setting::new("limit"),
+        Setting::new("mean"),
+        Setting::new("std"),
+        // The setting `operands` holds those that a design was given.
+        Setting::new("operands").recorded_as(Some("operands_asked")).unless("auto"),
+        Setting::new("layer").recorded_as(Some("layers")),
+        Setting::new("sensitivity").recorded_as(None),
+        Setting::new("recover"),
+        Setting::new("calibration").unless("0"),
+        SEED,
+    ],
+    leave_to_others: |_| {},
+    metrics: &[
+        ACCURACY_PERCENT,
+        EXACT_ACCURACY_PERCENT,
+        AGREEMENT_PERCENT,
+        SQNR_DB,
+        MODEL_ACCURACY_PERCENT,
+        MODEL_AGREEMENT_PERCENT,
+    ],
+    inputs: Inputs {
+        kind: "arrays, pictures",
+        shipped: &[Dataset {
+            name: SHIPPED,
+            description: "2,000 test pictures of clothing, 28x28 grey",
+            content: Content::Stored(inputs::SHIPPED_IMAGES),
+        }],
+        takes,
+    },
+    benchmarks: &[("cnn", |_| {})],
+    cases: case::cases,
+};
 
-pub(super) fn cases(options: &Options) -> Result<Vec<Box<dyn Case>>> {
-    let case = |setup: Setup| {
-        let assignment = Assignment::parse(&options.layer, &setup.graph().layers)?;
-        Ok(Box::new(Cnn { setup, assignment, sensitivity: options.sensitivity }) as _)
-    };
-    Setup::all(options)?.into_iter().map(case).collect()
-}
-
-struct Cnn {
-    setup: Setup,
-    assignment: Assignment,
-    sensitivity: bool,
-}
-
-/// A design of a job, ready to run.
-struct Entry {
-    index: usize,
-    /// For each layer.
-    designs: Vec<Design>,
-    network: Network,
-    /// All that its reference depends on. Unless operands are narrowed, that is nothing.
-    formats: Option<Vec<Format>>,
-}
-
-struct Reference<'a> {
-    network: Network,
-    judge: Judge<'a>,
-}
-
-impl Case for Cnn {
-    fn input(&self) -> &str {
-        &self.setup.name
-    }
-
-    fn settings(&self) -> Fields {
-        let mut settings = self.setup.settings();
-        let layers = self.setup.graph().layers.iter().zip(&self.assignment.specs);
-        let assigned =
-            layers.filter_map(|(layer, spec)| Some(format!("{}={}", layer.name, spec.as_ref()?)));
-        let assigned: Vec<_> = assigned.collect();
-        if !assigned.is_empty() {
-            settings.insert("layers".into(), assigned.join(" ").into());
-        }
-        settings
-    }
-
-    fn files(&self) -> Vec<PathBuf> {
-        self.setup.files().into_iter().chain(self.assignment.files()).collect()
-    }
-
-    fn identity(&self) -> Result<u64> {
-        let mut hasher = Xxh3::new();
-        let identities: Vec<_> = self.assignment.identities().collect();
-        hasher
-            .update(json!([self.settings(), identities, self.sensitivity]).to_string().as_bytes());
-        self.setup.hash(&mut hasher)?;
-        Ok(hasher.digest())
-    }
-
-    fn run(&self, job: &Job) -> Result<()> {
-        let (setup, graph) = (&self.setup, self.setup.graph());
-        setup.calibrate()?;
-        let weights: usize = graph.layers.iter().map(|layer| layer.weight_count()).sum();
-        let bytes = setup.measured.len() * graph.logits.size() + 2 * weights;
-        let per_pass = (MOST_BYTES_PER_PASS / bytes).clamp(1, MOST_DESIGNS_PER_PASS);
-        let mut references = HashMap::new();
-        for indices in Vec::from_iter(0..job.designs.len()).chunks(per_pass) {
-            let prepared: Vec<_> =
-                indices.par_iter().map(|&x| self.entry(x, &job.designs[x])).collect();
-            let mut entries = Vec::new();
-            for (&index, entry) in indices.iter().zip(prepared) {
-                match entry {
-                    Ok(entry) => entries.push(entry),
-                    Err(error) => {
-                        (job.advance)(1.0 / job.designs.len() as f64);
-                        (job.deliver)(index, Err(error))?;
-                    }
-                }
-            }
-            self.pass(job, &entries, &mut references)?;
-        }
-        Ok(())
-    }
-
-    fn operands(&self, design: &Design, pairs: usize) -> Result<Stream> {
-        let network = self.setup.bind(&self.assignment.designs(design)?);
-        let layers = &self.setup.graph().layers;
-        let own = || (0..layers.len()).filter(|&index| self.assignment.specs[index].is_none());
-        let macs: u64 = own().map(|index| layers[index].macs()).sum();
-        if macs == 0 {
-            return Err(Error::usage("--layer leaves no layer for the multiplier under test"));
-        }
-        let mut stream = Stream::default();
-        for index in own() {
-            let share = (pairs as f64 * layers[index].macs() as f64 / macs as f64).ceil();
-            let part = self.setup.operands(index, &network[index], share as usize)?;
-            part.pairs().for_each(|(a, b)| stream.push(a, b));
-            stream.constants.extend(network[index].weight_operands());
-        }
-        Ok(stream)
-    }
-}
-
-impl Cnn {
-    fn entry(&self, index: usize, design: &Design) -> Result<Entry> {
-        let designs = self.assignment.designs(design)?;
-        let network = self.setup.bind(&designs);
-        let formats = is_narrowed(&network).then(|| designs.iter().map(Design::format).collect());
-        Ok(Entry { index, designs, network, formats })
-    }
-
-    /// Runs `entries`, and the references that they are the first to need, on all inputs.
-    fn pass<'a>(
-        &'a self,
-        job: &Job,
-        entries: &[Entry],
-        references: &mut HashMap<Option<Vec<Format>>, Reference<'a>>,
-    ) -> Result<()> {
-        let setup = &self.setup;
-        let mut missing = HashMap::new();
-        for Entry { formats, .. } in entries.iter().filter(|x| !references.contains_key(&x.formats))
-        {
-            let bind =
-                || formats.as_ref().map_or_else(|| setup.own_network(), |x| setup.reference(x));
-            missing.entry(formats.clone()).or_insert_with(bind);
-        }
-        // A sensitivity analysis costs about half a run for each layer.
-        let runs =
-            if self.sensitivity { 1.0 + setup.graph().layers.len() as f64 / 2.0 } else { 1.0 };
-        let share = 1.0 / job.designs.len() as f64;
-        let advance = |done: f64| (job.advance)(done * share * entries.len() as f64 / runs);
-        let networks = entries.iter().map(|entry| &entry.network).chain(missing.values());
-        let (mut logits, findings) =
-            setup.logits(&setup.measured, &Vec::from_iter(networks), &advance)?;
-        for ((formats, network), logits) in missing.into_iter().zip(logits.split_off(entries.len()))
-        {
-            let judge = Judge::new(setup, &setup.measured, logits);
-            references.insert(formats, Reference { network, judge });
-        }
-
-        for (entry, logits) in entries.iter().zip(logits) {
-            let reference = &references[&entry.formats];
-            let mut record = job.designs[entry.index].record("cnn", self.input());
-            record.settings = self.settings();
-            record.warnings = setup.warnings(&findings);
-            reference.judge.add_figures(&logits, &mut record);
-            record.warnings.extend(reference.judge.saturation(&logits));
-            record.warnings.extend(datapath_warnings(setup, &entry.designs, &entry.network));
-            add_layers(setup, &entry.designs, &entry.network, &mut record);
-            add_operands(&entry.network, &mut record);
-            if self.sensitivity {
-                let advance = |done: f64| (job.advance)(done * share * (1.0 - 1.0 / runs));
-                let rows = self.one_layer_at_a_time(entry, reference, &advance)?;
-                record.details.insert("sensitivity".into(), rows);
-            }
-            let keeps = (job.keep)(entry.index) == Keep::Everything;
-            let media = keeps.then(|| Media::Logits { npy: setup.model.logits_file(&logits) });
-            (job.deliver)(entry.index, Ok(Outcome { record, media }))?;
-        }
-        Ok(())
-    }
-
-    /// The figures with each layer in turn as the only approximate one.
-    fn one_layer_at_a_time(
-        &self,
-        entry: &Entry,
-        reference: &Reference,
-        advance: &(dyn Fn(f64) + Sync),
-    ) -> Result<Value> {
-        let with_layer = |layer: usize| {
-            let mut network = reference.network.clone();
-            network[layer] = entry.network[layer].clone();
-            network
-        };
-        // From the last layer back, so that each network starts as the one before it does.
-        let networks: Vec<_> = (0..entry.network.len()).rev().map(with_layer).collect();
-        let (logits, _) =
-            self.setup.logits(&self.setup.measured, &Vec::from_iter(&networks), advance)?;
-        let row = |(layer, logits): (usize, &Vec<u8>)| reference.judge.sensitivity(layer, logits);
-        Ok(logits.iter().rev().enumerate().map(row).collect())
+fn takes(path: &Path, options: &Options) -> bool {
+    let has = |kind: Declaration, path: &Path| (kind.inputs.takes)(path, options);
+    if has(ON_PICTURES, path) {
+        // Photographs mean nothing to the shipped network, unless labels say that they do.
+        options.model.is_some() || options.labels.is_some()
+    } else if path.is_dir() {
+        file::entries(path).is_ok_and(|all| all.iter().any(|x| x.is_dir() && has(ON_PICTURES, x)))
+    } else if path.is_file() {
+        !has(ON_AUDIO, path) && !matches!(ArrayFile::open(&Origin::File(path.into())), Ok(None))
+    } else {
+        path == SHIPPED
     }
 }

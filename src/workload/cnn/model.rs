@@ -7,11 +7,11 @@ use xxhash_rust::xxh3::xxh3_64;
 use crate::data::{file, npy};
 use crate::error::Result;
 use crate::network::{Graph, MOST_MODEL_BYTES};
-use crate::workload::Options;
+use crate::workload::options::Options;
 
 const SHIPPED: &[u8] = include_bytes!("../../../datasets/fashion-mnist/fashion-cnn.onnx");
 
-pub(crate) struct Model {
+pub(crate) struct NamedNetwork {
     pub(crate) graph: Graph,
     pub(crate) name: String,
     /// `None` for the shipped model.
@@ -19,7 +19,7 @@ pub(crate) struct Model {
     pub(super) hash: u64,
 }
 
-impl Model {
+impl NamedNetwork {
     pub(crate) fn open(options: &Options) -> Result<Self> {
         let Some(path) = &options.model else {
             let (graph, hash) = (Graph::read(SHIPPED)?, xxh3_64(SHIPPED));

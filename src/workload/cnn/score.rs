@@ -1,9 +1,9 @@
 //! The figures and warnings of one network, against a reference and the labels.
 
-use serde_json::{Value, json};
-
 use super::setup::Setup;
 use crate::metric::accuracy::{Share, predictions};
+use crate::metric::*;
+use crate::record::details::{Sensitivity, interval_of};
 use crate::record::{Metrics, Record};
 
 /// Accuracy within this share of the way from chance to 100 % counts as near chance.
@@ -34,6 +34,10 @@ impl<'a> Judge<'a> {
         Some(Share::agreeing(predictions, self.labels.as_ref()?))
     }
 
+    fn accuracy_percent(&self, predictions: &[u32]) -> f64 {
+        self.accuracy(predictions).map_or(f64::NAN, Share::percent)
+    }
+
     /// The sum of squared differences from the reference's logits, in steps.
     pub(crate) fn distortion(&self, logits: &[u8]) -> u64 {
         logits.iter().zip(&self.logits).map(|(x, &y)| u64::from(x.abs_diff(y)).pow(2)).sum()
@@ -53,41 +57,42 @@ impl<'a> Judge<'a> {
 
     fn metrics(&self, logits: &[u8]) -> Metrics {
         let own = self.predictions(logits);
-        let percent = |predictions| self.accuracy(predictions).map_or(f64::NAN, Share::percent);
         let quantisation = self.setup.graph().logits.quantisation;
         let signal: u64 = self.logits.iter().map(|&x| quantisation.centred(x).pow(2) as u64).sum();
         let sqnr_db = match self.distortion(logits) {
             0 => f64::INFINITY,
             noise => 10.0 * (signal as f64 / noise as f64).log10(),
         };
-        let mut metrics = Metrics::default();
-        metrics.set("accuracy_percent", percent(&own));
-        metrics.set("exact_accuracy_percent", percent(&self.predictions));
-        metrics.set("agreement_percent", Share::agreeing(&own, &self.predictions).percent());
-        metrics.set("sqnr_db", sqnr_db);
-        metrics
+        Metrics::from_iter([
+            (ACCURACY_PERCENT, self.accuracy_percent(&own)),
+            (EXACT_ACCURACY_PERCENT, self.accuracy_percent(&self.predictions)),
+            (AGREEMENT_PERCENT, Share::agreeing(&own, &self.predictions).percent()),
+            (SQNR_DB, sqnr_db),
+        ])
     }
 
     /// One row of a sensitivity analysis.
-    pub(super) fn sensitivity(&self, layer: usize, logits: &[u8]) -> Value {
-        let (layer, metrics) = (&self.setup.graph().layers[layer], json!(self.metrics(logits)));
-        json!({
-            "layer": layer.name,
-            "macs": layer.macs(),
-            "accuracy_percent": metrics["accuracy_percent"],
-            "agreement_percent": metrics["agreement_percent"],
-            "sqnr_db": metrics["sqnr_db"],
-        })
+    pub(super) fn sensitivity(&self, layer: usize, logits: &[u8]) -> Sensitivity {
+        let (layer, mut metrics) = (&self.setup.graph().layers[layer], self.metrics(logits));
+        metrics.retain(|key| key != EXACT_ACCURACY_PERCENT.key);
+        Sensitivity { layer: layer.name.clone(), macs: layer.macs(), metrics }
     }
 
-    /// Adds the figures for `logits`, with their intervals.
-    pub(crate) fn add_figures(&self, logits: &[u8], record: &mut Record) {
+    /// Adds the figures for `logits`, with their intervals. `model` is the network as it was given.
+    pub(crate) fn add_figures(&self, logits: &[u8], model: &Self, record: &mut Record) {
         record.metrics.extend(&self.metrics(logits));
         let own = self.predictions(logits);
-        let agreement = Share::agreeing(&own, &self.predictions);
-        for (name, share) in [("accuracy", self.accuracy(&own)), ("agreement", Some(agreement))] {
-            let interval = share.map(|share| json!(share.interval_percent()));
-            record.details.extend(interval.map(|x| (format!("{name}_interval_percent"), x)));
+        let agreement = |with: &Self| Share::agreeing(&own, &with.predictions);
+        record.metrics.set(MODEL_ACCURACY_PERCENT, self.accuracy_percent(&model.predictions));
+        record.metrics.set(MODEL_AGREEMENT_PERCENT, agreement(model).percent());
+        let shares = [
+            (ACCURACY_PERCENT, self.accuracy(&own)),
+            (AGREEMENT_PERCENT, Some(agreement(self))),
+            (MODEL_AGREEMENT_PERCENT, Some(agreement(model))),
+        ];
+        for (detail, share) in shares.into_iter().filter_map(|(x, share)| interval_of(x).zip(share))
+        {
+            record.set_detail(detail, share.interval_percent());
         }
         let chance = 100.0 / self.setup.graph().logits.size() as f64;
         match self.accuracy(&self.predictions) {

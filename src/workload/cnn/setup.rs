@@ -5,18 +5,19 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock};
 
 use serde_json::json;
-use xxhash_rust::xxh3::Xxh3;
+use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
-use super::encoder::Normalisation;
+use super::encoder::{Layout, Normalisation};
 use super::inputs::{Findings, Inputs, SHIPPED};
-use super::model::Model;
+use super::model::NamedNetwork;
 use crate::error::{Error, Result};
 use crate::fixed::Format;
 use crate::multiplier::{Design, Stream};
 use crate::network::{Binder, Bound, Datapath, Graph, Histograms, Layer, Recovery};
 use crate::random::{DEFAULT_SEED, Random};
 use crate::record::Fields;
-use crate::workload::Options;
+use crate::workload::case::Duty;
+use crate::workload::options::Options;
 
 /// The inputs set aside for bias recovery by default, if they are at most a quarter of all.
 const CALIBRATION_INPUTS: usize = 100;
@@ -29,7 +30,7 @@ const SAMPLED_PRODUCTS: usize = 1 << 16;
 pub(crate) type Network = Vec<Arc<Bound>>;
 
 pub(crate) struct Setup {
-    pub(crate) model: Arc<Model>,
+    pub(crate) model: Arc<NamedNetwork>,
     /// The inputs' name in records.
     pub(crate) name: String,
     /// The inputs that results are measured on.
@@ -37,7 +38,7 @@ pub(crate) struct Setup {
     pub(crate) seed: u64,
     inputs: Inputs,
     labels_path: Option<PathBuf>,
-    calibration: Vec<usize>,
+    pub(crate) calibration: Vec<usize>,
     datapath: Datapath,
     corrects_bias: bool,
     settings: Fields,
@@ -48,7 +49,7 @@ pub(crate) struct Setup {
 impl Setup {
     /// One for each `--input`.
     pub(crate) fn all(options: &Options) -> Result<Vec<Self>> {
-        let model = Arc::new(Model::open(options)?);
+        let model = Arc::new(NamedNetwork::open(options)?);
         let mut paths: Vec<&Path> = Vec::new();
         for path in &options.input {
             paths.extend(Some(&**path).filter(|path| !paths.contains(path)));
@@ -68,8 +69,10 @@ impl Setup {
         paths.iter().map(|path| Self::new(model.clone(), path, name(path), options)).collect()
     }
 
-    fn new(model: Arc<Model>, path: &Path, name: String, options: &Options) -> Result<Self> {
-        let normalisation = Normalisation { mean: options.mean.clone(), std: options.std.clone() };
+    fn new(model: Arc<NamedNetwork>, path: &Path, name: String, options: &Options) -> Result<Self> {
+        let channels = Layout::of(&model.graph).channels;
+        let [mean, std] = [&options.mean, &options.std].map(|values| said_once(values, channels));
+        let normalisation = Normalisation { mean: mean.into(), std: std.into() };
         let inputs = Inputs::open(&model.graph, path, options.labels.as_deref(), normalisation)?;
         let count = match options.limit {
             Some(0) => return Err(Error::usage("--limit must be at least 1")),
@@ -100,8 +103,8 @@ impl Setup {
             ("inputs", json!(measured.len()), true),
             ("scale", json!(datapath.scale), true),
             ("operands", json!(datapath.operands), true),
-            ("mean", json!(options.mean), !options.mean.is_empty()),
-            ("std", json!(options.std), !options.std.is_empty()),
+            ("mean", json!(mean), !mean.is_empty()),
+            ("std", json!(std), !std.is_empty()),
             ("recover", json!(recover), !recover.is_empty()),
             ("calibration", json!(set_aside), set_aside > 0),
             ("seed", json!(seed), set_aside > 0),
@@ -145,6 +148,13 @@ impl Setup {
     pub(super) fn hash(&self, hasher: &mut Xxh3) -> Result<()> {
         hasher.update(&self.model.hash.to_le_bytes());
         self.inputs.hash(hasher)
+    }
+
+    /// A hash of the user's model and labels, if there are any.
+    pub(crate) fn content_hash(&self) -> Option<u64> {
+        let labels = self.inputs.labels.as_ref().filter(|_| self.labels_path.is_some());
+        let content = || json!([self.model.hash, labels]).to_string();
+        (self.model.path.is_some() || labels.is_some()).then(|| xxh3_64(content().as_bytes()))
     }
 
     /// The labels of the inputs at `indices`, if there are labels.
@@ -225,7 +235,7 @@ impl Setup {
     }
 
     /// Up to `pairs` operand pairs of a layer, from whole sums on the exact network's activations.
-    pub(crate) fn operands(&self, layer: usize, bound: &Bound, pairs: usize) -> Result<Stream> {
+    pub(super) fn operands(&self, layer: usize, bound: &Bound, pairs: usize) -> Result<Stream> {
         let samples = match self.samples.get() {
             Some(samples) => samples,
             None => {
@@ -235,6 +245,17 @@ impl Setup {
         };
         let products = samples[layer].iter().cycle().take(pairs);
         Ok(products.map(|&(code, weight)| bound.operands(code, weight as usize)).collect())
+    }
+
+    /// The work of each layer of `network`, with `pairs` operand pairs of it.
+    pub(crate) fn duties(&self, network: &Network, pairs: usize) -> Result<Vec<Duty>> {
+        let duty = |(index, layer): (usize, &Layer)| {
+            Ok(Duty {
+                stream: self.operands(index, &network[index], pairs)?,
+                products: layer.macs(),
+            })
+        };
+        self.graph().layers.iter().enumerate().map(duty).collect()
     }
 
     /// For each layer, codes with the index of the weight that each meets.
@@ -263,6 +284,12 @@ impl Setup {
         };
         Ok(layers.iter().zip(activations).map(of_layer).collect())
     }
+}
+
+/// A flag that is given twice alike, as when a command is pasted after its own flags, counts once.
+fn said_once(values: &[f64], channels: usize) -> &[f64] {
+    let (first, second) = values.split_at(values.len() / 2);
+    if first == second && values.len() != channels { first } else { values }
 }
 
 fn bind(

@@ -8,7 +8,7 @@ use super::span::Span;
 use super::tile::Tile;
 use crate::data::audio::Audio;
 use crate::data::image::Picture;
-use crate::workload::Media;
+use crate::workload::case::Media;
 
 pub(super) trait Canvas<Block>: Send {
     /// Takes the reference's and the design's outputs of the block at `index`, in any order.

@@ -12,63 +12,71 @@ use super::datapath::Datapath;
 use super::input::Input;
 use super::pass::Pass;
 use super::sample::Sample;
-use super::source::{self, Source};
+use super::source::{self, NamedInput};
+use crate::data::audio::Audio;
+use crate::data::image::Picture;
+use crate::data::shipped::{Dataset, PICTURES, SIGNALS};
 use crate::error::Result;
 use crate::fixed::Scale;
 use crate::kernel::Level;
+use crate::metric::{IDEAL_PSNR_DB, IDEAL_SQNR_DB, IDEAL_SSIM, PSNR_DB, SQNR_DB, SSIM};
 use crate::multiplier::{Design, Stream};
 use crate::record::{Fields, Record};
-use crate::workload::{Case, Job, Keep, Options, ZERO_WARNING};
+use crate::workload::case::{Bare, Case, Job, Keep, ZERO_WARNING};
+use crate::workload::declaration::{Cases, Declaration, Inputs};
+use crate::workload::options::Options;
 
 /// Designs share a pass over the input while the outputs that are kept fit this memory.
 const MOST_KEPT_BYTES: usize = 32 << 20;
 
-/// A workload with its settings checked, but no inputs yet.
-pub(crate) trait Plan {
-    fn cases(self: Arc<Self>, options: &Options) -> Result<Vec<Box<dyn Case>>>;
+/// What all workloads on audio declare. Each adds its name, options, benchmarks and cases.
+pub(in crate::workload) const ON_AUDIO: Declaration = Declaration {
+    name: "",
+    default_bits: 16,
+    revision: 1,
+    options: &[],
+    leave_to_others: |_| {},
+    metrics: &[SQNR_DB, IDEAL_SQNR_DB],
+    inputs: inputs::<Audio>(&SIGNALS),
+    benchmarks: &[],
+    cases: |_| Ok(Vec::new()),
+};
 
-    /// For benchmarks: a function that runs `design` alone on one thread, on the first input, with
-    /// no decoding, reference or metrics. The number is of the products that this takes.
-    fn bare(self: Arc<Self>, options: &Options, design: Design) -> Result<(Box<dyn Fn()>, u64)>;
+pub(in crate::workload) const ON_PICTURES: Declaration = Declaration {
+    metrics: &[PSNR_DB, SSIM, SQNR_DB, IDEAL_PSNR_DB, IDEAL_SSIM],
+    inputs: inputs::<Picture>(&PICTURES),
+    ..ON_AUDIO
+};
+
+const fn inputs<I: Input>(shipped: &'static [Dataset]) -> Inputs {
+    Inputs { kind: I::KIND, shipped, takes: |path, _| source::has::<I>(path) }
 }
 
-impl<D: Datapath> Plan for D {
-    fn cases(self: Arc<Self>, options: &Options) -> Result<Vec<Box<dyn Case>>> {
-        let scale = options.scale.unwrap_or_default();
-        let case = |source| {
-            Box::new(OnInput { datapath: self.clone(), scale, source, sample: Mutex::default() })
-                as _
-        };
-        Ok(source::list::<D::Input>(self.workload(), options)?.into_iter().map(case).collect())
-    }
-
-    fn bare(self: Arc<Self>, options: &Options, design: Design) -> Result<(Box<dyn Fn()>, u64)> {
-        let input: D::Input = source::list::<D::Input>(self.workload(), options)?[0].decode()?;
-        let (scale, bits) = (options.scale.unwrap_or_default(), input.magnitude_bits());
-        let (fine_cut, products) = self.fine_cut();
-        let products = (input.block_count(fine_cut) * products) as u64;
-        let blocks = (0..input.block_count(self.cut())).map(|index| input.block(self.cut(), index));
-        let blocks: Vec<_> = blocks.collect();
-        let run = move || {
-            let bound = self.bind(&design, scale, bits);
-            blocks
-                .iter()
-                .for_each(|block| drop(black_box(self.output(Level::current(), &bound, block))));
-        };
-        Ok((Box::new(run), products))
-    }
+/// `datapath` on each input, as the workload called `name`.
+pub(super) fn cases<D: Datapath>(
+    name: &'static str,
+    datapath: D,
+    options: &Options,
+) -> Result<Cases> {
+    let (datapath, scale) = (Arc::new(datapath), options.scale.unwrap_or_default());
+    let case = |source| {
+        let (datapath, sample) = (datapath.clone(), Mutex::default());
+        Box::new(OnInput { name, datapath, scale, source, sample }) as _
+    };
+    Ok(source::list::<D::Input>(name, options)?.into_iter().map(case).collect())
 }
 
 struct OnInput<D: Datapath> {
+    name: &'static str,
     datapath: Arc<D>,
     scale: Scale,
-    source: Source,
+    source: NamedInput,
     sample: Mutex<Option<Arc<Sample<D>>>>,
 }
 
 impl<D: Datapath> OnInput<D> {
     fn record(&self, design: &Design, input: &D::Input) -> Record {
-        let mut record = design.record(self.datapath.workload().name(), self.input());
+        let mut record = design.record(self.name, self.input());
         record.settings = self.settings();
         record.warnings.extend_from_slice(input.notes());
         if !design.keeps_zero() {
@@ -101,25 +109,26 @@ impl<D: Datapath> Case for OnInput<D> {
         Ok(xxh3_64(all.to_string().as_bytes()))
     }
 
+    fn content_hash(&self) -> Option<u64> {
+        Some(xxh3_64(json!(self.datapath.user_coefficients()?.0).to_string().as_bytes()))
+    }
+
     fn run(&self, job: &Job) -> Result<()> {
         let input: D::Input = self.source.decode()?;
         let (datapath, scale, level) = (&*self.datapath, self.scale, Level::current());
         let pass = Pass { datapath, input: &input, scale, level };
-        let designs: Vec<_> = job.designs.iter().zip((0..).map(job.keep)).collect();
-        let most_kept = (MOST_KEPT_BYTES / input.output_bytes()).max(1);
-        let mut start = 0;
-        while start < designs.len() {
-            let mut kept = (start..designs.len()).filter(|&x| designs[x].1 == Keep::Everything);
-            let end = kept.nth(most_kept).unwrap_or(designs.len());
-            let share = (end - start) as f64 / designs.len() as f64;
+        let at_once = match job.keep {
+            Keep::Everything => MOST_KEPT_BYTES / input.output_bytes(),
+            Keep::Nothing => job.designs.len(),
+        }
+        .max(1);
+        for (first, designs) in (0..).step_by(at_once).zip(job.designs.chunks(at_once)) {
+            let share = designs.len() as f64 / job.designs.len() as f64;
             let record = |design: &Design| self.record(design, &input);
             let outcomes =
-                pass.run(&designs[start..end], &record, &|done| (job.advance)(done * share));
-            (start..end)
-                .into_par_iter()
-                .zip(outcomes)
-                .try_for_each(|(x, outcome)| (job.deliver)(x, Ok(outcome)))?;
-            start = end;
+                pass.run(designs, job.keep, &record, &|done| (job.advance)(done * share));
+            let outcomes = outcomes.into_par_iter().enumerate();
+            outcomes.try_for_each(|(x, outcome)| (job.deliver)(first + x, Ok(outcome)))?;
         }
         Ok(())
     }
@@ -133,5 +142,20 @@ impl<D: Datapath> Case for OnInput<D> {
         *kept = Some(sample.clone());
         drop(kept);
         Ok(sample.stream(&self.datapath, design, self.scale))
+    }
+
+    /// On one thread, with no decoding, reference or metrics.
+    fn bare<'a>(&'a self, design: &'a Design) -> Result<Bare<'a>> {
+        let (input, datapath): (D::Input, _) = (self.source.decode()?, &*self.datapath);
+        let ((fine_cut, products), cut) = (datapath.fine_cut(), datapath.cut());
+        let products = (input.block_count(fine_cut) * products) as u64;
+        let blocks: Vec<_> = (0..input.block_count(cut)).map(|x| input.block(cut, x)).collect();
+        let run = move || {
+            let bound = datapath.bind(design, self.scale, input.magnitude_bits());
+            for block in &blocks {
+                black_box(datapath.output(Level::current(), &bound, block));
+            }
+        };
+        Ok((products, Box::new(run)))
     }
 }

@@ -9,6 +9,7 @@ use indexmap::IndexMap;
 use serde_json::json;
 
 use super::canvas::Pictures;
+use super::case::{ON_PICTURES, cases};
 use super::datapath::{Datapath, Output};
 use super::divider::{Divider, EXACT_IN_F64, Sum};
 use super::mask::{self, Mask};
@@ -21,13 +22,29 @@ use crate::kernel::{Coefficient, Level, dispatch, real_sums, window_sums};
 use crate::metric::sqnr::Signal;
 use crate::multiplier::{Design, Stream};
 use crate::record::{Fields, Record};
-use crate::workload::{Options, Workload};
+use crate::workload::declaration::{Declaration, Setting};
+use crate::workload::options::Options;
+
+pub(crate) const SHARPEN: Declaration = Declaration {
+    name: "sharpen",
+    options: &[Setting::path("mask")],
+    benchmarks: &[("sharpen", |_| {})],
+    cases: |options| cases(SHARPEN.name, Convolution::new(true, options)?, options),
+    ..ON_PICTURES
+};
+
+pub(crate) const SMOOTH: Declaration = Declaration {
+    name: "smooth",
+    leave_to_others: |options| drop(options.mask.take_if(|name| mask::sharpens(name))),
+    benchmarks: &[("smooth", |_| {})],
+    cases: |options| cases(SMOOTH.name, Convolution::new(false, options)?, options),
+    ..SHARPEN
+};
 
 /// A divisor this much smaller than the mask's magnitudes is probably a rounded zero.
 const SUSPECT_GAIN: f64 = 1000.0;
 
 pub(super) struct Convolution {
-    workload: Workload,
     name: String,
     file: Option<PathBuf>,
     mask: Mask,
@@ -64,8 +81,7 @@ impl<T: Sum> Tables<T> {
 }
 
 impl Convolution {
-    pub(super) fn new(workload: Workload, options: &Options) -> Result<Self> {
-        let is_sharpen = workload == Workload::Sharpen;
+    fn new(is_sharpen: bool, options: &Options) -> Result<Self> {
         let default = if is_sharpen { mask::GAUSSIAN } else { mask::SMOOTHING };
         let path = options.mask.clone().unwrap_or_else(|| default.into());
         let name = path.to_string_lossy().into_owned();
@@ -77,7 +93,7 @@ impl Convolution {
             None => (Mask::read(&path)?, Some(path.clone())),
         };
         let subtracts = is_sharpen && file.is_none() && !mask::sharpens(&path);
-        Ok(Self { workload, name, file, mask, subtracts })
+        Ok(Self { name, file, mask, subtracts })
     }
 
     /// The pixels from the sum of each window, of which `quotient` gives the rounded mean.
@@ -116,10 +132,6 @@ impl Datapath for Convolution {
     type Input = Picture;
     type Bound = Bound;
     type Canvas = Pictures;
-
-    fn workload(&self) -> Workload {
-        self.workload
-    }
 
     fn settings(&self) -> Fields {
         let [rows, columns] = self.mask.size;

@@ -10,7 +10,6 @@ use crate::kernel::Level;
 use crate::metric::sqnr::Signal;
 use crate::multiplier::{Design, Stream};
 use crate::record::{Fields, Record};
-use crate::workload::Workload;
 
 pub(super) type Block<D> = <<D as Datapath>::Input as Input>::Block;
 pub(super) type Cut<D> = <<D as Datapath>::Input as Input>::Cut;
@@ -21,8 +20,6 @@ pub(super) trait Datapath: Send + Sync + 'static {
     /// A design with the coefficients, shifts and tables that it needs.
     type Bound: Send + Sync;
     type Canvas: Canvas<Block<Self>>;
-
-    fn workload(&self) -> Workload;
 
     /// The settings that depend on neither the design nor the input, but for the scale.
     fn settings(&self) -> Fields;

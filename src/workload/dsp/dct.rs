@@ -7,10 +7,10 @@
 use std::array;
 use std::f64::consts::PI;
 
-use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::canvas::Pictures;
+use super::case::{ON_PICTURES, cases};
 use super::datapath::{Datapath, Output, Share};
 use super::quantiser::{Quantiser, TIE_TOLERANCE};
 use super::tile::{Tile, Tiling};
@@ -20,24 +20,19 @@ use crate::fixed::{Coefficients, Fit, Format, Scale};
 use crate::kernel::{Level, Tap, dispatch, real_sums};
 use crate::multiplier::{Design, Stream};
 use crate::record::{Fields, Record};
-use crate::workload::{Options, Workload};
+use crate::workload::declaration::{Declaration, Setting};
+use crate::workload::options::{Options, Transforms};
+
+pub(crate) const DCT: Declaration = Declaration {
+    name: "dct",
+    options: &[Setting::new("quality"), Setting::new("approximate")],
+    benchmarks: &[("dct", |_| {})],
+    cases: |options| cases(DCT.name, Dct::new(options)?, options),
+    ..ON_PICTURES
+};
 
 /// The magnitude bits of the data that enter each pass.
 const DATA_BITS: [u32; 4] = [7, 9, 10, 9];
-
-/// Which of the DCT's transforms use the approximate multiplier.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
-#[serde(rename_all = "lowercase")]
-#[non_exhaustive]
-pub enum Transforms {
-    /// Only the DCT, as in an encoder.
-    Forward,
-    /// Only the inverse, as in a decoder.
-    Inverse,
-    /// The DCT and its inverse.
-    #[default]
-    Both,
-}
 
 pub(super) struct Dct {
     /// The orthonormal DCT-II, a row for each frequency.
@@ -94,7 +89,7 @@ impl Dct {
     /// The rows of pixels that go through the passes together.
     const BAND: usize = 16;
 
-    pub(super) fn new(options: &Options) -> Result<Self> {
+    fn new(options: &Options) -> Result<Self> {
         let matrix = array::from_fn(|index| match (index / 8, index % 8) {
             (0, _) => 0.125f64.sqrt(),
             (frequency, place) => (((2 * place + 1) * frequency) as f64 * PI / 16.0).cos() / 2.0,
@@ -168,10 +163,6 @@ impl Datapath for Dct {
     type Input = Picture;
     type Bound = Bound;
     type Canvas = Pictures;
-
-    fn workload(&self) -> Workload {
-        Workload::Dct
-    }
 
     fn settings(&self) -> Fields {
         let quality = self.quantiser.as_ref().map(|quantiser| quantiser.quality);

@@ -12,6 +12,7 @@ use rustfft::FftPlannerScalar;
 use rustfft::num_complex::Complex64;
 
 use super::canvas::Spectra;
+use super::case::{ON_AUDIO, cases};
 use super::datapath::{Datapath, Output};
 use super::span::{Span, Spans};
 use crate::data::audio::Audio;
@@ -20,7 +21,16 @@ use crate::fixed::{Fit, Port, Scale, shift};
 use crate::kernel::{Level, Tap, dispatch};
 use crate::multiplier::{Design, Stream};
 use crate::record::{Fields, Record};
-use crate::workload::{Options, Workload};
+use crate::workload::declaration::{Declaration, SEED, Setting};
+use crate::workload::options::Options;
+
+pub(crate) const FFT: Declaration = Declaration {
+    name: "fft",
+    options: &[Setting::new("size"), SEED],
+    benchmarks: &[("fft", |_| {})],
+    cases: |options| cases(FFT.name, Fft::new(options)?, options),
+    ..ON_AUDIO
+};
 
 const DEFAULT_SIZE: usize = 256;
 const MOST_SIZE: usize = 1 << 16;
@@ -52,7 +62,7 @@ struct Frames {
 }
 
 impl Fft {
-    pub(super) fn new(options: &Options) -> Result<Self> {
+    fn new(options: &Options) -> Result<Self> {
         let size = options.size.unwrap_or(DEFAULT_SIZE);
         if !size.is_power_of_two() || !(2..=MOST_SIZE).contains(&size) {
             let expected = format!("a power of two from 2 to {MOST_SIZE}");
@@ -207,10 +217,6 @@ impl Datapath for Fft {
     type Input = Audio;
     type Bound = Bound;
     type Canvas = Spectra;
-
-    fn workload(&self) -> Workload {
-        Workload::Fft
-    }
 
     fn settings(&self) -> Fields {
         Fields::from_iter([("size".into(), self.size.into())])

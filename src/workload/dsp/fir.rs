@@ -6,6 +6,7 @@ use rustfft::FftPlannerScalar;
 use rustfft::num_complex::Complex64;
 
 use super::canvas::Sounds;
+use super::case::{ON_AUDIO, cases};
 use super::datapath::{Datapath, Output};
 use super::span::{Span, Spans};
 use super::taps;
@@ -15,7 +16,19 @@ use crate::fixed::{Coefficients, Fit, Scale};
 use crate::kernel::{Level, Tap, dispatch, real_sums};
 use crate::multiplier::{Design, Stream};
 use crate::record::{Fields, Record};
-use crate::workload::{Options, Workload};
+use crate::workload::declaration::{Declaration, SEED, Setting};
+use crate::workload::options::Options;
+
+pub(crate) const FIR: Declaration = Declaration {
+    name: "fir",
+    options: &[Setting::path("taps"), SEED],
+    benchmarks: &[
+        ("fir128", |options| options.taps = Some("lowpass128".into())),
+        ("fir30", |_| {}),
+    ],
+    cases: |options| cases(FIR.name, Fir::new(options)?, options),
+    ..ON_AUDIO
+};
 
 /// The outputs of a block, few enough for its data to stay in the first cache.
 const BLOCK: usize = 2048;
@@ -34,7 +47,7 @@ pub(super) struct Bound {
 }
 
 impl Fir {
-    pub(super) fn new(options: &Options) -> Result<Self> {
+    fn new(options: &Options) -> Result<Self> {
         let path = options.taps.clone().unwrap_or_else(|| taps::NAMES[0].into());
         let name = path.to_string_lossy().into_owned();
         Ok(match taps::named(&name) {
@@ -67,10 +80,6 @@ impl Datapath for Fir {
     type Input = Audio;
     type Bound = Bound;
     type Canvas = Sounds;
-
-    fn workload(&self) -> Workload {
-        Workload::Fir
-    }
 
     fn settings(&self) -> Fields {
         let (name, count) = (self.name.clone(), self.taps.len());

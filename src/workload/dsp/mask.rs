@@ -25,7 +25,7 @@ pub(crate) struct Mask {
 }
 
 /// Whether `name` is that of a mask that sharpens by itself, rather than one that blurs.
-pub(in crate::workload) fn sharpens(name: &Path) -> bool {
+pub(super) fn sharpens(name: &Path) -> bool {
     name == UNSHARP
 }
 

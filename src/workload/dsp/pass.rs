@@ -14,7 +14,7 @@ use crate::fixed::Scale;
 use crate::kernel::Level;
 use crate::multiplier::Design;
 use crate::record::Record;
-use crate::workload::{Keep, Outcome};
+use crate::workload::case::{Keep, Outcome};
 
 pub(super) struct Pass<'a, D: Datapath> {
     pub(super) datapath: &'a D,
@@ -33,20 +33,21 @@ impl<D: Datapath> Pass<'_, D> {
     /// Completes each design's record. `advance` gets shares of the pass, which sum to 1.
     pub(super) fn run(
         &self,
-        designs: &[(&Design, Keep)],
+        designs: &[Design],
+        keep: Keep,
         record: &(dyn Fn(&Design) -> Record + Sync),
         advance: &(dyn Fn(f64) + Sync),
     ) -> Vec<Outcome> {
         let Self { datapath, input, scale, level } = *self;
         let bind = |design: &Design| datapath.bind(design, scale, input.magnitude_bits());
-        let entry = |&(design, keep): &(&Design, Keep)| {
+        let entry = |design: &Design| {
             let canvas = (keep == Keep::Everything).then(|| datapath.canvas(input));
             let gathered = Mutex::new((Ordered::new(Score::default()), canvas));
             Entry::<D> { bound: bind(design), gathered }
         };
         let entries: Vec<_> = designs.par_iter().map(entry).collect();
         let mut by_format = BTreeMap::<_, (_, Vec<_>)>::new();
-        for ((design, _), entry) in designs.iter().zip(&entries) {
+        for (design, entry) in designs.iter().zip(&entries) {
             let exact = || (bind(&Design::exact(design.format())), Vec::new());
             by_format.entry(design.format()).or_insert_with(exact).1.push(entry);
         }
@@ -73,7 +74,7 @@ impl<D: Datapath> Pass<'_, D> {
             advance(1.0 / blocks as f64);
         });
 
-        let outcome = |(&(design, _), entry): (&(&Design, Keep), Entry<D>)| {
+        let outcome = |(design, entry): (&Design, Entry<D>)| {
             let (scores, canvas) =
                 entry.gathered.into_inner().unwrap_or_else(PoisonError::into_inner);
             let mut record = record(design);

@@ -7,6 +7,7 @@ use crate::kernel::Level;
 use crate::metric::psnr::{psnr_db, squared_error};
 use crate::metric::sqnr::sqnr_db;
 use crate::metric::ssim::{self, Moments};
+use crate::metric::{IDEAL_PSNR_DB, IDEAL_SQNR_DB, IDEAL_SSIM, Metric, PSNR_DB, SQNR_DB, SSIM};
 use crate::record::Record;
 
 /// Shares from which a warning is given.
@@ -135,8 +136,8 @@ impl Score {
 
     fn add_signal_figures(&self, Record { metrics, warnings, .. }: &mut Record) {
         let [exact, ideal] = self.energies;
-        metrics.set("sqnr_db", sqnr_db(exact, self.gaps[0].noise));
-        metrics.set("ideal_sqnr_db", sqnr_db(ideal, self.gaps[1].noise));
+        metrics.set(SQNR_DB, sqnr_db(exact, self.gaps[0].noise));
+        metrics.set(IDEAL_SQNR_DB, sqnr_db(ideal, self.gaps[1].noise));
         let own_db = sqnr_db(ideal, self.gaps[2].noise);
         if ideal == 0.0 {
             warnings.push("the input is silent, so the SQNR is undefined".into());
@@ -144,18 +145,18 @@ impl Score {
             warnings
                 .push("the input rounds to silence at this width, so the SQNR is undefined".into());
         } else if own_db < POOR_SQNR_DB {
-            warnings.push(poor_reference(own_db, "ideal_sqnr_db"));
+            warnings.push(poor_reference(own_db, IDEAL_SQNR_DB));
         }
     }
 
     fn add_picture_figures(&self, Record { metrics, warnings, .. }: &mut Record) {
         let [exact_db, ideal_db, own_db] =
             self.gaps.map(|x| psnr_db(x.squared_error, self.at_limits.whole));
-        metrics.set("psnr_db", exact_db);
-        metrics.set("ssim", self.gaps[0].similarity / self.windows as f64);
-        metrics.set("sqnr_db", sqnr_db(self.energies[0], self.gaps[0].noise));
-        metrics.set("ideal_psnr_db", ideal_db);
-        metrics.set("ideal_ssim", self.gaps[1].similarity / self.windows as f64);
+        metrics.set(PSNR_DB, exact_db);
+        metrics.set(SSIM, self.gaps[0].similarity / self.windows as f64);
+        metrics.set(SQNR_DB, sqnr_db(self.energies[0], self.gaps[0].noise));
+        metrics.set(IDEAL_PSNR_DB, ideal_db);
+        metrics.set(IDEAL_SSIM, self.gaps[1].similarity / self.windows as f64);
         if self.windows == 0 {
             let side = ssim::WINDOW;
             warnings.push(format!(
@@ -166,7 +167,7 @@ impl Score {
             warnings.push("every exact sum is zero, so the SQNR is undefined".into());
         }
         if own_db < POOR_PSNR_DB {
-            warnings.push(poor_reference(own_db, "ideal_psnr_db"));
+            warnings.push(poor_reference(own_db, IDEAL_PSNR_DB));
         }
         if self.at_limits.percent() >= AT_LIMITS_PERCENT {
             warnings.push(format!(
@@ -177,6 +178,9 @@ impl Score {
     }
 }
 
-fn poor_reference(own_db: f64, better_key: &str) -> String {
-    format!("even exact products reach only {own_db:.1} dB at this width, so judge by {better_key}")
+fn poor_reference(own_db: f64, better: &Metric) -> String {
+    format!(
+        "even exact products reach only {own_db:.1} dB at this width, so judge by {}",
+        better.key
+    )
 }

@@ -8,12 +8,12 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::input::Input;
 use crate::data::file;
-use crate::data::shipped::{self, Content, Dataset};
+use crate::data::shipped::{Content, Dataset};
 use crate::error::{Error, Result};
 use crate::random::DEFAULT_SEED;
-use crate::workload::{Options, Workload, cnn};
+use crate::workload::options::Options;
 
-pub(super) struct Source {
+pub(super) struct NamedInput {
     /// Unlike that of any other source in its list.
     pub(super) name: String,
     path: PathBuf,
@@ -46,9 +46,9 @@ pub(super) fn has<I: Input>(path: &Path) -> bool {
 }
 
 /// The inputs that `options` name, each once.
-pub(super) fn list<I: Input>(workload: Workload, options: &Options) -> Result<Vec<Source>> {
+pub(super) fn list<I: Input>(workload: &str, options: &Options) -> Result<Vec<NamedInput>> {
     let seed = options.seed.unwrap_or(DEFAULT_SEED);
-    let of = |path: PathBuf, origin| Source { name: String::new(), path, origin };
+    let of = |path: PathBuf, origin| NamedInput { name: String::new(), path, origin };
     let of_shipped = |x: &Dataset| of(x.name.into(), Origin::Shipped { content: x.content, seed });
     let mut sources = Vec::new();
     if options.input.is_empty() {
@@ -78,11 +78,11 @@ pub(super) fn list<I: Input>(workload: Workload, options: &Options) -> Result<Ve
 }
 
 /// Gives each source its file's name, or its whole path if it has a namesake.
-fn name(sources: &mut [Source]) {
+fn name(sources: &mut [NamedInput]) {
     let short = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
     let mut counts = HashMap::<_, usize>::new();
     sources.iter().for_each(|source| *counts.entry(short(&source.path)).or_default() += 1);
-    for Source { name, path, .. } in sources {
+    for NamedInput { name, path, .. } in sources {
         *name = match (counts[&short(path)], path.to_str()) {
             (1, _) => short(path),
             (_, Some(whole)) => whole.to_owned(),
@@ -91,19 +91,16 @@ fn name(sources: &mut [Source]) {
     }
 }
 
-fn missing<I: Input>(workload: Workload, path: &Path, cause: &std::io::Error) -> Error {
-    let all = shipped::SIGNALS.iter().chain(&shipped::PICTURES).map(|dataset| dataset.name);
+fn missing<I: Input>(workload: &str, path: &Path, cause: &std::io::Error) -> Error {
     let own = Vec::from_iter(I::shipped().iter().map(|dataset| dataset.name)).join(", ");
-    if all.chain([cnn::SHIPPED]).any(|name| path == name) {
-        Error::usage(format!("{}: {workload} takes {} or one of {own}", path.display(), I::KIND))
-    } else if path.extension().is_none() && path.components().count() == 1 {
+    if path.extension().is_none() && path.components().count() == 1 {
         Error::in_file(path, format!("{cause}; the shipped inputs of {workload} are {own}"))
     } else {
         Error::in_file(path, cause)
     }
 }
 
-impl Source {
+impl NamedInput {
     pub(super) fn file(&self) -> Option<PathBuf> {
         matches!(self.origin, Origin::File).then(|| self.path.clone())
     }

@@ -1,11 +1,12 @@
 //! What the binary does not show. `tests/cli/datapaths` checks the arithmetic.
 
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 use super::quantiser::Quantiser;
 use super::*;
 use crate::fixed::{Format, Scale};
 use crate::multiplier::{Design, Multiplier, Stream};
+use crate::workload::{Options, Scenario, Workload};
 
 #[test]
 fn named_filters_equal_those_of_scipy_firwin() {
@@ -50,7 +51,9 @@ impl Multiplier for Spy {
 }
 
 fn operands(workload: Workload, options: &Options, pairs: usize) -> Stream {
-    workload.cases(options).unwrap()[0].operands(&Design::exact(Format::signed(12)), pairs).unwrap()
+    Scenario::open(workload, options).unwrap().cases[0]
+        .operands(&Design::exact(Format::signed(12)), pairs)
+        .unwrap()
 }
 
 #[test]
@@ -67,7 +70,7 @@ fn the_operands_of_a_small_input_are_all_that_its_run_multiplies() {
         let options = Options { input: vec![input.clone()], ..Options::default() };
         let seen = Arc::default();
         let spy = Design::new(Spy(Arc::clone(&seen))).unwrap();
-        plan(workload, &options).unwrap().bare(&options, spy).unwrap().0();
+        Scenario::open(workload, &options).unwrap().cases[0].bare(&spy).unwrap().1();
         let stream = operands(workload, &options, 1 << 20);
         assert_eq!(stream.len(), blocks * stream.constants.len(), "{workload}");
         let (mut seen, mut traced) = (seen.lock().unwrap().clone(), Vec::from_iter(stream.pairs()));

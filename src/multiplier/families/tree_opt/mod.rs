@@ -100,8 +100,8 @@ impl Hardware for TreeOpt {
         };
         let random: f64 = (1..=RANDOM_WIRINGS).map(|seed| toggles(Order::Random(seed))).sum();
         let mut figures = Metrics::default();
-        figures.set("tree_toggles", toggles(self.order));
-        figures.set("random_tree_toggles", random / f64::from(RANDOM_WIRINGS));
+        figures.set(crate::metric::TREE_TOGGLES, toggles(self.order));
+        figures.set(crate::metric::RANDOM_TREE_TOGGLES, random / f64::from(RANDOM_WIRINGS));
         figures
     }
 }

@@ -51,10 +51,10 @@ mod prelude {
     pub(super) use super::super::figure::{Claim, Estimate, Sheet};
     pub(super) use super::super::sample::{Outcome, PAIRS, Sample};
     pub(super) use crate::circuit::Delay;
+    pub(super) use crate::cost;
     pub(super) use crate::error::Result;
     pub(super) use crate::multiplier::{Design, Stream};
     pub(super) use crate::random::{DEFAULT_SEED, Random};
-    pub(super) use crate::study::cost;
     pub(super) use crate::workload::{Options, Workload};
 
     /// The means over a workload's inputs of some figures of `dspbench run`.
@@ -71,7 +71,7 @@ mod prelude {
 
     /// One figure of `dspbench cost`.
     pub(super) fn cost_figure(design: &Design, stream: &Stream, key: &str) -> Result<f64> {
-        Ok(cost::estimate(design, stream, Delay::Zero)?.metrics.get(key).unwrap_or(f64::NAN))
+        Ok(cost::estimate(design, stream, Delay::Zero).metrics.get(key).unwrap_or(f64::NAN))
     }
 
     /// The operands on which `dspbench cost` works by default.

@@ -1,0 +1,121 @@
+//! The flags that several commands share.
+
+use std::path::PathBuf;
+use std::sync::Arc;
+
+use clap::builder::{PossibleValuesParser, TypedValueParser};
+
+use super::console::{Common, Console};
+use crate::circuit::Delay;
+use crate::cost::Terms;
+use crate::error::{Error, Result};
+use crate::multiplier::Design;
+use crate::select::{Roster, Width};
+use crate::verdict::rank_named;
+use crate::workload::{Options, Scenario, Workload, check_concerns};
+
+/// Parses the name of one of `values`, in any letter case.
+pub(super) fn one_of<T: Copy + Send + Sync + 'static>(
+    values: &'static [(&'static str, T)],
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(values.iter().map(|(name, _)| name)).try_map(|given| {
+        let known = values.iter().find(|(name, _)| name.eq_ignore_ascii_case(&given));
+        known.map(|(_, value)| *value).ok_or("unknown name")
+    })
+}
+
+#[derive(clap::Args)]
+pub(super) struct Multipliers {
+    /// A family (roba, drum:k=3..6), all, a file or a folder; repeatable
+    #[arg(long, short, required = true, value_name = "SPEC")]
+    pub(super) mult: Vec<String>,
+
+    /// The widths of built-in designs, as 8, 8x6 or 4..12; repeatable (default: 16, and 8 for cnn)
+    #[arg(long, short, value_name = "WIDTHS", value_parser = Width::list, value_delimiter = ',')]
+    pub(super) bits: Vec<Vec<Width>>,
+}
+
+impl Multipliers {
+    /// The designs, with a note for each that is skipped, and the files that they came from.
+    pub(super) fn designs(
+        &self,
+        workload: Option<Workload>,
+        console: &Console,
+    ) -> Result<(Vec<Design>, Vec<PathBuf>)> {
+        let default = workload.map_or(Width::DEFAULT, |x| Width::square(x.default_bits()));
+        let widths = if self.bits.is_empty() { vec![default] } else { self.bits.concat() };
+        let mut roster = Roster::default();
+        Ok((roster.designs(&self.mult, &widths, &|why| console.note(why))?, roster.files))
+    }
+}
+
+#[derive(clap::Args)]
+pub(super) struct OneMultiplier {
+    /// A family (roba, drum:k=4) or a file
+    #[arg(long, short, value_name = "SPEC")]
+    mult: String,
+
+    /// The width of a built-in design, as 8 or 8x6
+    #[arg(long, short, value_name = "WIDTH", value_parser = Width::one, default_value = "16")]
+    bits: Width,
+}
+
+impl OneMultiplier {
+    /// The design, with its notes on how a file was read.
+    pub(super) fn design(&self, console: &Console) -> Result<Design> {
+        let design = Design::at(&self.mult, self.bits)?;
+        design.notes.iter().for_each(|note| console.note(note));
+        Ok(design)
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Cost")]
+pub(super) struct PricingFlags {
+    /// How long a gate takes in `toggles` and `energy`; unit counts glitches (default: zero)
+    #[arg(long, value_parser = one_of(&[("zero", Delay::Zero), ("unit", Delay::Unit)]))]
+    delay: Option<Delay>,
+
+    /// Also map each circuit to this library's cells with Yosys, for their area and delay
+    #[arg(long, value_name = "FILE")]
+    liberty: Option<PathBuf>,
+}
+
+impl PricingFlags {
+    pub(super) fn terms(self) -> Terms {
+        Terms { delay: self.delay, liberty: self.liberty }
+    }
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Cost")]
+pub(super) struct RankFlag {
+    /// The cost to rank designs by, such as area (default: energy)
+    #[arg(long, value_name = "METRIC", value_parser = rank_named)]
+    pub(super) rank: Option<String>,
+}
+
+#[derive(clap::Args)]
+pub(super) struct FromWorkload {
+    /// Take the operands that this workload multiplies
+    #[arg(long, short)]
+    pub(super) workload: Option<Workload>,
+
+    #[command(flatten)]
+    options: Options,
+}
+
+impl FromWorkload {
+    /// The workload, if one was named.
+    pub(super) fn scenario(self, common: &Common) -> Result<Option<Arc<Scenario>>> {
+        match self.workload {
+            Some(workload) => {
+                check_concerns(&self.options, &[workload])?;
+                let options = Options { seed: common.seed, ..self.options };
+                Ok(Some(Arc::new(Scenario::open(workload, &options)?)))
+            }
+            None if self.options == Options::default() => Ok(None),
+            None => Err(Error::usage("workload options need --workload")),
+        }
+    }
+}

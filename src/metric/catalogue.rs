@@ -1,0 +1,173 @@
+//! Every metric that a record can hold. Requirements, rankings, tables and plots follow from it.
+
+use Kind::{Context, Cost, Error, Published, Quality};
+use OverLayers::{PerLayer, PerProduct};
+
+#[derive(Debug, PartialEq)]
+pub(crate) struct Metric {
+    pub(crate) key: &'static str,
+    /// In plain words.
+    pub(crate) name: &'static str,
+    pub(crate) unit: &'static str,
+    pub(crate) kind: Kind,
+    pub(crate) is_more_better: bool,
+    /// For a metric that compares a design with exact products of its own format, however narrow:
+    /// the one that stands in for it where formats differ.
+    pub(crate) judged_as: Option<&'static Metric>,
+    /// The cost that this one divides by the exact multiplier's.
+    pub(crate) ratio_of: Option<&'static Metric>,
+    pub(crate) over_layers: Option<OverLayers>,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Kind {
+    /// Of a design's outputs in a workload.
+    Quality,
+    /// Of its products alone.
+    Error,
+    /// Estimated from its hardware.
+    Cost,
+    /// Stated in its file.
+    Published,
+    /// Of something other than the design, such as its reference.
+    Context,
+}
+
+/// How a cost adds up in a network that has a multiplier for each layer.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum OverLayers {
+    PerProduct,
+    PerLayer,
+}
+
+macro_rules! metrics {
+    ($($constant:ident = $metric:expr;)*) => {
+        $(pub(crate) const $constant: &Metric = &$metric;)*
+        pub(crate) const ALL: &[&Metric] = &[$($constant),*];
+    };
+}
+
+// A front is drawn on the first measure of quality that its records have.
+metrics! {
+    ACCURACY_PERCENT = Quality.of("accuracy_percent", "Accuracy", "%");
+    EXACT_ACCURACY_PERCENT = Context.of("exact_accuracy_percent", "Accuracy with exact products", "%");
+    MODEL_ACCURACY_PERCENT = Context.of("model_accuracy_percent", "Accuracy of the network as given", "%");
+    MODEL_AGREEMENT_PERCENT = Quality.of("model_agreement_percent", "Agreement with the network as given", "%");
+    AGREEMENT_PERCENT = Quality.of("agreement_percent", "Agreement with exact products", "%").judged_as(MODEL_AGREEMENT_PERCENT);
+    IDEAL_PSNR_DB = Quality.of("ideal_psnr_db", "PSNR against double precision", "dB");
+    IDEAL_SSIM = Quality.of("ideal_ssim", "SSIM against double precision", "");
+    IDEAL_SQNR_DB = Quality.of("ideal_sqnr_db", "SQNR against double precision", "dB");
+    PSNR_DB = Quality.of("psnr_db", "PSNR against exact products", "dB").judged_as(IDEAL_PSNR_DB);
+    SSIM = Quality.of("ssim", "SSIM against exact products", "").judged_as(IDEAL_SSIM);
+    SQNR_DB = Quality.of("sqnr_db", "SQNR against exact products", "dB").judged_as(IDEAL_SQNR_DB);
+    DROP_POINTS = Quality.of("drop_points", "Accuracy lost", "points").more_is_better(false);
+
+    BIAS = Error.of("bias", "Mean error", "");
+    MAE = Error.of("mae", "Mean absolute error", "");
+    WCE = Error.of("wce", "Worst-case error", "");
+    MSE = Error.of("mse", "Mean squared error", "");
+    NMED = Error.of("nmed", "Normalised mean absolute error", "");
+    EP_PERCENT = Error.of("ep_percent", "Wrong products", "%");
+    MRE_PERCENT = Error.of("mre_percent", "Mean relative error", "%");
+    WCRE_PERCENT = Error.of("wcre_percent", "Worst-case relative error", "%");
+    SNR_DB = Error.of("snr_db", "Signal-to-noise ratio of the products", "dB").more_is_better(true);
+
+    GATES = Cost.of("gates", "Gates", "");
+    AREA = Cost.of("area", "Area", "NAND2 equivalents").adds(PerLayer);
+    DEPTH = Cost.of("depth", "Depth", "gates");
+    TOGGLES = Cost.of("toggles", "Changes of gate outputs", "");
+    ENERGY = Cost.of("energy", "Energy", "relative units").adds(PerProduct);
+    GATES_RATIO = GATES.ratio("gates_ratio");
+    AREA_RATIO = AREA.ratio("area_ratio");
+    DEPTH_RATIO = DEPTH.ratio("depth_ratio");
+    TOGGLES_RATIO = TOGGLES.ratio("toggles_ratio");
+    ENERGY_RATIO = ENERGY.ratio("energy_ratio");
+    CELL_AREA = Cost.of("cell_area", "Area after Yosys", "the library's unit");
+    CELL_DELAY_NS = Cost.of("cell_delay_ns", "Delay after Yosys", "ns");
+    CELL_AREA_RATIO = CELL_AREA.ratio("cell_area_ratio");
+    CELL_DELAY_RATIO = CELL_DELAY_NS.ratio("cell_delay_ratio");
+
+    CYCLES = Cost.of("cycles", "Clock cycles for a product", "");
+    CONSTANTS = Cost.of("constants", "Constant multipliers", "");
+    ADDERS = Cost.of("adders", "Adders", "");
+    ADDER_BITS = Cost.of("adder_bits", "Bits of all adders", "");
+    TRIT_PRODUCTS = Cost.of("trit_products", "Products of ternary digits", "");
+    ESA = Cost.of("esa", "Estimated switching activity", "");
+    GENERATOR_TOGGLES = Cost.of("generator_toggles", "Changes in the partial products", "");
+    TREE_TOGGLES = Cost.of("tree_toggles", "Changes in the adder tree", "");
+    RANDOM_TREE_TOGGLES = Cost.of("random_tree_toggles", "Changes in a random adder tree", "");
+
+    PUBLISHED_POWER_MW = Published.of("published_power_mw", "Published power", "mW");
+    PUBLISHED_AREA_UM2 = Published.of("published_area_um2", "Published area", "µm²");
+    PUBLISHED_DELAY_NS = Published.of("published_delay_ns", "Published delay", "ns");
+    PUBLISHED_FPGA_POWER = Published.of("published_fpga_power", "Published FPGA power", "");
+    PUBLISHED_FPGA_LUTS = Published.of("published_fpga_luts", "Published FPGA size", "LUTs");
+    PUBLISHED_FPGA_DELAY = Published.of("published_fpga_delay", "Published FPGA delay", "");
+
+    PAIRS = Context.of("pairs", "Pairs compared", "");
+    DIFFERING = Context.of("differing", "Pairs that differ", "");
+    DIFFERING_PERCENT = Context.of("differing_percent", "Pairs that differ", "% of all");
+    LARGEST_DIFFERENCE = Context.of("largest_difference", "Largest difference", "");
+    EQUAL = Context.of("equal", "Equal", "");
+    EQUAL_WHEN_SWAPPED = Context.of("equal_when_swapped", "Equal with the operands exchanged", "");
+}
+
+impl Kind {
+    const fn of(self, key: &'static str, name: &'static str, unit: &'static str) -> Metric {
+        Metric {
+            key,
+            name,
+            unit,
+            kind: self,
+            is_more_better: matches!(self, Quality),
+            judged_as: None,
+            ratio_of: None,
+            over_layers: None,
+        }
+    }
+
+    pub(crate) fn metrics(self) -> impl Iterator<Item = &'static Metric> {
+        ALL.iter().copied().filter(move |metric| metric.kind == self)
+    }
+}
+
+impl Metric {
+    const fn judged_as(self, absolute: &'static Self) -> Self {
+        Self { judged_as: Some(absolute), ..self }
+    }
+
+    const fn more_is_better(self, is_more_better: bool) -> Self {
+        Self { is_more_better, ..self }
+    }
+
+    const fn adds(self, how: OverLayers) -> Self {
+        Self { over_layers: Some(how), ..self }
+    }
+
+    const fn ratio(&'static self, key: &'static str) -> Self {
+        Self { ratio_of: Some(self), ..Cost.of(key, self.name, "times exact") }
+    }
+
+    /// `None` for a key that only a later version, or another program, writes.
+    pub(crate) fn named(key: &str) -> Option<&'static Self> {
+        ALL.iter().copied().find(|metric| metric.key == key)
+    }
+
+    /// The name with the unit.
+    pub(crate) fn title(&self) -> String {
+        match self.unit {
+            "" => self.name.to_owned(),
+            unit => format!("{} ({unit})", self.name),
+        }
+    }
+
+    /// The decimals that it is shown with, unless significant digits suit it better.
+    pub(crate) fn decimals(&self) -> Option<usize> {
+        match (self.kind, self.unit) {
+            _ if self.ratio_of.is_some() => Some(3),
+            (Quality, "") => Some(4),
+            (Quality, _) | (Context, "%") | (_, "dB") => Some(2),
+            _ => None,
+        }
+    }
+}

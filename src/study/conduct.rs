@@ -1,0 +1,196 @@
+//! Multipliers x widths x workloads x inputs, from the choices to a report.
+
+use std::collections::BTreeMap;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use indexmap::IndexMap;
+
+use super::choices::Choices;
+use super::outline::Outline;
+use super::outputs::Destinations;
+use super::{alone, showcase};
+use crate::cost::Pricing;
+use crate::data::file;
+use crate::engine::errors::Operands;
+use crate::engine::{Agenda, Journal, Observer, Shard, Work};
+use crate::error::{Error, Result};
+use crate::metric::Kind;
+use crate::multiplier::Design;
+use crate::random::DEFAULT_SEED;
+use crate::report::{self, Label, Report};
+use crate::select::{Contender, Roster, Width};
+use crate::verdict::{Criteria, rank_named};
+use crate::workload::{Options, Scenario, Workload};
+
+const NARROWEST_BASELINE: u32 = 4;
+
+/// What `dspbench sweep` does: runs, prices and judges designs, beside exact ones of every width.
+///
+/// Each method is the flag of its name, and can be repeated as that can.
+#[derive(Clone, Debug, Default)]
+#[must_use]
+pub struct Study {
+    choices: Choices,
+    file: Option<PathBuf>,
+}
+
+impl Study {
+    /// The study in a TOML file, which is read when it runs. Methods override what it says.
+    pub fn from_file(path: impl Into<PathBuf>) -> Self {
+        Self::new(Choices::default(), Some(path.into()))
+    }
+
+    /// Adds the multipliers that `spec` names, such as `drum:k=3..6`, a file or a folder.
+    pub fn mult(mut self, spec: impl Into<String>) -> Self {
+        self.choices.mult.push(spec.into());
+        self
+    }
+
+    /// Adds a design that you have already.
+    pub fn design(mut self, design: Design) -> Self {
+        self.choices.designs.push(design);
+        self
+    }
+
+    /// Adds widths of built-in designs, such as `8`, `8x6` or `4..12`.
+    pub fn bits(mut self, widths: &str) -> Result<Self> {
+        self.choices.bits.extend(Width::list(widths)?);
+        Ok(self)
+    }
+
+    /// Adds a workload. Without any, all run.
+    pub fn workload(mut self, workload: Workload) -> Self {
+        self.choices.workloads.push(workload);
+        self
+    }
+
+    /// Sets the inputs and the other options of the workloads.
+    pub fn options(mut self, options: Options) -> Self {
+        self.choices.options = options;
+        self
+    }
+
+    /// Adds a requirement, such as `psnr_db>=35`.
+    pub fn require(mut self, requirement: &str) -> Result<Self> {
+        self.choices.require.push(requirement.parse()?);
+        Ok(self)
+    }
+
+    /// Sets the cost that designs are ranked by, such as `area`.
+    pub fn rank(mut self, cost: &str) -> Result<Self> {
+        self.choices.rank = Some(rank_named(cost)?);
+        Ok(self)
+    }
+
+    /// Runs the study. A combination that cannot run becomes a record with its reason.
+    pub fn run(&self) -> Result<Report> {
+        self.sweep(None, Shard::WHOLE, &())
+    }
+
+    pub(crate) fn new(choices: Choices, file: Option<PathBuf>) -> Self {
+        Self { choices, file }
+    }
+
+    /// With a folder, each result is saved there as it comes, and found there the next time.
+    pub(crate) fn sweep(
+        &self,
+        out: Option<&Path>,
+        shard: Shard,
+        observer: &dyn Observer,
+    ) -> Result<Report> {
+        let outline = Outline::new(&self.choices, self.file.as_deref(), observer)?;
+        let mut agenda = Agenda::priced(Arc::new(Pricing::new(&outline.whole.terms)?));
+        let (mut roster, mut named) = (Roster::default(), IndexMap::new());
+        for part in &outline.parts {
+            let mut own = roster.contenders(&part.mult, &part.bits)?;
+            own.extend(self.choices.designs.iter().cloned().map(Contender::from));
+            named.extend(own.iter().flat_map(|x| x.design.clone()).map(|x| (x.spec.clone(), x)));
+            if outline.whole.baselines != Some(false) {
+                add_baselines(&mut own, &mut roster)?;
+            }
+            let scenario = Arc::new(Scenario::open(part.workload, &part.options)?);
+            agenda.add_workload(&scenario, own, outline.variant_of(part));
+        }
+        let seed = outline.whole.options.seed.unwrap_or(DEFAULT_SEED);
+        agenda.add(Work::Errors(Operands::Uniform { seed }), named.into_values());
+        agenda.files.extend(roster.files.into_iter().chain(self.file.clone()));
+
+        let open = |out| {
+            file::check_output(&Journal::path(out, shard), &agenda.files)?;
+            report::prepare_folder(out, &agenda.files)?;
+            Journal::open(out, shard)
+        };
+        let records = agenda.sweep(shard, out.map(open).transpose()?.as_ref(), observer)?;
+        let Choices { require, rank, .. } = outline.whole;
+        let criteria = Criteria { require, rank, every_design: false };
+        let mut report = Report::judged(records, criteria, agenda.files.clone());
+        if shard.is_whole() {
+            report.gallery = showcase::gallery(&agenda, &report);
+        } else {
+            report.label = Label { shard: Some(shard), study: agenda.identity(), ..report.label };
+        }
+        Ok(report)
+    }
+
+    /// `dspbench run`: only the designs that are named, each of which must run and be good enough.
+    pub(crate) fn compare(
+        &self,
+        with_cost: bool,
+        out: Option<&Path>,
+        logits: Option<&Path>,
+        observer: &dyn Observer,
+    ) -> Result<Report> {
+        let Outline { parts, whole } = Outline::new(&self.choices, None, observer)?;
+        let asking = |kind| whole.require.iter().find(|wanted| wanted.kind() == Some(kind));
+        let mut agenda = match asking(Kind::Cost) {
+            _ if with_cost => Agenda::priced(Arc::new(Pricing::new(&whole.terms)?)),
+            Some(wanted) => return Err(Error::usage(format!("requirement {wanted} needs --cost"))),
+            None => Agenda::default(),
+        };
+        let (mut roster, mut named) = (Roster::default(), IndexMap::new());
+        for part in &parts {
+            let designs = roster.designs(&part.mult, &part.bits, &|why| observer.note(why))?;
+            named.extend(designs.iter().map(|design| (design.spec.clone(), design.clone())));
+            agenda.add_workload(
+                &Arc::new(Scenario::open(part.workload, &part.options)?),
+                designs,
+                None,
+            );
+        }
+        agenda.files.extend(roster.files);
+
+        let destinations = Destinations::new(&agenda, out, logits)?;
+        let mut records = agenda.run(Some(&destinations), observer)?;
+        let mut errors = Vec::new();
+        if out.is_some() || asking(Kind::Error).is_some() {
+            let (work, named) =
+                (Work::Errors(Operands::default()), Vec::from_iter(named.into_values()));
+            let into = if asking(Kind::Error).is_some() { &mut records } else { &mut errors };
+            into.extend(alone::measure(work, &named, Pricing::default(), observer)?);
+        }
+        let criteria = Criteria {
+            every_design: !whole.require.is_empty(),
+            require: whole.require,
+            rank: whole.rank,
+        };
+        let report = Report::judged(records, criteria, agenda.files.clone());
+        Ok(Report { errors, gallery: destinations.gallery, ..report })
+    }
+}
+
+/// Adds the exact multipliers of every width up to the widest, for each signedness in use.
+fn add_baselines(contenders: &mut Vec<Contender>, roster: &mut Roster) -> Result<()> {
+    let mut widest = BTreeMap::new();
+    for format in contenders.iter().flat_map(|x| x.design.as_ref().map(Design::format)) {
+        let bits = widest.entry(if format.signed { "exact" } else { "exact-u" }).or_insert(0);
+        *bits = format.bits.max(format.bits_b).max(*bits);
+    }
+    for (name, widest) in widest {
+        let widths: Vec<_> = (NARROWEST_BASELINE..=widest).map(Width::square).collect();
+        let mut exact = roster.contenders(&[name.into()], &widths)?;
+        exact.retain(|new| contenders.iter().all(|known| known.key() != new.key()));
+        contenders.extend(exact);
+    }
+    Ok(())
+}

@@ -1,0 +1,69 @@
+//! Where the pictures, sounds and logits of a run go.
+
+use std::collections::HashMap;
+use std::path::{Path, PathBuf};
+
+use crate::data::file;
+use crate::engine::{Agenda, Outputs, Stage, Work};
+use crate::error::{Error, Result};
+use crate::record::Record;
+use crate::report::{self, Gallery, MediaFolder};
+use crate::workload::{Media, Workload};
+
+pub(super) struct Destinations<'a> {
+    pub(super) gallery: Gallery,
+    /// By workload.
+    folders: HashMap<&'a str, MediaFolder<'a>>,
+    logits: Option<&'a Path>,
+    inputs: &'a [PathBuf],
+}
+
+impl<'a> Destinations<'a> {
+    /// Refuses now what could not be written after the run.
+    pub(super) fn new(
+        agenda: &'a Agenda,
+        out: Option<&Path>,
+        logits: Option<&'a Path>,
+    ) -> Result<Self> {
+        let inputs = &agenda.files[..];
+        if let Some(path) = logits {
+            let stages =
+                agenda.parts.iter().flatten().filter(|x| x.work.name() == Workload::Cnn.name());
+            match stages.map(|stage| stage.contenders.len()).sum() {
+                0 => {
+                    return Err(Error::usage(
+                        "--save-logits concerns only cnn, which will not run",
+                    ));
+                }
+                1 => file::check_output(path, inputs)?,
+                _ => return Err(Error::usage("--save-logits takes one multiplier and one input")),
+            }
+        }
+        out.iter().try_for_each(|out| report::prepare_folder(out, inputs))?;
+        let folder = |stages: &Vec<Stage>| {
+            let Stage { work, contenders, .. } = stages.first()?;
+            let designs: Vec<_> = contenders.iter().flat_map(|x| x.design.clone()).collect();
+            let names = stages.iter().filter_map(|stage| Some(stage.work.case()?.input()));
+            Some((work.name(), MediaFolder::new(out?.join(work.name()), names, &designs, inputs)))
+        };
+        let folders = agenda.parts.iter().filter_map(folder).collect();
+        Ok(Self { gallery: Gallery::default(), folders, logits, inputs })
+    }
+}
+
+impl Outputs for Destinations<'_> {
+    fn wants(&self, workload: Workload) -> bool {
+        if workload == Workload::Cnn { self.logits.is_some() } else { !self.folders.is_empty() }
+    }
+
+    fn take(&self, stage: &Stage, design: usize, record: &Record, media: &Media) -> Result<()> {
+        match (media, self.logits, &stage.work) {
+            (Media::Logits { npy }, Some(path), _) => file::write(path, npy, self.inputs),
+            (_, _, Work::Quality { input, .. }) => {
+                self.gallery.offer(*input, design, record, media);
+                self.folders[stage.work.name()].save(*input, design, media)
+            }
+            _ => Ok(()),
+        }
+    }
+}

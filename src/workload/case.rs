@@ -1,0 +1,96 @@
+//! A workload on one input: what the engine asks of it, and what it gives back.
+
+use std::path::PathBuf;
+
+use ndarray::{Array2, Array3};
+
+use crate::error::Result;
+use crate::multiplier::{Design, Stream};
+use crate::record::{Fields, Record};
+
+/// For a design that does not keep zero.
+pub(super) const ZERO_WARNING: &str =
+    "products with zero are not all zero, and zeros and padding are multiplied too";
+
+/// A workload with its settings, on one input.
+pub(crate) trait Case: Send + Sync {
+    /// The input's name in records, which no other case of the workload has.
+    fn input(&self) -> &str;
+
+    /// The settings that do not depend on the design.
+    fn settings(&self) -> Fields;
+
+    /// The user's files that the case reads. No output may replace one.
+    fn files(&self) -> Vec<PathBuf>;
+
+    /// A hash of all that a result depends on besides the design: settings and the files' content.
+    fn identity(&self) -> Result<u64>;
+
+    /// A hash of what the files among its options hold, if there are any.
+    fn content_hash(&self) -> Option<u64>;
+
+    /// Runs every design of `job` on all threads, computing each format's reference once.
+    ///
+    /// The error is for a bad input. A design that cannot run is reported through `job`.
+    fn run(&self, job: &Job) -> Result<()>;
+
+    /// About `pairs` operand pairs as `design` gets them, before any sign and magnitude adapter:
+    /// stretches from all over the input, each in the order in which one multiplier would see it.
+    fn operands(&self, design: &Design, pairs: usize) -> Result<Stream>;
+
+    /// If the options give every layer of a network its own multiplier, those multipliers.
+    fn layer_designs(&self, _main: &Design) -> Result<Option<Vec<Design>>> {
+        Ok(None)
+    }
+
+    /// For each layer of a network, its work on the multiplier that `designs` has for it.
+    fn duties(&self, _designs: &[Design], _pairs: usize) -> Result<Vec<Duty>> {
+        Ok(Vec::new())
+    }
+
+    /// For benchmarks: a run of `design` with as little else as the workload allows.
+    fn bare<'a>(&'a self, design: &'a Design) -> Result<Bare<'a>>;
+}
+
+/// The products in a run, and the run.
+pub(crate) type Bare<'a> = (u64, Box<dyn Fn() + 'a>);
+
+/// A sample of a layer's operands, and how many products it takes for one input.
+pub(crate) struct Duty {
+    pub(crate) stream: Stream,
+    pub(crate) products: u64,
+}
+
+/// Designs to run on one case, and where the results go.
+pub(crate) struct Job<'a> {
+    pub(crate) designs: &'a [Design],
+    pub(crate) keep: Keep,
+    /// Takes each share of the job as it gets done. The shares sum to 1.
+    pub(crate) advance: &'a (dyn Fn(f64) + Sync),
+    /// Takes the result of the design at an index, as soon as it is known. An error stops the job.
+    pub(crate) deliver: &'a (dyn Fn(usize, Result<Outcome>) -> Result<()> + Sync),
+}
+
+/// How much of a run's outputs to keep.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Keep {
+    Nothing,
+    Everything,
+}
+
+pub(crate) struct Outcome {
+    pub(crate) record: Record,
+    pub(crate) media: Option<Media>,
+}
+
+/// The outputs of the reference and of a design.
+pub(crate) enum Media {
+    /// Rows by columns by channels: grey or RGB, then alpha if the input has it.
+    Pictures { exact: Array3<u8>, approximate: Array3<u8> },
+    /// Channels by samples, with full scale at 1.
+    Audio { rate_hz: u32, exact: Array2<f32>, approximate: Array2<f32> },
+    /// The mean power per bin up to half the sample rate, in dB of full scale.
+    Spectra { rate_hz: u32, exact_db: Vec<f64>, approximate_db: Vec<f64>, error_db: Vec<f64> },
+    /// The design's logits, as the content of an NPY file.
+    Logits { npy: Vec<u8> },
+}

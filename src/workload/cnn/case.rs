@@ -1,0 +1,233 @@
+//! A network on one set of inputs, as a [`Case`].
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+
+use rayon::prelude::*;
+use serde_json::json;
+use xxhash_rust::xxh3::Xxh3;
+
+use super::assignment::Assignment;
+use super::datapath::{add_layers, add_operands, datapath_warnings, is_narrowed};
+use super::score::Judge;
+use super::setup::{Network, Setup};
+use crate::error::{Error, Result};
+use crate::fixed::Format;
+use crate::multiplier::{Design, Stream};
+use crate::record::Fields;
+use crate::record::details::{SENSITIVITY, Sensitivity};
+use crate::workload::case::{Bare, Case, Duty, Job, Keep, Media, Outcome};
+use crate::workload::declaration::Cases;
+use crate::workload::options::Options;
+
+/// Designs share a pass over the inputs, up to this many and while their logits and weights fit.
+const MOST_DESIGNS_PER_PASS: usize = 8;
+const MOST_BYTES_PER_PASS: usize = 16 << 20;
+
+pub(super) fn cases(options: &Options) -> Result<Cases> {
+    let case = |setup: Setup| {
+        let assignment = Assignment::parse(&options.layer, &setup.graph().layers)?;
+        Ok(Box::new(Cnn { setup, assignment, sensitivity: options.sensitivity }) as _)
+    };
+    Setup::all(options)?.into_iter().map(case).collect()
+}
+
+struct Cnn {
+    setup: Setup,
+    assignment: Assignment,
+    sensitivity: bool,
+}
+
+/// A design of a job, ready to run.
+struct Entry {
+    index: usize,
+    /// For each layer.
+    designs: Vec<Design>,
+    network: Network,
+    /// All that its reference depends on. Unless operands are narrowed, that is nothing.
+    formats: Option<Vec<Format>>,
+}
+
+struct Reference<'a> {
+    network: Network,
+    judge: Judge<'a>,
+}
+
+impl Case for Cnn {
+    fn input(&self) -> &str {
+        &self.setup.name
+    }
+
+    fn settings(&self) -> Fields {
+        let mut settings = self.setup.settings();
+        let layers = self.setup.graph().layers.iter().zip(&self.assignment.specs);
+        let assigned =
+            layers.filter_map(|(layer, spec)| Some(format!("{}={}", layer.name, spec.as_ref()?)));
+        let assigned: Vec<_> = assigned.collect();
+        if !assigned.is_empty() {
+            settings.insert("layers".into(), assigned.join(" ").into());
+        }
+        settings
+    }
+
+    fn files(&self) -> Vec<PathBuf> {
+        self.setup.files().into_iter().chain(self.assignment.files()).collect()
+    }
+
+    fn identity(&self) -> Result<u64> {
+        let mut hasher = Xxh3::new();
+        let identities: Vec<_> = self.assignment.identities().collect();
+        hasher
+            .update(json!([self.settings(), identities, self.sensitivity]).to_string().as_bytes());
+        self.setup.hash(&mut hasher)?;
+        Ok(hasher.digest())
+    }
+
+    fn content_hash(&self) -> Option<u64> {
+        self.setup.content_hash()
+    }
+
+    fn run(&self, job: &Job) -> Result<()> {
+        let (setup, graph) = (&self.setup, self.setup.graph());
+        setup.calibrate()?;
+        let weights: usize = graph.layers.iter().map(|layer| layer.weight_count()).sum();
+        let bytes = setup.measured.len() * graph.logits.size() + 2 * weights;
+        let per_pass = (MOST_BYTES_PER_PASS / bytes).clamp(1, MOST_DESIGNS_PER_PASS);
+        let mut references = HashMap::new();
+        for indices in Vec::from_iter(0..job.designs.len()).chunks(per_pass) {
+            let prepared: Vec<_> =
+                indices.par_iter().map(|&x| self.entry(x, &job.designs[x])).collect();
+            let mut entries = Vec::new();
+            for (&index, entry) in indices.iter().zip(prepared) {
+                match entry {
+                    Ok(entry) => entries.push(entry),
+                    Err(error) => {
+                        (job.advance)(1.0 / job.designs.len() as f64);
+                        (job.deliver)(index, Err(error))?;
+                    }
+                }
+            }
+            self.pass(job, &entries, &mut references)?;
+        }
+        Ok(())
+    }
+
+    fn operands(&self, design: &Design, pairs: usize) -> Result<Stream> {
+        let network = self.setup.bind(&self.assignment.designs(design)?);
+        let layers = &self.setup.graph().layers;
+        let own = || (0..layers.len()).filter(|&index| self.assignment.specs[index].is_none());
+        let macs: u64 = own().map(|index| layers[index].macs()).sum();
+        if macs == 0 {
+            return Err(Error::usage("--layer leaves no layer for the multiplier under test"));
+        }
+        let mut stream = Stream::default();
+        for index in own() {
+            let share = (pairs as f64 * layers[index].macs() as f64 / macs as f64).ceil();
+            let part = self.setup.operands(index, &network[index], share as usize)?;
+            part.pairs().for_each(|(a, b)| stream.push(a, b));
+            stream.constants.extend(network[index].weight_operands());
+        }
+        Ok(stream)
+    }
+
+    fn layer_designs(&self, main: &Design) -> Result<Option<Vec<Design>>> {
+        let are_all_given = self.assignment.specs.iter().all(Option::is_some);
+        are_all_given.then(|| self.assignment.designs(main)).transpose()
+    }
+
+    fn duties(&self, designs: &[Design], pairs: usize) -> Result<Vec<Duty>> {
+        self.setup.duties(&self.setup.bind(designs), pairs)
+    }
+
+    /// From decoding to the record. The exact reference's products count too.
+    fn bare<'a>(&'a self, design: &'a Design) -> Result<Bare<'a>> {
+        let macs: u64 = self.setup.graph().layers.iter().map(|layer| layer.macs()).sum();
+        let run = || {
+            let (designs, keep) = (std::slice::from_ref(design), Keep::Nothing);
+            let deliver = &|_, outcome: Result<_>| std::hint::black_box(outcome).map(drop);
+            self.run(&Job { designs, keep, advance: &|_| {}, deliver }).expect("the benchmark runs")
+        };
+        Ok((2 * macs * self.setup.measured.len() as u64, Box::new(run)))
+    }
+}
+
+impl Cnn {
+    fn entry(&self, index: usize, design: &Design) -> Result<Entry> {
+        let designs = self.assignment.designs(design)?;
+        let network = self.setup.bind(&designs);
+        let formats = is_narrowed(&network).then(|| designs.iter().map(Design::format).collect());
+        Ok(Entry { index, designs, network, formats })
+    }
+
+    /// Runs `entries`, and the references that they are the first to need, on all inputs.
+    fn pass<'a>(
+        &'a self,
+        job: &Job,
+        entries: &[Entry],
+        references: &mut HashMap<Option<Vec<Format>>, Reference<'a>>,
+    ) -> Result<()> {
+        let setup = &self.setup;
+        let mut missing = HashMap::new();
+        // The network as it was given is the reference of all that are not narrowed.
+        let wanted = entries.iter().map(|entry| &entry.formats).chain([&None]);
+        for formats in wanted.filter(|formats| !references.contains_key(formats)) {
+            let bind =
+                || formats.as_ref().map_or_else(|| setup.own_network(), |x| setup.reference(x));
+            missing.entry(formats.clone()).or_insert_with(bind);
+        }
+        // A sensitivity analysis costs about half a run for each layer.
+        let runs =
+            if self.sensitivity { 1.0 + setup.graph().layers.len() as f64 / 2.0 } else { 1.0 };
+        let share = 1.0 / job.designs.len() as f64;
+        let advance = |done: f64| (job.advance)(done * share * entries.len() as f64 / runs);
+        let networks = entries.iter().map(|entry| &entry.network).chain(missing.values());
+        let (mut logits, findings) =
+            setup.logits(&setup.measured, &Vec::from_iter(networks), &advance)?;
+        for ((formats, network), logits) in missing.into_iter().zip(logits.split_off(entries.len()))
+        {
+            let judge = Judge::new(setup, &setup.measured, logits);
+            references.insert(formats, Reference { network, judge });
+        }
+
+        for (entry, logits) in entries.iter().zip(logits) {
+            let reference = &references[&entry.formats];
+            let mut record = job.designs[entry.index].record("cnn", self.input());
+            record.settings = self.settings();
+            record.warnings = setup.warnings(&findings);
+            reference.judge.add_figures(&logits, &references[&None].judge, &mut record);
+            record.warnings.extend(reference.judge.saturation(&logits));
+            record.warnings.extend(datapath_warnings(setup, &entry.designs, &entry.network));
+            add_layers(setup, &entry.designs, &entry.network, &mut record);
+            add_operands(&entry.network, &mut record);
+            if self.sensitivity {
+                let advance = |done: f64| (job.advance)(done * share * (1.0 - 1.0 / runs));
+                let rows = self.one_layer_at_a_time(entry, reference, &advance)?;
+                record.set_detail(SENSITIVITY, rows);
+            }
+            let keeps = job.keep == Keep::Everything;
+            let media = keeps.then(|| Media::Logits { npy: setup.model.logits_file(&logits) });
+            (job.deliver)(entry.index, Ok(Outcome { record, media }))?;
+        }
+        Ok(())
+    }
+
+    /// The figures with each layer in turn as the only approximate one.
+    fn one_layer_at_a_time(
+        &self,
+        entry: &Entry,
+        reference: &Reference,
+        advance: &(dyn Fn(f64) + Sync),
+    ) -> Result<Vec<Sensitivity>> {
+        let with_layer = |layer: usize| {
+            let mut network = reference.network.clone();
+            network[layer] = entry.network[layer].clone();
+            network
+        };
+        // From the last layer back, so that each network starts as the one before it does.
+        let networks: Vec<_> = (0..entry.network.len()).rev().map(with_layer).collect();
+        let (logits, _) =
+            self.setup.logits(&self.setup.measured, &Vec::from_iter(&networks), advance)?;
+        let row = |(layer, logits): (usize, &Vec<u8>)| reference.judge.sensitivity(layer, logits);
+        Ok(logits.iter().rev().enumerate().map(row).collect())
+    }
+}

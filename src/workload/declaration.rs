@@ -1,0 +1,87 @@
+//! The declaration of a workload, from which flags, study keys, checks and benchmarks follow.
+
+use std::path::Path;
+
+use serde_json::Value;
+
+use super::case::Case;
+use super::options::Options;
+use crate::data::shipped::Dataset;
+use crate::error::Result;
+use crate::metric::Metric;
+
+pub(crate) type Cases = Vec<Box<dyn Case>>;
+
+type Adjustment = fn(&mut Options);
+
+pub(crate) struct Declaration {
+    pub(crate) name: &'static str,
+    pub(crate) default_bits: u32,
+    /// Raised with any change to its records, so that saved ones are computed again.
+    pub(crate) revision: u32,
+    /// The options that it reads, besides those of every workload.
+    pub(super) options: &'static [Setting],
+    /// Drops the options that can only be meant for another workload that reads them.
+    pub(super) leave_to_others: Adjustment,
+    pub(crate) metrics: &'static [&'static Metric],
+    pub(crate) inputs: Inputs,
+    /// The name of each benchmark, and its options.
+    pub(crate) benchmarks: &'static [(&'static str, Adjustment)],
+    /// Checks the options, reads the coefficients or model, and lists the inputs undecoded.
+    pub(super) cases: fn(&Options) -> Result<Cases>,
+}
+
+pub(crate) struct Inputs {
+    /// What messages call them.
+    pub(super) kind: &'static str,
+    pub(crate) shipped: &'static [Dataset],
+    /// Whether `--input` of a path is meant for the workload, where several share the flag.
+    pub(super) takes: fn(&Path, &Options) -> bool,
+}
+
+/// A field of [`Options`]. Unless it is unrecorded, runs that differ in it are different tasks.
+#[derive(Clone, Copy)]
+pub(crate) struct Setting {
+    pub(crate) option: &'static str,
+    /// Its key in a record's settings.
+    pub(crate) key: Option<&'static str>,
+    /// A value that counts as not given.
+    default: Option<&'static str>,
+    pub(crate) is_path: bool,
+}
+
+/// For workloads that draw anything by chance.
+pub(super) const SEED: Setting = Setting::new("seed").unless("1");
+
+impl Setting {
+    pub(super) const fn new(option: &'static str) -> Self {
+        Self { option, key: Some(option), default: None, is_path: false }
+    }
+
+    pub(super) const fn path(option: &'static str) -> Self {
+        Self { is_path: true, ..Self::new(option) }
+    }
+
+    pub(super) const fn recorded_as(self, key: Option<&'static str>) -> Self {
+        Self { key, ..self }
+    }
+
+    pub(super) const fn unless(self, default: &'static str) -> Self {
+        Self { default: Some(default), ..self }
+    }
+
+    pub(crate) fn is_default(&self, value: &Value) -> bool {
+        self.default == Some(value.to_string().trim_matches('"'))
+    }
+}
+
+impl Declaration {
+    pub(crate) fn settings(&self) -> impl Iterator<Item = Setting> + Clone + use<> {
+        let common = [Setting::path("input").recorded_as(None), Setting::new("scale")];
+        common.into_iter().chain(self.options.iter().copied())
+    }
+
+    pub(crate) fn reads(&self, option: &str) -> bool {
+        self.settings().any(|setting| setting.option == option)
+    }
+}

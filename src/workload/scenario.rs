@@ -1,0 +1,104 @@
+//! A workload with one set of options, on all its inputs.
+
+use std::path::{Path, PathBuf};
+
+use rayon::prelude::*;
+use serde_json::Value;
+
+use super::declaration::Cases;
+use super::options::Options;
+use super::registry::Workload;
+use crate::error::{Error, Result};
+use crate::multiplier::{Design, Stream};
+use crate::record::Fields;
+
+/// The setting that tells apart two files of one name, such as two versions of a model.
+pub(crate) const CONTENT_HASH: &str = "content_hash";
+
+pub(crate) struct Scenario {
+    pub(crate) workload: Workload,
+    pub(crate) cases: Cases,
+    /// The options that were given, as settings.
+    pub(crate) given: Fields,
+}
+
+impl Scenario {
+    pub(crate) fn open(workload: Workload, options: &Options) -> Result<Self> {
+        crate::kernel::keep_freed_memory();
+        options.input.iter().try_for_each(|path| check_is_not_foreign(workload, path))?;
+        let cases = (workload.declaration().cases)(options)?;
+        Ok(Self { workload, cases, given: workload.given(options) })
+    }
+
+    /// Adds what keeps the task apart from others, where the case has not recorded that itself.
+    pub(crate) fn complete(&self, input: usize, settings: &mut Fields) {
+        let hash = self.cases[input].content_hash();
+        let hash = hash.map(|hash| (CONTENT_HASH.into(), format!("{hash:016x}").into()));
+        for (key, value) in self.given.clone().into_iter().chain(hash) {
+            settings.entry(key).or_insert(value);
+        }
+    }
+
+    pub(crate) fn settings(&self, input: usize) -> Fields {
+        let mut settings = self.cases[input].settings();
+        self.complete(input, &mut settings);
+        settings
+    }
+
+    /// The settings that all inputs share, and their number.
+    pub(crate) fn shared_settings(&self) -> Fields {
+        let each: Vec<_> = (0..self.cases.len()).map(|input| self.settings(input)).collect();
+        let mut shared = each.first().cloned().unwrap_or_default();
+        shared.retain(|key, value| each.iter().all(|settings| settings.get(key) == Some(value)));
+        shared.insert("inputs".into(), self.cases.len().into());
+        shared
+    }
+
+    /// About `pairs` pairs as `design` gets them, in equal shares from each input.
+    pub(crate) fn stream(&self, design: &Design, pairs: usize) -> Result<Stream> {
+        let share = pairs.div_ceil(self.cases.len().max(1));
+        let streams = self.cases.par_iter().map(|case| case.operands(design, share));
+        let mut pooled = Stream::default();
+        for stream in streams.collect::<Vec<_>>() {
+            // Every input meets the same coefficients.
+            let stream = stream?;
+            pooled = Stream {
+                a: [pooled.a, stream.a].concat(),
+                b: [pooled.b, stream.b].concat(),
+                ..stream
+            };
+        }
+        Ok(pooled)
+    }
+
+    /// The user's files, which no output may replace.
+    pub(crate) fn files(&self) -> impl Iterator<Item = PathBuf> {
+        self.cases.iter().flat_map(|case| case.files())
+    }
+}
+
+impl Workload {
+    /// The options that change its task, as settings. A file goes by its name, wherever it lies.
+    pub(crate) fn given(self, options: &Options) -> Fields {
+        let given = options.given();
+        let settings = self.declaration().settings().filter_map(|setting| {
+            let value = given.get(setting.option).filter(|value| !setting.is_default(value))?;
+            let name = value.as_str().filter(|_| setting.is_path).map(Path::new);
+            let name = name.and_then(Path::file_name).and_then(|name| name.to_str());
+            Some((setting.key?.into(), name.map_or(value.clone(), Value::from)))
+        });
+        settings.collect()
+    }
+}
+
+/// Refuses the shipped input of another kind of workload.
+fn check_is_not_foreign(workload: Workload, path: &Path) -> Result<()> {
+    let names = |of: Workload| of.declaration().inputs.shipped.iter().map(|dataset| dataset.name);
+    let is_shipped = |of: Workload| names(of).any(|name| path == name);
+    if path.exists() || is_shipped(workload) || !Workload::all().any(is_shipped) {
+        return Ok(());
+    }
+    let (kind, own) =
+        (workload.declaration().inputs.kind, Vec::from_iter(names(workload)).join(", "));
+    Err(Error::usage(format!("{}: {workload} takes {kind} or one of {own}", path.display())))
+}
