@@ -306,24 +306,10 @@ fn full_adder<S: Simd>(terms: usize, step: &Step, slots: &mut [Plane<S>]) {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::circuit::{Builder, Circuit};
+    use crate::circuit::{Circuit, tangle};
     use crate::fixed::Format;
     use crate::multiplier::{Design, Stream};
     use crate::random::Random;
-
-    /// Cells and full adders wired at random, with `outputs` of their nets as the product.
-    fn tangle(format: Format, outputs: usize, random: &mut Random) -> Circuit {
-        Builder::literal(format).build(|gates, a, b| {
-            let mut nets = [a, b].concat();
-            for cell in Cell::ALL.repeat(8) {
-                let pins = [(); 4].map(|()| nets[random.below(nets.len() as u64) as usize]);
-                let gate = gates.gate(cell, &pins[..cell.arity()]);
-                let (sum, carry) = gates.full_adder(gate, pins[3], pins[2]);
-                nets.extend([gate, sum, carry]);
-            }
-            nets.split_off(nets.len() - outputs)
-        })
-    }
 
     fn circuits() -> Vec<Circuit> {
         let mut random = Random::new(1);

@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 use std::sync::LazyLock;
 
-use super::{Cell, Circuit, Gate, Net, bit_of};
+use super::{Cell, Circuit, Gate, Net, VARIABLES, bit_of};
 use crate::fixed::Format;
 
 pub(crate) struct Builder {
@@ -12,9 +12,6 @@ pub(crate) struct Builder {
     shared: Option<HashMap<Gate, Net>>,
     depths: Vec<u32>,
 }
-
-/// The truth tables of four free variables.
-const VARIABLES: [u16; 4] = [0xAAAA, 0xCCCC, 0xF0F0, 0xFF00];
 
 /// The first cell, and the variables on its pins, that has a given truth table.
 static CELLS: LazyLock<HashMap<u16, (Cell, [usize; 4])>> = LazyLock::new(|| {
@@ -56,6 +53,19 @@ impl Builder {
     /// The gates so far, dead ones included.
     pub(crate) fn gate_count(&self) -> usize {
         self.circuit.gates.len()
+    }
+
+    /// The gates so far, with no outputs yet.
+    pub(super) fn so_far(&self) -> &Circuit {
+        &self.circuit
+    }
+
+    /// Takes back all but the first `gate_count` gates.
+    pub(super) fn forget_from(&mut self, gate_count: usize) {
+        for gate in self.circuit.gates.drain(gate_count..) {
+            self.depths.pop();
+            self.shared.as_mut().map(|shared| shared.remove(&gate));
+        }
     }
 
     /// The gate that drives `net`, which must be neither a constant nor an input.

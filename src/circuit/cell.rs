@@ -36,6 +36,9 @@ pub(crate) enum Cell {
     Aoi22,
 }
 
+/// The truth tables of four free variables.
+pub(crate) const VARIABLES: [u16; 4] = [0xAAAA, 0xCCCC, 0xF0F0, 0xFF00];
+
 /// A bit, or a word of independent bits.
 pub(crate) trait Bits:
     Copy + BitAnd<Output = Self> + BitOr<Output = Self> + BitXor<Output = Self> + Not<Output = Self>

@@ -5,6 +5,7 @@ mod bit_sliced;
 mod builder;
 mod cell;
 mod cost;
+mod cut;
 mod draft;
 mod heap;
 mod logic;
@@ -12,13 +13,19 @@ mod netlist;
 mod program;
 #[cfg(test)]
 mod simulate;
+mod tidy;
 mod toggles;
+mod uses;
 
 pub(crate) use bit_sliced::{netlist_products, netlist_sums};
 pub(crate) use builder::Builder;
-pub(crate) use cell::Cell;
+pub(crate) use cell::{Cell, VARIABLES};
+pub(crate) use cut::Cuts;
 pub(crate) use draft::{Draft, Flaw};
 pub(crate) use heap::Heap;
-pub(crate) use netlist::{Circuit, Gate, Net, bit_of, resized};
+pub(crate) use netlist::{Circuit, Clocking, Gate, Net, bit_of, resized};
 pub(crate) use program::Program;
-pub(crate) use toggles::Delay;
+#[cfg(test)]
+pub(crate) use simulate::tangle;
+pub(crate) use toggles::{Delay, sliced};
+pub(crate) use uses::{Driver, Uses};

@@ -11,7 +11,7 @@ pub(crate) struct Net(u32);
 impl Net {
     pub(crate) const ZERO: Self = Self(0);
     pub(crate) const ONE: Self = Self(1);
-    pub(super) const FIRST_INPUT: usize = 2;
+    pub(crate) const FIRST_INPUT: usize = 2;
 
     pub(crate) fn constant(value: bool) -> Self {
         Self(value.into())
@@ -21,7 +21,7 @@ impl Net {
         self <= Self::ONE
     }
 
-    pub(super) fn at(index: usize) -> Self {
+    pub(crate) fn at(index: usize) -> Self {
         Self(index as u32)
     }
 
@@ -69,6 +69,17 @@ pub(crate) struct Circuit {
     pub(super) outputs: Vec<Net>,
 }
 
+/// What a design with flip-flops has, besides the circuit that its cycles unroll to.
+#[derive(Clone, Debug, PartialEq, Eq, Hash)]
+#[cfg_attr(not(test), allow(dead_code, reason = "no design has flip-flops yet"))]
+pub(crate) struct Clocking {
+    pub(crate) flip_flops: u32,
+    /// From one product to the next, and so 1 in a pipeline.
+    pub(crate) cycles: u32,
+    /// The gates of one cycle, from the ports and flip-flops to the flip-flops and the product.
+    pub(crate) logic: Circuit,
+}
+
 impl Circuit {
     pub(crate) fn format(&self) -> Format {
         self.format
@@ -97,7 +108,7 @@ impl Circuit {
         self.first_gate() + self.gates.len()
     }
 
-    pub(super) fn first_gate(&self) -> usize {
+    pub(crate) fn first_gate(&self) -> usize {
         Net::FIRST_INPUT + self.format.product_bits() as usize
     }
 
@@ -124,7 +135,7 @@ impl Circuit {
     }
 
     /// For each net, the gate pins and output bits that it drives.
-    pub(super) fn fan_outs(&self) -> Vec<u32> {
+    pub(crate) fn fan_outs(&self) -> Vec<u32> {
         let mut fan_outs = vec![0; self.net_count()];
         let loads = self.gates.iter().flat_map(Gate::inputs).chain(&self.outputs);
         loads.for_each(|net| fan_outs[net.index()] += 1);
@@ -146,7 +157,7 @@ impl Circuit {
         self.pruned()
     }
 
-    fn rename(&mut self, renamed: &[Net]) {
+    pub(super) fn rename(&mut self, renamed: &[Net]) {
         let pins = self.gates.iter_mut().flat_map(|gate| &mut gate.pins);
         pins.chain(&mut self.outputs).for_each(|net| *net = renamed[net.index()]);
     }

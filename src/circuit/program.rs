@@ -5,6 +5,7 @@
 
 use std::collections::HashMap;
 
+use super::cut::{Cut, Cuts};
 use super::{Cell, Circuit, Net};
 use crate::fixed::Format;
 
@@ -101,22 +102,20 @@ impl Circuit {
 
     /// For each net that is the sum or carry of a full adder, however drawn, that adder.
     fn full_adders(&self) -> HashMap<Net, NetStep> {
-        const SUM: u8 = 0x96;
-        const CARRY: u8 = 0xE8;
-        let cuts = self.cuts();
+        let cuts = Cuts::new(self, 3);
         let with_table = |table| {
-            let of_net = |(net, _): (Net, _)| cuts[net.index()].iter().map(move |cut| (net, cut));
+            let of_net = |(net, _): (Net, _)| cuts.of(net).iter().map(move |cut| (net, cut));
             let matching = self.gates().flat_map(of_net).filter(move |(_, cut)| cut.table == table);
-            matching.map(|(net, cut)| (cut.leaves, net))
+            matching.map(|(net, cut)| ([2, 1, 0].map(|leaf| cut.leaves[leaf]), net))
         };
-        let sums: HashMap<_, _> = with_table(SUM).collect();
+        let sums: HashMap<_, _> = with_table(Cut::SUM).collect();
         let term = |net: &Net| {
             let gate = self.gates[net.index().checked_sub(self.first_gate())?];
 
             (gate.cell == Cell::And).then_some((gate.pins[0], gate.pins[1]))
         };
         let mut adders = HashMap::new();
-        for (mut leaves, carry) in with_table(CARRY) {
+        for (mut leaves, carry) in with_table(Cut::CARRY) {
             let Some(&sum) = sums.get(&leaves) else { continue };
             if adders.contains_key(&sum) || adders.contains_key(&carry) {
                 continue;
@@ -133,75 +132,6 @@ impl Circuit {
         }
         adders
     }
-
-    /// For each net, some sets of up to three earlier nets that determine it.
-    fn cuts(&self) -> Vec<Vec<Cut>> {
-        const MOST_PER_NET: usize = 8;
-        let mut cuts: Vec<_> = (0..self.first_gate()).map(|i| vec![Cut::of(Net::at(i))]).collect();
-        for (net, gate) in self.gates() {
-            // Each choice of a cut for every pin so far, with all their leaves.
-            let mut choices = vec![([Net::ZERO; 3], [Cut::of(Net::ZERO); 4])];
-            for (pin, input) in gate.inputs().iter().enumerate() {
-                let extensions = |(leaves, chosen): ([Net; 3], [Cut; 4])| {
-                    cuts[input.index()].iter().filter_map(move |&cut| {
-                        let mut chosen = chosen;
-                        chosen[pin] = cut;
-                        Some((joined(leaves, cut.leaves)?, chosen))
-                    })
-                };
-                choices = choices.into_iter().flat_map(extensions).collect();
-            }
-            let mut own = vec![Cut::of(net)];
-            for (leaves, chosen) in choices {
-                if own.len() < MOST_PER_NET && own.iter().all(|cut| cut.leaves != leaves) {
-                    let table = gate.cell.apply(chosen.map(|cut| cut.table_over(leaves)));
-                    own.push(Cut { leaves, table });
-                }
-            }
-            cuts.push(own);
-        }
-        cuts
-    }
-}
-
-/// A net as a function of up to three others.
-#[derive(Clone, Copy)]
-struct Cut {
-    /// In rising order, and so padded in front with [`Net::ZERO`].
-    leaves: [Net; 3],
-    table: u8,
-}
-
-/// The truth table of each leaf of a cut.
-const LEAF_TABLES: [u8; 3] = [0xAA, 0xCC, 0xF0];
-
-impl Cut {
-    fn of(net: Net) -> Self {
-        let table = if net == Net::ZERO { 0 } else { LEAF_TABLES[2] };
-        Self { leaves: [Net::ZERO, Net::ZERO, net], table }
-    }
-
-    /// The truth table over `leaves`, which include this cut's own.
-    fn table_over(self, leaves: [Net; 3]) -> u8 {
-        let variables = self.leaves.map(|own| {
-            leaves.iter().position(|&leaf| leaf == own).map_or(0, |place| LEAF_TABLES[place])
-        });
-        (0..8).fold(0, |table, row| {
-            let own_row = variables.iter().rfold(0, |sum, variable| sum << 1 | variable >> row & 1);
-            table | (self.table >> own_row & 1) << row
-        })
-    }
-}
-
-/// The leaves of both cuts, if there are at most three.
-fn joined(mut leaves: [Net; 3], others: [Net; 3]) -> Option<[Net; 3]> {
-    for other in others {
-        if other != Net::ZERO && !leaves.contains(&other) {
-            *leaves.iter_mut().find(|leaf| **leaf == Net::ZERO)? = other;
-        }
-    }
-    leaves.sort_unstable();
-    Some(leaves)
 }
 
 #[cfg(test)]

@@ -1,6 +1,8 @@
 //! Plain simulation, which tests hold the fast kernels to: a word is one net for 64 operand pairs.
 
-use super::{Circuit, Net};
+use super::{Builder, Cell, Circuit, Net};
+use crate::fixed::Format;
+use crate::random::Random;
 
 const PAIRS_PER_WORD: usize = 64;
 
@@ -34,4 +36,18 @@ impl Circuit {
         }
         products
     }
+}
+
+/// Cells and full adders wired at random, with `outputs` of their nets as the product.
+pub(crate) fn tangle(format: Format, outputs: usize, random: &mut Random) -> Circuit {
+    Builder::literal(format).build(|gates, a, b| {
+        let mut nets = [a, b].concat();
+        for cell in Cell::ALL.repeat(8) {
+            let pins = [(); 4].map(|()| nets[random.below(nets.len() as u64) as usize]);
+            let gate = gates.gate(cell, &pins[..cell.arity()]);
+            let (sum, carry) = gates.full_adder(gate, pins[3], pins[2]);
+            nets.extend([gate, sum, carry]);
+        }
+        nets.split_off(nets.len() - outputs)
+    })
 }

@@ -101,7 +101,7 @@ fn replace<S: Simd>(net: &mut u64x8<S>, value: u64x8<S>) -> u64 {
 
 /// Vector `i` holds bit `i` of every word: each lane's 64x64 bits are transposed.
 #[inline(always)]
-fn sliced<S: Simd>(simd: S, words: &[u64; STRETCHES]) -> [u64x8<S>; 64] {
+pub(crate) fn sliced<S: Simd>(simd: S, words: &[u64; STRETCHES]) -> [u64x8<S>; 64] {
     let mut rows = [u64x8::splat(simd, 0); 64];
     for (row, words) in rows.iter_mut().zip(words.chunks_exact(8)) {
         *row = u64x8::from_slice(simd, words);

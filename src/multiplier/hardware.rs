@@ -1,13 +1,19 @@
 //! What a multiplier is made of, for cost and export.
 
 use super::Stream;
-use crate::circuit::Circuit;
+use crate::circuit::{Circuit, Clocking};
 use crate::record::Metrics;
 
 /// The structure of a multiplier. Streams hold native operands.
 pub(crate) trait Hardware: Send + Sync {
     /// The gates, wired for `stream` if the design adapts to its operands.
     fn circuit(&self, stream: Option<&Stream>) -> Option<Circuit>;
+
+    /// The flip-flops and cycles of a clocked design, whose circuit is its cycles unrolled.
+    #[allow(dead_code, reason = "no command prices in cells yet")]
+    fn clocking(&self) -> Option<Clocking> {
+        None
+    }
 
     /// The measures of cost that the design's own paper uses.
     fn own_figures(&self, _stream: &Stream) -> Metrics {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::behaviour::SumCorrection;
 use super::{Behaviour, Hardware, Stream};
-use crate::circuit::Circuit;
+use crate::circuit::{Circuit, Clocking};
 use crate::fixed::Format;
 use crate::record::Metrics;
 
@@ -28,6 +28,10 @@ impl Behaviour for Swapped<dyn Behaviour> {
 impl Hardware for Swapped<dyn Hardware> {
     fn circuit(&self, stream: Option<&Stream>) -> Option<Circuit> {
         self.0.circuit(stream.map(swapped).as_ref()).map(Circuit::swapped)
+    }
+
+    fn clocking(&self) -> Option<Clocking> {
+        self.0.clocking()
     }
 
     fn own_figures(&self, stream: &Stream) -> Metrics {

@@ -1,0 +1,162 @@
+//! Counts glitches: each cell has its own delay, and swallows pulses that are shorter.
+//!
+//! Time goes in short ticks, and a net's waveform is a vector for each tick in which it may
+//! change, with a bit for each of 512 clock cycles.
+
+use fearless_simd::prelude::*;
+use fearless_simd::u64x8;
+
+use super::library::Library;
+use super::netlist::Netlist;
+
+/// The ticks in the delay of an inverter that drives four others.
+const TICKS_PER_STAGE: f64 = 4.0;
+
+/// Ticks grow if the longest path would take more than this many.
+const MOST_TICKS: f64 = 2048.0;
+
+pub(super) struct Timing<'a> {
+    netlist: &'a Netlist<'a>,
+    /// For each net, the delay of its driver in ticks.
+    delays: Vec<usize>,
+    /// For each net, the last net whose gate reads it.
+    last_readers: Vec<usize>,
+}
+
+/// The first value holds up to tick `start`, and the last for ever after.
+struct Waveform<S: Simd> {
+    start: usize,
+    values: Vec<u64x8<S>>,
+}
+
+impl<'a> Timing<'a> {
+    pub(super) fn new(netlist: &'a Netlist<'a>) -> Self {
+        let inverter = &netlist.library.cells[Library::INVERTER];
+        let stage_ns = inverter.delay_ns.at(4.0 * inverter.pins[0].load_pf);
+        let delays = netlist.delays_ns();
+        let tick_ns =
+            (stage_ns / TICKS_PER_STAGE).max(netlist.longest_path(delays.clone()) / MOST_TICKS);
+        let mut last_readers = vec![0; delays.len()];
+        for (net, (gate, _)) in (netlist.first_gate..).zip(&netlist.gates) {
+            gate.pins.iter().for_each(|pin| last_readers[pin.index()] = net);
+        }
+        let delays = delays.iter().map(|delay| (delay / tick_ns).round() as usize).collect();
+        Self { netlist, delays, last_readers }
+    }
+
+    #[cfg(test)]
+    pub(super) fn delays(&self) -> &[usize] {
+        &self.delays
+    }
+
+    /// Adds each net's changes beyond those of its settled value, when the clock takes each of the
+    /// `sources` from its first value to its second.
+    #[inline(always)]
+    pub(super) fn count_glitches<S: Simd>(
+        &self,
+        simd: S,
+        sources: &[[u64x8<S>; 2]],
+        glitches: &mut [u64],
+    ) {
+        let mut nets = Vec::with_capacity(glitches.len());
+        for (values, &start) in sources.iter().zip(&self.delays) {
+            nets.push(Waveform::trimmed(start, values.to_vec()));
+        }
+        let mut unsteady = Vec::new();
+        for (net, (gate, _)) in (self.netlist.first_gate..).zip(&self.netlist.gates) {
+            let pins = gate.pins.map(|pin| &nets[pin.index()]);
+            let moving = pins.iter().filter(|pin| pin.values.len() > 1);
+            let first = moving.clone().map(|pin| pin.start).min().unwrap_or(0);
+            let end = moving.map(|pin| pin.start + pin.values.len()).max().unwrap_or(1);
+            let (cell, [a, b, c, d]) = (self.netlist.driver(net), pins);
+            let mut values = Vec::with_capacity(end - first);
+            for tick in first..end {
+                let pins = [a.at(tick), b.at(tick), c.at(tick), d.at(tick)];
+                values.push(output(simd, cell.table, cell.pins.len(), pins));
+            }
+            glitches[net] += swallow(simd, &mut values, self.delays[net], &mut unsteady);
+            nets.push(Waveform::trimmed(first + self.delays[net], values));
+            for pin in gate.pins.iter().filter(|pin| self.last_readers[pin.index()] == net) {
+                nets[pin.index()].values = Vec::new();
+            }
+        }
+    }
+}
+
+impl<S: Simd> Waveform<S> {
+    /// Without the ticks at either end in which nothing changes.
+    #[inline(always)]
+    fn trimmed(start: usize, mut values: Vec<u64x8<S>>) -> Self {
+        let differ = |pair: &[u64x8<S>]| pair[0].as_slice() != pair[1].as_slice();
+        values.truncate(values.windows(2).rposition(differ).map_or(1, |last| last + 2));
+        let quiet = values.windows(2).position(differ).unwrap_or(0);
+        values.drain(..quiet);
+        Self { start: start + quiet, values }
+    }
+
+    #[inline(always)]
+    fn at(&self, tick: usize) -> u64x8<S> {
+        self.values[tick.saturating_sub(self.start).min(self.values.len() - 1)]
+    }
+}
+
+/// Removes the pulses of fewer than `delay` ticks, and gives the glitches that are left.
+#[inline(always)]
+fn swallow<S: Simd>(
+    simd: S,
+    values: &mut [u64x8<S>],
+    delay: usize,
+    unsteady: &mut Vec<u64x8<S>>,
+) -> u64 {
+    // Marks, for each tick, the cycles whose value changes within `span` more ticks.
+    let zero = u64x8::splat(simd, 0);
+    unsteady.clear();
+    unsteady.resize(values.len(), zero);
+    for (unsteady, pair) in unsteady.iter_mut().zip(values.windows(2)).filter(|_| delay > 1) {
+        *unsteady = pair[0] ^ pair[1];
+    }
+    let mut span = 1;
+    while span + 1 < delay {
+        let step = span.min(delay - 1 - span);
+        for tick in step..unsteady.len() {
+            unsteady[tick - step] = unsteady[tick - step] | unsteady[tick];
+        }
+        span += step;
+    }
+
+    let (before, mut held, mut changes) = (values[0], values[0], zero);
+    for (value, &unsteady) in values.iter_mut().zip(unsteady.iter()) {
+        let changed = (*value ^ held) & !unsteady;
+        held ^= changed;
+        *value = held;
+        changes += changed.count_ones();
+    }
+    (changes - (before ^ held).count_ones()).reduce_sum()
+}
+
+/// The output of the gate with this truth table and so many `inputs`.
+#[inline(always)]
+pub(super) fn output<S: Simd>(
+    simd: S,
+    table: u16,
+    inputs: usize,
+    [a, b, c, d]: [u64x8<S>; 4],
+) -> u64x8<S> {
+    #[inline(always)]
+    fn pick<S: Simd>(select: u64x8<S>, if_clear: u64x8<S>, if_set: u64x8<S>) -> u64x8<S> {
+        if_clear ^ select & (if_clear ^ if_set)
+    }
+    macro_rules! of_two {
+        ($first_row:literal) => {{
+            let row = |row: u32| u64::from(table >> ($first_row + row) & 1).wrapping_neg();
+            let low = pick(a, u64x8::splat(simd, row(0)), u64x8::splat(simd, row(1)));
+            pick(b, low, pick(a, u64x8::splat(simd, row(2)), u64x8::splat(simd, row(3))))
+        }};
+    }
+    let of_two = of_two!(0);
+    if inputs <= 2 {
+        return of_two;
+    }
+    let of_three = pick(c, of_two, of_two!(4));
+    if inputs == 3 { of_three } else { pick(d, of_three, pick(c, of_two!(8), of_two!(12))) }
+}
