@@ -2,9 +2,6 @@
 
 use std::io::Read;
 
-use ndarray::{ArrayViewD, IxDyn};
-use ndarray_npy::{WritableElement, WriteNpyExt};
-
 use super::array::{Array, Element, Header, Kind, MOST_AXES};
 use crate::error::{Error, Result};
 
@@ -19,17 +16,44 @@ pub(crate) fn decode(mut file: &[u8]) -> Result<Array> {
     read_header(&mut file)?.read_values(file, isize::MAX as u64)
 }
 
+/// A type of value that can be written.
+pub(crate) trait Number: Copy {
+    /// NumPy's name for it.
+    const DESCRIPTOR: &str;
+
+    fn stored(self) -> impl IntoIterator<Item = u8>;
+}
+
+macro_rules! numbers {
+    ($($type:ty = $descriptor:literal),*) => {
+        $(impl Number for $type {
+            const DESCRIPTOR: &str = $descriptor;
+
+            fn stored(self) -> impl IntoIterator<Item = u8> {
+                self.to_le_bytes()
+            }
+        })*
+    };
+}
+
+numbers!(u8 = "|u1", i8 = "|i1", i32 = "<i4", i64 = "<i8", u64 = "<u8", f32 = "<f4", f64 = "<f8");
+
 /// The file for `values`, whose last index changes fastest.
-pub(crate) fn encode<T: WritableElement>(shape: &[usize], values: &[T]) -> Vec<u8> {
-    let array = ArrayViewD::from_shape(IxDyn(shape), values).expect("the shape fits the values");
-    let mut file = Vec::new();
-    array.write_npy(&mut file).expect("writing to memory cannot fail");
+pub(crate) fn encode<T: Number>(shape: &[usize], values: &[T]) -> Vec<u8> {
+    let extents = shape.iter().map(usize::to_string).collect::<Vec<_>>().join(", ");
+    let (descriptor, comma) = (T::DESCRIPTOR, if shape.len() == 1 { "," } else { "" });
+    let header =
+        format!("{{'descr': '{descriptor}', 'fortran_order': False, 'shape': ({extents}{comma})}}");
+    // Spaces and a newline make the values start at a multiple of 64 bytes.
+    let start = MAGIC.len() + 4;
+    let length = (start + header.len() + 1).next_multiple_of(64) - start;
+    let header = format!("{header:0$}\n", length - 1);
+    let mut file = [MAGIC, &[1, 0], &(length as u16).to_le_bytes(), header.as_bytes()].concat();
+    file.extend(values.iter().flat_map(|value| value.stored()));
     file
 }
 
 /// Reads up to the first value.
-///
-/// `ndarray-npy` wants the element type beforehand and reads whole arrays, so it cannot do this.
 pub(crate) fn read_header(reader: &mut impl Read) -> Result<Header> {
     let mut read = |count: usize| {
         let mut bytes = vec![0; count];
@@ -116,7 +140,18 @@ mod tests {
     }
 
     #[test]
-    fn what_another_writer_stores_is_read_back() {
+    fn a_written_header_is_a_python_literal_padded_to_64_bytes() {
+        for (shape, tuple) in [(&[2][..], "(2,)"), (&[1, 2], "(1, 2)")] {
+            let header = format!("{{'descr': '<i4', 'fortran_order': False, 'shape': {tuple}}}");
+            let header = format!("{header:117}\n");
+            let values = [1, 0, 0, 0, 254, 255, 255, 255];
+            let expected = [MAGIC, &[1, 0, 118, 0], header.as_bytes(), &values].concat();
+            assert_eq!(encode(shape, &[1, -2]), expected);
+        }
+    }
+
+    #[test]
+    fn what_is_written_is_read_back() {
         assert_eq!(integers(encode(&[2], &[-128i8, 127])), [-128, 127]);
         assert_eq!(integers(encode(&[2], &[i32::MIN, 7])), [i32::MIN.into(), 7]);
         assert_eq!(integers(encode(&[], &[u64::MAX])), [u64::MAX.into()]);

@@ -2,7 +2,7 @@
 
 use fearless_simd::Simd;
 
-use super::word::{Block, Block32, Block64};
+use super::word::{Block, Block32, Block64, Lane};
 use super::{Level, Word, dispatch};
 use crate::fixed::{Format, low_mask};
 
@@ -60,55 +60,108 @@ pub(crate) fn closed_form_sums<F: StagedForm, const SIGNED: bool>(
     rows: &[&[Tap]],
     sums: &mut [i128],
 ) {
-    sums.fill(0);
     if format.bits.max(format.bits_b) <= 16 {
-        dispatch!(level, simd => add_sums::<_, Block32<_>, F, SIGNED>(simd, form, data, rows, sums));
+        let kernel: Kernel<i32> =
+            &|step| dispatch!(level, simd => step.run::<_, Block32<_>, F, SIGNED>(simd, form));
+        drive(level, kernel, SIGNED, data, rows, sums);
     } else {
-        dispatch!(level, simd => add_sums::<_, Block64<_>, F, SIGNED>(simd, form, data, rows, sums));
+        let kernel: Kernel<i64> =
+            &|step| dispatch!(level, simd => step.run::<_, Block64<_>, F, SIGNED>(simd, form));
+        drive(level, kernel, SIGNED, data, rows, sums);
     }
 }
 
-#[inline(always)]
-fn add_sums<S: Simd, B: Block<S>, F: StagedForm, const SIGNED: bool>(
-    simd: S,
-    form: &F,
+/// All that is compiled again for each form, lane and instruction set. Keep it small.
+type Kernel<'a, L> = &'a dyn Fn(Step<L>);
+
+/// Work on planes of lanes, which are padded to whole blocks.
+enum Step<'a, L> {
+    Prepare {
+        operands: &'a [L],
+        prepared: &'a mut [L],
+    },
+    /// The wrapped sum and the sum of upper halves together give the true sum.
+    Add {
+        /// The operands, what was prepared of them, and the signs of an unsigned form's products:
+        /// with a positive coefficient, then with a negative one.
+        planes: [&'a [L]; 3],
+        taps: &'a [Tap],
+        outputs: usize,
+        wrapped: &'a mut [L],
+        upper: &'a mut [L],
+    },
+}
+
+fn drive<L: Lane>(
+    level: Level,
+    kernel: Kernel<L>,
+    signed: bool,
     data: &[i64],
     rows: &[&[Tap]],
     sums: &mut [i128],
 ) {
-    // The data's planes, padded so that the last block may read past the end.
-    let length = data.len().next_multiple_of(B::LANES) + B::LANES;
-    let mut planes = vec![B::Lane::default(); if SIGNED { 2 } else { 4 } * length];
-    let (operands, rest) = planes.split_at_mut(length);
-    let (prepared, signs) = rest.split_at_mut(length);
-    for (operand, &value) in operands.iter_mut().zip(data) {
-        *operand = B::lane(if SIGNED { value } else { value.abs() });
-    }
-    for (operands, prepared) in operands.chunks(B::LANES).zip(prepared.chunks_mut(B::LANES)) {
-        form.prepare(B::load(simd, operands)).store(prepared);
-    }
-    // The products' signs with a positive coefficient, then with a negative one.
-    for (signs, coefficient_sign) in signs.chunks_mut(length).zip([0, -1]) {
-        for (sign, &value) in signs.iter_mut().zip(data) {
-            *sign = B::lane(value.sign() ^ coefficient_sign);
-        }
-    }
+    // The last block may read past the end of the data.
+    let length = data.len().next_multiple_of(MOST_LANES) + MOST_LANES;
     let outputs = sums.len() / rows.len();
-    for (row, taps) in rows.iter().enumerate() {
-        for taps in taps.chunks(TAPS_PER_PASS) {
-            let sums = &mut sums[row * outputs..][..outputs];
-            add_pass::<S, B, F, SIGNED>(simd, form, [operands, prepared, signs], taps, sums);
+    let padded = outputs.next_multiple_of(MOST_LANES);
+    let mut lanes = vec![L::default(); if signed { 2 } else { 4 } * length + 2 * padded];
+    let (operands, rest) = lanes.split_at_mut(length);
+    let (prepared, rest) = rest.split_at_mut(length);
+    let (halves, signs) = rest.split_at_mut(2 * padded);
+    let (wrapped, upper) = halves.split_at_mut(padded);
+    dispatch!(level, _simd => {
+        for (operand, &value) in operands.iter_mut().zip(data) {
+            *operand = L::low_bits(if signed { value } else { value.abs() });
+        }
+        for (signs, coefficient_sign) in signs.chunks_mut(length).zip([0, -1]) {
+            for (sign, &value) in signs.iter_mut().zip(data) {
+                *sign = L::low_bits(value.sign() ^ coefficient_sign);
+            }
+        }
+        kernel(Step::Prepare { operands, prepared });
+        sums.fill(0);
+        for (row, taps) in rows.iter().enumerate() {
+            for taps in taps.chunks(TAPS_PER_PASS) {
+                let planes = [&*operands, prepared, signs];
+                kernel(Step::Add { planes, taps, outputs, wrapped, upper });
+                let sums = &mut sums[row * outputs..][..outputs];
+                for ((sum, &wrapped), &upper) in sums.iter_mut().zip(&*wrapped).zip(&*upper) {
+                    *sum += L::joined(wrapped, upper);
+                }
+            }
+        }
+    });
+}
+
+impl<L: Lane> Step<'_, L> {
+    #[inline(always)]
+    fn run<S: Simd, B: Block<S, Lane = L>, F: StagedForm, const SIGNED: bool>(
+        self,
+        simd: S,
+        form: &F,
+    ) {
+        match self {
+            Self::Prepare { operands, prepared } => {
+                for at in 0..operands.len() / B::LANES {
+                    let at = at * B::LANES;
+                    form.prepare(B::load(simd, &operands[at..])).store(&mut prepared[at..]);
+                }
+            }
+            Self::Add { planes, taps, outputs, wrapped, upper } => {
+                add::<S, B, F, SIGNED>(simd, form, planes, taps, outputs, [wrapped, upper]);
+            }
         }
     }
 }
 
 #[inline(always)]
-fn add_pass<S: Simd, B: Block<S>, F: StagedForm, const SIGNED: bool>(
+fn add<S: Simd, B: Block<S>, F: StagedForm, const SIGNED: bool>(
     simd: S,
     form: &F,
     [operands, prepared, signs]: [&[B::Lane]; 3],
     taps: &[Tap],
-    sums: &mut [i128],
+    outputs: usize,
+    [all_wrapped, all_upper]: [&mut [B::Lane]; 2],
 ) {
     let mut bound = Vec::with_capacity(taps.len());
     for &Tap { offset, coefficient } in taps {
@@ -118,9 +171,7 @@ fn add_pass<S: Simd, B: Block<S>, F: StagedForm, const SIGNED: bool>(
 
     let half = B::BITS / 2;
     let zero = B::load(simd, operands).constant(0);
-    let mut lanes = [[B::Lane::default(); MOST_LANES]; 2];
-    for (block, sums) in sums.chunks_mut(B::LANES).enumerate() {
-        // The wrapped sum and the sum of upper halves together give the true sum.
+    for block in 0..outputs.div_ceil(B::LANES) {
         let (mut wrapped, mut upper) = (zero, zero);
         for (times, offset, sign_plane) in &bound {
             let at = block * B::LANES + offset;
@@ -134,14 +185,7 @@ fn add_pass<S: Simd, B: Block<S>, F: StagedForm, const SIGNED: bool>(
                 upper = upper + ((term >> half) & low_mask(half) ^ sign);
             }
         }
-        upper.store(&mut lanes[0]);
-        (wrapped - (upper << half)).store(&mut lanes[1]);
-        for ((sum, &upper), &lower) in sums.iter_mut().zip(&lanes[0]).zip(&lanes[1]) {
-            let (upper, lower): (i64, i64) = (upper.into(), lower.into());
-            *sum += match B::BITS {
-                32 => i128::from((upper << half) + lower),
-                _ => (i128::from(upper) << half) + i128::from(lower),
-            };
-        }
+        wrapped.store(&mut all_wrapped[block * B::LANES..]);
+        upper.store(&mut all_upper[block * B::LANES..]);
     }
 }

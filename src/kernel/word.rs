@@ -41,7 +41,19 @@ pub(crate) trait Word:
     /// The value of the leading one of an operand's magnitude, or 0 for 0.
     fn leading_one(self) -> Self;
 
+    /// The place of the leading one of an operand's magnitude, which must not be 0.
+    fn exponent(self) -> Self;
+
+    /// A number that is not negative times `2^by`, cut to an integer.
+    fn scaled(self, by: Self) -> Self;
+
     fn ones(self) -> Self;
+
+    /// `if_set` where the word is all ones, and `if_clear` where it is zero.
+    #[inline(always)]
+    fn choose(self, if_set: Self, if_clear: Self) -> Self {
+        self & if_set | !self & if_clear
+    }
 
     /// All ones where the word is negative, else zero.
     #[inline(always)]
@@ -89,6 +101,17 @@ macro_rules! scalar_word {
             }
 
             #[inline(always)]
+            fn exponent(self) -> Self {
+                self.constant(($unwrap(self) as u64).ilog2().into())
+            }
+
+            #[inline(always)]
+            fn scaled(self, by: Self) -> Self {
+                let by = $unwrap(by);
+                if by < 0 { self >> -by as u32 } else { self << by as u32 }
+            }
+
+            #[inline(always)]
             fn ones(self) -> Self {
                 self.constant($unwrap(self).count_ones().into())
             }
@@ -111,9 +134,14 @@ impl Wide {
     fn zip(self, other: Self, operation: impl Fn(i128, i128) -> i128) -> Self {
         Self(operation(self.0, other.0))
     }
+
+    #[inline(always)]
+    fn map(self, operation: impl Fn(i128) -> i128) -> Self {
+        Self(operation(self.0))
+    }
 }
 
-/// Implements the operators for a word whose `zip` combines it with another, part by part.
+/// Implements the operators for a word whose `zip` and `map` work on it part by part.
 macro_rules! operators {
     ([$($generics:tt)*] $word:ty) => {
         operators!(@binary [$($generics)*] $word, Add add);
@@ -155,7 +183,7 @@ macro_rules! operators {
             type Output = Self;
             #[inline(always)]
             fn $method(self, bits: u32) -> Self {
-                self.zip(self, #[inline(always)] |x, _| x.$method(bits))
+                self.map(#[inline(always)] move |x| x.$method(bits))
             }
         }
     };
@@ -163,26 +191,41 @@ macro_rules! operators {
 
 operators!([] Wide);
 
+/// One lane of a [`Block`].
+pub(super) trait Lane: Copy + Default {
+    fn low_bits(value: i64) -> Self;
+
+    /// A sum, from its low bits and from the sum of its terms' upper halves.
+    fn joined(wrapped: Self, upper: Self) -> i128;
+}
+
 /// A [`Word`] of several vectors, so that the coefficient's share of the work is spread thin.
 pub(super) trait Block<S: Simd>: Word {
-    type Lane: Copy + Default + Into<i64>;
+    type Lane: Lane;
     const LANES: usize;
 
-    /// The low bits of `value`.
-    fn lane(value: i64) -> Self::Lane;
     fn load(simd: S, lanes: &[Self::Lane]) -> Self;
     fn store(self, lanes: &mut [Self::Lane]);
 }
 
 macro_rules! block {
-    ($block:ident, [$($index:literal),*], $lane:ident, $vector:ident, $floats:ident, $float:ident) => {
+    ($block:ident, [$($index:literal),*], $lane:ident, $double:ident, $vector:ident, $floats:ident, $float:ident) => {
         #[derive(Clone, Copy)]
         pub(super) struct $block<S: Simd>([S::$vector; [$($index),*].len()]);
 
         impl<S: Simd> $block<S> {
+            /// `vectorize` makes each operation a small function, which the compiler simplifies
+            /// once and then inlines. Expanding it raw into every formula takes minutes.
             #[inline(always)]
             fn zip(self, other: Self, operation: impl Fn(S::$vector, S::$vector) -> S::$vector) -> Self {
-                Self([$(operation(self.0[$index], other.0[$index])),*])
+                let simd = self.0[0].token();
+                simd.vectorize(#[inline(always)] move || Self([$(operation(self.0[$index], other.0[$index])),*]))
+            }
+
+            #[inline(always)]
+            fn map(self, operation: impl Fn(S::$vector) -> S::$vector) -> Self {
+                let simd = self.0[0].token();
+                simd.vectorize(#[inline(always)] move || Self([$(operation(self.0[$index])),*]))
             }
         }
 
@@ -193,32 +236,57 @@ macro_rules! block {
 
             #[inline(always)]
             fn constant(self, value: i64) -> Self {
-                Self([S::$vector::splat(self.0[0].token(), value as $lane); _])
+                self.map(#[inline(always)] move |x| S::$vector::splat(x.token(), value as $lane))
             }
 
             #[inline(always)]
             fn larger(self, other: Self) -> Self {
-                Self([$(self.0[$index].max(other.0[$index])),*])
+                self.zip(other, #[inline(always)] |x, y| x.max(y))
             }
 
             #[inline(always)]
             fn equals(self, value: i64) -> Self {
-                Self([$(self.0[$index].simd_eq(value as $lane).to_vector()),*])
+                self.map(#[inline(always)] move |x| x.simd_eq(value as $lane).to_vector())
             }
 
             /// An operand is exact as a float, whose exponent alone is then its leading one.
             #[inline(always)]
             fn leading_one(self) -> Self {
                 let exponent = $float::INFINITY.to_bits() as $lane;
-                Self([$({
-                    let bits: S::$vector = self.0[$index].to_float::<S::$floats>().bitcast();
+                self.map(#[inline(always)] move |x| {
+                    let bits: S::$vector = x.to_float::<S::$floats>().bitcast();
                     (bits & exponent).bitcast::<S::$floats>().to_int()
-                }),*])
+                })
+            }
+
+            #[inline(always)]
+            fn exponent(self) -> Self {
+                let floats = self.map(#[inline(always)] |x| x.to_float::<S::$floats>().bitcast());
+                (floats >> ($float::MANTISSA_DIGITS - 1)) - i64::from($float::MAX_EXP - 1)
+            }
+
+            #[inline(always)]
+            fn scaled(self, by: Self) -> Self {
+                let up = by.larger(self.constant(0));
+                self.zip(up, #[inline(always)] |x, by| x << by).zip(up - by, #[inline(always)] |x, by| x >> by)
             }
 
             #[inline(always)]
             fn ones(self) -> Self {
-                Self([$(self.0[$index].count_ones()),*])
+                self.map(#[inline(always)] |x| x.count_ones())
+            }
+        }
+
+        impl Lane for $lane {
+            #[inline(always)]
+            fn low_bits(value: i64) -> Self {
+                value as Self
+            }
+
+            #[inline(always)]
+            fn joined(wrapped: Self, upper: Self) -> i128 {
+                let lower = wrapped.wrapping_sub(upper << (Self::BITS / 2));
+                i128::from(($double::from(upper) << (Self::BITS / 2)) + $double::from(lower))
             }
         }
 
@@ -227,25 +295,23 @@ macro_rules! block {
             const LANES: usize = [$($index),*].len() * S::$vector::LEN;
 
             #[inline(always)]
-            fn lane(value: i64) -> $lane {
-                value as $lane
-            }
-
-            #[inline(always)]
             fn load(simd: S, lanes: &[$lane]) -> Self {
-                let (lanes, step) = (&lanes[..Self::LANES], S::$vector::LEN);
-                Self([$(S::$vector::from_slice(simd, &lanes[$index * step..][..step])),*])
+                simd.vectorize(#[inline(always)] move || {
+                    let (lanes, step) = (&lanes[..Self::LANES], S::$vector::LEN);
+                    Self([$(S::$vector::from_slice(simd, &lanes[$index * step..][..step])),*])
+                })
             }
 
             #[inline(always)]
             fn store(self, lanes: &mut [$lane]) {
-                for (vector, lanes) in self.0.iter().zip(lanes.chunks_exact_mut(S::$vector::LEN)) {
-                    vector.store_slice(lanes);
-                }
+                self.0[0].token().vectorize(#[inline(always)] move || {
+                    let (lanes, step) = (&mut lanes[..Self::LANES], S::$vector::LEN);
+                    $(self.0[$index].store_slice(&mut lanes[$index * step..][..step]);)*
+                })
             }
         }
     };
 }
 
-block!(Block32, [0, 1, 2, 3], i32, i32s, f32s, f32);
-block!(Block64, [0, 1], i64, i64s, f64s, f64);
+block!(Block32, [0, 1, 2, 3], i32, i64, i32s, f32s, f32);
+block!(Block64, [0, 1], i64, i128, i64s, f64s, f64);
