@@ -1,14 +1,19 @@
 //! `dspbench list`: families, workloads and datasets.
 
+use std::collections::BTreeSet;
+
 use indexmap::IndexMap;
 use serde_json::json;
 
 use super::console::{Console, OutputFormat, Status};
 use crate::error::{Error, Result};
-use crate::multiplier::{FAMILIES, Family, Keys};
+use crate::multiplier::{FAMILIES, Family, Keys, Kind};
 use crate::report::{Cell, Grid};
 use crate::select::Width;
 use crate::workload::Workload;
+
+/// The most columns that a line of text takes.
+const WIDTH: usize = 100;
 
 /// List the built-in multipliers, the workloads and the shipped data, or describe one family
 #[derive(clap::Args)]
@@ -24,10 +29,11 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
+    // Each as one table for programs, and as narrow ones for people.
     let mut lists = vec![
-        ("families", families(args.bits)),
-        ("workloads", workloads()),
-        ("datasets", datasets()),
+        ("families", families(args.bits), families_by_kind()),
+        ("workloads", workloads(), vec![workloads()]),
+        ("datasets", datasets(), datasets_by_workload()),
     ];
     if let Some(subject) = args.subject.map(|subject| subject.to_lowercase()).as_deref() {
         let is_wanted = |family: &&Family| subject == "all" || subject == family.name;
@@ -36,7 +42,7 @@ pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
             describe(&wanted, args.bits, console)?;
             return Ok(Status::Done);
         }
-        let Some(index) = lists.iter().position(|(name, _)| *name == subject) else {
+        let Some(index) = lists.iter().position(|list| list.0 == subject) else {
             let known = FAMILIES.iter().map(|family| family.name);
             return Err(Error::unknown("family", subject, known.chain(lists.iter().map(|x| x.0))));
         };
@@ -44,28 +50,58 @@ pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
     }
     match console.format {
         OutputFormat::Json => {
-            let lists = lists.iter().map(|(name, table)| (*name, table.objects()));
+            let lists = lists.iter().map(|(name, table, _)| (*name, table.objects()));
             console.print(&format!("{:#}\n", lists.collect::<serde_json::Value>()))?;
         }
         // One file of CSV holds one table.
         OutputFormat::Csv => console.table(&lists[0].1)?,
-        _ => lists.iter().try_for_each(|(_, table)| console.table(table))?,
+        _ => lists.iter().flat_map(|list| &list.2).try_for_each(|table| console.table(table))?,
     }
     Ok(Status::Done)
 }
 
+fn families_by_kind() -> Vec<Grid> {
+    let kinds: BTreeSet<Kind> = FAMILIES.iter().map(|family| family.kind).collect();
+    let table = |&kind: &Kind| {
+        let mut table = Grid::new(["family", "sign", "keys", "summary"]).titled(kind.title());
+        for family in FAMILIES.iter().filter(|family| family.kind == kind) {
+            let keys = Vec::from_iter(family.parameters.iter().map(|x| x.key)).join(", ");
+            table.push([family.name, sign(family), &keys, family.summary]);
+        }
+        if kinds.last() == Some(&kind) {
+            table.note("`dspbench list FAMILY` gives a family's source, widths and defaults.");
+        }
+        table
+    };
+    kinds.iter().map(table).collect()
+}
+
 fn families(bits: u32) -> Grid {
-    let mut table = Grid::new(["family", "sign", "bits", "defaults", "summary", "source"])
-        .titled(format!("Families, with their defaults at {bits} bits"));
+    let mut table =
+        Grid::new(["family", "sign", "bits", "defaults", "summary", "source", "kind", "bits_b"]);
     for family in FAMILIES {
         let design = family.design(bits, &Keys::new());
         let defaults = design.as_ref().map_or("n/a", |design| {
             design.name().split_once(':').map_or("", |(_, defaults)| defaults)
         });
-        let widths = family.widths.to_string();
-        table.push([family.name, sign(family), &widths, defaults, family.summary, family.source]);
+        let Family { name, summary, source, kind, widths, .. } = **family;
+        let (widths, widths_b) = (widths.to_string(), widths_b(family));
+        table.push([
+            name,
+            sign(family),
+            &widths,
+            defaults,
+            summary,
+            source,
+            kind.title(),
+            &widths_b,
+        ]);
     }
     table
+}
+
+fn widths_b(family: &Family) -> String {
+    family.widths_b.map_or("the same".into(), |widths| widths.to_string())
 }
 
 fn sign(family: &Family) -> &'static str {
@@ -85,17 +121,33 @@ fn workloads() -> Grid {
     table
 }
 
-fn datasets() -> Grid {
-    let mut table = Grid::new(["input", "workloads", "summary"]).titled("Shipped data");
+/// Each shipped input, the workloads that take it, and its summary.
+fn shipped() -> Vec<[String; 3]> {
     let shipped = |workload: Workload| workload.declaration().inputs.shipped;
     let all: IndexMap<_, _> =
         Workload::all().flat_map(shipped).map(|x| (x.name, x.description)).collect();
-    for (name, description) in all {
+    let row = |(name, summary): (&str, &str)| {
         let users =
             Workload::all().filter(|&workload| shipped(workload).iter().any(|x| x.name == name));
-        table.push([name, &Vec::from_iter(users.map(Workload::name)).join(", "), description]);
-    }
+        [name.into(), Vec::from_iter(users.map(Workload::name)).join(", "), summary.into()]
+    };
+    all.into_iter().map(row).collect()
+}
+
+fn datasets() -> Grid {
+    let mut table = Grid::new(["input", "workloads", "summary"]);
+    shipped().into_iter().for_each(|row| table.push(row));
     table
+}
+
+fn datasets_by_workload() -> Vec<Grid> {
+    let table = |rows: &[[String; 3]]| {
+        let title = format!("Shipped data for {}", rows[0][1]);
+        let mut table = Grid::new(["input", "summary"]).titled(title);
+        rows.iter().for_each(|[name, _, summary]| table.push([name.clone(), summary.clone()]));
+        table
+    };
+    shipped().chunk_by(|x, y| x[1] == y[1]).map(table).collect()
 }
 
 /// A family that cannot have `bits` bits is shown at its nearest width.
@@ -119,14 +171,18 @@ fn describe(families: &[&Family], bits: u32, console: &Console) -> Result<()> {
         let (sign, parameters) = (sign(family), parameters(family, bits)?);
         let (heading, table) = match console.format {
             OutputFormat::Markdown => (format!("## `{name}`"), parameters.markdown()),
-            _ => (name.to_string(), parameters.text()),
+            _ => (name.to_string(), fitted(&parameters)),
         };
-        let facts = format!("{summary}. Operands: {sign}, bits {widths}. Source: {source}.");
+        let widths_b = widths_b(family);
+        let facts = format!(
+            "{summary}. Operands: {sign}; bits {widths}; bits_b {widths_b}. Source: {source}."
+        );
         texts.extend([heading, facts, reading.to_string()].map(|text| wrapped(&text)));
         texts.extend(Some(table).filter(|_| !family.parameters.is_empty()));
         objects.push(json!({
             "family": name, "sign": sign, "bits": widths.to_string(), "summary": summary,
             "source": source, "reading": reading, "parameters": parameters.objects(),
+            "kind": family.kind.title(), "bits_b": widths_b,
         }));
     }
     match console.format {
@@ -136,8 +192,23 @@ fn describe(families: &[&Family], bits: u32, console: &Console) -> Result<()> {
     }
 }
 
+/// The table of keys as text; or a paragraph for each key, if the table is too wide.
+fn fitted(parameters: &Grid) -> String {
+    let table = parameters.text();
+    if table.lines().all(|line| line.chars().count() <= WIDTH) {
+        return table;
+    }
+    let paragraph = |row: &serde_json::Value| {
+        let [key, values, default, meaning] = ["key", "values", "default", "meaning"]
+            .map(|column| row[column].as_str().unwrap_or_default());
+        wrapped(&format!("{key}: {meaning}. Values: {values}. Default: {default}."))
+    };
+    let rows = parameters.objects();
+    let rows = rows.as_array().into_iter().flatten().map(paragraph);
+    table.lines().take(1).map(wrapped).chain(rows).collect()
+}
+
 fn wrapped(text: &str) -> String {
-    const WIDTH: usize = 100;
     let mut lines: Vec<String> = Vec::new();
     for word in text.split(' ') {
         match lines.last_mut().filter(|line| line.len() + word.len() < WIDTH) {

@@ -16,7 +16,7 @@ pub(super) struct Loaded {
 
 impl Loaded {
     pub(super) fn from_circuit(circuit: Circuit, notes: Vec<String>) -> Self {
-        Self { model: Arc::new(BitSliced(circuit.program())), circuit: Some(circuit), notes }
+        Self { model: Arc::new(BitSliced::new(&circuit)), circuit: Some(circuit), notes }
     }
 }
 

@@ -1,16 +1,14 @@
 //! A multiplier ready to run.
 
-use std::collections::BTreeMap;
 use std::fmt;
-use std::hash::Hash;
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+use std::sync::{Arc, OnceLock};
 
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
 use super::behaviour::Custom;
 use super::swap::Swapped;
-use super::{Behaviour, Hardware, Multiplier, Stream, families};
+use super::{Behaviour, Hardware, Multiplier, Stream};
 use crate::circuit::Circuit;
 use crate::error::{Error, Result};
 use crate::fixed::Format;
@@ -23,7 +21,7 @@ pub struct Design {
     name: String,
     /// Names the same design again whatever the default width.
     pub(crate) spec: String,
-    model: Arc<dyn Behaviour>,
+    behaviour: Arc<dyn Behaviour>,
     pub(crate) hardware: Option<Arc<dyn Hardware>>,
     /// What the user should know of how a file was read. Every record repeats it.
     pub(crate) notes: Vec<String>,
@@ -35,7 +33,7 @@ pub struct Design {
     pub(crate) source_hash: u64,
     fingerprint: Arc<OnceLock<u64>>,
     keeps_zero: Arc<OnceLock<bool>>,
-    gates_hash: Arc<OnceLock<u64>>,
+    pub(super) gates_hash: Arc<OnceLock<u64>>,
 }
 
 impl Design {
@@ -53,7 +51,7 @@ impl Design {
 
     /// The widths and signedness of the ports.
     pub fn format(&self) -> Format {
-        self.model.format()
+        self.behaviour.format()
     }
 
     /// One product. It is an error if an operand does not fit its port.
@@ -92,7 +90,7 @@ impl Design {
         Self {
             spec: name.clone(),
             name,
-            model,
+            behaviour: model,
             hardware: None,
             notes: Vec::new(),
             published: Metrics::default(),
@@ -102,31 +100,6 @@ impl Design {
             keeps_zero: Arc::default(),
             gates_hash: Arc::default(),
         }
-    }
-
-    /// The exact multiplier of any format, which is every workload's reference.
-    pub(crate) fn exact(format: Format) -> Self {
-        families::exact(format)
-    }
-
-    /// The fingerprint of any design of `format` whose products are exact.
-    pub(crate) fn exact_fingerprint(format: Format) -> String {
-        static KNOWN: Mutex<BTreeMap<Format, String>> = Mutex::new(BTreeMap::new());
-        let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
-        known.entry(format).or_insert_with(|| Self::exact(format).fingerprint()).clone()
-    }
-
-    pub(crate) fn is_exact(&self) -> bool {
-        self.fingerprint() == Self::exact_fingerprint(self.format())
-    }
-
-    /// Changes with its gates and with those of the exact multiplier that its ratios are to.
-    pub(crate) fn gates_hash(&self) -> u64 {
-        *self.gates_hash.get_or_init(|| {
-            let mut hasher = Xxh3::new();
-            [self.circuit(), Self::exact(self.format()).circuit()].hash(&mut hasher);
-            hasher.digest()
-        })
     }
 
     /// Changes whenever its products could, so that saved results can be told stale.
@@ -139,7 +112,7 @@ impl Design {
         Self {
             name: super::spec::with_key(&self.name, "swap", 1),
             spec: super::spec::with_key(&self.spec, "swap", 1),
-            model: Arc::new(Swapped(self.model)),
+            behaviour: Arc::new(Swapped(self.behaviour)),
             hardware: self.hardware.map(|hardware| Arc::new(Swapped(hardware)) as _),
             fingerprint: Arc::default(),
             gates_hash: Arc::default(),
@@ -154,7 +127,7 @@ impl Design {
 
     /// The products of pairs of native operands. The three slices have one length.
     pub(crate) fn products(&self, a: &[i64], b: &[i64], products: &mut [i128]) {
-        self.model.products(a, b, products);
+        self.behaviour.products(a, b, products);
     }
 
     /// The products of a stream of native operands.
@@ -179,7 +152,7 @@ impl Design {
         taps: &[Tap],
         sums: &mut [i128],
     ) {
-        self.model.weighted_sums(level, data, taps, sums);
+        self.behaviour.weighted_sums(level, data, taps, sums);
     }
 
     /// [`Self::weighted_sums`] for each of `rows` into its equal part of `sums`, which is not
@@ -191,7 +164,7 @@ impl Design {
         rows: &[&[Tap]],
         sums: &mut [i128],
     ) {
-        self.model.matrix_sums(level, data, rows, sums);
+        self.behaviour.matrix_sums(level, data, rows, sums);
     }
 
     /// As [`Self::weighted_sums`], but a design that corrects a whole FIR sum at once does so.
@@ -206,7 +179,7 @@ impl Design {
         taps: &[Tap],
         sums: &mut [i128],
     ) {
-        let Some(correction) = self.model.sum_correction(taps.len()) else {
+        let Some(correction) = self.behaviour.sum_correction(taps.len()) else {
             return self.weighted_sums_at(level, data, taps, sums);
         };
         correction.bare.weighted_sums(level, data, taps, sums);

@@ -1,20 +1,24 @@
 //! Multipliers: the trait, the built-in families and the specs that name them.
 
 mod behaviour;
+mod blueprint;
 mod design;
 mod families;
 mod family;
 mod hardware;
+mod parameter;
+mod reference;
 mod sliced;
 mod spec;
 mod stream;
 mod swap;
-mod unit;
 
 pub(crate) use behaviour::Behaviour;
 pub use design::Design;
+#[allow(unused_imports, reason = "for the choice of the exact rival")]
+pub(crate) use families::exact_circuits;
 pub(crate) use families::{BoothDigits, FAMILIES, exact_product, expected_loss};
-pub(crate) use family::Family;
+pub(crate) use family::{Family, Kind};
 pub(crate) use hardware::Hardware;
 pub(crate) use sliced::BitSliced;
 pub(crate) use spec::{Candidate, Keys, Spec, parse_flag, with_key};

@@ -28,6 +28,21 @@ fn a_family_shows_its_ranges_at_the_chosen_width() {
 }
 
 #[test]
+fn lists_fit_100_columns_and_group_every_family_by_kind() {
+    let sandbox = Sandbox::new();
+    let (overview, details) = (sandbox.stdout("list"), sandbox.stdout("list all"));
+    for line in overview.lines().chain(details.lines()) {
+        assert!(line.chars().count() <= 100, "{line}");
+    }
+    for family in json("list")["families"].as_array().unwrap() {
+        let [name, kind] = ["family", "kind"].map(|key| family[key].as_str().unwrap());
+        let group = overview.split("\n\n").find(|group| group.starts_with(&format!("{kind}\n")));
+        assert!(group.unwrap().contains(&format!("\n{name} ")), "{name}");
+    }
+    assert!(details.contains("sabetz, or 16 digits"), "{details}");
+}
+
+#[test]
 fn every_command_has_an_example_and_a_completion() {
     let sandbox = Sandbox::new();
     let (help, script) = (sandbox.stdout("--help"), sandbox.stdout("completions bash"));

@@ -18,9 +18,11 @@ pub(super) const ABM1: Family = Family {
     summary: "Radix-8 Booth with an approximate recoding adder",
     source: "Jiang et al., 2016",
     reading: "The paper builds 16 bits; at other widths we use n/4 approximate cells.",
+    kind: Kind::Booth,
     widths: Range::ANY_WIDTH,
+    widths_b: Some(Range::ANY_WIDTH_B),
     parameters: &[ADDER],
-    build: |arguments| unit(arguments, 0),
+    build: |arguments| blueprint(arguments, 0),
 };
 
 pub(super) const ABM2: Family = Family {
@@ -34,19 +36,22 @@ pub(super) const ABM2: Family = Family {
         Parameter {
             key: "t",
             meaning: "low columns not built",
-            values: |arguments| Range::new(0, arguments.bits - 1).default(arguments.bits - 1),
+            values: |arguments| {
+                let most = arguments.narrower() - 1;
+                Range::new(0, most).default(most)
+            },
         },
     ],
-    build: |arguments| unit(arguments, arguments.get("t")),
+    build: |arguments| blueprint(arguments, arguments.get("t")),
     ..ABM1
 };
 
-fn unit(arguments: &Arguments, t: u32) -> Result<Unit> {
+fn blueprint(arguments: &Arguments, t: u32) -> Result<Blueprint> {
     let bits = arguments.bits;
-    let mean_loss = if t == bits - 1 { (7 * t.div_ceil(3) + 8) / 16 } else { 0 };
+    let mean_loss = if t == arguments.narrower() - 1 { (7 * t.div_ceil(3) + 8) / 16 } else { 0 };
     let truncation = Truncation { unbuilt: t, constant: mean_loss.into(), cut: t };
     let mending = [Mending::Whole, Mending::Half, Mending::None][arguments.get("adder") as usize];
-    Unit::signed(bits, Abm { top_cell: 2 * (bits / 4) - 1, mending, truncation })
+    Blueprint::signed(arguments, Abm { top_cell: 2 * (bits / 4) - 1, mending, truncation })
 }
 
 /// What is done about the top cell's error. The value is the error left, in that cell's units.
@@ -128,7 +133,7 @@ impl Abm {
 impl Structure for Abm {
     fn wire(&self, gates: &mut Builder, a: &[Net], b: &[Net]) -> Vec<Net> {
         let triple = self.wire_triple(gates, a);
-        let mut heap = Heap::new(2 * a.len());
+        let mut heap = Heap::new(a.len() + b.len());
         for (j, (row, negative)) in booth8::rows(gates, a, &triple, b).iter().enumerate() {
             heap.add_signed(gates, 3 * j, row);
             heap.add_bit(3 * j, *negative);

@@ -9,14 +9,16 @@ pub(super) const ARRAY: Family = Family {
     summary: "Exact: a carry-save array",
     source: "Baseline in Ito et al., 2003",
     reading: "Its adder cells and its Kogge-Stone adder are our choice, as in `decomp`.",
+    kind: Kind::Exact,
     widths: Range::ANY_WIDTH,
+    widths_b: Some(Range::ANY_WIDTH_B),
     parameters: &[Parameter {
         key: "topo",
         meaning: "one chain, or one each for the even and the odd rows",
         values: |_| Values::Names(&["chain", "double"]),
     }],
     build: |arguments| {
-        unit(arguments.bits, [rows::chain, two_chains][arguments.get("topo") as usize])
+        blueprint(arguments, [rows::chain, two_chains][arguments.get("topo") as usize])
     },
 };
 
@@ -30,13 +32,13 @@ pub(super) const WALLACE: Family = Family {
         values: |_| Values::Names(&["3to2", "4to2"]),
     }],
     build: |arguments| {
-        unit(arguments.bits, [rows::tree_3_to_2, rows::tree_4_to_2][arguments.get("cell") as usize])
+        blueprint(arguments, [rows::tree_3_to_2, rows::tree_4_to_2][arguments.get("cell") as usize])
     },
     ..ARRAY
 };
 
-fn unit(bits: u32, reduce: Reduction) -> Result<Unit> {
-    gate_for_gate(Format::unsigned(bits), AndRows(reduce))
+fn blueprint(arguments: &Arguments, reduce: Reduction) -> Result<Blueprint> {
+    gate_for_gate(arguments.format(false), AndRows(reduce))
 }
 
 fn two_chains(gates: &mut Builder, all: Vec<Row>) -> Vec<Row> {
@@ -49,7 +51,7 @@ struct AndRows(Reduction);
 
 impl Structure for AndRows {
     fn wire(&self, gates: &mut Builder, a: &[Net], b: &[Net]) -> Vec<Net> {
-        let row = |(j, &bit)| rows::placed(&gates.keep_if(bit, a), j, 2 * a.len());
+        let row = |(j, &bit)| rows::placed(&gates.keep_if(bit, a), j, a.len() + b.len());
         let all = b.iter().enumerate().map(row).collect();
         rows::sum(gates, all, self.0)
     }

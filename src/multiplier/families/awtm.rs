@@ -19,15 +19,17 @@ pub(super) const AWTM: Family = Family {
     reading: "This is the synthesised circuit, not the authors' width-aware C model. Mode 4 gives \
               the printed errors; modes 1 to 3 give the acceptance rates but not the means. The \
               rule for blocks under 4 bits or of odd width is ours. 0 x 0 is not 0.",
+    kind: Kind::Cells,
     widths: Range::new(8, 32).step(4),
+    widths_b: None,
     parameters: &[Parameter {
         key: "mode",
         meaning: "exact quarters of the top product",
         values: |_| Range::new(1, 4).default(4),
     }],
     build: |arguments| {
-        Unit::unsigned(
-            arguments.bits,
+        Blueprint::unsigned(
+            arguments,
             Awtm { half: arguments.bits / 2, mode: arguments.get("mode") },
         )
     },

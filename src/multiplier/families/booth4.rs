@@ -10,7 +10,9 @@ pub(super) const BOOTH4: Family = Family {
     summary: "Exact: radix-4 Booth and a Wallace tree",
     source: "Baseline in Zheng and Albicki, 1995",
     reading: "Its encoder, adder cells and Kogge-Stone adder are our choice, as in `mixed-rb`.",
+    kind: Kind::Exact,
     widths: Range::ANY_WIDTH,
+    widths_b: None,
     parameters: &[],
     build: |arguments| gate_for_gate(Format::signed(arguments.bits), Booth4),
 };

@@ -8,14 +8,16 @@ pub(super) const BOOTH_DT: Family = Family {
     summary: "Fixed-width Booth, directly truncated",
     source: "Baseline in Chen, 2015",
     reading: "The papers use only w = 0.",
+    kind: Kind::Booth,
     widths: Range::EVEN_WIDTH,
+    widths_b: Some(Range::EVEN_WIDTH_B),
     parameters: &[Parameter {
-        values: |arguments| Range::new(0, arguments.bits).default(0),
+        values: |arguments| Range::new(0, arguments.narrower()).default(0),
         ..EXTRA_COLUMNS
     }],
     build: |arguments| {
-        let rounding = Truncation::rounding(arguments.bits, arguments.get("w"));
-        Unit::signed(arguments.bits, Truncated(Truncation { constant: 0, ..rounding }))
+        let rounding = Truncation::rounding(arguments.narrower(), arguments.get("w"));
+        Blueprint::signed(arguments, Truncated(Truncation { constant: 0, ..rounding }))
     },
 };
 
@@ -24,8 +26,9 @@ pub(super) const BOOTH_PT: Family = Family {
     summary: "Full Booth array, rounded to n bits",
     reading: "Ties round up.",
     parameters: &[],
-    build: |&Arguments { bits, .. }| {
-        Unit::signed(bits, Truncated(Truncation::rounding(bits, bits)))
+    build: |arguments| {
+        let bits = arguments.narrower();
+        Blueprint::signed(arguments, Truncated(Truncation::rounding(bits, bits)))
     },
     ..BOOTH_DT
 };
@@ -36,11 +39,13 @@ pub(super) const GPEB: Family = Family {
     source: "Baseline in Chen, 2015 and Tang et al., 2021",
     reading: "We derived the constant, 3/8 for each shortened row, rounded down. It is checked \
               against print only at 16 bits with w = 1, where b = 0 gives one output LSB.",
+    kind: Kind::Booth,
     widths: Range::EVEN_WIDTH,
+    widths_b: Some(Range::EVEN_WIDTH_B),
     parameters: &[EXTRA_COLUMNS],
     build: |arguments| {
-        let rounding = Truncation::rounding(arguments.bits, arguments.get("w"));
+        let rounding = Truncation::rounding(arguments.narrower(), arguments.get("w"));
         let bias = 3 * rounding.unbuilt.div_ceil(2) / 8;
-        Unit::signed(arguments.bits, Truncated(rounding.plus(bias.into())))
+        Blueprint::signed(arguments, Truncated(rounding.plus(bias.into())))
     },
 };

@@ -11,9 +11,11 @@ pub(super) const BSCP: Family = Family {
     summary: "Fixed-width Booth; bias from non-zero rows and the sign",
     source: "Zhang and He, 2018",
     reading: "Eq. 20 has lost its brackets; rounding down agrees with the paper's gate equations.",
+    kind: Kind::Booth,
     widths: Range::EVEN_WIDTH,
+    widths_b: None,
     parameters: &[],
-    build: |&Arguments { bits, .. }| Unit::signed(bits, Bscp(Truncation::rounding(bits, 1))),
+    build: |arguments| Blueprint::signed(arguments, Bscp(Truncation::rounding(arguments.bits, 1))),
 };
 
 pub(super) const SCG: Family = Family {
@@ -22,7 +24,7 @@ pub(super) const SCG: Family = Family {
     source: "Wang et al., 2011",
     reading: "We inferred the formula from later papers that compare with it. Of several \
               candidates, this is the one that fits their figures.",
-    build: |&Arguments { bits, .. }| Unit::signed(bits, Scg(Truncation::rounding(bits, 1))),
+    build: |arguments| Blueprint::signed(arguments, Scg(Truncation::rounding(arguments.bits, 1))),
     ..BSCP
 };
 

@@ -14,7 +14,9 @@ pub(super) const BWATEC: Family = Family {
     reading: "The paper assumes zero padding; we clear the low bits. The printed SNR is met at \
               full and half width, but not at 14, 12 and 10 of 16 bits. Its cost is that of one \
               `eff`, without the logic that switches between them.",
+    kind: Kind::Booth,
     widths: Range::EVEN_WIDTH,
+    widths_b: None,
     parameters: &[Parameter {
         key: "eff",
         meaning: "top bits of each operand that hold data",
@@ -23,7 +25,10 @@ pub(super) const BWATEC: Family = Family {
     build: |arguments| {
         let (bits, data_bits) = (arguments.bits, arguments.get("eff"));
         let truncation = Truncation::rounding(bits, 1);
-        Unit::signed(bits, Bwatec { truncation, padding: bits - data_bits, last: data_bits - 2 })
+        Blueprint::signed(
+            arguments,
+            Bwatec { truncation, padding: bits - data_bits, last: data_bits - 2 },
+        )
     },
 };
 

@@ -8,12 +8,14 @@ use super::prelude::*;
 pub(super) const EXTRA_COLUMNS: Parameter = Parameter {
     key: "k",
     meaning: "columns built below the result",
-    values: |arguments| Range::new(0, arguments.bits).default(2),
+    values: |arguments| Range::new(0, arguments.narrower()).default(2),
 };
 
 /// The same where the columns below the result number n - 1.
-pub(super) const FEWER_EXTRA_COLUMNS: Parameter =
-    Parameter { values: |arguments| Range::new(0, arguments.bits - 1).default(2), ..EXTRA_COLUMNS };
+pub(super) const FEWER_EXTRA_COLUMNS: Parameter = Parameter {
+    values: |arguments| Range::new(0, arguments.narrower() - 1).default_near(2),
+    ..EXTRA_COLUMNS
+};
 
 pub(super) const CCT: Family = Family {
     name: "cct",
@@ -21,9 +23,11 @@ pub(super) const CCT: Family = Family {
     source: "Schulte and Swartzlander, 1993",
     reading: "The default k is ours. Where the constant reaches one output LSB, a zero operand \
               does not give 0.",
+    kind: Kind::Array,
     widths: Range::ANY_WIDTH,
+    widths_b: Some(Range::ANY_WIDTH_B),
     parameters: &[EXTRA_COLUMNS],
-    build: |arguments| corrected(Format::unsigned(arguments.bits), arguments.get("k")),
+    build: |arguments| corrected(arguments.format(false), arguments.get("k")),
 };
 
 pub(super) const CCT_SIGNED: Family = Family {
@@ -32,7 +36,7 @@ pub(super) const CCT_SIGNED: Family = Family {
     reading: "The default k is ours. The paper does not discuss overflow; we keep one more top \
               bit, so that +1.0 does not wrap.",
     parameters: &[FEWER_EXTRA_COLUMNS],
-    build: |arguments| corrected(Format::signed(arguments.bits), arguments.get("k")),
+    build: |arguments| corrected(arguments.format(true), arguments.get("k")),
     ..CCT
 };
 
@@ -42,22 +46,23 @@ pub(super) const TRUNC: Family = Family {
     source: "Baseline in Parhami, 2015",
     reading: "The extra columns are cut off, not rounded.",
     parameters: &[Parameter {
-        values: |arguments| Range::new(0, arguments.bits).default(0),
+        values: |arguments| Range::new(0, arguments.narrower()).default(0),
         ..EXTRA_COLUMNS
     }],
     build: |arguments| {
-        let (bits, k) = (arguments.bits, arguments.get("k"));
+        let (bits, k) = (arguments.narrower(), arguments.get("k"));
         let truncation = Truncation { unbuilt: bits - k, constant: 0, cut: bits };
-        Ok(Unit::of(Format::unsigned(bits), Truncated(Format::unsigned(bits), truncation)))
+        let format = arguments.format(false);
+        Ok(Blueprint::of(format, Truncated(format, truncation)))
     },
     ..CCT
 };
 
 /// The constant is the mean of the missing terms and of the bits cut off, to the nearest column.
-fn corrected(format: Format, k: u32) -> Result<Unit> {
-    let cut = format.a().magnitude_bits();
+fn corrected(format: Format, k: u32) -> Result<Blueprint> {
+    let cut = format.a().magnitude_bits().min(format.b().magnitude_bits());
     let unbuilt = cut - k;
     let constant =
         if unbuilt == 0 { half_of(cut) } else { (i64::from(unbuilt) + (2 << k) - 1) >> 2 };
-    Ok(Unit::of(format, Truncated(format, Truncation { unbuilt, constant, cut })))
+    Ok(Blueprint::of(format, Truncated(format, Truncation { unbuilt, constant, cut })))
 }

@@ -13,7 +13,9 @@ pub(super) const CONST_BOOTH: Family = Family {
     reading: "We add a row where unsigned data need one. Adder bits are our own measure, and \
               adders overstate the saving in logic elements about twofold. An exported circuit \
               computes the tables' words from port B.",
+    kind: Kind::Exact,
     widths: Range::ANY_WIDTH,
+    widths_b: None,
     parameters: &[
         Parameter {
             key: "group",

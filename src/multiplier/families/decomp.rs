@@ -19,7 +19,9 @@ pub(super) const DECOMP: Family = Family {
     reading: "The cell drawings are lost, so the (4:2) cell, the row order and the final adder are \
               ours. Compare it with `array:topo=double` and `wallace:cell=4to2`. Leading zeros in \
               both operands make it switch more, so it loses on most signals.",
+    kind: Kind::Exact,
     widths: Range::EVEN_WIDTH,
+    widths_b: None,
     parameters: &[Parameter {
         key: "topo",
         meaning: "a (4:2) tree or a chain in each half",

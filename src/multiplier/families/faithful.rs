@@ -13,7 +13,8 @@ use super::prelude::*;
 const DROPPED: Parameter = Parameter {
     key: "k",
     meaning: "low columns not built",
-    values: |&Arguments { bits, .. }| {
+    values: |arguments| {
+        let bits = arguments.narrower();
         let all = Range::new(2, bits - 1).step(2);
         Values::Integers(all, all.iter().filter(|&k| 4 * u64::from(k) <= 5 << (bits - k)).last())
     },
@@ -24,7 +25,7 @@ const CONSTANT: Parameter = Parameter {
     meaning: "constant added in column k; the default is faithful",
     values: |arguments| {
         let k = arguments.get("k");
-        booth_constants(arguments, commutative_constants(arguments.bits, k))
+        booth_constants(arguments, commutative_constants(arguments.narrower(), k))
     },
 };
 
@@ -34,9 +35,11 @@ pub(super) const FAITHFUL_BOOTH: Family = Family {
     source: "Drane et al., 2024",
     reading: "Eq. 9 as printed is not commutative, so we follow Table I. The paper allows a range \
               of c; our default is the one in it nearest to half an output LSB.",
+    kind: Kind::Booth,
     widths: Range::ANY_WIDTH,
+    widths_b: Some(Range::ANY_WIDTH),
     parameters: &[DROPPED, CONSTANT],
-    build: |arguments| Unit::signed(arguments.bits, Commutative(truncation(arguments))),
+    build: |arguments| Blueprint::signed(arguments, Commutative(truncation(arguments))),
 };
 
 pub(super) const FAITHFUL_BOOTH_NC: Family = Family {
@@ -48,12 +51,12 @@ pub(super) const FAITHFUL_BOOTH_NC: Family = Family {
         Parameter {
             values: |arguments| {
                 let k = arguments.get("k");
-                booth_constants(arguments, i64::from(k / 2)..=low_mask(arguments.bits - k))
+                booth_constants(arguments, i64::from(k / 2)..=low_mask(arguments.narrower() - k))
             },
             ..CONSTANT
         },
     ],
-    build: |arguments| Unit::signed(arguments.bits, booth::Truncated(truncation(arguments))),
+    build: |arguments| Blueprint::signed(arguments, booth::Truncated(truncation(arguments))),
     ..FAITHFUL_BOOTH
 };
 
@@ -63,10 +66,13 @@ pub(super) const FAITHFUL_AND: Family = Family {
     source: "Drane et al., 2014",
     reading: "We derived the rule for k and c; it gives the printed 16-bit design. We take the \
               array as unsigned. Above the default k, no c is faithful.",
+    kind: Kind::Array,
     widths: Range::ANY_WIDTH,
+    widths_b: Some(Range::ANY_WIDTH),
     parameters: &[
         Parameter {
-            values: |&Arguments { bits, .. }| {
+            values: |arguments| {
+                let bits = arguments.narrower();
                 let all = Range::new(1, bits - 1);
                 Values::Integers(all, all.iter().filter(|&k| k <= 1 << (bits - k)).last())
             },
@@ -78,25 +84,25 @@ pub(super) const FAITHFUL_AND: Family = Family {
         },
     ],
     build: |arguments| {
-        let format = Format::unsigned(arguments.bits);
-        Ok(Unit::of(format, and_array::Truncated(format, truncation(arguments))))
+        let format = arguments.format(false);
+        Ok(Blueprint::of(format, and_array::Truncated(format, truncation(arguments))))
     },
 };
 
 fn truncation(arguments: &Arguments) -> Truncation {
     let constant = arguments.get("c").into();
-    Truncation { unbuilt: arguments.get("k"), constant, cut: arguments.bits }
+    Truncation { unbuilt: arguments.get("k"), constant, cut: arguments.narrower() }
 }
 
 /// Every faithful constant, and unfaithful ones on both sides.
 fn any_constant(arguments: &Arguments) -> Range {
     let k = arguments.get("k");
-    Range::new(0, (1 << (arguments.bits - k)) + k - 1)
+    Range::new(0, (1 << (arguments.narrower() - k)) + k - 1)
 }
 
 fn booth_constants(arguments: &Arguments, faithful: RangeInclusive<i64>) -> Values {
     let (least, most) = faithful.into_inner();
-    let half = half_of(arguments.bits - arguments.get("k"));
+    let half = half_of(arguments.narrower() - arguments.get("k"));
     Values::Integers(
         any_constant(arguments),
         (least <= most).then(|| half.clamp(least, most) as u32),

@@ -7,9 +7,11 @@ pub(super) const KULKARNI: Family = Family {
     summary: "2x2 blocks in which 3 x 3 is 7",
     source: "Kulkarni et al., 2011",
     reading: "An odd width is padded with a zero. All blocks are summed in one tree.",
+    kind: Kind::Cells,
     widths: Range::ANY_WIDTH,
+    widths_b: Some(Range::ANY_WIDTH_B),
     parameters: &[],
-    build: |arguments| Unit::unsigned(arguments.bits, Kulkarni),
+    build: |arguments| Blueprint::unsigned(arguments, Kulkarni),
 };
 
 #[derive(Clone)]
@@ -30,7 +32,7 @@ impl ClosedForm for Kulkarni {
 
 impl Structure for Kulkarni {
     fn wire(&self, gates: &mut Builder, a: &[Net], b: &[Net]) -> Vec<Net> {
-        let mut heap = Heap::new(2 * a.len());
+        let mut heap = Heap::new(a.len() + b.len());
         for (i, x) in a.chunks(2).enumerate() {
             for (j, y) in b.chunks(2).enumerate() {
                 let (x1, y1) = (bit_of(x, 1), bit_of(y, 1));

@@ -7,9 +7,11 @@ pub(super) const MITCHELL: Family = Family {
     summary: "Adds piecewise linear logarithms",
     source: "Mitchell, 1962",
     reading: "No fraction bits are dropped, and a zero operand gives zero.",
+    kind: Kind::Logarithmic,
     widths: Range::ANY_WIDTH,
+    widths_b: Some(Range::ANY_WIDTH_B),
     parameters: &[],
-    build: |arguments| Unit::unsigned(arguments.bits, Mitchell),
+    build: |arguments| Blueprint::unsigned(arguments, Mitchell),
 };
 
 #[derive(Clone)]
@@ -36,18 +38,22 @@ impl StagedForm for Mitchell {
 
 impl Structure for Mitchell {
     fn wire(&self, gates: &mut Builder, a: &[Net], b: &[Net]) -> Vec<Net> {
-        let fraction_bits = a.len() - 1;
+        let fraction_bits = a.len().max(b.len()) - 1;
         let [(log_a, a_is_nonzero), (log_b, b_is_nonzero)] = [a, b].map(|x| {
             let (mut leading, is_nonzero) = gates.leading_one(x);
             let exponent = gates.encode(&leading);
             leading.reverse();
             let leading_zeros = gates.encode(&leading);
-            ([gates.shift_left(x, &leading_zeros, fraction_bits), exponent].concat(), is_nonzero)
+            let fraction = gates.shift_left(x, &leading_zeros, x.len() - 1);
+            let padding = vec![Net::ZERO; fraction_bits - fraction.len()];
+            ([padding, fraction, exponent].concat(), is_nonzero)
         });
-        let log = gates.add(&log_a, &log_b, Net::ZERO, log_a.len() + 1);
+        let log = gates.add(&log_a, &log_b, Net::ZERO, log_a.len().max(log_b.len()) + 1);
         let (fraction, exponent) = log.split_at(fraction_bits);
         let is_nonzero = gates.and(a_is_nonzero, b_is_nonzero);
         let mantissa = gates.keep_if(is_nonzero, &[fraction, &[Net::ONE]].concat());
-        gates.shift_left(&mantissa, exponent, fraction_bits + 2 * a.len()).split_off(fraction_bits)
+        gates
+            .shift_left(&mantissa, exponent, fraction_bits + a.len() + b.len())
+            .split_off(fraction_bits)
     }
 }

@@ -16,7 +16,9 @@ pub(super) const MIXED_RB: Family = Family {
     reading: "The paper does not describe its adder cell. Ours follows Takagi's rule in seven \
               gates, so whole-circuit figures describe this reconstruction only. Its tree costs \
               more than its rows save. Compare it with `booth4`.",
+    kind: Kind::Exact,
     widths: Range::ANY_WIDTH,
+    widths_b: None,
     parameters: &[],
     build: |arguments| gate_for_gate(Format::signed(arguments.bits), MixedRb),
 };

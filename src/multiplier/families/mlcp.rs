@@ -12,10 +12,15 @@ pub(super) const MLCP: Family = Family {
     source: "Chen, 2015",
     reading: "Our copy has lost the symbols of eqs. 14-19 and the error table. We rebuilt the \
               bias from eq. 21; no error figure has been compared with print.",
+    kind: Kind::Booth,
     widths: Range::EVEN_WIDTH,
+    widths_b: Some(Range::EVEN_WIDTH_B),
     parameters: &[EXTRA_COLUMNS],
     build: |arguments| {
-        Unit::signed(arguments.bits, Mlcp(Truncation::rounding(arguments.bits, arguments.get("w"))))
+        Blueprint::signed(
+            arguments,
+            Mlcp(Truncation::rounding(arguments.narrower(), arguments.get("w"))),
+        )
     },
 };
 

@@ -3,37 +3,49 @@
 mod abm;
 mod array;
 mod awtm;
+mod bam;
 mod booth4;
 mod booth_baselines;
 mod bscp;
 mod bwatec;
 mod cct;
 mod const_booth;
+mod dadda42;
 mod decomp;
 mod drum;
 mod dsm;
+mod etm;
 mod exact;
 mod faithful;
+mod iterlog;
 mod kulkarni;
+mod mbm;
 mod mitchell;
+mod mitchell_w;
 mod mixed_rb;
 mod mlcp;
 mod parts;
+mod ppp;
+mod pr;
+mod r4abm;
+mod rad;
 mod recct;
 mod reconfig_bw;
 mod roba;
 mod selfcomp;
 mod song;
+mod ssm;
 mod ternary;
 #[cfg(test)]
 mod tests;
+mod tosam;
 mod tree_opt;
 mod two_speed;
 mod vct;
 mod walters;
 
 pub(super) use exact::exact;
-pub(crate) use exact::exact_product;
+pub(crate) use exact::{exact_circuits, exact_product};
 pub(crate) use parts::booth::Digits as BoothDigits;
 pub(crate) use recct::expected_loss;
 
@@ -81,6 +93,24 @@ pub(crate) static FAMILIES: &[&Family] = &[
     &booth4::BOOTH4,
     &two_speed::TWO_SPEED,
     &const_booth::CONST_BOOTH,
+    &bam::BAM,
+    &ppp::PPP,
+    &pr::PR,
+    &r4abm::R4ABM,
+    &rad::RAD,
+    &drum::DRUM_S,
+    &ssm::SSM,
+    &ssm::ESSM,
+    &ssm::SSM_S,
+    &etm::ETM,
+    &tosam::TOSAM,
+    &mitchell_w::MITCHELL_W,
+    &mitchell_w::DRALM,
+    &mitchell_w::ALM,
+    &iterlog::ITERLOG,
+    &mbm::MBM,
+    &dadda42::DADDA42,
+    &dadda42::DADDA42_S,
 ];
 
 /// What a family's file needs.
@@ -90,8 +120,9 @@ mod prelude {
     pub(super) use crate::error::{Error, Result};
     pub(super) use crate::fixed::{Format, low_mask};
     pub(super) use crate::kernel::{ClosedForm, StagedForm, Word};
-    pub(super) use crate::multiplier::family::{Arguments, Family, Parameter, Range, Values};
-    pub(super) use crate::multiplier::unit::{Structure, Unit};
+    pub(super) use crate::multiplier::blueprint::{Blueprint, Structure};
+    pub(super) use crate::multiplier::family::{Family, Kind};
+    pub(super) use crate::multiplier::parameter::{Arguments, Parameter, Range, Values};
     pub(super) use crate::multiplier::{Hardware, Stream};
     pub(super) use crate::record::Metrics;
 }

@@ -15,7 +15,9 @@ pub(super) const RECCT: Family = Family {
     reading: "One constant per coefficient is our reading. The circuit derives it from b, where \
               the paper would store it, so its cost is somewhat high. The printed errors need \
               other bit probabilities than the text states; we follow the text.",
+    kind: Kind::Array,
     widths: Range::ANY_WIDTH,
+    widths_b: Some(Range::ANY_WIDTH_B),
     parameters: &[
         EXTRA_COLUMNS,
         Parameter {
@@ -25,14 +27,14 @@ pub(super) const RECCT: Family = Family {
         },
     ],
     build: |arguments| {
-        let (bits, k) = (arguments.bits, arguments.get("k"));
+        let (bits, k) = (arguments.narrower(), arguments.get("k"));
         let truncation = Truncation { unbuilt: bits - k, constant: 0, cut: bits };
         if arguments.is_set("coef") {
-            return Unit::unsigned(bits, PerCoefficient(truncation));
+            return Blueprint::unsigned(arguments, PerCoefficient(truncation));
         }
         let loss = expected_loss(&vec![0.5; bits as usize], k) * f64::from(k).exp2();
-        let format = Format::unsigned(bits);
-        Ok(Unit::of(format, Truncated(format, truncation.plus(loss.round() as i64))))
+        let format = arguments.format(false);
+        Ok(Blueprint::of(format, Truncated(format, truncation.plus(loss.round() as i64))))
     },
 };
 
@@ -73,7 +75,8 @@ impl ClosedForm for PerCoefficient {
 impl Structure for PerCoefficient {
     fn wire(&self, gates: &mut Builder, a: &[Net], b: &[Net]) -> Vec<Net> {
         let (heap, t) = (and_array::heap(gates, a, b, false), self.0.unbuilt);
-        let from_lowest_one = (0u32..).zip(gates.prefixes(b.to_vec(), Builder::or));
+        let from_lowest_one =
+            (0u32..).zip(gates.prefixes(b[..self.0.cut as usize].to_vec(), Builder::or));
         // With every column built, the half below column 0 is rounded up into it.
         let halves = from_lowest_one.skip(t as usize).map(|(i, bit)| (i.saturating_sub(1), bit));
         let mut corrections: Vec<_> = halves.collect();

@@ -21,7 +21,9 @@ pub(super) const RECONFIG_BW: Family = Family {
     reading: "We rebuilt the bias from the prose and the printed idle outputs. Feeding one lane \
               with the operands' top bits in modes 2 to 4 is our convention. The cost is that of \
               the working lane alone, without pipelining or reconfiguration logic.",
+    kind: Kind::Array,
     widths: Range::EVEN_WIDTH,
+    widths_b: None,
     parameters: &[Parameter {
         key: "mode",
         meaning: "1 fixed width, 2 the same at n/2, 3 exact at n/2, 4 exact at n/4",
@@ -36,7 +38,7 @@ pub(super) const RECONFIG_BW: Family = Family {
         }
         let lane_bits = bits / [1, 2, 2, 4][mode as usize - 1];
         let fixed_width = (mode <= 2).then(|| Truncation::rounding(lane_bits, 1).plus(-1));
-        Unit::signed(bits, Lane { unused: bits - lane_bits, fixed_width })
+        Blueprint::signed(arguments, Lane { unused: bits - lane_bits, fixed_width })
     },
 };
 

@@ -6,6 +6,7 @@
 //! R(a) b + R(b) a - R(a) R(b)  =  a b - (R(a) - a) (R(b) - b)
 //! ```
 
+use super::parts::words::around_magnitudes;
 use super::prelude::*;
 
 pub(super) const ROBA: Family = Family {
@@ -13,15 +14,17 @@ pub(super) const ROBA: Family = Family {
     summary: "Rounds operands to powers of two; exact negations",
     source: "Zendegani et al., 2017",
     reading: "The printed subtractor (eq. 4) has a slip; we use the form that subtracts exactly.",
+    kind: Kind::Logarithmic,
     widths: Range::ANY_WIDTH,
+    widths_b: Some(Range::ANY_WIDTH_B),
     parameters: &[],
-    build: |arguments| Unit::signed(arguments.bits, Signed),
+    build: |arguments| Blueprint::signed(arguments, Signed),
 };
 
 pub(super) const ROBA_U: Family = Family {
     name: "roba-u",
     summary: "RoBA without sign handling",
-    build: |arguments| Unit::unsigned(arguments.bits, Unsigned),
+    build: |arguments| Blueprint::unsigned(arguments, Unsigned),
     ..ROBA
 };
 
@@ -30,7 +33,7 @@ pub(super) const ROBA_AS: Family = Family {
     summary: "RoBA that negates by inversion alone",
     reading: "Inputs as well as the output are inverted, as the paper's error counts require, so 0 \
               times a negative number is -1. The optional bypass for an operand of -1 is left out.",
-    build: |arguments| Unit::signed(arguments.bits, Inverting),
+    build: |arguments| Blueprint::signed(arguments, Inverting),
     ..ROBA
 };
 
@@ -131,31 +134,22 @@ fn multiply(gates: &mut Builder, a: &[Net], b: &[Net], bits: usize) -> Vec<Net> 
 
 impl Structure for Unsigned {
     fn wire(&self, gates: &mut Builder, a: &[Net], b: &[Net]) -> Vec<Net> {
-        multiply(gates, a, b, 2 * a.len())
+        multiply(gates, a, b, a.len() + b.len())
     }
 }
 
 impl Structure for Signed {
     fn wire(&self, gates: &mut Builder, a: &[Net], b: &[Net]) -> Vec<Net> {
-        around_magnitudes(gates, a, b, Builder::negate_if)
+        around_magnitudes(gates, a, b, Builder::negate_if, multiply_magnitudes)
     }
 }
 
 impl Structure for Inverting {
     fn wire(&self, gates: &mut Builder, a: &[Net], b: &[Net]) -> Vec<Net> {
-        around_magnitudes(gates, a, b, Builder::invert_if)
+        around_magnitudes(gates, a, b, Builder::invert_if, multiply_magnitudes)
     }
 }
 
-fn around_magnitudes(
-    gates: &mut Builder,
-    a: &[Net],
-    b: &[Net],
-    negate_if: fn(&mut Builder, Net, &[Net]) -> Vec<Net>,
-) -> Vec<Net> {
-    let n = a.len();
-    let negative = gates.xor(a[n - 1], b[n - 1]);
-    let [a, b] = [a, b].map(|x| negate_if(gates, x[n - 1], x));
-    let magnitude = multiply(gates, &a, &b, 2 * n - 1);
-    negate_if(gates, negative, &resized(&magnitude, 2 * n, false))
+fn multiply_magnitudes(gates: &mut Builder, a: &[Net], b: &[Net]) -> Vec<Net> {
+    multiply(gates, a, b, a.len() + b.len() - 1)
 }

@@ -10,11 +10,15 @@ pub(super) const SELFCOMP: Family = Family {
     source: "Huang, 2005",
     reading: "The thesis gives the constant for t = 8 to 16; elsewhere we take the one nearest to \
               zero mean error. A coefficient of 0 does not give 0.",
+    kind: Kind::Booth,
     widths: Range::EVEN_WIDTH,
+    widths_b: Some(Range::EVEN_WIDTH),
     parameters: &[Parameter {
         key: "t",
         meaning: "low columns missing from the result",
-        values: |arguments| Range::new(4, arguments.bits).step(2).default(arguments.bits),
+        values: |arguments| {
+            Range::new(4, arguments.narrower()).step(2).default(arguments.narrower())
+        },
     }],
     build: |arguments| {
         let t = arguments.get("t");
@@ -24,6 +28,6 @@ pub(super) const SELFCOMP: Family = Family {
             16 => 4,
             _ => (3 * i64::from(t) + 16) >> 4,
         };
-        Unit::signed(arguments.bits, Truncated(Truncation { unbuilt: t - 1, constant, cut: t }))
+        Blueprint::signed(arguments, Truncated(Truncation { unbuilt: t - 1, constant, cut: t }))
     },
 };

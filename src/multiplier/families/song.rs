@@ -12,7 +12,9 @@ pub(super) const SONG: Family = Family {
     reading: "This is Type 1 with Q = 0, rebuilt from the prose since eqs. 16-22 are lost. It \
               gives the printed figures at 6 and 8 bits, not at 16. Any w above 1 is our \
               extrapolation, and we added `wide` since the 6-bit figures need it.",
+    kind: Kind::Booth,
     widths: Range::EVEN_WIDTH,
+    widths_b: Some(Range::EVEN_WIDTH_B),
     parameters: &[
         EXTRA_COLUMNS,
         Parameter {
@@ -22,9 +24,9 @@ pub(super) const SONG: Family = Family {
         },
     ],
     build: |arguments| {
-        let truncation = Truncation::rounding(arguments.bits, arguments.get("w")).plus(-1);
+        let truncation = Truncation::rounding(arguments.narrower(), arguments.get("w")).plus(-1);
         let cut = if arguments.is_set("wide") { truncation.unbuilt } else { truncation.cut };
-        Unit::signed(arguments.bits, Song(Truncation { cut, ..truncation }))
+        Blueprint::signed(arguments, Song(Truncation { cut, ..truncation }))
     },
 };
 

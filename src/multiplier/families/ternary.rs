@@ -13,7 +13,9 @@ pub(super) const TERNARY: Family = Family {
     source: "Parhami, 2015",
     reading: "The paper has no binary interface. We recode the operands exactly, and by default \
               cut all but one of an operand's trits from the product. There is no circuit.",
+    kind: Kind::Array,
     widths: Range::ANY_WIDTH,
+    widths_b: None,
     parameters: &[
         Parameter {
             key: "w",
@@ -31,7 +33,7 @@ pub(super) const TERNARY: Family = Family {
         let form = Ternary { unbuilt: w - k, extra: k, lsb: 3i64.pow(w) };
         let hardware = Arc::new(TritArray { trits: trits(arguments.bits), unbuilt: w - k });
         let format = Format::signed(arguments.bits);
-        Ok(Unit { model: Arc::new(Formula::<_, true> { format, form }), hardware })
+        Ok(Blueprint { behaviour: Arc::new(Formula::<_, true> { format, form }), hardware })
     },
 };
 

@@ -11,7 +11,9 @@ pub(super) const TWO_SPEED: Family = Family {
     reading: "Cycles follow the paper's eq. 11; its Fig. 7 needs overhead = 2. Our accumulator is \
               two bits wider than the paper's, to be exact at full scale. An exported circuit has \
               the steps unrolled.",
+    kind: Kind::Exact,
     widths: Range::EVEN_WIDTH,
+    widths_b: None,
     parameters: &[
         Parameter {
             key: "k",

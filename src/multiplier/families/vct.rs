@@ -11,7 +11,9 @@ pub(super) const VCT: Family = Family {
     source: "King and Swartzlander, 1997",
     reading: "We had only the abstract and Stine and Duverne's generator, which uses skip = 1 (2 \
               for k = 0). No printed figure has been reproduced. The defaults are ours.",
+    kind: Kind::Array,
     widths: Range::ANY_WIDTH,
+    widths_b: Some(Range::ANY_WIDTH_B),
     parameters: &[
         FEWER_EXTRA_COLUMNS,
         Parameter {
@@ -22,8 +24,8 @@ pub(super) const VCT: Family = Family {
     ],
     build: |arguments| {
         let k = arguments.get("k");
-        let truncation = Truncation::rounding(arguments.bits, k).plus(-i64::from(k > 0));
-        Unit::unsigned(arguments.bits, Vct { truncation, skip: arguments.get("skip") })
+        let truncation = Truncation::rounding(arguments.narrower(), k).plus(-i64::from(k > 0));
+        Blueprint::unsigned(arguments, Vct { truncation, skip: arguments.get("skip") })
     },
 };
 

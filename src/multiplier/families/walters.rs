@@ -15,28 +15,32 @@ pub(super) const WALTERS: Family = Family {
     reading: "The defaults are ours. Outside `fir` each product is corrected and rounded, and the \
               cost is always that of such a unit. At r = n two inverted terms are lost, which \
               leaves a bias that the paper's formulas miss.",
+    kind: Kind::Array,
     widths: Range::ANY_WIDTH,
+    widths_b: Some(Range::ANY_WIDTH_B),
     parameters: &[
         Parameter {
             key: "r",
             meaning: "low columns not built",
-            values: |arguments| Range::new(0, arguments.bits).default(3 * arguments.bits / 4),
+            values: |arguments| {
+                Range::new(0, arguments.narrower()).default(3 * arguments.narrower() / 4)
+            },
         },
         Parameter {
             key: "k",
             meaning: "further columns built and rounded away",
-            values: |arguments| Range::new(0, arguments.bits - arguments.get("r")).default(0),
+            values: |arguments| Range::new(0, arguments.narrower() - arguments.get("r")).default(0),
         },
         Parameter { key: "corr", meaning: "add the correction", values: |_| Values::Flag(true) },
     ],
     build: |arguments| {
         let (r, k) = (arguments.get("r"), arguments.get("k"));
         let rule = Rule { r, k, corrects: arguments.is_set("corr") };
-        let format = Format::signed(arguments.bits);
-        let unit = |truncation| Unit::of(format, Truncated(format, truncation));
-        let Unit { model: single, hardware } = unit(rule.for_sum_of(1));
-        let bare = unit(Truncation { unbuilt: r, constant: 0, cut: r }).model;
-        Ok(Unit { model: Arc::new(Walters { single, bare, rule }), hardware })
+        let format = arguments.format(true);
+        let blueprint = |truncation| Blueprint::of(format, Truncated(format, truncation));
+        let Blueprint { behaviour: single, hardware } = blueprint(rule.for_sum_of(1));
+        let bare = blueprint(Truncation { unbuilt: r, constant: 0, cut: r }).behaviour;
+        Ok(Blueprint { behaviour: Arc::new(Walters { single, bare, rule }), hardware })
     },
 };
 

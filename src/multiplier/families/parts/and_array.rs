@@ -78,9 +78,11 @@ impl ClosedForm for Truncated {
     fn product<W: Word>(&self, a: W, b: i64) -> W {
         let Self(format, truncation) = self;
         let mut sum = kept(a, b, truncation.unbuilt);
-        if format.signed && truncation.unbuilt == format.bits {
-            // The two inverted terms of column n - 1 go, but the constant that offsets them stays.
-            sum = sum + (a.sign() & (b & 1)) + (a & (b.sign() & 1)) - 1;
+        let loses_sign = |bits| i64::from(format.signed && truncation.unbuilt == bits);
+        let (of_a, of_b) = (loses_sign(format.bits), loses_sign(format.bits_b));
+        if of_a | of_b != 0 {
+            // The inverted terms of a sign bit's column go, but the constant that offsets them stays.
+            sum = sum + (a.sign() & (b & of_a)) + (a & (b.sign() & of_b)) - 1;
         }
         truncation.result(sum)
     }

@@ -178,5 +178,5 @@ impl Structure for Truncated {
 pub(crate) const EXTRA_COLUMNS: Parameter = Parameter {
     key: "w",
     meaning: "columns built below the result",
-    values: |arguments| Range::new(1, arguments.bits - 1).default(1),
+    values: |arguments| Range::new(1, arguments.narrower() - 1).default(1),
 };

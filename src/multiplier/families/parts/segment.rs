@@ -28,8 +28,8 @@ impl StagedForm for Segments {
 
 impl Structure for Segments {
     fn wire(&self, gates: &mut Builder, a: &[Net], b: &[Net]) -> Vec<Net> {
-        let bits = self.bits as usize;
         let [(segment_a, shift_a), (segment_b, shift_b)] = [a, b].map(|x| {
+            let bits = x.len().min(self.bits as usize);
             let (leading, is_shortened) = gates.leading_one(&x[bits..]);
             let shift = gates.encode(&[&[Net::ZERO], &leading[..]].concat());
             let mut segment = resized(&gates.shift_right(x, &shift), bits, false);
@@ -40,7 +40,7 @@ impl Structure for Segments {
             (segment, shift)
         });
         let product = and_array::multiply(gates, &segment_a, &segment_b, false);
-        let shift = gates.add(&shift_a, &shift_b, Net::ZERO, shift_a.len() + 1);
-        gates.shift_left(&product, &shift, 2 * a.len())
+        let shift = gates.add(&shift_a, &shift_b, Net::ZERO, shift_a.len().max(shift_b.len()) + 1);
+        gates.shift_left(&product, &shift, a.len() + b.len())
     }
 }

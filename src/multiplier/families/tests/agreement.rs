@@ -2,7 +2,7 @@
 
 use rayon::prelude::*;
 
-use super::{design, variants};
+use super::design;
 use crate::kernel::{Level, Tap};
 use crate::multiplier::{Design, FAMILIES, Stream};
 use crate::random::Random;
@@ -25,7 +25,7 @@ fn check_all(widths: &[u32], most: usize, check: impl Fn(&Design) + Sync) {
     };
     FAMILIES.par_iter().for_each(|family| {
         let designs: Vec<_> =
-            widths.iter().flat_map(|&bits| variants(family, bits, most)).collect();
+            widths.iter().flat_map(|&bits| family.variants(bits, bits, most)).collect();
         assert!(!designs.is_empty(), "{} has none of the widths {widths:?}", family.name);
         designs.iter().filter(|design| !is_slow(design)).for_each(&check);
     });
@@ -42,6 +42,22 @@ fn circuits_equal_closed_forms_on_all_pairs_up_to_8_bits() {
 fn circuits_equal_closed_forms_on_corners_and_samples_up_to_32_bits() {
     check_all(&[12, 16, 17, 32], 4, |design| {
         assert_circuit_is_closed_form(design, &Stream::probe(design.format(), 2048));
+    });
+}
+
+#[test]
+fn everything_agrees_with_ports_of_unequal_width() {
+    let families = FAMILIES.par_iter().filter(|family| family.widths_b.is_some());
+    families.for_each(|family| {
+        let widths = [(4, 2), (5, 3), (6, 4), (4, 6), (4, 9), (16, 6), (8, 16), (32, 4), (10, 32)];
+        let widths = family.port_widths().filter(|pair| widths.contains(pair));
+        let designs: Vec<_> = widths.flat_map(|(a, b)| family.variants(a, b, 4)).collect();
+        assert!(!designs.is_empty(), "{}", family.name);
+        for design in &designs {
+            assert_circuit_is_closed_form(design, &Stream::probe(design.format(), 512));
+            assert_kernels_sum_single_products(design);
+            assert_eq!(super::design(&design.spec, 8).format(), design.format());
+        }
     });
 }
 

@@ -2,7 +2,8 @@
 
 use super::design;
 use crate::circuit::Delay;
-use crate::multiplier::Stream;
+use crate::fixed::Format;
+use crate::multiplier::{Design, Stream, exact_circuits};
 
 const UNSIGNED: [(i64, i64); 3] = [(55, 69), (255, 255), (170, 85)];
 const SIGNED: [(i64, i64); 3] = [(-69, 55), (-128, -128), (5, -3)];
@@ -79,4 +80,25 @@ fn const_booth_adders_for_the_constant_205() {
     assert_eq!([8, 16, 20].map(|n| both(n, "adder_bits")), [[32., 22.], [80., 61.], [102., 75.]]);
     assert_eq!(figure("const-booth:signed=0", 12, &stream(1), "adders"), 4.0);
     assert_eq!(figure("const-booth", 16, &stream(3), "adder_bits"), 3.0 * 61.0);
+}
+
+#[test]
+fn a_format_has_three_different_exact_circuits_with_the_plain_name_first() {
+    for (format, names) in [
+        (Format::signed(8), ["exact", "exact:rows=array", "exact:rows=booth-a"]),
+        (
+            Format::unsigned(7).with_bits_b(2),
+            ["exact-u", "exact-u:rows=booth", "exact-u:rows=booth-a"],
+        ),
+    ] {
+        let designs = exact_circuits(format);
+        assert_eq!(designs.iter().map(Design::name).collect::<Vec<_>>(), names);
+        let circuits: Vec<_> = designs.iter().map(|design| design.circuit().unwrap()).collect();
+        assert_eq!(circuits.iter().collect::<std::collections::HashSet<_>>().len(), 3);
+        let stream = Stream::exhaustive(format);
+        let exact: Vec<_> = stream.pairs().map(|(a, b)| i128::from(a * b)).collect();
+        for circuit in circuits {
+            assert!(Design::from_circuit("gates".into(), circuit).products_of(&stream) == exact);
+        }
+    }
 }

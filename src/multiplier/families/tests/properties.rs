@@ -64,6 +64,23 @@ fn faithful_defaults_are_faithful_at_odd_and_even_widths() {
 }
 
 #[test]
+fn with_unequal_ports_the_result_is_as_wide_as_the_wider() {
+    for (bits, bits_b) in [(10, 6), (6, 10), (8, 4)] {
+        let lsb = 1 << bits.min(bits_b);
+        for family in ["faithful-booth", "faithful-booth-nc", "faithful-and", "booth-pt"] {
+            let errors = errors(&design(&format!("{family}:bits_b={bits_b}"), bits));
+            let is_faithful =
+                |&(x, error): &(i128, i128)| (x + error) % lsb == 0 && error.abs() < lsb;
+            assert!(errors.iter().all(is_faithful), "{family} at {bits}x{bits_b}");
+        }
+    }
+    // Of 1011 0111 x 1101, the rows leave 1011, 10 1101 and 101 1011 from column 4 up.
+    assert_eq!(design("trunc:bits_b=4", 8).mul(183, 13).unwrap(), (11 + 45 + 91) << 4);
+    let refusal = Design::parse("awtm:bits_b=4", 8).unwrap_err();
+    assert!(refusal.to_string().contains("equally wide, not 8x4"), "{refusal}");
+}
+
+#[test]
 fn commutativity() {
     for spec in ["roba", "mitchell", "drum", "kulkarni", "reconfig-bw", "cct", "vct", "ternary"] {
         assert_eq!(changed_by_a_swap(spec, 8), 0, "{spec}");

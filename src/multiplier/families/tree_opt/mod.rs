@@ -1,8 +1,8 @@
 //! An exact multiplier whose adders are fixed, but wired so that the busiest bits pass fewest gates.
 
-mod plan;
+mod wiring;
 
-use self::plan::{Order, Plan};
+use self::wiring::{Order, Wiring};
 use super::exact::made_of;
 use super::parts::rows::{self, Row};
 use super::prelude::*;
@@ -15,12 +15,14 @@ const RANDOM_WIRINGS: u32 = 10;
 
 pub(super) const TREE_OPT: Family = Family {
     name: "tree-opt",
-    summary: "Exact: a reduction tree wired for the operands' bit probabilities",
+    summary: "Exact: a tree wired by the probabilities of its bits",
     source: "Oskuii et al., 2007",
     reading: "We estimate activity without glitches, as the paper's library fits are not given; \
               the search then gains next to nothing over sorting. Ties and the final adder are \
               our choice. `opt` and `worst` go up to 24 bits.",
+    kind: Kind::Exact,
     widths: Range::ANY_WIDTH,
+    widths_b: None,
     parameters: &[
         Parameter {
             key: "order",
@@ -52,7 +54,7 @@ struct TreeOpt {
 }
 
 impl TreeOpt {
-    fn plan(&self, order: Order, stream: Option<&Stream>) -> Plan {
+    fn wiring(&self, order: Order, stream: Option<&Stream>) -> Wiring {
         let chances = |values: Option<&Vec<i64>>| -> Vec<f64> {
             let chance = |bit| {
                 let ones = |all: &Vec<i64>| all.iter().map(|x| x >> bit & 1).sum::<i64>() as f64;
@@ -60,14 +62,14 @@ impl TreeOpt {
             };
             (0..self.bits).map(chance).collect()
         };
-        Plan::new(order, &chances(stream.map(|s| &s.a)), &chances(stream.map(|s| &s.b)))
+        Wiring::new(order, &chances(stream.map(|s| &s.a)), &chances(stream.map(|s| &s.b)))
     }
 }
 
 /// The AND gates and the tree, which leave two rows.
-fn reduce(plan: &Plan, gates: &mut Builder, a: &[Net], b: &[Net]) -> Vec<Row> {
+fn reduce(wiring: &Wiring, gates: &mut Builder, a: &[Net], b: &[Net]) -> Vec<Row> {
     let mut nets: Vec<_> = b.iter().flat_map(|&bit| gates.keep_if(bit, a)).collect();
-    for &(x, y, z) in &plan.adders {
+    for &(x, y, z) in &wiring.adders {
         let (sum, carry) = match z {
             None => gates.half_adder(nets[x], nets[y]),
             Some(z) => {
@@ -79,14 +81,14 @@ fn reduce(plan: &Plan, gates: &mut Builder, a: &[Net], b: &[Net]) -> Vec<Row> {
         nets.extend([sum, carry]);
     }
     let column = |signals: &Vec<usize>| signals.iter().map(|&signal| nets[signal]).collect();
-    rows::from_columns(&plan.columns.iter().map(column).collect::<Vec<_>>())
+    rows::from_columns(&wiring.columns.iter().map(column).collect::<Vec<_>>())
 }
 
 impl Hardware for TreeOpt {
     fn circuit(&self, stream: Option<&Stream>) -> Option<Circuit> {
-        let plan = self.plan(self.order, stream);
+        let wiring = self.wiring(self.order, stream);
         Some(Builder::literal(Format::unsigned(self.bits)).build(|gates, a, b| {
-            let rows = reduce(&plan, gates, a, b);
+            let rows = reduce(&wiring, gates, a, b);
             gates.add_kogge_stone(&rows[0], &rows[1], Net::ZERO)
         }))
     }
@@ -94,8 +96,8 @@ impl Hardware for TreeOpt {
     /// The paper's measure leaves the final adder out.
     fn own_figures(&self, stream: &Stream) -> Metrics {
         let toggles = |order| {
-            let plan = self.plan(order, Some(stream));
-            let tree = |gates: &mut _, a: &_, b: &_| reduce(&plan, gates, a, b).concat();
+            let wiring = self.wiring(order, Some(stream));
+            let tree = |gates: &mut _, a: &_, b: &_| reduce(&wiring, gates, a, b).concat();
             rows::toggles_of(Format::unsigned(self.bits), stream, tree)
         };
         let random: f64 = (1..=RANDOM_WIRINGS).map(|seed| toggles(Order::Random(seed))).sum();

@@ -22,7 +22,7 @@ impl Order {
 }
 
 /// Signals are numbered: the terms `a[i] b[j]` by `j`, then `i`; then each adder's sum and carry.
-pub(super) struct Plan {
+pub(super) struct Wiring {
     /// The signals on pins A, B and C. A half adder has no C.
     pub(super) adders: Vec<(usize, usize, Option<usize>)>,
     /// What is left in each column: two signals at most.
@@ -60,7 +60,7 @@ fn dealings(adders: usize) -> Vec<Vec<usize>> {
     all.into_iter().map(deal).collect()
 }
 
-impl Plan {
+impl Wiring {
     /// Fixes one column at a time, each by the estimate for the whole tree with the rest sorted.
     pub(super) fn new(order: Order, a: &[f64], b: &[f64]) -> Self {
         let sorted = Self::dealt(order, a, b, &[]);
@@ -87,39 +87,39 @@ impl Plan {
     /// The tree with its first columns dealt as `chosen`, and the others in order of rank.
     fn dealt(order: Order, a: &[f64], b: &[f64], chosen: &[&[usize]]) -> Self {
         let n = a.len();
-        let mut plan = Self {
+        let mut wiring = Self {
             adders: Vec::new(),
             columns: vec![Vec::new(); 2 * n],
             chances: b.iter().flat_map(|y| a.iter().map(move |x| x * y)).collect(),
             estimate: 0.0,
             full_adders: Vec::new(),
         };
-        (0..n * n).for_each(|term| plan.columns[term % n + term / n].push(term));
+        (0..n * n).for_each(|term| wiring.columns[term % n + term / n].push(term));
         let mut random =
             if let Order::Random(seed) = order { Some(Random::new(seed.into())) } else { None };
         let limits = std::iter::successors(Some(2), |limit| Some(limit * 3 / 2));
         let limits: Vec<usize> = limits.take_while(|&limit| limit < n).collect();
         for &limit in limits.iter().rev() {
-            let lowest_pair = plan.columns.iter().position(|signals| signals.len() == 2);
+            let lowest_pair = wiring.columns.iter().position(|signals| signals.len() == 2);
             let mut carries = Vec::new();
             for column in 0..2 * n {
-                let mut ranked = std::mem::take(&mut plan.columns[column]);
+                let mut ranked = std::mem::take(&mut wiring.columns[column]);
                 match &mut random {
                     Some(random) => random.shuffle(&mut ranked),
                     None => ranked.sort_by_key(|&signal| {
-                        let steps = (activity(plan.chances[signal]) / RESOLUTION).round() as i64;
+                        let steps = (activity(wiring.chances[signal]) / RESOLUTION).round() as i64;
                         if order == Order::Worst { -steps } else { steps }
                     }),
                 }
                 let is_crowded = ranked.len() - ranked.len() / 3 * 2 + carries.len() > limit;
                 let wants_half_adder = is_crowded || lowest_pair == Some(column);
-                let dealing = chosen.get(plan.full_adders.len()).copied();
-                let (sums, waiting) = plan.reduce(&ranked, dealing, wants_half_adder);
-                plan.columns[column] = [&carries, &sums, waiting].concat();
+                let dealing = chosen.get(wiring.full_adders.len()).copied();
+                let (sums, waiting) = wiring.reduce(&ranked, dealing, wants_half_adder);
+                wiring.columns[column] = [&carries, &sums, waiting].concat();
                 carries = sums.iter().map(|sum| sum + 1).collect();
             }
         }
-        plan
+        wiring
     }
 
     /// Adds one column's adders, and returns their sums and the signals that wait.
@@ -171,12 +171,12 @@ mod tests {
 
     #[test]
     fn the_tree_has_the_reduced_area_scheme_s_adders() {
-        let plan = |n| Plan::new(Order::Sorted, &vec![0.5; n], &vec![0.5; n]);
-        let counts = |plan: Plan| {
-            let full: usize = plan.full_adders.iter().sum();
-            (full, plan.adders.len() - full)
+        let wiring = |n| Wiring::new(Order::Sorted, &vec![0.5; n], &vec![0.5; n]);
+        let counts = |wiring: Wiring| {
+            let full: usize = wiring.full_adders.iter().sum();
+            (full, wiring.adders.len() - full)
         };
-        assert_eq!([8, 12].map(|n| counts(plan(n))), [(39, 7), (104, 11)]);
-        assert!((plan(8).estimate - 64.3504).abs() < 5e-5, "{}", plan(8).estimate);
+        assert_eq!([8, 12].map(|n| counts(wiring(n))), [(39, 7), (104, 11)]);
+        assert!((wiring(8).estimate - 64.3504).abs() < 5e-5, "{}", wiring(8).estimate);
     }
 }

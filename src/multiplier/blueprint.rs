@@ -3,7 +3,8 @@
 use std::sync::Arc;
 
 use super::behaviour::Formula;
-use super::{Behaviour, Hardware, Stream};
+use super::parameter::Arguments;
+use super::{Behaviour, BitSliced, Design, Hardware, Stream};
 use crate::circuit::{Builder, Circuit, Net};
 use crate::error::Result;
 use crate::fixed::Format;
@@ -11,8 +12,8 @@ use crate::kernel::StagedForm;
 use crate::record::Metrics;
 
 /// The two descriptions of a design, each the test of the other.
-pub(super) struct Unit {
-    pub(super) model: Arc<dyn Behaviour>,
+pub(super) struct Blueprint {
+    pub(super) behaviour: Arc<dyn Behaviour>,
     pub(super) hardware: Arc<dyn Hardware>,
 }
 
@@ -30,13 +31,19 @@ pub(super) trait Structure: Send + Sync + 'static {
     }
 }
 
-impl Unit {
-    pub(super) fn signed(bits: u32, design: impl StagedForm + Structure + Clone) -> Result<Self> {
-        Ok(Self::with_sign::<true>(Format::signed(bits), design))
+impl Blueprint {
+    pub(super) fn signed(
+        arguments: &Arguments,
+        design: impl StagedForm + Structure + Clone,
+    ) -> Result<Self> {
+        Ok(Self::with_sign::<true>(arguments.format(true), design))
     }
 
-    pub(super) fn unsigned(bits: u32, design: impl StagedForm + Structure + Clone) -> Result<Self> {
-        Ok(Self::with_sign::<false>(Format::unsigned(bits), design))
+    pub(super) fn unsigned(
+        arguments: &Arguments,
+        design: impl StagedForm + Structure + Clone,
+    ) -> Result<Self> {
+        Ok(Self::with_sign::<false>(arguments.format(false), design))
     }
 
     /// For a design that comes both signed and unsigned, since this compiles both kernels.
@@ -47,12 +54,25 @@ impl Unit {
         }
     }
 
+    /// For a design that no formula would make faster: its gates run, bit-sliced.
+    pub(super) fn gates(format: Format, structure: impl Structure) -> Self {
+        let hardware = Arc::new(Wired { format, structure, builder: Builder::new });
+        let gates = hardware.clone();
+        Self { behaviour: Arc::new(BitSliced::lazy(format, move || gates.build())), hardware }
+    }
+
+    pub(super) fn named(self, name: String) -> Design {
+        let mut design = Design::from_model(name, self.behaviour);
+        design.hardware = Some(self.hardware);
+        design
+    }
+
     fn with_sign<const SIGNED: bool>(
         format: Format,
         design: impl StagedForm + Structure + Clone,
     ) -> Self {
         Self {
-            model: Arc::new(Formula::<_, SIGNED> { format, form: design.clone() }),
+            behaviour: Arc::new(Formula::<_, SIGNED> { format, form: design.clone() }),
             hardware: Arc::new(Wired { format, structure: design, builder: Builder::new }),
         }
     }
@@ -65,9 +85,15 @@ pub(super) struct Wired<S> {
     pub(super) builder: fn(Format) -> Builder,
 }
 
+impl<S: Structure> Wired<S> {
+    fn build(&self) -> Circuit {
+        (self.builder)(self.format).build(|gates, a, b| self.structure.wire(gates, a, b))
+    }
+}
+
 impl<S: Structure> Hardware for Wired<S> {
     fn circuit(&self, _: Option<&Stream>) -> Option<Circuit> {
-        Some((self.builder)(self.format).build(|gates, a, b| self.structure.wire(gates, a, b)))
+        Some(self.build())
     }
 
     fn own_figures(&self, stream: &Stream) -> Metrics {

@@ -1,0 +1,37 @@
+//! A design beside the exact multiplier of its format.
+
+use std::collections::BTreeMap;
+use std::hash::Hash;
+use std::sync::{Mutex, PoisonError};
+
+use xxhash_rust::xxh3::Xxh3;
+
+use super::{Design, families};
+use crate::fixed::Format;
+
+impl Design {
+    /// The exact multiplier of any format, which is every workload's reference.
+    pub(crate) fn exact(format: Format) -> Self {
+        families::exact(format)
+    }
+
+    /// The fingerprint of any design of `format` whose products are exact.
+    pub(crate) fn exact_fingerprint(format: Format) -> String {
+        static KNOWN: Mutex<BTreeMap<Format, String>> = Mutex::new(BTreeMap::new());
+        let mut known = KNOWN.lock().unwrap_or_else(PoisonError::into_inner);
+        known.entry(format).or_insert_with(|| Self::exact(format).fingerprint()).clone()
+    }
+
+    pub(crate) fn is_exact(&self) -> bool {
+        self.fingerprint() == Self::exact_fingerprint(self.format())
+    }
+
+    /// Changes with its gates and with those of the exact multiplier that its ratios are to.
+    pub(crate) fn gates_hash(&self) -> u64 {
+        *self.gates_hash.get_or_init(|| {
+            let mut hasher = Xxh3::new();
+            [self.circuit(), Self::exact(self.format()).circuit()].hash(&mut hasher);
+            hasher.digest()
+        })
+    }
+}
