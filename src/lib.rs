@@ -28,7 +28,6 @@
 
 #[doc(hidden)]
 pub mod bench;
-#[allow(dead_code, unused_imports, reason = "no command prices in cells yet")]
 mod cells;
 mod circuit;
 #[doc(hidden)]

@@ -3,6 +3,8 @@
 use std::collections::HashMap;
 use std::sync::{Arc, LazyLock, Mutex};
 
+use xxhash_rust::xxh3::xxh3_64;
+
 use crate::circuit::{Circuit, Net, VARIABLES};
 
 /// A figure that grows with the capacitance that a cell drives.
@@ -57,6 +59,7 @@ pub(super) struct Mapped {
 
 pub(crate) struct Library {
     name: String,
+    hash: u64,
     /// The flip-flop, the inverter, and the other gates.
     pub(super) cells: Vec<StandardCell>,
     /// For each truth table, its place in `wirings`.
@@ -77,18 +80,20 @@ impl Library {
     pub(super) const INVERTER: usize = 1;
 
     /// SkyWater's 130 nm cells, which `datasets/README.md` credits.
-    pub(crate) fn sky130() -> &'static Self {
-        static SKY130: LazyLock<Library> = LazyLock::new(|| {
+    pub(crate) fn sky130() -> Arc<Self> {
+        static SKY130: LazyLock<Arc<Library>> = LazyLock::new(|| {
             let rows = include_str!("../../datasets/cells/sky130.tsv").lines();
             let cells = rows.filter(|row| !row.starts_with('#')).map(cell_of_row);
-            Library::new("sky130".into(), cells.collect::<Option<_>>().expect("a test reads it"))
+            let cells = cells.collect::<Option<_>>().expect("a test reads it");
+            Arc::new(Library::new("sky130".into(), cells))
         });
-        &SKY130
+        Arc::clone(&SKY130)
     }
 
     pub(super) fn new(name: String, cells: Vec<StandardCell>) -> Self {
         let mut library = Self {
             name,
+            hash: xxh3_64(format!("{cells:?}").as_bytes()),
             cells,
             places: vec![0; 1 << 16],
             wirings: vec![Vec::new()],
@@ -104,6 +109,11 @@ impl Library {
     /// `sky130`, or the names of its files.
     pub(crate) fn name(&self) -> &str {
         &self.name
+    }
+
+    /// Changes with any figure.
+    pub(crate) fn hash(&self) -> u64 {
+        self.hash
     }
 
     pub(super) fn wirings(&self, table: u16) -> &[Wiring] {

@@ -11,6 +11,7 @@ use crate::multiplier::Stream;
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Simulation {
     /// Changes of settled values only: a quick screen, which understates energy.
+    #[allow(dead_code, reason = "nothing screens yet")]
     Settled,
     /// With glitches.
     Timed,
@@ -41,6 +42,7 @@ impl Price {
 
 impl Library {
     /// Tidies, maps and simulates `circuit` in its unit. `stream` has a workload's signed operands.
+    #[allow(dead_code, reason = "nothing screens yet")]
     pub(crate) fn price(
         &self,
         circuit: &Circuit,

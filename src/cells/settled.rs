@@ -5,7 +5,7 @@ use fearless_simd::u64x8;
 
 use super::netlist::Part;
 use super::timed::{Timing, output};
-use super::unit::{MappedUnit, sums};
+use super::unit::MappedUnit;
 use crate::circuit::{Net, sliced};
 use crate::fixed::{Format, low_mask};
 use crate::kernel::{Level, dispatch};
@@ -94,11 +94,10 @@ fn set_operands<S: Simd>(
 ) -> u64x8<S> {
     let native = |x: i64, bits| (if format.signed { x } else { x.abs() } & low_mask(bits)) as u64;
     let (mut ports, mut flags) = ([0; BLOCK], [0; BLOCK]);
-    let length = sums(stream, 0).0;
     for (offset, cycle) in cycles.enumerate() {
         let (a, b, place) = (stream.a[cycle], stream.b[cycle], offset % 64 * 8 + offset / 64);
         ports[place] = native(a, format.bits) | native(b, format.bits_b) << format.bits;
-        let is_start = cycle % length == 0;
+        let is_start = stream.starts_sum(cycle);
         flags[place] = u64::from(a < 0) | u64::from(b < 0) << 1 | u64::from(is_start) << 2 | 8;
     }
     let (port_bits, flags) = (format.product_bits() as usize, sliced(simd, &flags));

@@ -2,7 +2,7 @@ use std::path::Path;
 
 use super::netlist::{Netlist, Part};
 use super::timed::Timing;
-use super::unit::{MappedUnit, sums};
+use super::unit::MappedUnit;
 use super::{Liberty, Library, Simulation, UnitShape, settled};
 use crate::circuit::{Builder, Circuit, Clocking, Net, tangle};
 use crate::fixed::Format;
@@ -79,7 +79,7 @@ fn number(nets: &[Net], values: &[bool]) -> i128 {
 #[test]
 fn mapping_keeps_the_function_in_any_library() {
     let (format, mut random) = (Format::unsigned(3), Random::new(1));
-    for library in [Library::sky130(), &toy()] {
+    for library in [&*Library::sky130(), &toy()] {
         for _ in 0..50 {
             let circuit = tangle(format, 40, &mut random);
             let (mut netlist, sources) = Netlist::new(library, 6);
@@ -107,7 +107,7 @@ fn plain_changes(
     let native = stream.clone().native(format);
     let products = circuit.evaluate(&native.a, &native.b);
     for (cycle, (a, b)) in stream.pairs().enumerate() {
-        let is_start = cycle % sums(stream, 0).0 == 0;
+        let is_start = stream.starts_sum(cycle);
         let ports = bits(native.a[cycle], format.bits).chain(bits(native.b[cycle], format.bits_b));
         let held = unit.sum.iter().map(|net| values[net.index()]);
         let end =
@@ -151,11 +151,12 @@ fn stream(format: Format, pairs: usize) -> Stream {
 
 #[test]
 fn every_level_counts_as_one_cycle_at_a_time_does() {
+    let library = Library::sky130();
     for (spec, pairs) in [("trunc:bits=6", 1100), ("exact:bits=4", 512), ("mitchell:bits=4", 70)] {
         let circuit = Design::parse(spec, 8).unwrap().circuit().unwrap().tidied();
         let stream = stream(circuit.format(), pairs);
         let shape = UnitShape::new(&circuit, &stream);
-        let unit = MappedUnit::new(Library::sky130(), &circuit, shape);
+        let unit = MappedUnit::new(&library, &circuit, shape);
         for delays in [&[], Timing::new(&unit.netlist).delays()] {
             let expected = plain_changes(&unit, shape, &circuit, &stream, delays);
             for level in Level::available() {

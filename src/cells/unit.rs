@@ -21,19 +21,11 @@ impl UnitShape {
         let format = multiplier.format();
         let signs = [&stream.a, &stream.b].map(|x| !format.signed && x.iter().any(|&x| x < 0));
         let is_signed = format.signed || signs.contains(&true);
-        let gain_bits = 128 - sums(stream, format.b().max()).1.leading_zeros();
+        let gain_bits = 64 - stream.gain(format).leading_zeros();
         let sum_bits = (format.a().magnitude_bits() + gain_bits + u32::from(is_signed)) as usize;
         let zeros = multiplier.outputs().iter().take_while(|&&net| net == Net::ZERO).count();
         let zero_columns = zeros.min(sum_bits.max(1) - 1);
         Self { signs, zero_columns, accumulator_bits: sum_bits.max(1) - zero_columns }
-    }
-}
-
-/// The products in a sum, and the largest sum of the magnitudes of their coefficients.
-pub(super) fn sums(stream: &Stream, largest: i64) -> (usize, u128) {
-    match stream.constants.len() {
-        0 => (16, 16 * largest as u128),
-        taps => (taps, stream.constants.iter().map(|x| u128::from(x.unsigned_abs())).sum()),
     }
 }
 
@@ -45,7 +37,6 @@ pub(super) struct MappedUnit<'a> {
     pub(super) multiplier_area_um2: f64,
     pub(super) multiplier_delay_ns: f64,
     pub(super) operands: Vec<Net>,
-    pub(super) product: Vec<Net>,
     /// The adder's inputs.
     pub(super) addend: Vec<Net>,
     pub(super) carry: Net,
@@ -89,7 +80,6 @@ impl<'a> MappedUnit<'a> {
             multiplier_area_um2,
             multiplier_delay_ns,
             operands,
-            product,
             addend,
             carry,
             start,

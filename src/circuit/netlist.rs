@@ -71,7 +71,6 @@ pub(crate) struct Circuit {
 
 /// What a design with flip-flops has, besides the circuit that its cycles unroll to.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-#[cfg_attr(not(test), allow(dead_code, reason = "no design has flip-flops yet"))]
 pub(crate) struct Clocking {
     pub(crate) flip_flops: u32,
     /// From one product to the next, and so 1 in a pipeline.

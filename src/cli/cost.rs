@@ -1,4 +1,4 @@
-//! `dspbench cost`: area, depth and switching.
+//! `dspbench cost`: energy, area and delay.
 
 use super::console::{Common, Console, Status};
 use super::flags::{FromWorkload, Multipliers, PricingFlags};
@@ -10,11 +10,11 @@ use crate::report::Report;
 use crate::study::alone;
 use crate::verdict::Requirement;
 
-/// Estimate area, depth and switching, beside the exact multiplier's
+/// Estimate the energy, area and delay of multipliers and their units, beside the exact one's
 #[derive(clap::Args)]
-#[command(after_help = "The figures rank designs; they are not watts.\n\n\
+#[command(after_help = "Wires, memory and the clock tree are left out.\n\n\
     Examples:\n  dspbench cost --mult all --bits 8\n  \
-    dspbench cost --mult roba --mult drum --workload fir --delay unit")]
+    dspbench cost --mult roba --mult drum --workload fir --liberty cells.lib")]
 pub(super) struct Args {
     #[command(flatten)]
     multipliers: Multipliers,
@@ -36,6 +36,8 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
         scenario: args.operands.scenario(common)?,
         seed: common.seed.unwrap_or(DEFAULT_SEED),
     };
-    let records = alone::measure(work, &designs, Pricing::new(&args.pricing.terms())?, console)?;
+    let pricing = Pricing::new(&args.pricing.terms())?;
+    console.note(pricing.description());
+    let records = alone::measure(work, &designs, pricing, console)?;
     console.conclude(Report::new(records).requiring(args.require, true)?, None, Console::records)
 }

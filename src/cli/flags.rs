@@ -24,6 +24,10 @@ pub(super) fn one_of<T: Copy + Send + Sync + 'static>(
     })
 }
 
+fn default_width(workload: Option<Workload>) -> Width {
+    workload.map_or(Width::DEFAULT, |workload| Width::square(workload.default_bits()))
+}
+
 #[derive(clap::Args)]
 pub(super) struct Multipliers {
     /// A family (roba, drum:k=3..6), all, a file or a folder; repeatable
@@ -42,8 +46,8 @@ impl Multipliers {
         workload: Option<Workload>,
         console: &Console,
     ) -> Result<(Vec<Design>, Vec<PathBuf>)> {
-        let default = workload.map_or(Width::DEFAULT, |x| Width::square(x.default_bits()));
-        let widths = if self.bits.is_empty() { vec![default] } else { self.bits.concat() };
+        let widths =
+            if self.bits.is_empty() { vec![default_width(workload)] } else { self.bits.concat() };
         let mut roster = Roster::default();
         Ok((roster.designs(&self.mult, &widths, &|why| console.note(why))?, roster.files))
     }
@@ -55,15 +59,23 @@ pub(super) struct OneMultiplier {
     #[arg(long, short, value_name = "SPEC")]
     mult: String,
 
-    /// The width of a built-in design, as 8 or 8x6
-    #[arg(long, short, value_name = "WIDTH", value_parser = Width::one, default_value = "16")]
-    bits: Width,
+    /// The width of a built-in design, as 8 or 8x6 (default: 16, and 8 for cnn)
+    #[arg(long, short, value_name = "WIDTH", value_parser = Width::one)]
+    bits: Option<Width>,
 }
 
 impl OneMultiplier {
     /// The design, with its notes on how a file was read.
     pub(super) fn design(&self, console: &Console) -> Result<Design> {
-        let design = Design::at(&self.mult, self.bits)?;
+        self.design_for(None, console)
+    }
+
+    pub(super) fn design_for(
+        &self,
+        workload: Option<Workload>,
+        console: &Console,
+    ) -> Result<Design> {
+        let design = Design::at(&self.mult, self.bits.unwrap_or(default_width(workload)))?;
         design.notes.iter().for_each(|note| console.note(note));
         Ok(design)
     }
@@ -76,14 +88,25 @@ pub(super) struct PricingFlags {
     #[arg(long, value_parser = one_of(&[("zero", Delay::Zero), ("unit", Delay::Unit)]))]
     delay: Option<Delay>,
 
-    /// Also map each circuit to this library's cells with Yosys, for their area and delay
+    /// Price in the cells of this Liberty file, gzipped or not; repeatable, for a library that comes
+    /// in parts (default: SkyWater 130 nm)
     #[arg(long, value_name = "FILE")]
-    liberty: Option<PathBuf>,
+    liberty: Vec<PathBuf>,
+
+    #[command(flatten)]
+    clock: ClockFlag,
+}
+
+#[derive(clap::Args)]
+pub(super) struct ClockFlag {
+    /// The clock that power is taken at (default: 100)
+    #[arg(long, value_name = "MHZ", allow_negative_numbers = true)]
+    pub(super) clock_mhz: Option<f64>,
 }
 
 impl PricingFlags {
     pub(super) fn terms(self) -> Terms {
-        Terms { delay: self.delay, liberty: self.liberty }
+        Terms { delay: self.delay, liberty: self.liberty, clock_mhz: self.clock.clock_mhz }
     }
 }
 

@@ -91,7 +91,7 @@ fn run(command: Command, common: &Common, console: &Console) -> Result<Status> {
         Command::Run(args) => run::run(args, common, console),
         Command::Errors(args) => errors::run(args, common, console),
         Command::Diff(args) => diff::run(args, common, console),
-        Command::Export(args) => export::run(args, console),
+        Command::Export(args) => export::run(args, common, console),
         Command::Cost(args) => cost::run(args, common, console),
         Command::Reproduce(args) => reproduce::run(args, console),
         Command::Sweep(args) => sweep::run(args, common, console),

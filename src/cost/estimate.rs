@@ -2,10 +2,16 @@
 
 use serde::{Deserialize, Serialize};
 
-use crate::circuit::{Circuit, Delay};
-use crate::metric::{AREA, DEPTH, ENERGY, GATES, TOGGLES};
+use crate::circuit::{Circuit, Clocking, Delay};
+use crate::metric::{AREA, CYCLES, DEPTH, ENERGY, FLIP_FLOPS, GATES, TOGGLES};
 use crate::multiplier::{Design, Stream};
 use crate::record::{Fields, Metrics, Record};
+
+/// Far more than any multiplier needs. Mapping more would take minutes.
+const MOST_GATES: usize = 200_000;
+
+/// In NAND2 equivalents: the 24 transistors of a static master and slave.
+const FLIP_FLOP_AREA: f64 = 6.0;
 
 /// The cost's share of a record.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -28,11 +34,23 @@ impl Cost {
         record.warnings.retain(|warning| !self.warnings.contains(warning));
     }
 
+    pub(super) fn extend(&mut self, other: Self) {
+        self.metrics.extend(&other.metrics);
+        self.settings.extend(other.settings);
+        self.warnings.extend(other.warnings);
+    }
+
     fn set_unknown(&mut self, reason: &str) {
         self.metrics =
             [GATES, AREA, DEPTH, TOGGLES, ENERGY].into_iter().map(|x| (x, f64::NAN)).collect();
         self.warnings.push(format!("its cost is unknown, as {reason}"));
     }
+}
+
+/// The gates of `design`, if they describe its cost. They are the same for all operands.
+pub(super) fn comparable_circuit(design: &Design) -> Option<Circuit> {
+    design.hardware.as_ref().filter(|hardware| hardware.incomparable().is_none())?;
+    design.circuit().filter(|circuit| circuit.gates().len() <= MOST_GATES)
 }
 
 /// Estimates the cost on `stream`, of which an unsigned design gets the magnitudes.
@@ -49,15 +67,19 @@ pub(crate) fn estimate(design: &Design, stream: &Stream, delay: Delay) -> Cost {
     let hardware = design.hardware.as_deref();
     if let Some(reason) = hardware.and_then(|hardware| hardware.incomparable()) {
         cost.warnings.push(format!("its cost is not comparable with gate counts: {reason}"));
-    } else if let Some(circuit) = hardware.and_then(|hardware| hardware.circuit(Some(&stream))) {
-        cost.metrics = gate_figures(&circuit, &stream, delay);
+    } else if let Some(circuit) = comparable_circuit(design) {
+        let clocking = hardware.and_then(|hardware| hardware.clocking());
+        cost.metrics = gate_figures(&circuit, clocking, &stream, delay);
         let exact = Design::exact(design.format()).circuit();
-        let baseline = exact.map(|exact| gate_figures(&exact, &stream, delay)).unwrap_or_default();
+        let baseline =
+            exact.map(|exact| gate_figures(&exact, None, &stream, delay)).unwrap_or_default();
         cost.metrics.add_ratios(&baseline);
         if baseline.iter().any(|(_, figure)| figure == Some(0.0)) {
             cost.warnings
                 .push("nothing switches in the exact multiplier, so ratios mean nothing".into());
         }
+    } else if design.circuit().is_some() {
+        cost.set_unknown(&format!("it has more than {MOST_GATES} gates"));
     } else {
         cost.set_unknown("it has no circuit: give Verilog or BLIF");
     }
@@ -67,13 +89,26 @@ pub(crate) fn estimate(design: &Design, stream: &Stream, delay: Delay) -> Cost {
     cost
 }
 
-fn gate_figures(circuit: &Circuit, stream: &Stream, delay: Delay) -> Metrics {
+/// A clocked design switches as its unrolled `circuit` does, but has the gates of only one cycle.
+fn gate_figures(
+    circuit: &Circuit,
+    clocking: Option<Clocking>,
+    stream: &Stream,
+    delay: Delay,
+) -> Metrics {
+    let circuit = circuit.tidied();
     let switching = circuit.switching(&stream.a, &stream.b, delay);
+    let (logic, flip_flops) =
+        clocking.as_ref().map_or((circuit, 0), |x| (x.logic.tidied(), x.flip_flops));
     let mut figures = Metrics::default();
-    figures.set_count(GATES, circuit.gates().len() as u64);
-    figures.set(AREA, circuit.area());
-    figures.set_count(DEPTH, circuit.depth().into());
+    figures.set_count(GATES, logic.gates().len() as u64);
+    figures.set(AREA, logic.area() + f64::from(flip_flops) * FLIP_FLOP_AREA);
+    figures.set_count(DEPTH, logic.depth().into());
     figures.set(TOGGLES, switching.toggles);
     figures.set(ENERGY, switching.energy);
+    if let Some(Clocking { cycles, .. }) = clocking {
+        figures.set_count(FLIP_FLOPS, flip_flops.into());
+        figures.set_count(CYCLES, cycles.into());
+    }
     figures
 }

@@ -1,10 +1,11 @@
 //! What a design costs on a stream of operands, beside the exact multiplier of its format.
 
 mod estimate;
+mod in_cells;
 mod layers;
 mod pricing;
 mod synthesis;
 
 pub(crate) use estimate::{Cost, estimate};
 pub(crate) use layers::LayerCosts;
-pub(crate) use pricing::{PAIRS, Pricing, TASK_SETTINGS, Terms};
+pub(crate) use pricing::{PAIRS, Pricing, Terms, checked_clock_mhz, is_task_setting};

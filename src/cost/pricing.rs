@@ -1,14 +1,19 @@
 //! How designs are priced, in every command.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
 use super::estimate::{Cost, estimate};
+use super::in_cells::{self, InCells};
 use super::layers::LayerCosts;
 use super::synthesis::Synthesis;
+use crate::cells::{Liberty, Library};
 use crate::circuit::Delay;
-use crate::error::Result;
+use crate::error::{Error, Result};
+use crate::metric::ENERGY;
 use crate::multiplier::{Design, Stream};
 use crate::record::Fields;
 use crate::workload::Case;
@@ -17,22 +22,36 @@ use crate::workload::Case;
 pub(crate) const PAIRS: usize = 1 << 15;
 
 /// Raised with any change to a cost's figures, so that saved results are priced again.
-const REVISION: u32 = 1;
+const REVISION: u32 = 2;
 
-/// The keys of [`Pricing::settings`]. Costs are compared only where these are the same.
-pub(crate) const TASK_SETTINGS: &[&str] = &["delay", "liberty"];
+const DEFAULT_CLOCK_MHZ: f64 = 100.0;
+
+/// Whether costs can be compared only where they share this one of [`Pricing::settings`].
+pub(crate) fn is_task_setting(key: &str, value: &Value) -> bool {
+    key == "delay" || key == "liberty" || key == "clock_mhz" && value != DEFAULT_CLOCK_MHZ
+}
+
+/// The clock that was given, or the default.
+pub(crate) fn checked_clock_mhz(given: Option<f64>) -> Result<f64> {
+    match given.unwrap_or(DEFAULT_CLOCK_MHZ) {
+        clock @ 0.001..=100_000.0 => Ok(clock),
+        clock => Err(Error::usage(format!("the clock must be 0.001 to 100000 MHz, not {clock}"))),
+    }
+}
 
 /// What the user chose, as flags or as keys of a study file.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
 pub(crate) struct Terms {
     pub(crate) delay: Option<Delay>,
-    pub(crate) liberty: Option<PathBuf>,
+    /// The files of one library.
+    pub(crate) liberty: Vec<PathBuf>,
+    pub(crate) clock_mhz: Option<f64>,
 }
 
-#[derive(Default)]
 pub(crate) struct Pricing {
     pub(crate) delay: Delay,
+    in_cells: InCells,
     synthesis: Option<Synthesis>,
     /// The user's files, which no output may replace.
     pub(crate) files: Vec<PathBuf>,
@@ -43,40 +62,70 @@ impl Terms {
     pub(crate) fn or(&self, others: &Self) -> Self {
         Self {
             delay: self.delay.or(others.delay),
-            liberty: self.liberty.clone().or(others.liberty.clone()),
+            liberty: if self.liberty.is_empty() { &others.liberty } else { &self.liberty }.clone(),
+            clock_mhz: self.clock_mhz.or(others.clock_mhz),
         }
+    }
+}
+
+impl Default for Pricing {
+    fn default() -> Self {
+        let in_cells = InCells::new(Library::sky130(), DEFAULT_CLOCK_MHZ);
+        Self { delay: Delay::default(), in_cells, synthesis: None, files: Vec::new() }
     }
 }
 
 impl Pricing {
     pub(crate) fn new(terms: &Terms) -> Result<Self> {
-        Ok(Self {
-            delay: terms.delay.unwrap_or_default(),
-            synthesis: terms.liberty.as_deref().map(Synthesis::new).transpose()?,
-            files: terms.liberty.iter().cloned().collect(),
-        })
+        let (clock_mhz, files) = (checked_clock_mhz(terms.clock_mhz)?, terms.liberty.clone());
+        let (library, synthesis) = match &files[..] {
+            [] => (Library::sky130(), None),
+            // Yosys takes a library only as one file.
+            [file] => {
+                let text = Liberty::text(file)?;
+                (Arc::new(Liberty::parse(&text, file)?.library()?), Some(Synthesis::new(text)))
+            }
+            parts => (Arc::new(Liberty::read(parts)?.library()?), None),
+        };
+        let (delay, in_cells) = (terms.delay.unwrap_or_default(), InCells::new(library, clock_mhz));
+        Ok(Self { delay, in_cells, synthesis, files })
+    }
+
+    pub(crate) fn library(&self) -> &Library {
+        &self.in_cells.library
+    }
+
+    pub(crate) fn description(&self) -> String {
+        let (cells, clock) = (self.library().name(), self.in_cells.clock_mhz);
+        format!("in the cells of {cells}, with power at {clock} MHz; wires and memory are left out")
     }
 
     pub(crate) fn settings(&self) -> Fields {
-        let liberty = self.synthesis.as_ref().map(|x| ("liberty".into(), x.name().into()));
-        [("delay".into(), self.delay.name().into())].into_iter().chain(liberty).collect()
+        let cells = if self.files.is_empty() { "cells" } else { "liberty" };
+        let names =
+            [("delay", self.delay.name()), (cells, self.library().name()), ("simulation", "timed")];
+        let clock = ("clock_mhz".into(), self.in_cells.clock_mhz.into());
+        names.into_iter().map(|(key, name)| (key.into(), name.into())).chain([clock]).collect()
     }
 
     /// All that the cost of `design` on `case` depends on, besides their behaviour and content.
     pub(crate) fn identity(&self, case: &dyn Case, design: &Design) -> String {
         let layers = case.layer_designs(design).ok().flatten().unwrap_or_default();
         let gates: Vec<_> = [design].into_iter().chain(&layers).map(Design::gates_hash).collect();
-        let cells = self.synthesis.as_ref().map(|synthesis| synthesis.hash);
-        format!("{REVISION} {} {cells:?} {gates:?}", serde_json::json!(self.settings()))
+        let cells = self.library().hash();
+        format!("{REVISION} {} {cells} {gates:?}", serde_json::json!(self.settings()))
     }
 
     /// The cost of one product of `stream`.
     pub(crate) fn on_stream(&self, design: &Design, stream: &Stream) -> Result<Cost> {
-        let mut cost = estimate(design, stream, self.delay);
-        cost.settings.extend(self.settings());
-        if let Some(synthesis) = &self.synthesis {
-            cost.metrics.extend(&synthesis.figures(design, stream)?);
+        let mut cost = self.in_cells.cost(design, stream);
+        let of_gates = estimate(design, stream, self.delay);
+        if of_gates.metrics.iter().any(|figure| figure == (ENERGY.key, None)) {
+            cost.metrics = in_cells::unknown();
         }
+        cost.extend(of_gates);
+        cost.extend(self.synthesis.as_ref().map(|x| x.cost(design)).unwrap_or_default());
+        cost.settings.extend(self.settings());
         Ok(cost)
     }
 

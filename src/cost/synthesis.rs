@@ -1,57 +1,60 @@
-//! Area and delay in a real library's cells, beside the exact multiplier's.
+//! A second opinion on area and delay, from Yosys if it is installed.
 
 use std::collections::HashMap;
-use std::path::Path;
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
-use xxhash_rust::xxh3::xxh3_64;
-
+use super::estimate::{Cost, comparable_circuit};
 use crate::circuit::Circuit;
 use crate::error::Result;
-use crate::exchange::{Liberty, Mapped};
+use crate::exchange::{Synthesised, synthesise};
 use crate::metric::{CELL_AREA, CELL_DELAY_NS};
-use crate::multiplier::{Design, Stream};
+use crate::multiplier::Design;
 use crate::record::Metrics;
 
+type Outcome = Result<Option<Synthesised>>;
+
 /// Maps each distinct circuit once, however many designs are compared with it.
-pub(crate) struct Synthesis {
-    liberty: Liberty,
-    pub(super) hash: u64,
-    results: Mutex<HashMap<Circuit, Arc<OnceLock<Result<Mapped>>>>>,
+pub(super) struct Synthesis {
+    /// The text of a Liberty file.
+    liberty: String,
+    outcomes: Mutex<HashMap<Circuit, Arc<OnceLock<Outcome>>>>,
 }
 
 impl Synthesis {
-    pub(crate) fn new(liberty: &Path) -> Result<Self> {
-        let hash = xxh3_64(&std::fs::read(liberty).unwrap_or_default());
-        Ok(Self { liberty: Liberty::read(liberty)?, hash, results: Mutex::default() })
+    pub(super) fn new(liberty: String) -> Self {
+        Self { liberty, outcomes: Mutex::default() }
     }
 
-    pub(super) fn name(&self) -> &str {
-        self.liberty.name()
+    /// Nothing without Yosys, and only a warning if it fails.
+    pub(super) fn cost(&self, design: &Design) -> Cost {
+        match self.figures(design) {
+            Ok(metrics) => Cost { metrics: metrics.unwrap_or_default(), ..Cost::default() },
+            Err(cause) => {
+                Cost { warnings: vec![format!("it has no cell_area: {cause}")], ..Cost::default() }
+            }
+        }
     }
 
-    /// The figures of `design`, wired for `stream`. They are undefined without comparable gates.
-    pub(super) fn figures(&self, design: &Design, stream: &Stream) -> Result<Metrics> {
-        let stream = stream.clone().native(design.format());
-        let hardware =
-            design.hardware.as_deref().filter(|hardware| hardware.incomparable().is_none());
-        let circuit = hardware.and_then(|hardware| hardware.circuit(Some(&stream)));
-        let exact = circuit.as_ref().and_then(|_| Design::exact(design.format()).circuit());
-        let figures = |Mapped { area, delay_ns }| {
+    fn figures(&self, design: &Design) -> Result<Option<Metrics>> {
+        let is_clocked = design.hardware.as_ref().is_some_and(|x| x.clocking().is_some());
+        let own = comparable_circuit(design).filter(|_| !is_clocked);
+        let Some((own, exact)) = own.zip(Design::exact(design.format()).circuit()) else {
+            return Ok(None);
+        };
+        let figures = |Synthesised { area, delay_ns }| {
             Metrics::from_iter([(CELL_AREA, area), (CELL_DELAY_NS, delay_ns)])
         };
-        let mut own = figures(self.mapped(circuit)?);
-        own.add_ratios(&figures(self.mapped(exact)?));
-        Ok(own)
+        Ok(self.outcome(own)?.zip(self.outcome(exact)?).map(|(own, exact)| {
+            let mut own = figures(own);
+            own.add_ratios(&figures(exact));
+            own
+        }))
     }
 
-    fn mapped(&self, circuit: Option<Circuit>) -> Result<Mapped> {
-        let Some(circuit) = circuit else {
-            return Ok(Mapped { area: f64::NAN, delay_ns: f64::NAN });
-        };
-        let mut results = self.results.lock().unwrap_or_else(PoisonError::into_inner);
-        let result = Arc::clone(results.entry(circuit.clone()).or_default());
-        drop(results);
-        result.get_or_init(|| self.liberty.map(&circuit)).clone()
+    fn outcome(&self, circuit: Circuit) -> Outcome {
+        let mut outcomes = self.outcomes.lock().unwrap_or_else(PoisonError::into_inner);
+        let outcome = Arc::clone(outcomes.entry(circuit.clone()).or_default());
+        drop(outcomes);
+        outcome.get_or_init(|| synthesise(&circuit, &self.liberty)).clone()
     }
 }

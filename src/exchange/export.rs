@@ -22,7 +22,7 @@ pub(crate) struct Export<'a> {
     pub(crate) as_list: bool,
 }
 
-impl Export<'_> {
+impl<'a> Export<'a> {
     pub(crate) fn content(&self) -> Result<Vec<u8>> {
         let refuse = |cause: &str| Err(Error::usage(cause).about(self.path.display()));
         let kind = Kind::of(self.path);
@@ -75,7 +75,25 @@ impl Export<'_> {
             Random::new(0).shuffle(&mut all);
             pairs = all.into_iter().take(most).collect();
         }
-        verilog::test_bench(self.design, &self.module(), &self.title(), &pairs)
+        verilog::test_bench(self.design, &self.module(), &self.title(), &pairs, None)
+    }
+
+    /// Verilog that drives the module with a workload's operands, checks it and dumps its nets.
+    pub(crate) fn power_bench(&self, stream: &Stream, period_ns: f64) -> String {
+        let pairs = stream.clone().native(self.design.format());
+        verilog::test_bench(self.design, &self.module(), &self.title(), &pairs, Some(period_ns))
+    }
+
+    /// The multiply-accumulate unit that takes `stream`.
+    pub(crate) fn unit(&self, stream: &Stream) -> Result<verilog::Unit<'a>> {
+        if Kind::of(self.path) != Some(Kind::Verilog) {
+            let cause = "a unit is written as Verilog, so the name must end in .v";
+            return Err(Error::usage(cause).about(self.path.display()));
+        }
+        let lacking =
+            || Error::input("it has no circuit, and so no unit").about(self.design.name());
+        let circuit = self.design.circuit().ok_or_else(lacking)?;
+        Ok(verilog::Unit::new(self.design, circuit, stream, self.module(), self.title()))
     }
 
     fn index_in(&self, layout: Layout) -> Index {

@@ -30,7 +30,7 @@ use std::path::Path;
 
 pub(crate) use export::Export;
 pub(crate) use index::Index;
-pub(crate) use synthesis::{Liberty, Mapped};
+pub(crate) use synthesis::{Synthesised, synthesise};
 
 use crate::error::Result;
 use crate::multiplier::{Candidate, Keys};

@@ -72,6 +72,26 @@ metrics! {
     WCRE_PERCENT = Error.of("wcre_percent", "Worst-case relative error", "%");
     SNR_DB = Error.of("snr_db", "Signal-to-noise ratio of the products", "dB").more_is_better(true);
 
+    UNIT_ENERGY_PJ = Cost.of("unit_energy_pj", "Energy of the unit", "pJ").adds(PerProduct);
+    ENERGY_PJ = Cost.of("energy_pj", "Energy of the multiplier", "pJ").adds(PerProduct);
+    SIGN_ENERGY_PJ = Cost.of("sign_energy_pj", "Energy of the unit's sign logic", "pJ").adds(PerProduct);
+    ADDER_ENERGY_PJ = Cost.of("adder_energy_pj", "Energy of the unit's adder", "pJ").adds(PerProduct);
+    REGISTER_ENERGY_PJ = Cost.of("register_energy_pj", "Energy of the unit's registers", "pJ").adds(PerProduct);
+    UNIT_AREA_UM2 = Cost.of("unit_area_um2", "Area of the unit", "µm²").adds(PerLayer);
+    UNIT_DELAY_NS = Cost.of("unit_delay_ns", "Delay of the unit", "ns");
+    AREA_UM2 = Cost.of("area_um2", "Area of the multiplier", "µm²").adds(PerLayer);
+    DELAY_NS = Cost.of("delay_ns", "Delay of the multiplier", "ns");
+    POWER_UW = Cost.of("power_uw", "Power of the multiplier", "µW");
+    PDP_FJ = Cost.of("pdp_fj", "Power-delay product of the multiplier", "fJ");
+    UNIT_ENERGY_PJ_RATIO = UNIT_ENERGY_PJ.ratio("unit_energy_pj_ratio");
+    ENERGY_PJ_RATIO = ENERGY_PJ.ratio("energy_pj_ratio");
+    UNIT_AREA_UM2_RATIO = UNIT_AREA_UM2.ratio("unit_area_um2_ratio");
+    UNIT_DELAY_NS_RATIO = UNIT_DELAY_NS.ratio("unit_delay_ns_ratio");
+    AREA_UM2_RATIO = AREA_UM2.ratio("area_um2_ratio");
+    DELAY_NS_RATIO = DELAY_NS.ratio("delay_ns_ratio");
+    POWER_UW_RATIO = POWER_UW.ratio("power_uw_ratio");
+    PDP_FJ_RATIO = PDP_FJ.ratio("pdp_fj_ratio");
+
     GATES = Cost.of("gates", "Gates", "");
     AREA = Cost.of("area", "Area", "NAND2 equivalents").adds(PerLayer);
     DEPTH = Cost.of("depth", "Depth", "gates");
@@ -87,6 +107,7 @@ metrics! {
     CELL_AREA_RATIO = CELL_AREA.ratio("cell_area_ratio");
     CELL_DELAY_RATIO = CELL_DELAY_NS.ratio("cell_delay_ratio");
 
+    FLIP_FLOPS = Cost.of("flip_flops", "Flip-flops in the multiplier", "");
     CYCLES = Cost.of("cycles", "Clock cycles for a product", "");
     CONSTANTS = Cost.of("constants", "Constant multipliers", "");
     ADDERS = Cost.of("adders", "Adders", "");

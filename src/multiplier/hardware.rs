@@ -10,7 +10,6 @@ pub(crate) trait Hardware: Send + Sync {
     fn circuit(&self, stream: Option<&Stream>) -> Option<Circuit>;
 
     /// The flip-flops and cycles of a clocked design, whose circuit is its cycles unrolled.
-    #[allow(dead_code, reason = "no command prices in cells yet")]
     fn clocking(&self) -> Option<Clocking> {
         None
     }

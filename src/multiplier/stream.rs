@@ -3,12 +3,19 @@
 use crate::fixed::{Format, Port};
 use crate::random::Random;
 
+/// Operands that come from no workload are taken to form sums of so many products.
+const USUAL_SUM: usize = 16;
+
 #[derive(Clone, Debug, Default)]
 pub(crate) struct Stream {
     pub(crate) a: Vec<i64>,
     pub(crate) b: Vec<i64>,
     /// One entry for each constant multiplier that a parallel datapath would build.
     pub(crate) constants: Vec<i64>,
+    /// In a workload, whether each product is the first of its sum.
+    pub(crate) starts: Vec<bool>,
+    /// In a workload, the largest total magnitude of one sum's coefficients.
+    pub(crate) gain: Option<u64>,
 }
 
 impl Stream {
@@ -23,6 +30,46 @@ impl Stream {
 
     pub(crate) fn pairs(&self) -> impl Iterator<Item = (i64, i64)> {
         self.a.iter().copied().zip(self.b.iter().copied())
+    }
+
+    /// Adds the products of `other`, whose first starts a sum. Constants are left as they are.
+    pub(crate) fn append(&mut self, other: &Self, products: impl Iterator<Item = usize>) {
+        for (count, at) in products.enumerate() {
+            self.push(other.a[at], other.b[at]);
+            self.starts.push(count == 0 || other.starts_sum(at));
+        }
+        self.gain = self.gain.max(other.gain);
+    }
+
+    /// The same products in sums of `length`, whose coefficients lie sum by sum in `coefficients`.
+    pub(crate) fn in_sums(self, length: usize, coefficients: &[i64]) -> Self {
+        let total = |sum: &[i64]| sum.iter().map(|x| x.unsigned_abs()).sum();
+        let starts = (0..self.len()).map(|at| at % length == 0).collect();
+        Self { starts, gain: coefficients.chunks(length).map(total).max(), ..self }
+    }
+
+    pub(crate) fn starts_sum(&self, product: usize) -> bool {
+        self.starts.get(product).copied().unwrap_or(product.is_multiple_of(USUAL_SUM))
+    }
+
+    /// No sum is more than this many times the largest operand of port `a`.
+    pub(crate) fn gain(&self, format: Format) -> u64 {
+        let largest = format.b().range().start().unsigned_abs();
+        self.gain.unwrap_or(USUAL_SUM as u64 * largest)
+    }
+
+    /// At most `most` products, in runs that are spread evenly and so keep the order of operands.
+    pub(crate) fn thinned(self, most: usize) -> Self {
+        const RUN: usize = 64;
+        if most >= self.len() {
+            return self;
+        }
+        let (runs, mut thinned) = (most.div_ceil(RUN), Self::default());
+        for run in 0..runs {
+            let skipped = (self.len() - most) * (2 * run + 1) / (2 * runs);
+            thinned.append(&self, run * RUN + skipped..most.min((run + 1) * RUN) + skipped);
+        }
+        Self { constants: self.constants, ..thinned }
     }
 
     /// Independent native operands, each drawn by `draw`.
@@ -72,6 +119,6 @@ impl Stream {
 impl FromIterator<(i64, i64)> for Stream {
     fn from_iter<I: IntoIterator<Item = (i64, i64)>>(pairs: I) -> Self {
         let (a, b) = pairs.into_iter().unzip();
-        Self { a, b, constants: Vec::new() }
+        Self { a, b, ..Self::default() }
     }
 }

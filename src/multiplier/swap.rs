@@ -45,5 +45,5 @@ impl Hardware for Swapped<dyn Hardware> {
 
 /// The data are not constants, so the swapped stream has none.
 fn swapped(stream: &Stream) -> Stream {
-    Stream { a: stream.b.clone(), b: stream.a.clone(), constants: Vec::new() }
+    Stream { a: stream.b.clone(), b: stream.a.clone(), ..Stream::default() }
 }

@@ -81,7 +81,8 @@ fn task_settings(record: &Record) -> Fields {
             key == "seed" && Kind::Error.metrics().any(|x| record.metrics.of(x).is_some());
         let mut options = Workload::all_settings().filter(|setting| setting.key == Some(key));
         options.next().is_some_and(|setting| !setting.is_default(value) && !is_chance)
-            || [COMMAND_SETTINGS, cost::TASK_SETTINGS].iter().any(|keys| keys.contains(&&**key))
+            || COMMAND_SETTINGS.contains(&key.as_str())
+            || cost::is_task_setting(key, value)
     });
     settings
 }

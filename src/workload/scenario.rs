@@ -60,13 +60,10 @@ impl Scenario {
         let streams = self.cases.par_iter().map(|case| case.operands(design, share));
         let mut pooled = Stream::default();
         for stream in streams.collect::<Vec<_>>() {
-            // Every input meets the same coefficients.
             let stream = stream?;
-            pooled = Stream {
-                a: [pooled.a, stream.a].concat(),
-                b: [pooled.b, stream.b].concat(),
-                ..stream
-            };
+            pooled.append(&stream, 0..stream.len());
+            // Every input meets the same coefficients.
+            pooled.constants = stream.constants;
         }
         Ok(pooled)
     }

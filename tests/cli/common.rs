@@ -6,6 +6,8 @@ use assert_cmd::Command;
 use dspbench::Record;
 use tempfile::TempDir;
 
+pub const OSU018: &str = "/usr/share/qflow/tech/osu018/osu018_stdcells.lib";
+
 /// An empty folder for the binary to run in.
 pub struct Sandbox(TempDir);
 
@@ -98,4 +100,15 @@ pub fn project_file(relative: &str) -> String {
 #[track_caller]
 pub fn figure(record: &Record, key: &str) -> f64 {
     record.metrics.get(key).unwrap_or_else(|| panic!("no {key} in {record:?}"))
+}
+
+/// Spearman's correlation of two lists of figures. Ties share their mean rank.
+pub fn rank_correlation(lists: [&[f64]; 2]) -> f64 {
+    let [x, y] = lists.map(|figures| {
+        let centred_rank =
+            |own: &f64| figures.iter().map(|other| f64::from(own.total_cmp(other) as i8)).sum();
+        figures.iter().map(centred_rank).collect::<Vec<f64>>()
+    });
+    let dot = |x: &[f64], y: &[f64]| x.iter().zip(y).map(|(x, y)| x * y).sum::<f64>();
+    dot(&x, &y) / (dot(&x, &x) * dot(&y, &y)).sqrt()
 }

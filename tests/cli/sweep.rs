@@ -359,7 +359,7 @@ fn a_closed_pipe_ends_quietly_with_the_files_written() {
 fn a_full_disk_is_reported_and_the_sweep_resumes_once_there_is_room() {
     let sandbox = sandbox();
     let mut limited = assert_cmd::Command::new("sh");
-    limited.args(["-c", "trap '' XFSZ; ulimit -f 4; exec \"$@\"", "sh", BINARY]);
+    limited.args(["-c", "trap '' XFSZ; ulimit -f 10; exec \"$@\"", "sh", BINARY]);
     limited.args(SMALL.split_whitespace().chain(["--out", "out"])).current_dir(sandbox.path(""));
     let output = Output::of(&mut limited);
     assert_eq!(output.code, Some(1), "{}", output.stderr);

@@ -12,11 +12,13 @@ mod syntax;
 mod test_bench;
 #[cfg(test)]
 mod tests;
+mod unit;
 mod write;
 
 use std::path::Path;
 
 pub(super) use test_bench::test_bench;
+pub(crate) use unit::Unit;
 pub(super) use write::{identifier, write};
 
 use self::fallback::Behavioural;

@@ -3,12 +3,16 @@
 use crate::exchange::written::{comment, product_nets};
 use crate::multiplier::{Design, Stream};
 
+pub(super) const TIME_SCALE: &str = "`timescale 1ns / 1ps";
+
 /// Checks a module with ports `A`, `B` and `O` on `pairs`. `module` must be an identifier.
+/// Given a `period_ns` for each pair, it dumps every net too.
 pub(in crate::exchange) fn test_bench(
     design: &Design,
     module: &str,
     title: &str,
     pairs: &Stream,
+    period_ns: Option<f64>,
 ) -> String {
     let format = design.format();
     let products = design.products_of(pairs);
@@ -21,6 +25,8 @@ pub(in crate::exchange) fn test_bench(
         [format.bits, format.bits_b, bits].map(|bits| format!("{signed}[{}:0]", bits - 1));
     let count = pairs.len();
     let mut text = comment("//", title);
+    let (wait, dump) = period_ns.map_or((1000.0, String::new()), |period| (period, dump(module)));
+    text.extend(period_ns.map(|_| format!("{TIME_SCALE}\n")));
     text += &format!(
         r#"// Checks module {module} on {count} pairs, and prints PASS or FAIL.
 module {module}_tb;
@@ -35,7 +41,7 @@ module {module}_tb;
     begin
       A = a;
       B = b;
-      #1000;
+      #{wait};
       if (O !== expected) begin
         failures = failures + 1;
         if (failures <= 10) $display("%0d x %0d gives %0d, not %0d", A, B, O, expected);
@@ -44,16 +50,29 @@ module {module}_tb;
   endtask
 
   initial begin
-"#
+{dump}"#
     );
-    let literal = |value: i128, bits: u32| format!("{bits}'h{:x}", value & ((1 << bits) - 1));
     for ((a, b), product) in pairs.pairs().zip(products) {
         let (a, b) = (literal(a.into(), format.bits), literal(b.into(), format.bits_b));
         text += &format!("    check({a}, {b}, {});\n", literal(product, bits));
     }
-    text + &format!(
-        r#"    if (failures != 0) $fatal(1, "FAIL: %0d of {count} products differ", failures);
-    $display("PASS: all {count} products match");
+    text + &ending(count, "products")
+}
+
+pub(super) fn literal(value: i128, bits: u32) -> String {
+    format!("{bits}'h{:x}", value & ((1 << bits) - 1))
+}
+
+/// The statements that write the nets of the instance `unit` to a VCD file.
+pub(super) fn dump(module: &str) -> String {
+    format!("    $dumpfile(\"{module}.vcd\");\n    $dumpvars(0, unit);\n")
+}
+
+/// The verdict on `count` of `what`.
+pub(super) fn ending(count: usize, what: &str) -> String {
+    format!(
+        r#"    if (failures != 0) $fatal(1, "FAIL: %0d of {count} {what} differ", failures);
+    $display("PASS: all {count} {what} match");
     $finish;
   end
 endmodule

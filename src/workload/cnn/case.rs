@@ -124,7 +124,7 @@ impl Case for Cnn {
         for index in own() {
             let share = (pairs as f64 * layers[index].macs() as f64 / macs as f64).ceil();
             let part = self.setup.operands(index, &network[index], share as usize)?;
-            part.pairs().for_each(|(a, b)| stream.push(a, b));
+            stream.append(&part, 0..part.len());
             stream.constants.extend(network[index].weight_operands());
         }
         Ok(stream)

@@ -244,7 +244,9 @@ impl Setup {
             }
         };
         let products = samples[layer].iter().cycle().take(pairs);
-        Ok(products.map(|&(code, weight)| bound.operands(code, weight as usize)).collect())
+        let pairs = products.map(|&(code, weight)| bound.operands(code, weight as usize));
+        let weights: Vec<_> = bound.weight_operands().collect();
+        Ok(Stream::from_iter(pairs).in_sums(self.graph().layers[layer].taps(), &weights))
     }
 
     /// The work of each layer of `network`, with `pairs` operand pairs of it.

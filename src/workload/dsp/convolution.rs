@@ -221,6 +221,10 @@ impl Datapath for Convolution {
         (0..tile.core[1]).flat_map(window).collect()
     }
 
+    fn sum_length(&self) -> usize {
+        self.mask.values.len()
+    }
+
     fn constants(&self, bound: &Bound) -> Vec<i64> {
         bound.coefficients.values.clone()
     }

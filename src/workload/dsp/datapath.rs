@@ -49,7 +49,10 @@ pub(super) trait Datapath: Send + Sync + 'static {
     /// The operands of a block, in the order in which one multiplier would get them.
     fn trace(&self, bound: &Self::Bound, block: &Block<Self>) -> Stream;
 
-    /// The coefficient of each multiplier in a fully parallel datapath.
+    /// The products in one sum.
+    fn sum_length(&self) -> usize;
+
+    /// The coefficient of each multiplier in a fully parallel datapath, sum by sum.
     fn constants(&self, bound: &Self::Bound) -> Vec<i64>;
 
     /// An empty place for one design's outputs.

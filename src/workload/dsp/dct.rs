@@ -249,6 +249,10 @@ impl Datapath for Dct {
         stream
     }
 
+    fn sum_length(&self) -> usize {
+        8
+    }
+
     fn constants(&self, bound: &Bound) -> Vec<i64> {
         bound.matrix.values.repeat((0..4).filter(|&pass| self.approximates(pass)).count())
     }

@@ -300,6 +300,10 @@ impl Datapath for Fft {
         stream
     }
 
+    fn sum_length(&self) -> usize {
+        2
+    }
+
     fn constants(&self, bound: &Bound) -> Vec<i64> {
         let stage =
             |half| (0..self.size / 2).filter_map(move |x| self.twiddle(bound, half, x % half));

@@ -141,6 +141,10 @@ impl Datapath for Fir {
         windows.flat_map(|window| bound.taps.iter().map(|tap| pair(window, tap))).collect()
     }
 
+    fn sum_length(&self) -> usize {
+        self.taps.len()
+    }
+
     fn constants(&self, bound: &Bound) -> Vec<i64> {
         bound.taps.iter().map(|tap| tap.coefficient).collect()
     }

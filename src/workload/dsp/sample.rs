@@ -43,13 +43,12 @@ impl<D: Datapath> Sample<D> {
         let bound = datapath.bind(design, scale, self.magnitude_bits);
         let mut stream = Stream { constants: datapath.constants(&bound), ..Stream::default() };
         for (index, block) in self.blocks.iter().enumerate() {
-            let all = datapath.trace(&bound, block);
+            let all =
+                datapath.trace(&bound, block).in_sums(datapath.sum_length(), &stream.constants);
             let length = self.pairs.div_ceil(self.blocks.len()).min(all.len());
             let start = (index as f64 * GOLDEN_SECTION).fract() * all.len() as f64;
             let start = if length == all.len() { 0 } else { start as usize };
-            (start..start + length)
-                .map(|at| at % all.len())
-                .for_each(|at| stream.push(all.a[at], all.b[at]));
+            stream.append(&all, (start..start + length).map(|at| at % all.len()));
         }
         stream
     }

@@ -123,15 +123,12 @@ fn a_module_is_named_after_its_file_as_far_as_verilog_allows() {
 fn without_yosys_the_construct_its_line_and_the_remedy_are_named() {
     let sandbox = Sandbox::new();
     sandbox.write("m.v", verilog(4, 4, "p;\n  always @* p = A * B"));
-    sandbox.write("cells.lib", "library(none) { cell(none) {} }");
-    for (arguments, cause) in [
-        ("eval --mult m.v 1 1", "m.v: line 3: 'always'"),
-        ("cost --mult roba --liberty cells.lib", "synthesis"),
-    ] {
-        let Output { code, stderr, .. } = Output::of(sandbox.command(arguments).env("PATH", ""));
-        assert!(
-            code == Some(1) && stderr.contains(cause) && stderr.contains("install yosys"),
-            "{stderr}"
-        );
-    }
+    let Output { code, stderr, .. } =
+        Output::of(sandbox.command("eval --mult m.v 1 1").env("PATH", ""));
+    assert!(
+        code == Some(1)
+            && stderr.contains("m.v: line 3: 'always'")
+            && stderr.contains("install yosys"),
+        "{stderr}"
+    );
 }

@@ -1,10 +1,6 @@
 //! Behavioural Verilog and real synthesis.
 
-use dspbench::Record;
-
-use crate::common::{Sandbox, figure};
-
-const LIBERTY: &str = "/usr/share/qflow/tech/osu018/osu018_stdcells.lib";
+use crate::common::{OSU018, Sandbox, figure, rank_correlation};
 
 /// Keeps `K` bits from the leading one down, and sets the last of them, as DRUM does.
 const CUT: &str = "module cut #(parameter N = 8, K = 4) (input [N-1:0] x, output reg [N-1:0] y);
@@ -83,32 +79,26 @@ fn bad_behavioural_verilog_is_refused_with_the_cause() {
     }
 }
 
-/// Spearman's correlation of two figures. Ties share their mean rank.
-fn rank_correlation(records: &[Record], keys: [&str; 2]) -> f64 {
-    let [x, y] = keys.map(|key| {
-        let figures: Vec<_> = records.iter().map(|record| figure(record, key)).collect();
-        let centred_rank =
-            |own: &f64| figures.iter().map(|other| f64::from(own.total_cmp(other) as i8)).sum();
-        figures.iter().map(centred_rank).collect::<Vec<f64>>()
-    });
-    let dot = |x: &[f64], y: &[f64]| x.iter().zip(y).map(|(x, y)| x * y).sum::<f64>();
-    dot(&x, &y) / (dot(&x, &x) * dot(&y, &y)).sqrt()
-}
-
 #[test]
 #[ignore = "needs Yosys and the osu018 library of qflow-tech-osu018"]
 fn the_built_in_area_ranks_the_catalogue_as_synthesis_does() {
     let sandbox = Sandbox::new();
-    sandbox.write("my cells; é.lib", std::fs::read(LIBERTY).unwrap());
+    sandbox.write("my cells; é.lib", std::fs::read(OSU018).unwrap());
     let mut records = sandbox.records("cost --mult all --bits 16 --liberty 'my cells; é.lib'");
     records.retain(|record| record.metrics.get("area").is_some());
     assert!(
         records.len() > 30 && records.iter().all(|record| figure(record, "cell_delay_ns") > 0.0)
     );
-    let correlation = rank_correlation(&records, ["area", "cell_area"]);
-    println!("Spearman's correlation over {} designs: {correlation:.3}", records.len());
-    assert!(correlation >= 0.95, "{correlation}");
+    for keys in [["area", "cell_area"], ["area_um2", "cell_area"], ["delay_ns", "cell_delay_ns"]] {
+        let [ours, theirs] = keys.map(|key| Vec::from_iter(records.iter().map(|x| figure(x, key))));
+        let correlation = rank_correlation([&ours, &theirs]);
+        let mut ratios = Vec::from_iter(ours.iter().zip(&theirs).map(|(x, y)| x / y));
+        ratios.sort_by(f64::total_cmp);
+        let ratios = [0, ratios.len() / 2, ratios.len() - 1].map(|at| ratios[at]);
+        println!("{keys:?} of {} designs: Spearman {correlation:.3}, {ratios:.2?}", ours.len());
+        assert!(keys[0] == "delay_ns" || correlation >= 0.95, "{keys:?}: {correlation}");
+    }
 
     sandbox.write("bad.lib", "library(none) { cell");
-    sandbox.fails("cost --mult roba --bits 4 --liberty bad.lib", 1, &["bad.lib: Yosys"]);
+    sandbox.fails("cost --mult roba --bits 4 --liberty bad.lib", 1, &["bad.lib: line 1"]);
 }

@@ -1,5 +1,8 @@
 //! `cost`.
 
+mod judge;
+mod unit;
+
 use crate::common::{Sandbox, figure};
 
 #[test]
