@@ -9,17 +9,19 @@ DSPBENCH_NETWORK_FIXTURES=FOLDER points `cargo test --test cli runtimes` at thos
 
 import math
 import sys
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from pathlib import Path
 from typing import Any, TypeVar
 
 import flatbuffers
 import numpy as np
+import onnx
 import onnxruntime
 from ai_edge_litert import schema_py_generated as schema
 from ai_edge_litert.interpreter import Interpreter, OpResolverType
 from numpy.typing import ArrayLike, DTypeLike, NDArray
 from onnx import TensorProto, helper, numpy_helper
+from onnxruntime.quantization import QuantType, quantize_dynamic
 
 Array = NDArray[Any]
 Scales = Sequence[float] | Array
@@ -51,6 +53,13 @@ class Chain:
         codes = self.rng.integers(-63, 64, shape) + self.middle
         scale = self.rng.uniform(0.8, 1.25, scales) / (36 * math.sqrt(taps))
         return codes.astype(self.codes), scale.astype(np.float32)
+
+    def each_branch(self) -> Iterator[None]:
+        start = dict(vars(self))
+        for step in BRANCHES.split():
+            vars(self).update(start, shape=list(start["shape"]))
+            getattr(self, step)()
+            yield
 
     def bias(self, channels: int) -> Array:
         return self.rng.integers(-2000, 2000, channels).astype(np.int32)
@@ -101,7 +110,8 @@ class TfLite(Chain):
 
     def add(self, name: str, inputs: list[int], options: str = "", **fields: object) -> None:
         code, operator = schema.OperatorCodeT(), schema.OperatorT()
-        code.builtinCode = code.deprecatedBuiltinCode = getattr(schema.BuiltinOperator, name)
+        code.builtinCode = getattr(schema.BuiltinOperator, name)
+        code.deprecatedBuiltinCode = min(code.builtinCode, 127)
         self.x = self.tensor(self.codes, self.shape, [self.scale], self.zero)
         operator.opcodeIndex = len(self.model.operatorCodes)
         operator.inputs, operator.outputs = inputs, [self.x]
@@ -120,7 +130,15 @@ class TfLite(Chain):
             self.shape[1 + axis] = math.ceil(reach / strides[axis])
         return {"padding": int(valid), "strideH": strides[0], "strideW": strides[1]}
 
-    def layer(self, name: str, options: str, shape: list[int], axis: int, **fields: object) -> None:
+    def layer(
+        self,
+        name: str,
+        options: str,
+        shape: list[int],
+        axis: int,
+        activations: Sequence[int] = (0, 0, 1, 3),
+        **fields: object,
+    ) -> None:
         channels = shape[axis]
         scales = self.pick(1, channels) if self.middle == 0 else 1
         codes, scale = self.weights(shape, scales, math.prod(shape) // channels)
@@ -129,7 +147,7 @@ class TfLite(Chain):
         inputs.append(self.constant(self.bias(channels), scale * np.float32(self.scale)))
         self.shape[-1] = channels
         self.rescale(1)
-        self.add(name, inputs, options, fusedActivationFunction=self.pick(0, 0, 1, 3), **fields)
+        self.add(name, inputs, options, fusedActivationFunction=self.pick(*activations), **fields)
 
     def sliding(
         self, name: str, options: str, ends: list[int], axis: int, **fields: object
@@ -137,7 +155,7 @@ class TfLite(Chain):
         kernel, dilations = self.pair(1, 3), self.pair(1, 2)
         fields |= self.window([(k - 1) * d + 1 for k, d in zip(kernel, dilations, strict=True)])
         fields |= {"dilationHFactor": dilations[0], "dilationWFactor": dilations[1]}
-        self.layer(name, options, [ends[0], *kernel, ends[1]], axis, **fields)
+        self.layer(name, options, [ends[0], *kernel, ends[1]], axis, (0, 0, 1, 3), **fields)
 
     def conv(self) -> None:
         self.sliding("CONV_2D", "Conv2D", [self.pick(4, 6, 18), self.shape[3]], 0)
@@ -212,6 +230,145 @@ class TfLite(Chain):
         self.shape = [self.shape[axis] for axis in order]
         self.add("TRANSPOSE", [self.x, self.constant(np.array(order, np.int32))])
 
+    def integers(self, values: ArrayLike) -> int:
+        return self.constant(np.array(values, np.int32))
+
+    def tanh(self) -> None:
+        self.scale, self.zero = 1 / 128, self.middle
+        self.add("TANH", [self.x])
+
+    def sigmoid(self) -> None:
+        self.scale, self.zero = 1 / 256, self.middle - 128
+        self.add("LOGISTIC", [self.x])
+
+    def hard_swish(self) -> None:
+        self.rescale(0.7)
+        self.add("HARD_SWISH", [self.x])
+
+    def leaky_relu(self) -> None:
+        self.rescale(0.8)
+        self.add("LEAKY_RELU", [self.x], "LeakyRelu", alpha=self.pick(0.1, 0.3, -0.2))
+
+    def gelu(self) -> None:
+        self.rescale(0.7)
+        self.add("GELU", [self.x], "Gelu", approximate=self.pick(False, True))
+
+    def elu(self) -> None:
+        # There is no kernel for uint8.
+        if self.middle == 0:
+            self.add("ELU", [self.x])
+
+    def per_channel(self, least: int) -> int:
+        steps = self.rng.integers(least, 100, self.shape[-1]) * self.pick(1, 1, -1)
+        return self.constant((steps + self.middle + 3).astype(self.codes), [0.017], self.middle + 3)
+
+    def prelu(self) -> None:
+        self.rescale(1)
+        self.add("PRELU", [self.x, self.per_channel(0)])
+
+    def batch_norm(self) -> None:
+        self.rescale(1.3)
+        self.add("MUL", [self.x, self.per_channel(20)], "Mul")
+        self.add_constant()
+
+    def gate(self) -> None:
+        before, shape, scale = self.x, list(self.shape), self.scale
+        self.mean()
+        self.sigmoid()
+        self.shape, self.scale = shape, scale
+        self.rescale(0.6)
+        self.add("MUL", [self.x, before], "Mul", fusedActivationFunction=self.pick(0, 0, 2))
+
+    def subtract(self) -> None:
+        before, scale = self.x, self.scale
+        self.tanh()
+        self.scale = scale
+        self.rescale(1)
+        self.add("SUB", [before, self.x], "Sub")
+
+    def divide(self) -> None:
+        self.rescale(1.3)
+        self.add("DIV", [self.x, self.per_channel(20)], "Div")
+
+    def slice(self) -> None:
+        self.shape[1] -= 1
+        self.add("SLICE", [self.x, self.integers([0, 1, 0, 0]), self.integers([1, -1, -1, -1])])
+        step = self.pick(2, -1, -2)
+        self.shape[2] = len(range(self.shape[2])[1 if step > 0 else -2 :: step])
+        lists = [[0, 1 if step > 0 else -2, 0], [0, 0, 0], [1, step, 1]]
+        masks = {"ellipsisMask": 1, "beginMask": 4, "endMask": 6}
+        self.add("STRIDED_SLICE", [self.x, *map(self.integers, lists)], "StridedSlice", **masks)
+
+    def split(self) -> None:
+        inputs = [self.x, self.integers([2, -1]), self.integers(1)]
+        first = self.tensor(self.codes, [1, 2, *self.shape[2:]], [self.scale], self.zero)
+        self.shape[1] -= 2
+        self.add("SPLIT_V", inputs, "SplitV", numSplits=2)
+        self.graph.operators[-1].outputs = [first, self.x]
+        self.shape[3] //= 2
+        first = self.tensor(self.codes, self.shape, [self.scale], self.zero)
+        self.add("SPLIT", [self.integers(-1), self.x], "Split", numSplits=2)
+        self.graph.operators[-1].outputs = [first, self.x]
+        self.rescale(1.5)
+        self.add("ADD", [first, self.x], "Add")
+
+    def gather(self) -> None:
+        indices = self.rng.integers(self.shape[3], size=4)
+        self.shape[3] = 4
+        self.add("GATHER", [self.x, self.integers(indices)], "Gather", axis=3)
+
+    def dilated(self) -> None:
+        block, sides = np.array(self.pair(2, 3)), np.array(self.shape[1:3])
+        spare = -sides % block
+        self.shape[:3] = [block.prod(), *((sides + spare) // block + 2)]
+        pads = np.stack([block, block + spare], axis=1)
+        self.add("SPACE_TO_BATCH_ND", [self.x, self.integers(block), self.integers(pads)])
+        self.shape[1:3] = (sides + spare) // block
+        fields = {"padding": 1, "strideH": 1, "strideW": 1}
+        self.layer("CONV_2D", "Conv2D", [4, 3, 3, self.shape[3]], 0, (0,), **fields)
+        self.shape[:3] = [1, *sides]
+        crops = np.stack([0 * spare, spare], axis=1)
+        self.add("BATCH_TO_SPACE_ND", [self.x, self.integers(block), self.integers(crops)])
+
+    def global_max(self) -> None:
+        self.shape[1:3] = [1, 1]
+        self.add("REDUCE_MAX", [self.x, self.integers([1, 2])], "Reducer", keepDims=True)
+
+    def row_sum(self) -> None:
+        self.shape[2] = 1
+        self.rescale(4)
+        self.add("SUM", [self.x, self.integers([2])], "Reducer", keepDims=True)
+
+    def plain_pool(self) -> None:
+        self.average_pool()
+
+    def corner(self) -> None:
+        self.shape[1:3] = [4, 4]
+        self.add("SLICE", [self.x, self.integers([0] * 4), self.integers(self.shape)])
+
+    def branches(self) -> None:
+        """A reshape copies codes whatever their scales, which lets the results be joined."""
+        parts, total = [], 0
+        for _ in self.each_branch():
+            self.scale, self.zero, self.shape = 1.0, self.middle, [1, math.prod(self.shape)]
+            self.add("RESHAPE", [self.x, self.integers(self.shape)])
+            parts.append(self.x)
+            total += self.shape[1]
+        self.shape = [1, total]
+        self.add("CONCATENATION", parts, "Concatenation", axis=1)
+
+    def dequantise(self) -> None:
+        """Makes the model so far a float one."""
+        for tensor in (x for x in self.graph.tensors if x.quantization):
+            if tensor.buffer:
+                kind = np.int32 if tensor.type == schema.TensorType.INT32 else np.int8
+                codes = self.model.buffers[tensor.buffer].data.view(kind).reshape(tensor.shape)
+                axis = tensor.quantization.quantizedDimension
+                scales = np.reshape(tensor.quantization.scale, [-1] + [1] * (codes.ndim - axis - 1))
+                reals = (codes * scales).astype(np.float32)
+                self.model.buffers[tensor.buffer].data = reals.ravel().view(np.uint8)
+            tensor.type, tensor.quantization = schema.TensorType.FLOAT32, None
+
     def file(self) -> bytes:
         self.graph.inputs, self.graph.outputs = [0], [self.x]
         builder = flatbuffers.Builder(0)
@@ -225,18 +382,19 @@ class TfLite(Chain):
             self.add("DEQUANTIZE", [self.x])
             self.graph.tensors[-1].type = schema.TensorType.FLOAT32
             self.graph.tensors[-1].quantization = None
-        file = self.file()
-        runtime = Interpreter(
-            model_content=file, experimental_op_resolver_type=OpResolverType.BUILTIN_REF
-        )
-        runtime.allocate_tensors()
         codes = (pixels.astype(int) - 128 + self.middle).astype(self.codes)
+        return self.file(), self.run(pixels.astype(np.float32) if self.floats else codes)
+
+    def run(self, inputs: Array) -> Array:
+        reference = OpResolverType.BUILTIN_REF
+        runtime = Interpreter(model_content=self.file(), experimental_op_resolver_type=reference)
+        runtime.allocate_tensors()
         rows = []
-        for values in pixels.astype(np.float32) if self.floats else codes:
+        for values in inputs:
             runtime.set_tensor(0, values[None])
             runtime.invoke()
             rows.append(runtime.get_tensor(self.x)[0])
-        return file, np.array(rows)
+        return np.array(rows)
 
 
 class Onnx(Chain):
@@ -444,6 +602,114 @@ class Onnx(Chain):
         self.shape = [self.shape[axis] for axis in order]
         self.unary("Transpose", perm=order)
 
+    def function(self, operator: str, scale: float, zero: int, **attributes: object) -> None:
+        integer = not self.qdq and operator in ("Sigmoid", "LeakyRelu")
+        inputs = self.operand() if integer else [self.reals()]
+        self.scale, self.zero = float(np.float32(scale)), zero
+        if integer:
+            inputs += self.parameters()
+            self.x = self.node(f"QLinear{operator}", inputs, domain="com.microsoft", **attributes)
+        else:
+            self.quantise(self.node(operator, inputs, **attributes))
+
+    def tanh(self) -> None:
+        self.function("Tanh", 2 / 255, self.middle)
+
+    def sigmoid(self) -> None:
+        self.function(self.pick("Sigmoid", "Sigmoid", "HardSigmoid"), 1 / 255, self.middle - 128)
+
+    def hard_swish(self) -> None:
+        self.function("HardSwish", 0.7 * self.scale, self.middle - 50)
+
+    def leaky_relu(self) -> None:
+        self.function("LeakyRelu", 0.83 * self.scale, self.middle - 9, alpha=self.pick(0.1, 0.3))
+
+    def gelu(self) -> None:
+        self.function("Gelu", 0.73 * self.scale, self.middle, approximate=self.pick("none", "tanh"))
+
+    def elu(self) -> None:
+        self.function(self.pick("Elu", "Softplus"), 0.77 * self.scale, self.middle)
+
+    def per_channel(self, least: float, most: float) -> str:
+        return self.constant(self.rng.uniform(least, most, [self.shape[1], 1, 1]), np.float32)
+
+    def prelu(self) -> None:
+        self.unary("PRelu", self.per_channel(0, 1))
+
+    def batch_norm(self) -> None:
+        lists = self.rng.uniform(0.5, 1.5, [4, self.shape[1]]).astype(np.float32)
+        self.unary("BatchNormalization", *map(self.constant, lists))
+
+    def gate(self) -> None:
+        before, shape, scale = self.operand(), list(self.shape), self.scale
+        self.mean()
+        self.sigmoid()
+        gate, self.shape, self.scale = self.operand(), shape, scale
+        if self.qdq:
+            self.rescale(0.6)
+            self.quantise(
+                self.node("Mul", [self.node("DequantizeLinear", x) for x in (gate, before)])
+            )
+        else:
+            self.contrib("QLinearMul", before + gate, 0.6)
+            # The repeated operand comes first, which changes how the sum is rounded.
+            self.contrib("QLinearAdd", gate + self.operand(), 1)
+
+    def subtract(self) -> None:
+        self.unary("Sub", self.node("Tanh", [self.reals()]))
+
+    def divide(self) -> None:
+        self.unary("Div", self.per_channel(0.5, 1.5))
+
+    def slice(self) -> None:
+        start, end, step = self.pick((1, 99, 2), (-2, -99, -1), (-1, 0, -2))
+        self.shape[2:] = [self.shape[2] - 1, len(range(self.shape[3])[start:end:step])]
+        lists = [[0, start], [-1, end], [2, -1], [1, step]]
+        self.x = self.node("Slice", [self.x, *map(self.constant, lists)])
+
+    def split(self) -> None:
+        self.shape[1] //= 2
+        self.x = self.node("Split", [self.x], axis=1, num_outputs=2)
+        self.nodes[-1].output.append(f"{self.x}b")
+        self.sum([f"{self.x}b", *self.parameters()])
+
+    def gather(self) -> None:
+        indices = self.rng.integers(-self.shape[1], self.shape[1], 4)
+        self.shape[1] = 4
+        self.x = self.node("Gather", [self.x, self.constant(indices)], axis=1)
+
+    def dilated(self) -> None:
+        self.convolution(4, 1)
+        self.scale = 0.05
+
+    def global_max(self) -> None:
+        self.shape[2:] = [1, 1]
+        self.unary(*self.pick(["GlobalMaxPool"], ["ReduceMax", self.constant([2, 3])]))
+
+    def row_sum(self) -> None:
+        self.shape[3] = 1
+        self.unary("ReduceSum", self.constant([3]), factor=4)
+
+    def plain_pool(self) -> None:
+        """With one scale, a quarter of the means are ties, which only the integer kernel defines."""
+        if not self.qdq:
+            self.shape[2:] = [side - 1 for side in self.shape[2:]]
+            inputs = self.operand() + self.parameters()
+            self.x = self.node(
+                "QLinearAveragePool", inputs, domain="com.microsoft", kernel_shape=[2, 2]
+            )
+
+    def corner(self) -> None:
+        self.shape[1:] = [4, 4, 4]
+        self.x = self.node("Slice", [self.x, *map(self.constant, ([0] * 3, [4] * 3, [1, 2, 3]))])
+
+    def branches(self) -> None:
+        sizes, parts = [], []
+        for _ in self.each_branch():
+            parts.append(self.node("Flatten", [self.x]))
+            sizes.append(math.prod(self.shape))
+        self.x, self.shape = self.node("Concat", parts, axis=1), [1, sum(sizes)]
+
     def flatten(self) -> None:
         self.shape = [1, math.prod(self.shape)]
         if self.qdq:
@@ -473,7 +739,11 @@ class Onnx(Chain):
 CHAINS = [
     "pad conv residual max_pool concatenate depthwise transpose dense",
     "requantise grouped add_constant average_pool conv mean",
+    "dilated corner branches",
 ]
+# In a chain, these would hide each other's errors, so each gets the same input.
+BRANCHES = """tanh sigmoid hard_swish leaky_relu gelu elu prelu batch_norm gate subtract divide slice
+    split gather global_max row_sum plain_pool"""
 FORMS: dict[str, Callable[[int], TfLite | Onnx]] = {
     "int8-{}.tflite": lambda seed: TfLite(seed, signed=True, floats=seed % 2 == 1),
     "uint8-{}.tflite": lambda seed: TfLite(seed, signed=False, floats=False),
@@ -484,15 +754,14 @@ FORMS: dict[str, Callable[[int], TfLite | Onnx]] = {
 
 def write_refused(folder: Path) -> None:
     """One convolution, changed in ways that dspbench does not support."""
-    changes: dict[str, Callable[[Any], None]] = {
-        "float": lambda x: vars(x.graph.tensors[0]).update(type=schema.TensorType.FLOAT32),
+    changes: dict[str, Callable[[Any], object]] = {
         "int16": lambda x: vars(x.graph.tensors[0]).update(type=schema.TensorType.INT16),
         "int4": lambda x: vars(x.graph.tensors[1]).update(type=schema.TensorType.INT4),
         "sparse": lambda x: vars(x.graph.tensors[1]).update(sparsity=schema.SparsityParametersT()),
         "tanh": lambda x: vars(x.graph.operators[0].builtinOptions).update(
             fusedActivationFunction=4
         ),
-        "hard-swish": lambda x: x.add("HARD_SWISH", [x.x]),
+        "recurrent": lambda x: [x.add(name, [x.x]) for name in ("LSTM", "SVDF", "LSTM")],
         "feature-map": lambda x: None,
     }
     folder.mkdir(exist_ok=True)
@@ -503,11 +772,79 @@ def write_refused(folder: Path) -> None:
         (folder / f"{name}.tflite").write_bytes(chain.file())
 
 
+def float_onnx(classes: int, last: str) -> onnx.ModelProto:
+    """What exporters write: normalising, batch norms, a residual sum, SiLU and a gate."""
+    rng = np.random.default_rng(1)
+    shapes = {"w1": [8, 3, 3, 3], "w2": [8, 1, 3, 3], "w3": [8, 8, 1, 1], "w4": [classes, 32]}
+    constants = {x: rng.normal(0, math.prod(y[1:]) ** -0.5, y) for x, y in shapes.items()}
+    constants |= {x: rng.uniform(0.5, 1.5, 8) for x in ("gain", "variance")}
+    constants |= {"gain": constants["gain"] * [1, -1, 1, 1, 1e-9, 1, 1, 1]}
+    constants |= {x: rng.normal(0, 0.3, 8) for x in ("bias", "mean")}
+    constants |= {
+        x: rng.uniform(y, y + 20, [3, 1, 1]) for x, y in (("middle", 118), ("spread", 60))
+    }
+    # This puts a single logit on both sides of zero.
+    constants["offset"] = np.array([-0.29])
+    text = f"""<ir_version: 10, opset_import: ["": 20]>
+    floats (float[batch, {CHANNELS}, {HEIGHT}, {WIDTH}] pixels) => (float[batch, {classes}] out) {{
+        centred = Sub(pixels, middle)
+        normalised = Div(centred, spread)
+        a = Conv(normalised, w1)
+        b = BatchNormalization(a, gain, bias, mean, variance)
+        c = Sigmoid(b)
+        d = Mul(b, c)
+        e = Conv<group = 8, pads = [1, 1, 1, 1]>(d, w2, bias)
+        f = Add(d, e)
+        g = BatchNormalization(f, gain, bias, mean, variance)
+        h = Relu(g)
+        i = GlobalAveragePool(h)
+        j = Conv(i, w3)
+        k = HardSigmoid(j)
+        l = Mul(h, k)
+        m = AveragePool<kernel_shape = [2, 2], strides = [6, 6]>(l)
+        n = Flatten(m)
+        logits = Gemm<transB = 1>(n, w4, offset)
+        out = {last}(logits)
+    }}"""
+    model = onnx.parser.parse_model(text)
+    for name, values in constants.items():
+        model.graph.initializer.append(numpy_helper.from_array(values.astype(np.float32), name))
+    return model
+
+
+def write_floats(folder: Path, pixels: Array) -> None:
+    """Models that dspbench has to quantise, with the outputs that they give as they are."""
+    folder.mkdir(exist_ok=True)
+    onnx.save(float_onnx(1, "Identity"), folder / "one-logit.onnx")
+    onnx.save(float_onnx(1, "Sigmoid"), folder / "one-probability.onnx")
+    (folder / "float.weights").unlink(missing_ok=True)
+    beside: dict[str, Any] = {"location": "float.weights", "size_threshold": 200}
+    onnx.save(
+        float_onnx(7, "Identity"), folder / "float.onnx", save_as_external_data=True, **beside
+    )
+    quantize_dynamic(
+        float_onnx(7, "Identity"), folder / "dynamic.onnx", weight_type=QuantType.QUInt8
+    )
+    values = {"pixels": pixels.transpose(0, 3, 1, 2).astype(np.float32)}
+    for path in folder.glob("*.onnx"):
+        np.save(f"{path}.npy", onnxruntime.InferenceSession(path).run(None, values)[0])
+
+    chain = TfLite(2, signed=True, floats=False)
+    for step in ("dilated", "batch_norm", "hard_swish", "max_pool", "corner", "depthwise", "dense"):
+        getattr(chain, step)()
+    chain.shape = [1, math.prod(chain.shape)]
+    chain.add("RESHAPE", [chain.x, chain.integers(chain.shape)])
+    chain.dequantise()
+    (folder / "float.tflite").write_bytes(chain.file())
+    np.save(folder / "float.tflite.npy", chain.run(pixels.astype(np.float32)))
+
+
 def main(folder: Path, seeds: int) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     pixels = np.random.default_rng(1).integers(0, 256, (INPUTS, HEIGHT, WIDTH, CHANNELS), np.uint8)
     np.save(folder / "pixels.npy", pixels)
     write_refused(folder / "refused")
+    write_floats(folder / "floats", pixels)
     for number in range(seeds * len(CHAINS)):
         for name, start in FORMS.items():
             chain = start(number + number // (2 * len(CHAINS)))

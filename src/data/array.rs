@@ -71,7 +71,7 @@ impl Element {
 }
 
 /// An IEEE 754 binary16 number.
-fn half(bits: u16) -> f64 {
+pub(crate) fn half(bits: u16) -> f64 {
     let fraction = f64::from(bits & 0x3ff);
     let magnitude = match i32::from(bits >> 10 & 0x1f) {
         0 => fraction * 2f64.powi(-24),

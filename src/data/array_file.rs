@@ -1,20 +1,24 @@
-//! A file that holds one array, read as a stream: NPY or IDX, plain or gzipped, or a CIFAR-10 batch.
+//! A file that holds one array, read as a stream: NPY, IDX or a CIFAR batch, plain or gzipped,
+//! or an array in an NPZ archive.
 //!
 //! Errors do not name the file: the caller knows it.
 
 use std::fs::File;
 use std::io::{self, BufReader, Cursor, Read};
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use flate2::read::MultiGzDecoder;
 
 use super::array::{Element, Header};
-use super::{idx, npy};
+use super::npz::{self, Member};
+use super::{file, idx, npy, signature};
 use crate::error::{Error, Result};
 
-/// A label, then three planes of 32x32 pixels.
-const CIFAR_RECORD: usize = 1 + 3 * 32 * 32;
-const CIFAR_CLASSES: u8 = 10;
+/// In a CIFAR record, three planes of 32x32 pixels follow the labels.
+const CIFAR_PIXELS: u64 = 3 * 32 * 32;
+/// The classes of each label: CIFAR-10 has one, and CIFAR-100 a coarse and a fine one.
+const CIFAR_CLASSES: [&[u8]; 2] = [&[10], &[20, 100]];
+const MOST_CIFAR_BYTES: u64 = 1 << 30;
 
 const MOST_BYTES: u64 = 1 << 40;
 /// An array whose first index changes fastest has to be read whole.
@@ -25,15 +29,49 @@ const MOST_COLUMN_MAJOR_BYTES: u64 = 1 << 30;
 pub(crate) enum Origin {
     Shipped(&'static [u8]),
     File(PathBuf),
+    InArchive(PathBuf, Member),
 }
 
 type Stream = Box<dyn Read + Send>;
 
 impl Origin {
+    /// The file at `path`, or if it is an NPZ archive each of its arrays. `FILE:NAME` names one.
+    pub(crate) fn all_at(path: &Path) -> Result<Vec<Self>> {
+        let parts = path.to_str().and_then(|path| path.rsplit_once(':')).filter(|_| !path.exists());
+        let (archive, name) =
+            parts.map_or((path, None), |(file, name)| (file.as_ref(), Some(name)));
+        if !file::head(archive).starts_with(b"PK\x03\x04") {
+            return Ok(vec![Self::File(path.into())]);
+        }
+        let members = npz::members(archive)?;
+        let chosen = members.iter().filter(|member| name.is_none_or(|name| name == member.name));
+        let chosen =
+            Vec::from_iter(chosen.map(|member| Self::InArchive(archive.into(), member.clone())));
+        match name.filter(|_| chosen.is_empty()) {
+            Some(name) => Err(Error::unknown("array", name, members.iter().map(|x| &*x.name))),
+            None => Ok(chosen),
+        }
+    }
+
+    pub(crate) fn path(&self) -> Option<&Path> {
+        match self {
+            Self::Shipped(_) => None,
+            Self::File(path) | Self::InArchive(path, _) => Some(path),
+        }
+    }
+
+    /// The array's name, if it is in an archive.
+    pub(crate) fn member(&self) -> Option<&str> {
+        if let Self::InArchive(_, member) = self { Some(&member.name) } else { None }
+    }
+
     /// The bytes as they are stored, and their number.
     pub(crate) fn open(&self) -> Result<(Stream, u64)> {
         match self {
             Self::Shipped(bytes) => Ok((Box::new(*bytes), bytes.len() as u64)),
+            Self::InArchive(path, member) => {
+                member.open(path).map(|(x, length)| (Box::new(x) as _, length))
+            }
             Self::File(path) => {
                 let metadata = path.metadata().map_err(Error::input)?;
                 if !metadata.is_file() {
@@ -64,8 +102,8 @@ fn damaged(cause: io::Error) -> Error {
 pub(crate) struct ArrayFile {
     pub(crate) element: Element,
     pub(crate) shape: Vec<usize>,
-    /// Whether a label comes before each item.
-    pub(crate) is_cifar: bool,
+    /// The classes of each label that comes before an item, as in a CIFAR batch.
+    pub(crate) label_classes: &'static [u8],
     stream: Stream,
     bytes_left: u64,
 }
@@ -81,6 +119,8 @@ impl ArrayFile {
         }
         if start.get(257..262) == Some(b"ustar") {
             return Err(Error::input("a tar archive; unpack it and name a file from it"));
+        } else if signature::is_pickle(&start) {
+            return Err(Error::input(signature::PICKLE));
         }
         let mut after_header = &start[..];
         let fills = |header: Header, rest: &[u8]| {
@@ -89,27 +129,39 @@ impl ArrayFile {
                 .is_ok_and(|size| size + (start.len() - rest.len()) as u64 == length)
         };
         let is_whole_idx =
-            idx::read_header(&mut after_header).is_ok_and(|x| fills(x, after_header));
-        let records = length as usize / CIFAR_RECORD;
-        if !is_gzipped
-            && !is_whole_idx
-            && length.is_multiple_of(CIFAR_RECORD as u64)
-            && start.first().is_some_and(|&label| label < CIFAR_CLASSES)
-        {
-            let (shape, bytes_left) = (vec![records, 3, 32, 32], length - records as u64);
-            return Ok(Some(Self {
-                element: Element::U8,
-                shape,
-                is_cifar: true,
-                stream,
-                bytes_left,
-            }));
+            idx::read_header(&mut after_header).is_ok_and(|x| is_gzipped || fills(x, after_header));
+        let fits = |classes: &&[u8]| {
+            start.len() > 1 && start.iter().zip(*classes).all(|(x, most)| x < most)
+        };
+        if !is_whole_idx && CIFAR_CLASSES.iter().any(fits) {
+            let unpacked = || {
+                io::copy(
+                    &mut MultiGzDecoder::new(origin.open()?.0).take(MOST_CIFAR_BYTES),
+                    &mut io::sink(),
+                )
+                .map_err(damaged)
+            };
+            let length = if is_gzipped { unpacked()? } else { length };
+            let is_whole =
+                |classes: &&[u8]| length.is_multiple_of(CIFAR_PIXELS + classes.len() as u64);
+            if let Some(label_classes) = CIFAR_CLASSES.into_iter().filter(fits).find(is_whole) {
+                let records = length / (CIFAR_PIXELS + label_classes.len() as u64);
+                let (shape, bytes_left) =
+                    (vec![records as usize, 3, 32, 32], records * CIFAR_PIXELS);
+                return Ok(Some(Self {
+                    element: Element::U8,
+                    shape,
+                    label_classes,
+                    stream,
+                    bytes_left,
+                }));
+            }
         }
 
         let mut counted = stream.take(u64::MAX);
         let header = if idx::matches(&start) {
             idx::read_header(&mut counted)?
-        } else if start.starts_with(npy::MAGIC) || start.starts_with(b"PK\x03\x04") {
+        } else if start.starts_with(npy::MAGIC) {
             npy::read_header(&mut counted)?
         } else {
             return Ok(None);
@@ -127,20 +179,16 @@ impl ArrayFile {
             let array = header.read_values(&mut stream, MOST_COLUMN_MAJOR_BYTES)?;
             stream = Box::new(Cursor::new(array.stored).chain(stream));
         }
-        Ok(Some(Self { element, shape, is_cifar: false, stream, bytes_left: size }))
+        Ok(Some(Self { element, shape, label_classes: &[], stream, bytes_left: size }))
     }
 
-    /// Fills `item` with the next values, and gives their label if the file has one for them.
-    pub(crate) fn read(&mut self, item: &mut [u8]) -> Result<Option<u8>> {
-        let mut label = [0];
-        if self.is_cifar {
-            self.stream.read_exact(&mut label).map_err(damaged)?;
-            if label[0] >= CIFAR_CLASSES {
-                let label = label[0];
-                return Err(Error::input(format!(
-                    "not a CIFAR-10 batch: a record has label {label}"
-                )));
-            }
+    /// Fills `item` with the next values, and gives the labels that the file has for them.
+    pub(crate) fn read(&mut self, item: &mut [u8]) -> Result<Vec<u8>> {
+        let mut labels = vec![0; self.label_classes.len()];
+        self.stream.read_exact(&mut labels).map_err(damaged)?;
+        if let Some((label, _)) = labels.iter().zip(self.label_classes).find(|(x, most)| x >= most)
+        {
+            return Err(Error::input(format!("not a CIFAR batch: a record has label {label}")));
         }
         self.stream.read_exact(item).map_err(damaged)?;
         self.bytes_left = self.bytes_left.saturating_sub(item.len() as u64);
@@ -148,7 +196,7 @@ impl ArrayFile {
         if self.bytes_left == 0 && self.stream.read(&mut [0]).map_err(damaged)? > 0 {
             return Err(Error::input("more than one array: bytes follow the last value"));
         }
-        Ok(self.is_cifar.then_some(label[0]))
+        Ok(labels)
     }
 }
 
@@ -160,6 +208,8 @@ mod tests {
     use crate::data::labels;
     use crate::random::{Random, damaged, fuzz_cases};
 
+    const CIFAR_RECORD: usize = 3073;
+
     #[test]
     fn a_cifar_batch_gives_labels_and_planes_even_if_it_starts_as_idx_does() {
         let mut batch = vec![7; 2 * CIFAR_RECORD];
@@ -167,14 +217,25 @@ mod tests {
         let mut file = ArrayFile::open(&Origin::Shipped(batch.leak())).unwrap().unwrap();
         assert_eq!(file.shape, [2, 3, 32, 32]);
         let mut pixels = [0; 3072];
-        assert_eq!((file.read(&mut pixels).unwrap(), &pixels[..4]), (Some(0), &[0, 8, 3, 7][..]));
-        assert_eq!((file.read(&mut pixels).unwrap(), pixels), (Some(7), [7; 3072]));
+        assert_eq!((file.read(&mut pixels).unwrap(), &pixels[..4]), (vec![0], &[0, 8, 3, 7][..]));
+        assert_eq!((file.read(&mut pixels).unwrap(), pixels), (vec![7], [7; 3072]));
+    }
+
+    #[test]
+    fn a_gzipped_cifar_100_batch_gives_both_labels() {
+        let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
+        encoder.write_all(&[&[19, 99][..], &[7; 3072]].concat().repeat(3)).unwrap();
+        let mut file =
+            ArrayFile::open(&Origin::Shipped(encoder.finish().unwrap().leak())).unwrap().unwrap();
+        assert_eq!(file.shape, [3, 3, 32, 32]);
+        let mut pixels = [0; 3072];
+        assert_eq!((file.read(&mut pixels).unwrap(), pixels), (vec![19, 99], [7; 3072]));
     }
 
     #[test]
     fn idx_values_are_big_endian() {
         let file = &[0, 0, 0x0B, 1, 0, 0, 0, 2, 1, 2, 0, 3];
-        assert_eq!(labels::read(&Origin::Shipped(file), 2, 1000).unwrap(), [258, 3]);
+        assert_eq!(labels::read(&Origin::Shipped(file), (2, &[]), 1000).unwrap().classes, [258, 3]);
     }
 
     #[test]
@@ -203,12 +264,12 @@ mod tests {
             io::Seek::rewind(&mut output).unwrap();
             output.write_all(&content).and_then(|()| output.set_len(content.len() as u64)).unwrap();
             let origin = Origin::File(path.clone());
-            if let Ok(labels) = labels::read(&origin, 3, 2) {
+            if let Ok(labels::Labels { classes: labels, .. }) = labels::read(&origin, (3, &[]), 2) {
                 assert!(labels.len() == 3 && labels.iter().all(|&label| label < 2));
                 accepted += 1;
             }
             if let Ok(Some(mut file)) = ArrayFile::open(&origin) {
-                let mut item = vec![0; if file.is_cifar { CIFAR_RECORD - 1 } else { 1 }];
+                let mut item = vec![0; if file.label_classes.is_empty() { 1 } else { 3072 }];
                 assert!((0..4096).any(|_| file.read(&mut item).is_err()), "it reads past the end");
             }
         }

@@ -1,21 +1,65 @@
 //! The true class of each input, from NPY, IDX or text.
 
+use std::path::{Path, PathBuf};
+
 use super::array_file::{ArrayFile, Origin};
-use super::numbers;
+use super::{named_labels, numbers, text};
 use crate::error::{Error, Result};
 
-/// Reads one label for each of `count` inputs: a class from 0, or a one-hot row.
-pub(crate) fn read(origin: &Origin, count: usize, classes: usize) -> Result<Vec<u32>> {
-    let about = |error: Error| match origin {
-        Origin::File(path) => error.about(path.display()),
-        Origin::Shipped(_) => error,
+/// The limits on text.
+const MOST_BYTES: u64 = 256 << 20;
+const MOST_NUMBERS: usize = 1 << 25;
+
+pub(crate) struct Labels {
+    pub(crate) classes: Vec<u32>,
+    /// Whether each was found by its picture's name, and not by its place.
+    pub(crate) are_named: bool,
+    pub(crate) warning: Option<String>,
+}
+
+/// Reads one label for each of `count` inputs, which may be `pictures`.
+///
+/// A label is a class from 0, or a one-hot row.
+pub(crate) fn read(
+    origin: &Origin,
+    (count, pictures): (usize, &[PathBuf]),
+    classes: usize,
+) -> Result<Labels> {
+    let path = origin.path().unwrap_or(Path::new("the shipped labels"));
+    let about = |error: Error| error.about(path.display());
+    let in_order = |classes| Labels { classes, are_named: false, warning: None };
+    if let Some(file) = ArrayFile::open(origin).map_err(about)? {
+        return from_array(file, count, classes).map(in_order).map_err(about);
+    }
+    let text = text::read(path, MOST_BYTES)?;
+    let rows = numbers::parse(&text, MOST_NUMBERS).map(|all| all.rows().map(Vec::from).collect());
+    let unmatched = match (&rows, pictures.first().and_then(|picture| picture.file_name())) {
+        (Err(_), Some(name)) => {
+            format!("; nor does a column name the pictures, such as {}", name.display())
+        }
+        _ => String::new(),
     };
-    let labels = match (ArrayFile::open(origin).map_err(about)?, origin) {
-        (Some(file), _) => from_array(file, count, classes),
-        (None, Origin::File(path)) => from_text(numbers::read(path)?, count, classes),
-        (None, Origin::Shipped(_)) => Err(Error::input("the shipped labels are damaged")),
+    let by_name = |error: Error| {
+        let error = Error::input(format!("{error}{unmatched}"));
+        let (numbers, warning) = named_labels::read(&text, pictures, classes)?.ok_or(error)?;
+        let of = |(class, picture): (f64, &PathBuf)| {
+            label(&[class], &format_args!("of {}", picture.display()), classes)
+        };
+        Ok(Labels {
+            classes: numbers.into_iter().zip(pictures).map(of).collect::<Result<_>>()?,
+            are_named: true,
+            warning,
+        })
     };
-    labels.map_err(about)
+    rows.and_then(|rows| from_text(rows, count, classes))
+        .map(in_order)
+        .or_else(by_name)
+        .map_err(about)
+}
+
+/// Whether an array of `shape` could hold the labels.
+pub(crate) fn suit(shape: &[usize], count: usize, classes: usize) -> bool {
+    width(shape, count, classes).is_ok()
 }
 
 /// The values that make one label.
@@ -35,10 +79,10 @@ fn width(shape: &[usize], count: usize, classes: usize) -> Result<usize> {
 fn from_array(mut file: ArrayFile, count: usize, classes: usize) -> Result<Vec<u32>> {
     let element = file.element;
     let mut stored = vec![0; width(&file.shape, count, classes)? * element.bytes];
-    let read = |index| {
+    let read = |index: usize| {
         file.read(&mut stored)?;
         let values: Vec<_> = stored.chunks(element.bytes).map(|x| element.float(x)).collect();
-        label(&values, index, classes)
+        label(&values, &(index + 1), classes)
     };
     (0..count).map(read).collect()
 }
@@ -52,11 +96,14 @@ fn from_text(rows: Vec<Vec<f64>>, count: usize, classes: usize) -> Result<Vec<u3
     if values.len() != count * width {
         return Err(Error::input("the rows differ in length"));
     }
-    values.chunks(width).enumerate().map(|(index, values)| label(values, index, classes)).collect()
+    values
+        .chunks(width)
+        .enumerate()
+        .map(|(index, values)| label(values, &(index + 1), classes))
+        .collect()
 }
 
-fn label(values: &[f64], index: usize, classes: usize) -> Result<u32> {
-    let number = index + 1;
+fn label(values: &[f64], number: &dyn std::fmt::Display, classes: usize) -> Result<u32> {
     let &[class] = values else {
         let mut set = values.iter().enumerate().filter(|(_, value)| **value != 0.0);
         return match (set.next(), set.next()) {

@@ -3,6 +3,7 @@
 use std::io::Read;
 
 use super::array::{Array, Element, Header, Kind, MOST_AXES};
+use super::signature::PICKLE;
 use crate::error::{Error, Result};
 
 /// The first bytes of every file.
@@ -111,6 +112,9 @@ fn parse_element(descriptor: &str) -> Result<Element> {
             (Kind::Unsigned, bytes)
         }
         [b'f', bytes @ (b'2' | b'4' | b'8')] => (Kind::Float, bytes),
+        [b'O', ..] => {
+            return Err(Error::input(format!("an array of objects ('{descriptor}') is {PICKLE}")));
+        }
         _ => {
             return Err(Error::input(format!(
                 "the array's type is '{descriptor}', but only integers and floats of up to 64 bits are read"

@@ -3,12 +3,6 @@
 /// The normal quantile for a two-sided 95 % interval.
 const Z: f64 = 1.959_963_984_540_054;
 
-/// The first largest logit of each row.
-pub(crate) fn predictions(logits: &[u8], classes: usize) -> Vec<u32> {
-    let first_largest = |row: &[u8]| (0..classes).rev().max_by_key(|&class| row[class]);
-    logits.chunks(classes).map(|row| first_largest(row).unwrap_or(0) as u32).collect()
-}
-
 /// So many inputs out of some.
 #[derive(Clone, Copy, Debug)]
 pub(crate) struct Share {
@@ -38,11 +32,6 @@ impl Share {
 #[cfg(test)]
 mod tests {
     use super::*;
-
-    #[test]
-    fn a_tie_goes_to_the_first_class() {
-        assert_eq!(predictions(&[1, 9, 9, 7, 7, 7, 0, 1, 2], 3), [1, 0, 2]);
-    }
 
     #[test]
     fn intervals_are_those_of_scipy() {

@@ -54,6 +54,8 @@ metrics! {
     MODEL_ACCURACY_PERCENT = Context.of("model_accuracy_percent", "Accuracy of the network as given", "%");
     MODEL_AGREEMENT_PERCENT = Quality.of("model_agreement_percent", "Agreement with the network as given", "%");
     AGREEMENT_PERCENT = Quality.of("agreement_percent", "Agreement with exact products", "%").judged_as(MODEL_AGREEMENT_PERCENT);
+    FLOAT_ACCURACY_PERCENT = Context.of("float_accuracy_percent", "Accuracy of the float model", "%");
+    FLOAT_AGREEMENT_PERCENT = Quality.of("float_agreement_percent", "Agreement with the float model", "%");
     IDEAL_PSNR_DB = Quality.of("ideal_psnr_db", "PSNR against double precision", "dB");
     IDEAL_SSIM = Quality.of("ideal_ssim", "SSIM against double precision", "");
     IDEAL_SQNR_DB = Quality.of("ideal_sqnr_db", "SQNR against double precision", "dB");

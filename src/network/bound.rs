@@ -2,7 +2,7 @@
 
 use std::sync::Arc;
 
-use super::Layer;
+use super::layer::Layer;
 use super::operands::{Feeds, Operands};
 use super::products::{Key, Products, Tables};
 use super::recovery::Histograms;

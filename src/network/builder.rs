@@ -2,50 +2,25 @@
 
 use std::collections::HashSet;
 
+use super::check::{MOST_NODES, MOST_WEIGHTS, ensure};
 use super::graph::{Mean, Node, Operator};
-use super::layer::Channel;
-use super::movement::{Kind, Movement, axis, common_shape};
-use super::quantisation::{Quantisation, Ties};
-use super::window::{Slide, Window};
-use super::{Graph, Layer, Port, ensure};
+use super::layer::Layer;
+use super::movement::{Kind, Movement};
+use super::shape::{concatenated_shape, element_count};
+use super::step::Step;
+use super::window::Window;
 use crate::error::Result;
-use crate::kernel::MOST_TAPS;
 
-pub(super) const MOST_NODES: usize = 1 << 14;
-const MOST_AXES: usize = 8;
 const MOST_LAYERS: usize = 1024;
-/// For one input: the values in a tensor, the values in all tensors, and the operations.
-const MOST_VALUES: usize = 1 << 23;
+/// For one input: the values in all tensors, and the operations.
 const MOST_VALUES_IN_ALL: usize = 1 << 27;
 const MOST_OPERATIONS: u64 = 1 << 36;
-pub(super) const MOST_WEIGHTS: usize = 1 << 28;
-
-/// The values in a tensor of `shape`, which must be within the limits.
-pub(super) fn element_count(shape: &[usize]) -> Result<usize> {
-    ensure!(shape.len() <= MOST_AXES, "{} axes are over the limit of {MOST_AXES}", shape.len());
-    let count = shape.iter().fold(1, |count: usize, &extent| count.saturating_mul(extent));
-    ensure!(count > 0, "a tensor of shape {shape:?} is empty");
-    ensure!(count <= MOST_VALUES, "shape {shape:?} is over the limit of {MOST_VALUES} values");
-    Ok(count)
-}
 
 /// The result of a node, seen with a shape whose batch axis has one value.
 #[derive(Clone, Debug)]
 pub(super) struct Tensor {
-    node: usize,
+    pub(super) node: usize,
     pub(super) shape: Vec<usize>,
-}
-
-/// What both formats say of a layer.
-pub(super) struct Weighted {
-    /// The model's own name for it, if it has one.
-    pub(super) name: String,
-    /// In the order of [`Layer::weights`].
-    pub(super) weights: Vec<u8>,
-    pub(super) channels: Vec<Channel>,
-    pub(super) input_zero: u8,
-    pub(super) output: Quantisation,
-    pub(super) clamp: [u8; 2],
 }
 
 pub(super) struct Builder {
@@ -94,68 +69,31 @@ impl Builder {
         self.push(Operator::Constant(codes), &[], shape)
     }
 
-    pub(super) fn convolution(
+    pub(super) fn layer(
         &mut self,
         input: &Tensor,
-        window: Window,
-        groups: usize,
-        weighted: Weighted,
-    ) -> Result<Tensor> {
-        let shape = window.output_shape(weighted.channels.len());
-        let kind = if groups > 1 && groups == window.channels { "depthwise" } else { "conv" };
-        self.layer(input, window, groups, weighted, kind, shape)
-    }
-
-    /// A dense layer on each run of as many values as a channel has weights.
-    pub(super) fn dense(&mut self, input: &Tensor, weighted: Weighted) -> Result<Tensor> {
-        let (size, channels) = (element_count(&input.shape)?, weighted.channels.len());
-        let depth = weighted.weights.len() / channels.max(1);
-        ensure!(depth > 0 && size % depth == 0, "{depth} weights do not suit {size} inputs");
-        let window = Window::new(&[1, size / depth, depth], true, &[Slide::plain(1)])?;
-        self.layer(input, window, 1, weighted, "dense", vec![size / depth, channels])
-    }
-
-    fn layer(
-        &mut self,
-        input: &Tensor,
-        window: Window,
-        groups: usize,
-        Weighted { name, weights, channels, input_zero, output, clamp }: Weighted,
-        kind: &'static str,
+        layer: Layer,
         shape: Vec<usize>,
     ) -> Result<Tensor> {
-        let (inputs, outputs) = (window.channels, channels.len());
-        ensure!(
-            groups > 0 && outputs > 0 && inputs % groups == 0 && outputs % groups == 0,
-            "{inputs} input and {outputs} output channels do not make {groups} groups"
-        );
-        let taps = window.size() * (inputs / groups);
-        ensure!(taps <= MOST_TAPS, "a sum of {taps} products is over the limit of {MOST_TAPS}");
-        ensure!(
-            weights.len() == taps * outputs,
-            "the weights do not suit an input of shape {:?}",
-            input.shape
-        );
-        self.weights += weights.len();
+        self.weights += layer.weights.len();
         ensure!(self.weights <= MOST_WEIGHTS, "over the limit of {MOST_WEIGHTS} weights");
         ensure!(self.layers.len() < MOST_LAYERS, "over the limit of {MOST_LAYERS} layers");
-        self.layers.push(Layer {
-            name,
-            kind,
-            output_shape: without_batch(&shape),
-            window,
-            groups,
-            weights,
-            channels,
-            input_zero,
-            output,
-            clamp,
-        });
+        self.layers.push(layer);
         self.push(Operator::Layer(self.layers.len() - 1), &[input], shape)
     }
 
+    /// The first of `steps` stand for `inputs`, and the last gives the result.
+    pub(super) fn in_floats(&mut self, inputs: &[Tensor], steps: Vec<Step>) -> Result<Tensor> {
+        for step in &steps {
+            self.values += step.size();
+            self.operations += step.operations();
+        }
+        let shape = steps[steps.len() - 1].shape.clone();
+        self.push(Operator::InFloats(steps), &Vec::from_iter(inputs), shape)
+    }
+
     /// Applies `function` to each code.
-    pub(super) fn map(&mut self, input: &Tensor, function: impl Fn(u8) -> u8) -> Result<Tensor> {
+    pub(super) fn map(&mut self, input: &Tensor, function: &dyn Fn(u8) -> u8) -> Result<Tensor> {
         let table: [u8; 256] = std::array::from_fn(|code| function(code as u8));
         let ends = [table[0], table[255]];
         let is_clamp = (0..=255).zip(table).all(|(from, to)| to == ends[0].max(from).min(ends[1]));
@@ -167,13 +105,13 @@ impl Builder {
         self.push(operator, &[input], input.shape.clone())
     }
 
-    /// Applies `function` to each pair of codes, after broadcasting.
+    /// Applies `function` to each pair of codes, after broadcasting to `shape`.
     pub(super) fn combine(
         &mut self,
         [a, b]: [&Tensor; 2],
-        function: impl Fn(u8, u8) -> u8,
+        shape: Vec<usize>,
+        function: &dyn Fn(u8, u8) -> u8,
     ) -> Result<Tensor> {
-        let shape = common_shape(&a.shape, &b.shape)?;
         let a = self.apply(a, &Movement::broadcast(&a.shape, &shape)?, 0)?;
         let b = self.apply(b, &Movement::broadcast(&b.shape, &shape)?, 0)?;
         let table = (0..=255).map(|a| std::array::from_fn(|b| function(a, b as u8))).collect();
@@ -201,7 +139,6 @@ impl Builder {
     }
 
     pub(super) fn average(&mut self, input: &Tensor, window: Window, mean: Mean) -> Result<Tensor> {
-        ensure!(!window.has_empty(), "a window of the pool holds nothing but padding");
         let shape = window.output_shape(window.channels);
         self.push(Operator::AveragePool(window, mean), &[input], shape)
     }
@@ -213,45 +150,12 @@ impl Builder {
         self.push(Operator::Concatenate { rounds }, &inputs.iter().collect::<Vec<_>>(), shape)
     }
 
-    /// `ports` describe the input and the logits.
-    pub(super) fn finish(
-        mut self,
-        last: &Tensor,
-        [input, logits]: [Port; 2],
-        ties: Ties,
-        prefers_channels_last: bool,
-    ) -> Result<Graph> {
+    /// The nodes and the layers.
+    pub(super) fn finish(mut self) -> Result<(Vec<Node>, Vec<Layer>)> {
         ensure!(!self.layers.is_empty(), "the model has no convolution or dense layer");
-        ensure!(
-            logits.size() > 1 && logits.shape.contains(&logits.size()),
-            "the output has shape {:?}, where a classifier gives one logit for each of 2 or more classes",
-            logits.shape
-        );
         name_layers(&mut self.layers);
-        let Self { nodes, layers, .. } = self;
-        Ok(Graph { nodes, last: last.node, layers, input, logits, ties, prefers_channels_last })
+        Ok((self.nodes, self.layers))
     }
-}
-
-/// The shape of a concatenation, and its axis.
-pub(super) fn concatenated_shape(shapes: &[&[usize]], along: i64) -> Result<(Vec<usize>, usize)> {
-    ensure!(!shapes.is_empty(), "there is nothing to concatenate");
-    let mut shape = shapes[0].to_vec();
-    let along = axis(along, shape.len())?;
-    for other in &shapes[1..] {
-        let matches = |axis: usize| axis == along || shape[axis] == other[axis];
-        ensure!(
-            other.len() == shape.len() && (0..shape.len()).all(matches),
-            "cannot concatenate {:?} and {other:?} along axis {along}",
-            shapes[0]
-        );
-        shape[along] += other[along];
-    }
-    Ok((shape, along))
-}
-
-pub(super) fn without_batch(shape: &[usize]) -> Vec<usize> {
-    shape.strip_prefix(&[1]).unwrap_or(shape).to_vec()
 }
 
 /// Keeps the model's names if all are usable, and else numbers the layers of each kind.

@@ -2,11 +2,14 @@
 
 use std::sync::Arc;
 
-use super::graph::{Mean, Node, Operator};
+use super::bound::Bound;
+use super::float;
+use super::graph::{Graph, Mean, Node, Operator};
+use super::movement::interleave;
+use super::onnx_runtime;
 use super::places::Places;
 use super::rescale::Rescale;
 use super::window::Window;
-use super::{Bound, Graph};
 use crate::kernel::{LANES, Lanes, Level, Sums, dispatch};
 
 /// Up to [`LANES`] inputs, as codes.
@@ -113,6 +116,13 @@ impl<'a> Executor<'a> {
                 show(n, inputs[0]);
                 let layer = &self.graph.layers[n];
                 layers[n].run(self.level, layer, (inputs[0], batch.len), output, &mut self.sums);
+            } else if let Operator::InFloats(steps) = &node.operator {
+                float::run_on_codes(
+                    self.level,
+                    (steps, self.graph.ties),
+                    (&inputs, batch.len),
+                    output,
+                );
             } else {
                 dispatch!(self.level, _simd => compute(node, &inputs, output));
             }
@@ -128,7 +138,9 @@ impl<'a> Executor<'a> {
 #[inline(always)]
 fn compute(node: &Node, inputs: &[&[Lanes]], output: &mut [Lanes]) {
     match &node.operator {
-        Operator::Input | Operator::Layer(_) => unreachable!("the executor handles these itself"),
+        Operator::Input | Operator::Layer(_) | Operator::InFloats(_) => {
+            unreachable!("the executor handles these itself")
+        }
         Operator::Constant(codes) => {
             for (to, &code) in output.iter_mut().zip(codes) {
                 *to = Lanes::all(code);
@@ -161,16 +173,7 @@ fn compute(node: &Node, inputs: &[&[Lanes]], output: &mut [Lanes]) {
                 *to = inputs[0].get(from as usize).copied().unwrap_or(Lanes::all(*fill));
             }
         }
-        Operator::Concatenate { rounds } => {
-            let mut rest = output;
-            for round in 0..*rounds {
-                for input in inputs {
-                    let (run, after) = rest.split_at_mut(input.len() / rounds);
-                    run.copy_from_slice(&input[round * run.len()..][..run.len()]);
-                    rest = after;
-                }
-            }
-        }
+        Operator::Concatenate { rounds } => interleave(inputs, *rounds, output),
         Operator::MaxPool(window) => max_pool(window, inputs[0], output),
         Operator::AveragePool(window, mean) => average_pool(window, *mean, inputs[0], output),
     }
@@ -198,10 +201,13 @@ fn average_pool(window: &Window, mean: Mean, input: &[Lanes], output: &mut [Lane
     for position in 0..window.positions() {
         let taps: Vec<_> = window.taps(position).flatten().collect();
         let count = taps.len() as i32;
+        let divisor = |counts_padding| {
+            if counts_padding { window.padded_size(position) as f32 } else { count as f32 }
+        };
         let origin = match mean {
-            Mean::OfStored { signed, .. } => 128 * u8::from(signed),
+            Mean::OfStored { signed } => 128 * u8::from(signed),
             Mean::Scaled { zeros: [zero, _], .. } => zero,
-            Mean::OfReals { from, .. } => from.zero,
+            Mean::OfReals { from, .. } | Mean::OfFloats { from, .. } => from.zero,
         };
         for channel in 0..window.channels {
             let mut sums = [-count * i32::from(origin); LANES];
@@ -213,19 +219,30 @@ fn average_pool(window: &Window, mean: Mean, input: &[Lanes], output: &mut [Lane
             }
             let codes = &mut output[window.output_index(position, channel, window.channels)].0;
             match mean {
-                Mean::OfStored { clamp: [least, most], .. } => {
+                Mean::OfStored { .. } => {
                     let mean = |sum: i32| (sum + sum.signum() * (count / 2)) / count;
-                    *codes = sums
-                        .map(|sum| ((mean(sum) + i32::from(origin)) as u8).max(least).min(most));
+                    *codes = sums.map(|sum| (mean(sum) + i32::from(origin)) as u8);
                 }
                 Mean::Scaled { zeros: [_, zero], rescale } => {
                     rescale.apply(&sums, zero, [0, 255], codes);
                 }
                 Mean::OfReals { from, to, counts_padding } => {
-                    let count =
-                        if counts_padding { window.padded_size(position) } else { taps.len() };
-                    let factor = (from.scale / (to.scale * count as f32)).min(f32::MAX);
+                    let factor = (from.scale / (to.scale * divisor(counts_padding))).min(f32::MAX);
                     Rescale::Float(factor).apply(&sums, to.zero, [0, 255], codes);
+                }
+                Mean::OfFloats { from, to, counts_padding } => {
+                    let mut sums = [0.0; LANES];
+                    for &tap in &taps {
+                        for (sum, &code) in
+                            sums.iter_mut().zip(&input[window.input_index(tap, channel)].0)
+                        {
+                            *sum += from.real(code);
+                        }
+                    }
+                    let count = divisor(counts_padding);
+                    for (code, sum) in codes.iter_mut().zip(sums) {
+                        *code = onnx_runtime::code(sum / count / to.scale, to);
+                    }
                 }
             }
         }

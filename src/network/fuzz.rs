@@ -2,13 +2,13 @@
 
 use std::path::Path;
 
-use super::Graph;
-use super::tests::exact_logits;
+use super::tests::{classifier, exact_logits, read};
 use crate::random::{Random, damaged, fuzz_cases};
 
 fn fuzz(extension: &str) {
     let folder = Path::new(env!("CARGO_MANIFEST_DIR")).join("tests/fixtures/networks");
-    let mut paths: Vec<_> = folder.read_dir().unwrap().map(|entry| entry.unwrap().path()).collect();
+    let entries = [folder.join("floats"), folder].into_iter().flat_map(|x| x.read_dir().unwrap());
+    let mut paths: Vec<_> = entries.map(|entry| entry.unwrap().path()).collect();
     paths.retain(|path| path.extension().is_some_and(|own| own == extension));
     paths.sort();
     let models: Vec<_> = paths.iter().map(|path| std::fs::read(path).unwrap()).collect();
@@ -16,9 +16,21 @@ fn fuzz(extension: &str) {
     for case in 0..fuzz_cases(1000) {
         let file = damaged(&models[case as usize % models.len()], &mut Random::new(case));
         let runs = || {
-            let Ok(graph) = Graph::read(&file) else { return false };
-            if graph.nodes.iter().all(|node| node.size < 100_000) {
+            let Ok(graph) = read(&file) else { return false };
+            if graph
+                .nodes
+                .iter()
+                .map(|node| node.size)
+                .chain([graph.input.size()])
+                .all(|size| size < 100_000)
+            {
                 assert_eq!(exact_logits(&graph).len(), graph.logits.size());
+                let (classifier, input) =
+                    (classifier(&file).unwrap(), vec![1.0; graph.input.size()]);
+                let (logits, ranges) = classifier.float_logits(&[input]);
+                assert_eq!(logits.len(), graph.logits.size());
+                // The ranges may be of no use, but must do no harm.
+                drop(classifier.graph(&ranges));
             }
             true
         };

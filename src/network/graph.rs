@@ -2,9 +2,10 @@
 
 use std::sync::Arc;
 
-use super::Layer;
+use super::layer::Layer;
 use super::quantisation::{Quantisation, Ties};
 use super::rescale::Rescale;
+use super::step::Step;
 use super::window::Window;
 
 /// Nodes in an order in which they can run. Node 0 is the input.
@@ -20,6 +21,40 @@ pub(crate) struct Graph {
     pub(crate) ties: Ties,
     /// Where the format puts channels, for shapes that do not show it.
     pub(crate) prefers_channels_last: bool,
+    /// The arithmetic that the model does on its input before it is quantised, if there is any.
+    pub(super) preparation: Vec<Step>,
+    /// A single logit above this means class 1.
+    pub(super) threshold: f32,
+    /// What the user should know of how the model was read.
+    pub(crate) notes: Vec<String>,
+}
+
+impl Graph {
+    /// The codes of one input, after any preparation.
+    pub(crate) fn input_codes(&self) -> usize {
+        self.nodes[0].size
+    }
+
+    pub(crate) fn classes(&self) -> usize {
+        self.logits.size().max(2)
+    }
+
+    /// The class that each row of logits stands for: that of the first largest.
+    pub(crate) fn predictions_of_reals(&self, logits: &[f32]) -> Vec<u32> {
+        logits.chunks(self.logits.size()).map(|row| self.class(row, |real| real)).collect()
+    }
+
+    pub(crate) fn predictions(&self, codes: &[u8]) -> Vec<u32> {
+        let real = |code| self.logits.quantisation.real(code);
+        codes.chunks(self.logits.size()).map(|row| self.class(row, real)).collect()
+    }
+
+    fn class<T: Copy + PartialOrd>(&self, row: &[T], real: impl Fn(T) -> f32) -> u32 {
+        match row {
+            &[only] => (real(only) > self.threshold).into(),
+            _ => (0..row.len()).fold(0, |best, x| if row[x] > row[best] { x } else { best }) as u32,
+        }
+    }
 }
 
 /// A tensor at the edge of the graph.
@@ -68,15 +103,21 @@ pub(super) enum Operator {
     },
     MaxPool(Window),
     AveragePool(Window, Mean),
+    /// Operators that use no multiplier and that the model leaves in floating point. The first
+    /// steps stand for the inputs. They and the last have a quantisation.
+    InFloats(Vec<Step>),
 }
 
 /// How a pool turns the sum over a window into a code.
 #[derive(Clone, Copy)]
 pub(super) enum Mean {
     /// TFLite's pool: the mean of the stored values, with ties away from zero.
-    OfStored { signed: bool, clamp: [u8; 2] },
-    /// TFLite's `MEAN`, whose factor includes the count.
+    OfStored { signed: bool },
+    /// TFLite's `SUM`, and its `MEAN`, whose factor includes the count.
     Scaled { zeros: [u8; 2], rescale: Rescale },
     /// ONNX: the mean of the real values.
     OfReals { from: Quantisation, to: Quantisation, counts_padding: bool },
+    /// ONNX Runtime's `QLinearAveragePool`: the same, but summed in single precision, which
+    /// decides the many ties of a small window.
+    OfFloats { from: Quantisation, to: Quantisation, counts_padding: bool },
 }

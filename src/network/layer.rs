@@ -83,13 +83,6 @@ impl Layer {
         group: usize,
         data: &mut Vec<&'a T>,
     ) {
-        let depth = self.window.channels / self.groups;
-        taps.iter().for_each(|&tap| match tap {
-            Some(at) => {
-                let channels = group * depth..(group + 1) * depth;
-                data.extend(channels.map(|channel| &input[self.window.input_index(at, channel)]));
-            }
-            None => data.extend(std::iter::repeat_n(padding, depth)),
-        });
+        self.window.gather((input, padding), taps, [group, self.groups], data);
     }
 }

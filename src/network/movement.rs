@@ -2,8 +2,8 @@
 
 use std::sync::Arc;
 
-use super::builder::element_count;
-use super::ensure;
+use super::check::ensure;
+use super::shape::{axes, axis, element_count, strides, with_rank};
 use super::window::Window;
 use crate::error::Result;
 
@@ -34,7 +34,7 @@ impl Movement {
         ensure!(order.len() == from.len(), "{order:?} is no order of {} axes", from.len());
         let strides = strides(from);
         let shape = order.iter().map(|&axis| from[axis]).collect();
-        Self::gather(shape, |axis, index| Some(index * strides[order[axis]]))
+        Self::gather(from, shape, |axis, index| Some(index * strides[order[axis]]))
     }
 
     /// `pads` has the counts before and after each axis.
@@ -46,7 +46,7 @@ impl Movement {
             pads.iter().fold(extent, |extent, &count| extent.saturating_add(count as usize))
         };
         let strides = strides(from);
-        Self::gather(from.iter().zip(pads).map(padded).collect(), |axis, index| {
+        Self::gather(from, from.iter().zip(pads).map(padded).collect(), |axis, index| {
             let index = index.checked_sub(pads[axis][0] as usize)?;
             (index < from[axis]).then(|| index * strides[axis])
         })
@@ -56,7 +56,51 @@ impl Movement {
     pub(super) fn broadcast(from: &[usize], to: &[usize]) -> Result<Self> {
         let from = with_rank(from, to.len());
         let strides = strides(&from);
-        Self::gather(to.to_vec(), |axis, index| Some(index % from[axis] * strides[axis]))
+        Self::gather(&from, to.to_vec(), |axis, index| Some(index % from[axis] * strides[axis]))
+    }
+
+    /// Takes the listed indices along each axis that has a list. They must lie within it.
+    pub(super) fn pick(from: &[usize], lists: &[(usize, Vec<usize>)]) -> Result<Self> {
+        let list = |axis| lists.iter().find(|list| list.0 == axis).map(|list| &list.1);
+        let shape = (0..from.len()).map(|axis| list(axis).map_or(from[axis], Vec::len)).collect();
+        let strides = strides(from);
+        let offset = |axis, index| Some(list(axis).map_or(index, |x| x[index]) * strides[axis]);
+        Self::gather(from, shape, offset)
+    }
+
+    /// Replaces an axis by those of `indices`, which has `shape`, as NumPy's `take` does.
+    pub(super) fn take(
+        from: &[usize],
+        along: i64,
+        indices: &[i64],
+        shape: &[usize],
+    ) -> Result<Self> {
+        let along = axis(along, from.len())?;
+        let within = |&index: &i64| {
+            let extent = from[along] as i64;
+            ensure!((-extent..extent).contains(&index), "there is no index {index} among {extent}");
+            Ok(index.rem_euclid(extent) as usize)
+        };
+        let list = indices.iter().map(within).collect::<Result<_>>()?;
+        Self::pick(from, &[(along, list)])?
+            .reshaped([&from[..along], shape, &from[along + 1..]].concat())
+    }
+
+    /// Part number `part`, if an axis is cut into parts of `sizes`.
+    pub(super) fn split(from: &[usize], along: usize, sizes: &[i64], part: usize) -> Result<Self> {
+        let add = |sum: usize, &size: &i64| sum.checked_add(size.try_into().ok()?);
+        ensure!(
+            part < sizes.len() && sizes.iter().try_fold(0, add) == Some(from[along]),
+            "cannot split {} values into {sizes:?}",
+            from[along]
+        );
+        let start = sizes[..part].iter().sum::<i64>() as usize;
+        Self::pick(from, &[(along, (start..start + sizes[part] as usize).collect())])
+    }
+
+    /// The same values under another shape.
+    pub(super) fn reshaped(self, shape: Vec<usize>) -> Result<Self> {
+        Ok(Self { kind: self.kind, ..Self::reshape(&self.shape, shape)? })
     }
 
     pub(super) fn max_pool(window: Window) -> Result<Self> {
@@ -65,7 +109,11 @@ impl Movement {
     }
 
     /// `offset` gives what an index along an axis of the result adds to the index of the source.
-    fn gather(shape: Vec<usize>, offset: impl Fn(usize, usize) -> Option<usize>) -> Result<Self> {
+    fn gather(
+        from: &[usize],
+        shape: Vec<usize>,
+        offset: impl Fn(usize, usize) -> Option<usize>,
+    ) -> Result<Self> {
         element_count(&shape)?;
         let mut indices = vec![0u32];
         for (axis, &extent) in shape.iter().enumerate() {
@@ -74,7 +122,8 @@ impl Movement {
             let extended = |base: u32| offsets.iter().map(move |&x| base.saturating_add(x));
             indices = indices.into_iter().flat_map(extended).collect();
         }
-        let is_in_order = indices.iter().enumerate().all(|(to, &from)| to == from as usize);
+        let is_in_order = indices.len() == from.iter().product::<usize>()
+            && indices.iter().enumerate().all(|(to, &from)| to == from as usize);
         Ok(Self {
             shape,
             kind: if is_in_order { Kind::Reshape } else { Kind::Gather(indices.into()) },
@@ -82,44 +131,20 @@ impl Movement {
     }
 }
 
-/// The shape that two shapes broadcast to.
-pub(super) fn common_shape(a: &[usize], b: &[usize]) -> Result<Vec<usize>> {
-    let rank = a.len().max(b.len());
-    let extent = |(x, y): (usize, usize)| {
-        ensure!(x == y || x == 1 || y == 1, "the shapes {a:?} and {b:?} do not match");
-        Ok(x.max(y))
-    };
-    with_rank(a, rank).into_iter().zip(with_rank(b, rank)).map(extent).collect()
-}
-
-/// An axis that may be counted from the end.
-pub(super) fn axis(axis: i64, rank: usize) -> Result<usize> {
-    let from_start = if axis < 0 { axis + rank as i64 } else { axis };
-    ensure!((0..rank as i64).contains(&from_start), "there is no axis {axis} among {rank}");
-    Ok(from_start as usize)
-}
-
-/// Distinct axes that may be counted from the end.
-pub(super) fn axes(list: &[i64], rank: usize) -> Result<Vec<usize>> {
-    let mut axes = Vec::new();
-    for &given in list {
-        let axis = axis(given, rank)?;
-        ensure!(!axes.contains(&axis), "axis {given} is named twice");
-        axes.push(axis);
+/// Fills `output` with a run of elements from each input in turn, `rounds` times.
+#[inline(always)]
+pub(super) fn interleave<T: Copy>(inputs: &[&[T]], rounds: usize, mut output: &mut [T]) {
+    for round in 0..rounds {
+        for input in inputs {
+            let (run, after) = output.split_at_mut(input.len() / rounds);
+            run.copy_from_slice(&input[round * run.len()..][..run.len()]);
+            output = after;
+        }
     }
-    Ok(axes)
-}
-
-fn with_rank(shape: &[usize], rank: usize) -> Vec<usize> {
-    std::iter::repeat_n(1, rank - shape.len()).chain(shape.iter().copied()).collect()
-}
-
-fn strides(shape: &[usize]) -> Vec<usize> {
-    (1..=shape.len()).map(|next| shape[next..].iter().product()).collect()
 }
 
 /// Transposes each of the matrices that lie one after another in `values`.
-pub(super) fn transposed(values: &[u8], [rows, columns]: [usize; 2]) -> Vec<u8> {
+pub(super) fn transposed<T: Copy>(values: &[T], [rows, columns]: [usize; 2]) -> Vec<T> {
     let mut result = Vec::with_capacity(values.len());
     for matrix in values.chunks(rows * columns) {
         for column in 0..columns {

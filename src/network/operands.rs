@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::Layer;
+use super::layer::Layer;
 use crate::fixed::{Format, Port, Scale, shift};
 
 /// What the multiplier of a network's layer is given.

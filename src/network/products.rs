@@ -6,8 +6,9 @@
 
 use std::collections::BTreeMap;
 
+use super::layer::Layer;
 use super::operands::Feeds;
-use super::{Layer, recovery};
+use super::recovery;
 use crate::kernel::ProductTable;
 use crate::multiplier::Design;
 

@@ -1,6 +1,6 @@
 //! What the codes of a tensor stand for.
 
-use super::ensure;
+use super::check::ensure;
 use crate::error::Result;
 
 /// Code `c` stands for `scale * (c - zero)`.
@@ -28,6 +28,19 @@ impl Quantisation {
         Ok(Self { scale, zero: code(zero_point, signed)?, signed })
     }
 
+    /// Codes that stand for the integers that a model stores.
+    pub(super) fn of_integers(signed: bool) -> Self {
+        Self { scale: 1.0, zero: 128 * u8::from(signed), signed }
+    }
+
+    /// The int8 codes that span a range and zero, as both formats' own quantisers choose them.
+    pub(super) fn spanning([least, most]: [f32; 2]) -> Result<Self> {
+        let (least, most) = (least.min(0.0), most.max(0.0));
+        ensure!((most - least).is_finite(), "its values run from {least} to {most}");
+        let scale = Some((most - least) / 255.0).filter(|x| x.is_normal()).unwrap_or(1.0);
+        Ok(Self { scale, zero: (-least / scale).round() as u8, signed: true })
+    }
+
     pub(crate) fn centred(self, code: u8) -> i32 {
         i32::from(code) - i32::from(self.zero)
     }
@@ -46,8 +59,13 @@ impl Quantisation {
         steps + f32::from(self.zero)
     }
 
-    pub(super) fn code(self, real: f32, ties: Ties) -> u8 {
+    pub(crate) fn code(self, real: f32, ties: Ties) -> u8 {
         self.unclamped(real, ties) as u8
+    }
+
+    /// Whether some code stands for exactly `real`.
+    pub(super) fn holds(self, real: f32) -> bool {
+        self.real(self.code(real, Ties::ToEven)) == real
     }
 
     /// The code that is `steps` from zero, saturated.

@@ -4,7 +4,7 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-use super::Layer;
+use super::layer::Layer;
 use crate::kernel::Lanes;
 
 /// A change to a network's constants that makes up for a multiplier's errors.

@@ -1,6 +1,6 @@
 //! From 32-bit sums to steps of the output, rounded as each format's own kernels round.
 
-use super::ensure;
+use super::check::ensure;
 use crate::error::Result;
 
 /// A positive real factor.
@@ -8,8 +8,8 @@ use crate::error::Result;
 pub(super) enum Rescale {
     /// ONNX: a product in single precision, with ties to even.
     Float(f32),
-    /// TFLite's dense layers: a 64-bit product, rounded once.
-    Once(Q31),
+    /// TFLite's dense layers: a product in double precision, with ties away from zero.
+    Double(f64),
     /// TFLite's other operators: a doubling high product, then a shift, each rounded.
     Twice(Q31),
 }
@@ -17,8 +17,8 @@ pub(super) enum Rescale {
 /// `fraction * 2^(exponent - 31)`.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Q31 {
-    fraction: i32,
-    exponent: i32,
+    pub(super) fraction: i32,
+    pub(super) exponent: i32,
 }
 
 impl Q31 {
@@ -40,13 +40,6 @@ impl Q31 {
         let shift = (count.ilog2() as i32).min(31 + self.exponent);
         let fraction = (i64::from(self.fraction) << shift) / count as i64;
         Self { fraction: fraction as i32, exponent: self.exponent - shift }
-    }
-
-    #[inline(always)]
-    fn once(self, sum: i32) -> i32 {
-        let shift = 31 - self.exponent;
-        let steps = (i64::from(sum) * i64::from(self.fraction) + (1 << (shift - 1))) >> shift;
-        steps.clamp(i32::MIN.into(), i32::MAX.into()) as i32
     }
 
     #[inline(always)]
@@ -81,7 +74,9 @@ impl Rescale {
             Self::Float(factor) => {
                 pairs.for_each(|(to, &x)| *to = code(rounded(x as f32 * factor)))
             }
-            Self::Once(factor) => pairs.for_each(|(to, &x)| *to = code(factor.once(x))),
+            Self::Double(factor) => {
+                pairs.for_each(|(to, &x)| *to = code((f64::from(x) * factor).round() as i32))
+            }
             Self::Twice(factor) => pairs.for_each(|(to, &x)| *to = code(factor.twice(x))),
         }
     }
@@ -109,7 +104,7 @@ mod tests {
     fn each_format_rounds_in_its_own_way() {
         let (sums, quarter) = ([1, 2, 6, 10, -2, -6], Q31::new(0.25).unwrap());
         assert_eq!(steps(Rescale::Float(0.25), sums), [0, 0, 2, 2, 0, -2]);
-        assert_eq!(steps(Rescale::Once(quarter), sums), [0, 1, 2, 3, 0, -1]);
+        assert_eq!(steps(Rescale::Double(0.25), sums), [0, 1, 2, 3, -1, -2]);
         // 1/4 is first rounded to 1/2, and that to 1.
         assert_eq!(steps(Rescale::Twice(quarter), sums), [1, 1, 2, 3, -1, -2]);
     }
@@ -118,7 +113,7 @@ mod tests {
     fn extreme_sums_and_factors_saturate() {
         let sums = [i32::MIN, 0, i32::MAX];
         let (huge, tiny) = (Q31::new(9e8).unwrap(), Q31::new(1e-30).unwrap());
-        for rescale in [Rescale::Float(3e38), Rescale::Once(huge), Rescale::Twice(huge)] {
+        for rescale in [Rescale::Float(3e38), Rescale::Double(9e8), Rescale::Twice(huge)] {
             assert_eq!(steps(rescale, sums), [-128, 0, 127]);
         }
         assert_eq!(steps(Rescale::Twice(tiny), sums), [0; 3]);

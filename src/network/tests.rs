@@ -2,18 +2,29 @@
 
 use std::sync::Arc;
 
-use super::builder::{Builder, Weighted};
+use super::builder::Builder;
 use super::layer::Channel;
 use super::quantisation::{Quantisation, Ties};
 use super::rescale::Rescale;
 use super::window::{Padding, Slide, Window};
 use super::*;
+use crate::error::{Error, Result};
 use crate::fixed::{Format, Scale, shift};
 use crate::kernel::Level;
 use crate::multiplier::{Design, Multiplier};
 use crate::random::Random;
 
 pub(super) const SHIPPED: &[u8] = include_bytes!("../../datasets/fashion-mnist/fashion-cnn.onnx");
+
+/// A model in one file.
+pub(super) fn classifier(file: &[u8]) -> Result<Classifier> {
+    Classifier::read(file, &mut |_| Err(Error::input("no such file")))
+}
+
+/// The graph of a float model has arbitrary scales.
+pub(super) fn read(file: &[u8]) -> Result<Graph> {
+    classifier(file)?.graph(&Ranges::default())
+}
 
 /// A design given by a function.
 struct Formula(Format, fn(i64, i64) -> i128);
@@ -60,7 +71,7 @@ fn random_codes(random: &mut Random, count: usize) -> Vec<u8> {
 /// The logits for one fixed input.
 pub(super) fn exact_logits(graph: &Graph) -> Vec<u8> {
     let layers = bound(graph, &Design::exact(Format::signed(8)), Datapath::default());
-    let input = random_codes(&mut Random::new(1), graph.input.size());
+    let input = random_codes(&mut Random::new(1), graph.input_codes());
     Executor::new(graph, Level::current()).logits(&batch(&[input]), &[&layers]).remove(0)
 }
 
@@ -106,23 +117,34 @@ impl Convolution {
         };
         let window = Window::new(&input.shape, false, &[slide; 2]).unwrap();
         let quantisation = Quantisation::new(1.0, 0, true).unwrap();
-        let weighted = Weighted {
+        let shape = window.output_shape(self.channels.len());
+        let layer = Layer {
             name: String::new(),
+            kind: "conv",
+            output_shape: shape.clone(),
+            window,
+            groups: self.groups,
             weights: self.weights.clone(),
             channels: self.channels.clone(),
             input_zero: self.input_zero,
             output: quantisation,
             clamp: [0, 255],
         };
-        let output = builder.convolution(&input, window, self.groups, weighted).unwrap();
-        let port = |shape: &[usize]| Port {
-            shape: vec![shape.iter().product()],
-            quantisation,
-            is_float: false,
-        };
-        builder
-            .finish(&output, [port(&input.shape), port(&output.shape)], Ties::ToEven, false)
-            .unwrap()
+        let output = builder.layer(&input, layer, shape).unwrap();
+        let port = |shape: Vec<usize>| Port { shape, quantisation, is_float: false };
+        let (nodes, layers) = builder.finish().unwrap();
+        Graph {
+            nodes,
+            last: output.node,
+            layers,
+            input: port(input.shape),
+            logits: port(output.shape),
+            ties: Ties::ToEven,
+            prefers_channels_last: false,
+            preparation: Vec::new(),
+            threshold: 0.0,
+            notes: Vec::new(),
+        }
     }
 
     /// Each output's channel, and its pairs of codes: the data's and the weight's.
@@ -239,6 +261,13 @@ fn every_level_follows_the_datapath_at_every_width() {
 }
 
 #[test]
+fn a_tie_goes_to_the_first_class() {
+    let mut graph = read(SHIPPED).unwrap();
+    graph.logits.shape = vec![3];
+    assert_eq!(graph.predictions(&[1, 9, 9, 7, 7, 7, 0, 1, 2]), [1, 0, 2]);
+}
+
+#[test]
 fn auto_takes_centered_values_then_codes_then_narrows() {
     let choice = |input_zero, format| {
         let sizes = [1, 1, 2, 1, 1, 1, 1, 0];
@@ -255,7 +284,7 @@ fn auto_takes_centered_values_then_codes_then_narrows() {
 
 #[test]
 fn exact_roba_and_zero_differ_in_every_layer_whether_or_not_results_are_reused() {
-    let graph = Graph::read(SHIPPED).unwrap();
+    let graph = read(SHIPPED).unwrap();
     let mut random = Random::new(1);
     let batch = batch(&[(); 5].map(|()| random_codes(&mut random, 784)));
     let designs = [

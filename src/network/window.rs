@@ -1,7 +1,7 @@
 //! The geometry that convolutions and pools share.
 
-use super::builder::element_count;
-use super::{ensure, movement, unsupported};
+use super::check::{ensure, unsupported};
+use super::shape::{self, element_count};
 use crate::error::Result;
 use crate::kernel::MOST_TAPS;
 
@@ -90,6 +90,8 @@ impl Axis {
 /// A window sliding over an image, whose positions are counted row by row.
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Window {
+    /// Keras's dilated convolutions cut one input into several images, with their channels last.
+    images: usize,
     axes: [Axis; 2],
     /// Whether the tensors have an axis for the rows.
     has_rows: bool,
@@ -102,7 +104,7 @@ impl Window {
     /// `shape` has a batch axis, a channel axis, and an axis for each of `slides`.
     pub(super) fn new(shape: &[usize], channels_last: bool, slides: &[Slide]) -> Result<Self> {
         ensure!(
-            shape.len() == slides.len() + 2 && shape[0] == 1,
+            shape.len() == slides.len() + 2 && (shape[0] == 1 || channels_last),
             "a window with {} axes does not suit an input of shape {shape:?}",
             slides.len()
         );
@@ -117,7 +119,8 @@ impl Window {
             }
             _ => return Err(unsupported(format_args!("a window with {} axes", slides.len()))),
         };
-        let window = Self { axes, has_rows: slides.len() == 2, channels_last, channels };
+        let window =
+            Self { images: shape[0], axes, has_rows: slides.len() == 2, channels_last, channels };
         ensure!(window.size() <= MOST_TAPS, "the window is over the limit of {MOST_TAPS} values");
         element_count(&window.output_shape(1))?;
         Ok(window)
@@ -125,11 +128,11 @@ impl Window {
 
     /// The one window that covers some adjacent axes, and the shape left when they are reduced.
     pub(super) fn over(shape: &[usize], axes: &[i64], keep: bool) -> Result<(Self, Vec<usize>)> {
-        let axes = movement::axes(axes, shape.len())?;
+        let axes = shape::axes(axes, shape.len())?;
         let first = axes.iter().copied().min().unwrap_or(0);
         let reduced = first..first + axes.len();
         if axes.is_empty() || !axes.iter().all(|axis| reduced.contains(axis)) {
-            return Err(unsupported(format_args!("a mean over the axes {axes:?}")));
+            return Err(unsupported(format_args!("reducing the axes {axes:?}")));
         }
         let [outer, within, inner] = [0..first, reduced.clone(), reduced.end..shape.len()]
             .map(|run| shape[run].iter().product());
@@ -146,13 +149,13 @@ impl Window {
 
     /// The positions of the output.
     pub(super) fn positions(&self) -> usize {
-        self.axes[0].output * self.axes[1].output
+        self.images * self.axes[0].output * self.axes[1].output
     }
 
     pub(super) fn output_shape(&self, channels: usize) -> Vec<usize> {
         let axes = &self.axes[usize::from(!self.has_rows)..];
         let mut shape: Vec<_> =
-            [1].into_iter().chain(axes.iter().map(|axis| axis.output)).collect();
+            [self.images].into_iter().chain(axes.iter().map(|axis| axis.output)).collect();
         shape.insert(if self.channels_last { shape.len() } else { 1 }, channels);
         shape
     }
@@ -161,9 +164,12 @@ impl Window {
     pub(super) fn taps(&self, position: usize) -> impl Iterator<Item = Option<usize>> + use<> {
         let [rows, columns] = self.axes;
         let across = columns.taps(position % columns.output);
-        let row =
-            move |y: Option<usize>| across.clone().map(move |x| Some(y? * columns.input + x?));
-        rows.taps(position / columns.output).flat_map(row)
+        let row = position / columns.output;
+        let above = row / rows.output * rows.input;
+        let of_row = move |y: Option<usize>| {
+            across.clone().map(move |x| Some((above + y?) * columns.input + x?))
+        };
+        rows.taps(row % rows.output).flat_map(of_row)
     }
 
     /// The taps of an output that lie on the input or on its padding.
@@ -172,13 +178,36 @@ impl Window {
         let count = |axis: Axis, output| {
             axis.places(output).filter(|&at| at < axis.before + axis.input + axis.after).count()
         };
-        count(rows, position / columns.output) * count(columns, position % columns.output)
+        count(rows, position / columns.output % rows.output)
+            * count(columns, position % columns.output)
     }
 
     /// Whether some window holds nothing but padding.
     pub(super) fn has_empty(&self) -> bool {
         let is_empty = |axis: Axis, output| axis.taps(output).all(|tap| tap.is_none());
         self.axes.iter().any(|&axis| (0..axis.output).any(|output| is_empty(axis, output)))
+    }
+
+    /// Appends the elements that one of `groups` of channels has under some of the window's `taps`.
+    pub(super) fn gather<'a, T>(
+        &self,
+        (input, padding): (&'a [T], &'a T),
+        taps: &[Option<usize>],
+        [group, groups]: [usize; 2],
+        data: &mut Vec<&'a T>,
+    ) {
+        let depth = self.channels / groups;
+        taps.iter().for_each(|&tap| match tap {
+            Some(at) => {
+                let channels = group * depth..(group + 1) * depth;
+                data.extend(channels.map(|channel| &input[self.input_index(at, channel)]));
+            }
+            None => data.extend(std::iter::repeat_n(padding, depth)),
+        });
+    }
+
+    pub(super) fn axes_after_channels(&self) -> usize {
+        if self.channels_last { 0 } else { 1 + usize::from(self.has_rows) }
     }
 
     #[inline(always)]

@@ -44,12 +44,12 @@ pub struct Options {
     #[serde(serialize_with = "lossy")]
     pub mask: Option<PathBuf>,
 
-    /// An int8 ONNX or TFLite model (default: the shipped one)
+    /// An ONNX or TFLite model, in 8 bits or in floats (default: the shipped one)
     #[arg(long, value_name = "FILE")]
     #[serde(serialize_with = "lossy")]
     pub model: Option<PathBuf>,
 
-    /// The class of each input, as NPY, IDX or text
+    /// The class of each input, as NPY, NPZ, IDX, text or lines of name,label
     #[arg(long, value_name = "FILE")]
     #[serde(serialize_with = "lossy")]
     pub labels: Option<PathBuf>,
@@ -66,6 +66,11 @@ pub struct Options {
     /// Then divide by this, and quantise as the model says
     #[arg(long, value_name = "X,..", value_delimiter = ',', value_parser = finite)]
     pub std: Vec<f64>,
+
+    /// Resize pictures in proportion and keep the middle: this share of it (default: 0.875), or from this size
+    #[arg(long, value_name = "SHARE|SIZE", num_args = 0..=1, default_missing_value = "0.875")]
+    #[arg(value_parser = finite)]
+    pub crop: Option<f64>,
 
     /// What the multiplier is given (default: auto)
     #[arg(long)]

@@ -1,38 +1,18 @@
 //! `run cnn`: its figures, its layers, and the forms that inputs and labels come in.
 
-use std::io::{Read, Write};
+use std::io::Write;
 
-use ndarray::{Array1, Array2, Array3, Array4, Axis, s};
+use ndarray::{Array2, Array4, Axis, s};
 
-use crate::arrays::{load, logits, project_path, quoted, run_logits, save};
+use crate::arrays::{
+    COUNT, has_warning, load, logits, project_path, quoted, run_logits, save, shipped,
+};
 use crate::common::{Sandbox, figure};
-
-const COUNT: usize = 70;
-
-/// The first shipped images and labels, also saved as `x.npy` and `y.npy`.
-fn shipped(sandbox: &Sandbox) -> (Array3<u8>, Array1<u8>) {
-    let values = |name: &str, header: usize, count: usize| {
-        let file = std::fs::File::open(project_path("datasets/fashion-mnist").join(name)).unwrap();
-        let mut bytes = vec![0; header + count];
-        flate2::read::GzDecoder::new(file).read_exact(&mut bytes).unwrap();
-        bytes.split_off(header)
-    };
-    let images =
-        Array3::from_shape_vec((COUNT, 28, 28), values("test-images.idx.gz", 16, COUNT * 784));
-    let (images, labels) = (images.unwrap(), Array1::from(values("test-labels.idx.gz", 8, COUNT)));
-    save(sandbox, "x.npy", &images);
-    save(sandbox, "y.npy", &labels);
-    (images, labels)
-}
 
 fn gzipped(bytes: &[u8]) -> Vec<u8> {
     let mut encoder = flate2::write::GzEncoder::new(Vec::new(), flate2::Compression::fast());
     encoder.write_all(bytes).unwrap();
     encoder.finish().unwrap()
-}
-
-fn has_warning(record: &dspbench::Record, phrase: &str) -> bool {
-    record.warnings.iter().any(|warning| warning.contains(phrase))
 }
 
 #[test]
@@ -210,6 +190,76 @@ fn every_form_of_the_same_labels_gives_the_same_accuracy() {
     assert!(has_warning(&record, "--labels"));
 }
 
+/// NumPy wrote these archives, from the first shipped inputs.
+#[test]
+fn an_archive_gives_its_test_inputs_and_their_labels() {
+    let sandbox = Sandbox::new();
+    shipped(&sandbox);
+    for name in ["keras.npz", "unnamed.npz", "objects.npz"] {
+        sandbox
+            .write(name, std::fs::read(project_path("tests/fixtures/arrays").join(name)).unwrap());
+    }
+    let run = |flags: &str| sandbox.records(&format!("run cnn -m roba {flags}")).remove(0);
+    let expected = run("--limit 3").metrics;
+    for flags in [
+        "keras.npz",
+        "unnamed.npz",
+        "keras.npz --labels keras.npz",
+        "keras.npz:x_test --labels unnamed.npz",
+    ] {
+        assert_eq!(run(&format!("--input {flags}")).metrics, expected, "{flags}");
+    }
+    assert!(has_warning(&run("--input keras.npz"), "'x_test'"));
+    let (train, six) = (run("--input keras.npz:x_train"), run("--limit 6"));
+    let right = |record: &dspbench::Record, count: f64| {
+        (figure(record, "accuracy_percent") * count / 100.0).round()
+    };
+    assert_eq!(right(&train, 3.0), right(&six, 6.0) - right(&run("--limit 3"), 3.0));
+    assert_ne!(train.metrics, expected);
+
+    let mut archive = std::fs::read(sandbox.path("unnamed.npz")).unwrap();
+    archive[1000] ^= 1;
+    sandbox.write("flipped.npz", &archive);
+    sandbox.write("cut.npz", &archive[..2000]);
+    sandbox.write("batch", b"\x80\x02}q\x01(U\x04data");
+    sandbox.write("old.pkl.gz", gzipped(b"(dp0\nS'data'"));
+    for (input, cause) in [
+        ("flipped.npz", "checksum"),
+        ("cut.npz", "cut short"),
+        ("objects.npz", "pickle"),
+        ("batch", "numpy.savez"),
+        ("old.pkl.gz", "pickle, which is never run"),
+        ("x.npy --labels keras.npz", "'y_test' [3]"),
+    ] {
+        sandbox.fails(&format!("run cnn -m roba --input {input}"), 1, &[cause]);
+    }
+    sandbox.fails("run cnn -m roba --input keras.npz:xtest", 2, &["did you mean 'x_test'"]);
+}
+
+#[test]
+fn rows_that_flatten_a_colour_picture_are_read_in_the_order_that_makes_it_smooth() {
+    let (sandbox, folder) = (Sandbox::new(), project_path("tests/fixtures/networks"));
+    let smooth =
+        Array4::from_shape_fn((2, 13, 11, 3), |(n, y, x, c)| (9 * y + 4 * x + 40 * c + n) as u8);
+    let rows =
+        |all: Array4<u8>| Array2::from_shape_vec((2, 429), all.iter().copied().collect()).unwrap();
+    save(&sandbox, "whole.npy", &smooth);
+    save(&sandbox, "pixels.npy", &rows(smooth.clone()));
+    save(&sandbox, "planes.npy", &rows(smooth.permuted_axes([0, 3, 1, 2])));
+    for model in ["int8-0.tflite", "qdq-0.onnx"] {
+        let of = |input| {
+            run_logits(
+                &sandbox,
+                &format!("-m exact --model {} --input {input}", quoted(&folder.join(model))),
+            )
+        };
+        assert!(
+            of("pixels.npy") == of("whole.npy") && of("planes.npy") == of("whole.npy"),
+            "{model}"
+        );
+    }
+}
+
 #[test]
 fn a_folder_has_a_subfolder_for_each_class() {
     let sandbox = Sandbox::new();
@@ -313,12 +363,11 @@ fn bad_models_are_refused_with_the_file_and_the_cause() {
         sandbox.fails(&format!("run cnn --list-layers --model {model}"), 1, phrases);
     };
     for (name, cause) in [
-        ("float.tflite", "full-integer quantisation"),
         ("int16.tflite", "type int16"),
         ("int4.tflite", "type int4"),
         ("sparse.tflite", "sparse"),
         ("tanh.tflite", "node 0 (CONV_2D): a fused TANH"),
-        ("hard-swish.tflite", "node 1 (HARD_SWISH)"),
+        ("recurrent.tflite", "2 operators are not supported: node 1 (LSTM), node 2 (SVDF)"),
         ("feature-map.tflite", "classifier"),
     ] {
         refuses(&quoted(&folder.join("refused").join(name)), &[name, cause]);

@@ -3,6 +3,7 @@
 use dspbench::Record;
 use image::{DynamicImage, ImageFormat};
 
+use crate::arrays::project_path;
 use crate::common::{Output, Sandbox, figure};
 use crate::media::{chunk, colour, encoded, format, grey, noise, packed, riff, wav};
 
@@ -102,16 +103,58 @@ fn every_kind_of_picture_gives_the_plain_files_result() {
     assert_eq!(record("dct -m roba", &jpeg), record("dct -m roba", &decoded));
 }
 
-/// Pillow 13 wrote each pair of files from one picture.
+fn fixture(name: &str) -> Vec<u8> {
+    std::fs::read(project_path("tests/fixtures").join(name)).unwrap()
+}
+
+/// Pillow 13 and tifffile wrote the pictures. Each PNG has the pixels that they read back.
 #[test]
-fn tiff_with_a_palette_or_with_grey_and_alpha_gives_the_result_of_png() {
-    macro_rules! result {
-        ($name:literal) => {
-            record("smooth -m roba", include_bytes!(concat!("../fixtures/pictures/", $name)))
-        };
+fn pictures_from_other_programs_give_the_result_of_png() {
+    let result = |name: &str| record("smooth -m roba", &fixture(&format!("pictures/{name}")));
+    for (name, png) in [
+        ("palette.tif", "palette.png"),
+        ("grey-alpha.tif", "grey-alpha.png"),
+        ("planar-tiled.tif", "colour.png"),
+        ("big.tif", "colour.png"),
+        ("turned.tif", "colour.png"),
+        ("reversed-bits.tif", "colour.png"),
+        ("premultiplied.tif", "premultiplied.tif.png"),
+        ("lossless.webp", "colour.png"),
+        ("lossy.webp", "lossy.webp.png"),
+        ("palette.gif", "palette.gif.png"),
+    ] {
+        assert_eq!(result(name), result(png), "{name}");
     }
-    assert_eq!(result!("palette.tif"), result!("palette.png"));
-    assert_eq!(result!("grey-alpha.tif"), result!("grey-alpha.png"));
+    for (name, cause) in
+        [("float-255.tif", "floating-point samples run from 0 to 255"), ("12-bit.tif", "0 to 4095")]
+    {
+        let record = result(name);
+        assert!(
+            record.metrics == result("colour.png").metrics && record.warnings[0].contains(cause),
+            "{record:?}"
+        );
+    }
+}
+
+/// libsndfile 1.2 wrote the sounds, and decoded each lossy one to the WAV file beside it.
+#[test]
+fn lossless_and_companded_sounds_give_the_result_of_wav() {
+    let result = |name: &str| record("fir -m roba", &fixture(&format!("sounds/{name}"))).metrics;
+    for (name, wav) in [
+        ("16-bit.flac", "plain.wav"),
+        ("24-bit.aiff", "plain.wav"),
+        ("big-endian.wav", "plain.wav"),
+        ("a-law.wav", "a-law.wav.wav"),
+        ("mu-law.wav", "mu-law.wav.wav"),
+    ] {
+        assert_eq!(result(name), result(wav), "{name}");
+    }
+    let sandbox = Sandbox::new();
+    for name in ["16-bit.flac", "24-bit.aiff", "lossy.ogg"] {
+        let whole = fixture(&format!("sounds/{name}"));
+        sandbox.write(name, &whole[..whole.len() - 100]);
+        sandbox.fails(&format!("run fir -m roba --input {name}"), 1, &[name, "cut short"]);
+    }
 }
 
 #[test]
@@ -163,16 +206,17 @@ fn bad_input_gets_one_error_that_names_the_file_within_caps_on_memory_and_time()
         (fir, sound[..30].into(), "cut short"),
         (fir, sound[..99].into(), "cut short"),
         (fir, wav(1, 16, &[]), "no samples"),
-        (fir, encoded(&colour(2, 2), ImageFormat::Png), "a picture, not a WAV"),
-        (fir, b"fLaC and so on".into(), "FLAC is not read"),
-        (fir, with_format(format(7, 1, 8)), "mu-law"),
+        (fir, encoded(&colour(2, 2), ImageFormat::Png), "a picture, not audio"),
+        (fir, b"fLaC and so on".into(), "the FLAC file"),
+        (fir, with_format(format(2, 1, 8)), "ADPCM"),
         (fir, with_format(format(1, 0, 16)), "0 channels"),
         (fir, with_format(format(1, 257, 8)), "257 channels"),
         (fir, with_format(format(1, 1, 64)), "64 bits"),
         (fir, floats(&[0.0, f32::NAN]), "sample 2 is not a finite"),
         (dct, vec![], "empty"),
         (dct, sound.clone(), "audio, not a picture"),
-        (dct, b"GIF89a".into(), "GIF is not read"),
+        (dct, b"GIF89a".into(), "picture"),
+        (dct, b"qoif and so on".into(), "QOI is not read"),
         (dct, halved(ImageFormat::Png), "cut short"),
         (dct, halved(ImageFormat::Jpeg), "cut short"),
         (dct, halved(ImageFormat::Bmp), "cut short"),

@@ -56,7 +56,7 @@ fn wrong_usage_is_refused_before_anything_runs() {
         ("fir --save-logits x.npy", "concerns only cnn"),
         ("all --input in/a.wav --mask unsharp", "--mask concerns only"),
         ("fir --taps lopass", "did you mean 'lowpass'"),
-        ("fir --input camera", "fir takes WAV files"),
+        ("fir --input camera", "fir takes audio files"),
         ("fft --size 100", "power of two"),
         ("dct --quality 0", "1 to 100"),
         ("smooth --mask unsharp", "for sharpen"),

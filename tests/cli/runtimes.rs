@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use ndarray::{Array3, ArrayD};
 
-use crate::arrays::{load, logits, project_path, quoted, run_logits, save};
+use crate::arrays::{load, logits, project_path, quoted, run_logits, sample, save};
 use crate::common::{Sandbox, figure};
 
 #[test]
@@ -21,7 +21,7 @@ fn every_operator_gives_what_its_runtime_gives() {
     let files = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
     let models: Vec<_> =
         files.filter(|path| path.extension().is_some_and(|x| x != "npy")).collect();
-    assert!(models.len() >= 8);
+    assert!(models.len() >= 12);
     let mut different = Vec::new();
     for model in &models {
         let expected = logits(&model.with_added_extension("npy"));
@@ -33,10 +33,6 @@ fn every_operator_gives_what_its_runtime_gives() {
         }
     }
     assert!(different.is_empty(), "{different:?}");
-}
-
-fn sample(name: &str) -> PathBuf {
-    project_path("../shared/samples/models").join(name)
 }
 
 /// The flags for a model, its inputs and its labels among the samples.

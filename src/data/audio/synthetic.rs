@@ -2,7 +2,7 @@
 
 use std::f64::consts::TAU;
 
-use super::Audio;
+use super::samples::Audio;
 use crate::random::Random;
 
 const RATE_HZ: u32 = 48_000;

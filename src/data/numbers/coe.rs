@@ -1,7 +1,9 @@
 //! Xilinx coefficient files: `keyword = value;` statements, of which the last holds the numbers.
 
 use super::lines::{Line, Lines, is_separator};
-use super::{Number, Numbers, word};
+use super::number::{self, Number};
+use super::rows::Numbers;
+use super::word;
 use crate::error::{Error, Result};
 
 const RADIX_KEYS: [&str; 2] = ["radix", "memory_initialization_radix"];
@@ -60,7 +62,7 @@ fn data<'a, T: Number>(
         for word in text.split(is_separator).filter(|word| !word.is_empty()) {
             let value = match radix {
                 _ if has_ended => Err(line.fault("expected nothing after the ';', found", word)),
-                10 => word::parse(word, line),
+                10 => number::parse(word, line),
                 _ => pattern(word, radix, width, line).map(T::whole),
             };
             numbers.push(value?, line)?;

@@ -1,7 +1,9 @@
 //! Lists and matrices in brackets, as in MATLAB, Python, JSON, R and C.
 
 use super::lines::Line;
-use super::{Number, Numbers, word};
+use super::number::{self, Number};
+use super::rows::Numbers;
+use super::word;
 use crate::error::Result;
 
 const OPENING: [char; 3] = ['[', '{', '('];
@@ -114,7 +116,7 @@ impl<T: Number> Reader<'_, T> {
             return Err(line.fault("expected nothing after the list, found", rest));
         } else {
             let plain = token.strip_suffix(['f', 'F']).filter(|_| token.contains('.'));
-            self.numbers.push(word::parse(plain.unwrap_or(token), line)?, line)?;
+            self.numbers.push(number::parse(plain.unwrap_or(token), line)?, line)?;
             self.has_item = true;
         }
         Ok(())

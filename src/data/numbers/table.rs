@@ -1,7 +1,9 @@
 //! Plain rows of numbers, as spreadsheets and most programs write them.
 
+use super::commas;
 use super::lines::{Line, Lines};
-use super::{Number, Numbers, commas, word};
+use super::number::{self, Number};
+use super::rows::Numbers;
 use crate::error::{Error, Result};
 
 /// Reads rows up to the end, or up to a heading, which is returned as an error.
@@ -78,7 +80,7 @@ fn row<T: Number>(line: Line, has_decimal_commas: bool, numbers: &mut Numbers<T>
         } else if quoted.is_some() && !has_decimal_commas {
             commas::check_quoted(cell, line)?;
         }
-        numbers.push(word::parse(cell, line)?, line)?;
+        numbers.push(number::parse(cell, line)?, line)?;
     }
     Ok(())
 }

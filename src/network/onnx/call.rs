@@ -1,14 +1,15 @@
 //! One node's inputs and attributes.
 
-use std::cell::RefCell;
+use std::cell::{Cell, RefCell};
+use std::rc::Rc;
 
-use super::constant::Constant;
-use super::proto::{Attribute, Node};
+use super::constant::{Constant, Scaled};
+use super::proto::{Attribute, INT8, Node};
 use super::value::Value;
 use crate::error::{Error, Result};
+use crate::network::check::{ensure, unsupported};
 use crate::network::quantisation::Quantisation;
 use crate::network::window::{Padding, Slide};
-use crate::network::{ensure, unsupported};
 
 /// The values of `AttributeProto.type`.
 #[derive(Clone, Copy)]
@@ -26,15 +27,18 @@ pub(super) struct Call<'a> {
     pub(super) node: &'a Node,
     inputs: Vec<Option<Value>>,
     asked: RefCell<(Vec<&'static str>, usize)>,
+    /// Which of the node's outputs is wanted, until the operator has asked.
+    output: Cell<usize>,
 }
 
 impl<'a> Call<'a> {
-    pub(super) fn new(node: &'a Node, inputs: Vec<Option<Value>>) -> Self {
-        Self { node, inputs, asked: RefCell::default() }
+    pub(super) fn new(node: &'a Node, inputs: Vec<Option<Value>>, output: usize) -> Self {
+        Self { node, inputs, asked: RefCell::default(), output: output.into() }
     }
 
     /// Refuses any attribute or input that was not asked for.
     pub(super) fn finish(&self) -> Result<()> {
+        ensure!(self.output.get() == 0, "a second output is not supported");
         let (names, inputs) = &*self.asked.borrow();
         if let Some(other) = self.node.attributes.iter().find(|x| !names.contains(&&*x.name)) {
             return Err(unsupported(format_args!("the attribute '{}'", other.name)));
@@ -43,6 +47,21 @@ impl<'a> Call<'a> {
             Some(last) => Err(unsupported(format_args!("input {}", last + 1))),
             None => Ok(()),
         }
+    }
+
+    /// Which of the node's outputs is wanted. This may be asked once.
+    pub(super) fn output(&self) -> usize {
+        self.output.take()
+    }
+
+    pub(super) fn is_signed(&self, index: usize) -> bool {
+        self.optional(index).is_some_and(|input| input.element() == INT8)
+    }
+
+    /// The constant at `index`, with the scale and zero point that follow it.
+    pub(super) fn scaled(&self, index: usize, axis: i64) -> Result<Rc<Scaled>> {
+        let (scales, zeros) = (self.constant(index + 1)?, self.optional_constant(index + 2)?);
+        Scaled::new(self.constant(index)?.clone(), scales, zeros, axis).map(Rc::new)
     }
 
     pub(super) fn input_count(&self) -> usize {
@@ -100,6 +119,10 @@ impl<'a> Call<'a> {
         Ok(self.attribute(name, Kind::Integer)?.map(|attribute| attribute.integer))
     }
 
+    pub(super) fn required(&self, name: &'static str) -> Result<i64> {
+        self.integer(name)?.ok_or_else(|| Error::input(format!("'{name}' is missing")))
+    }
+
     pub(super) fn flag(&self, name: &'static str, default: bool) -> Result<bool> {
         Ok(self.integer(name)?.map_or(default, |value| value != 0))
     }
@@ -129,7 +152,11 @@ impl<'a> Call<'a> {
     pub(super) fn number(&self, name: &'static str, index: usize) -> Result<Option<f32>> {
         let number = match self.float(name)? {
             Some(number) => Some(number),
-            None => self.optional_constant(index)?.map(Constant::scalar).transpose()?,
+            None => match self.optional(index).map(Value::constant_reals) {
+                Some(Some(values)) if values.len() == 1 => Some(values[0]),
+                Some(_) => return Err(Error::input(format!("'{name}' must be one constant"))),
+                None => None,
+            },
         };
         ensure!(!number.is_some_and(f32::is_nan), "'{name}' is not a number");
         Ok(number)

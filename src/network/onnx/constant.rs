@@ -1,13 +1,17 @@
 //! Tensors whose values are known when the model is read.
 
 use std::rc::Rc;
+use std::sync::Arc;
 
-use super::proto::{self, FLOAT, INT8, INT32, INT64, UINT8};
+use prost::bytes::Bytes;
+
+use super::proto::{self, DOUBLE, FLOAT, FLOAT16, INT8, INT32, INT64, UINT8};
+use crate::data::array::half;
 use crate::error::{Error, Result};
-use crate::network::builder::MOST_WEIGHTS;
-use crate::network::movement::{self, Kind, Movement};
+use crate::network::check::{MOST_WEIGHTS, ensure, unsupported};
+use crate::network::movement::{Kind, Movement};
 use crate::network::quantisation::{Quantisation, Ties, code};
-use crate::network::{ensure, unsupported};
+use crate::network::shape;
 
 #[derive(Clone)]
 pub(super) struct Constant {
@@ -17,9 +21,9 @@ pub(super) struct Constant {
 
 #[derive(Clone)]
 pub(super) enum Values {
-    Floats(Rc<[f32]>),
-    Codes { codes: Rc<[u8]>, signed: bool },
-    Integers(Rc<[i64]>),
+    Floats(Arc<[f32]>),
+    Codes { codes: Arc<[u8]>, signed: bool },
+    Integers(Arc<[i64]>),
 }
 
 /// The extents of a constant, which unlike other tensors may be empty.
@@ -34,19 +38,24 @@ pub(super) fn extents(shape: &[i64]) -> Result<(Vec<usize>, usize)> {
 }
 
 impl Constant {
-    pub(super) fn read(tensor: &proto::Tensor) -> Result<Self> {
-        fn unpacked<T, const N: usize>(raw: &[u8], decode: impl Fn([u8; N]) -> T) -> Rc<[T]> {
+    /// `raw` has the values, unless the tensor has them as numbers.
+    pub(super) fn read(tensor: &proto::Tensor, raw: Option<Bytes>) -> Result<Self> {
+        fn unpacked<T, const N: usize>(raw: &[u8], decode: impl Fn([u8; N]) -> T) -> Arc<[T]> {
             raw.as_chunks().0.iter().copied().map(decode).collect()
         }
-        ensure!(
-            tensor.location == 0,
-            "weights in a separate file are not supported; save the model as one file"
-        );
         let (shape, count) = extents(&tensor.shape)?;
         let signed = tensor.element == INT8;
-        let values = match (tensor.element, tensor.raw.as_deref()) {
+        let values = match (tensor.element, raw.as_deref()) {
             (FLOAT, Some(raw)) => Values::Floats(unpacked(raw, f32::from_le_bytes)),
             (FLOAT, None) => Values::Floats(tensor.floats[..].into()),
+            (FLOAT16, Some(raw)) => {
+                Values::Floats(unpacked(raw, |x| half(u16::from_le_bytes(x)) as f32))
+            }
+            (FLOAT16, None) => {
+                Values::Floats(tensor.integers.iter().map(|&x| half(x as u16) as f32).collect())
+            }
+            (DOUBLE, Some(raw)) => Values::Floats(unpacked(raw, |x| f64::from_le_bytes(x) as f32)),
+            (DOUBLE, None) => Values::Floats(tensor.doubles.iter().map(|&x| x as f32).collect()),
             (INT8 | UINT8, Some(raw)) => {
                 Values::Codes { codes: unpacked(raw, |[x]| x ^ (128 * u8::from(signed))), signed }
             }
@@ -76,6 +85,10 @@ impl Constant {
         Self { shape: vec![integers.len()], values: Values::Integers(integers.into()) }
     }
 
+    pub(super) fn float(value: f32) -> Self {
+        Self { shape: Vec::new(), values: Values::Floats([value].into()) }
+    }
+
     pub(super) fn len(&self) -> usize {
         match &self.values {
             Values::Floats(floats) => floats.len(),
@@ -102,10 +115,29 @@ impl Constant {
         }
     }
 
+    /// The values, whatever their type.
+    pub(super) fn reals(&self) -> Vec<f32> {
+        match &self.values {
+            Values::Floats(floats) => floats.to_vec(),
+            _ => self.integers().into_iter().flatten().map(|x| x as f32).collect(),
+        }
+    }
+
+    /// `None` unless the type is a float or a wide integer.
+    pub(super) fn cast(&self, element: i32) -> Option<Self> {
+        let truncated = |_| self.reals().into_iter().map(|x| x as i64).collect();
+        let values = match element {
+            FLOAT => Values::Floats(self.reals().into()),
+            INT32 | INT64 => Values::Integers(self.integers().unwrap_or_else(truncated).into()),
+            _ => return None,
+        };
+        Some(Self { shape: self.shape.clone(), values })
+    }
+
     /// The one value, whatever its type.
     pub(super) fn scalar(&self) -> Result<f32> {
         ensure!(self.len() == 1, "found {} values where one belongs", self.len());
-        self.floats().map(|floats| floats[0]).or_else(|_| Ok(self.integers()?[0] as f32))
+        Ok(self.reals()[0])
     }
 
     /// Whether 8-bit values are int8.
@@ -158,7 +190,7 @@ impl Scaled {
     ) -> Result<Self> {
         ensure!(constant.len() > 0, "a constant is empty");
         let count = scales.len().max(zeros.map_or(0, Constant::len));
-        let axis = (count != 1).then(|| movement::axis(axis, constant.shape.len())).transpose()?;
+        let axis = (count != 1).then(|| shape::axis(axis, constant.shape.len())).transpose()?;
         let expected = axis.map_or(1, |axis| constant.shape[axis]);
         let suits = |given: &Constant| given.len() == 1 || given.len() == expected;
         ensure!(
@@ -179,6 +211,19 @@ impl Scaled {
     pub(super) fn of_value(&self, index: usize) -> (f32, i64) {
         let inner = |axis: usize| self.constant.shape[axis + 1..].iter().product::<usize>();
         self.at(self.axis.map_or(0, |axis| index / inner(axis)))
+    }
+
+    pub(super) fn reals(&self) -> Vec<f32> {
+        let real = |(index, stored): (usize, f32)| {
+            let (scale, zero) = self.of_value(index);
+            (stored - zero as f32) * scale
+        };
+        self.constant.reals().into_iter().enumerate().map(real).collect()
+    }
+
+    /// `axis` is where the axis of the scales goes.
+    pub(super) fn moved(&self, movement: &Movement, axis: Option<usize>) -> Result<Rc<Self>> {
+        Ok(Rc::new(Self { constant: self.constant.moved(movement)?, axis, ..self.clone() }))
     }
 
     /// The codes for real values, as a model trained for quantisation leaves them to be found.

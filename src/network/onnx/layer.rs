@@ -1,160 +1,166 @@
-//! `Conv`, `Gemm` and `MatMul`, whose output scale is not known until they are quantised.
+//! Convolutions and products with a matrix, in their float and their integer forms.
 
 use std::rc::Rc;
 
 use super::call::Call;
-use super::constant::{Scaled, Values};
-use super::value::{Reals, Source, Value};
+use super::constant::{Constant, Scaled, Values};
+use super::reader::Reader;
+use super::value::Value;
 use crate::error::{Error, Result};
-use crate::network::builder::{Builder, Tensor, Weighted, element_count};
-use crate::network::layer::Channel;
-use crate::network::movement::transposed;
+use crate::network::check::{ensure, unsupported};
+use crate::network::function::Arithmetic;
+use crate::network::linear::{Linear, Weights, sum_unit};
 use crate::network::quantisation::Quantisation;
-use crate::network::rescale::Rescale;
 use crate::network::window::Window;
-use crate::network::{ensure, unsupported};
 
-#[derive(Clone)]
-pub(super) struct Linear {
-    name: String,
-    input: Reals,
-    weights: Rc<Scaled>,
-    /// The axis of the weights that counts output channels.
-    output_axis: usize,
-    /// The window and the groups, unless the layer is dense.
-    convolution: Option<(Window, usize)>,
-    biases: Vec<i32>,
-    shape: Vec<usize>,
+/// The weights in the order in which they are stored, and the scale of each output channel.
+fn stored(value: &Value, output_axis: usize) -> Result<(Weights, Vec<f32>)> {
+    let channels = value.shape()[output_axis];
+    ensure!(!value.shape().contains(&0), "the weights are empty");
+    let Value::Scaled(scaled) = value else {
+        let Value::Constant(constant) = value else {
+            return Err(unsupported("a product of two activations"));
+        };
+        return Ok((Weights::Reals(constant.floats()?.into()), vec![1.0; channels]));
+    };
+    let Values::Codes { codes, signed } = &scaled.constant.values else {
+        return Err(unsupported("a type of weights other than float, int8 or uint8"));
+    };
+    if scaled.axis.is_some_and(|axis| axis != output_axis) {
+        return Err(unsupported("a weight scale that varies along the input channels"));
+    }
+    let channel = |index| {
+        let (scale, zero) = scaled.at(index);
+        Ok((Quantisation::new(scale, zero, *signed)?.zero, scale))
+    };
+    let (zeros, scales) = (0..channels).map(channel).collect::<Result<_>>()?;
+    Ok((Weights::Codes(codes.clone(), zeros), scales))
 }
 
-impl Linear {
-    pub(super) fn convolution(call: &Call, input: Reals, weights: Rc<Scaled>) -> Result<Self> {
-        let [channels, depth, ref kernel @ ..] = weights.constant.shape[..] else {
+/// The operands of `ConvInteger` and `MatMulInteger`, whose scales come in a later product.
+pub(super) fn integer_operands(
+    reader: &mut Reader,
+    call: &Call,
+    axis: i64,
+) -> Result<(usize, Value)> {
+    let zero = call.optional_constant(2)?.map_or(Ok(0.0), Constant::scalar)?;
+    let input = match call.input(0)? {
+        codes @ &Value::Codes { signed, .. } => {
+            reader.scaled(codes, Quantisation::new(1.0, zero as i64, signed)?)
+        }
+        reals => reader.reals(reals),
+    };
+    let (codes, zeros) = (call.constant(1)?.clone(), call.optional_constant(3)?);
+    Ok((input?, Value::Scaled(Rc::new(Scaled::new(codes, &Constant::float(1.0), zeros, axis)?))))
+}
+
+impl Reader {
+    pub(super) fn convolution(
+        &mut self,
+        call: &Call,
+        (input, weights): (usize, Value),
+        bias: Option<&Value>,
+    ) -> Result<usize> {
+        let &[_, depth, ref kernel @ ..] = weights.shape() else {
             return Err(Error::input("the weights have too few axes"));
         };
-        let window = Window::new(&input.tensor.shape, false, &call.slides(Some(kernel))?)?;
+        let window =
+            Window::new(self.description.shape(input), false, &call.slides(Some(kernel))?)?;
         let groups = call.integer("group")?.unwrap_or(1);
         ensure!(
             groups.checked_mul(depth as i64) == Some(window.channels as i64),
             "{groups} groups of {depth} channels do not make the input's {}",
             window.channels
         );
-        let shape = window.output_shape(channels);
-        Self::new(call, input, weights, 0, Some((window, groups as usize)), shape)
+        let (weights, scales) = stored(&weights, 0)?;
+        let weights = weights.transposed([depth, window.size()]);
+        let linear = Linear::convolution(window, groups as usize, (weights, scales))?;
+        let shape = linear.output_shape();
+        self.layer(call, input, linear, bias, shape)
     }
 
     /// The weights are inputs by outputs, unless `transposed`.
     pub(super) fn dense(
+        &mut self,
         call: &Call,
-        input: Reals,
-        weights: Rc<Scaled>,
+        (input, weights): (usize, Value),
         transposed: bool,
-    ) -> Result<Self> {
-        let (extents, mut shape) = (&weights.constant.shape, input.tensor.shape.clone());
+        bias: Option<&Value>,
+    ) -> Result<usize> {
+        let (from, extents) = (self.description.shape(input), weights.shape());
         let output_axis = usize::from(!transposed);
+        ensure!(weights.is_constant(), "a product of two activations is not supported");
         ensure!(
-            extents.len() == 2 && shape.pop() == Some(extents[1 - output_axis]),
-            "weights of shape {extents:?} do not suit an input of shape {:?}",
-            input.tensor.shape
+            extents.len() == 2 && from.last() == Some(&extents[1 - output_axis]),
+            "weights of shape {extents:?} do not suit an input of shape {from:?}"
         );
-        shape.push(extents[output_axis]);
-        Self::new(call, input, weights, output_axis, None, shape)
+        let (stored, scales) = stored(&weights, output_axis)?;
+        let stored = if transposed { stored } else { stored.transposed([extents[0], extents[1]]) };
+        let shape = [&from[..from.len() - 1], &[scales.len()]].concat();
+        let linear = Linear::dense(from, (stored, scales))?;
+        self.layer(call, input, linear, bias, shape)
     }
 
-    fn new(
+    pub(super) fn gemm(
+        &mut self,
         call: &Call,
-        input: Reals,
-        weights: Rc<Scaled>,
-        output_axis: usize,
-        convolution: Option<(Window, usize)>,
-        shape: Vec<usize>,
-    ) -> Result<Self> {
-        element_count(&shape)?;
-        if weights.axis.is_some_and(|axis| axis != output_axis) {
-            return Err(unsupported("a weight scale that varies along the input channels"));
-        }
-        let biases = vec![0; weights.constant.shape[output_axis]];
-        let name = call.node.name.clone();
-        Ok(Self { name, input, weights, output_axis, convolution, biases, shape })
-    }
-
-    pub(super) fn into_value(self) -> Value {
-        let shape = self.shape.clone();
-        Value::pending(Source::Layer(self), shape)
-    }
-
-    /// Whether adding `value` to the output would add one number to each channel.
-    pub(super) fn takes_as_bias(&self, value: &Value) -> bool {
-        let after_channels = if self.convolution.is_some() { self.shape.len() - 2 } else { 0 };
-        let suits = |(from_end, &extent): (usize, &usize)| {
-            extent == 1 || from_end == after_channels && extent == self.biases.len()
-        };
-        matches!(value, Value::Constant(_) | Value::Scaled(_))
-            && value.shape().len() <= self.shape.len()
-            && value.shape().iter().rev().enumerate().all(suits)
-    }
-
-    /// Adds a bias. Real values are rounded to the scale of the sums, and plain integers have it.
-    pub(super) fn with_bias(mut self, bias: Option<&Value>) -> Result<Self> {
-        let (constant, scaled) = match bias {
-            None => return Ok(self),
-            Some(Value::Constant(constant)) => (constant, None),
-            Some(Value::Scaled(scaled)) => (&scaled.constant, Some(scaled)),
-            Some(_) => return Err(unsupported("a bias that is not constant")),
-        };
-        let (count, channels) = (constant.len(), self.biases.len());
-        ensure!(count == 1 || count == channels, "{count} biases do not suit {channels} channels");
-        let integers = constant.integers();
-        for (channel, total) in self.biases.iter_mut().enumerate() {
-            let unit = f64::from(self.input.quantisation.scale * self.weights.at(channel).0);
-            let index = channel % count;
-            let steps = match (&integers, scaled.map(|scaled| scaled.of_value(index))) {
-                (Err(_), _) => f64::from(constant.floats()?[index]) / unit,
-                (Ok(integers), None) => integers[index] as f64,
-                (Ok(integers), Some((scale, zero))) => {
-                    // Quantisers round the product of the scales in various ways.
-                    let ratio = f64::from(scale) / unit;
-                    let ratio = if (ratio - 1.0).abs() < 1e-6 { 1.0 } else { ratio };
-                    (integers[index] as f64 - zero as f64) * ratio
-                }
-            };
-            let sum = steps.round_ties_even() + f64::from(*total);
-            ensure!(f64::from(sum as i32) == sum, "a bias of {sum} steps does not fit 32 bits");
-            *total = sum as i32;
-        }
-        Ok(self)
-    }
-
-    pub(super) fn build(&self, builder: &mut Builder, output: Quantisation) -> Result<Tensor> {
-        let Values::Codes { codes, signed } = &self.weights.constant.values else {
-            return Err(unsupported("a type of weights other than int8 or uint8"));
-        };
-        let channel = |(index, &bias): (usize, &i32)| {
-            let (scale, zero) = self.weights.at(index);
-            let weight_zero = Quantisation::new(scale, zero, *signed)?.zero;
-            let rescale = Rescale::float(self.input.quantisation.scale * scale / output.scale)?;
-            Ok(Channel { weight_zero, bias, rescale })
-        };
-        let shape = &self.weights.constant.shape;
-        let weights = match (self.convolution, self.output_axis) {
-            (Some((window, _)), _) => transposed(codes, [shape[1], window.size()]),
-            (None, 1) => transposed(codes, [shape[0], shape[1]]),
-            (None, _) => codes.to_vec(),
-        };
-        let weighted = Weighted {
-            name: self.name.clone(),
-            weights,
-            channels: self.biases.iter().enumerate().map(channel).collect::<Result<_>>()?,
-            input_zero: self.input.quantisation.zero,
-            output,
-            clamp: [0, 255],
-        };
-        let tensor = match self.convolution {
-            Some((window, groups)) => {
-                builder.convolution(&self.input.tensor, window, groups, weighted)
+        operands: (usize, Value),
+        bias: usize,
+    ) -> Result<usize> {
+        call.only("transA", 0)?;
+        for name in ["alpha", "beta"] {
+            if let Some(factor) = call.float(name)?.filter(|&factor| factor != 1.0) {
+                return Err(unsupported(format_args!("{name} = {factor}")));
             }
-            None => builder.dense(&self.input.tensor, weighted),
+        }
+        let (bias, transposed) = (call.optional(bias), call.flag("transB", false)?);
+        let is_per_channel = |bias: &&Value| {
+            bias.is_constant() && bias.shape().iter().rev().skip(1).all(|&x| x == 1)
         };
-        builder.reshape(&tensor?, self.shape.clone())
+        let sums = self.dense(call, operands, transposed, bias.filter(is_per_channel))?;
+        let Some(addend) = bias.filter(|bias| !is_per_channel(bias)) else { return Ok(sums) };
+        let addend = self.reals(addend)?;
+        self.description.arithmetic(Arithmetic::Add, [sums, addend])
     }
+
+    fn layer(
+        &mut self,
+        call: &Call,
+        input: usize,
+        mut linear: Linear,
+        bias: Option<&Value>,
+        shape: Vec<usize>,
+    ) -> Result<usize> {
+        linear.name.clone_from(&call.node.name);
+        if let Some(bias) = bias {
+            let input_scale = self.description.steps[input].quantisation.map_or(1.0, |x| x.scale);
+            linear.biases = biases(bias, input_scale, &linear.scales)?;
+        }
+        self.description.layer(input, linear, shape)
+    }
+}
+
+/// The real bias of each channel. Plain integers have the scale of the sums.
+fn biases(bias: &Value, input_scale: f32, weight_scales: &[f32]) -> Result<Vec<f64>> {
+    let (constant, scaled) = match bias {
+        Value::Constant(constant) => (constant, None),
+        Value::Scaled(scaled) => (&scaled.constant, Some(scaled)),
+        _ => return Err(unsupported("a bias that is not constant")),
+    };
+    let (count, channels) = (constant.len(), weight_scales.len());
+    ensure!(count == 1 || count == channels, "{count} biases do not suit {channels} channels");
+    let integers = constant.integers();
+    let of_channel = |(channel, &weight_scale): (usize, &f32)| {
+        let (unit, index) = (sum_unit(input_scale, weight_scale), channel % count);
+        Ok(match (&integers, scaled.map(|scaled| scaled.of_value(index))) {
+            (Err(_), _) => constant.floats()?[index].into(),
+            (Ok(integers), None) => integers[index] as f64 * unit,
+            (Ok(integers), Some((scale, zero))) => {
+                // Quantisers round the product of the scales in various ways.
+                let is_unit = (f64::from(scale) / unit - 1.0).abs() < 1e-6;
+                (integers[index] as f64 - zero as f64) * if is_unit { unit } else { scale.into() }
+            }
+        })
+    };
+    weight_scales.iter().enumerate().map(of_channel).collect()
 }

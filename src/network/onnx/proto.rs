@@ -4,13 +4,12 @@ use prost::Message;
 use prost::bytes::Bytes;
 
 use crate::error::{Error, Result};
-use crate::network::builder::MOST_NODES;
-use crate::network::ensure;
+use crate::network::check::{MOST_NODES, ensure};
 
 const MOST_ATTRIBUTES: usize = 64;
 
 #[derive(Message)]
-pub(super) struct Model {
+pub(super) struct ModelFile {
     #[prost(bytes = "bytes", optional, tag = "7")]
     pub(super) graph: Option<Bytes>,
 }
@@ -80,8 +79,20 @@ pub(super) struct Tensor {
     pub(super) name: String,
     #[prost(bytes = "bytes", optional, tag = "9")]
     pub(super) raw: Option<Bytes>,
+    #[prost(double, repeated, tag = "10")]
+    pub(super) doubles: Vec<f64>,
+    #[prost(message, repeated, tag = "13")]
+    pub(super) external: Vec<Entry>,
     #[prost(int32, tag = "14")]
     pub(super) location: i32,
+}
+
+#[derive(Message)]
+pub(super) struct Entry {
+    #[prost(string, tag = "1")]
+    pub(super) key: String,
+    #[prost(string, tag = "2")]
+    pub(super) value: String,
 }
 
 #[derive(Message)]
@@ -149,7 +160,7 @@ fn decode<M: Message + Default>(bytes: &Bytes) -> Result<M> {
 
 impl Graph {
     pub(super) fn read(file: &[u8]) -> Result<Self> {
-        let graph = decode::<Model>(&Bytes::copy_from_slice(file))?.graph;
+        let graph = decode::<ModelFile>(&Bytes::copy_from_slice(file))?.graph;
         let graph = graph.ok_or_else(|| Error::input("not an ONNX or TFLite model"))?;
         let GraphCensus { nodes, initializers, inputs, outputs } = decode(&graph)?;
         ensure!(nodes.len() <= MOST_NODES, "over the limit of {MOST_NODES} operators");
@@ -172,6 +183,8 @@ pub(super) const UINT8: i32 = 2;
 pub(super) const INT8: i32 = 3;
 pub(super) const INT32: i32 = 6;
 pub(super) const INT64: i32 = 7;
+pub(super) const FLOAT16: i32 = 10;
+pub(super) const DOUBLE: i32 = 11;
 
 /// The name of an element type, for messages.
 pub(super) fn type_name(element: i32) -> String {

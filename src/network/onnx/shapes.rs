@@ -2,11 +2,11 @@
 
 use super::call::{Call, Kind};
 use super::constant::{Constant, Values, extents};
-use super::proto::{self, FLOAT, INT8, INT32, INT64, UINT8};
-use super::value::Value;
+use super::proto::Attribute;
 use crate::error::{Error, Result};
-use crate::network::movement::{self, Movement};
-use crate::network::{ensure, unsupported};
+use crate::network::check::{ensure, unsupported};
+use crate::network::movement::Movement;
+use crate::network::shape::{self, common_shape, sliced};
 
 fn required<T>(value: Option<T>, name: &str) -> Result<T> {
     value.ok_or_else(|| Error::input(format!("'{name}' is missing")))
@@ -34,13 +34,13 @@ pub(super) fn reshape(call: &Call, from: &[usize], batch: i64) -> Result<Movemen
 pub(super) fn flatten(call: &Call, from: &[usize]) -> Result<Movement> {
     let axis = match call.integer("axis")?.unwrap_or(1) {
         axis if axis == from.len() as i64 => from.len(),
-        axis => movement::axis(axis, from.len())?,
+        axis => shape::axis(axis, from.len())?,
     };
     Movement::reshape(from, vec![from[..axis].iter().product(), from[axis..].iter().product()])
 }
 
 pub(super) fn squeeze(call: &Call, from: &[usize]) -> Result<Movement> {
-    let axes = call.list("axes", 1)?.map(|axes| movement::axes(&axes, from.len())).transpose()?;
+    let axes = call.list("axes", 1)?.map(|axes| shape::axes(&axes, from.len())).transpose()?;
     let goes = |axis: usize| axes.as_ref().map_or(from[axis] == 1, |axes| axes.contains(&axis));
     Movement::reshape(from, (0..from.len()).filter(|&axis| !goes(axis)).map(|x| from[x]).collect())
 }
@@ -48,7 +48,7 @@ pub(super) fn squeeze(call: &Call, from: &[usize]) -> Result<Movement> {
 pub(super) fn unsqueeze(call: &Call, from: &[usize]) -> Result<Movement> {
     let axes = required(call.list("axes", 1)?, "axes")?;
     ensure!(axes.len() <= 8, "there are {} new axes", axes.len());
-    let mut axes = movement::axes(&axes, from.len() + axes.len())?;
+    let mut axes = shape::axes(&axes, from.len() + axes.len())?;
     axes.sort_unstable();
     let mut shape = from.to_vec();
     axes.into_iter().for_each(|axis| shape.insert(axis, 1));
@@ -67,7 +67,7 @@ pub(super) fn pad(call: &Call, from: &[usize]) -> Result<Movement> {
     }
     let counts = required(call.list("pads", 1)?, "pads")?;
     let axes = match call.optional_constant(3)? {
-        Some(axes) => movement::axes(&axes.integers()?, from.len())?,
+        Some(axes) => shape::axes(&axes.integers()?, from.len())?,
         None => (0..from.len()).collect(),
     };
     ensure!(counts.len() == 2 * axes.len(), "'pads' does not have {} values", 2 * axes.len());
@@ -78,19 +78,24 @@ pub(super) fn pad(call: &Call, from: &[usize]) -> Result<Movement> {
     Movement::pad(from, &pads)
 }
 
+fn tensor(attribute: &Attribute) -> Result<Constant> {
+    let tensor = required(attribute.tensor.as_ref(), "value")?;
+    ensure!(tensor.location == 0, "an attribute in a separate file is not supported");
+    Constant::read(tensor, tensor.raw.clone())
+}
+
 pub(super) fn constant(call: &Call) -> Result<Constant> {
-    let scalar = |values| Constant { shape: Vec::new(), values };
     if let Some(attribute) = call.attribute("value", Kind::Tensor)? {
-        Constant::read(required(attribute.tensor.as_ref(), "value")?)
+        tensor(attribute)
     } else if let Some(attribute) = call.attribute("value_floats", Kind::Floats)? {
         let floats = &attribute.floats[..];
         Ok(Constant { shape: vec![floats.len()], values: Values::Floats(floats.into()) })
     } else if let Some(integers) = call.integers("value_ints")? {
         Ok(Constant::list(integers.to_vec()))
     } else if let Some(integer) = call.integer("value_int")? {
-        Ok(scalar(Values::Integers([integer].into())))
+        Ok(Constant { shape: Vec::new(), ..Constant::list(vec![integer]) })
     } else if let Some(float) = call.float("value_float")? {
-        Ok(scalar(Values::Floats([float].into())))
+        Ok(Constant::float(float))
     } else {
         Err(unsupported("a constant of this kind"))
     }
@@ -100,53 +105,59 @@ pub(super) fn constant_of_shape(call: &Call) -> Result<Constant> {
     let (shape, count) = extents(&call.constant(0)?.integers()?)?;
     ensure!(count <= 1 << 20, "shape {shape:?} is over the limit");
     let value = match call.attribute("value", Kind::Tensor)? {
-        Some(attribute) => Constant::read(required(attribute.tensor.as_ref(), "value")?)?,
-        None => Constant { shape: Vec::new(), values: Values::Floats([0.0].into()) },
+        Some(attribute) => tensor(attribute)?,
+        None => Constant::float(0.0),
     };
     value.scalar()?;
     Ok(value.picked(std::iter::repeat_n(0, count), shape))
 }
 
-/// The indices from `start` up to `end`, either of which may be counted from `length`.
-fn run(start: i64, end: i64, length: usize) -> std::ops::Range<usize> {
-    let place = |at: i64| (if at < 0 { at + length as i64 } else { at }).clamp(0, length as i64);
-    place(start) as usize..place(end).max(place(start)) as usize
-}
-
 pub(super) fn shape(call: &Call) -> Result<Constant> {
     let shape = call.input(0)?.shape();
     let (start, end) = (call.integer("start")?, call.integer("end")?);
-    let part = &shape[run(start.unwrap_or(0), end.unwrap_or(i64::MAX), shape.len())];
-    Ok(Constant::list(part.iter().map(|&extent| extent as i64).collect()))
+    let axes = sliced(shape.len(), [start.unwrap_or(0), end.unwrap_or(i64::MAX), 1])?;
+    Ok(Constant::list(axes.into_iter().map(|axis| shape[axis] as i64).collect()))
 }
 
-/// The first input, which must be a list such as a shape.
-fn list<'a>(call: &'a Call) -> Result<&'a Constant> {
-    match call.input(0)? {
-        Value::Constant(list) if list.shape.len() == 1 => Ok(list),
-        _ => Err(unsupported("this operator on anything but a shape")),
-    }
+pub(super) fn expand(call: &Call, from: &[usize]) -> Result<Movement> {
+    let (to, count) = extents(&call.constant(1)?.integers()?)?;
+    ensure!(count > 0, "the new shape is empty");
+    Movement::broadcast(from, &common_shape(from, &to)?)
 }
 
-pub(super) fn gather(call: &Call) -> Result<Constant> {
-    let (list, indices) = (list(call)?, call.constant(1)?);
-    movement::axis(call.integer("axis")?.unwrap_or(0), 1)?;
-    let places = indices.integers()?.into_iter().map(|index| movement::axis(index, list.len()));
-    Ok(list.picked(places.collect::<Result<Vec<_>>>()?.into_iter(), indices.shape.clone()))
+pub(super) fn gather(call: &Call, from: &[usize]) -> Result<Movement> {
+    let indices = call.constant(1)?;
+    Movement::take(from, call.integer("axis")?.unwrap_or(0), &indices.integers()?, &indices.shape)
 }
 
-pub(super) fn slice(call: &Call) -> Result<Constant> {
-    let list = list(call)?;
-    movement::axes(&call.list("axes", 3)?.unwrap_or_default(), 1)?;
-    let (starts, ends, steps) =
-        (call.list("starts", 1)?, call.list("ends", 2)?, call.list("steps", 4)?);
-    let (Some(&[start]), Some(&[end]), None | Some([1])) =
-        (starts.as_deref(), ends.as_deref(), steps.as_deref())
-    else {
-        return Err(unsupported("a slice that is not one run of values"));
+pub(super) fn split(call: &Call, from: &[usize]) -> Result<Movement> {
+    let axis = shape::axis(call.integer("axis")?.unwrap_or(0), from.len())?;
+    let parts = call.node.outputs.len();
+    call.only("num_outputs", parts as i64)?;
+    let most = from[axis].div_ceil(parts);
+    let even = (0..parts).map(|part| from[axis].saturating_sub(part * most).min(most) as i64);
+    Movement::split(
+        from,
+        axis,
+        &call.list("split", 1)?.unwrap_or_else(|| even.collect()),
+        call.output(),
+    )
+}
+
+/// The axes that a slice cuts, each with the indices that it keeps.
+pub(super) fn slice(call: &Call, from: &[usize]) -> Result<Vec<(usize, Vec<usize>)>> {
+    let starts = required(call.list("starts", 1)?, "starts")?;
+    let ends = required(call.list("ends", 2)?, "ends")?;
+    let axes = call.list("axes", 3)?.unwrap_or_else(|| (0..starts.len() as i64).collect());
+    let steps = call.list("steps", 4)?.unwrap_or_else(|| vec![1; starts.len()]);
+    ensure!(
+        [&ends, &axes, &steps].iter().all(|x| x.len() == starts.len()),
+        "the lists differ in length"
+    );
+    let list = |(at, axis): (usize, usize)| {
+        Ok((axis, sliced(from[axis], [starts[at], ends[at], steps[at]])?))
     };
-    let run = run(start, end, list.len());
-    Ok(list.picked(run.clone(), vec![run.len()]))
+    shape::axes(&axes, from.len())?.into_iter().enumerate().map(list).collect()
 }
 
 pub(super) fn concatenate_lists(call: &Call) -> Result<Constant> {
@@ -160,24 +171,4 @@ pub(super) fn concatenate_lists(call: &Call) -> Result<Constant> {
         all.extend(list.integers()?);
     }
     Ok(Constant::list(all))
-}
-
-/// A cast that changes no value.
-pub(super) fn cast(call: &Call) -> Result<Value> {
-    let (value, to) = (call.input(0)?, required(call.integer("to")?, "to")? as i32);
-    call.only("saturate", 1)?;
-    let byte = |signed| if signed { INT8 } else { UINT8 };
-    let is_same = match value {
-        Value::Constant(constant) => match &constant.values {
-            Values::Floats(_) => to == FLOAT,
-            Values::Codes { signed, .. } => to == byte(*signed),
-            Values::Integers(all) => {
-                to == INT64 || to == INT32 && all.iter().all(|&x| i32::try_from(x).is_ok())
-            }
-        },
-        Value::Codes { signed, .. } => to == byte(*signed),
-        Value::Scaled(_) | Value::Reals(_) | Value::Pending(_) => to == FLOAT,
-    };
-    ensure!(is_same, "a cast to {} is not supported", proto::type_name(to));
-    Ok(value.clone())
 }

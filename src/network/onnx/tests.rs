@@ -5,16 +5,16 @@ use prost::Message;
 use super::proto::{self, Attribute, Node, Tensor};
 use crate::error::Result;
 use crate::network::Graph;
-use crate::network::tests::{SHIPPED, exact_logits};
+use crate::network::tests::{SHIPPED, exact_logits, read};
 
 const QDQ: &[u8] = include_bytes!("../../../tests/fixtures/networks/qdq-1.onnx");
 
-struct Model {
+struct Draft {
     graph: proto::Graph,
     nodes: Vec<Node>,
 }
 
-impl Model {
+impl Draft {
     fn edited(file: &[u8], edit: impl FnOnce(&mut Self)) -> Result<Graph> {
         let graph = proto::Graph::read(file).unwrap();
         let nodes = graph.nodes.iter().map(|node| Node::read(node).unwrap()).collect();
@@ -22,7 +22,7 @@ impl Model {
         edit(&mut model);
         model.graph.nodes = model.nodes.iter().map(|node| node.encode_to_vec().into()).collect();
         let graph = Some(model.graph.encode_to_vec().into());
-        Graph::read(&proto::Model { graph }.encode_to_vec())
+        read(&proto::ModelFile { graph }.encode_to_vec())
     }
 
     /// The first node with an operator.
@@ -64,14 +64,19 @@ fn text(text: &str) -> Attribute {
 
 #[test]
 fn what_is_not_supported_is_refused_by_name() {
-    type Edit = fn(&mut Model);
+    type Edit = fn(&mut Draft);
     const CONV: &str = "QLinearConv";
-    let of_shipped: [(Edit, &str); 20] = [
-        (|m| m.node("Relu").operator = "Tanh".into(), "node 'conv1.relu' (Tanh): the operator"),
+    let of_shipped: [(Edit, &str); _] = [
+        (|m| m.node("Relu").operator = "LSTM".into(), "node 'conv1.relu' (LSTM): the operator"),
         (|m| m.node("Relu").domain = "acme".into(), "(acme.Relu)"),
         (|m| m.node("Relu").operator = "Softmax".into(), "(Softmax)"),
-        (|m| m.nodes.retain(|node| !node.operator.contains("Linear")), "quantize_static"),
-        (|m| m.node("Relu").operator = "DynamicQuantizeLinear".into(), "dynamically"),
+        (
+            |m| {
+                m.node("Relu").operator = "GRU".into();
+                m.node("Flatten").operator = "Attention".into();
+            },
+            "2 operators are not supported: node 'conv1.relu' (GRU), node ",
+        ),
         (|m| m.set("Relu", "alpha", integer(1)), "attribute 'alpha'"),
         (|m| m.node("Relu").inputs.push("zero".into()), "input 2"),
         (|m| m.set(CONV, "strides", integer(1)), "'strides' has the wrong type"),
@@ -94,24 +99,36 @@ fn what_is_not_supported_is_refused_by_name() {
         (|m| m.constant("conv2.scale").raw = Some(vec![0; 4].into()), "scale 0"),
         (|m| m.graph.outputs.push(Default::default()), "2 outputs"),
     ];
-    let of_qdq: [(Edit, &str); 4] = [
+    let of_qdq: [(Edit, &str); _] = [
         (|m| m.set("Gemm", "transA", integer(1)), "transA = 1"),
         (|m| m.set("Gemm", "beta", Attribute { kind: 1, ..Attribute::default() }), "beta = 0"),
-        (|m| m.graph.outputs[0].name = m.node("Gemm").outputs[0].clone(), "not quantised"),
-        (|m| m.node("AveragePool").inputs[0] = m.node("Conv").outputs[0].clone(), "not quantised"),
     ];
     let cases =
         of_shipped.map(|case| (SHIPPED, case)).into_iter().chain(of_qdq.map(|case| (QDQ, case)));
     for (file, (edit, cause)) in cases {
-        let error = Model::edited(file, edit).err().map(|error| error.to_string());
+        let error = Draft::edited(file, edit).err().map(|error| error.to_string());
         assert!(error.as_ref().is_some_and(|error| error.contains(cause)), "{cause}: {error:?}");
     }
 }
 
 #[test]
+fn a_dilated_pool_with_same_padding_has_the_specifications_shape_and_a_note() {
+    let edit = |m: &mut Draft| {
+        m.set("MaxPool", "auto_pad", text("SAME_UPPER"));
+        m.set("MaxPool", "dilations", integers(&[2, 2]));
+    };
+    // The next layer reads ceil(28 / 2) rows and columns.
+    let graph = Draft::edited(SHIPPED, edit).unwrap();
+    assert_eq!(graph.layers[1].output_shape[1..], [14, 14]);
+    assert!(
+        graph.notes[0].contains("ONNX Runtime differs") && read(SHIPPED).unwrap().notes.is_empty()
+    );
+}
+
+#[test]
 fn a_final_softmax_and_other_spellings_change_no_logit() {
-    let expected = exact_logits(&Graph::read(SHIPPED).unwrap());
-    let edits: [fn(&mut Model); 4] = [
+    let expected = exact_logits(&read(SHIPPED).unwrap());
+    let edits: [fn(&mut Draft); 4] = [
         |m| ["Softmax", "Identity"].into_iter().for_each(|operator| m.append(operator)),
         |m| m.nodes.push(Node { operator: "Unused".into(), ..Node::default() }),
         |m| {
@@ -131,6 +148,6 @@ fn a_final_softmax_and_other_spellings_change_no_logit() {
         },
     ];
     for edit in edits {
-        assert_eq!(exact_logits(&Model::edited(SHIPPED, edit).unwrap()), expected);
+        assert_eq!(exact_logits(&Draft::edited(SHIPPED, edit).unwrap()), expected);
     }
 }

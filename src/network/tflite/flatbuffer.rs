@@ -33,14 +33,14 @@ fn follow(file: &[u8], at: usize) -> Result<usize> {
 
 /// Fields are named by their place in the schema, from 0.
 #[derive(Clone, Copy)]
-pub(super) struct Table<'a> {
+pub(super) struct FlatTable<'a> {
     file: &'a [u8],
     start: usize,
     /// The offset of each field, in two bytes.
     offsets: &'a [u8],
 }
 
-impl<'a> Table<'a> {
+impl<'a> FlatTable<'a> {
     /// A table in which every field has its default.
     pub(super) const EMPTY: Self = Self { file: &[], start: 0, offsets: &[] };
 
@@ -101,9 +101,9 @@ impl<'a> Table<'a> {
         Ok(numbers(bytes))
     }
 
-    pub(super) fn tables(&self, field: usize) -> Result<Tables<'a>> {
+    pub(super) fn tables(&self, field: usize) -> Result<FlatTables<'a>> {
         let (start, pointers) = self.elements(field, 4)?;
-        Ok(Tables { file: self.file, start, len: pointers.len() / 4 })
+        Ok(FlatTables { file: self.file, start, len: pointers.len() / 4 })
     }
 }
 
@@ -113,15 +113,15 @@ pub(super) fn numbers<T: Scalar>(bytes: &[u8]) -> Vec<T> {
 
 /// A vector of tables.
 #[derive(Clone, Copy)]
-pub(super) struct Tables<'a> {
+pub(super) struct FlatTables<'a> {
     file: &'a [u8],
     start: usize,
     pub(super) len: usize,
 }
 
-impl<'a> Tables<'a> {
-    pub(super) fn get(&self, index: impl TryInto<usize>) -> Result<Table<'a>> {
+impl<'a> FlatTables<'a> {
+    pub(super) fn get(&self, index: impl TryInto<usize>) -> Result<FlatTable<'a>> {
         let index = index.try_into().ok().filter(|&index| index < self.len).ok_or_else(damaged)?;
-        Table::behind(self.file, self.start + 4 * index)
+        FlatTable::behind(self.file, self.start + 4 * index)
     }
 }

@@ -1,10 +1,10 @@
 //! The parts of TFLite's schema that are read. Field numbers are those of `schema.fbs`.
 
-use super::flatbuffer::{Table, Tables, numbers};
-use crate::error::Result;
-use crate::network::builder::{MOST_NODES, MOST_WEIGHTS};
+use super::flatbuffer::{FlatTable, FlatTables, numbers};
+use crate::data::array::half;
+use crate::error::{Error, Result};
+use crate::network::check::{MOST_NODES, MOST_WEIGHTS, ensure, unsupported};
 use crate::network::quantisation::Quantisation;
-use crate::network::{ensure, unsupported};
 
 /// The built-in operators, in the order of their codes.
 const OPERATORS: &str = "\
@@ -39,10 +39,10 @@ const MOST_INPUTS: usize = 256;
 const MOST_SCALES: usize = 1 << 20;
 
 /// The main subgraph of a model.
-pub(super) struct Model<'a> {
+pub(super) struct Subgraph<'a> {
     file: &'a [u8],
-    tensors: Tables<'a>,
-    buffers: Tables<'a>,
+    tensors: FlatTables<'a>,
+    buffers: FlatTables<'a>,
     pub(super) inputs: Vec<i32>,
     pub(super) outputs: Vec<i32>,
     pub(super) operators: Vec<Operator<'a>>,
@@ -54,7 +54,7 @@ pub(super) struct Operator<'a> {
     pub(super) inputs: Vec<i32>,
     pub(super) outputs: Vec<i32>,
     options_kind: u8,
-    options: Table<'a>,
+    options: FlatTable<'a>,
 }
 
 /// The members of the union `BuiltinOptions`.
@@ -67,7 +67,15 @@ pub(super) enum Options {
     Softmax = 9,
     Concatenation = 10,
     Add = 11,
+    Mul = 21,
+    Gather = 23,
     Reducer = 27,
+    Sub = 28,
+    Div = 29,
+    StridedSlice = 32,
+    Unpack = 64,
+    LeakyRelu = 75,
+    Gelu = 116,
 }
 
 pub(super) struct Tensor<'a> {
@@ -76,12 +84,12 @@ pub(super) struct Tensor<'a> {
     pub(super) shape: Vec<usize>,
     /// Empty unless the tensor is a constant.
     pub(super) data: &'a [u8],
-    parameters: Table<'a>,
+    parameters: FlatTable<'a>,
 }
 
-impl<'a> Model<'a> {
+impl<'a> Subgraph<'a> {
     pub(super) fn read(file: &'a [u8]) -> Result<Self> {
-        let root = Table::root(file)?;
+        let root = FlatTable::root(file)?;
         let version = root.scalar(0, 0u32)?;
         ensure!(version == 3, "version {version} of the TFLite schema is not supported");
         let (codes, graph) = (root.tables(1)?, root.tables(2)?.get(0)?);
@@ -116,7 +124,7 @@ impl<'a> Model<'a> {
         Ok(Tensor { name, element, shape, data, parameters: table.table(4)? })
     }
 
-    fn data(&self, buffer: Table<'a>) -> Result<&'a [u8]> {
+    fn data(&self, buffer: FlatTable<'a>) -> Result<&'a [u8]> {
         let (offset, size) = (buffer.scalar(1, 0u64)?, buffer.scalar(2, 0u64)?);
         if offset <= 1 {
             return buffer.bytes(0);
@@ -128,7 +136,7 @@ impl<'a> Model<'a> {
 }
 
 impl<'a> Operator<'a> {
-    fn read(table: Table<'a>, codes: Tables) -> Result<Self> {
+    fn read(table: FlatTable<'a>, codes: FlatTables) -> Result<Self> {
         let code = codes.get(table.scalar(0, 0u32)?)?;
         // Codes of up to 127 are kept in an older field, and may be in the newer one too.
         let number = code.scalar(3, 0i32)?.max(code.scalar(0, 0i8)?.into());
@@ -150,9 +158,9 @@ impl<'a> Operator<'a> {
         self.inputs.get(index).copied().unwrap_or(-1)
     }
 
-    pub(super) fn options(&self, kind: Options) -> Result<Table<'a>> {
+    pub(super) fn options(&self, kind: Options) -> Result<FlatTable<'a>> {
         if self.options_kind == 0 {
-            return Ok(Table::EMPTY);
+            return Ok(FlatTable::EMPTY);
         }
         ensure!(self.options_kind == kind as u8, "the options are those of another operator");
         Ok(self.options)
@@ -164,9 +172,16 @@ impl Tensor<'_> {
     fn signed(&self) -> Result<bool> {
         match self.element {
             "int8" | "uint8" => Ok(self.element == "int8"),
-            "float32" | "float16" => Err(super::float_model(&self.name)),
-            other => Err(unsupported(format_args!("type {other}, which '{}' has,", self.name))),
+            _ => Err(self.wrong_type()),
         }
+    }
+
+    fn wrong_type(&self) -> Error {
+        unsupported(format_args!("type {}, which '{}' has,", self.element, self.name))
+    }
+
+    pub(super) fn is_float(&self) -> bool {
+        matches!(self.element, "float32" | "float16")
     }
 
     /// What the codes stand for: throughout, or at each index along `axis`.
@@ -195,8 +210,17 @@ impl Tensor<'_> {
         scales.iter().zip(zeros.iter().cycle()).map(new).collect()
     }
 
-    pub(super) fn quantisation(&self) -> Result<Quantisation> {
-        Ok(self.quantisations(None)?[0])
+    /// `None` for floats.
+    pub(super) fn quantisation(&self) -> Result<Option<Quantisation>> {
+        Ok(if self.is_float() { None } else { Some(self.quantisations(None)?[0]) })
+    }
+
+    /// As [`Self::quantisation`], but integers that have no scale stand for themselves.
+    pub(super) fn quantisation_or_integers(&self) -> Result<Option<Quantisation>> {
+        match !self.is_float() && self.parameters.bytes(2)?.is_empty() {
+            true => Ok(Some(Quantisation::of_integers(self.signed()?))),
+            false => self.quantisation(),
+        }
     }
 
     fn constant(&self, bytes_each: usize) -> Result<&[u8]> {
@@ -211,6 +235,15 @@ impl Tensor<'_> {
         Ok(self.constant(1)?.iter().map(|byte| byte ^ flip).collect())
     }
 
+    /// The real values of a constant.
+    pub(super) fn reals(&self) -> Result<Vec<f32>> {
+        Ok(match self.quantisation()? {
+            Some(codes) => self.codes()?.into_iter().map(|code| codes.real(code)).collect(),
+            None if self.element == "float32" => numbers(self.constant(4)?),
+            None => numbers(self.constant(2)?).into_iter().map(|bits| half(bits) as f32).collect(),
+        })
+    }
+
     pub(super) fn integers(&self) -> Result<Vec<i64>> {
         ensure!(
             self.data.len() <= 8 * MOST_SCALES,
@@ -220,7 +253,7 @@ impl Tensor<'_> {
         match self.element {
             "int32" => Ok(numbers::<i32>(self.constant(4)?).into_iter().map(i64::from).collect()),
             "int64" => Ok(numbers(self.constant(8)?)),
-            other => Err(unsupported(format_args!("type {other}, which '{}' has,", self.name))),
+            _ => Err(self.wrong_type()),
         }
     }
 }

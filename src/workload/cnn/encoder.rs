@@ -36,15 +36,30 @@ impl Layout {
     pub(super) fn order_of(self, shape: &[usize]) -> Option<bool> {
         let squeezed = |shape: &[usize]| Vec::from_iter(shape.iter().copied().filter(|&x| x != 1));
         let (given, own) = (squeezed(shape), squeezed(&self.shape()));
-        let other = Self { channels_last: !self.channels_last, ..self };
-        // With one channel there is only one way to flatten a picture.
-        let is_flat = self.channels == 1 && (given.len() == 1 || own.len() == 1);
+        let (other, is_flat) = (self.transposed(), given.len() == 1 || own.len() == 1);
         let count = |shape: &[usize]| shape.iter().try_fold(1, |n: usize, &x| n.checked_mul(x));
         if given == own || is_flat && given.len() <= 2 && count(&given) == count(&own) {
             Some(self.channels_last)
         } else {
             (given == squeezed(&other.shape())).then_some(other.channels_last)
         }
+    }
+
+    /// With its channels at the other end.
+    pub(super) fn transposed(self) -> Self {
+        Self { channels_last: !self.channels_last, ..self }
+    }
+
+    /// The sum of the differences between the pixels of a picture and their neighbours.
+    pub(super) fn roughness(self, values: &[f64]) -> f64 {
+        let pixels = (self.width..self.height * self.width).filter(|pixel| pixel % self.width > 0);
+        let places =
+            pixels.flat_map(|pixel| (0..self.channels).map(move |channel| (pixel, channel)));
+        let steps = |(pixel, channel)| {
+            let at = |pixel| values[self.index(pixel, channel)];
+            (at(pixel) - at(pixel - 1)).abs() + (at(pixel) - at(pixel - self.width)).abs()
+        };
+        places.map(steps).sum()
     }
 
     fn index(self, pixel: usize, channel: usize) -> usize {
@@ -133,6 +148,8 @@ pub(super) struct Encoder<'a> {
     element: Element,
     from: Layout,
     to: Layout,
+    /// Whether the values are the model's own codes, and not real numbers.
+    are_codes: bool,
     /// For 8-bit values: each channel's codes, before they are clamped.
     tables: Vec<[i16; 256]>,
 }
@@ -147,7 +164,6 @@ impl<'a> Encoder<'a> {
     ) -> Result<Self> {
         let to = Layout::of(graph);
         let from = Layout { channels_last, ..to };
-        let mut encoder = Self { graph, normalisation, element, from, to, tables: Vec::new() };
         let signed = graph.input.quantisation.signed;
         let are_codes =
             !(graph.input.is_float || normalisation.is_given() || element.kind == Kind::Float);
@@ -158,41 +174,68 @@ impl<'a> Encoder<'a> {
                  save them as uint8, {own} or float32, or give --mean and --std"
             )));
         }
-        if element.bytes == 1 {
-            let code = |byte: u8, channel| match are_codes {
-                true => i16::from(byte ^ (128 * u8::from(element == Element::I8))),
-                false => encoder.unclamped(element.float(&[byte]), channel),
+        let mut encoder =
+            Self { graph, normalisation, element, from, to, are_codes, tables: Vec::new() };
+        if element.bytes == 1 && !graph.prepares() {
+            let table = |channel| {
+                std::array::from_fn(|byte| encoder.unclamped(encoder.real(&[byte as u8], channel)))
             };
-            let table = |channel| std::array::from_fn(|byte| code(byte as u8, channel));
             let per_channel = normalisation.mean.len().max(normalisation.std.len()).max(1);
             encoder.tables = (0..per_channel).map(table).collect();
         }
         Ok(encoder)
     }
 
-    fn unclamped(&self, value: f64, channel: usize) -> i16 {
-        let real = self.normalisation.apply(value, channel);
+    fn real(&self, stored: &[u8], channel: usize) -> f32 {
+        match self.are_codes {
+            true => self
+                .graph
+                .input
+                .quantisation
+                .real(stored[0] ^ (128 * u8::from(self.element == Element::I8))),
+            false => self.normalisation.apply(self.element.float(stored), channel),
+        }
+    }
+
+    fn unclamped(&self, real: f32) -> i16 {
         self.graph.input.quantisation.unclamped(real, self.graph.ties) as i16
+    }
+
+    /// Gives `take` each stored value of one input, with its channel and its place in the model.
+    fn for_values(&self, stored: &[u8], mut take: impl FnMut(&[u8], usize, usize)) {
+        for channel in 0..self.to.channels {
+            for pixel in 0..self.to.height * self.to.width {
+                let at = self.from.index(pixel, channel) * self.element.bytes;
+                take(&stored[at..][..self.element.bytes], channel, self.to.index(pixel, channel));
+            }
+        }
+    }
+
+    /// One input as the real numbers that the model takes.
+    pub(super) fn reals(&self, stored: &[u8]) -> Result<Vec<f32>> {
+        let mut reals = vec![0.0; self.graph.input.size()];
+        self.for_values(stored, |value, channel, at| reals[at] = self.real(value, channel));
+        match reals.iter().find(|real| !real.is_finite()) {
+            Some(real) => Err(Error::input(format!("a value is {real}"))),
+            None => Ok(reals),
+        }
     }
 
     /// Converts one input.
     pub(super) fn encode(&self, stored: &[u8], codes: &mut [u8]) -> Result<Usage> {
         let mut usage = Usage { values: codes.len() as u64, ..Usage::NONE };
-        for channel in 0..self.to.channels {
-            let table = self.tables.get(channel).or(self.tables.first());
-            for pixel in 0..self.to.height * self.to.width {
-                let at = self.from.index(pixel, channel) * self.element.bytes;
-                let unclamped = match table {
-                    Some(table) => table[usize::from(stored[at])],
-                    None => match self.element.float(&stored[at..][..self.element.bytes]) {
-                        value if value.is_finite() => self.unclamped(value, channel),
-                        value => return Err(Error::input(format!("a value is {value}"))),
-                    },
-                };
-                // The largest value that a model was calibrated on may round to one code too many.
-                usage.clipped += u64::from(!(-1..=256).contains(&unclamped));
-                codes[self.to.index(pixel, channel)] = unclamped.clamp(0, 255) as u8;
-            }
+        let mut put = |at: usize, unclamped: i16| {
+            // The largest value that a model was calibrated on may round to one code too many.
+            usage.clipped += u64::from(!(-1..=256).contains(&unclamped));
+            codes[at] = unclamped.clamp(0, 255) as u8;
+        };
+        if let Some(first) = self.tables.first() {
+            self.for_values(stored, |value, channel, at| {
+                put(at, self.tables.get(channel).unwrap_or(first)[usize::from(value[0])])
+            });
+        } else {
+            let reals = self.graph.prepared(self.reals(stored)?);
+            reals.into_iter().enumerate().for_each(|(at, real)| put(at, self.unclamped(real)));
         }
         (usage.least, usage.most) =
             codes.iter().fold((u8::MAX, 0), |(x, y), &c| (x.min(c), y.max(c)));

@@ -7,6 +7,7 @@ use image::{DynamicImage, GrayImage, RgbImage};
 use ndarray::s;
 
 use super::encoder::Layout;
+use super::order::Rival;
 use crate::data::file;
 use crate::data::image::{self as picture, Picture};
 use crate::error::{Error, Result};
@@ -15,7 +16,40 @@ pub(super) struct Listing {
     /// The classes take turns, so that any first few files are a fair sample.
     pub(super) files: Vec<PathBuf>,
     pub(super) labels: Option<Vec<u32>>,
+    pub(super) rival: Option<Rival>,
     pub(super) warnings: Vec<String>,
+}
+
+/// A resize that keeps the proportions, and then a cut from the middle.
+#[derive(Clone, Copy)]
+pub(super) struct Crop(f64);
+
+impl Crop {
+    const MOST_PIXELS: usize = 1 << 26;
+
+    /// Up to 1, the share of the shorter side that is kept. Above, that side's pixels before the cut.
+    pub(super) fn new(value: f64, layout: Layout) -> Result<Self> {
+        let side = layout.height.min(layout.width) as f64;
+        let share = if value > 1.0 { side / value } else { value };
+        if !(0.1..=1.0).contains(&share) {
+            return Err(Error::usage(format!(
+                "--crop cannot be {value}: give the share to keep, from 0.1 to 1, or the size to resize to, from {side} to {}",
+                10.0 * side
+            )));
+        }
+        Ok(Self(share))
+    }
+
+    /// The sides to resize a picture to, rounded as torchvision and timm do.
+    fn resized(self, [height, width]: [usize; 2], layout: Layout) -> [usize; 2] {
+        // A size in pixels must come back from its share.
+        let [down, across] =
+            [layout.height, layout.width].map(|side| (side as f64 / self.0 + 1e-9) as usize);
+        match height * across <= width * down {
+            true => [down, width * down / height],
+            false => [height * across / width, across],
+        }
+    }
 }
 
 /// The pictures in a folder, and its subfolders, both in order of name.
@@ -37,7 +71,9 @@ pub(super) fn list(folder: &Path, classes: usize) -> Result<Listing> {
     let longest = by_class.iter().map(Vec::len).max().unwrap_or(0);
     match (loose.len(), longest) {
         (0, 0) => return Err(Error::in_file(folder, "holds no pictures")),
-        (_, 0) => return Ok(Listing { files: loose, labels: None, warnings: Vec::new() }),
+        (_, 0) => {
+            return Ok(Listing { files: loose, labels: None, rival: None, warnings: Vec::new() });
+        }
         (0, _) => {}
         _ => {
             return Err(Error::in_file(
@@ -64,17 +100,22 @@ pub(super) fn list(folder: &Path, classes: usize) -> Result<Listing> {
         return Err(Error::in_file(&subfolders[index], cause));
     }
     let turn = |nth| {
-        by_class
-            .iter()
-            .zip(&numbers)
-            .filter_map(move |(files, &class)| Some((files.get(nth).cloned()?, class)))
+        (0u32..)
+            .zip(&by_class)
+            .filter_map(move |(place, files)| Some((files.get(nth).cloned()?, place)))
     };
-    let (files, labels) = (0..longest).flat_map(|nth: usize| turn(nth)).unzip();
-    Ok(Listing { files, labels: Some(labels), warnings })
+    let (files, places): (_, Vec<_>) = (0..longest).flat_map(|nth: usize| turn(nth)).unzip();
+    let labels = places.iter().map(|&place| numbers[place as usize]).collect();
+    let rival = (subfolders.len() == classes).then(|| Rival::as_torchvision(places));
+    Ok(Listing { files, labels: Some(labels), rival, warnings })
 }
 
 /// The pixels of a picture with its channels last, and what was changed to get them.
-pub(super) fn pixels(path: &Path, layout: Layout) -> Result<(Vec<u8>, Vec<String>)> {
+pub(super) fn pixels(
+    path: &Path,
+    layout: Layout,
+    crop: Option<Crop>,
+) -> Result<(Vec<u8>, Vec<String>)> {
     let Picture { pixels, mut notes } = picture::read(path)?;
     let (height, width, channels) = pixels.dim();
     let colours = picture::colours(channels);
@@ -84,9 +125,23 @@ pub(super) fn pixels(path: &Path, layout: Layout) -> Result<(Vec<u8>, Vec<String
         _ => RgbImage::from_raw(width as u32, height as u32, values).map(DynamicImage::from),
     };
     let mut image = image.expect("the values fill the picture");
-    if (height, width) != (layout.height, layout.width) {
-        image = image.resize_exact(layout.width as u32, layout.height as u32, FilterType::Triangle);
-        notes.push(format!("pictures were resized to {}x{}", layout.width, layout.height));
+    let [down, across] =
+        crop.map_or([layout.height, layout.width], |x| x.resized([height, width], layout));
+    if down * across > Crop::MOST_PIXELS {
+        return Err(Error::in_file(path, "is too long and narrow for --crop"));
+    } else if (height, width) != (down, across) {
+        image = image.resize_exact(across as u32, down as u32, FilterType::Triangle);
+        let hint =
+            if height * across == width * down { "" } else { ", which stretched some; see --crop" };
+        notes.extend(
+            crop.is_none().then(|| format!("pictures were resized to {across}x{down}{hint}")),
+        );
+    }
+    if crop.is_some() {
+        let margin =
+            |whole: usize, kept: usize| ((whole - kept) as f64 / 2.0).round_ties_even() as u32;
+        let (left, top) = (margin(across, layout.width), margin(down, layout.height));
+        image = image.crop_imm(left, top, layout.width as u32, layout.height as u32);
     }
     if colours > layout.channels {
         notes.push("colour pictures were made grey".into());

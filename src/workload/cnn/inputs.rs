@@ -3,19 +3,21 @@
 use std::collections::BTreeSet;
 use std::io::Read;
 use std::path::{Path, PathBuf};
-use std::sync::Mutex;
+use std::sync::{Arc, Mutex};
 
 use rayon::prelude::*;
 use xxhash_rust::xxh3::Xxh3;
 
+use super::arrays::{self, Contents};
 use super::encoder::{Encoder, Layout, Normalisation, Usage};
-use super::folder;
+use super::folder::{self, Crop};
+use super::order::Rival;
 use crate::data::array::Element;
 use crate::data::array_file::{ArrayFile, Origin};
 use crate::data::{image, labels};
 use crate::error::{Error, Result};
 use crate::kernel::{LANES, Level};
-use crate::network::{Batch, Executor, Graph};
+use crate::network::{Batch, Bound, Classifier, Executor, FLOAT_LANES, Graph, Ranges};
 
 /// The name of the shipped inputs.
 pub(crate) const SHIPPED: &str = "fashion-mnist";
@@ -23,22 +25,20 @@ pub(super) const SHIPPED_IMAGES: &[u8] =
     include_bytes!("../../../datasets/fashion-mnist/test-images.idx.gz");
 const SHIPPED_LABELS: &[u8] = include_bytes!("../../../datasets/fashion-mnist/test-labels.idx.gz");
 
-const MOST_INPUTS: usize = 1 << 24;
-
-enum Source {
-    Array(Origin),
-    Pictures(Vec<PathBuf>),
-}
-
 pub(super) struct Inputs {
     /// As the user gave it.
     path: PathBuf,
-    source: Source,
+    /// The inputs are either an array or pictures.
+    array: Option<Origin>,
+    pictures: Vec<PathBuf>,
     element: Element,
     channels_last: bool,
     pub(super) count: usize,
     pub(super) labels: Option<Vec<u32>>,
+    pub(super) labels_file: Option<PathBuf>,
+    rival: Option<Rival>,
     normalisation: Normalisation,
+    crop: Option<Crop>,
     warnings: Vec<String>,
 }
 
@@ -48,88 +48,129 @@ pub(crate) struct Findings {
     notes: BTreeSet<String>,
 }
 
+/// Some inputs as their files store them, and how many of those that were asked for come before.
+struct Items<'a> {
+    indices: &'a [usize],
+    stored: Vec<Vec<u8>>,
+    before: usize,
+}
+
 impl Inputs {
     /// Reads the labels, and no more of the inputs than it takes to check them against the model.
     pub(super) fn open(
         graph: &Graph,
         path: &Path,
         labels: Option<&Path>,
-        normalisation: Normalisation,
+        (normalisation, crop): (Normalisation, Option<Crop>),
     ) -> Result<Self> {
-        let (layout, classes) = (Layout::of(graph), graph.logits.size());
+        let layout = Layout::of(graph);
         normalisation.check(layout.channels)?;
         let about = |error: Error| error.about(path.display());
-        let is_shipped = path == SHIPPED && !path.is_file();
-        let origin =
-            if is_shipped { Origin::Shipped(SHIPPED_IMAGES) } else { Origin::File(path.into()) };
         let mut inputs = Self {
             path: path.into(),
-            source: Source::Pictures(vec![path.into()]),
+            array: None,
+            pictures: Vec::new(),
             element: Element::U8,
             channels_last: true,
             count: 1,
             labels: None,
+            labels_file: None,
+            rival: None,
             normalisation,
+            crop,
             warnings: Vec::new(),
         };
-        if path.is_dir() && !is_shipped {
-            let folder::Listing { files, labels, warnings } = folder::list(path, classes)?;
-            (inputs.count, inputs.labels, inputs.warnings) = (files.len(), labels, warnings);
-            inputs.source = Source::Pictures(files);
-        } else if let Some(file) = ArrayFile::open(&origin).map_err(about)? {
-            inputs.describe(file, graph).map_err(about)?;
-            inputs.source = Source::Array(origin);
-        } else if !image::is_picture(path) {
-            return Err(Error::in_file(path, "not an NPY, IDX or CIFAR-10 file, nor a picture"));
+        inputs.find(graph).map_err(about)?;
+        if path.is_dir() && inputs.array.is_none() {
+            let folder::Listing { files, labels, rival, warnings } =
+                folder::list(path, graph.classes())?;
+            inputs =
+                Self { count: files.len(), pictures: files, labels, rival, warnings, ..inputs };
         }
         let takes_pictures = layout.height > 1 && matches!(layout.channels, 1 | 3);
-        if matches!(inputs.source, Source::Pictures(_)) && !takes_pictures {
+        if inputs.array.is_none() && !takes_pictures {
             let shape = &graph.input.shape;
             return Err(Error::in_file(
                 path,
                 format!("the model takes {shape:?}, which is no picture"),
             ));
+        } else if inputs.array.is_some() && crop.is_some() {
+            return Err(about(Error::usage("is an array, and --crop applies to pictures")));
+        } else if inputs.labels.is_some() && labels.is_some() {
+            return Err(about(Error::usage("has labels of its own, so --labels cannot apply")));
         }
         inputs.encoder(graph).map_err(about)?;
-
-        let labels = match labels {
-            Some(_) if inputs.labels.is_some() => {
-                return Err(about(Error::usage("has labels of its own, so --labels cannot apply")));
-            }
-            Some(labels) => Origin::File(labels.into()),
-            None if is_shipped => Origin::Shipped(SHIPPED_LABELS),
-            None => return Ok(inputs),
-        };
-        inputs.labels = Some(labels::read(&labels, inputs.count, classes)?);
+        inputs.read_labels(labels, graph.classes())?;
         Ok(inputs)
     }
 
-    /// Takes the count, the type and the order of the inputs from an array.
-    fn describe(&mut self, mut file: ArrayFile, graph: &Graph) -> Result<()> {
-        let (layout, shape) = (Layout::of(graph), &file.shape);
-        let many =
-            shape.split_first().and_then(|(&count, each)| Some((count, layout.order_of(each)?)));
-        let Some((count, channels_last)) = many.or_else(|| Some((1, layout.order_of(shape)?)))
-        else {
-            return Err(Error::input(format!(
-                "the array has shape {shape:?}, but the model takes inputs of shape {:?}",
-                graph.input.shape
-            )));
+    /// Finds the array or the one picture at the path. Errors do not name it.
+    fn find(&mut self, graph: &Graph) -> Result<()> {
+        let (origin, word) = match &self.path {
+            path if path == SHIPPED && !path.is_file() => (Origin::Shipped(SHIPPED_IMAGES), None),
+            path if path.is_dir() => return Ok(()),
+            path => arrays::inputs_at(path, graph)?,
         };
-        if !(1..=MOST_INPUTS).contains(&count) {
-            return Err(Error::input(format!(
-                "holds {count} inputs, where 1 to {MOST_INPUTS} are read"
-            )));
+        if let Some(file) = ArrayFile::open(&origin)? {
+            let Contents { count, element, channels_last, labels, warnings } =
+                arrays::contents(file, graph)?;
+            (self.count, self.element, self.channels_last) = (count, element, channels_last);
+            (self.array, self.labels) = (Some(origin), labels);
+            self.warnings.extend(word.into_iter().chain(warnings));
+        } else if image::is_picture(&self.path) {
+            self.pictures.push(self.path.clone());
+        } else {
+            return Err(Error::input("not an NPY, NPZ, IDX or CIFAR file, nor a picture"));
         }
-        (self.count, self.channels_last, self.element) = (count, channels_last, file.element);
-        if file.is_cifar {
-            let mut pixels = vec![0; graph.input.size()];
-            let label = |_| match file.read(&mut pixels)?.map_or(0, usize::from) {
-                label if label < graph.logits.size() => Ok(label as u32),
-                label => Err(Error::input(format!("the model has no class {label}"))),
-            };
-            self.labels = Some((0..count).map(label).collect::<Result<_>>()?);
+        Ok(())
+    }
+
+    fn read_labels(&mut self, path: Option<&Path>, classes: usize) -> Result<()> {
+        let at = |path: &Path| {
+            let member = self.array.as_ref().and_then(Origin::member);
+            arrays::labels_at(path, member, self.count, classes)
+                .map_err(|error| error.about(path.display()))
+        };
+        let read = |origin: &Origin| labels::read(origin, (self.count, &self.pictures), classes);
+        let labels = match (path, &self.array) {
+            (Some(path), _) => {
+                let origin = at(path)?;
+                self.labels_file = origin.path().map(Into::into);
+                read(&origin)?
+            }
+            (None, Some(Origin::Shipped(_))) => read(&Origin::Shipped(SHIPPED_LABELS))?,
+            // An archive need not hold labels, and its other arrays may be anything.
+            (None, Some(Origin::InArchive(archive, _))) => match at(archive).and_then(|x| read(&x))
+            {
+                Ok(labels) => labels,
+                Err(_) => return Ok(()),
+            },
+            (None, _) => return Ok(()),
+        };
+        if self.array.is_none() && !labels.are_named {
+            self.rival = Some(Rival::by_number(&self.pictures, &labels.classes));
         }
+        self.labels = Some(labels.classes);
+        self.warnings.extend(labels.warning);
+        Ok(())
+    }
+
+    /// Where the labels could be read in two ways, takes the one that `predict` clearly fits.
+    pub(super) fn settle_labels(
+        &mut self,
+        predict: impl Fn(&Self, &[usize]) -> Result<Vec<u32>>,
+    ) -> Result<()> {
+        let (Some(rival), Some(usual)) = (self.rival.take(), &self.labels) else { return Ok(()) };
+        let disputed = rival.disputed(usual);
+        if disputed.is_empty() {
+            return Ok(());
+        }
+        let (wins, warning) = rival.verdict(usual, &disputed, &predict(self, &disputed)?);
+        if wins {
+            self.pictures = rival.order.iter().map(|&index| self.pictures[index].clone()).collect();
+            self.labels = Some(rival.order.iter().map(|&index| rival.labels[index]).collect());
+        }
+        self.warnings.extend(warning);
         Ok(())
     }
 
@@ -137,22 +178,16 @@ impl Inputs {
         Encoder::new(graph, &self.normalisation, self.element, self.channels_last)
     }
 
+    /// Those of the labels and of the inputs.
     pub(super) fn files(&self) -> Vec<PathBuf> {
-        match &self.source {
-            Source::Array(Origin::Shipped(_)) => Vec::new(),
-            Source::Array(Origin::File(path)) => vec![path.clone()],
-            Source::Pictures(files) => files.clone(),
-        }
+        let array = self.array.iter().filter_map(|origin| origin.path().map(Into::into));
+        self.labels_file.iter().chain(&self.pictures).cloned().chain(array).collect()
     }
 
     /// Adds the content of the inputs and their labels to a hash.
     pub(super) fn hash(&self, hasher: &mut Xxh3) -> Result<()> {
-        let origins = match &self.source {
-            Source::Array(origin) => vec![origin.clone()],
-            Source::Pictures(files) => files.iter().cloned().map(Origin::File).collect(),
-        };
         let mut block = vec![0; 1 << 16];
-        for origin in origins {
+        for origin in self.pictures.iter().cloned().map(Origin::File).chain(self.array.clone()) {
             let mut stream = origin.open().map_err(|error| error.about(self.path.display()))?.0;
             let failed = |cause| Error::in_file(&self.path, cause);
             while let length @ 1.. = stream.read(&mut block).map_err(failed)? {
@@ -177,62 +212,122 @@ impl Inputs {
         indices: &[usize],
         work: impl Fn(&mut Executor, &Batch, usize) + Sync,
     ) -> Result<Findings> {
+        let (encoder, size, all) =
+            (self.encoder(graph)?, graph.input_codes(), Mutex::new(Usage::NONE));
+        let executor = || Executor::new(graph, Level::current());
+        let notes = self.for_items(graph, indices, LANES, &executor, &|executor, items| {
+            let (mut batch, mut codes) = (Batch::new(size), vec![0; size]);
+            for (&index, stored) in items.indices.iter().zip(&items.stored) {
+                let usage =
+                    encoder.encode(stored, &mut codes).map_err(|error| self.about(index, error))?;
+                let mut all = all.lock().expect("no holder of the lock panics");
+                *all = all.merged(usage);
+                batch.push(&codes);
+            }
+            work(executor, &batch, items.before);
+            Ok(())
+        })?;
+        Ok(Findings { usage: all.into_inner().expect("no holder of the lock panics"), notes })
+    }
+
+    /// Each network's logits for the inputs at `indices`. The shares given to `advance` sum to 1.
+    pub(super) fn logits(
+        &self,
+        graph: &Graph,
+        indices: &[usize],
+        networks: &[&Vec<Arc<Bound>>],
+        advance: &(dyn Fn(f64) + Sync),
+    ) -> Result<(Vec<Vec<u8>>, Findings)> {
+        let networks: Vec<_> = networks.iter().map(|network| &network[..]).collect();
+        let all = Mutex::new(vec![Vec::new(); networks.len()]);
+        let findings = self.for_batches(graph, indices, |executor, batch, before| {
+            let logits = executor.logits(batch, &networks);
+            let mut all = all.lock().expect("no holder of the lock panics");
+            for (all, logits) in all.iter_mut().zip(logits) {
+                let start = before * graph.logits.size();
+                all.resize(all.len().max(start + logits.len()), 0);
+                all[start..][..logits.len()].copy_from_slice(&logits);
+            }
+            advance(batch.len() as f64 / indices.len() as f64);
+        })?;
+        Ok((all.into_inner().expect("no holder of the lock panics"), findings))
+    }
+
+    /// The predictions of a model in floats for the inputs at `indices`, and the ranges of its values.
+    pub(super) fn run_in_floats(
+        &self,
+        (classifier, graph): (&Classifier, &Graph),
+        indices: &[usize],
+    ) -> Result<(Vec<u32>, Ranges)> {
+        let (encoder, all) =
+            (self.encoder(graph)?, Mutex::new((vec![0; indices.len()], Ranges::default())));
+        self.for_items(graph, indices, FLOAT_LANES, &|| (), &|(), items| {
+            let reals = |(&index, stored): (&usize, &Vec<u8>)| {
+                encoder.reals(stored).map_err(|error| self.about(index, error))
+            };
+            let inputs =
+                items.indices.iter().zip(&items.stored).map(reals).collect::<Result<Vec<_>>>()?;
+            let (logits, ranges) = classifier.float_logits(&inputs);
+            let predictions = graph.predictions_of_reals(&logits);
+            let mut all = all.lock().expect("no holder of the lock panics");
+            all.0[items.before..][..inputs.len()].copy_from_slice(&predictions);
+            all.1.merge(ranges);
+            Ok(())
+        })?;
+        Ok(all.into_inner().expect("no holder of the lock panics"))
+    }
+
+    fn about(&self, index: usize, error: Error) -> Error {
+        error.about(format_args!("{}: input {}", self.path.display(), index + 1))
+    }
+
+    /// Does `work` on up to `most` inputs at a time, with memory that `start` makes for each thread.
+    ///
+    /// Gives what was changed in reading them.
+    fn for_items<M>(
+        &self,
+        graph: &Graph,
+        indices: &[usize],
+        most: usize,
+        start: &(dyn Fn() -> M + Sync),
+        work: &(dyn Fn(&mut M, Items) -> Result<()> + Sync),
+    ) -> Result<BTreeSet<String>> {
         let about = |error: Error| error.about(self.path.display());
-        let (encoder, size) = (self.encoder(graph)?, graph.input.size());
-        let item_bytes = size * self.element.bytes;
-        let mut file = match &self.source {
-            Source::Array(origin) => ArrayFile::open(origin).map_err(about)?,
-            Source::Pictures(_) => None,
-        };
+        let changed = || Error::input("changed while it was read");
+        let open = |origin| ArrayFile::open(origin)?.ok_or_else(changed);
+        let mut file = self.array.as_ref().map(open).transpose().map_err(about)?;
         // Arrays are read in order, by whichever thread needs a batch. Pictures are read later.
         let mut next = 0;
-        let read = move |indices: &[usize]| -> Result<Vec<u8>> {
+        let read = move |indices: &[usize]| -> Result<Vec<Vec<u8>>> {
             let Some(file) = &mut file else { return Ok(Vec::new()) };
-            let mut stored = vec![0; indices.len() * item_bytes];
-            for (&index, item) in indices.iter().zip(stored.chunks_mut(item_bytes)) {
+            let mut stored = vec![vec![0; graph.input.size() * self.element.bytes]; indices.len()];
+            for (&index, item) in indices.iter().zip(&mut stored) {
                 (next..=index).try_for_each(|_| file.read(item).map(drop)).map_err(about)?;
                 next = index + 1;
             }
             Ok(stored)
         };
-        let findings = Mutex::new(Findings { usage: Usage::NONE, notes: BTreeSet::new() });
-        let batch_of = |indices: &[usize], stored: &[u8]| -> Result<Batch> {
-            let (mut batch, mut codes) = (Batch::new(size), vec![0; size]);
-            for (lane, &index) in indices.iter().enumerate() {
-                let (usage, notes) = match &self.source {
-                    Source::Pictures(files) => {
-                        let (pixels, notes) = folder::pixels(&files[index], Layout::of(graph))?;
-                        (encoder.encode(&pixels, &mut codes), notes)
-                    }
-                    Source::Array(_) => match stored.get(lane * item_bytes..) {
-                        Some(item @ [_, ..]) => (encoder.encode(item, &mut codes), Vec::new()),
-                        _ => return Err(Error::in_file(&self.path, "changed while it was read")),
-                    },
-                };
-                let usage = usage
-                    .map_err(|error| about(error.about(format_args!("input {}", index + 1))))?;
-                let mut findings = findings.lock().expect("no holder of the lock panics");
-                findings.usage = findings.usage.merged(usage);
-                findings.notes.extend(notes);
-                batch.push(&codes);
-            }
-            Ok(batch)
-        };
-
-        let chunks = indices.chunks(batch_size(indices.len()));
+        let all_notes = Mutex::new(BTreeSet::new());
+        let chunks = indices.chunks(batch_size(indices.len(), most));
         chunks.clone().zip(chunks.map(read)).par_bridge().try_for_each_init(
-            || Executor::new(graph, Level::current()),
-            |executor, (chunk, stored)| {
+            start,
+            |memory, (chunk, stored)| {
+                let mut stored = stored?;
+                for picture in chunk.iter().filter_map(|&index| self.pictures.get(index)) {
+                    let (pixels, notes) = folder::pixels(picture, Layout::of(graph), self.crop)?;
+                    stored.push(pixels);
+                    all_notes.lock().expect("no holder of the lock panics").extend(notes);
+                }
                 let before = indices.partition_point(|&index| index < chunk[0]);
-                batch_of(chunk, &stored?).map(|batch| work(executor, &batch, before))
+                work(memory, Items { indices: chunk, stored, before })
             },
         )?;
-        Ok(findings.into_inner().expect("no holder of the lock panics"))
+        Ok(all_notes.into_inner().expect("no holder of the lock panics"))
     }
 }
 
 /// As large as can be, with the same number of batches for each thread.
-fn batch_size(inputs: usize) -> usize {
-    let batches = inputs.div_ceil(LANES).next_multiple_of(rayon::current_num_threads());
+fn batch_size(inputs: usize, most: usize) -> usize {
+    let batches = inputs.div_ceil(most).next_multiple_of(rayon::current_num_threads());
     inputs.div_ceil(batches.max(1)).max(1)
 }

@@ -1,5 +1,6 @@
-//! A quantised classifier: the shipped one, or the user's ONNX or TFLite model.
+//! A classifier: the shipped one, or the user's ONNX or TFLite model.
 
+mod arrays;
 mod assignment;
 mod case;
 mod datapath;
@@ -7,6 +8,7 @@ mod encoder;
 mod folder;
 mod inputs;
 mod model;
+mod order;
 mod score;
 mod setup;
 
@@ -35,6 +37,7 @@ pub(super) const CNN: Declaration = Declaration {
         Setting::new("limit"),
         Setting::new("mean"),
         Setting::new("std"),
+        Setting::new("crop"),
         // The setting `operands` holds those that a design was given.
         Setting::new("operands").recorded_as(Some("operands_asked")).unless("auto"),
         Setting::new("layer").recorded_as(Some("layers")),
@@ -51,6 +54,8 @@ pub(super) const CNN: Declaration = Declaration {
         SQNR_DB,
         MODEL_ACCURACY_PERCENT,
         MODEL_AGREEMENT_PERCENT,
+        FLOAT_ACCURACY_PERCENT,
+        FLOAT_AGREEMENT_PERCENT,
     ],
     inputs: Inputs {
         kind: "arrays, pictures",
@@ -72,9 +77,12 @@ fn takes(path: &Path, options: &Options) -> bool {
         options.model.is_some() || options.labels.is_some()
     } else if path.is_dir() {
         file::entries(path).is_ok_and(|all| all.iter().any(|x| x.is_dir() && has(ON_PICTURES, x)))
-    } else if path.is_file() {
-        !has(ON_AUDIO, path) && !matches!(ArrayFile::open(&Origin::File(path.into())), Ok(None))
     } else {
+        let is_array = |origin: &Origin| {
+            origin.path().is_some_and(Path::is_file) && !matches!(ArrayFile::open(origin), Ok(None))
+        };
         path == SHIPPED
+            || !has(ON_AUDIO, path)
+                && Origin::all_at(path).map_or(true, |all| all.iter().any(is_array))
     }
 }

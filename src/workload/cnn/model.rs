@@ -1,36 +1,65 @@
 //! The network that the options name.
 
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use xxhash_rust::xxh3::xxh3_64;
+use xxhash_rust::xxh3::Xxh3;
 
 use crate::data::{file, npy};
 use crate::error::Result;
-use crate::network::{Graph, MOST_MODEL_BYTES};
+use crate::network::{Classifier, Graph, MOST_MODEL_BYTES, Ranges};
 use crate::workload::options::Options;
 
 const SHIPPED: &[u8] = include_bytes!("../../../datasets/fashion-mnist/fashion-cnn.onnx");
 
 pub(crate) struct NamedNetwork {
+    /// Until it is [calibrated](Self::calibrated), that of a float model has only the right shapes.
     pub(crate) graph: Graph,
     pub(crate) name: String,
-    /// `None` for the shipped model.
-    pub(super) path: Option<PathBuf>,
+    /// The model as it is given, unless it is quantised throughout.
+    pub(super) in_floats: Option<Arc<Classifier>>,
+    /// The model and any weights beside it. The shipped model has none.
+    pub(super) files: Vec<PathBuf>,
     pub(super) hash: u64,
 }
 
 impl NamedNetwork {
     pub(crate) fn open(options: &Options) -> Result<Self> {
-        let Some(path) = &options.model else {
-            let (graph, hash) = (Graph::read(SHIPPED)?, xxh3_64(SHIPPED));
-            return Ok(Self { graph, name: "fashion-cnn".into(), path: None, hash });
+        let (mut files, mut hasher) = (Vec::new(), Xxh3::new());
+        let mut read = |path: PathBuf| {
+            let content = file::read(&path, MOST_MODEL_BYTES)?;
+            hasher.update(&content);
+            files.push(path);
+            Ok(content)
         };
-        let content = file::read(path, MOST_MODEL_BYTES)?;
+        let content = options.model.clone().map(&mut read).transpose()?;
+        let path = options.model.as_deref().unwrap_or(Path::new("fashion-cnn"));
+        let beside = &mut |name: &Path| read(path.with_file_name(name));
+        let opened = Classifier::read(content.as_deref().unwrap_or(SHIPPED), beside)
+            .and_then(|classifier| Ok((classifier.graph(&Ranges::default())?, classifier)));
+        let (graph, classifier) = opened.map_err(|error| error.about(path.display()))?;
+        if content.is_none() {
+            hasher.update(SHIPPED);
+        }
         Ok(Self {
-            graph: Graph::read(&content).map_err(|error| error.about(path.display()))?,
+            graph,
             name: path.file_name().unwrap_or_default().to_string_lossy().into_owned(),
-            path: Some(path.clone()),
-            hash: xxh3_64(&content),
+            in_floats: (!classifier.is_quantised()).then(|| classifier.into()),
+            files,
+            hash: hasher.digest(),
+        })
+    }
+
+    /// The network with the scales that `ranges` give to `in_floats`, which is its own.
+    pub(super) fn calibrated(&self, in_floats: &Classifier, ranges: &Ranges) -> Result<Self> {
+        let graph = in_floats.graph(ranges).map_err(|error| error.about(&self.name))?;
+        let Self { name, in_floats, files, hash, .. } = self;
+        Ok(Self {
+            graph,
+            name: name.clone(),
+            in_floats: in_floats.clone(),
+            files: files.clone(),
+            hash: *hash,
         })
     }
 

@@ -1,7 +1,7 @@
 //! The figures and warnings of one network, against a reference and the labels.
 
 use super::setup::Setup;
-use crate::metric::accuracy::{Share, predictions};
+use crate::metric::accuracy::Share;
 use crate::metric::*;
 use crate::record::details::{Sensitivity, interval_of};
 use crate::record::{Metrics, Record};
@@ -22,12 +22,12 @@ pub(crate) struct Judge<'a> {
 impl<'a> Judge<'a> {
     /// `logits` are the reference's for the inputs at `indices`.
     pub(crate) fn new(setup: &'a Setup, indices: &[usize], logits: Vec<u8>) -> Self {
-        let predictions = predictions(&logits, setup.graph().logits.size());
+        let predictions = setup.graph().predictions(&logits);
         Self { setup, logits, predictions, labels: setup.labels(indices) }
     }
 
     fn predictions(&self, logits: &[u8]) -> Vec<u32> {
-        predictions(logits, self.setup.graph().logits.size())
+        self.setup.graph().predictions(logits)
     }
 
     fn accuracy(&self, predictions: &[u32]) -> Option<Share> {
@@ -78,13 +78,18 @@ impl<'a> Judge<'a> {
         Sensitivity { layer: layer.name.clone(), macs: layer.macs(), metrics }
     }
 
-    /// Adds the figures for `logits`, with their intervals. `model` is the network as it was given.
+    /// Adds the figures for `logits`, with their intervals. They and `model`, the integer
+    /// network as it was given, are of the inputs that the setup measures.
     pub(crate) fn add_figures(&self, logits: &[u8], model: &Self, record: &mut Record) {
         record.metrics.extend(&self.metrics(logits));
         let own = self.predictions(logits);
         let agreement = |with: &Self| Share::agreeing(&own, &with.predictions);
         record.metrics.set(MODEL_ACCURACY_PERCENT, self.accuracy_percent(&model.predictions));
         record.metrics.set(MODEL_AGREEMENT_PERCENT, agreement(model).percent());
+        if let Some(in_floats) = self.setup.float_predictions() {
+            record.metrics.set(FLOAT_ACCURACY_PERCENT, self.accuracy_percent(in_floats));
+            record.metrics.set(FLOAT_AGREEMENT_PERCENT, Share::agreeing(&own, in_floats).percent());
+        }
         let shares = [
             (ACCURACY_PERCENT, self.accuracy(&own)),
             (AGREEMENT_PERCENT, Some(agreement(self))),
@@ -94,7 +99,7 @@ impl<'a> Judge<'a> {
         {
             record.set_detail(detail, share.interval_percent());
         }
-        let chance = 100.0 / self.setup.graph().logits.size() as f64;
+        let chance = 100.0 / self.setup.graph().classes() as f64;
         match self.accuracy(&self.predictions) {
             None => {
                 record.warnings.push("without --labels there is no accuracy, only agreement".into())

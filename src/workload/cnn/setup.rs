@@ -8,6 +8,7 @@ use serde_json::json;
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
 use super::encoder::{Layout, Normalisation};
+use super::folder::Crop;
 use super::inputs::{Findings, Inputs, SHIPPED};
 use super::model::NamedNetwork;
 use crate::error::{Error, Result};
@@ -19,7 +20,8 @@ use crate::record::Fields;
 use crate::workload::case::Duty;
 use crate::workload::options::Options;
 
-/// The inputs set aside for bias recovery by default, if they are at most a quarter of all.
+/// The inputs that a float model is calibrated on by default. As many are set aside for bias
+/// recovery, if they are at most a quarter of all.
 const CALIBRATION_INPUTS: usize = 100;
 
 /// The inputs, and the products in each layer, that operands are sampled from.
@@ -37,11 +39,13 @@ pub(crate) struct Setup {
     pub(crate) measured: Vec<usize>,
     pub(crate) seed: u64,
     inputs: Inputs,
-    labels_path: Option<PathBuf>,
     pub(crate) calibration: Vec<usize>,
     datapath: Datapath,
     corrects_bias: bool,
     settings: Fields,
+    /// What the user should know of the model.
+    notes: Vec<String>,
+    float_predictions: OnceLock<Vec<u32>>,
     histograms: OnceLock<Vec<Histograms>>,
     samples: OnceLock<Vec<Vec<(u8, u32)>>>,
 }
@@ -54,7 +58,7 @@ impl Setup {
         for path in &options.input {
             paths.extend(Some(&**path).filter(|path| !paths.contains(path)));
         }
-        if paths.is_empty() && model.path.is_some() {
+        if paths.is_empty() && options.model.is_some() {
             return Err(Error::usage(format!("--model needs --input: your data, or {SHIPPED}")));
         } else if paths.is_empty() {
             paths.push(Path::new(SHIPPED));
@@ -69,11 +73,20 @@ impl Setup {
         paths.iter().map(|path| Self::new(model.clone(), path, name(path), options)).collect()
     }
 
-    fn new(model: Arc<NamedNetwork>, path: &Path, name: String, options: &Options) -> Result<Self> {
-        let channels = Layout::of(&model.graph).channels;
-        let [mean, std] = [&options.mean, &options.std].map(|values| said_once(values, channels));
+    fn new(
+        mut model: Arc<NamedNetwork>,
+        path: &Path,
+        name: String,
+        options: &Options,
+    ) -> Result<Self> {
+        let layout = Layout::of(&model.graph);
+        let [mean, std] =
+            [&options.mean, &options.std].map(|values| said_once(values, layout.channels));
         let normalisation = Normalisation { mean: mean.into(), std: std.into() };
-        let inputs = Inputs::open(&model.graph, path, options.labels.as_deref(), normalisation)?;
+        let crop = options.crop.map(|value| Crop::new(value, layout)).transpose()?;
+        let mut inputs =
+            Inputs::open(&model.graph, path, options.labels.as_deref(), (normalisation, crop))?;
+        inputs.settle_labels(|inputs, indices| own_predictions(&model, inputs, indices))?;
         let count = match options.limit {
             Some(0) => return Err(Error::usage("--limit must be at least 1")),
             limit => inputs.count.min(limit.unwrap_or(usize::MAX)),
@@ -91,6 +104,19 @@ impl Setup {
         }
         let seed = options.seed.unwrap_or(DEFAULT_SEED);
         let [calibration, measured] = split(&Vec::from_iter(0..count), set_aside, seed);
+        let mut notes = model.graph.notes.clone();
+        if let Some(in_floats) = model.in_floats.clone() {
+            // Ranges need no labels, so the inputs that give them can be measured too.
+            let [sample, _] = split(&measured, CALIBRATION_INPUTS, seed);
+            let sample = if set_aside > 0 { &calibration } else { &sample };
+            let (_, ranges) = inputs.run_in_floats((&in_floats, &model.graph), sample)?;
+            model = model.calibrated(&in_floats, &ranges)?.into();
+            notes.push(format!(
+                "the model is not in 8 bits throughout, so dspbench quantised it, with scales from {} of \
+                 the inputs; the float_ figures compare with the model as it is given",
+                sample.len()
+            ));
+        }
         let datapath = Datapath {
             operands: options.operands.unwrap_or_default(),
             scale: options.scale.unwrap_or_default(),
@@ -105,9 +131,10 @@ impl Setup {
             ("operands", json!(datapath.operands), true),
             ("mean", json!(mean), !mean.is_empty()),
             ("std", json!(std), !std.is_empty()),
+            ("crop", json!(options.crop), crop.is_some()),
             ("recover", json!(recover), !recover.is_empty()),
             ("calibration", json!(set_aside), set_aside > 0),
-            ("seed", json!(seed), set_aside > 0),
+            ("seed", json!(seed), set_aside > 0 || model.in_floats.is_some()),
         ];
         let applying = settings.into_iter().filter(|(_, _, applies)| *applies);
         Ok(Self {
@@ -116,11 +143,12 @@ impl Setup {
             measured,
             seed,
             inputs,
-            labels_path: options.labels.clone(),
             calibration,
             datapath,
             corrects_bias,
             settings: applying.map(|(key, value, _)| (key.to_owned(), value)).collect(),
+            notes,
+            float_predictions: OnceLock::new(),
             histograms: OnceLock::new(),
             samples: OnceLock::new(),
         })
@@ -135,13 +163,7 @@ impl Setup {
     }
 
     pub(crate) fn files(&self) -> Vec<PathBuf> {
-        self.model
-            .path
-            .iter()
-            .chain(&self.labels_path)
-            .cloned()
-            .chain(self.inputs.files())
-            .collect()
+        self.model.files.iter().cloned().chain(self.inputs.files()).collect()
     }
 
     /// Adds the model and the data to a hash.
@@ -152,9 +174,9 @@ impl Setup {
 
     /// A hash of the user's model and labels, if there are any.
     pub(crate) fn content_hash(&self) -> Option<u64> {
-        let labels = self.inputs.labels.as_ref().filter(|_| self.labels_path.is_some());
+        let labels = self.inputs.labels.as_ref().filter(|_| self.inputs.labels_file.is_some());
         let content = || json!([self.model.hash, labels]).to_string();
-        (self.model.path.is_some() || labels.is_some()).then(|| xxh3_64(content().as_bytes()))
+        (!self.model.files.is_empty() || labels.is_some()).then(|| xxh3_64(content().as_bytes()))
     }
 
     /// The labels of the inputs at `indices`, if there are labels.
@@ -164,7 +186,12 @@ impl Setup {
     }
 
     pub(crate) fn warnings(&self, findings: &Findings) -> Vec<String> {
-        self.inputs.warnings(self.graph(), findings)
+        [self.notes.clone(), self.inputs.warnings(self.graph(), findings)].concat()
+    }
+
+    /// What a float model predicts for the measured inputs, once [`Self::calibrate`] has run it.
+    pub(super) fn float_predictions(&self) -> Option<&[u32]> {
+        self.float_predictions.get().map(Vec::as_slice)
     }
 
     /// Whether the choice of operands was left to the datapath.
@@ -172,8 +199,15 @@ impl Setup {
         self.datapath.operands == Default::default()
     }
 
-    /// Counts what bias recovery needs, if it is asked for. [`Self::bind`] depends on this.
+    /// Counts what bias recovery needs, if it is asked for, and runs a float model as it is given.
+    ///
+    /// [`Self::bind`] depends on this.
     pub(crate) fn calibrate(&self) -> Result<()> {
+        if let (Some(in_floats), None) = (&self.model.in_floats, self.float_predictions()) {
+            let (predictions, _) =
+                self.inputs.run_in_floats((in_floats, self.graph()), &self.measured)?;
+            self.float_predictions.get_or_init(|| predictions);
+        }
         if self.corrects_bias && self.histograms.get().is_none() {
             let layers = &self.graph().layers;
             let all: Vec<_> =
@@ -207,9 +241,7 @@ impl Setup {
 
     /// The network as its own runtime computes it.
     pub(crate) fn own_network(&self) -> Network {
-        let layers = &self.graph().layers;
-        let designs = vec![Design::exact(Format::signed(16)); layers.len()];
-        bind(layers, &designs, Datapath::default(), None)
+        own_network(self.graph())
     }
 
     /// Each network's logits for the inputs at `indices`. The shares given to `advance` sum to 1.
@@ -219,19 +251,7 @@ impl Setup {
         networks: &[&Network],
         advance: &(dyn Fn(f64) + Sync),
     ) -> Result<(Vec<Vec<u8>>, Findings)> {
-        let networks: Vec<_> = networks.iter().map(|network| &network[..]).collect();
-        let (graph, all) = (self.graph(), Mutex::new(vec![Vec::new(); networks.len()]));
-        let findings = self.inputs.for_batches(graph, indices, |executor, batch, before| {
-            let logits = executor.logits(batch, &networks);
-            let mut all = all.lock().expect("no holder of the lock panics");
-            for (all, logits) in all.iter_mut().zip(logits) {
-                let start = before * graph.logits.size();
-                all.resize(all.len().max(start + logits.len()), 0);
-                all[start..][..logits.len()].copy_from_slice(&logits);
-            }
-            advance(batch.len() as f64 / indices.len() as f64);
-        })?;
-        Ok((all.into_inner().expect("no holder of the lock panics"), findings))
+        self.inputs.logits(self.graph(), indices, networks, advance)
     }
 
     /// Up to `pairs` operand pairs of a layer, from whole sums on the exact network's activations.
@@ -286,6 +306,22 @@ impl Setup {
         };
         Ok(layers.iter().zip(activations).map(of_layer).collect())
     }
+}
+
+fn own_network(graph: &Graph) -> Network {
+    let designs = vec![Design::exact(Format::signed(16)); graph.layers.len()];
+    bind(&graph.layers, &designs, Datapath::default(), None)
+}
+
+/// What the model as it is given predicts for the inputs at `indices`.
+fn own_predictions(model: &NamedNetwork, inputs: &Inputs, indices: &[usize]) -> Result<Vec<u32>> {
+    let graph = &model.graph;
+    Ok(match &model.in_floats {
+        Some(in_floats) => inputs.run_in_floats((in_floats, graph), indices)?.0,
+        None => {
+            graph.predictions(&inputs.logits(graph, indices, &[&own_network(graph)], &|_| {})?.0[0])
+        }
+    })
 }
 
 /// A flag that is given twice alike, as when a command is pasted after its own flags, counts once.

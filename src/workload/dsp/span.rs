@@ -36,7 +36,7 @@ impl Input for Audio {
     type Cut = Spans;
     type Block = Span;
 
-    const KIND: &str = "WAV files";
+    const KIND: &str = "audio files";
     const MOST_BYTES: u64 = audio::MOST_BYTES;
 
     fn shipped() -> &'static [Dataset] {
@@ -48,7 +48,7 @@ impl Input for Audio {
     }
 
     fn decode(bytes: Cow<'static, [u8]>) -> Result<Self> {
-        Self::from_wav(bytes)
+        audio::decode(bytes)
     }
 
     fn from_audio(audio: Audio) -> Option<Self> {

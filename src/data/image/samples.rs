@@ -1,0 +1,76 @@
+//! Pictures as decoders give them, and their way to 8 bits.
+
+use crate::error::{Error, Result};
+
+const MOST_PIXELS: u64 = 1 << 28;
+
+/// The channels that are not alpha.
+pub(crate) fn colours(channels: usize) -> usize {
+    if channels < 3 { 1 } else { 3 }
+}
+
+/// Zeros for each of `each` values of a pixel, if the size is within the limit and there is memory.
+pub(super) fn zeros<T: Clone + Default>([width, height]: [u32; 2], each: usize) -> Result<Vec<T>> {
+    let pixels = u64::from(width) * u64::from(height);
+    if !(1..=MOST_PIXELS).contains(&pixels) {
+        return Err(Error::input(format!(
+            "the picture has {width}x{height} pixels, where 1 to the limit of {MOST_PIXELS} are read"
+        )));
+    }
+    let length = (pixels as usize).saturating_mul(each);
+    match Vec::<T>::new().try_reserve_exact(length) {
+        Ok(()) => Ok(vec![T::default(); length]),
+        Err(_) => Err(Error::input(format!("there is no memory for {width}x{height} pixels"))),
+    }
+}
+
+/// Rows of pixels as they are stored, with their channels together.
+pub(super) struct Decoded {
+    pub(super) size: [u32; 2],
+    pub(super) channels: usize,
+    pub(super) values: Vec<u8>,
+    /// As EXIF numbers it.
+    pub(super) orientation: u8,
+    pub(super) notes: Vec<String>,
+}
+
+/// Rounds samples of `bits` bits to 8, and says how.
+///
+/// Where the colours do not suit their type's range, they are taken to fill a usual other one.
+pub(super) fn to_8_bits(
+    samples: &[f32],
+    channels: usize,
+    bits: u8,
+    is_float: bool,
+) -> Result<(Vec<u8>, String)> {
+    if samples.iter().any(|sample| !sample.is_finite()) {
+        return Err(Error::input("a sample of the picture is not a finite number"));
+    }
+    let of_colours = samples.chunks(channels).flat_map(|pixel| &pixel[..colours(channels)]);
+    let (least, most) =
+        of_colours.fold((f32::MAX, f32::MIN), |(x, y), &sample| (x.min(sample), y.max(sample)));
+    let of_type = if is_float { 1.0 } else { 65535.0 };
+    let usual = [255.0, 1023.0, 4095.0, 16383.0, 65535.0].into_iter().find(|&white| white >= most);
+    // Filters leave floats a little above 1.
+    let white = if most <= 0.0 || is_float && most < 2.0 { of_type } else { usual.unwrap_or(most) };
+    let kind = if is_float { "floating-point".into() } else { format!("{bits}-bit") };
+    let note = if white != of_type {
+        format!(
+            "the picture's {kind} samples run from {least} to {most}, which does not suit their type's \
+             range of 0 to {of_type}; 0 to {white} was taken as black to white, and rounded to 8 bits"
+        )
+    } else if least < 0.0 || most > white {
+        format!(
+            "the picture's {kind} samples run from {least} to {most}; they were clipped to their \
+             type's range of 0 to 1, and rounded to 8 bits"
+        )
+    } else {
+        format!("the picture's {kind} samples were rounded to 8 bits")
+    };
+    let whites = [white, white, white, of_type];
+    let whites = whites[3 - colours(channels)..][..channels].iter().cycle();
+    let rounded = |(sample, white): (&f32, &f32)| {
+        (f64::from(*sample) * 255.0 / f64::from(*white)).round() as u8
+    };
+    Ok((samples.iter().zip(whites).map(rounded).collect(), note))
+}
