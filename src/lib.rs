@@ -45,6 +45,7 @@ mod network;
 mod random;
 mod record;
 mod report;
+mod search;
 mod select;
 mod study;
 mod verdict;

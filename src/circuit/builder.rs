@@ -25,6 +25,13 @@ static CELLS: LazyLock<HashMap<u16, (Cell, [usize; 4])>> = LazyLock::new(|| {
     cells
 });
 
+impl Cell {
+    /// The cell, and the variables on its pins, that has this truth table.
+    pub(crate) fn with_table(table: u16) -> Option<(Self, [usize; 4])> {
+        CELLS.get(&table).copied()
+    }
+}
+
 macro_rules! gate_methods {
     ($($method:ident = $cell:ident($($input:ident),*);)*) => {
         $(pub(crate) fn $method(&mut self, $($input: Net),*) -> Net {
@@ -75,8 +82,8 @@ impl Builder {
 
     /// The one gate, if any, with this truth table. Input 0 changes fastest along the table.
     pub(crate) fn gate_with_table(&mut self, table: u16, inputs: &[Net]) -> Option<Net> {
-        let (cell, wiring) = CELLS.get(&table)?;
-        Some(self.gate(*cell, &wiring.map(|pin| bit_of(inputs, pin))[..cell.arity()]))
+        let (cell, wiring) = Cell::with_table(table)?;
+        Some(self.gate(cell, &wiring.map(|pin| bit_of(inputs, pin))[..cell.arity()]))
     }
 
     /// The most gates on a path from an input to `net`.

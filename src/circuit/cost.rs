@@ -30,13 +30,17 @@ impl Circuit {
         depths.into_iter().max().unwrap_or(0)
     }
 
+    /// What a change of each net adds to the energy.
+    pub(crate) fn switching_weights(&self) -> Vec<f64> {
+        let areas =
+            (0..self.first_gate()).map(|_| 0.0).chain(self.gates.iter().map(|g| g.cell.area()));
+        areas.zip(self.fan_outs()).map(|(area, pins)| area + PIN_LOAD * f64::from(pins)).collect()
+    }
+
     /// Applies pairs of native operands in order, starting settled on 0 x 0.
     pub(crate) fn switching(&self, a: &[i64], b: &[i64], delay: Delay) -> Switching {
         let changes = self.changes_per_net(Level::current(), a, b, delay);
-        let areas =
-            (0..self.first_gate()).map(|_| 0.0).chain(self.gates.iter().map(|g| g.cell.area()));
-        let weights =
-            areas.zip(self.fan_outs()).map(|(area, pins)| area + PIN_LOAD * f64::from(pins));
+        let weights = self.switching_weights();
         let energy: f64 =
             changes.iter().zip(weights).map(|(&count, weight)| count as f64 * weight).sum();
         let toggles: u64 = changes[self.first_gate()..].iter().sum();

@@ -6,7 +6,7 @@ use std::io::{self, IsTerminal, Write};
 use std::num::NonZeroUsize;
 use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
@@ -57,6 +57,7 @@ pub(super) struct Console {
     pub(super) format: OutputFormat,
     quiet: bool,
     is_closed: AtomicBool,
+    is_interrupted: Arc<AtomicBool>,
     has_table: AtomicBool,
     already_said: Mutex<HashSet<String>>,
 }
@@ -68,9 +69,19 @@ impl Console {
             format: common.format,
             quiet: common.quiet,
             is_closed: AtomicBool::new(false),
+            is_interrupted: Arc::default(),
             has_table: AtomicBool::new(false),
             already_said: Mutex::default(),
         }
+    }
+
+    /// From now on, Ctrl-C asks the search to end. A second one ends the process.
+    pub(super) fn catch_interrupt(&self) {
+        use signal_hook::{consts::SIGINT, flag};
+        let flag = || Arc::clone(&self.is_interrupted);
+        // Where signals cannot be caught, Ctrl-C does what it always does.
+        let _ = flag::register_conditional_default(SIGINT, flag())
+            .and_then(|_| flag::register(SIGINT, flag()));
     }
 
     /// Prints results. A reader that has gone is no failure: files still get written.
@@ -112,8 +123,8 @@ impl Console {
 
     /// Prints each task's Pareto front and its choice, or the records if nothing is ranked.
     pub(super) fn rankings(&self, report: &Report) -> Result<()> {
-        let tables =
-            report.with_verdict(|x| Vec::from_iter(x.rankings.iter().map(report::ranked_table)));
+        let tables = report
+            .with_verdict(|x| Vec::from_iter(x.rankings.iter().flat_map(report::ranked_tables)));
         if tables.is_empty() || self.is_for_programs() {
             return self.records(report);
         }
@@ -200,6 +211,10 @@ impl Observer for Console {
                 .with_message(label.to_owned());
             std::mem::replace(&mut *self.bar(), bar).finish_and_clear();
         }
+    }
+
+    fn is_stopped(&self) -> bool {
+        self.is_interrupted.load(Ordering::Relaxed)
     }
 
     fn advance(&self, steps: f64) {

@@ -113,7 +113,7 @@ impl PricingFlags {
 #[derive(clap::Args)]
 #[command(next_help_heading = "Cost")]
 pub(super) struct RankFlag {
-    /// The cost to rank designs by, such as area (default: energy)
+    /// The cost to rank designs by, such as area (default: unit_energy_pj)
     #[arg(long, value_name = "METRIC", value_parser = rank_named)]
     pub(super) rank: Option<String>,
 }

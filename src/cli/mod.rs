@@ -3,6 +3,7 @@
 mod completions;
 mod console;
 mod cost;
+mod design;
 mod diff;
 mod errors;
 mod eval;
@@ -42,6 +43,7 @@ enum Command {
     Errors(errors::Args),
     Cost(cost::Args),
     Reproduce(reproduce::Args),
+    Design(design::Args),
     Sweep(sweep::Args),
     Tune(tune::Args),
     Report(report::Args),
@@ -94,6 +96,7 @@ fn run(command: Command, common: &Common, console: &Console) -> Result<Status> {
         Command::Export(args) => export::run(args, common, console),
         Command::Cost(args) => cost::run(args, common, console),
         Command::Reproduce(args) => reproduce::run(args, console),
+        Command::Design(args) => design::run(args, common, console),
         Command::Sweep(args) => sweep::run(args, common, console),
         Command::Tune(args) => tune::run(args, common, console),
         Command::Report(args) => report::run(args, console),

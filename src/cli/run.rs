@@ -7,7 +7,7 @@ use super::flags::{Multipliers, PricingFlags, RankFlag};
 use crate::cost::Terms;
 use crate::error::{Error, Result};
 use crate::report::networks;
-use crate::study::{Choices, Study};
+use crate::study::{Choices, Extras, Study};
 use crate::verdict::Requirement;
 use crate::workload::cnn::NamedNetwork;
 use crate::workload::{Options, Workload, check_concerns};
@@ -31,6 +31,10 @@ pub(super) struct Args {
     /// Add area, depth and switching, on the operands of each input
     #[arg(long)]
     cost: bool,
+
+    /// Add the cost, and the cheapest exact and catalogue designs that are as good as each design
+    #[arg(long)]
+    rivals: bool,
 
     /// Exit with 3 unless every design meets this on every input, such as 'psnr_db>=30'; repeatable
     #[arg(long, value_name = "CONDITION")]
@@ -65,6 +69,11 @@ pub(super) struct Args {
 
 pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Status> {
     let (workloads, terms) = (Workload::named(&args.workload)?, args.pricing.terms());
+    let extras = match (args.rivals, args.cost) {
+        (true, _) => Extras::Rivals,
+        (_, true) => Extras::Cost,
+        _ => Extras::Nothing,
+    };
     if args.list_layers {
         if !workloads.contains(&Workload::Cnn) {
             return Err(Error::usage("--list-layers concerns only cnn, which will not run"));
@@ -72,7 +81,7 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
         check_concerns(&args.options, &workloads)?;
         console.table(&networks::layers(&NamedNetwork::open(&args.options)?))?;
         return Ok(Status::Done);
-    } else if !args.cost && (terms != Terms::default() || args.rank.rank.is_some()) {
+    } else if extras == Extras::Nothing && (terms != Terms::default() || args.rank.rank.is_some()) {
         return Err(Error::usage("the flags that say how to price designs need --cost"));
     }
     let Multipliers { mult, bits } = args.multipliers;
@@ -88,6 +97,6 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
         ..Choices::default()
     };
     let (out, logits) = (args.out.as_deref(), args.save_logits.as_deref());
-    let report = Study::new(choices, None).compare(args.cost, out, logits, console)?;
+    let report = Study::new(choices, None).compare(extras, out, logits, console)?;
     console.conclude(report, out, Console::records)
 }

@@ -48,7 +48,7 @@ impl Cost {
 }
 
 /// The gates of `design`, if they describe its cost. They are the same for all operands.
-pub(super) fn comparable_circuit(design: &Design) -> Option<Circuit> {
+pub(crate) fn comparable_circuit(design: &Design) -> Option<Circuit> {
     design.hardware.as_ref().filter(|hardware| hardware.incomparable().is_none())?;
     design.circuit().filter(|circuit| circuit.gates().len() <= MOST_GATES)
 }
@@ -90,7 +90,7 @@ pub(crate) fn estimate(design: &Design, stream: &Stream, delay: Delay) -> Cost {
 }
 
 /// A clocked design switches as its unrolled `circuit` does, but has the gates of only one cycle.
-fn gate_figures(
+pub(super) fn gate_figures(
     circuit: &Circuit,
     clocking: Option<Clocking>,
     stream: &Stream,

@@ -50,12 +50,23 @@ impl InCells {
         };
         let clocking = design.hardware.as_ref().and_then(|hardware| hardware.clocking());
         let price = self.price(&circuit, clocking.as_ref(), stream);
-        cost.metrics = figures(&price, self.clock_mhz / clocking.map_or(1.0, |x| x.cycles.into()));
+        cost.metrics = self.figures(&circuit, clocking.as_ref(), stream);
         if let Some(exact) = Design::exact(design.format()).circuit() {
-            cost.metrics.add_ratios(&figures(&self.price(&exact, None, stream), self.clock_mhz));
+            cost.metrics.add_ratios(&self.figures(&exact, None, stream));
         }
         cost.settings.insert("accumulator_bits".into(), price.shape.accumulator_bits.into());
         cost
+    }
+
+    pub(super) fn figures(
+        &self,
+        circuit: &Circuit,
+        clocking: Option<&Clocking>,
+        stream: &Stream,
+    ) -> Metrics {
+        let price = self.price(circuit, clocking, stream);
+        let rate_mhz = self.clock_mhz / clocking.map_or(1.0, |x| x.cycles.into());
+        FIGURES.into_iter().map(|(metric, figure)| (metric, figure(&price, rate_mhz))).collect()
     }
 
     fn price(&self, circuit: &Circuit, clocking: Option<&Clocking>, stream: &Stream) -> Price {
@@ -73,8 +84,4 @@ impl InCells {
 /// The figures of a design whose cost is unknown.
 pub(super) fn unknown() -> Metrics {
     FIGURES.into_iter().map(|(metric, _)| (metric, f64::NAN)).collect()
-}
-
-fn figures(price: &Price, rate_mhz: f64) -> Metrics {
-    FIGURES.into_iter().map(|(metric, figure)| (metric, figure(price, rate_mhz))).collect()
 }

@@ -6,6 +6,6 @@ mod layers;
 mod pricing;
 mod synthesis;
 
-pub(crate) use estimate::{Cost, estimate};
+pub(crate) use estimate::{Cost, comparable_circuit, estimate};
 pub(crate) use layers::LayerCosts;
 pub(crate) use pricing::{PAIRS, Pricing, Terms, checked_clock_mhz, is_task_setting};

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::estimate::{Cost, estimate};
+use super::estimate::{Cost, comparable_circuit, estimate, gate_figures};
 use super::in_cells::{self, InCells};
 use super::layers::LayerCosts;
 use super::synthesis::Synthesis;
@@ -15,7 +15,7 @@ use crate::circuit::Delay;
 use crate::error::{Error, Result};
 use crate::metric::ENERGY;
 use crate::multiplier::{Design, Stream};
-use crate::record::Fields;
+use crate::record::{Fields, Metrics};
 use crate::workload::Case;
 
 /// The operand pairs to simulate. Mean toggles then vary by well under 1 % between samples.
@@ -127,6 +127,22 @@ impl Pricing {
         cost.extend(self.synthesis.as_ref().map(|x| x.cost(design)).unwrap_or_default());
         cost.settings.extend(self.settings());
         Ok(cost)
+    }
+
+    /// For a search: the figures of the design's own gates, with no ratios and no other tool.
+    pub(crate) fn own_figures(&self, design: &Design, stream: &Stream) -> Metrics {
+        let Some(circuit) = comparable_circuit(design).filter(|_| stream.len() > 0) else {
+            return Metrics::default();
+        };
+        let clocking = design.hardware.as_ref().and_then(|hardware| hardware.clocking());
+        let mut figures = self.in_cells.figures(&circuit, clocking.as_ref(), stream);
+        figures.extend(&gate_figures(
+            &circuit,
+            clocking,
+            &stream.clone().native(design.format()),
+            self.delay,
+        ));
+        figures
     }
 
     /// The cost of one product on the operands of `case`. A network whose layers all have a

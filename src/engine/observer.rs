@@ -9,6 +9,11 @@ pub(crate) trait Observer: Sync {
 
     /// Steps are done, which need not be whole.
     fn advance(&self, _steps: f64) {}
+
+    /// Whether the user has asked a search to end with what it has.
+    fn is_stopped(&self) -> bool {
+        false
+    }
 }
 
 /// Nobody is watching.

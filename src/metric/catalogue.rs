@@ -184,6 +184,15 @@ impl Metric {
         }
     }
 
+    /// For a measure of quality: how far `figure` is from flawless, in a unit that errors add up in.
+    pub(crate) fn loss(&self, figure: f64) -> f64 {
+        match self.unit {
+            "dB" => 10f64.powf(-figure / 10.0),
+            "%" => 100.0 - figure,
+            _ => 1.0 - figure,
+        }
+    }
+
     /// The decimals that it is shown with, unless significant digits suit it better.
     pub(crate) fn decimals(&self) -> Option<usize> {
         match (self.kind, self.unit) {

@@ -188,6 +188,11 @@ impl Design {
         }
     }
 
+    /// Whether it corrects a filter's whole sum, which the gates of one product do not show.
+    pub(crate) fn corrects_sums(&self) -> bool {
+        self.behaviour.sum_correction(2).is_some()
+    }
+
     /// The product of each of `data` with one coefficient, as a workload sees it.
     pub(crate) fn row(&self, data: &[i64], coefficient: i64) -> Vec<i128> {
         let mut products = vec![0; data.len()];

@@ -57,7 +57,6 @@ impl Family {
     }
 
     /// Every pair of widths that ports `a` and `b` can have.
-    #[allow(dead_code, reason = "for searches over widths")]
     pub(crate) fn port_widths(&self) -> impl Iterator<Item = (u32, u32)> {
         self.widths.iter().flat_map(|bits| {
             let widths_b = self.widths_b.unwrap_or(Range::new(bits, bits));
@@ -68,7 +67,6 @@ impl Family {
     /// The designs at these widths: the default, then every other combination of the keys' values.
     ///
     /// Of a range with more than `most` values, only the ends and some between are taken.
-    #[allow(dead_code, reason = "for searches over keys")]
     pub(crate) fn variants(&self, bits: u32, bits_b: u32, most: usize) -> Vec<Design> {
         let widths = vec![("bits_b".to_owned(), bits_b.to_string())];
         let mut combinations = vec![widths.clone()];

@@ -15,7 +15,6 @@ mod swap;
 
 pub(crate) use behaviour::Behaviour;
 pub use design::Design;
-#[allow(unused_imports, reason = "for the choice of the exact rival")]
 pub(crate) use families::exact_circuits;
 pub(crate) use families::{BoothDigits, FAMILIES, exact_product, expected_loss};
 pub(crate) use family::{Family, Kind};

@@ -40,7 +40,6 @@ impl Behaviour for BitSliced {
 
 impl Design {
     /// The design that `circuit` is: its gates give both the products and the cost.
-    #[allow(dead_code, reason = "for designs that a search makes")]
     pub(crate) fn from_circuit(name: String, circuit: Circuit) -> Self {
         let mut design = Self::from_model(name, Arc::new(BitSliced::new(&circuit)));
         design.hardware = Some(Arc::new(circuit));

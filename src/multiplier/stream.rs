@@ -16,6 +16,8 @@ pub(crate) struct Stream {
     pub(crate) starts: Vec<bool>,
     /// In a workload, the largest total magnitude of one sum's coefficients.
     pub(crate) gain: Option<u64>,
+    /// Where stages differ, how much each product's squared error counts in the output.
+    pub(crate) influences: Vec<f64>,
 }
 
 impl Stream {
@@ -37,6 +39,7 @@ impl Stream {
         for (count, at) in products.enumerate() {
             self.push(other.a[at], other.b[at]);
             self.starts.push(count == 0 || other.starts_sum(at));
+            self.influences.extend(other.influences.get(at));
         }
         self.gain = self.gain.max(other.gain);
     }
@@ -46,6 +49,10 @@ impl Stream {
         let total = |sum: &[i64]| sum.iter().map(|x| x.unsigned_abs()).sum();
         let starts = (0..self.len()).map(|at| at % length == 0).collect();
         Self { starts, gain: coefficients.chunks(length).map(total).max(), ..self }
+    }
+
+    pub(crate) fn influence(&self, product: usize) -> f64 {
+        self.influences.get(product).copied().unwrap_or(1.0)
     }
 
     pub(crate) fn starts_sum(&self, product: usize) -> bool {

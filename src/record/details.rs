@@ -32,6 +32,9 @@ pub(crate) const CHOSEN: Detail<bool> = detail("chosen");
 pub(crate) const BEST_SINGLE: Detail<bool> = detail("best_single");
 /// The arguments of `run cnn` that repeat a point of a search.
 pub(crate) const FLAGS: Detail<Vec<String>> = detail("flags");
+pub(crate) const ORIGIN: Detail<Origin> = detail("origin");
+pub(crate) const UNSEEN: Detail<Vec<Unseen>> = detail("unseen");
+pub(crate) const RIVALS: Detail<Vec<Rival>> = detail("rivals");
 
 /// The 95 % interval of a share of a network's inputs.
 pub(crate) fn interval_of(metric: &Metric) -> Option<Detail<[f64; 2]>> {
@@ -85,4 +88,42 @@ pub(crate) struct Sensitivity {
     pub(crate) macs: u64,
     #[serde(flatten)]
     pub(crate) metrics: Metrics,
+}
+
+/// The kind of a design that a search has found.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+pub(crate) enum Origin {
+    Exact,
+    Catalogue,
+    Tailored,
+}
+
+impl Origin {
+    pub(crate) const ALL: [Self; 3] = [Self::Exact, Self::Catalogue, Self::Tailored];
+
+    pub(crate) fn name(self) -> &'static str {
+        ["exact", "catalogue", "tailored"][self as usize]
+    }
+}
+
+/// The quality of a search's answer on an input that the search did not see.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Unseen {
+    pub(crate) source: String,
+    pub(crate) input: String,
+    /// `None` where the bound needs labels that the input lacks.
+    pub(crate) is_met: Option<bool>,
+    pub(crate) metrics: Metrics,
+}
+
+/// The cheapest design of one kind that is as good as a given one on every input.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Rival {
+    pub(crate) origin: Origin,
+    pub(crate) multiplier: String,
+    /// The key of the cost, and its means for the rival and for the given design.
+    pub(crate) metric: String,
+    pub(crate) cost: f64,
+    pub(crate) own_cost: Option<f64>,
 }

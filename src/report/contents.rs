@@ -8,7 +8,7 @@ use rayon::prelude::*;
 use super::gallery::{Content, Exhibit};
 use super::grid::Grid;
 use super::stored::Label;
-use super::{plot, ranking, records};
+use super::{answers, plot, ranking, records};
 use crate::engine::errors::WORKLOAD as ERRORS;
 use crate::metric::{ACCURACY_PERCENT, AGREEMENT_PERCENT};
 use crate::record::{Fields, Record};
@@ -90,6 +90,15 @@ impl<'a> Section<'a> {
 
     pub(super) fn answer(&self) -> Vec<String> {
         self.ranking.into_iter().flat_map(ranking::answer).collect()
+    }
+
+    /// What `design` or `--rivals` has found.
+    pub(super) fn findings(&self) -> Vec<Grid> {
+        self.ranking
+            .into_iter()
+            .flat_map(answers::answers)
+            .chain(answers::rivals(self.summary))
+            .collect()
     }
 
     /// A row for each multiplier, or for each input of a single multiplier.

@@ -15,6 +15,7 @@ pub(super) fn markdown(contents: &Contents, plots: Option<&str>) -> String {
     for task in workloads.into_iter().chain(errors) {
         parts.push(format!("## {}\n", escape::markdown(&task.title)));
         parts.extend(task.answer().iter().map(|sentence| escape::markdown(sentence) + "\n"));
+        parts.extend(task.findings().iter().map(|table| table.markdown()));
         if let Some(folder) = plots {
             parts.extend(task.plot.iter().chain(&task.network_plots).map(|plot| {
                 format!("![{}]({folder}{})\n", escape::markdown(&plot.caption), plot.file_name)

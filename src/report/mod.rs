@@ -1,5 +1,6 @@
 //! Records to tables, plots and pages. The figures that they show are computed elsewhere.
 
+mod answers;
 mod contents;
 mod embed;
 mod error_details;
@@ -26,8 +27,8 @@ pub(crate) use files::{FileKind, prepare_folder};
 pub(crate) use gallery::Gallery;
 pub(crate) use grid::{Cell, Grid};
 pub(crate) use media::MediaFolder;
-pub(crate) use ranking::ranked_table;
-pub(crate) use records::{csv, tables};
+pub(crate) use ranking::ranked_tables;
+pub(crate) use records::{csv, settings_text, tables};
 pub(crate) use stored::Label;
 pub(crate) use warnings::warnings;
 pub use whole::Report;

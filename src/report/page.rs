@@ -119,6 +119,7 @@ fn workload(section: &Section) -> Html {
         ),
         None => html!("{}{}", table(&all), plot),
     };
+    let body = html!("{}{}", each(section.findings(), |grid| table(&grid)), body);
     let breakdown = each(section.breakdown(), |grid| folded(&grid.title, &grid.clone().titled("")));
     html!(
         "{}{}{}",

@@ -1,22 +1,28 @@
 //! A ranking in words and tables.
 
-use super::figure;
 use super::grid::{Cell, Grid};
 use super::networks::{self, repeating_flags};
 use super::records::{by_multiplier, finish, mean_cell, name_cells, subject_of_means};
+use super::{answers, figure};
 use crate::metric::{self, ACCURACY_PERCENT, AREA, DEPTH, ENERGY, Kind};
 use crate::record::details::interval_of;
 use crate::verdict::{Place, Ranking, Requirement};
 
-/// The Pareto front, or every design if there is no front, with the answer below.
-pub(crate) fn ranked_table(ranking: &Ranking) -> Grid {
+/// A search's answers, or the Pareto front, or every design; with the verdict below.
+pub(crate) fn ranked_tables(ranking: &Ranking) -> Vec<Grid> {
     if ranking.is_search {
-        return networks::search(ranking);
+        return vec![networks::search(ranking)];
     }
-    let mut table =
-        if ranking.has_front() { front(ranking) } else { by_multiplier(ranking.summary) };
-    answer(ranking).into_iter().for_each(|sentence| table.note(sentence));
-    table
+    let mut tables = answers::answers(ranking);
+    if tables.is_empty() {
+        tables.push(if ranking.has_front() {
+            front(ranking)
+        } else {
+            by_multiplier(ranking.summary)
+        });
+    }
+    answer(ranking).into_iter().for_each(|sentence| tables[0].note(sentence));
+    tables.into_iter().chain(answers::rivals(ranking.summary)).collect()
 }
 
 /// The Pareto front and the choice.
@@ -128,7 +134,10 @@ fn verdict<'a>(ranking: &Ranking<'a>) -> Vec<String> {
     }
     let mut sentences = Vec::new();
     if ranking.every_design && ranking.is_judged() {
-        let short = ranking.places.iter().filter(|place| !place.qualifies);
+        let short = ranking
+            .places
+            .iter()
+            .filter(|place| !place.qualifies && place.entry.origin().is_none());
         sentences.push(
             match Vec::from_iter(short.map(|place| place.entry.described())).join(", ") {
                 none if none.is_empty() => format!("Every design meets {wanted}{everywhere}."),
@@ -212,7 +221,9 @@ mod tests {
             (1.50 times as much).\n\
             1 of 5 designs cannot be ranked, for lack of a comparable energy. \
             Good enough among them: lut.bin (8x8 signed).\n\
-            Formats differ, so sqnr_db is judged as ideal_sqnr_db (SQNR against double precision).\n";
-        assert_eq!(ranked_table(&ranking).text(), expected);
+            Formats differ, so sqnr_db is judged as ideal_sqnr_db (SQNR against double precision).\n\
+            Some records have no unit_energy_pj, so all are ranked by energy, \
+            which leaves out the unit around the multiplier.\n";
+        assert_eq!(ranked_tables(&ranking)[0].text(), expected);
     }
 }

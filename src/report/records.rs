@@ -5,7 +5,7 @@ use serde_json::Value;
 
 use super::error_details::error_details;
 use super::grid::{Cell, Grid};
-use super::{figure, networks};
+use super::{answers, figure, networks};
 use crate::record::{Fields, Record};
 use crate::verdict::summary::{Entry, Mean, Summary, summarise};
 
@@ -16,7 +16,8 @@ const AT_LEAST: &str = "≥";
 /// A table for each task, then those of the results that are no single number.
 pub(crate) fn tables(records: &[Record]) -> Vec<Grid> {
     let details = records.iter().filter_map(networks::sensitivity).chain(error_details(records));
-    summarise(records).iter().filter_map(table).chain(details).collect()
+    let with_rivals = |summary| table(summary).into_iter().chain(answers::rivals(summary));
+    summarise(records).iter().flat_map(with_rivals).chain(details).collect()
 }
 
 /// The layout that suits the number of multipliers and inputs. `None` if nothing ran.
@@ -134,7 +135,7 @@ fn note_lower_bounds(table: &mut Grid) {
 }
 
 /// `key=value` for each setting that has a value.
-pub(super) fn settings_text(settings: &Fields) -> impl Iterator<Item = String> {
+pub(crate) fn settings_text(settings: &Fields) -> impl Iterator<Item = String> {
     let text = |(key, value): (&String, &Value)| format!("{key}={}", Cell::json(value).shown);
     settings.iter().filter(|(_, value)| !value.is_null()).map(text)
 }

@@ -21,6 +21,8 @@ pub struct Report {
     /// Records of `errors` for the page alone, if `records` has none.
     pub(crate) errors: Vec<Record>,
     pub(crate) gallery: Gallery,
+    /// Further files of its folder, by their paths in it.
+    pub(crate) attachments: Vec<(PathBuf, Vec<u8>)>,
     /// The command line that made it.
     pub(crate) command: String,
     /// The user's files, which no output may replace.
@@ -120,6 +122,9 @@ impl Report {
     /// Writes the records, the plots and the page, whose path it returns. A shard has only records.
     pub(crate) fn write_folder(&self, folder: &Path) -> Result<PathBuf> {
         files::prepare_folder(folder, &self.inputs)?;
+        for (path, content) in &self.attachments {
+            crate::data::file::write(&folder.join(path), content, &self.inputs)?;
+        }
         let names = if self.label.shard.is_some() { &files::FOLDER[..1] } else { &files::FOLDER };
         self.with_contents(|contents| {
             for &(name, kind) in names {

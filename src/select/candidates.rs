@@ -85,8 +85,8 @@ fn built_in_name(subject: &str) -> Option<&'static str> {
 fn of_subject(spec: &Spec, width: Width, keys: &Keys) -> Result<Vec<Candidate>> {
     let subject = built_in_name(&spec.subject).unwrap_or(&spec.subject);
     if subject == "all" {
-        if let Some((key, _)) = keys.iter().find(|(key, _)| key != "bits") {
-            return Err(Error::unknown("key", key, ["bits", "swap"]).about(subject));
+        if let Some((key, _)) = keys.iter().find(|(key, _)| key != "bits" && key != "bits_b") {
+            return Err(Error::unknown("key", key, ["bits", "bits_b", "swap"]).about(subject));
         }
         return Ok(FAMILIES.iter().map(|family| built_in(family, width, keys, true)).collect());
     }
@@ -117,9 +117,7 @@ fn built_in(family: &Family, width: Width, keys: &Keys, one_of_many: bool) -> Ca
         family.design(width.bits, keys)
     } else {
         let keys = [keys.clone(), vec![("bits_b".into(), width.bits_b.to_string())]].concat();
-        let checked =
-            family.check_keys(&keys).map_err(|_| Error::unsupported("its ports have one width"));
-        checked.and_then(|()| family.design(width.bits, &keys))
+        family.design(width.bits, &keys)
     };
     let design = design.map_err(|error| error.about(&name));
     let is_wrong = design.as_ref().is_err_and(|error| error.kind() == ErrorKind::Usage);

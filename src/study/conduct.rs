@@ -1,6 +1,5 @@
 //! Multipliers x widths x workloads x inputs, from the choices to a report.
 
-use std::collections::BTreeMap;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -9,21 +8,30 @@ use indexmap::IndexMap;
 use super::choices::Choices;
 use super::outline::Outline;
 use super::outputs::Destinations;
-use super::{alone, showcase};
+use super::{alone, rivals, showcase};
 use crate::cost::Pricing;
 use crate::data::file;
 use crate::engine::errors::Operands;
-use crate::engine::{Agenda, Journal, Observer, Shard, Work};
+use crate::engine::{Agenda, Journal, Observer, Shard, Stage, Work};
 use crate::error::{Error, Result};
 use crate::metric::Kind;
 use crate::multiplier::Design;
 use crate::random::DEFAULT_SEED;
 use crate::report::{self, Label, Report};
+use crate::search::{Goal, Trials, search_exact};
 use crate::select::{Contender, Roster, Width};
 use crate::verdict::{Criteria, rank_named};
 use crate::workload::{Options, Scenario, Workload};
 
 const NARROWEST_BASELINE: u32 = 4;
+
+/// What `run` adds to the quality of each design. Rivals come with the cost.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Extras {
+    Nothing,
+    Cost,
+    Rivals,
+}
 
 /// What `dspbench sweep` does: runs, prices and judges designs, beside exact ones of every width.
 ///
@@ -100,16 +108,17 @@ impl Study {
         observer: &dyn Observer,
     ) -> Result<Report> {
         let outline = Outline::new(&self.choices, self.file.as_deref(), observer)?;
-        let mut agenda = Agenda::priced(Arc::new(Pricing::new(&outline.whole.terms)?));
+        let pricing = Arc::new(Pricing::new(&outline.whole.terms)?);
+        let mut agenda = Agenda::priced(Arc::clone(&pricing));
         let (mut roster, mut named) = (Roster::default(), IndexMap::new());
         for part in &outline.parts {
             let mut own = roster.contenders(&part.mult, &part.bits)?;
             own.extend(self.choices.designs.iter().cloned().map(Contender::from));
             named.extend(own.iter().flat_map(|x| x.design.clone()).map(|x| (x.spec.clone(), x)));
-            if outline.whole.baselines != Some(false) {
-                add_baselines(&mut own, &mut roster)?;
-            }
             let scenario = Arc::new(Scenario::open(part.workload, &part.options)?);
+            if outline.whole.baselines != Some(false) {
+                add_baselines(&mut own, &scenario, &pricing, &outline.whole)?;
+            }
             agenda.add_workload(&scenario, own, outline.variant_of(part));
         }
         let seed = outline.whole.options.seed.unwrap_or(DEFAULT_SEED);
@@ -136,15 +145,16 @@ impl Study {
     /// `dspbench run`: only the designs that are named, each of which must run and be good enough.
     pub(crate) fn compare(
         &self,
-        with_cost: bool,
+        extras: Extras,
         out: Option<&Path>,
         logits: Option<&Path>,
         observer: &dyn Observer,
     ) -> Result<Report> {
         let Outline { parts, whole } = Outline::new(&self.choices, None, observer)?;
         let asking = |kind| whole.require.iter().find(|wanted| wanted.kind() == Some(kind));
+        let pricing = Arc::new(Pricing::new(&whole.terms)?);
         let mut agenda = match asking(Kind::Cost) {
-            _ if with_cost => Agenda::priced(Arc::new(Pricing::new(&whole.terms)?)),
+            _ if extras != Extras::Nothing => Agenda::priced(Arc::clone(&pricing)),
             Some(wanted) => return Err(Error::usage(format!("requirement {wanted} needs --cost"))),
             None => Agenda::default(),
         };
@@ -162,6 +172,20 @@ impl Study {
 
         let destinations = Destinations::new(&agenda, out, logits)?;
         let mut records = agenda.run(Some(&destinations), observer)?;
+        for stages in agenda.parts.iter().filter(|_| extras == Extras::Rivals) {
+            let Some(Stage { work: Work::Quality { scenario, .. }, contenders, .. }) =
+                stages.first()
+            else {
+                continue;
+            };
+            let first =
+                records.iter().position(|x| x.workload == scenario.workload.name()).unwrap_or(0);
+            let end = first + stages.len() * contenders.len();
+            let rank = whole.rank.as_deref();
+            let rivals =
+                rivals::rivals(&mut records[first..end], scenario, &pricing, rank, observer)?;
+            records.splice(end..end, rivals);
+        }
         let mut errors = Vec::new();
         if out.is_some() || asking(Kind::Error).is_some() {
             let (work, named) =
@@ -179,18 +203,30 @@ impl Study {
     }
 }
 
-/// Adds the exact multipliers of every width up to the widest, for each signedness in use.
-fn add_baselines(contenders: &mut Vec<Contender>, roster: &mut Roster) -> Result<()> {
-    let mut widest = BTreeMap::new();
-    for format in contenders.iter().flat_map(|x| x.design.as_ref().map(Design::format)) {
-        let bits = widest.entry(if format.signed { "exact" } else { "exact-u" }).or_insert(0);
-        *bits = format.bits.max(format.bits_b).max(*bits);
-    }
-    for (name, widest) in widest {
-        let widths: Vec<_> = (NARROWEST_BASELINE..=widest).map(Width::square).collect();
-        let mut exact = roster.contenders(&[name.into()], &widths)?;
-        exact.retain(|new| contenders.iter().all(|known| known.key() != new.key()));
-        contenders.extend(exact);
+/// Adds the exact multipliers of every width up to the widest, signed and not. Then, as there are
+/// too many others to run, the cheapest that a search finds to be good enough.
+fn add_baselines(
+    contenders: &mut Vec<Contender>,
+    scenario: &Arc<Scenario>,
+    pricing: &Arc<Pricing>,
+    whole: &Choices,
+) -> Result<()> {
+    let formats = contenders.iter().flat_map(|x| x.design.as_ref().map(Design::format));
+    let widest = formats.map(|format| format.bits.max(format.bits_b)).max().unwrap_or(0);
+    let widths: Vec<_> = (NARROWEST_BASELINE..=widest).map(Width::square).collect();
+    let mut exact = Roster::default().contenders(&["exact".into(), "exact-u".into()], &widths)?;
+    let cheapest = || {
+        let goal = Goal::required(scenario, &whole.require, whole.rank.as_deref())?;
+        let mut trials = Trials::new(scenario, pricing, goal, &())?;
+        search_exact(&mut trials)?;
+        Ok::<_, Error>(trials.answers.into_values().map(|answer| answer.design))
+    };
+    // Without a bound on quality there is nothing to search for, and bad inputs become records.
+    let found = cheapest().into_iter().flatten();
+    // Some exact multiplier is always good enough, but one beyond the study's size is no rival.
+    exact.extend(found.filter(|x| x.format().product_bits() <= 2 * widest).map(Contender::from));
+    for new in exact {
+        contenders.extend(contenders.iter().all(|known| known.key() != new.key()).then_some(new));
     }
     Ok(())
 }

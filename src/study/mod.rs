@@ -1,16 +1,19 @@
 //! What the commands and the library do: each lists work for the engine, and gives a report.
 
 pub(crate) mod alone;
+mod choices;
 mod conduct;
+pub(crate) mod design;
 pub(crate) mod diff;
 mod file;
 mod outline;
 mod outputs;
 pub(crate) mod reproduce;
+mod rivals;
 mod showcase;
 pub(crate) mod tune;
-
-mod choices;
+mod verilog;
 
 pub(crate) use choices::Choices;
+pub(crate) use conduct::Extras;
 pub use conduct::Study;

@@ -4,9 +4,11 @@
 
 use crate::engine::{Agenda, Stage, Work};
 use crate::metric::SQNR_DB;
+use crate::multiplier::Design;
+use crate::record::Record;
 use crate::report::{Gallery, Report};
 use crate::verdict::{Place, Ranking};
-use crate::workload::{Job, Keep, Outcome, Workload};
+use crate::workload::{Job, Keep, Outcome, Scenario, Workload};
 
 const MOST_DESIGNS: usize = 3;
 
@@ -25,24 +27,35 @@ pub(super) fn gallery(agenda: &Agenda, report: &Report) -> Gallery {
                     records(stage).iter().zip(&*stage.contenders).find(|x| is_own(x.0))?;
                 Some((record, contender.design.clone().ok().filter(|_| record.error.is_none())?))
             };
-            let shown = verdict
-                .rankings
-                .iter()
-                .flat_map(chosen)
-                .filter(|_| scenario.workload != Workload::Cnn);
-            let (known, designs): (Vec<_>, Vec<_>) = shown.filter_map(entrant).unzip();
-            let deliver = &|index: usize, outcome| {
-                if let Ok(Outcome { media: Some(media), .. }) = outcome {
-                    gallery.offer(0, index, known[index], &media);
-                }
-                Ok(())
-            };
-            // An input that has gone since it ran costs the page its pictures, and no more.
-            let job = Job { designs: &designs, keep: Keep::Everything, advance: &|_| {}, deliver };
-            let _ = scenario.cases[*input].run(&job);
+            offer(
+                &gallery,
+                scenario,
+                *input,
+                verdict.rankings.iter().flat_map(chosen).filter_map(entrant),
+            );
         }
     });
     gallery
+}
+
+/// Runs designs on one input for their outputs. Each comes with the record that it has there.
+pub(super) fn offer<'a>(
+    gallery: &Gallery,
+    scenario: &Scenario,
+    input: usize,
+    shown: impl Iterator<Item = (&'a Record, Design)>,
+) {
+    let (records, designs): (Vec<_>, Vec<_>) =
+        shown.filter(|_| scenario.workload != Workload::Cnn).unzip();
+    let deliver = &|index: usize, outcome| {
+        if let Ok(Outcome { media: Some(media), .. }) = outcome {
+            gallery.offer(0, index, records[index], &media);
+        }
+        Ok(())
+    };
+    // An input that has gone since it ran costs the page its pictures, and no more.
+    let job = Job { designs: &designs, keep: Keep::Everything, advance: &|_| {}, deliver };
+    let _ = scenario.cases[input].run(&job);
 }
 
 /// The cheapest approximate design that qualifies, then others from all along their front.

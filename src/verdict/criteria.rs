@@ -45,7 +45,8 @@ impl Criteria {
             let judge = Judge::new(summary, summaries, own);
             // Where nothing is ranked, as in the records of `errors`, there is nothing to choose.
             let every_design = self.every_design || summary.quality().is_none();
-            let short = summary.measured().filter(|_| every_design);
+            // Nobody named the rivals that a search adds.
+            let short = summary.measured().filter(|entry| every_design && entry.origin().is_none());
             let short: Vec<_> = short.filter_map(|entry| judge.shortfall(entry)).collect();
             let ranking = Ranking::new(summary, judge, self.rank.as_deref(), every_design);
             verdict.shortfalls.extend(match &short[..] {

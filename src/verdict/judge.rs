@@ -98,6 +98,7 @@ impl<'a> Judge<'a> {
         match Metric::named(key) {
             Some(metric) if metric.kind == Kind::Error && !self.summary.has(metric) => {
                 let alone = self.all.iter().filter(|summary| summary.has(metric));
+                // Those on uniform operands come first.
                 let own =
                     alone.flat_map(Summary::measured).find(|other| other.is_same_design(entry));
                 let flawless = if metric.is_more_better { f64::INFINITY } else { 0.0 };

@@ -4,7 +4,7 @@ use super::front::front;
 use super::judge::Judge;
 use super::requirement::Requirement;
 use super::summary::{Entry, Summary};
-use crate::metric::{DROP_POINTS, ENERGY, Metric};
+use crate::metric::{DROP_POINTS, ENERGY, Metric, UNIT_ENERGY_PJ};
 use crate::record::details::CHOSEN;
 
 /// The designs of one task in order of cost.
@@ -43,7 +43,18 @@ impl<'a> Ranking<'a> {
         let quality =
             required.chain(summary.quality()).find(|metric| summary.is_quality(metric))?;
         let quality = Metric::named(judge.comparable_key(quality.key))?;
-        let cost = rank.and_then(Metric::named).unwrap_or(ENERGY);
+        let is_old =
+            |entry: &Entry| entry.mean(ENERGY.key).is_some() && !entry.has(UNIT_ENERGY_PJ.key);
+        let cost = rank.and_then(Metric::named).unwrap_or_else(|| {
+            if !summary.measured().any(is_old) {
+                return UNIT_ENERGY_PJ;
+            }
+            judge.notes.push(format!(
+                "Some records have no {}, so all are ranked by {}, which leaves out the unit around the multiplier.",
+                UNIT_ENERGY_PJ.key, ENERGY.key
+            ));
+            ENERGY
+        });
         let budget = summary.settings.get("max_drop").and_then(|points| points.as_f64());
         let budget = budget.filter(|_| judge.requirements.is_empty());
         judge.requirements.extend(budget.map(|points| Requirement::at_most(DROP_POINTS, points)));

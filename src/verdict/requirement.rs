@@ -28,6 +28,10 @@ impl Requirement {
         Self { workload: None, key: metric.key.into(), sign: "<=".into(), bound }
     }
 
+    pub(crate) fn at_least(metric: &Metric, bound: f64) -> Self {
+        Self { sign: ">=".into(), ..Self::at_most(metric, bound) }
+    }
+
     pub(crate) fn key(&self) -> &str {
         &self.key
     }

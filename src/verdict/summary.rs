@@ -6,6 +6,7 @@ use crate::cost;
 use crate::fixed::Format;
 use crate::metric::{Kind, Metric};
 use crate::multiplier::Design;
+use crate::record::details::{ORIGIN, Origin};
 use crate::record::{Fields, Record};
 use crate::workload::{CONTENT_HASH, Workload};
 
@@ -168,6 +169,11 @@ impl<'a> Entry<'a> {
         self.format()
             .checked()
             .is_ok_and(|x| self.records[0].fingerprint == Design::exact_fingerprint(x))
+    }
+
+    /// Its kind, if a search found it.
+    pub(crate) fn origin(&self) -> Option<Origin> {
+        self.records[0].detail(ORIGIN)
     }
 
     pub(crate) fn is_same_design(&self, other: &Self) -> bool {

@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use ndarray::{Array2, Array3};
 
 use crate::error::Result;
+use crate::metric::Metric;
 use crate::multiplier::{Design, Stream};
-use crate::record::{Fields, Record};
+use crate::record::{Fields, Metrics, Record};
 
 /// For a design that does not keep zero.
 pub(super) const ZERO_WARNING: &str =
@@ -48,8 +49,27 @@ pub(crate) trait Case: Send + Sync {
         Ok(Vec::new())
     }
 
+    /// A part of the input for a search. `None` if `extent` holds nothing.
+    fn excerpt(&self, extent: Extent) -> Result<Option<Box<dyn Excerpt + '_>>>;
+
     /// For benchmarks: a run of `design` with as little else as the workload allows.
     fn bare<'a>(&'a self, design: &'a Design) -> Result<Bare<'a>>;
+}
+
+#[derive(Clone, Copy)]
+pub(crate) enum Extent {
+    /// A sample that takes about as long as so many products of a filter.
+    Products(u64),
+    /// What no such sample ever holds.
+    HeldOut,
+}
+
+/// A part of an input, ready for many quick runs.
+pub(crate) trait Excerpt: Send + Sync {
+    fn is_whole(&self) -> bool;
+
+    /// Figures against double precision or the labels, among them those that are `wanted`.
+    fn quality(&self, design: &Design, wanted: &[&Metric]) -> Result<Metrics>;
 }
 
 /// The products in a run, and the run.

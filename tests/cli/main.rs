@@ -5,6 +5,7 @@ mod cnn;
 mod common;
 mod cost;
 mod datapaths;
+mod design;
 mod errors;
 mod eval;
 mod exchange;

@@ -78,14 +78,16 @@ fn the_answer_is_the_cheapest_design_that_is_good_enough_on_every_input() {
     let (on_a, on_b) = records.split_at(records.len() / 2);
     let widths: Vec<_> =
         on_a.iter().filter(|r| r.multiplier == "exact-u").map(|r| r.bits).collect();
-    assert_eq!(widths, [4, 5, 6, 7, 8, 9, 10]);
+    assert_eq!(widths[..7], [4, 5, 6, 7, 8, 9, 10]);
     let pairs = on_a.iter().zip(on_b).map(<[&Record; 2]>::from);
     let good = pairs.filter(|pair| pair.iter().all(|r| figure(r, "ideal_psnr_db") >= 46.0));
-    let energy = |pair: &[&Record; 2]| pair.iter().map(|r| figure(r, "energy")).sum::<f64>();
-    let [Record { multiplier, bits, .. }, _] =
+    let energy =
+        |pair: &[&Record; 2]| pair.iter().map(|r| figure(r, "unit_energy_pj")).sum::<f64>();
+    let [Record { multiplier, bits, bits_b, .. }, _] =
         good.min_by(|x, y| energy(x).total_cmp(&energy(y))).unwrap();
     assert!(*bits > 4, "the narrowest exact multiplier matches only itself");
-    let answer = format!("ideal_psnr_db>=46 on every input: {multiplier} ({bits}x{bits} unsigned)");
+    let answer =
+        format!("ideal_psnr_db>=46 on every input: {multiplier} ({bits}x{bits_b} unsigned)");
     assert!(stdout.contains(&answer), "no '{answer}' in {stdout}");
 
     let impossible = format!("{command} --require 'psnr_db>=46' --require 'energy<1'");
@@ -263,8 +265,8 @@ fn a_killed_sweep_resumes_and_loses_nothing() {
     let before = results();
 
     let output = sandbox.run(&format!("{command} out"));
-    assert!(output.stderr.contains(&format!("resuming: {before} of 28")), "{}", output.stderr);
-    assert_eq!(results(), 28, "nothing is computed twice");
+    assert!(output.stderr.contains(&format!("resuming: {before} of 38")), "{}", output.stderr);
+    assert_eq!(results(), 38, "nothing is computed twice");
     sandbox.stdout(&format!("{command} fresh"));
     assert_same_records(&sandbox, "out", "fresh");
 }
@@ -290,10 +292,9 @@ fn the_study_and_the_unfinished_sweep_of_the_first_release_still_open() {
             .collect()
     };
     let first = std::fs::read_to_string(format!("{fixtures}/records-1.json")).unwrap();
-    assert_eq!(
-        combinations(saved(&sandbox, "out")),
-        combinations(Record::from_json(&first).unwrap())
-    );
+    // The search for the cheapest exact rival may add to them.
+    let first = combinations(Record::from_json(&first).unwrap());
+    assert!(combinations(saved(&sandbox, "out")).is_superset(&first));
 }
 
 #[test]
@@ -337,7 +338,7 @@ fn gnu_parallel_runs_the_shards_in_folders_of_their_own_or_in_one() {
     sandbox.stdout("report shards/1 shards/2 shards/3 --out merged");
     assert_same_records(&sandbox, "merged", "whole");
     let output = sandbox.run(&format!("{arguments} --out shared"));
-    assert!(output.stderr.contains("resuming: 18 of 18"), "{}", output.stderr);
+    assert!(output.stderr.contains("resuming: 23 of 23"), "{}", output.stderr);
     assert_same_records(&sandbox, "shared", "whole");
 }
 

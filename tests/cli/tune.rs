@@ -20,8 +20,8 @@ fn the_search_is_repeatable_and_so_are_its_points_by_their_flags() {
     assert_eq!(sandbox.records(&format!("{TUNE} --threads 3")), records);
 
     let (chosen, single) = (marked(&records, "chosen"), marked(&records, "best_single"));
-    assert!(figure(chosen, "energy") <= figure(single, "energy"));
-    assert!(figure(single, "energy_ratio") <= 1.0);
+    assert!(figure(chosen, "unit_energy_pj") <= figure(single, "unit_energy_pj"));
+    assert!(figure(single, "unit_energy_pj_ratio") <= 1.0);
     let exact = records.iter().find(|record| record.multiplier == "exact-u").unwrap();
     assert_eq!((figure(exact, "energy_ratio"), figure(exact, "drop_points")), (1.0, 0.0));
     let drop = figure(exact, "accuracy_percent") - figure(chosen, "accuracy_percent");
@@ -35,7 +35,7 @@ fn the_search_is_repeatable_and_so_are_its_points_by_their_flags() {
         for before in ["", "--limit 80 --calibration 40 --cost"] {
             let again = sandbox.records(&format!("run cnn {before} {flags}")).remove(0);
             assert_eq!(again.details["layers"], point.details["layers"]);
-            for key in ["accuracy_percent", "sqnr_db", "energy", "energy_ratio"] {
+            for key in ["accuracy_percent", "sqnr_db", "energy", "energy_ratio", "unit_energy_pj"] {
                 assert_eq!(figure(&again, key), figure(point, key), "{key}");
             }
         }

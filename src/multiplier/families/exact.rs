@@ -60,7 +60,6 @@ pub(in crate::multiplier) fn exact(format: Format) -> Design {
 
 /// Each different exact circuit of `format`, with plain `exact` or `exact-u` first. All have the
 /// same products. There are none at widths that no spec can name.
-#[allow(dead_code, reason = "for the choice of the exact rival")]
 pub(crate) fn exact_circuits(format: Format) -> Vec<Design> {
     let family = if format.signed { &EXACT } else { &EXACT_U };
     let usual = Rows::usual(format.bits.min(format.bits_b) as usize, format.signed);

@@ -7,9 +7,11 @@ use super::canvas::{Canvas, FROM, Marker, Point, Shape, UP_TO, text_width};
 use super::labels::{Area, Rank, Room};
 use super::names::short_names;
 use super::{COLOURS, GREY, INK};
+use crate::fixed::Format;
 use crate::metric::{Metric, OverLayers};
+use crate::record::details::Origin;
 use crate::report::figure;
-use crate::verdict::{Place, Ranking};
+use crate::verdict::{self, Place, Ranking};
 
 const WIDTH: f64 = 720.0;
 const HEIGHT: f64 = 480.0;
@@ -24,8 +26,8 @@ const HEADROOM: f64 = 14.0;
 /// Designs off the front are named only while the plot has fewer labels than this.
 const MOST_LABELS: usize = 36;
 
-/// Beyond this many widths, colours would not be told apart.
-const MOST_WIDTHS: usize = 3;
+/// Beyond this many groups, colours would not be told apart.
+const MOST_GROUPS: usize = 3;
 
 struct Dot<'a> {
     place: &'a Place<'a>,
@@ -88,10 +90,26 @@ pub(in crate::report) fn pareto(ranking: &Ranking) -> Option<String> {
         room.avoid(&line);
     }
     let front: Vec<_> = dots.iter().filter(|dot| dot.place.is_on_front).map(|dot| dot.at).collect();
-    let corners = front.windows(2).flat_map(|pair| [pair[0], (pair[1].0, pair[0].1)]);
-    let stairs: Vec<_> = corners.chain(front.last().copied()).collect();
-    canvas.line(&stairs, "#999", 1.2);
-    room.avoid(&stairs);
+    let mut draw_stairs = |front: &[Point], colour, width| {
+        let corners = front.windows(2).flat_map(|pair| [pair[0], (pair[1].0, pair[0].1)]);
+        let stairs: Vec<_> = corners.chain(front.last().copied()).collect();
+        canvas.line(&stairs, colour, width);
+        room.avoid(&stairs);
+    };
+    draw_stairs(&front, "#999", 1.2);
+    for origin in Origin::ALL {
+        let own = dots
+            .iter()
+            .map(|dot| dot.place.point.filter(|_| dot.place.entry.origin() == Some(origin)));
+        let own = verdict::front(own);
+        if let Some(&first) = own.first() {
+            draw_stairs(
+                &Vec::from_iter(own.iter().map(|&x| dots[x].at)),
+                styles.marker(dots[first].place).colour,
+                0.8,
+            );
+        }
+    }
 
     let is_choice = |dot: &Dot| ranking.choice().is_some_and(|c| std::ptr::eq(c, dot.place));
     if let Some(choice) = dots.iter().find(|dot| is_choice(dot)) {
@@ -169,40 +187,55 @@ fn tip(ranking: &Ranking, place: &Place) -> String {
     )
 }
 
-/// A colour and a shape for each width of the approximate designs, if there are only a few.
+/// A colour and a shape for each group of approximate designs, if there are only a few: for each
+/// kind that a search has found, or else for each width.
 struct Styles {
-    widths: Vec<u32>,
+    groups: Vec<(u32, String)>,
+    are_kinds: bool,
 }
 
 impl Styles {
     const EXACT: Marker = Marker { shape: Shape::Square, colour: "#444", is_filled: true };
 
     fn new(places: &[&Place]) -> Self {
+        let are_kinds = places.iter().any(|place| place.entry.origin().is_some());
         let approximate = places.iter().filter(|place| !place.entry.is_exact());
-        let widths: BTreeSet<_> = approximate.map(|place| place.entry.format().bits).collect();
-        Self { widths: widths.into_iter().collect() }
+        let groups = BTreeSet::from_iter(approximate.map(|place| Self::group(place, are_kinds)));
+        Self { groups: groups.into_iter().collect(), are_kinds }
     }
 
-    fn of_width(&self, bits: u32) -> Marker {
-        const SHAPES: [Shape; MOST_WIDTHS] = [Shape::Circle, Shape::Diamond, Shape::Triangle];
-        let index = self.widths.iter().position(|&width| width == bits);
-        let index = index.filter(|_| self.widths.len() <= MOST_WIDTHS).unwrap_or(0);
+    fn group(Place { entry, .. }: &Place, are_kinds: bool) -> (u32, String) {
+        match entry.origin() {
+            _ if !are_kinds => (entry.format().bits, format!("{} bits", entry.format().bits)),
+            origin => (0, origin.map_or("yours", Origin::name).into()),
+        }
+    }
+
+    fn of_group(&self, group: &(u32, String)) -> Marker {
+        const SHAPES: [Shape; MOST_GROUPS] = [Shape::Circle, Shape::Diamond, Shape::Triangle];
+        let index = self.groups.iter().position(|known| known == group);
+        let index = index.filter(|_| self.groups.len() <= MOST_GROUPS).unwrap_or(0);
         Marker { shape: SHAPES[index], colour: COLOURS[index], is_filled: true }
     }
 
     fn marker(&self, place: &Place) -> Marker {
-        let entry = place.entry;
-        let marker =
-            if entry.is_exact() { Self::EXACT } else { self.of_width(entry.format().bits) };
-        Marker { is_filled: place.is_on_front, ..marker }
+        let own = || self.of_group(&Self::group(place, self.are_kinds));
+        Marker {
+            is_filled: place.is_on_front,
+            ..if place.entry.is_exact() { Self::EXACT } else { own() }
+        }
     }
 
-    /// Short names, with the width where the marker does not tell it.
+    /// Short names, with the widths where the marker does not tell them.
     fn names(&self, places: &[&Place]) -> Vec<String> {
         let entries: Vec<_> = places.iter().map(|place| place.entry).collect();
         let names = short_names(&entries).into_iter().zip(entries).map(|(name, entry)| {
-            let needs_width = entry.is_exact() || self.widths.len() > MOST_WIDTHS;
-            if needs_width { format!("{name} {}b", entry.format().bits) } else { name }
+            let Format { bits, bits_b, .. } = entry.format();
+            match entry.is_exact() || self.are_kinds || self.groups.len() > MOST_GROUPS {
+                _ if bits != bits_b => format!("{name} {bits}x{bits_b}"),
+                true => format!("{name} {bits}b"),
+                false => name,
+            }
         });
         names.collect()
     }
@@ -215,11 +248,8 @@ impl Styles {
             canvas.text((left + 18.0, LEVEL), FROM, INK, text);
             left += text_width(text) + 32.0;
         };
-        if self.widths.len() <= MOST_WIDTHS {
-            for &bits in &self.widths {
-                let text = format!("{bits} bits");
-                item(&text, &|canvas, at| canvas.marker(at, self.of_width(bits), &text));
-            }
+        for group in self.groups.iter().filter(|_| self.groups.len() <= MOST_GROUPS) {
+            item(&group.1, &|canvas, at| canvas.marker(at, self.of_group(group), &group.1));
         }
         if places.iter().any(|place| place.entry.is_exact()) {
             item("exact", &|canvas, at| canvas.marker(at, Self::EXACT, "exact"));

@@ -5,7 +5,7 @@ use rayon::prelude::*;
 use crate::cost::{LayerCosts, PAIRS, Pricing};
 use crate::engine::Observer;
 use crate::error::{Error, Result};
-use crate::metric::{ENERGY, Kind, Metric};
+use crate::metric::{ENERGY, Kind, Metric, UNIT_ENERGY_PJ};
 use crate::multiplier::Design;
 use crate::select::Width;
 use crate::workload::cnn::{Network, Setup};
@@ -32,7 +32,14 @@ impl Candidates {
         rank: Option<&str>,
         observer: &dyn Observer,
     ) -> Result<Self> {
-        let rank = rank.and_then(Metric::named).unwrap_or(ENERGY);
+        let (given, is_published) = (designs.len(), LayerCosts::are_published(designs.iter()));
+        // Published power can price designs that have no gates, such as C functions.
+        let lacks_gates = is_published && designs.iter().any(|design| design.hardware.is_none());
+        let rank = rank.and_then(Metric::named).unwrap_or(if lacks_gates {
+            ENERGY
+        } else {
+            UNIT_ENERGY_PJ
+        });
         if rank.over_layers.is_none() {
             let summed = Kind::Cost.metrics().filter(|metric| metric.over_layers.is_some());
             let summed = Vec::from_iter(summed.map(|metric| metric.key)).join(", ");
@@ -40,7 +47,6 @@ impl Candidates {
                 "tune needs a cost that adds up over layers: {summed}"
             )));
         }
-        let (given, is_published) = (designs.len(), LayerCosts::are_published(designs.iter()));
         for index in (0..given).filter(|_| !is_published) {
             let exact = nameable(Design::exact(designs[index].format()));
             designs.extend(designs.iter().all(|known| known.spec != exact.spec).then_some(exact));

@@ -9,6 +9,7 @@ use xxhash_rust::xxh3::Xxh3;
 
 use super::assignment::Assignment;
 use super::datapath::{add_layers, add_operands, datapath_warnings, is_narrowed};
+use super::excerpt::SomeInputs;
 use super::score::Judge;
 use super::setup::{Network, Setup};
 use crate::error::{Error, Result};
@@ -16,7 +17,7 @@ use crate::fixed::Format;
 use crate::multiplier::{Design, Stream};
 use crate::record::Fields;
 use crate::record::details::{SENSITIVITY, Sensitivity};
-use crate::workload::case::{Bare, Case, Duty, Job, Keep, Media, Outcome};
+use crate::workload::case::{Bare, Case, Duty, Excerpt, Extent, Job, Keep, Media, Outcome};
 use crate::workload::declaration::Cases;
 use crate::workload::options::Options;
 
@@ -137,6 +138,10 @@ impl Case for Cnn {
 
     fn duties(&self, designs: &[Design], pairs: usize) -> Result<Vec<Duty>> {
         self.setup.duties(&self.setup.bind(designs), pairs)
+    }
+
+    fn excerpt(&self, extent: Extent) -> Result<Option<Box<dyn Excerpt + '_>>> {
+        Ok(SomeInputs::new(&self.setup, &self.assignment, extent)?.map(|some| Box::new(some) as _))
     }
 
     /// From decoding to the record. The exact reference's products count too.

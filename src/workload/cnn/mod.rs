@@ -5,6 +5,7 @@ mod assignment;
 mod case;
 mod datapath;
 mod encoder;
+mod excerpt;
 mod folder;
 mod inputs;
 mod model;

@@ -25,7 +25,7 @@ use crate::workload::options::Options;
 const CALIBRATION_INPUTS: usize = 100;
 
 /// The inputs, and the products in each layer, that operands are sampled from.
-const SAMPLED_INPUTS: usize = 32;
+pub(super) const SAMPLED_INPUTS: usize = 32;
 const SAMPLED_PRODUCTS: usize = 1 << 16;
 
 /// A bound layer for each layer of the graph.

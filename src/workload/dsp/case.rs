@@ -9,6 +9,7 @@ use serde_json::json;
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::datapath::Datapath;
+use super::excerpt::Blocks;
 use super::input::Input;
 use super::pass::Pass;
 use super::sample::Sample;
@@ -22,7 +23,7 @@ use crate::kernel::Level;
 use crate::metric::{IDEAL_PSNR_DB, IDEAL_SQNR_DB, IDEAL_SSIM, PSNR_DB, SQNR_DB, SSIM};
 use crate::multiplier::{Design, Stream};
 use crate::record::{Fields, Record};
-use crate::workload::case::{Bare, Case, Job, Keep, ZERO_WARNING};
+use crate::workload::case::{Bare, Case, Excerpt, Extent, Job, Keep, ZERO_WARNING};
 use crate::workload::declaration::{Cases, Declaration, Inputs};
 use crate::workload::options::Options;
 
@@ -142,6 +143,12 @@ impl<D: Datapath> Case for OnInput<D> {
         *kept = Some(sample.clone());
         drop(kept);
         Ok(sample.stream(&self.datapath, design, self.scale))
+    }
+
+    fn excerpt(&self, extent: Extent) -> Result<Option<Box<dyn Excerpt + '_>>> {
+        let Extent::Products(products) = extent else { return Ok(None) };
+        let datapath = Arc::clone(&self.datapath);
+        Ok(Some(Box::new(Blocks::new(datapath, &self.source.decode()?, self.scale, products))))
     }
 
     /// On one thread, with no decoding, reference or metrics.

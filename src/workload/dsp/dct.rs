@@ -244,6 +244,10 @@ impl Datapath for Dct {
                     let weights = weights(&bound.matrix.values, pass, place);
                     (0..8).for_each(|term| stream.push(data[8 * term + line], weights[term]));
                 }
+                stream.influences.resize(
+                    stream.len(),
+                    0.25f64.powi(bound.data_shifts[pass] - bound.data_shifts[0]),
+                );
             },
         );
         stream

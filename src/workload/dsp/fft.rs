@@ -80,13 +80,13 @@ impl Fft {
         (bin != 0 && 2 * bin != half).then(|| bound.twiddles[bin * (self.size / (2 * half))])
     }
 
-    /// Runs all stages. `observe` gets each one's `half` and the words that enter its butterflies.
+    /// Runs all stages. `observe` gets each one's `half` and the frames that enter its butterflies.
     fn transform(
         &self,
         level: Level,
         bound: &Bound,
         span: &Span,
-        mut observe: impl FnMut(usize, &[i64]),
+        mut observe: impl FnMut(usize, &Frames),
     ) -> (Frames, usize) {
         let count = span.samples.len().div_ceil(self.size);
         let mut samples = vec![0; span.samples.len()];
@@ -100,7 +100,7 @@ impl Fft {
         let mut next = vec![0; frames.words.len()];
         for half in self.halves() {
             dispatch!(level, _simd => frames.normalise(bound.fit.port));
-            observe(half, &frames.words);
+            observe(half, &frames);
             self.butterflies(level, bound, half, &frames, &mut next);
             std::mem::swap(&mut frames.words, &mut next);
         }
@@ -284,7 +284,7 @@ impl Datapath for Fft {
     /// In the order of the transform in place: stage, group of butterflies, twiddle.
     fn trace(&self, bound: &Bound, frame: &Span) -> Stream {
         let mut stream = Stream::default();
-        self.transform(Level::current(), bound, frame, |half, words| {
+        self.transform(Level::current(), bound, frame, |half, Frames { words, exponents }| {
             let groups = self.size / (2 * half);
             for group in 0..groups {
                 let transform = group.reverse_bits().unbounded_shr(usize::BITS - groups.ilog2());
@@ -296,6 +296,9 @@ impl Datapath for Fft {
                     }
                 }
             }
+            // Each later stage doubles the power of an error.
+            let influence = groups as f64 * 4f64.powi(exponents[0]);
+            stream.influences.resize(stream.len(), influence);
         });
         stream
     }

@@ -9,6 +9,7 @@ pub(super) mod convolution;
 mod datapath;
 pub(super) mod dct;
 mod divider;
+mod excerpt;
 pub(super) mod fft;
 pub(super) mod fir;
 mod input;

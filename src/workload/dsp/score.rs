@@ -62,6 +62,21 @@ impl Ideal {
     pub(super) fn new(level: Level, output: Output) -> Self {
         Self { moments: moments(level, &output), output }
     }
+
+    /// A score from which only the metrics against the ideal follow, and SSIM only if it is wanted.
+    pub(super) fn score(&self, level: Level, output: &Output, wants_ssim: bool) -> Score {
+        let mut score =
+            Score { energies: [0.0, self.output.sums.energy(level)], ..Score::default() };
+        score.gaps[1] = Gap::between(level, output, &self.output);
+        if let Some((patch, ideal)) = output.patch.as_ref().zip(self.moments.as_ref()) {
+            score.at_limits.add(0, patch.core().len());
+            if let Some(own) = wants_ssim.then(|| moments(level, output)).flatten() {
+                score.windows = ssim::windows(patch.pixels.dim());
+                score.gaps[1].similarity = own.similarity_sum(level, ideal);
+            }
+        }
+        score
+    }
 }
 
 impl<'a> Reference<'a> {

@@ -1,0 +1,154 @@
+//! Simulated annealing on the proving ground. Noise has a price, which rises while there is too much.
+
+use std::cmp::Ordering;
+use std::sync::Arc;
+
+use super::array::Array;
+use super::ground::{Ground, Reading};
+use super::guide::Allowance;
+use super::proxy::{Proxy, Shape};
+use super::rewire::{Signature, rewired};
+use crate::circuit::Circuit;
+use crate::random::Random;
+
+/// A circuit, and the array that it is for as long as changes are made to that.
+#[derive(Clone)]
+pub(super) struct State {
+    pub(super) array: Option<Array>,
+    pub(super) circuit: Circuit,
+}
+
+/// One line of descent, which goes on from round to round.
+pub(super) struct Annealer {
+    pub(super) ground: Arc<Ground>,
+    pub(super) allowance: Allowance,
+    pub(super) state: State,
+    proxy: Proxy,
+    random: Random,
+    /// The share of the gates' cost that the whole allowance of noise is worth.
+    noise_price: f64,
+    /// The states that no other has beaten in both cost and noise.
+    front: Vec<(f64, Reading, State)>,
+}
+
+impl Annealer {
+    pub(super) fn new(
+        ground: Arc<Ground>,
+        allowance: Allowance,
+        proxy: Proxy,
+        state: State,
+        seed: u64,
+    ) -> Self {
+        Self {
+            ground,
+            allowance,
+            state,
+            proxy,
+            random: Random::new(seed),
+            noise_price: 0.2,
+            front: Vec::new(),
+        }
+    }
+
+    /// Anneals for `work`, from one of `temperatures` to the other, in units of a mean gate's cost.
+    pub(super) fn run(&mut self, work: u64, temperatures: [f64; 2], is_stopped: &dyn Fn() -> bool) {
+        /// The trials between changes of the price of noise.
+        const PERIOD: u64 = 64;
+        let (ground, mut nets) = (Arc::clone(&self.ground), Vec::new());
+        // Most changes are plainly bad, so each is read on ever more chunks only while it looks good.
+        let mut ends =
+            Vec::from_iter((0..).map(|x| 1 << x).take_while(|&end| end < ground.chunk_count()));
+        ends.push(ground.chunk_count());
+        let factors = Vec::from_iter(ends.iter().map(|&end| ground.extrapolation(end)));
+        let mut read = |circuit: &Circuit, readings: &mut Vec<Reading>| {
+            let (mut reading, step) =
+                (readings.last().copied().unwrap_or_default(), readings.len());
+            let chunks = step.checked_sub(1).map_or(0, |before| ends[before])..ends[step];
+            ground.read(circuit, chunks.clone(), &mut reading, &mut nets);
+            readings.push(reading);
+            chunks.len() as u64 * ground.work(circuit.gates().len())
+        };
+        let (mut readings, mut shape) = (Vec::new(), Shape::of(&self.state.circuit));
+        (0..factors.len()).for_each(|_| _ = read(&self.state.circuit, &mut readings));
+        let mut signatures: Vec<Signature> = ground.signatures(&self.state.circuit);
+        let gates_cost = self.proxy.of_gates(shape, &readings[factors.len() - 1]);
+        let gate_cost = gates_cost / self.state.circuit.gates().len().max(8) as f64;
+
+        let mut spent = 0;
+        self.remember(shape, readings[factors.len() - 1]);
+        for trial in 0.. {
+            let whole = readings[factors.len() - 1];
+            let used = self.allowance.used_by(&whole);
+            if trial % PERIOD == 0 {
+                self.noise_price =
+                    (self.noise_price * if used > 1.0 { 1.01 } else { 0.99 }).clamp(0.01, 2.0);
+                if spent >= work || is_stopped() {
+                    break;
+                }
+            }
+            spent += 60 * self.state.circuit.net_count() as u64;
+            let Some(next) = self.changed(&signatures) else { continue };
+            let temperature = temperatures[0]
+                * (temperatures[1] / temperatures[0]).powf(spent as f64 / work as f64);
+            let merit = |shape, reading: &Reading| {
+                let used = self.allowance.used_by(reading);
+                let penalty = used + 2.0 * (used - 1.0).max(0.0).powi(2);
+                self.proxy.cost(shape, reading) + gates_cost * self.noise_price * penalty
+            };
+            let limit =
+                merit(shape, &whole) - gate_cost * temperature * self.random.fraction().ln();
+            let (next_shape, mut next_readings) = (Shape::of(&next.circuit), Vec::new());
+            let is_taken = (0..factors.len()).all(|step| {
+                spent += read(&next.circuit, &mut next_readings);
+                merit(
+                    next_shape,
+                    &whole.moved(&readings[step], &next_readings[step], &factors[step]),
+                ) <= limit
+            });
+            if is_taken {
+                signatures = ground.signatures(&next.circuit);
+                (self.state, shape, readings) = (next, next_shape, next_readings);
+                self.remember(shape, readings[factors.len() - 1]);
+            }
+        }
+    }
+
+    fn remember(&mut self, shape: Shape, reading: Reading) {
+        let (cost, used) = (self.proxy.cost(shape, &reading), self.allowance.used_by(&reading));
+        let point =
+            |(cost, reading, _): &(f64, Reading, State)| (*cost, self.allowance.used_by(reading));
+        if !self.front.iter().map(point).any(|other| other.0 <= cost && other.1 <= used) {
+            self.front.retain(|other| point(other).0 < cost || point(other).1 < used);
+            self.front.push((cost, reading, self.state.clone()));
+        }
+    }
+
+    /// The cheapest state so far that keeps to the allowance, or else the nearest to it.
+    pub(super) fn best(&self) -> &State {
+        let order = |(cost, reading, _): &(f64, Reading, State)| {
+            (self.allowance.used_by(reading).max(1.0), *cost)
+        };
+        let best = self
+            .front
+            .iter()
+            .min_by(|x, y| order(x).partial_cmp(&order(y)).unwrap_or(Ordering::Equal));
+        best.map_or(&self.state, |(_, _, state)| state)
+    }
+
+    /// Goes on from `state`, as if nothing had come after it.
+    pub(super) fn restart(&mut self, state: State) {
+        (self.state, self.front) = (state, Vec::new());
+    }
+
+    fn changed(&mut self, signatures: &[Signature]) -> Option<State> {
+        let Some(array) = &self.state.array else {
+            return Some(State {
+                array: None,
+                circuit: rewired(&self.state.circuit, signatures, &mut self.random)?,
+            });
+        };
+        let array = array.mutated(&mut self.random);
+        Some(State { circuit: array.circuit(), array: Some(array) })
+            .filter(|x| x.circuit != self.state.circuit)
+    }
+}

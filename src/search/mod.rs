@@ -1,0 +1,23 @@
+//! The search for the cheapest multiplier that is good enough for one task.
+//!
+//! [`Trials`] runs and prices real designs, and has the last word. The guide is a quick model of
+//! both, fitted to those runs, which only decides what is worth a trial.
+
+mod anneal;
+mod array;
+mod catalogue;
+mod exact;
+mod goal;
+mod ground;
+mod guide;
+mod proxy;
+mod rewire;
+mod tailor;
+mod trials;
+
+pub(crate) use catalogue::search_catalogue;
+pub(crate) use exact::search_exact;
+pub(crate) use goal::Goal;
+pub(crate) use guide::Guide;
+pub(crate) use tailor::{TAILORING_STEPS, tailor};
+pub(crate) use trials::{Answer, Trials};

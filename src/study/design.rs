@@ -1,0 +1,189 @@
+//! `dspbench design`: from a task and a bound to three answers and the winner's Verilog.
+
+use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
+
+use super::{alone, showcase, verilog};
+use crate::cost::{Pricing, Terms};
+use crate::engine::errors::{Operands, SAMPLES};
+use crate::engine::{Observer, Work};
+use crate::error::Result;
+use crate::metric::Kind;
+use crate::multiplier::Design;
+use crate::random::DEFAULT_SEED;
+use crate::record::Metrics;
+use crate::record::details::{ORIGIN, Origin, UNSEEN, Unseen};
+use crate::report::{self, Gallery, Report};
+use crate::search::{
+    Answer, Goal, Guide, TAILORING_STEPS, Trials, search_catalogue, search_exact, tailor,
+};
+use crate::verdict::Requirement;
+use crate::workload::{
+    Case, Extent, Job, Keep, Options, Outcome, Scenario, Workload, check_concerns,
+};
+
+/// The steps of progress that the exact multipliers and the catalogue are each worth.
+const STEPS: f64 = 15.0;
+
+pub(crate) struct Request {
+    pub(crate) workload: Workload,
+    pub(crate) options: Options,
+    pub(crate) require: Vec<Requirement>,
+    pub(crate) rank: Option<String>,
+    pub(crate) terms: Terms,
+    /// The user's designs, which join the catalogue, and the files that they came from.
+    pub(crate) designs: Vec<Design>,
+    pub(crate) files: Vec<PathBuf>,
+    /// Inputs that the answers are run on once they are found.
+    pub(crate) checks: Vec<PathBuf>,
+    pub(crate) effort: f64,
+}
+
+pub(crate) fn design(
+    request: &Request,
+    out: Option<&Path>,
+    observer: &dyn Observer,
+) -> Result<Report> {
+    let Request { workload, options, require, effort, .. } = request;
+    check_concerns(options, &[*workload])?;
+    require.iter().try_for_each(|wanted| wanted.check_ahead(&[*workload]))?;
+    let (scenario, pricing) =
+        (Arc::new(Scenario::open(*workload, options)?), Arc::new(Pricing::new(&request.terms)?));
+    let goal = Goal::required(&scenario, require, request.rank.as_deref())?;
+    let checked =
+        (!request.checks.is_empty()).then(|| request.on(request.checks.clone())).transpose()?;
+    let files = scenario.files().chain(checked.iter().flat_map(Scenario::files));
+    let inputs = [files.collect(), request.files.clone(), pricing.files.clone()].concat();
+    for out in out.iter() {
+        report::prepare_folder(out, &inputs)?;
+        verilog::FILES
+            .iter()
+            .try_for_each(|name| crate::data::file::check_output(&out.join(name), &inputs))?;
+    }
+
+    observer.begin("design", (2.0 * STEPS + TAILORING_STEPS) as usize);
+    let mut trials = Trials::new(&scenario, &pricing, goal, observer)?;
+    let least = search_exact(&mut trials)?;
+    let guide = Guide::new(&trials, least)?;
+    observer.advance(STEPS);
+    search_catalogue(&mut trials, guide.as_ref(), &request.designs, *effort)?;
+    observer.advance(STEPS);
+    if let Some(guide) = guide.filter(|_| !observer.is_stopped()) {
+        tailor(&mut trials, &guide, *effort, options.seed.unwrap_or(DEFAULT_SEED))?;
+    }
+    let others = trials.fronts()?;
+
+    let mut answers = trials.answers.clone();
+    for (&origin, answer) in &mut answers {
+        if origin == Origin::Tailored {
+            answer.rename("tailored");
+        }
+        let unseen = request.unseen(&scenario, checked.as_ref(), origin, &answer.design)?;
+        answer.records[0].warnings.extend(doubts(origin, &unseen, observer.is_stopped()));
+        answer.records[0].set_detail(UNSEEN, unseen);
+    }
+    let all = || answers.values().chain(&others);
+    let mut records: Vec<_> = all().flat_map(|answer| answer.records.clone()).collect();
+    let designs = Vec::from_iter(answers.values().map(|answer| answer.design.clone()));
+    let own = Operands::Workload { scenario: Arc::clone(&scenario), pairs: SAMPLES as usize / 8 };
+    for operands in [Operands::default(), own] {
+        records.extend(alone::measure(Work::Errors(operands), &designs, Pricing::default(), &())?);
+    }
+
+    let mut report = Report::judged(records, trials.goal.criteria.clone(), inputs);
+    if let Some((origin, _)) = trials.winner().filter(|_| out.is_some()) {
+        let tailored = all().filter(|x| x.records[0].detail(ORIGIN) == Some(Origin::Tailored));
+        report.attachments =
+            verilog::files(&answers[&origin], tailored, &scenario, &report.label.criteria)?;
+        report.gallery = gallery(&scenario, answers.values().rev());
+    }
+    Ok(report)
+}
+
+impl Request {
+    /// The same task on other inputs. Labels and limits are those of the task's own.
+    fn on(&self, input: Vec<PathBuf>) -> Result<Scenario> {
+        let options =
+            Options { input, labels: None, limit: None, calibration: None, ..self.options.clone() };
+        Scenario::open(self.workload, &options)
+    }
+
+    /// The figures of `design` on all that the search has not seen.
+    fn unseen(
+        &self,
+        scenario: &Scenario,
+        checked: Option<&Scenario>,
+        origin: Origin,
+        design: &Design,
+    ) -> Result<Vec<Unseen>> {
+        let goal = Goal::required(scenario, &self.require, None)?;
+        let unseen = |source: &str, input: &str, mut metrics: Metrics| {
+            let is_absolute =
+                |key: &str| Kind::Quality.metrics().any(|x| x.key == key && x.judged_as.is_none());
+            metrics.retain(is_absolute);
+            let is_met = goal
+                .metrics()
+                .all(|metric| metrics.of(metric).is_some())
+                .then(|| goal.strain(0, &metrics) <= 1.0);
+            Unseen { source: source.into(), input: input.into(), is_met, metrics }
+        };
+        let mut all = Vec::new();
+        for case in &scenario.cases {
+            if let Some(held_out) = case.excerpt(Extent::HeldOut)? {
+                all.push(unseen("held out", case.input(), held_out.quality(design, &[])?));
+            }
+        }
+        // The shipped inputs mean nothing to a user's network, which therefore does not open.
+        let shipped = self.on(Vec::new()).ok().filter(|_| origin == Origin::Tailored);
+        for (source, other) in [("--check", checked), ("shipped", shipped.as_ref())] {
+            let is_new = |input: &str| {
+                source != "shipped" || scenario.cases.iter().all(|own| own.input() != input)
+            };
+            for case in
+                other.iter().flat_map(|other| &other.cases).filter(|case| is_new(case.input()))
+            {
+                all.push(unseen(source, case.input(), metrics_on(&**case, design)?));
+            }
+        }
+        Ok(all)
+    }
+}
+
+fn metrics_on(case: &dyn Case, design: &Design) -> Result<Metrics> {
+    let metrics = OnceLock::new();
+    let deliver = &|_, outcome: Result<Outcome>| outcome.map(|x| _ = metrics.set(x.record.metrics));
+    case.run(&Job {
+        designs: std::slice::from_ref(design),
+        keep: Keep::Nothing,
+        advance: &|_| {},
+        deliver,
+    })?;
+    Ok(metrics.into_inner().unwrap_or_default())
+}
+
+fn doubts(origin: Origin, unseen: &[Unseen], is_stopped: bool) -> Vec<String> {
+    let missed = unseen
+        .iter()
+        .filter(|x| x.is_met == Some(false))
+        .map(|x| format!("{} ({})", x.input, x.source));
+    let missed = Vec::from_iter(missed).join(", ");
+    let doubts = [
+        (is_stopped, "the search was interrupted, so there may be a cheaper design".into()),
+        (
+            origin == Origin::Tailored,
+            "a tailored design holds only for these coefficients, and for data like these".into(),
+        ),
+        (
+            !missed.is_empty(),
+            format!("it misses the bound on inputs that the search did not see: {missed}"),
+        ),
+    ];
+    doubts.into_iter().filter_map(|(holds, text)| holds.then_some(text)).collect()
+}
+
+fn gallery<'a>(scenario: &Scenario, answers: impl Iterator<Item = &'a Answer>) -> Gallery {
+    let gallery = Gallery::default();
+    let shown = answers.map(|answer| (&answer.records[0], answer.design.clone()));
+    showcase::offer(&gallery, scenario, 0, shown);
+    gallery
+}

@@ -1,0 +1,48 @@
+//! `run --rivals`: the cheapest exact and catalogue designs that are as good as a given one.
+
+use std::sync::Arc;
+
+use crate::cost::Pricing;
+use crate::engine::Observer;
+use crate::error::Result;
+use crate::record::Record;
+use crate::record::details::{RIVALS, Rival};
+use crate::search::{Goal, Guide, Trials, search_catalogue, search_exact};
+use crate::verdict::summary::summarise;
+use crate::workload::Scenario;
+
+/// Names the rivals of each design in its first record, and gives the records of those that are new.
+///
+/// `records` are those of `scenario`, design by design.
+pub(super) fn rivals(
+    records: &mut [Record],
+    scenario: &Arc<Scenario>,
+    pricing: &Arc<Pricing>,
+    rank: Option<&str>,
+    observer: &dyn Observer,
+) -> Result<Vec<Record>> {
+    let (inputs, mut added) = (scenario.cases.len(), Vec::<Record>::new());
+    observer.begin(&format!("rivals in {}", scenario.workload), records.len() / inputs);
+    for own in records.chunks_mut(inputs) {
+        let mut trials = Trials::new(scenario, pricing, Goal::matching(own, rank)?, &())?;
+        let least = search_exact(&mut trials)?;
+        let guide = Guide::new(&trials, least)?;
+        search_catalogue(&mut trials, guide.as_ref(), &[], 1.0)?;
+        let key = trials.goal.cost.key;
+        let own_cost = summarise(own)[0].entries[0].mean(key).map(|mean| mean.value);
+        let rivals = trials.answers.iter().map(|(&origin, answer)| Rival {
+            origin,
+            multiplier: answer.design.spec.clone(),
+            metric: key.into(),
+            cost: answer.cost,
+            own_cost,
+        });
+        own[0].set_detail(RIVALS, rivals.collect());
+        added.extend(trials.answers.into_values().flat_map(|answer| answer.records));
+        observer.advance(1.0);
+    }
+    let identity = |x: &Record| (x.multiplier.clone(), x.format(), x.input.clone());
+    let mut known: std::collections::HashSet<_> = records.iter().map(identity).collect();
+    added.retain(|record| known.insert(identity(record)));
+    Ok(added)
+}

@@ -1,0 +1,171 @@
+//! `dspbench design`, `run --rivals`, and the exact rival of a sweep.
+
+use dspbench::Record;
+
+use crate::common::{Sandbox, figure};
+use crate::sweep::{sandbox, verilog};
+
+const TASK: &str = "smooth --input a.pgm --mask gaussian";
+const BOUND: &str = "--require 'psnr_db>=30'";
+
+fn answer<'a>(records: &'a [Record], origin: &str) -> &'a Record {
+    let is_answer = |x: &&Record| x.details.contains_key("unseen") && x.details["origin"] == origin;
+    records.iter().find(is_answer).unwrap_or_else(|| panic!("no {origin} answer"))
+}
+
+/// The least cost among the designs of `flags` that reach `bound`, by running them all.
+fn least_by_trying_all(sandbox: &Sandbox, flags: &str, bound: f64) -> f64 {
+    let records = sandbox.records(&format!("run {TASK} --cost {flags}"));
+    let good = records.iter().filter(|record| figure(record, "ideal_psnr_db") >= bound);
+    good.map(|record| figure(record, "unit_energy_pj")).fold(f64::INFINITY, f64::min)
+}
+
+const ALL_EXACT: &str = "-m 'exact:rows=array|booth' -m exact-u --bits 4..6x2..6";
+
+#[test]
+fn the_three_answers_meet_the_bound_and_the_verilog_repeats_the_winner() {
+    let sandbox = sandbox();
+    let command = format!("design {TASK} {BOUND} --effort 0.01 --check b.pgm");
+    let records = sandbox.records(&format!("{command} --out out"));
+    let answers = ["exact", "catalogue", "tailored"].map(|origin| answer(&records, origin));
+    assert!(answers.iter().all(|record| figure(record, "ideal_psnr_db") >= 30.0));
+    let [exact, catalogue, tailored] = answers.map(|record| figure(record, "unit_energy_pj"));
+    assert!(exact <= least_by_trying_all(&sandbox, ALL_EXACT, 30.0));
+    assert!(
+        catalogue <= least_by_trying_all(&sandbox, "-m trunc:k=0..2 -m vct:k=0..2 -b 4..6", 30.0)
+    );
+    assert!(tailored < exact.min(catalogue), "{exact} {catalogue} {tailored}");
+
+    let again = sandbox.records(&format!("run {TASK} --input b.pgm --cost -m out/design.v"));
+    assert_eq!(
+        (&again[0].metrics, &again[0].fingerprint),
+        (&answers[2].metrics, &answers[2].fingerprint)
+    );
+    let unseen = answers[2].details["unseen"].as_array().unwrap();
+    assert_eq!(unseen[0]["metrics"]["ideal_psnr_db"], figure(&again[1], "ideal_psnr_db"));
+    assert_eq!(unseen.iter().filter(|row| row["source"] == "shipped").count(), 7);
+    for row in unseen {
+        let is_warned = answers[2]
+            .warnings
+            .iter()
+            .any(|x| x.contains(&format!("{} (", row["input"].as_str().unwrap())));
+        assert_eq!(is_warned, row["metrics"]["ideal_psnr_db"].as_f64().unwrap() < 30.0, "{row}");
+    }
+    assert!(records.iter().any(|x| x.workload == "errors" && x.multiplier == "tailored"));
+    for part in ["Task: smooth", "ideal_psnr_db>=30", "Scaling", "only for these coefficients"] {
+        assert!(sandbox.read("out/design.v").contains(part), "{part}");
+    }
+    assert!(sandbox.read("out/report.html").contains("The cheapest of each kind"));
+    assert!(sandbox.stdout("report out").contains("never saw"));
+    assert!(sandbox.records(&format!("{command} --threads 3")) == records);
+}
+
+#[test]
+#[ignore = "needs Icarus Verilog"]
+fn the_test_bench_passes_the_winner() {
+    let sandbox = sandbox();
+    sandbox.stdout(&format!("design {TASK} {BOUND} --effort 0.002 --out out"));
+    let run = |script: &str| {
+        let output = std::process::Command::new("sh")
+            .args(["-c", script])
+            .current_dir(sandbox.path("out"))
+            .output();
+        String::from_utf8(output.unwrap().stdout).unwrap()
+    };
+    assert!(run("iverilog -o bench design.v design_tb.v && vvp bench").contains("PASS"));
+}
+
+#[test]
+fn a_bound_that_nothing_meets_ends_with_3_and_no_verilog() {
+    let sandbox = sandbox();
+    sandbox.fails("design fft --input tones --require 'sqnr_db>=400' --out out", 3, &["not met"]);
+    assert!(!sandbox.path("out/design.v").exists());
+    sandbox.fails(&format!("design {TASK} --require 'area<100'"), 2, &["what is good enough"]);
+    sandbox.fails(&format!("design {TASK} --require 'sqnr_db>30'"), 2, &["bound psnr_db instead"]);
+    sandbox.write("out/design.v", verilog(3));
+    sandbox.fails(&format!("design {TASK} {BOUND} -m out/design.v --out out"), 1, &["is an input"]);
+}
+
+#[test]
+#[ignore = "slow: hundreds of runs of a network"]
+fn a_network_is_reported_on_the_inputs_that_the_search_never_saw() {
+    let sandbox = Sandbox::new();
+    let records =
+        sandbox.records("design cnn --limit 80 --require 'accuracy_percent>=80' --effort 0.002");
+    let exact = answer(&records, "exact");
+    let spec = format!(
+        "{}{}bits={},bits_b={}",
+        exact.multiplier,
+        if exact.multiplier.contains(':') { ',' } else { ':' },
+        exact.bits,
+        exact.bits_b
+    );
+    // The same seed sets aside the half that the search saw.
+    let held_out = &sandbox.records(&format!("run cnn --limit 80 --calibration 40 -m {spec}"))[0];
+    assert_eq!(
+        exact.details["unseen"][0]["metrics"]["accuracy_percent"],
+        figure(held_out, "accuracy_percent")
+    );
+    assert!(figure(exact, "accuracy_percent") >= 80.0);
+}
+
+#[cfg(unix)]
+#[test]
+fn an_interrupted_search_keeps_its_best_verified_design() {
+    let sandbox = sandbox();
+    let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_dspbench"));
+    command.args(shlex::split(&format!("design {TASK} {BOUND} --effort 1000 --out out")).unwrap());
+    let child = command
+        .current_dir(sandbox.path(""))
+        .stdout(std::process::Stdio::null())
+        .stderr(std::process::Stdio::piped());
+    let child = child.spawn().unwrap();
+    // The folder is made once the signal can be caught.
+    while !sandbox.path("out").exists() {
+        std::thread::sleep(std::time::Duration::from_millis(5));
+    }
+    std::process::Command::new("sh")
+        .args(["-c", &format!("kill -INT {}", child.id())])
+        .status()
+        .unwrap();
+    let output = child.wait_with_output().unwrap();
+    assert!(
+        output.status.success() && String::from_utf8_lossy(&output.stderr).contains("interrupted")
+    );
+    assert!(
+        figure(&sandbox.records(&format!("run {TASK} -m out/design.v"))[0], "ideal_psnr_db")
+            >= 30.0
+    );
+}
+
+#[test]
+fn rivals_are_as_good_and_the_sentence_says_which_wins() {
+    let sandbox = sandbox();
+    let command = format!("run {TASK} -m drum:k=3 -b 8 --rivals");
+    sandbox.stdout(&format!("{command} --out out"));
+    let records = Record::from_json(&sandbox.read("out/records.json")).unwrap();
+    let (own, rivals) = records.split_first().unwrap();
+    let quality = figure(own, "ideal_psnr_db");
+    assert!(
+        rivals.len() == 2 && rivals.iter().all(|rival| figure(rival, "ideal_psnr_db") >= quality)
+    );
+    let costs = [0, 1].map(|x| figure(&rivals[x], "unit_energy_pj"));
+    assert!(costs[0] <= least_by_trying_all(&sandbox, ALL_EXACT, quality));
+    let ratio = figure(own, "unit_energy_pj") / costs[0].min(costs[1]);
+    let sentence = format!("wins: drum:k=3 (8x8 unsigned) has {ratio:.2} times its unit_energy_pj");
+    assert!(sandbox.stdout("report out").contains(&sentence), "{sentence}");
+    assert!(sandbox.read("out/report.html").contains(&sentence));
+}
+
+#[test]
+fn a_sweep_s_exact_rival_is_the_cheapest_over_both_widths_and_signs() {
+    let sandbox = sandbox();
+    let records = sandbox.records(&format!("sweep -w {TASK} -m abm1 -b 8 {BOUND} --out out"));
+    let good =
+        records.iter().filter(|x| x.workload == "smooth" && figure(x, "ideal_psnr_db") >= 30.0);
+    let least = good.map(|record| figure(record, "unit_energy_pj")).fold(f64::INFINITY, f64::min);
+    assert!(least <= least_by_trying_all(&sandbox, ALL_EXACT, 30.0));
+    assert!(sandbox.stdout("report out").contains(">=30: exact"));
+    assert!(sandbox.stdout("report out --rank AREA").contains("with area "));
+    sandbox.fails("report out --rank psnr_db", 2, &["unknown cost"]);
+}
