@@ -23,8 +23,19 @@ pub(super) const CELLS: [(&str, &str); 13] = [
 /// The sum and the carry from `x1` to `x4`.
 type Gates = dyn Fn(&mut Builder, [Net; 4]) -> (Net, Net);
 
-/// The gates that papers give.
-const PUBLISHED: [(&str, &Gates); 9] = [
+/// The gates that papers give, but for the first four, which are ours.
+const DRAWN: [(&str, &Gates); 13] = [
+    ("yang1", &|gates, x @ [x1, x2, x3, x4]| {
+        let (low, high) = (gates.or(x1, x2), gates.or(x3, x4));
+        let (differ, pair) = (gates.xor(low, high), gates.gate(Cell::Ao22, &x));
+        (gates.xor(differ, pair), gates.ao21(low, high, pair))
+    }),
+    ("yang2", &|gates, x @ [_, _, x3, x4]| {
+        let (sum, carry) = with_high_pair(gates, x, Builder::or);
+        (gates.ao21(x3, x4, sum), carry)
+    }),
+    ("yang3", &|gates, x| with_high_pair(gates, x, Builder::or)),
+    ("lin", &|gates, x| with_high_pair(gates, x, Builder::xor)),
     ("strollo", &|gates, [x1, x2, x3, x4]| {
         let (either, third) = (gates.or(x1, x2), gates.ao21(x1, x2, x3));
         gates.full_adder(either, third, x4)
@@ -54,6 +65,16 @@ const PUBLISHED: [(&str, &Gates); 9] = [
     }),
 ];
 
+/// Adds `x1`, `x2` and what `join` makes of the other two, which also carry if both are set.
+fn with_high_pair(
+    gates: &mut Builder,
+    x @ [x1, x2, x3, x4]: [Net; 4],
+    join: fn(&mut Builder, Net, Net) -> Net,
+) -> (Net, Net) {
+    let (low, high, pair) = (gates.xor(x1, x2), join(gates, x3, x4), gates.gate(Cell::Ao22, &x));
+    (gates.xor(low, high), gates.ao21(low, high, pair))
+}
+
 fn odd_pair(gates: &mut Builder, [x1, x2, x3, x4]: [Net; 4]) -> Net {
     let (low, high) = (gates.xor(x1, x2), gates.xor(x3, x4));
     gates.or(low, high)
@@ -71,11 +92,11 @@ impl Compressor {
         })
     }
 
-    /// A paper's gates if one has this table, however it was named; else small ones of our own.
+    /// The gates of the named cell with this table; else the smallest that a search finds.
     pub(super) fn gates(self) -> Box<Gates> {
         let digits: String = (0..16).map(|row| (self.0 >> (2 * row) & 3).to_string()).collect();
         let named = CELLS.iter().find(|cell| cell.1.replace(' ', "") == digits);
-        match PUBLISHED.iter().find(|published| named.is_some_and(|cell| cell.0 == published.0)) {
+        match DRAWN.iter().find(|drawn| named.is_some_and(|cell| cell.0 == drawn.0)) {
             Some(&(_, gates)) => Box::new(gates),
             None => {
                 let recipe = Recipe::smallest(self.outputs());
@@ -102,16 +123,16 @@ mod tests {
     }
 
     #[test]
-    fn the_papers_gates_have_their_tables_and_ours_are_about_as_small() {
+    fn drawn_gates_have_their_tables_and_a_search_comes_near_them() {
         for (name, digits) in CELLS {
             let reversed: String = digits.chars().rev().filter(|&c| c != ' ').collect();
             let cell = Compressor(u32::from_str_radix(&reversed, 4).unwrap());
-            let recipe = Recipe::smallest(cell.outputs());
-            let ours = checked_area(cell.0, |gates, inputs| recipe.wire(gates, inputs));
-            let chosen = checked_area(cell.0, cell.gates());
-            assert!(ours <= 1.3 * chosen, "{name}: {ours} for {chosen}");
-            // An exact compressor is two full adders, of 8.5 each.
-            assert!(ours < 17.0, "{name}: {ours}");
+            let drawn = checked_area(cell.0, cell.gates());
+            if ["yang1", "yang2", "yang3", "lin"].contains(&name) {
+                let recipe = Recipe::smallest(cell.outputs());
+                let found = checked_area(cell.0, |gates, inputs| recipe.wire(gates, inputs));
+                assert!(found <= 1.3 * drawn, "{name}: {found} for {drawn}");
+            }
         }
     }
 

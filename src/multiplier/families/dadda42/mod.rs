@@ -24,8 +24,8 @@ pub(super) const DADDA42: Family = Family {
     reading: "cols = n is Strollo's C-N, and 2n is C-FULL. The pins are in Momeni's order. Strollo \
               orders each cell's pins by probability, in a way that we could not find, and that \
               matters for every cell but `yang1` and `lin`. These are the cells alone, without \
-              their papers' cut columns or error recovery. We search for small gates for the \
-              `yang` cells, `lin` and your own. Widths that are no power of two are our \
+              their papers' cut columns or error recovery. The gates of the `yang` cells \
+              and of `lin` are ours. Widths that are no power of two are our \
               extension. With `momeni` and `sabetz`, a zero operand does not give 0.",
     kind: Kind::Cells,
     widths: Range::ANY_WIDTH,

@@ -8,13 +8,15 @@ use std::collections::BTreeMap;
 use std::sync::Mutex;
 
 use crate::circuit::{Builder, Cell, Net};
+use crate::fixed::Format;
 
 const INPUTS: [u16; 4] = [0xAAAA, 0xCCCC, 0xF0F0, 0xFF00];
 
-/// A cell and its cost. With these, on their inputs in either order, every function of two inputs
-/// that gives 0 for two zeros is one gate; any other is the inverse of such a one.
-const GATES: [(Cell, usize); 4] =
-    [(Cell::And, 1), (Cell::Or, 1), (Cell::AndNot, 1), (Cell::Xor, 2)];
+/// Other gates cost 1.
+const XOR_COST: usize = 2;
+
+/// The cost of an exact compressor. Below it, near misses are kept too, as their cells may be smaller.
+const USEFUL_COST: usize = 14;
 
 /// Gates in order. Each wire is known by its truth table.
 #[derive(Clone, Default)]
@@ -37,22 +39,31 @@ impl Step {
     }
 }
 
-/// `table` or its inverse, whichever gives 0 for all zeros.
+/// `table` or its inverse, whichever gives 0 for all zeros. Only such functions are searched.
 fn normal(table: u16) -> u16 {
     if table & 1 == 1 { !table } else { table }
 }
 
-/// Every gate on one of `xs` and one of `ys` that costs `cost`.
-fn steps(xs: &[u16], ys: &[u16], cost: usize, mut visit: impl FnMut(Step)) {
-    for (cell, _) in GATES.into_iter().filter(|gate| gate.1 == cost) {
-        for &x in xs {
-            ys.iter().for_each(|&y| visit(Step { cell, cost, inputs: [x, y] }));
+/// Every gate on one of `xs` and one of `ys` that costs `cost`, with its output.
+#[inline(always)]
+fn steps(xs: &[u16], ys: &[u16], cost: usize, mut visit: impl FnMut(u16, Step)) {
+    let step = |cell, inputs| Step { cell, cost, inputs };
+    for &x in xs {
+        for &y in ys {
+            if cost == XOR_COST {
+                visit(x ^ y, step(Cell::Xor, [x, y]));
+            } else {
+                visit(x & y, step(Cell::And, [x, y]));
+                visit(x | y, step(Cell::Or, [x, y]));
+                visit(x & !y, step(Cell::AndNot, [x, y]));
+                visit(y & !x, step(Cell::AndNot, [y, x]));
+            }
         }
     }
 }
 
 impl Recipe {
-    /// The search can take seconds, so its results are kept.
+    /// The search can take a second, so its results are kept.
     pub(super) fn smallest(outputs: [u16; 2]) -> Self {
         static KNOWN: Mutex<BTreeMap<[u16; 2], Recipe>> = Mutex::new(BTreeMap::new());
         let mut known = KNOWN.lock().unwrap_or_else(|poisoned| poisoned.into_inner());
@@ -62,20 +73,32 @@ impl Recipe {
     fn search(outputs: [u16; 2]) -> Self {
         let empty = Self { outputs, ..Self::default() };
         let mut starts = BTreeMap::from([(0, empty.clone())]);
-        for cost in [1, 2] {
-            steps(&INPUTS, &INPUTS, cost, |step| {
-                starts.entry(step.output()).or_insert(Self { steps: vec![step], cost, outputs });
+        for cost in 1..=XOR_COST {
+            steps(&INPUTS, &INPUTS, cost, |table, step| {
+                starts.entry(table).or_insert(Self { steps: vec![step], cost, outputs });
             });
         }
-        let mut best: Option<Self> = None;
+        let (mut found, mut limit) = (Vec::new(), usize::MAX);
         for start in starts.values() {
             for [first, second] in [outputs, [outputs[1], outputs[0]]] {
-                let limit = best.as_ref().map_or(usize::MAX, |best| best.cost);
-                let found = start.clone().with(normal(first), limit);
-                best = found.and_then(|recipe| recipe.with(normal(second), limit)).or(best);
+                let recipe = start.clone().with(normal(first), limit);
+                if let Some(recipe) = recipe.and_then(|x| x.with(normal(second), limit)) {
+                    limit = limit.min(recipe.cost + if recipe.cost <= USEFUL_COST { 2 } else { 0 });
+                    found.push(recipe);
+                }
             }
         }
-        best.unwrap_or(empty)
+        found.into_iter().min_by_key(Self::size).unwrap_or(empty)
+    }
+
+    /// The area in transistors, then the depth.
+    fn size(&self) -> (u32, u32) {
+        let mut gates = Builder::new(Format::unsigned(2));
+        let (a, b) = gates.inputs();
+        let (first, second) = self.wire(&mut gates, [a[0], a[1], b[0], b[1]]);
+        let depth = gates.depth(first).max(gates.depth(second));
+        let circuit = gates.finish(vec![first, second]);
+        (circuit.gates().map(|(_, gate)| (4.0 * gate.cell.area()) as u32).sum(), depth)
     }
 
     /// With the cheapest formula for `target` added, if the total then stays below `limit`.
@@ -92,11 +115,11 @@ impl Recipe {
                 return None;
             }
             let mut found = Vec::new();
-            for cost in 1..=total.min(2) {
-                for left in 0..=total - cost {
-                    steps(&by_cost[left], &by_cost[total - cost - left], cost, |step| {
-                        let table = step.output();
-                        if !std::mem::replace(&mut is_known[usize::from(table)], true) {
+            for cost in 1..=total.min(XOR_COST) {
+                for left in 0..=(total - cost) / 2 {
+                    steps(&by_cost[left], &by_cost[total - cost - left], cost, |table, step| {
+                        if !is_known[usize::from(table)] {
+                            is_known[usize::from(table)] = true;
                             made_by[usize::from(table)] = Some(step);
                             found.push(table);
                         }
