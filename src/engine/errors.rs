@@ -9,7 +9,9 @@ use serde_json::Number;
 use crate::error::{Error, Result};
 use crate::fixed::{Format, Port};
 use crate::metric::error_tally::{ErrorTally, RELATIVE_EDGES_PERCENT};
-use crate::metric::{BIAS, EP_PERCENT, SNR_DB, WCE, WCRE_PERCENT};
+use crate::metric::{
+    BIAS, EP_PERCENT, NOEB, PRED_PERCENT, RE_BIAS_PERCENT, SNR_DB, WCE, WCRE_PERCENT,
+};
 use crate::multiplier::{Design, Stream};
 use crate::random::{DEFAULT_SEED, Random};
 use crate::record::details::*;
@@ -20,7 +22,7 @@ use crate::workload::Scenario;
 pub(crate) const WORKLOAD: &str = "errors";
 
 /// Raised with any change to these records, so that saved ones are computed again.
-pub(super) const REVISION: u32 = 1;
+pub(super) const REVISION: u32 = 2;
 
 /// The size of a sample where the user gives none.
 pub(crate) const SAMPLES: u64 = 1 << 21;
@@ -94,7 +96,7 @@ pub(super) fn characterise(
 
     let mut record = design.record(WORKLOAD, operands.name());
     record.settings = operands.settings(tally.pairs);
-    for (metric, figure) in tally.figures(format.product_bits()) {
+    for (metric, figure) in tally.figures(format) {
         match u64::try_from(tally.worst.size) {
             Ok(size) if metric == WCE => record.metrics.set_count(metric, size),
             _ => record.metrics.set(metric, figure),
@@ -269,9 +271,8 @@ fn is_commutative(design: &Design) -> Option<bool> {
 
 /// 95 % intervals from the spread between batches, which holds for correlated operands too.
 fn intervals(batches: &[Batch], whole: &ErrorTally, format: Format) -> IndexMap<String, [f64; 2]> {
-    let of_batches: Vec<_> =
-        batches.iter().map(|batch| batch.tally.figures(format.product_bits())).collect();
-    let figures = whole.figures(format.product_bits()).into_iter().enumerate();
+    let of_batches: Vec<_> = batches.iter().map(|batch| batch.tally.figures(format)).collect();
+    let figures = whole.figures(format).into_iter().enumerate();
     let mut intervals = IndexMap::new();
     for (index, (metric, figure)) in figures.filter(|(_, (x, _))| ![WCE, WCRE_PERCENT].contains(x))
     {
@@ -279,8 +280,12 @@ fn intervals(batches: &[Batch], whole: &ErrorTally, format: Format) -> IndexMap<
         let margin = T_95 * (squares / (BATCHES * (BATCHES - 1)) as f64).sqrt();
         let (margin, least, most) = match metric {
             // The rule of three covers events too rare to be in the sample.
-            _ if metric == EP_PERCENT => (margin.max(300.0 / whole.pairs as f64), 0.0, 100.0),
-            _ if [BIAS, SNR_DB].contains(&metric) => (margin, f64::MIN, f64::MAX),
+            _ if [EP_PERCENT, PRED_PERCENT].contains(&metric) => {
+                (margin.max(300.0 / whole.pairs as f64), 0.0, 100.0)
+            }
+            _ if [BIAS, RE_BIAS_PERCENT, SNR_DB, NOEB].contains(&metric) => {
+                (margin, f64::MIN, f64::MAX)
+            }
             _ => (margin, 0.0, f64::MAX),
         };
         if margin.is_finite() {

@@ -9,6 +9,8 @@ pub(crate) struct Metric {
     /// In plain words.
     pub(crate) name: &'static str,
     pub(crate) unit: &'static str,
+    /// Its usual abbreviation, if that is not its key.
+    in_papers: Option<&'static str>,
     pub(crate) kind: Kind,
     pub(crate) is_more_better: bool,
     /// For a metric that compares a design with exact products of its own format, however narrow:
@@ -65,14 +67,20 @@ metrics! {
     DROP_POINTS = Quality.of("drop_points", "Accuracy lost", "points").more_is_better(false);
 
     BIAS = Error.of("bias", "Mean error", "");
-    MAE = Error.of("mae", "Mean absolute error", "");
+    MAE = Error.of("mae", "Mean absolute error", "").in_papers("MED");
     WCE = Error.of("wce", "Worst-case error", "");
     MSE = Error.of("mse", "Mean squared error", "");
     NMED = Error.of("nmed", "Normalised mean absolute error", "");
-    EP_PERCENT = Error.of("ep_percent", "Wrong products", "%");
-    MRE_PERCENT = Error.of("mre_percent", "Mean relative error", "%");
+    NMED_PRODUCT = Error.of("nmed_product", "Mean absolute error over the largest product", "").in_papers("NMED");
+    EP_PERCENT = Error.of("ep_percent", "Wrong products", "%").in_papers("ER");
+    MRE_PERCENT = Error.of("mre_percent", "Mean relative error", "%").in_papers("MRED");
     WCRE_PERCENT = Error.of("wcre_percent", "Worst-case relative error", "%");
     SNR_DB = Error.of("snr_db", "Signal-to-noise ratio of the products", "dB").more_is_better(true);
+    PRED_PERCENT = Error.of("pred_percent", "Products that are wrong by more than 2 %", "%");
+    RE_BIAS_PERCENT = Error.of("re_bias_percent", "Mean signed relative error", "%");
+    RE_STD_PERCENT = Error.of("re_std_percent", "Deviation of the signed relative error", "%");
+    RED_STD_PERCENT = Error.of("red_std_percent", "Deviation of the relative error's size", "%");
+    NOEB = Error.of("noeb", "Number of effective bits", "").more_is_better(true);
 
     UNIT_ENERGY_PJ = Cost.of("unit_energy_pj", "Energy of the unit", "pJ").adds(PerProduct);
     ENERGY_PJ = Cost.of("energy_pj", "Energy of the multiplier", "pJ").adds(PerProduct);
@@ -141,6 +149,7 @@ impl Kind {
             key,
             name,
             unit,
+            in_papers: None,
             kind: self,
             is_more_better: matches!(self, Quality),
             judged_as: None,
@@ -163,6 +172,10 @@ impl Metric {
         Self { is_more_better, ..self }
     }
 
+    const fn in_papers(self, name: &'static str) -> Self {
+        Self { in_papers: Some(name), ..self }
+    }
+
     const fn adds(self, how: OverLayers) -> Self {
         Self { over_layers: Some(how), ..self }
     }
@@ -174,6 +187,12 @@ impl Metric {
     /// `None` for a key that only a later version, or another program, writes.
     pub(crate) fn named(key: &str) -> Option<&'static Self> {
         ALL.iter().copied().find(|metric| metric.key == key)
+    }
+
+    /// `key` for a table that people read, with the papers' name beside it.
+    pub(crate) fn label(key: &str) -> String {
+        let in_papers = Self::named(key).and_then(|metric| metric.in_papers);
+        in_papers.map_or(key.to_owned(), |name| format!("{key} ({name})"))
     }
 
     /// The name with the unit.

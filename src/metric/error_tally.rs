@@ -1,10 +1,14 @@
 //! Running statistics of a multiplier's errors, `approximate - exact`.
 
 use super::catalogue::*;
+use crate::fixed::{Format, Port};
 
 /// The upper edges of the relative-error bins, in percent. One more bin takes the rest.
 pub(crate) const RELATIVE_EDGES_PERCENT: [f64; 12] =
     [0.0001, 0.001, 0.01, 0.1, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0];
+
+/// The papers' usual limit for PRED.
+const PRED_LIMIT_PERCENT: f64 = 2.0;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ErrorTally {
@@ -18,6 +22,9 @@ pub(crate) struct ErrorTally {
     /// The first pair with the largest error.
     pub(crate) worst: Worst,
     relative_sum: f64,
+    signed_relative_sum: f64,
+    relative_square_sum: f64,
+    beyond_limit: u64,
     largest_relative: f64,
     /// Pairs with a non-zero product: the exact ones, then those in each relative-error bin.
     pub(crate) relative_counts: [u64; RELATIVE_EDGES_PERCENT.len() + 2],
@@ -45,13 +52,17 @@ impl ErrorTally {
         self.sum += error;
         self.absolute_sum += size;
 
-        let exact = (a as f64 * b as f64).abs();
+        let exact = a as f64 * b as f64;
         let size = i64::try_from(size).map_or_else(|_| huge(size), |size| size as f64);
         self.square_sum += size * size;
         self.exact_square_sum += exact * exact;
         if exact != 0.0 {
-            let percent = 100.0 * size / exact;
+            let percent = 100.0 * size / exact.abs();
             self.relative_sum += percent;
+            self.signed_relative_sum +=
+                percent.copysign(exact * f64::from((error >> 127) as i32 | 1));
+            self.relative_square_sum += percent * percent;
+            self.beyond_limit += u64::from(percent > PRED_LIMIT_PERCENT);
             if percent > self.largest_relative {
                 self.largest_relative = percent;
             }
@@ -73,6 +84,9 @@ impl ErrorTally {
         self.square_sum += later.square_sum;
         self.exact_square_sum += later.exact_square_sum;
         self.relative_sum += later.relative_sum;
+        self.signed_relative_sum += later.signed_relative_sum;
+        self.relative_square_sum += later.relative_square_sum;
+        self.beyond_limit += later.beyond_limit;
         self.largest_relative = self.largest_relative.max(later.largest_relative);
         for (count, later) in self.relative_counts.iter_mut().zip(later.relative_counts) {
             *count += later;
@@ -84,19 +98,31 @@ impl ErrorTally {
     }
 
     /// Relative figures leave zero products out.
-    pub(crate) fn figures(&self, product_bits: u32) -> [(&'static Metric, f64); 9] {
+    pub(crate) fn figures(&self, format: Format) -> [(&'static Metric, f64); 15] {
         let (pairs, nonzero) = (self.pairs as f64, self.nonzero_products() as f64);
         let mae = self.absolute_sum as f64 / pairs;
+        let (mse, product_bits) = (self.square_sum / pairs, f64::from(format.product_bits()));
+        let largest = |port: Port| port.range().start().abs() as f64;
+        let deviation = |sum: f64| {
+            let variance = self.relative_square_sum / nonzero - (sum / nonzero).powi(2);
+            if variance < 0.0 { 0.0 } else { variance.sqrt() }
+        };
         [
             (BIAS, self.sum as f64 / pairs),
             (MAE, mae),
             (WCE, self.worst.size as f64),
-            (MSE, self.square_sum / pairs),
-            (NMED, mae / f64::from(product_bits).exp2()),
+            (MSE, mse),
+            (NMED, mae / product_bits.exp2()),
+            (NMED_PRODUCT, mae / (largest(format.a()) * largest(format.b()))),
             (EP_PERCENT, 100.0 * self.wrong as f64 / pairs),
             (MRE_PERCENT, self.relative_sum / nonzero),
             (WCRE_PERCENT, if nonzero == 0.0 { f64::NAN } else { self.largest_relative }),
             (SNR_DB, 10.0 * (self.exact_square_sum / self.square_sum).log10()),
+            (PRED_PERCENT, 100.0 * self.beyond_limit as f64 / nonzero),
+            (RE_BIAS_PERCENT, self.signed_relative_sum / nonzero),
+            (RE_STD_PERCENT, deviation(self.signed_relative_sum)),
+            (RED_STD_PERCENT, deviation(self.relative_sum)),
+            (NOEB, product_bits - (1.0 + mse.sqrt()).log2()),
         ]
     }
 }

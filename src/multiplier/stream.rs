@@ -48,7 +48,7 @@ impl Stream {
     pub(crate) fn in_sums(self, length: usize, coefficients: &[i64]) -> Self {
         let total = |sum: &[i64]| sum.iter().map(|x| x.unsigned_abs()).sum();
         let starts = (0..self.len()).map(|at| at % length == 0).collect();
-        Self { starts, gain: coefficients.chunks(length).map(total).max(), ..self }
+        Self { starts, gain: coefficients.chunks(length).map(total).max().or(self.gain), ..self }
     }
 
     pub(crate) fn influence(&self, product: usize) -> f64 {

@@ -15,7 +15,11 @@ pub(super) fn error_details(all: &[Record]) -> Vec<Grid> {
 /// The spec, with the width if that alone tells two records apart.
 fn name(record: &Record, records: &[Record]) -> Cell {
     let is_shared = records.iter().filter(|x| x.multiplier == record.multiplier).count() > 1;
-    let width = if is_shared { format!(" ({} bits)", record.bits) } else { String::new() };
+    let width = match (record.bits, record.bits_b) {
+        _ if !is_shared => String::new(),
+        (bits, bits_b) if bits == bits_b => format!(" ({bits} bits)"),
+        (bits, bits_b) => format!(" ({bits}x{bits_b} bits)"),
+    };
     format!("{}{width}", record.multiplier).into()
 }
 

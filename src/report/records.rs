@@ -5,7 +5,12 @@ use serde_json::Value;
 
 use super::error_details::error_details;
 use super::grid::{Cell, Grid};
+<<<<<<< HEAD
 use super::{answers, figure, networks};
+=======
+use super::{figure, networks};
+use crate::metric::Metric;
+>>>>>>> 481b451 (Add multiply and sobel, and the error metrics of current papers)
 use crate::record::{Fields, Record};
 use crate::verdict::summary::{Entry, Mean, Summary, summarise};
 
@@ -38,7 +43,7 @@ fn table(summary: &Summary) -> Option<Grid> {
 
 /// One multiplier: a row for each input, and the mean.
 pub(super) fn by_input(summary: &Summary, entry: &Entry) -> Grid {
-    let mut table = Grid::new(["input"].iter().chain(&summary.keys).copied());
+    let mut table = Grid::new(["input"].iter().chain(&summary.keys).copied().map(Metric::label));
     for record in &entry.records {
         let figures = summary.keys.iter().map(|key| figure_cell(Some(record), key));
         table.push([record.input.as_str().into()].into_iter().chain(figures));
@@ -64,7 +69,8 @@ fn side_by_side(summary: &Summary, entries: &[&Entry]) -> Grid {
         push(["format", ""], &|entry| entry.format().to_string().into());
     }
     for (index, key) in summary.keys.iter().enumerate() {
-        let mut label = *key;
+        let label = Metric::label(key);
+        let mut label = label.as_str();
         for input in summary.inputs.iter().filter(|_| has_mean && index == 0) {
             push([std::mem::take(&mut label), input], &|entry| figure_cell(entry.on(input), key));
         }
@@ -77,7 +83,7 @@ fn side_by_side(summary: &Summary, entries: &[&Entry]) -> Grid {
 pub(super) fn by_multiplier(summary: &Summary) -> Grid {
     let labels = if summary.common_format().is_some() { 1 } else { 2 };
     let headers = ["multiplier", "format"].into_iter().take(labels);
-    let mut table = Grid::new(headers.chain(summary.keys.iter().copied()));
+    let mut table = Grid::new(headers.chain(summary.keys.iter().copied()).map(Metric::label));
     for entry in summary.measured() {
         let means = summary.keys.iter().map(|key| mean_cell(entry, key));
         table.push(name_cells(entry).into_iter().take(labels).chain(means));

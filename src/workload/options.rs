@@ -44,6 +44,11 @@ pub struct Options {
     #[serde(serialize_with = "lossy")]
     pub mask: Option<PathBuf>,
 
+    /// The second picture: a file or a shipped one (default: the input, mirrored left to right)
+    #[arg(long, value_name = "NAME|FILE")]
+    #[serde(serialize_with = "lossy")]
+    pub with: Option<PathBuf>,
+
     /// An ONNX or TFLite model, in 8 bits or in floats (default: the shipped one)
     #[arg(long, value_name = "FILE")]
     #[serde(serialize_with = "lossy")]

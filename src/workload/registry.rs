@@ -37,6 +37,8 @@ workloads! {
     Sharpen(dsp::convolution::SHARPEN): "A 5x5 sharpening filter on pictures",
     Smooth(dsp::convolution::SMOOTH): "A 5x5 smoothing filter on pictures",
     Cnn(cnn::CNN): "An int8 convolutional network",
+    Multiply(dsp::multiply::MULTIPLY): "The product of two pictures, pixel by pixel",
+    Sobel(dsp::sobel::SOBEL): "Sobel's edge strength of pictures",
 }
 
 impl Workload {

@@ -14,15 +14,24 @@ fn every_metric_follows_its_definition() {
     let sum =
         |term: fn(f64, f64) -> f64| losses.iter().map(|&[x, loss]| term(x, loss)).sum::<f64>();
     let mae = sum(|_, loss| loss) / 256.0;
+    let (mse, mred) =
+        (sum(|_, loss| loss * loss) / 256.0, sum(|x, loss| loss / x.max(1.0)) / 225.0);
+    let deviation = (sum(|x, loss| (loss / x.max(1.0)).powi(2)) / 225.0 - mred * mred).sqrt();
     let record = &Sandbox::new().records("errors --mult kulkarni --bits 4")[0];
     for (key, expected) in [
         ("bias", -mae),
         ("mae", mae),
         ("wce", 50.0),
-        ("mse", sum(|_, loss| loss * loss) / 256.0),
+        ("mse", mse),
         ("nmed", mae / 256.0),
         ("ep_percent", 100.0 * 49.0 / 256.0),
-        ("mre_percent", 100.0 * sum(|x, loss| loss / x.max(1.0)) / 225.0),
+        ("mre_percent", 100.0 * mred),
+        ("nmed_product", mae / 225.0),
+        ("pred_percent", 100.0 * sum(|x, loss| f64::from(50.0 * loss > x)) / 225.0),
+        ("re_bias_percent", -100.0 * mred),
+        ("re_std_percent", 100.0 * deviation),
+        ("red_std_percent", 100.0 * deviation),
+        ("noeb", 8.0 - (1.0 + mse.sqrt()).log2()),
         ("wcre_percent", 100.0 * 2.0 / 9.0),
         ("snr_db", 10.0 * (sum(|x, _| x * x) / sum(|_, loss| loss * loss)).log10()),
     ] {
@@ -33,6 +42,44 @@ fn every_metric_follows_its_definition() {
         json!({"a": 15, "b": 15, "exact": 225, "approximate": 175})
     );
     assert_eq!(record.settings["exhaustive"], true);
+}
+
+#[test]
+fn signed_figures_equal_those_that_strollo_prints() {
+    let sandbox = Sandbox::new();
+    let records = sandbox.records("errors --mult ssm-s:m=4|6,fix=0..1 --bits 8");
+    let printed =
+        ["4.05e-2 6.20 92.8", "3.06e-2 6.55 90.6", "6.66e-3 8.59 52.5", "5.56e-3 8.83 44.1"];
+    for (record, printed) in records.iter().zip(printed) {
+        let [nmed, noeb, pred] =
+            ["nmed_product", "noeb", "pred_percent"].map(|x| figure(record, x));
+        assert_eq!(format!("{nmed:.2e} {noeb:.2} {pred:.1}"), printed);
+        assert_eq!(nmed, 4.0 * figure(record, "nmed"));
+    }
+    let table = sandbox.stdout("errors --mult ssm-s --bits 8");
+    for label in ["mae (MED)", "ep_percent (ER)", "mre_percent (MRED)", "nmed_product (NMED)"] {
+        assert!(table.contains(label), "{table}");
+    }
+}
+
+#[test]
+fn a_signed_relative_error_is_over_the_signed_product() {
+    let design = dspbench::Design::parse("roba", 5).unwrap();
+    let pairs = (-16..16).flat_map(|a| (-16..16).map(move |b| (a, b))).filter(|(a, b)| a * b != 0);
+    let percent = |(a, b)| 100.0 * (design.mul(a, b).unwrap() as f64 / (a * b) as f64 - 1.0);
+    let signed: Vec<f64> = pairs.map(percent).collect();
+    let sizes: Vec<f64> = signed.iter().map(|x| x.abs()).collect();
+    let mean = |all: &[f64]| all.iter().sum::<f64>() / all.len() as f64;
+    let deviation =
+        |all: &[f64]| mean(&Vec::from_iter(all.iter().map(|x| (x - mean(all)).powi(2)))).sqrt();
+    let record = &Sandbox::new().records("errors --mult roba --bits 5")[0];
+    for (key, expected) in [
+        ("re_bias_percent", mean(&signed)),
+        ("re_std_percent", deviation(&signed)),
+        ("red_std_percent", deviation(&sizes)),
+    ] {
+        assert!((figure(record, key) - expected).abs() < 1e-9, "{key}: {record:?}");
+    }
 }
 
 #[test]

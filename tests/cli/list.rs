@@ -16,7 +16,7 @@ fn all_is_every_listed_family() {
     let records = Sandbox::new().records("errors --mult all --bits 8");
     let run = records.iter().map(|record| record.multiplier.split(':').next().unwrap());
     assert_eq!(listed.collect::<Vec<_>>(), run.collect::<Vec<_>>());
-    assert_eq!(list["workloads"].as_array().unwrap().len(), 6);
+    assert_eq!(list["workloads"].as_array().unwrap().len(), 8);
 }
 
 #[test]

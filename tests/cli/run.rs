@@ -22,7 +22,10 @@ fn inputs_of(sandbox: &Sandbox, arguments: &str) -> Vec<String> {
 fn all_runs_on_the_shipped_data_from_an_empty_folder() {
     let records = Sandbox::new().records("run all --mult roba --limit 20");
     let count = |name| records.iter().filter(|record| record.workload == name).count();
-    assert_eq!(["fir", "fft", "dct", "sharpen", "smooth", "cnn"].map(count), [6, 6, 7, 7, 7, 1]);
+    assert_eq!(
+        ["fir", "fft", "dct", "sharpen", "smooth", "cnn", "multiply", "sobel"].map(count),
+        [6, 6, 7, 7, 7, 1, 7, 7]
+    );
     for record in &records {
         assert_eq!(record.bits, if record.workload == "cnn" { 8 } else { 16 });
         assert!(
@@ -36,7 +39,15 @@ fn all_runs_on_the_shipped_data_from_an_empty_folder() {
 #[test]
 fn each_input_goes_to_the_workloads_that_take_it() {
     let sandbox = with_inputs();
-    let expected = ["fir a.wav", "fft a.wav", "dct b.png", "sharpen b.png", "smooth b.png"];
+    let expected = [
+        "fir a.wav",
+        "fft a.wav",
+        "dct b.png",
+        "sharpen b.png",
+        "smooth b.png",
+        "multiply b.png",
+        "sobel b.png",
+    ];
     assert_eq!(inputs_of(&sandbox, "run all -m roba --input in --mask unsharp"), expected);
     assert_eq!(inputs_of(&sandbox, "run all -m roba --input chirp"), ["fir chirp", "fft chirp"]);
     sandbox.write("other/a.wav", wav(1, 16, &[1]));

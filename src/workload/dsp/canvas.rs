@@ -1,5 +1,7 @@
 //! Putting the outputs of blocks together, for those who want to see or hear them.
 
+use std::borrow::Borrow;
+
 use ndarray::{Array2, Array3, Axis, s};
 
 use super::datapath::Output;
@@ -26,8 +28,9 @@ impl Pictures {
     }
 }
 
-impl Canvas<Tile> for Pictures {
-    fn paste(&mut self, _: usize, tile: &Tile, outputs: [&Output; 2]) {
+impl<Block: Borrow<Tile>> Canvas<Block> for Pictures {
+    fn paste(&mut self, _: usize, block: &Block, outputs: [&Output; 2]) {
+        let tile: &Tile = block.borrow();
         let ([top, left], [height, width]) = (tile.corner, tile.core);
         for (picture, patch) in self.0.iter_mut().zip(outputs.iter().flat_map(|x| &x.patch)) {
             let place = s![top..top + height, left..left + width, tile.channel];

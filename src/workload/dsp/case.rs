@@ -27,7 +27,7 @@ use crate::workload::case::{Bare, Case, Excerpt, Extent, Job, Keep, ZERO_WARNING
 use crate::workload::declaration::{Cases, Declaration, Inputs};
 use crate::workload::options::Options;
 
-/// Designs share a pass over the input while the outputs that are kept fit this memory.
+/// Designs share a pass over the input while their tables and kept outputs fit this memory.
 const MOST_KEPT_BYTES: usize = 32 << 20;
 
 /// What all workloads on audio declare. Each adds its name, options, benchmarks and cases.
@@ -76,6 +76,10 @@ struct OnInput<D: Datapath> {
 }
 
 impl<D: Datapath> OnInput<D> {
+    fn decode(&self) -> Result<D::Input> {
+        Ok(self.datapath.completed(self.source.decode()?))
+    }
+
     fn record(&self, design: &Design, input: &D::Input) -> Record {
         let mut record = design.record(self.name, self.input());
         record.settings = self.settings();
@@ -100,29 +104,26 @@ impl<D: Datapath> Case for OnInput<D> {
     }
 
     fn files(&self) -> Vec<PathBuf> {
-        let coefficients = self.datapath.user_coefficients().map(|(_, path)| path.clone());
-        self.source.file().into_iter().chain(coefficients).collect()
+        let other = self.datapath.user_content().map(|(_, path)| path.clone());
+        self.source.file().into_iter().chain(other).collect()
     }
 
     fn identity(&self) -> Result<u64> {
-        let coefficients = self.datapath.user_coefficients().map(|(values, _)| values);
-        let all = json!([self.settings(), coefficients, self.source.content_hash::<D::Input>()?]);
+        let other = self.datapath.user_content().map(|(content, _)| content);
+        let all = json!([self.settings(), other, self.source.content_hash::<D::Input>()?]);
         Ok(xxh3_64(all.to_string().as_bytes()))
     }
 
     fn content_hash(&self) -> Option<u64> {
-        Some(xxh3_64(json!(self.datapath.user_coefficients()?.0).to_string().as_bytes()))
+        Some(xxh3_64(self.datapath.user_content()?.0.to_string().as_bytes()))
     }
 
     fn run(&self, job: &Job) -> Result<()> {
-        let input: D::Input = self.source.decode()?;
+        let input = self.decode()?;
         let (datapath, scale, level) = (&*self.datapath, self.scale, Level::current());
         let pass = Pass { datapath, input: &input, scale, level };
-        let at_once = match job.keep {
-            Keep::Everything => MOST_KEPT_BYTES / input.output_bytes(),
-            Keep::Nothing => job.designs.len(),
-        }
-        .max(1);
+        let kept = if job.keep == Keep::Everything { input.output_bytes() } else { 0 };
+        let at_once = (MOST_KEPT_BYTES / (kept + D::BOUND_BYTES).max(1)).max(1);
         for (first, designs) in (0..).step_by(at_once).zip(job.designs.chunks(at_once)) {
             let share = designs.len() as f64 / job.designs.len() as f64;
             let record = |design: &Design| self.record(design, &input);
@@ -138,7 +139,7 @@ impl<D: Datapath> Case for OnInput<D> {
         let mut kept = self.sample.lock().unwrap_or_else(PoisonError::into_inner);
         let sample = match kept.take().filter(|sample| sample.pairs == pairs) {
             Some(sample) => sample,
-            None => Arc::new(Sample::new(&*self.datapath, &self.source.decode()?, pairs)),
+            None => Arc::new(Sample::new(&*self.datapath, &self.decode()?, pairs)),
         };
         *kept = Some(sample.clone());
         drop(kept);
@@ -153,7 +154,7 @@ impl<D: Datapath> Case for OnInput<D> {
 
     /// On one thread, with no decoding, reference or metrics.
     fn bare<'a>(&'a self, design: &'a Design) -> Result<Bare<'a>> {
-        let (input, datapath): (D::Input, _) = (self.source.decode()?, &*self.datapath);
+        let (input, datapath) = (self.decode()?, &*self.datapath);
         let ((fine_cut, products), cut) = (datapath.fine_cut(), datapath.cut());
         let products = (input.block_count(fine_cut) * products) as u64;
         let blocks: Vec<_> = (0..input.block_count(cut)).map(|x| input.block(cut, x)).collect();

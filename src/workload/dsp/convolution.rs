@@ -6,7 +6,7 @@ use std::array;
 use std::path::PathBuf;
 
 use indexmap::IndexMap;
-use serde_json::json;
+use serde_json::{Value, json};
 
 use super::canvas::Pictures;
 use super::case::{ON_PICTURES, cases};
@@ -139,8 +139,8 @@ impl Datapath for Convolution {
         Fields::from_iter([("mask".into(), json!(self.name)), ("mask_size".into(), size.into())])
     }
 
-    fn user_coefficients(&self) -> Option<(&[f64], &PathBuf)> {
-        Some((&self.mask.values, self.file.as_ref()?))
+    fn user_content(&self) -> Option<(Value, &PathBuf)> {
+        Some((json!(self.mask.values), self.file.as_ref()?))
     }
 
     fn cut(&self) -> Tiling {

@@ -2,6 +2,8 @@
 
 use std::path::PathBuf;
 
+use serde_json::Value;
+
 use super::canvas::Canvas;
 use super::input::Input;
 use super::tile::Patch;
@@ -21,12 +23,20 @@ pub(super) trait Datapath: Send + Sync + 'static {
     type Bound: Send + Sync;
     type Canvas: Canvas<Block<Self>>;
 
+    /// The memory that a bound design takes, if that should limit how many share a pass.
+    const BOUND_BYTES: usize = 0;
+
     /// The settings that depend on neither the design nor the input, but for the scale.
     fn settings(&self) -> Fields;
 
-    /// The coefficients that came from a file, and that file.
-    fn user_coefficients(&self) -> Option<(&[f64], &PathBuf)> {
+    /// What was read from a file besides the input, or a hash of it, and that file.
+    fn user_content(&self) -> Option<(Value, &PathBuf)> {
         None
+    }
+
+    /// A decoded input, with whatever the settings add to it.
+    fn completed(&self, input: Self::Input) -> Self::Input {
+        input
     }
 
     /// The blocks that are run.
@@ -52,7 +62,8 @@ pub(super) trait Datapath: Send + Sync + 'static {
     /// The products in one sum.
     fn sum_length(&self) -> usize;
 
-    /// The coefficient of each multiplier in a fully parallel datapath, sum by sum.
+    /// The coefficient of each multiplier in a fully parallel datapath, sum by sum. If port `b` takes
+    /// data there are none, and the trace gives the gain.
     fn constants(&self, bound: &Self::Bound) -> Vec<i64>;
 
     /// An empty place for one design's outputs.

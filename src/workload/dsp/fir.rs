@@ -4,6 +4,7 @@ use std::path::PathBuf;
 
 use rustfft::FftPlannerScalar;
 use rustfft::num_complex::Complex64;
+use serde_json::{Value, json};
 
 use super::canvas::Sounds;
 use super::case::{ON_AUDIO, cases};
@@ -86,8 +87,8 @@ impl Datapath for Fir {
         Fields::from_iter([("taps".into(), name.into()), ("tap_count".into(), count.into())])
     }
 
-    fn user_coefficients(&self) -> Option<(&[f64], &PathBuf)> {
-        Some((&self.taps, self.file.as_ref()?))
+    fn user_content(&self) -> Option<(Value, &PathBuf)> {
+        Some((json!(self.taps), self.file.as_ref()?))
     }
 
     fn cut(&self) -> Spans {

@@ -6,7 +6,7 @@ use std::sync::{Mutex, PoisonError};
 use rayon::prelude::*;
 
 use super::canvas::Canvas;
-use super::datapath::Datapath;
+use super::datapath::{Block, Datapath};
 use super::input::Input;
 use super::ordered::Ordered;
 use super::score::{Ideal, Reference, Score};
@@ -80,7 +80,7 @@ impl<D: Datapath> Pass<'_, D> {
             let mut record = record(design);
             datapath.describe(&entry.bound, &mut record);
             scores.total.add_to(&mut record);
-            Outcome { record, media: canvas.map(Canvas::finish) }
+            Outcome { record, media: canvas.map(Canvas::<Block<D>>::finish) }
         };
         designs.par_iter().zip(entries).map(outcome).collect()
     }

@@ -87,8 +87,29 @@ fn the_operands_of_a_small_input_are_all_that_its_run_multiplies() {
 }
 
 #[test]
+fn multiply_and_sobel_give_their_operands_along_a_row() {
+    let folder = tempfile::tempdir().unwrap();
+    let picture = folder.path().join("picture");
+    let pixels = ndarray::array![[[10], [20], [50]]];
+    crate::data::image::write(&picture, pixels.view(), &[]).unwrap();
+    let options = Options { input: vec![picture], scale: Some(Scale::Raw), ..Options::default() };
+    let [multiply, sobel] =
+        [Workload::Multiply, Workload::Sobel].map(|x| operands(x, &options, 99));
+    assert_eq!(Vec::from_iter(multiply.pairs()), [(10, 50), (20, 20), (50, 10)]);
+    assert_eq!((&sobel.a[..], &sobel.b), (&[40, 0, 160, 0, 120, 0][..], &sobel.a));
+    assert_eq!([multiply.gain, sobel.gain], [Some(255), Some(2040)]);
+}
+
+#[test]
 fn a_large_input_gives_about_the_pairs_that_are_asked_for() {
-    for workload in [Workload::Fir, Workload::Fft, Workload::Dct, Workload::Sharpen] {
+    for workload in [
+        Workload::Fir,
+        Workload::Fft,
+        Workload::Dct,
+        Workload::Sharpen,
+        Workload::Multiply,
+        Workload::Sobel,
+    ] {
         let length = operands(workload, &Options::default(), 5000).len();
         assert!((5000..5200).contains(&length), "{workload}: {length}");
     }

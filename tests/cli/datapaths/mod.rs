@@ -1,5 +1,6 @@
 //! The workloads on audio and pictures, against plain references and other programs' figures.
 
+mod pictures;
 mod plain;
 
 use std::f64::consts::TAU;
@@ -12,8 +13,15 @@ use self::plain::{Plain, Plane};
 use crate::common::{Output, Sandbox, figure};
 use crate::media::{colour, encoded, grey, noise, wav};
 
-const WORKLOADS: [Workload; 5] =
-    [Workload::Fir, Workload::Fft, Workload::Dct, Workload::Sharpen, Workload::Smooth];
+const WORKLOADS: [Workload; 7] = [
+    Workload::Fir,
+    Workload::Fft,
+    Workload::Dct,
+    Workload::Sharpen,
+    Workload::Smooth,
+    Workload::Multiply,
+    Workload::Sobel,
+];
 
 struct Custom(Format, fn(i64, i64) -> i128);
 
@@ -269,7 +277,9 @@ fn exact_products_come_close_to_double_precision() {
             );
         }
     }
-    for workload in [Workload::Dct, Workload::Sharpen, Workload::Smooth] {
+    for workload in
+        [Workload::Dct, Workload::Sharpen, Workload::Smooth, Workload::Multiply, Workload::Sobel]
+    {
         for record in workload.run(&designs, &on("text")).unwrap() {
             assert_figure(&record, "ideal_psnr_db", Some(f64::INFINITY));
             assert_eq!(figure(&record, "ideal_ssim"), 1.0);
@@ -310,6 +320,6 @@ fn every_thread_count_and_simd_level_gives_the_same_bits() {
         Output::of(command.env("DSPBENCH_SIMD", level)).stdout
     };
     let [first, others @ ..] = [("scalar", 1), ("neon", 2), ("avx2", 3), ("avx512", 7)].map(run);
-    assert_eq!(Record::from_json(&first).unwrap().len(), 15);
+    assert_eq!(Record::from_json(&first).unwrap().len(), 21);
     assert_eq!(others, [first.as_str(); 3]);
 }

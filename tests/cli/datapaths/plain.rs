@@ -129,6 +129,40 @@ impl Plain<'_> {
         (sums.into_iter().collect(), pixels)
     }
 
+    /// `x` as data of `d` bits for ports a and b, and the sum of their shifts.
+    fn on_both_ports(&self, x: [i128; 2], d: i32) -> (i128, i32) {
+        let s = self.m().map(|m| if self.scale == Scale::Raw { (m - d).min(0) } else { m - d });
+        let [a, b] = [0, 1].map(|port| shift(x[port], s[port]).min((1 << self.m()[port]) - 1));
+        (self.mul(a, b), s[0] + s[1])
+    }
+
+    pub fn multiply(&self, x: &Array2<u8>, y: &Array2<u8>) -> Plane {
+        let products = Array2::from_shape_fn(x.dim(), |at| {
+            self.on_both_ports([x[at].into(), y[at].into()], 8)
+        });
+        let pixels = products.mapv(|(product, s)| divided(product, 255, s).clamp(0, 255) as u8);
+        (products.iter().map(|product| product.0).collect(), pixels)
+    }
+
+    pub fn sobel(&self, x: &Array2<u8>) -> Plane {
+        let sums = Array2::from_shape_fn(x.dim(), |(row, column)| {
+            let near =
+                |at: usize, by: usize, size: usize| (at + by).saturating_sub(1).min(size - 1);
+            let pixel = |r, c| i128::from(x[(near(row, r, x.nrows()), near(column, c, x.ncols()))]);
+            let weights = || [1, 2, 1].into_iter().enumerate();
+            let gx: i128 = weights().map(|(r, w)| w * (pixel(r, 2) - pixel(r, 0))).sum();
+            let gy: i128 = weights().map(|(c, w)| w * (pixel(2, c) - pixel(0, c))).sum();
+            let [(xx, s), (yy, _)] = [gx, gy].map(|g| self.on_both_ports([g.abs(); 2], 10));
+            ((xx + yy).max(0), s)
+        });
+        // The largest q for which q - 1/2 is at most the root.
+        let root = |(sum, s): (i128, i32)| {
+            let is_reached = |q: &i128| (2 * q - 1).pow(2) << s.max(0) <= (4 * sum) << (-s).max(0);
+            (1..=255).take_while(is_reached).count() as u8
+        };
+        (sums.iter().map(|sum| sum.0).collect(), sums.mapv(root))
+    }
+
     /// `C(mask, divisor)`, or twice the pixel less that.
     pub fn masked(
         &self,
