@@ -5,12 +5,8 @@ use serde_json::Value;
 
 use super::error_details::error_details;
 use super::grid::{Cell, Grid};
-<<<<<<< HEAD
 use super::{answers, figure, networks};
-=======
-use super::{figure, networks};
 use crate::metric::Metric;
->>>>>>> 481b451 (Add multiply and sobel, and the error metrics of current papers)
 use crate::record::{Fields, Record};
 use crate::verdict::summary::{Entry, Mean, Summary, summarise};
 

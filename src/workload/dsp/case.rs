@@ -149,7 +149,7 @@ impl<D: Datapath> Case for OnInput<D> {
     fn excerpt(&self, extent: Extent) -> Result<Option<Box<dyn Excerpt + '_>>> {
         let Extent::Products(products) = extent else { return Ok(None) };
         let datapath = Arc::clone(&self.datapath);
-        Ok(Some(Box::new(Blocks::new(datapath, &self.source.decode()?, self.scale, products))))
+        Ok(Some(Box::new(Blocks::new(datapath, &self.decode()?, self.scale, products))))
     }
 
     /// On one thread, with no decoding, reference or metrics.
