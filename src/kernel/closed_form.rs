@@ -119,14 +119,14 @@ fn drive<L: Lane>(
             }
         }
         kernel(Step::Prepare { operands, prepared });
-        sums.fill(0);
         for (row, taps) in rows.iter().enumerate() {
-            for taps in taps.chunks(TAPS_PER_PASS) {
+            for first in (0..taps.len().max(1)).step_by(TAPS_PER_PASS) {
+                let taps = &taps[first..taps.len().min(first + TAPS_PER_PASS)];
                 let planes = [&*operands, prepared, signs];
                 kernel(Step::Add { planes, taps, outputs, wrapped, upper });
                 let sums = &mut sums[row * outputs..][..outputs];
                 for ((sum, &wrapped), &upper) in sums.iter_mut().zip(&*wrapped).zip(&*upper) {
-                    *sum += L::joined(wrapped, upper);
+                    *sum = L::joined(wrapped, upper) + if first == 0 { 0 } else { *sum };
                 }
             }
         }
