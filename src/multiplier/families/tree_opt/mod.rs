@@ -17,7 +17,8 @@ pub(super) const TREE_OPT: Family = Family {
     name: "tree-opt",
     summary: "Exact: a tree wired by the probabilities of its bits",
     source: "Oskuii et al., 2007",
-    reading: "We estimate activity without glitches, as the paper's library fits are not given; \
+    reading: "It is wired once, for uniform operands, since a chip cannot be rewired for each input. \
+              We estimate activity without glitches, as the paper's library fits are not given; \
               the search then gains next to nothing over sorting. Ties and the final adder are \
               our choice. `opt` and `worst` go up to 24 bits.",
     kind: Kind::Exact,
@@ -54,6 +55,15 @@ struct TreeOpt {
 }
 
 impl TreeOpt {
+    fn wired_for(&self, stream: Option<&Stream>) -> Circuit {
+        let wiring = self.wiring(self.order, stream);
+        Builder::literal(Format::unsigned(self.bits)).build(|gates, a, b| {
+            let rows = reduce(&wiring, gates, a, b);
+            gates.add_kogge_stone(&rows[0], &rows[1], Net::ZERO)
+        })
+    }
+
+    /// Without a stream, for uniform operands.
     fn wiring(&self, order: Order, stream: Option<&Stream>) -> Wiring {
         let chances = |values: Option<&Vec<i64>>| -> Vec<f64> {
             let chance = |bit| {
@@ -86,17 +96,13 @@ fn reduce(wiring: &Wiring, gates: &mut Builder, a: &[Net], b: &[Net]) -> Vec<Row
 
 impl Hardware for TreeOpt {
     fn circuit(&self, stream: Option<&Stream>) -> Option<Circuit> {
-        let wiring = self.wiring(self.order, stream);
-        Some(Builder::literal(Format::unsigned(self.bits)).build(|gates, a, b| {
-            let rows = reduce(&wiring, gates, a, b);
-            gates.add_kogge_stone(&rows[0], &rows[1], Net::ZERO)
-        }))
+        Some(self.wired_for(stream))
     }
 
     /// The paper's measure leaves the final adder out.
     fn own_figures(&self, stream: &Stream) -> Metrics {
         let toggles = |order| {
-            let wiring = self.wiring(order, Some(stream));
+            let wiring = self.wiring(order, None);
             let tree = |gates: &mut _, a: &_, b: &_| reduce(&wiring, gates, a, b).concat();
             rows::toggles_of(Format::unsigned(self.bits), stream, tree)
         };
