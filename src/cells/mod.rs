@@ -13,5 +13,5 @@ mod unit;
 
 pub(crate) use liberty::Liberty;
 pub(crate) use library::Library;
-pub(crate) use price::{Price, Simulation};
+pub(crate) use price::Price;
 pub(crate) use unit::UnitShape;

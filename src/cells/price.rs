@@ -8,15 +8,6 @@ use crate::circuit::{Circuit, Clocking};
 use crate::kernel::Level;
 use crate::multiplier::Stream;
 
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) enum Simulation {
-    /// Changes of settled values only: a quick screen, which understates energy.
-    #[allow(dead_code, reason = "nothing screens yet")]
-    Settled,
-    /// With glitches.
-    Timed,
-}
-
 /// Energies are means per product.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) struct Price {
@@ -42,29 +33,17 @@ impl Price {
 
 impl Library {
     /// Tidies, maps and simulates `circuit` in its unit. `stream` has a workload's signed operands.
-    #[allow(dead_code, reason = "nothing screens yet")]
+    /// With `clocking`, the circuit is the unrolled cycles of a design with flip-flops.
     pub(crate) fn price(
-        &self,
-        circuit: &Circuit,
-        stream: &Stream,
-        simulation: Simulation,
-    ) -> Price {
-        self.price_clocked(circuit, None, stream, simulation)
-    }
-
-    /// As [`Self::price`], where `circuit` may be the unrolled cycles of a design with flip-flops.
-    pub(crate) fn price_clocked(
         &self,
         circuit: &Circuit,
         clocking: Option<&Clocking>,
         stream: &Stream,
-        simulation: Simulation,
     ) -> Price {
         let circuit = circuit.tidied();
         let shape = UnitShape::new(&circuit, stream);
         let unit = MappedUnit::new(self, &circuit, shape);
-        let is_timed = simulation == Simulation::Timed;
-        let changes = settled::changes(Level::current(), &unit, circuit.format(), stream, is_timed);
+        let changes = settled::changes(Level::current(), &unit, circuit.format(), stream);
 
         let (netlist, flip_flop) = (&unit.netlist, &self.cells[Self::FLIP_FLOP]);
         let (data_pj, clock_pj) = (flip_flop.pins[0].energy_pj, 2.0 * flip_flop.pins[1].energy_pj);

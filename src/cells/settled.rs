@@ -17,16 +17,15 @@ const BLOCK: usize = 512;
 /// Glitches are counted in at least this many blocks' worth of cycles, spread over the stream.
 const TIMED_BLOCKS: usize = 4;
 
-/// The changes of each net per product, from rest on 0 x 0. Glitches count if `is_timed`.
+/// The changes of each net per product, glitches included, from rest on 0 x 0.
 pub(super) fn changes(
     level: Level,
     unit: &MappedUnit,
     format: Format,
     stream: &Stream,
-    is_timed: bool,
 ) -> Vec<f64> {
-    let timing = is_timed.then(|| Timing::new(&unit.netlist));
-    dispatch!(level, simd => count(simd, unit, format, stream, timing.as_ref()))
+    let timing = Timing::new(&unit.netlist);
+    dispatch!(level, simd => count(simd, unit, format, stream, &timing))
 }
 
 #[inline(always)]
@@ -35,7 +34,7 @@ fn count<S: Simd>(
     unit: &MappedUnit,
     format: Format,
     stream: &Stream,
-    timing: Option<&Timing>,
+    timing: &Timing,
 ) -> Vec<f64> {
     let (zero, net_count) = (u64x8::splat(simd, 0), unit.netlist.loads_pf.len());
     let (mut nets, mut earlier) = (vec![zero; net_count], vec![zero; net_count]);
@@ -60,7 +59,6 @@ fn count<S: Simd>(
             *changes += changed.count_ones().reduce_sum();
         }
 
-        let Some(timing) = timing else { continue };
         let taken = valid & (u64::MAX / (u64::MAX >> (64 - stride))) << (block % stride);
         sampled += taken.count_ones().reduce_sum();
         for (net, [before, after]) in sample.iter_mut().enumerate() {

@@ -3,7 +3,7 @@ use std::path::Path;
 use super::netlist::{Netlist, Part};
 use super::timed::Timing;
 use super::unit::MappedUnit;
-use super::{Liberty, Library, Simulation, UnitShape, settled};
+use super::{Liberty, Library, UnitShape, settled};
 use crate::circuit::{Builder, Circuit, Clocking, Net, tangle};
 use crate::fixed::Format;
 use crate::kernel::Level;
@@ -119,11 +119,6 @@ fn plain_changes(
                     if net < netlist.first_gate { end[net] } else { output(netlist, net, &values) };
                 waited[net] = if wanted == values[net] { 0 } else { waited[net] + 1 };
             }
-            if delays.is_empty() {
-                (0..values.len())
-                    .for_each(|net| changes[net] += f64::from(values[net] != end[net]));
-                values.clone_from(&end);
-            }
             for (net, _) in delays
                 .iter()
                 .enumerate()
@@ -157,15 +152,12 @@ fn every_level_counts_as_one_cycle_at_a_time_does() {
         let stream = stream(circuit.format(), pairs);
         let shape = UnitShape::new(&circuit, &stream);
         let unit = MappedUnit::new(&library, &circuit, shape);
-        for delays in [&[], Timing::new(&unit.netlist).delays()] {
-            let expected = plain_changes(&unit, shape, &circuit, &stream, delays);
-            for level in Level::available() {
-                let changes =
-                    settled::changes(level, &unit, circuit.format(), &stream, !delays.is_empty());
-                let worst =
-                    changes.iter().zip(&expected).fold(0.0, |x, (y, z)| (y - z).abs().max(x));
-                assert!(worst < 1e-9, "{spec} at {level:?}, {} delays: {worst}", delays.len());
-            }
+        let expected =
+            plain_changes(&unit, shape, &circuit, &stream, Timing::new(&unit.netlist).delays());
+        for level in Level::available() {
+            let changes = settled::changes(level, &unit, circuit.format(), &stream);
+            let worst = changes.iter().zip(&expected).fold(0.0, |x, (y, z)| (y - z).abs().max(x));
+            assert!(worst < 1e-9, "{spec} at {level:?}: {worst}");
         }
     }
 }
@@ -175,11 +167,9 @@ fn glitches_in_a_sample_of_a_long_stream_stand_for_all() {
     let circuit = Design::exact(Format::signed(8)).circuit().unwrap();
     let short = stream(circuit.format(), 3200);
     let long = Stream::from_iter(Vec::from_iter(short.pairs()).repeat(9));
-    let energy =
-        |stream, simulation| Library::sky130().price(&circuit, stream, simulation).energy_pj;
     let [short, long] =
-        [&short, &long].map(|x| energy(x, Simulation::Timed) - energy(x, Simulation::Settled));
-    assert!(short > 0.0 && (long / short - 1.0).abs() < 0.05, "{short} and {long} pJ");
+        [short, long].map(|x| Library::sky130().price(&circuit, None, &x).energy_pj);
+    assert!((long / short - 1.0).abs() < 0.02, "{short} and {long} pJ");
 }
 
 #[test]
@@ -187,7 +177,7 @@ fn a_lone_gate_costs_what_its_library_says() {
     let format = Format::unsigned(2);
     let circuit = Builder::new(format).build(|gates, a, b| vec![Net::ZERO, gates.nand(a[0], b[0])]);
     let toggling: Stream = (1..=64).map(|cycle| (cycle % 2, 1)).collect();
-    let price = toy().price(&circuit, &toggling, Simulation::Timed);
+    let price = toy().price(&circuit, None, &toggling);
     // In each cycle one pin takes 2 fJ and the output 3 fJ. The other pin changes once.
     assert!((price.energy_pj - (0.005 + 0.002 / 64.0)).abs() < 1e-12, "{price:?}");
     assert_eq!((price.area_um2, price.delay_ns, price.sign_energy_pj), (2.0, 0.016, 0.0));
@@ -197,10 +187,10 @@ fn a_lone_gate_costs_what_its_library_says() {
     // At rest only clock pins take energy: 12 fJ an edge, in 2 operand and 7 accumulator bits.
     let circuit = Builder::new(format).build(|gates, a, b| vec![Net::ZERO, gates.and(a[0], b[0])]);
     let rest: Stream = [(0, 0); 64].into_iter().collect();
-    let at_rest = toy().price(&circuit, &rest, Simulation::Timed);
+    let at_rest = toy().price(&circuit, None, &rest);
     assert!((at_rest.register_energy_pj - 9.0 * 0.024).abs() < 1e-12, "{at_rest:?}");
     let clocking = Clocking { flip_flops: 5, cycles: 3, logic: circuit.clone() };
-    let serial = toy().price_clocked(&circuit, Some(&clocking), &rest, Simulation::Timed);
+    let serial = toy().price(&circuit, Some(&clocking), &rest);
     assert!((serial.register_energy_pj - 3.0 * 9.0 * 0.024).abs() < 1e-12, "{serial:?}");
     assert!((serial.energy_pj - 3.0 * 5.0 * 0.024).abs() < 1e-12, "{serial:?}");
     assert_eq!(serial.area_um2, at_rest.area_um2 + 5.0 * 10.0);

@@ -20,9 +20,10 @@ impl Circuit {
     /// The same products from no more area, whatever order the gates were written in.
     pub(crate) fn tidied(&self) -> Self {
         let shared = Builder::new(self.format).build(|gates, a, b| gates.place(self, a, b));
-        let mut circuit = shared.in_standard_order();
+        let mut circuit =
+            Rewriter::run(&shared.in_standard_order(), Aim::Depth).in_standard_order();
         for _ in 0..MOST_ROUNDS {
-            let rewritten = Rewriter::run(&circuit);
+            let rewritten = Rewriter::run(&circuit, Aim::Area);
             if rewritten.area() >= circuit.area() {
                 break;
             }
@@ -59,6 +60,13 @@ impl Circuit {
     }
 }
 
+#[derive(Clone, Copy, PartialEq)]
+enum Aim {
+    /// Only to give each sum its latest input last, at no cost, as its carry will share the first XOR.
+    Depth,
+    Area,
+}
+
 /// Another way to make a cut's function, or its inverse.
 #[derive(Clone, Copy)]
 enum Spelling {
@@ -73,7 +81,7 @@ const SPELLINGS: [Spelling; 5] = {
     [KnownNet, OneGate, FullAdder(0), FullAdder(1), FullAdder(2)]
 };
 
-/// Copies a circuit gate by gate, each in its smallest spelling.
+/// Copies a circuit gate by gate, each in its best spelling.
 struct Rewriter {
     gates: Builder,
     /// Counts the uses by gates that are yet to be copied too.
@@ -82,7 +90,7 @@ struct Rewriter {
 }
 
 impl Rewriter {
-    fn run(old: &Circuit) -> Circuit {
+    fn run(old: &Circuit, aim: Aim) -> Circuit {
         let gates = Builder::new(old.format);
         let mut cuts = Cuts::new(gates.so_far(), 3);
         let mut this = Self { gates, uses: Uses::default(), known: HashMap::new() };
@@ -94,7 +102,7 @@ impl Rewriter {
             this.add_uses(written, 1);
             pins.into_iter().for_each(|pin| this.add_uses(pin, -1));
             cuts.catch_up(this.gates.so_far());
-            let best = this.smallest(written, cuts.of(written));
+            let best = this.best(written, cuts.of(written), aim);
             this.add_uses(best, fan_outs[net.index()] as i32);
             this.add_uses(written, -1);
             this.known.extend(cuts.of(written).iter().map(|&cut| (cut, best)));
@@ -103,15 +111,18 @@ impl Rewriter {
         this.gates.finish(old.outputs.iter().map(|net| copies[net.index()]).collect())
     }
 
-    fn smallest(&mut self, written: Net, cuts: &[Cut]) -> Net {
+    fn best(&mut self, written: Net, cuts: &[Cut], aim: Aim) -> Net {
         let (mut most_saved, mut best) = (0.0, None);
         let gate_count = self.gates.gate_count();
-        for &cut in cuts {
+        for &cut in cuts.iter().filter(|cut| aim == Aim::Area || cut.table == Cut::SUM) {
             for (spelling, inverted) in SPELLINGS.iter().flat_map(|&x| [(x, false), (x, true)]) {
                 let Some(net) = self.spell(cut, spelling, inverted) else { continue };
                 let driver = |signal| driver(self.gates.so_far(), signal);
                 let added = self.uses.try_out(&[net.index() as u32], 1, driver);
-                let saved = self.uses.try_out(&[written.index() as u32], -1, driver) - added;
+                let mut saved = self.uses.try_out(&[written.index() as u32], -1, driver) - added;
+                if aim == Aim::Depth && saved >= 0.0 {
+                    saved = self.gates.depth(written) as f32 - self.gates.depth(net) as f32;
+                }
                 self.uses.undo(0);
                 self.gates.forget_from(gate_count);
                 if saved > most_saved {
@@ -168,6 +179,23 @@ mod tests {
             let tidied = circuit.tidied();
             assert!(tidied.evaluate(&a, &b) == circuit.evaluate(&a, &b));
             assert!(tidied.area() <= circuit.area());
+        }
+    }
+
+    #[test]
+    fn a_ripple_takes_one_gate_a_bit_whichever_pin_its_carry_is_on() {
+        for pin in 0..3 {
+            let circuit = Builder::literal(Format::unsigned(8)).build(|gates, a, b| {
+                let mut carry = gates.and(a[0], b[0]);
+                let add = |bit: usize| {
+                    let [x, y, z] = [0, 1, 2].map(|x| [carry, a[bit], b[bit]][(x + pin) % 3]);
+                    let (odd, pairs) = (gates.xor(x, y), gates.ao22(x, y, y, z));
+                    carry = gates.ao21(x, z, pairs);
+                    gates.xor(odd, z)
+                };
+                [Vec::from_iter((1..8).map(add)), vec![carry]].concat()
+            });
+            assert_eq!(circuit.tidied().depth(), 8, "pin {pin}");
         }
     }
 

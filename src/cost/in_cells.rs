@@ -7,7 +7,7 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use xxhash_rust::xxh3::Xxh3;
 
 use super::estimate::{Cost, comparable_circuit};
-use crate::cells::{Library, Price, Simulation};
+use crate::cells::{Library, Price};
 use crate::circuit::{Circuit, Clocking};
 use crate::metric::{self, Metric};
 use crate::multiplier::{Design, Stream};
@@ -75,9 +75,7 @@ impl InCells {
         let mut prices = self.prices.lock().unwrap_or_else(PoisonError::into_inner);
         let price = Arc::clone(prices.entry(hasher.digest128()).or_default());
         drop(prices);
-        *price.get_or_init(|| {
-            self.library.price_clocked(circuit, clocking, stream, Simulation::Timed)
-        })
+        *price.get_or_init(|| self.library.price(circuit, clocking, stream))
     }
 }
 

@@ -2,7 +2,6 @@ use std::io::Write;
 use std::path::Path;
 
 use super::Liberty;
-use crate::cells::Simulation;
 use crate::cells::library::{Library, Linear};
 use crate::cells::tests::toy_liberty;
 use crate::error::Result;
@@ -91,7 +90,7 @@ fn damaged_liberty() {
     for _ in 0..rounds {
         let bytes = damaged(sound.as_bytes(), &mut random);
         if let Ok(library) = library(&String::from_utf8_lossy(&bytes)) {
-            assert!(library.price(&circuit, &stream, Simulation::Timed).area_um2 > 0.0);
+            assert!(library.price(&circuit, None, &stream).area_um2 > 0.0);
             accepted += 1;
         }
     }

@@ -2,6 +2,7 @@
 //! through Operand Decomposition".
 
 use super::prelude::*;
+use crate::circuit::Circuit;
 
 pub(super) const PAPER: Paper = Paper {
     name: "ito2003",
@@ -21,8 +22,11 @@ fn experiments(sheet: &mut Sheet) -> Result<()> {
         for (bits, (printed_toggles, printed_percent)) in [8, 16, 32].into_iter().zip(printed) {
             let design = Design::parse(&format!("decomp:topo={topology}"), bits)?;
             let (baseline, stream) = (Design::parse(baseline, bits)?, uniform(&design));
-            let toggles = cost_figure(&design, &stream, "toggles")?;
-            let usual = cost_figure(&baseline, &stream, "toggles")?;
+            // The paper counts its own gates, so they get no clean-up.
+            let [toggles, usual] = [&design, &baseline].map(|design| {
+                let switching = |x: Circuit| x.switching(&stream.a, &stream.b, Delay::Zero);
+                design.circuit().map_or(f64::NAN, |circuit| switching(circuit).toggles)
+            });
             sheet.number("toggles", &design, printed_toggles, toggles).because(LOST_DRAWINGS);
             let what = format!("toggles, % of {}", baseline.name());
             let percent = 100.0 * toggles / usual;
