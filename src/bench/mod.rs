@@ -1,5 +1,6 @@
-//! What the benchmarks need of the internals. None of it is kept compatible.
+//! What the benchmarks and the fuzz targets need of the internals. None of it is kept compatible.
 
+pub mod fuzz;
 pub mod netlist;
 mod products;
 mod tables;

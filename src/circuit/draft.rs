@@ -2,7 +2,7 @@
 
 use std::collections::HashMap;
 
-use super::{Builder, Circuit, Net};
+use super::{Builder, Circuit, Gate, Net};
 use crate::fixed::Format;
 
 pub(crate) struct Draft {
@@ -11,6 +11,12 @@ pub(crate) struct Draft {
     /// The driver of each wire so far.
     wires: HashMap<Net, Option<Net>>,
     anchor: Net,
+}
+
+pub(crate) enum Feed {
+    Nothing,
+    Wire(Net),
+    Gate(Gate),
 }
 
 /// Why an output has no value, with the wire that is to blame.
@@ -40,10 +46,18 @@ impl Draft {
         wire
     }
 
-    /// Drives `wire` from `source`. False if it has a driver already.
-    #[must_use]
-    pub(crate) fn drive(&mut self, wire: Net, source: Net) -> bool {
-        self.wires.get_mut(&wire).is_some_and(|driver| driver.replace(source).is_none())
+    /// Drives `wire` from `source`, in place of any driver so far.
+    pub(crate) fn drive(&mut self, wire: Net, source: Net) {
+        self.wires.insert(wire, Some(source));
+    }
+
+    /// What drives `net`, which must be a wire or a gate of this draft.
+    pub(crate) fn driver(&self, net: Net) -> Feed {
+        match self.wires.get(&net) {
+            Some(None) => Feed::Nothing,
+            Some(Some(source)) => Feed::Wire(*source),
+            None => Feed::Gate(*self.gates.gate_at(net)),
+        }
     }
 
     /// The gates that `outputs` need, with the wires `a` and `b` as the ports.

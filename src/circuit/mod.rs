@@ -21,7 +21,7 @@ pub(crate) use bit_sliced::{netlist_products, netlist_sums};
 pub(crate) use builder::Builder;
 pub(crate) use cell::{Cell, VARIABLES};
 pub(crate) use cut::Cuts;
-pub(crate) use draft::{Draft, Flaw};
+pub(crate) use draft::{Draft, Feed, Flaw};
 pub(crate) use heap::Heap;
 pub(crate) use netlist::{Circuit, Clocking, Gate, Net, bit_of, resized};
 pub(crate) use program::Program;

@@ -31,12 +31,13 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Status> {
-    let (designs, _) = args.multipliers.designs(args.operands.workload, console)?;
+    let terms = args.pricing.terms();
+    let (designs, _) = args.multipliers.designs(args.operands.workload, &terms.liberty, console)?;
     let work = Work::Cost {
         scenario: args.operands.scenario(common)?,
         seed: common.seed.unwrap_or(DEFAULT_SEED),
     };
-    let pricing = Pricing::new(&args.pricing.terms())?;
+    let pricing = Pricing::new(&terms)?;
     console.note(pricing.description());
     let records = alone::measure(work, &designs, pricing, console)?;
     console.conclude(Report::new(records).requiring(args.require, true)?, None, Console::records)

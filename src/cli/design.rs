@@ -61,13 +61,15 @@ fn effort(text: &str) -> std::result::Result<f64, &'static str> {
 }
 
 pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Status> {
-    let (mut roster, width) = (Roster::default(), Width::square(args.workload.default_bits()));
+    let terms = args.pricing.terms();
+    let (mut roster, width) =
+        (Roster::with_cells(&terms.liberty), Width::square(args.workload.default_bits()));
     let request = Request {
         workload: args.workload,
         options: Options { seed: common.seed, ..args.options },
         require: args.require,
         rank: args.rank.rank,
-        terms: args.pricing.terms(),
+        terms,
         designs: roster.designs(&args.mult, &[width], &|why| console.note(why))?,
         files: roster.files,
         checks: args.check,

@@ -86,7 +86,7 @@ impl Args {
 
 pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Status> {
     let drawn = args.drawn(common.seed.unwrap_or(DEFAULT_SEED))?;
-    let (designs, mut inputs) = args.multipliers.designs(args.operands.workload, console)?;
+    let (designs, mut inputs) = args.multipliers.designs(args.operands.workload, &[], console)?;
     let operands = match (args.operands.scenario(common)?, args.samples.unwrap_or(SAMPLES)) {
         (None, _) => drawn,
         (Some(scenario), pairs @ ..=MOST_WORKLOAD_PAIRS) => {

@@ -44,11 +44,12 @@ impl Multipliers {
     pub(super) fn designs(
         &self,
         workload: Option<Workload>,
+        liberty: &[PathBuf],
         console: &Console,
     ) -> Result<(Vec<Design>, Vec<PathBuf>)> {
         let widths =
             if self.bits.is_empty() { vec![default_width(workload)] } else { self.bits.concat() };
-        let mut roster = Roster::default();
+        let mut roster = Roster::with_cells(liberty);
         Ok((roster.designs(&self.mult, &widths, &|why| console.note(why))?, roster.files))
     }
 }

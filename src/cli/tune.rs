@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::console::{Common, Console, OutputFormat, Status};
 use super::flags::{Multipliers, PricingFlags, RankFlag};
 use crate::error::Result;
+use crate::multiplier::Design;
 use crate::record::details::CHOSEN;
 use crate::report::{Report, networks};
 use crate::study::tune::{Request, tune};
@@ -58,18 +59,22 @@ fn points(text: &str) -> std::result::Result<f64, &'static str> {
 }
 
 pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Status> {
-    let (designs, files) = args.multipliers.designs(Some(Workload::Cnn), console)?;
+    let terms = args.pricing.terms();
+    let (designs, files) =
+        args.multipliers.designs(Some(Workload::Cnn), &terms.liberty, console)?;
     let request = Request {
         designs,
         files,
         options: Options { seed: common.seed, ..args.options },
         max_drop: args.max_drop,
         trials: args.trials as usize,
-        terms: args.pricing.terms(),
+        terms,
         rank: args.rank.rank,
     };
     let out = args.out.as_deref();
-    console.conclude(tune(&request, out, console)?, out, show)
+    let report = tune(&request, out, console)?;
+    request.designs.iter().try_for_each(Design::intact)?;
+    console.conclude(report, out, show)
 }
 
 fn show(console: &Console, report: &Report) -> Result<()> {

@@ -3,6 +3,7 @@
 mod agenda;
 pub(crate) mod errors;
 mod journal;
+mod lucky;
 mod observer;
 mod shard;
 mod stage;

@@ -129,6 +129,7 @@ impl Stage {
             settle(
                 index,
                 outcome
+                    .and_then(|outcome| design.intact().map(|()| outcome))
                     .map_or_else(|e| Ok(Err(e)), |x| self.finish(manner, index, design, x, None)),
             );
         });

@@ -5,6 +5,7 @@ use std::sync::Arc;
 use rayon::prelude::*;
 
 use super::errors::{self, Operands, characterise};
+use super::lucky::no_wrong_product;
 use crate::cost::{PAIRS, Pricing};
 use crate::error::{Error, Result};
 use crate::multiplier::{Design, Stream};
@@ -61,7 +62,16 @@ impl Work {
             })
         };
         match self {
-            Self::Quality { scenario, input } => scenario.cases[*input].run(job),
+            Self::Quality { scenario, input } => {
+                let case = &*scenario.cases[*input];
+                let deliver = &|index: usize, mut outcome: Result<Outcome>| {
+                    if let Ok(Outcome { record, .. }) = &mut outcome {
+                        record.warnings.extend(no_wrong_product(case, &job.designs[index], record));
+                    }
+                    (job.deliver)(index, outcome)
+                };
+                case.run(&Job { deliver, ..*job })
+            }
             // A workload's operands take much memory, so one design has them at a time.
             Self::Errors(operands) => {
                 each(!matches!(operands, Operands::Workload { .. }), &|design| {

@@ -10,6 +10,9 @@ use crate::multiplier::{Keys, parse_flag};
 /// Keys that go on with a name from the design, as they are listed in messages.
 pub(super) const PARAMETER_KEY: &str = "param.NAME";
 pub(super) const TIE_KEY: &str = "tie.NAME";
+pub(super) const ACTIVE_KEY: &str = "active.NAME";
+
+pub(super) const LIBERTY_KEY: &str = "liberty";
 
 #[derive(Clone, Default)]
 pub(super) struct Choices {
@@ -22,10 +25,19 @@ pub(super) struct Choices {
     pub(super) b: Option<String>,
     pub(super) out: Option<String>,
     pub(super) shift: Option<u32>,
-    pub(super) parameters: Vec<(String, i32)>,
+    pub(super) parameters: Vec<(String, String)>,
     pub(super) ties: Vec<(String, u64)>,
+    pub(super) clock: Option<String>,
+    pub(super) reset: Option<String>,
+    pub(super) enable: Option<String>,
+    pub(super) start: Option<String>,
+    pub(super) done: Option<String>,
+    pub(super) active: Vec<(String, bool)>,
+    pub(super) latency: Option<u32>,
     pub(super) index: Option<Index>,
     pub(super) bias: Option<i32>,
+    /// Not a key: the format in the title of a file that we wrote.
+    pub(super) stated: Option<Format>,
 }
 
 /// Whether `key` is among `known`, where `NAME` stands for any name.
@@ -54,15 +66,69 @@ impl Choices {
                 "b" => choices.b = Some(value.clone()),
                 "out" => choices.out = Some(value.clone()),
                 "shift" => choices.shift = Some(within(key, value, 0..=63)?),
-                "param" => choices.parameters.push((name.into(), integer(key, value)?)),
+                "param" => choices.parameters.push((name.into(), plain(key, value)?)),
+                "clock" => choices.clock = Some(value.clone()),
+                "reset" => choices.reset = Some(value.clone()),
+                "enable" => choices.enable = Some(value.clone()),
+                "start" => choices.start = Some(value.clone()),
+                "done" => choices.done = Some(value.clone()),
+                "active" => choices.active.push((name.into(), parse_flag(key, value)?)),
+                "latency" => choices.latency = Some(within(key, value, 1..=4096)?),
                 "tie" => choices.ties.push((name.into(), integer(key, value)?)),
                 "index" => choices.index = Some(Index::parse(value)?),
                 "bias" => choices.bias = Some(integer(key, value)?),
-                // The rest concern a folder, not its files.
+                // The rest concern a folder or a project, not one file.
                 _ => {}
             }
         }
         Ok(choices)
+    }
+
+    /// The parameters, for a language in which they are whole numbers.
+    pub(super) fn whole_parameters(&self) -> Result<Vec<(&str, i32)>> {
+        let whole = |value, name| integer(&format!("param.{name}"), value);
+        self.parameters.iter().map(|(name, value)| Ok((&name[..], whole(value, name)?))).collect()
+    }
+
+    /// The same, with each port's name in the case that `text` has it in, as VHDL knows no case.
+    pub(super) fn in_case_of(&self, text: &str) -> Self {
+        let mut own = self.clone();
+        let ports = [
+            &mut own.a,
+            &mut own.b,
+            &mut own.out,
+            &mut own.clock,
+            &mut own.reset,
+            &mut own.enable,
+            &mut own.start,
+            &mut own.done,
+        ];
+        let listed = own
+            .ties
+            .iter_mut()
+            .map(|tie| &mut tie.0)
+            .chain(own.active.iter_mut().map(|level| &mut level.0));
+        for name in ports.into_iter().flatten().chain(listed) {
+            // The top entity comes last.
+            let mut words = text.rsplit(|c: char| !c.is_alphanumeric() && c != '_');
+            *name = words.find(|word| word.eq_ignore_ascii_case(name)).unwrap_or(name).to_owned();
+        }
+        own
+    }
+
+    /// The level at which a control acts, if a key gives it.
+    pub(super) fn active(&self, port: &str) -> Option<bool> {
+        self.active.iter().find(|(name, _)| name == port).map(|(_, level)| *level)
+    }
+
+    /// The ports of one bit that keys name.
+    pub(super) fn controls(&self) -> impl Iterator<Item = &str> {
+        let roles = [&self.clock, &self.reset, &self.enable, &self.start, &self.done];
+        roles
+            .into_iter()
+            .flatten()
+            .chain(self.active.iter().map(|(name, _)| name))
+            .map(|name| &name[..])
     }
 
     /// The widths of the two ports, if a key gives them.
@@ -84,6 +150,18 @@ impl Choices {
 
 fn integer<T: FromStr>(key: &str, value: &str) -> Result<T> {
     value.parse().map_err(|_| Error::usage(format!("{key} must be a whole number, not '{value}'")))
+}
+
+/// A number or a word, which is safe to hand to any tool.
+fn plain(key: &str, value: &str) -> Result<String> {
+    match !value.is_empty()
+        && value.chars().all(|c| c.is_ascii_alphanumeric() || "_.+-".contains(c))
+    {
+        true => Ok(value.to_owned()),
+        false => {
+            Err(Error::usage(format!("{key} must be a number or a plain word, not '{value}'")))
+        }
+    }
 }
 
 fn within(key: &str, value: &str, range: std::ops::RangeInclusive<u32>) -> Result<u32> {

@@ -33,10 +33,10 @@ impl<'a> Export<'a> {
             Some(Kind::Table(layout)) => {
                 table::write(self.design, layout, self.index_in(layout), self.as_list)
             }
-            None | Some(Kind::C) => {
+            None | Some(Kind::Vhdl | Kind::Compiled(_) | Kind::Script(_)) => {
                 return refuse(&format!(
                     "the name must end in one of {}",
-                    Kind::extensions().replace(".c, ", "")
+                    Kind::extensions(Kind::can_be_written)
                 ));
             }
             _ if self.index.is_some() => return refuse("--index applies only to tables"),
@@ -48,6 +48,7 @@ impl<'a> Export<'a> {
                 circuit.map(|circuit| write(&circuit, &self.module(), &self.title()).into())
             }
         };
+        self.design.intact()?;
         content.map_err(|error| error.about(self.design.name()))
     }
 

@@ -7,17 +7,29 @@ use crate::error::Error;
 
 pub(super) type Outcome<T> = Result<T, Fault>;
 
-#[derive(Debug)]
+#[derive(Clone, Debug)]
 pub(super) struct Fault {
     pub(super) line: Option<usize>,
     pub(super) cause: String,
-    /// Whether the cause is a construct that may be sound, but is beyond the built-in reader.
-    pub(super) needs_yosys: bool,
+    pub(super) class: Class,
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) enum Class {
+    Flawed,
+    /// The cause is a construct that may be sound, but is beyond the built-in reader.
+    NeedsYosys,
+    /// The file holds something else, such as a test bench or notes.
+    NoMultiplier,
 }
 
 impl Fault {
     pub(super) fn new(cause: impl Display) -> Self {
-        Self { line: None, cause: cause.to_string(), needs_yosys: false }
+        Self { line: None, cause: cause.to_string(), class: Class::Flawed }
+    }
+
+    pub(super) fn no_multiplier(cause: impl Display) -> Self {
+        Self { class: Class::NoMultiplier, ..Self::new(cause) }
     }
 
     pub(super) fn at(line: usize, cause: impl Display) -> Self {
@@ -25,14 +37,18 @@ impl Fault {
     }
 
     pub(super) fn beyond(line: usize, construct: impl Display) -> Self {
-        Self { needs_yosys: true, ..Self::at(line, construct) }
+        Self { class: Class::NeedsYosys, ..Self::at(line, construct) }
     }
 
     pub(super) fn in_file(self, path: &Path) -> Error {
-        match self.line {
-            Some(line) => Error::at_line(path, line, self.cause),
-            None => Error::in_file(path, self.cause),
-        }
+        Error::in_file(path, self)
+    }
+}
+
+impl Display for Fault {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        self.line.map_or(Ok(()), |line| write!(f, "line {line}: "))?;
+        f.write_str(&self.cause)
     }
 }
 

@@ -26,6 +26,14 @@ module top #(parameter N = 3, parameter signed [4:0] K = -2) (input [N-1:0] A, B
 endmodule
 module part(x, y); parameter M = 1; input [M:0] x; output [M-1:0] y; assign y = x[M:1] ^~ x & ~x | x; endmodule"#;
 
+const BEHAVIOURAL: &str = "`define W(n) [n-1:0]
+module m(input clk, rst, input `W(3) a, b, output logic [5:0] p); logic [1:0][2:0] r; reg [2:0] t [2];
+  function int f(input [2:0] x); f = 0; while (x > 1) begin x >>= 1; f++; end endfunction
+  for (genvar i = 0; i < 2; i++) begin : g assign r[i] = i ? a : b; end
+  always @* casez (a) 3'b1??: t[b[0]] = 4; default: {t[0], t[1]} = r / 3; endcase
+  always @(posedge clk, negedge rst) if (!rst) p <= '0; else p <= r[0] << f(r[1]);
+endmodule";
+
 const BLIF: &str = ".model top\n.inputs a[0] a[1] \\\n b_0 b_1\n.outputs o0 o1 o2\n.subckt part x=a[0] y=o0\n\
     .gate aoi21 a=o0 b=b_0 c=b_1 O=o1 # cell\n.names a[0] a[1] b_0 b_1 o1 o2\n1-0-1 0\n.end\n\
     .model part\n.inputs x\n.outputs y\n.names k\n1\n.names x k y\n10 1\n01 1\n.end\n";
@@ -82,8 +90,8 @@ fn sample(name: &str, signed: bool, as_list: bool) -> Vec<u8> {
 
 #[test]
 fn damaged_verilog() {
-    fuzz(&[VERILOG.into(), VERILOG.into(), sample("m.v", true, false)], |bytes| {
-        verilog::read_structural(&String::from_utf8_lossy(bytes), "m", &Choices::default())
+    fuzz(&[VERILOG.into(), BEHAVIOURAL.into(), sample("m.v", true, false)], |bytes| {
+        verilog::read_alone(&String::from_utf8_lossy(bytes), &Choices::default())
     });
 }
 

@@ -9,6 +9,9 @@ const WORST_MISFIT: f64 = 0.5;
 /// A clear winner's misfit is this many times below every other's.
 const CLEAR_MARGIN: f64 = 2.0;
 
+/// Where no reading is plausible, the nearer is taken if the other's misfit is this many times its own.
+const COARSE_MARGIN: f64 = 1.25;
+
 /// The operand pairs on which readings are compared, as bit patterns.
 pub(super) fn trial_patterns(bits: u32, bits_b: u32) -> Stream {
     const PAIRS: usize = 1 << 12;
@@ -44,6 +47,33 @@ pub(super) fn clear_winner<R: Copy>(readings: &[(R, f64)]) -> Option<(R, f64)> {
     (is_plausible(least) && near == 1).then_some((reading, least))
 }
 
+/// The best shift and its misfit, if output `patterns` of `width` bits are read unsigned, and signed.
+pub(super) fn readings(
+    format: Format,
+    width: usize,
+    shift: Option<u32>,
+    trial: &Stream,
+    patterns: &[i128],
+) -> [(u32, f64); 2] {
+    let scored = |signed, shift: u32| {
+        let format = Format { signed, ..format };
+        let unused = if signed { 128 - width } else { 0 };
+        let products = trial.pairs().zip(patterns).map(|((a, b), pattern)| {
+            (format.a().decode(a), format.b().decode(b), pattern << unused >> unused << shift)
+        });
+        (shift, misfit(products))
+    };
+    [false, true].map(|signed| {
+        // Fractional formats drop the second sign bit as well as low bits.
+        let missing = format.product_bits().saturating_sub(width as u32);
+        let mut shifts =
+            shift.map_or(vec![0, missing.saturating_sub(signed.into()), missing], |own| vec![own]);
+        shifts.dedup();
+        let shifts: Vec<_> = shifts.into_iter().map(|shift| scored(signed, shift)).collect();
+        best(&shifts).filter(|best| is_plausible(best.1)).unwrap_or(shifts[0])
+    })
+}
+
 /// A note for a reading that is far from a multiplication.
 pub(super) fn doubt(format: Format, misfit: f64) -> Option<String> {
     (!is_plausible(misfit)).then(|| {
@@ -64,7 +94,10 @@ pub(super) fn signedness(
     [unsigned, signed]: [f64; 2],
     notes: &mut Vec<String>,
 ) -> bool {
+    let is_coarsely_signed =
+        !is_plausible(unsigned) && signed < 1.0 && signed * COARSE_MARGIN < unsigned;
     let evident = clear_winner(&[(false, unsigned), (true, signed)]).map(|(signed, _)| signed);
+    let evident = evident.or(is_coarsely_signed.then_some(true));
     let name = |signed| if signed { "signed" } else { "unsigned" };
     match (key.or(declared.filter(|&signed| signed)), evident) {
         (Some(signed), _) => signed,

@@ -1,38 +1,73 @@
 //! One file to its design.
 
-use std::path::Path;
-use std::sync::Arc;
+use std::hash::Hash;
+use std::path::{Path, PathBuf};
 
 use super::choices::Choices;
+use super::fault::{Class, Fault, Outcome};
 use super::kind::Kind;
-use super::loaded::{Loaded, stem};
-use super::{blif, c, evoapprox, table, verilog};
+use super::loaded::{Loaded, MOST_SOURCE_BYTES, stem};
+use super::project::Project;
+use super::written::stated_format;
+use super::{blif, c, evoapprox, script, table, verilog, vhdl};
 use crate::data::{file, text};
 use crate::error::{Error, Result};
 use crate::multiplier::{Candidate, Design, Keys, with_key};
 
-/// The largest Verilog, BLIF or C file.
-const MOST_SOURCE_BYTES: u64 = 64 << 20;
+/// A file's design, and what a folder must know to tell its multipliers from the rest.
+pub(super) struct Reading {
+    pub(super) candidate: Candidate,
+    /// Whether it failed because it holds something else.
+    pub(super) holds_none: bool,
+    /// Its module or function, and its misfit.
+    pub(super) top: Option<(String, f64)>,
+    /// The other files that it was read from, and the modules that it takes from them.
+    pub(super) files: Vec<PathBuf>,
+    pub(super) parts: Vec<String>,
+}
 
-pub(super) fn candidate(path: &Path, keys: &Keys) -> Candidate {
+pub(super) fn read(path: &Path, keys: &Keys, project: &Project) -> Reading {
     let name = keys
         .iter()
         .fold(path.display().to_string(), |name, (key, value)| with_key(&name, key, value));
-    Candidate { design: load(path, keys, name.clone()), name, optional: false }
+    let (mut holds_none, mut top, mut files, mut parts) = Default::default();
+    let design = open(path, keys).and_then(|(kind, choices, bytes)| {
+        let mut loaded = decode(path, kind, &bytes, &choices, project).map_err(|fault| {
+            holds_none = fault.class == Class::NoMultiplier;
+            fault.in_file(path)
+        })?;
+        (top, parts) =
+            (Some((loaded.name.clone(), loaded.misfit)), std::mem::take(&mut loaded.parts));
+        files = loaded.files.clone();
+        Ok(design(name.clone(), path, &bytes, loaded))
+    });
+    Reading {
+        candidate: Candidate { design, name, optional: false },
+        holds_none,
+        top,
+        files,
+        parts,
+    }
 }
 
-fn load(path: &Path, keys: &Keys, name: String) -> Result<Design> {
+fn open(path: &Path, keys: &Keys) -> Result<(Kind, Choices, Vec<u8>)> {
     let Some(kind) = Kind::of(path) else {
         path.metadata().map_err(|cause| Error::in_file(path, cause))?;
-        return Err(Error::in_file(
-            path,
-            format!("a multiplier file's name must end in one of {}", Kind::extensions()),
-        ));
+        let cause =
+            format!("a multiplier file's name must end in one of {}", Kind::extensions(|_| true));
+        return Err(Error::in_file(path, cause));
     };
-    let choices = Choices::parse(keys, kind.keys()).map_err(|error| error.about(path.display()))?;
+    let about = |error: Error| error.about(path.display());
+    let choices = Choices::parse(keys, kind.keys()).map_err(about)?;
+    if kind == Kind::Verilog {
+        choices.whole_parameters().map_err(about)?;
+    }
     let is_table = matches!(kind, Kind::Table(_));
-    let bytes = file::read(path, if is_table { table::MOST_BYTES } else { MOST_SOURCE_BYTES })?;
-    decode(path, kind, &bytes, &choices, name)
+    Ok((
+        kind,
+        choices,
+        file::read(path, if is_table { table::MOST_BYTES } else { MOST_SOURCE_BYTES })?,
+    ))
 }
 
 pub(super) fn decode(
@@ -40,31 +75,37 @@ pub(super) fn decode(
     kind: Kind,
     bytes: &[u8],
     choices: &Choices,
-    name: String,
-) -> Result<Design> {
-    let is_table = matches!(kind, Kind::Table(_));
-    let source = if is_table {
-        Default::default()
-    } else {
-        text::decode(bytes).map_err(|error| error.about(path.display()))?
-    };
+    project: &Project,
+) -> Outcome<Loaded> {
+    if let Kind::Table(layout) = kind {
+        return table::read(layout, bytes, &stem(path), choices);
+    }
+    let text = &text::decode(bytes).map_err(Fault::new)?;
+    let choices = &Choices { stated: stated_format(text), ..choices.clone() };
     let loaded = match kind {
-        Kind::Verilog => verilog::read(path, &source, choices),
-        Kind::Blif => blif::read(&source, choices),
-        Kind::C => c::read(path, &source, choices),
-        Kind::Table(layout) => table::read(layout, bytes, &stem(path), choices),
+        Kind::Verilog => verilog::read(path, text, choices, project),
+        Kind::Vhdl => vhdl::read(path, text, choices, project),
+        Kind::Compiled(dialect) => c::read(dialect, path, text, choices, project),
+        Kind::Script(language) => script::read(language, path, text, choices, project),
+        _ => blif::read(text, choices),
     };
-    let Loaded { model, circuit, notes } = loaded.map_err(|fault| fault.in_file(path))?;
+    Ok(Loaded { published: evoapprox::published(text), ..loaded? })
+}
 
-    let mut design = Design::from_model(name, model);
-    // Included files are in the gates, though not in the bytes.
+pub(super) fn design(name: String, path: &Path, bytes: &[u8], loaded: Loaded) -> Design {
+    let mut design = Design::from_model(name, loaded.model);
+    design.hardware = loaded.hardware;
     let mut hasher = xxhash_rust::xxh3::Xxh3::new();
     hasher.update(bytes);
-    std::hash::Hash::hash(&circuit, &mut hasher);
-    design.source = Some(path.to_owned());
+    design.circuit().hash(&mut hasher);
+    loaded
+        .files
+        .iter()
+        .flat_map(|other| file::read(other, MOST_SOURCE_BYTES))
+        .for_each(|bytes| bytes.hash(&mut hasher));
+    design.source = [vec![path.to_owned()], loaded.files].concat();
     design.source_hash = hasher.digest();
-    design.hardware = circuit.map(|circuit| Arc::new(circuit) as _);
-    design.published = evoapprox::published(&source);
-    design.notes = notes;
-    Ok(design)
+    design.published = loaded.published;
+    design.notes = loaded.notes;
+    design
 }

@@ -2,14 +2,20 @@
 
 use indexmap::IndexMap;
 
+use std::sync::Arc;
+
 use super::choices::Choices;
+use super::clocking::{Control, Rig, Unrolled, is_flag, needs_tie};
 use super::fault::{Fault, Outcome, listed, quoted};
-use super::loaded::Loaded;
+use super::loaded::{Loaded, choose, says, says_approximate};
+use super::machine::Machine;
 use super::netlist::{Netlist, Port};
-use super::{evoapprox, inference};
-use crate::circuit::{Circuit, Net, netlist_products};
+use super::{evoapprox, gaps, inference};
+use crate::circuit::{Circuit, Clocking, Net, netlist_products};
 use crate::fixed::Format;
 use crate::kernel::Level;
+use crate::multiplier::{BitSliced, Hardware, Stream};
+use crate::random::Random;
 
 /// The most bits in a product, at full-product scale.
 const MOST_PRODUCT_BITS: usize = 72;
@@ -27,28 +33,156 @@ pub(super) fn multiplier(mut netlist: Netlist, choices: &Choices) -> Outcome<Loa
     }
     let [a, b] = operands(&mut netlist, choices)?;
     let format = Format::unsigned(a.bits.len() as u32).with_bits_b(b.bits.len() as u32);
-    format.checked().map_err(Fault::new)?;
+    format.checked().map_err(Fault::no_multiplier)?;
     choices.check_widths(format).map_err(Fault::new)?;
-    let product = product(&netlist.outputs, choices)?;
-    let circuit = netlist.draft.circuit((&a.bits, &b.bits), &product.bits);
-    let circuit = circuit.map_err(|flaw| netlist.explain(flaw))?;
+    for name in choices.controls() {
+        if !netlist
+            .inputs
+            .iter()
+            .chain(&netlist.outputs)
+            .any(|port| port.name == name && port.bits.len() == 1)
+        {
+            return Err(Fault::new(format!("there is no port {} of one bit", quoted(name))));
+        }
+    }
+    let operands = Operands { netlist: &netlist, a, b, format, choices };
+    let load = |name: &str| operands.with_product(&named(&netlist.outputs, "output", name)?);
+    match &choices.out {
+        Some(name) => load(name),
+        None => {
+            let mut names = products(&netlist.outputs, format);
+            let is_product = |name: &&str| {
+                says_approximate(name)
+                    || says(name, "prod res out")
+                    || ["p", "o", "y", "z"].contains(&&*name.to_lowercase())
+            };
+            if names.iter().any(is_product) {
+                names.retain(is_product);
+            }
+            let others: Vec<_> = netlist
+                .outputs
+                .iter()
+                .filter(|port| port.bits.len() > 1 || !is_flag(&port.name))
+                .map(|port| &port.name[..])
+                .collect();
+            choose(names, &others, "", ["output", "out"], load)
+        }
+    }
+}
 
-    if a.signed != b.signed && choices.signed.is_none() {
-        return Err(Fault::new(
-            "one operand is declared signed and the other is not, but both must be alike; signed=0 or signed=1 reads them so",
-        ));
+struct Gates {
+    circuit: Circuit,
+    clocking: Option<Clocking>,
+}
+
+impl Hardware for Gates {
+    fn circuit(&self, _: Option<&Stream>) -> Option<Circuit> {
+        Some(self.circuit.clone())
     }
-    let by_name = evoapprox::format_in_name(netlist.name).map(|format| format.signed);
-    let declared =
-        if a.signed == Some(true) { a.signed } else { netlist.signed.or(by_name).or(a.signed) };
-    let circuit = interpreted(circuit, declared, choices, &mut netlist.notes);
-    let has_top_bit = circuit.outputs().last() != Some(&Net::ZERO);
-    if product.signed == Some(true) && !circuit.format().signed && has_top_bit {
-        netlist.notes.push(
-            "its output is declared signed, but is read as unsigned, as its operands are".into(),
-        );
+
+    fn clocking(&self) -> Option<Clocking> {
+        self.clocking.clone()
     }
-    Ok(Loaded::from_circuit(circuit, netlist.notes))
+}
+
+struct Operands<'n, 'a> {
+    netlist: &'n Netlist<'a>,
+    a: Port,
+    b: Port,
+    /// Unsigned, until the products are known.
+    format: Format,
+    choices: &'n Choices,
+}
+
+impl Operands<'_, '_> {
+    fn with_product(&self, product: &Port) -> Outcome<Loaded> {
+        let Self { netlist, a, b, choices, .. } = self;
+        let bits = product.bits.len() + choices.shift.unwrap_or(0) as usize;
+        if bits > MOST_PRODUCT_BITS {
+            let cause =
+                format!("the product has {bits} bits, over the limit of {MOST_PRODUCT_BITS}");
+            return Err(Fault::no_multiplier(cause));
+        }
+        let mut notes = netlist.notes.clone();
+        let (circuit, clocking) = self.circuit(product, &mut notes)?;
+        if a.signed != b.signed && choices.signed.is_none() {
+            return Err(Fault::new(
+                "one operand is declared signed and the other is not, but both must be alike; signed=0 or signed=1 reads them so",
+            ));
+        }
+        let by_name = evoapprox::format_in_name(netlist.name).map(|format| format.signed);
+        let declared =
+            if a.signed == Some(true) { a.signed } else { netlist.signed.or(by_name).or(a.signed) };
+        // What we wrote needs no guess, however far its products are from exact ones.
+        let signed = choices.signed.or(a.signed).or(netlist.signed).unwrap_or(false);
+        let is_stated =
+            choices.stated == Some(Format { signed, ..self.format }) && choices.shift.is_none();
+        let (circuit, misfit) = match is_stated {
+            true => (circuit.reinterpreted(signed, 0), f64::MIN_POSITIVE),
+            false => interpreted(circuit, declared, choices, &mut notes),
+        };
+        let has_top_bit = circuit.outputs().last() != Some(&Net::ZERO);
+        if product.signed == Some(true) && !circuit.format().signed && has_top_bit {
+            notes.push(
+                "its output is declared signed, but is read as unsigned, as its operands are"
+                    .into(),
+            );
+        }
+        let loaded = Loaded::new(BitSliced::new(&circuit), misfit, notes);
+        Ok(Loaded {
+            hardware: Some(Arc::new(Gates { circuit, clocking })),
+            name: netlist.name.into(),
+            ..loaded
+        })
+    }
+
+    /// The gates that give `product` from the operands alone.
+    fn circuit(
+        &self,
+        product: &Port,
+        notes: &mut Vec<String>,
+    ) -> Outcome<(Circuit, Option<Clocking>)> {
+        let Self { netlist, format, choices, .. } = *self;
+        let operands = [&self.a.bits[..], &self.b.bits];
+        let mut machine = Machine::new(netlist, operands, &product.bits)?;
+        if machine.leaves.is_empty() {
+            return Ok((machine.logic, None));
+        }
+        let is_wanted = |port: &&Port| match &choices.done {
+            Some(name) => port.name == *name,
+            None => port.bits.len() == 1 && is_flag(&port.name),
+        };
+        let flags = netlist.outputs.iter().filter(is_wanted).filter(|_| machine.is_clocked());
+        let flag = flags.min_by_key(|port| says(&port.name, "ready rdy busy"));
+        if let Some(flag) = flag {
+            machine = Machine::new(netlist, operands, &[&product.bits[..], &flag.bits].concat())?;
+        }
+
+        let (mut is_gap, mut controls) = (machine.is_read.clone(), Vec::new());
+        machine.registers.iter().for_each(|register| is_gap[register.leaf] = false);
+        for Port { name, bits, .. } in &netlist.inputs {
+            let leaves = bits.iter().flat_map(|bit| machine.leaves.binary_search(bit));
+            for leaf in leaves.filter(|&leaf| std::mem::take(&mut is_gap[leaf])) {
+                if bits.len() > 1 {
+                    return Err(needs_tie(name));
+                }
+                controls.push(Control { name, leaf });
+            }
+        }
+        let mut pairs: Vec<_> = Stream::probe(format, 1 << 13).pairs().collect();
+        Random::new(0).shuffle(&mut pairs);
+        let (pairs, flag) = (&pairs.into_iter().collect(), flag.map(|port| &port.name[..]));
+        let product_bits = product.bits.len();
+        let rig = Rig { machine: &machine, format, product_bits, controls, flag, choices, pairs };
+        let Unrolled { protocol, circuit, cycles, note } = rig.unrolled()?;
+        let gaps = (0..is_gap.len()).filter(|&leaf| is_gap[leaf]).collect();
+        notes.extend(note);
+        notes.extend(gaps::check(netlist, (&machine, &protocol), gaps, (format, pairs))?);
+        let clocking = protocol.clock.map(|_| machine.one_cycle()).map(|(flip_flops, logic)| {
+            Clocking { flip_flops: flip_flops as u32, cycles: cycles as u32, logic }
+        });
+        Ok((circuit, clocking))
+    }
 }
 
 /// Joins one-bit ports such as `a[0]`, `a_1` or `a2` into buses.
@@ -116,6 +250,19 @@ fn operands(netlist: &mut Netlist, choices: &Choices) -> Outcome<[Port; 2]> {
     if let (2, Some(a), Some(b)) = (wanted, called("a"), called("b")) {
         return Ok([a, b]);
     }
+    // A mode is narrower than the operands, or is named as one.
+    while free.len() > wanted.max(1) {
+        let is_mode =
+            |port: &Port| says(&port.name, "mode sel mask cfg conf ctrl control level prec");
+        let narrowest = free.iter().map(|port| port.bits.len()).min().unwrap_or(0);
+        let wider = free.iter().filter(|port| port.bits.len() > narrowest).count();
+        let by_width =
+            free.iter().position(|port| port.bits.len() == narrowest).filter(|_| wider >= wanted);
+        let Some(place) = free.iter().position(is_mode).or(by_width).filter(|_| wanted > 0) else {
+            break;
+        };
+        free.remove(place);
+    }
     if let (2, [all]) = (wanted, &free[..])
         && netlist.inputs.len() == 1 + choices.ties.len()
     {
@@ -128,8 +275,8 @@ fn operands(netlist: &mut Netlist, choices: &Choices) -> Outcome<[Port; 2]> {
         return Ok([a, b].map(|bits| Port { bits: bits.to_vec(), ..all.clone() }));
     }
     if wanted > 0 && free.len() != wanted {
-        return Err(Fault::new(format!(
-            "cannot tell the two operands among the inputs ({}); name them with the keys a= and b=",
+        return Err(Fault::no_multiplier(format!(
+            "cannot tell the two operands among the inputs ({}); name them with the keys a= and b=, and fix any other with tie.NAME=",
             names(&netlist.inputs)
         )));
     }
@@ -140,23 +287,13 @@ fn operands(netlist: &mut Netlist, choices: &Choices) -> Outcome<[Port; 2]> {
     Ok([port(&choices.a)?, port(&choices.b)?])
 }
 
-fn product(outputs: &[Port], choices: &Choices) -> Outcome<Port> {
-    let port = match (&choices.out, outputs) {
-        (Some(name), _) => named(outputs, "output", name)?,
-        (None, [only]) => only.clone(),
-        (None, _) => {
-            return Err(Fault::new(format!(
-                "cannot tell the product among the outputs ({}); name it with the key out=",
-                names(outputs)
-            )));
-        }
-    };
-    match port.bits.len() + choices.shift.unwrap_or(0) as usize {
-        ..=MOST_PRODUCT_BITS => Ok(port),
-        bits => Err(Fault::new(format!(
-            "the product has {bits} bits, over the limit of {MOST_PRODUCT_BITS}"
-        ))),
-    }
+/// The outputs that may be the product. Flags and partial sums for debugging are narrower.
+fn products(outputs: &[Port], format: Format) -> Vec<&str> {
+    let widest = outputs.iter().map(|port| port.bits.len()).max().unwrap_or(0);
+    let wide = outputs
+        .iter()
+        .filter(|port| port.bits.len() >= widest.min(format.product_bits() as usize - 1));
+    wide.map(|port| &port.name[..]).collect()
 }
 
 /// Settles the signedness, and the weight of an output that is narrower than a full product.
@@ -165,38 +302,20 @@ fn interpreted(
     declared: Option<bool>,
     choices: &Choices,
     notes: &mut Vec<String>,
-) -> Circuit {
-    let (format, width) = (circuit.format(), circuit.outputs().len() as u32);
+) -> (Circuit, f64) {
+    let (format, width) = (circuit.format(), circuit.outputs().len());
     let trial = inference::trial_patterns(format.bits, format.bits_b);
     let mut patterns = vec![0; trial.len()];
     netlist_products(Level::current(), &circuit.program(), &trial.a, &trial.b, &mut patterns);
-    let misfit = |signed, shift: u32| {
-        let format = Format { signed, ..format };
-        let unused = if signed { 128 - width } else { 0 };
-        inference::misfit(trial.pairs().zip(&patterns).map(|((a, b), pattern)| {
-            (format.a().decode(a), format.b().decode(b), pattern << unused >> unused << shift)
-        }))
-    };
-    let readings = [false, true].map(|signed| {
-        if let Some(shift) = choices.shift {
-            return (shift, misfit(signed, shift));
-        }
-        // Fractional formats drop the second sign bit as well as low bits.
-        let missing = format.product_bits().saturating_sub(width);
-        let mut shifts = vec![0, missing.saturating_sub(signed.into()), missing];
-        shifts.dedup();
-        let shifts: Vec<_> =
-            shifts.into_iter().map(|shift| (shift, misfit(signed, shift))).collect();
-        inference::best(&shifts).filter(|best| inference::is_plausible(best.1)).unwrap_or(shifts[0])
-    });
+    let readings = inference::readings(format, width, choices.shift, &trial, &patterns);
     let signed =
         inference::signedness(choices.signed, declared, readings.map(|(_, misfit)| misfit), notes);
     let (shift, misfit) = readings[usize::from(signed)];
-    if choices.shift.is_none() && width < format.product_bits() {
+    if choices.shift.is_none() && width < format.product_bits() as usize {
         notes.push(format!(
             "its output has only {width} bits, read as the product's bits {shift} and up (shift= overrides)"
         ));
     }
     notes.extend(inference::doubt(Format { signed, ..format }, misfit));
-    circuit.reinterpreted(signed, shift)
+    (circuit.reinterpreted(signed, shift), misfit)
 }

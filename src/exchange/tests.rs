@@ -6,7 +6,8 @@ use super::choices::Choices;
 use super::export::Export;
 use super::index::Index;
 use super::kind::Kind;
-use super::load::decode;
+use super::load;
+use super::project::Project;
 use crate::error::Result;
 use crate::multiplier::{Design, FAMILIES, Keys, Spec, Stream};
 
@@ -14,7 +15,14 @@ use crate::multiplier::{Design, FAMILIES, Keys, Spec, Stream};
 pub(super) fn design(name: &str, content: impl AsRef<[u8]>, keys: &str) -> Result<Design> {
     let keys = &Spec::parse(&format!("file{keys}"))?.combinations[0];
     let (path, kind) = (Path::new(name), Kind::of(Path::new(name)).unwrap());
-    decode(path, kind, content.as_ref(), &Choices::parse(keys, kind.keys())?, name.to_owned())
+    let choices = Choices::parse(keys, kind.keys())?;
+    let loaded = load::decode(path, kind, content.as_ref(), &choices, &Project::default());
+    Ok(load::design(
+        name.to_owned(),
+        path,
+        content.as_ref(),
+        loaded.map_err(|fault| fault.in_file(path))?,
+    ))
 }
 
 #[track_caller]

@@ -1,4 +1,4 @@
-//! Running Yosys or the C compiler: in a private folder, without a shell, and for a limited time.
+//! Running Yosys, GHDL or a compiler: in a private folder, without a shell, and for a limited time.
 
 use std::fs::{self, File};
 use std::io;
@@ -51,11 +51,23 @@ impl Workshop {
 
     /// Runs `command`, in this folder unless it has one of its own.
     pub(super) fn run(&self, command: &mut Command, limit: Duration) -> Outcome<Ending> {
+        self.run_into(command, "log", limit)
+    }
+
+    /// As [`Self::run`], with standard output in the file `output`.
+    pub(super) fn run_into(
+        &self,
+        command: &mut Command,
+        output: &str,
+        limit: Duration,
+    ) -> Outcome<Ending> {
         let log = File::create(self.path("log")).map_err(trouble)?;
+        let output =
+            if output == "log" { log.try_clone() } else { File::create(self.path(output)) };
         if command.get_current_dir().is_none() {
             command.current_dir(self.0.path());
         }
-        command.stdin(Stdio::null()).stdout(log.try_clone().map_err(trouble)?).stderr(log);
+        command.stdin(Stdio::null()).stdout(output.map_err(trouble)?).stderr(log);
         let name = command.get_program().display().to_string();
         let failure = |cause| Fault::new(format!("cannot run {name}: {cause}"));
         let mut child = match command.spawn() {

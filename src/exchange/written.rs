@@ -1,6 +1,21 @@
 //! What the writers of netlists share.
 
 use crate::circuit::{Circuit, Net, resized};
+use crate::fixed::Format;
+
+/// The format that ends the title of a file that we wrote, as in `8x6 signed`.
+pub(super) fn stated_format(text: &str) -> Option<Format> {
+    const HEADER_LINES: usize = 40;
+    let is_title =
+        |line: &&str| line.trim_start_matches(['/', '#']).starts_with(" Written by dspbench ");
+    let mut words = text.lines().take(HEADER_LINES).find(is_title)?.split_whitespace().rev();
+    let (sign, (bits, bits_b)) = (words.next()?, words.next()?.split_once('x')?);
+    Some(Format {
+        bits: bits.parse().ok()?,
+        bits_b: bits_b.parse().ok()?,
+        signed: sign == "signed",
+    })
+}
 
 /// One line of comment. A file's name must not end it or carry it on.
 pub(super) fn comment(marker: &str, text: &str) -> String {

@@ -25,6 +25,11 @@ pub(crate) trait Behaviour: Send + Sync {
         }
     }
 
+    /// Why some products so far were not real ones, as when a user's function has failed.
+    fn failure(&self) -> Option<String> {
+        None
+    }
+
     /// How a filter of `taps` taps uses this design, if not as `taps` separate multipliers.
     fn sum_correction(&self, _taps: usize) -> Option<SumCorrection> {
         None

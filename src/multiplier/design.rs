@@ -27,9 +27,9 @@ pub struct Design {
     pub(crate) notes: Vec<String>,
     /// The power, area and delay that a file's header states.
     pub(crate) published: Metrics,
-    /// The file that the design came from, which no output may replace.
-    pub(crate) source: Option<PathBuf>,
-    /// A hash of the file that the design came from, or 0.
+    /// The files that the design came from, which no output may replace.
+    pub(crate) source: Vec<PathBuf>,
+    /// A hash of the files that the design came from, or 0.
     pub(crate) source_hash: u64,
     fingerprint: Arc<OnceLock<u64>>,
     keeps_zero: Arc<OnceLock<bool>>,
@@ -68,7 +68,12 @@ impl Design {
         }
         let mut product = [0];
         self.products(&[a], &[b], &mut product);
-        Ok(product[0])
+        self.intact().map(|()| product[0])
+    }
+
+    /// An error if some products so far were not real ones, and so no result may be given.
+    pub(crate) fn intact(&self) -> Result<()> {
+        self.behaviour.failure().map_or(Ok(()), |cause| Err(Error::input(cause).about(&self.name)))
     }
 
     /// A hash of the behaviour: of every product up to 8x8 bits, and of a fixed sample beyond.
@@ -94,7 +99,7 @@ impl Design {
             hardware: None,
             notes: Vec::new(),
             published: Metrics::default(),
-            source: None,
+            source: Vec::new(),
             source_hash: 0,
             fingerprint: Arc::default(),
             keeps_zero: Arc::default(),

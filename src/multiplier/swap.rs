@@ -19,6 +19,10 @@ impl Behaviour for Swapped<dyn Behaviour> {
         self.0.products(b, a, products);
     }
 
+    fn failure(&self) -> Option<String> {
+        self.0.failure()
+    }
+
     fn sum_correction(&self, taps: usize) -> Option<SumCorrection> {
         let correction = self.0.sum_correction(taps)?;
         Some(SumCorrection { bare: Arc::new(Self(correction.bare)), ..correction })

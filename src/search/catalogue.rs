@@ -169,7 +169,7 @@ fn screen(trials: &Trials, guide: Option<&Guide>, designs: Vec<Design>) -> Resul
             }));
         };
         // A user's gates may be spelt dearly.
-        let circuit = if design.source.is_some() { circuit.tidied() } else { circuit };
+        let circuit = if !design.source.is_empty() { circuit.tidied() } else { circuit };
         let (reading, (ground, allowance)) =
             (guide.read(trials, &circuit)?, guide.at(trials, design.format())?);
         Ok(Some(Screened {

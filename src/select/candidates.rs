@@ -18,14 +18,18 @@ impl Design {
     /// The multiplier in a file, of any kind that `--mult` takes. Keys need [`Self::parse`].
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
-        Self::only(&path.display().to_string(), exchange::candidates(path, &Keys::new())?)
+        Self::only(&path.display().to_string(), exchange::candidates(path, &Keys::new(), &[])?)
     }
 
     pub(crate) fn at(spec: &str, width: Width) -> Result<Self> {
-        Self::only(spec, candidates(spec, width)?)
+        Self::only(spec, candidates(spec, width, &[])?)
     }
 
-    fn only(spec: &str, candidates: Vec<Candidate>) -> Result<Self> {
+    fn only(spec: &str, mut candidates: Vec<Candidate>) -> Result<Self> {
+        // A project's folder may hold one multiplier among other files.
+        if candidates.iter().any(|own| own.design.as_ref().is_ok_and(|x| !x.source.is_empty())) {
+            candidates.retain(|own| own.design.is_ok() || !own.optional);
+        }
         match <[Candidate; 1]>::try_from(candidates) {
             Ok([only]) => only.design,
             Err(many) => Err(Error::usage(format!(
@@ -39,7 +43,7 @@ impl Design {
     ///
     /// Each is the design, or the reason why it cannot be built or read.
     pub fn expand(spec: &str, bits: u32) -> Result<Vec<Result<Self>>> {
-        Ok(candidates(spec, Width::square(bits))?
+        Ok(candidates(spec, Width::square(bits), &[])?
             .into_iter()
             .map(|candidate| candidate.design)
             .collect())
@@ -47,14 +51,15 @@ impl Design {
 }
 
 /// Expands one spec. The error is for a spec that is wrong at any width.
-pub(super) fn candidates(text: &str, width: Width) -> Result<Vec<Candidate>> {
+/// A netlist may use the cells of the `liberty` files.
+pub(super) fn candidates(text: &str, width: Width, liberty: &[PathBuf]) -> Result<Vec<Candidate>> {
     let spec = if Path::new(text).exists() { Spec::plain(text) } else { Spec::parse(text)? };
     let mut all = Vec::new();
     for keys in &spec.combinations {
         let (swap, keys): (Keys, Keys) = keys.iter().cloned().partition(|(key, _)| key == "swap");
         let swap = swap.first().map_or(Ok(false), |(key, value)| parse_flag(key, value));
         let swap = swap.map_err(|error| error.about(text))?;
-        for mut candidate in of_subject(&spec, width, &keys)? {
+        for mut candidate in of_subject(&spec, width, &keys, liberty)? {
             if swap {
                 candidate.name = with_key(&candidate.name, "swap", 1);
                 candidate.design = candidate.design.map(Design::swapped);
@@ -82,7 +87,12 @@ fn built_in_name(subject: &str) -> Option<&'static str> {
     (name == subject || !Path::new(subject).exists()).then_some(name)
 }
 
-fn of_subject(spec: &Spec, width: Width, keys: &Keys) -> Result<Vec<Candidate>> {
+fn of_subject(
+    spec: &Spec,
+    width: Width,
+    keys: &Keys,
+    liberty: &[PathBuf],
+) -> Result<Vec<Candidate>> {
     let subject = built_in_name(&spec.subject).unwrap_or(&spec.subject);
     if subject == "all" {
         if let Some((key, _)) = keys.iter().find(|(key, _)| key != "bits" && key != "bits_b") {
@@ -96,7 +106,7 @@ fn of_subject(spec: &Spec, width: Width, keys: &Keys) -> Result<Vec<Candidate>> 
     }
     let path = Path::new(subject);
     if path.exists() || subject.contains(['/', '\\', '.']) {
-        return exchange::candidates(path, keys);
+        return exchange::candidates(path, keys, liberty);
     }
     Err(match subject.split_once(':').filter(|(name, _)| built_in_name(name).is_some()) {
         Some((name, rest)) => Error::usage(format!(

@@ -28,6 +28,7 @@ pub(crate) struct Roster {
     known: HashMap<(String, Width), Vec<Contender>>,
     /// The files and folders that specs name, which no output may replace.
     pub(crate) files: Vec<PathBuf>,
+    liberty: Vec<PathBuf>,
 }
 
 impl Contender {
@@ -66,13 +67,22 @@ impl From<Design> for Contender {
 }
 
 impl Roster {
+    /// One whose netlists may use the cells of these Liberty files.
+    pub(crate) fn with_cells(liberty: &[PathBuf]) -> Self {
+        Self { liberty: liberty.to_vec(), ..Self::default() }
+    }
+
     /// It is an error if a spec is wrong at every width, or names one file that cannot be read.
     pub(crate) fn contenders(
         &mut self,
         specs: &[String],
         widths: &[Width],
     ) -> Result<Vec<Contender>> {
-        self.checked(specs, widths, |error| error.kind() != ErrorKind::Unsupported)
+        let is_grave = |error: &Error| error.kind() != ErrorKind::Unsupported;
+        let mut all = self.checked(specs, widths, is_grave)?;
+        // A folder's parts and notes are not designs that failed.
+        all.retain(|own| own.width.bits != 0 || own.design.as_ref().err().is_none_or(is_grave));
+        Ok(all)
     }
 
     /// Those that can be had; `skip` is told of the others. Each spec must give one.
@@ -121,12 +131,14 @@ impl Roster {
                     let own = own_width(&name).filter(|_| file.is_none());
                     Contender { width: own.unwrap_or(width), name, design, is_optional: optional }
                 };
-                let contenders = candidates(spec, width)?.into_iter().map(contender).collect();
+                let contenders =
+                    candidates(spec, width, &self.liberty)?.into_iter().map(contender).collect();
                 self.known.insert(key.clone(), contenders);
             }
             found.extend_from_slice(&self.known[&key]);
         }
         self.files.extend(file);
+        self.files.extend(found.iter().flat_map(|x| &x.design).flat_map(|x| x.source.clone()));
         Ok(found)
     }
 }

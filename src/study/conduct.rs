@@ -110,7 +110,8 @@ impl Study {
         let outline = Outline::new(&self.choices, self.file.as_deref(), observer)?;
         let pricing = Arc::new(Pricing::new(&outline.whole.terms)?);
         let mut agenda = Agenda::priced(Arc::clone(&pricing));
-        let (mut roster, mut named) = (Roster::default(), IndexMap::new());
+        let (mut roster, mut named) =
+            (Roster::with_cells(&outline.whole.terms.liberty), IndexMap::new());
         for part in &outline.parts {
             let mut own = roster.contenders(&part.mult, &part.bits)?;
             own.extend(self.choices.designs.iter().cloned().map(Contender::from));
@@ -158,7 +159,7 @@ impl Study {
             Some(wanted) => return Err(Error::usage(format!("requirement {wanted} needs --cost"))),
             None => Agenda::default(),
         };
-        let (mut roster, mut named) = (Roster::default(), IndexMap::new());
+        let (mut roster, mut named) = (Roster::with_cells(&whole.terms.liberty), IndexMap::new());
         for part in &parts {
             let designs = roster.designs(&part.mult, &part.bits, &|why| observer.note(why))?;
             named.extend(designs.iter().map(|design| (design.spec.clone(), design.clone())));

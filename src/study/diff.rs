@@ -63,6 +63,7 @@ impl Comparison {
         let is_equal_swapped = !is_equal
             && first.format() == swapped.format()
             && Self::of_products([first, swapped], scope)?.differing == 0;
+        first.intact().and(second.intact())?;
         Ok(Self { is_equal, is_equal_swapped, ..own })
     }
 
@@ -155,7 +156,8 @@ impl Comparison {
 /// The designs of two specs. Without `width`, a built-in one takes that of one that has its own.
 pub(crate) fn pair(specs: [&str; 2], width: Option<Width>) -> Result<[Design; 2]> {
     let [first, second] = specs.map(|spec| Design::at(spec, width.unwrap_or(Width::DEFAULT)));
-    let has_own_width = |x: &&Design| x.source.is_some() || x.format().bits != Width::DEFAULT.bits;
+    let has_own_width =
+        |x: &&Design| !x.source.is_empty() || x.format().bits != Width::DEFAULT.bits;
     let own = first.iter().chain(&second).find(has_own_width).map(Design::format);
     let Some(own) = own.filter(|_| width.is_none()) else { return Ok([first?, second?]) };
     let refit = |spec: &str, design: Result<Design>| match design {

@@ -46,6 +46,15 @@ pub(super) fn flatten<'a>(models: &Definitions<'a>, asked: Option<&str>) -> Outc
     })?;
 
     let mut netlist = Netlist::new(name);
+    let others: Vec<_> =
+        models.keys().copied().filter(|other| other != name && !used.contains(other)).collect();
+    if asked.is_none() && others.iter().any(|other| models[other].inputs.len() >= 4) {
+        netlist.note(format!(
+            "model {} was taken, and not {} (top= overrides)",
+            quoted(name),
+            listed(others)
+        ));
+    }
     let wires = instantiate(&mut netlist, models, model, 0)?;
     let port = |name: &str, bits| Port { name: name.to_owned(), bits, signed: None };
     for name in &model.inputs {
@@ -93,7 +102,7 @@ fn instantiate<'a>(
                             .chain(inner.inputs.iter().map(|name| (*name, (wires[name], true))))
                             .collect()
                     }
-                    None => library_cell(scope.netlist, kind, line)?,
+                    None => library_cell(scope.netlist, kind, connections, line)?,
                 };
                 scope.connect(kind, &pins, connections, line)?;
             }
@@ -105,14 +114,20 @@ fn instantiate<'a>(
     Ok(scope.wires)
 }
 
-fn library_cell<'a>(netlist: &mut Netlist<'a>, kind: &str, line: usize) -> Outcome<Pins<'a>> {
-    let cell = LibraryCell::named(kind).ok_or_else(|| {
+fn library_cell<'a>(
+    netlist: &mut Netlist<'a>,
+    kind: &str,
+    connections: &[(&'a str, &str)],
+    line: usize,
+) -> Outcome<Pins<'a>> {
+    let formals: Vec<_> = connections.iter().map(|(formal, _)| *formal).collect();
+    let cell = LibraryCell::named(kind, &formals).ok_or_else(|| {
         Fault::at(line, format!("unknown cell {}: define it as a model in this file", quoted(kind)))
     })?;
-    let (inputs, outputs) = netlist.library_cell(&cell, line)?;
-    let inputs = cell.inputs.iter().zip(inputs).map(|(&name, net)| (name, (net, true)));
-    Ok(inputs
-        .chain(cell.outputs.iter().zip(outputs).map(|(&name, net)| (name, (net, false))))
+    Ok(cell
+        .add(netlist, line)?
+        .into_iter()
+        .map(|(name, net, is_input)| (name, (net, is_input)))
         .collect())
 }
 

@@ -21,43 +21,60 @@ const PROTOTYPE: &str =
 
 type Products = unsafe extern "C" fn(*const i64, *const i64, *mut i64, usize);
 
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(in crate::exchange) enum Dialect {
+    C,
+    Cpp,
+}
+
 pub(super) struct Compiled {
     /// Locked for each call, since models often keep tables or scratch space in static variables.
     products: Mutex<Products>,
     _library: Library,
 }
 
-/// Builds the library, and a program that tries it. `function` must be a C identifier.
-pub(super) fn build(workshop: &Workshop, path: &Path, text: &str, function: &str) -> Outcome<()> {
+/// Builds the library, and a program that tries it. `call` sets `dspbench_p` from the operands.
+pub(super) fn build(
+    dialect: Dialect,
+    workshop: &Workshop,
+    path: &Path,
+    text: &str,
+    call: &str,
+) -> Outcome<()> {
     workshop.write(SOURCE, format!("{text}\n"))?;
-    let wrapper = format!(
-        r#"#include <stddef.h>
-#include <stdint.h>
+    let (file, option, linkage) = match dialect {
+        Dialect::C => ("library.c", "-fgnu89-inline", ""),
+        Dialect::Cpp => ("library.cpp", "-std=gnu++17", "extern \"C\""),
+    };
+    let folder = std::path::absolute(path).map_err(Fault::new)?.with_file_name("");
+    let build_after = |headers: &str| {
+        let wrapper = format!(
+            r#"{headers}
 #include "{SOURCE}"
+{linkage}
 #ifndef _WIN32
 __attribute__((visibility("default")))
 #endif
-void dspbench_products(const int64_t *dspbench_a, const int64_t *dspbench_b, int64_t *dspbench_p, size_t dspbench_n) {{
-    while (dspbench_n--) *dspbench_p++ = (int64_t){function}(*dspbench_a++, *dspbench_b++);
+void dspbench_products(const __INT64_TYPE__ *dspbench_as, const __INT64_TYPE__ *dspbench_bs, __INT64_TYPE__ *dspbench_ps, __SIZE_TYPE__ dspbench_n) {{
+    while (dspbench_n--) {{
+        __INT64_TYPE__ dspbench_a = *dspbench_as++, dspbench_b = *dspbench_bs++;
+        {call}
+        *dspbench_ps++ = (__INT64_TYPE__)dspbench_p;
+    }}
 }}
 "#
-    );
-    workshop.write("library.c", wrapper)?;
-    let folder = std::path::absolute(path).map_err(Fault::new)?.with_file_name("");
-    let mut command = compiler();
-    command.args([
-        "-O2",
-        "-fwrapv",
-        "-fgnu89-inline",
-        "-w",
-        "-shared",
-        "-fPIC",
-        "-fvisibility=hidden",
-    ]);
-    compile(
-        workshop,
-        command.arg("-iquote").arg(folder).args(["library.c", "-o", LIBRARY, "-lm"]),
-    )?;
+        );
+        workshop.write(file, wrapper)?;
+        let mut command = compiler(dialect);
+        command.args(["-O2", "-fwrapv", option, "-w", "-shared", "-fPIC", "-fvisibility=hidden"]);
+        compile(workshop, command.arg("-iquote").arg(&folder).args([file, "-o", LIBRARY, "-lm"]))
+    };
+    // Some files take the standard types for granted, and others define their own.
+    build_after("#include <stddef.h>\n#include <stdint.h>").or_else(|fault| {
+        let may_clash =
+            ["conflict", "redef", "ambiguous"].iter().any(|word| fault.cause.contains(word));
+        if may_clash { build_after("") } else { Err(fault) }
+    })?;
     let program = format!(
         r#"#include <stdint.h>
 #include <stdio.h>
@@ -72,7 +89,7 @@ int main(void) {{
 "#
     );
     workshop.write("trial.c", program)?;
-    compile(workshop, compiler().args(["trial.c", LIBRARY, "-o", "trial.exe"]))
+    compile(workshop, compiler(Dialect::C).args(["trial.c", LIBRARY, "-o", "trial.exe"]))
 }
 
 impl Compiled {
@@ -98,9 +115,11 @@ impl Compiled {
 }
 
 /// `CC` may hold arguments too, as in `ccache gcc`.
-fn compiler() -> Command {
-    let words = std::env::var("CC").ok().and_then(|words| shlex::split(&words)).unwrap_or_default();
-    let mut command = Command::new(words.first().map_or("cc", String::as_str));
+fn compiler(dialect: Dialect) -> Command {
+    let (variable, usual) = if dialect == Dialect::C { ("CC", "cc") } else { ("CXX", "c++") };
+    let words =
+        std::env::var(variable).ok().and_then(|words| shlex::split(&words)).unwrap_or_default();
+    let mut command = Command::new(words.first().map_or(usual, String::as_str));
     command.args(words.iter().skip(1)).env("LC_ALL", "C");
     command
 }
@@ -122,7 +141,7 @@ fn compile(workshop: &Workshop, command: &mut Command) -> Outcome<()> {
             COMPILE_LIMIT.as_secs()
         ))),
         Ending::NotInstalled => Err(Fault::new(format!(
-            "a C file needs a compiler, but '{}' is not on the PATH; install one, or name one in CC",
+            "it needs a compiler, but '{}' is not on the PATH; install one, or name one in CC or CXX",
             command.get_program().display()
         ))),
     }

@@ -1,24 +1,24 @@
-//! C: one function of two integers, compiled by the system's compiler and called per slice.
+//! C and C++: a function of two integers, compiled by the system's compiler and called per slice.
 
 mod compile;
 mod signature;
 
 use std::path::Path;
-use std::sync::Arc;
 
+pub(super) use compile::Dialect;
 pub(super) use signature::words;
 
 use self::compile::Compiled;
 use self::signature::Function;
 use super::choices::Choices;
 use super::fault::{Fault, Outcome};
-use super::loaded::{Loaded, stem};
+use super::functions::{self, choose_function, companions};
+use super::inference;
+use super::loaded::Loaded;
+use super::project::Project;
 use super::tool::Workshop;
-use super::{evoapprox, inference};
 use crate::fixed::{Format, low_mask};
 use crate::multiplier::{Behaviour, Stream};
-
-pub(super) const KEYS: &[&str] = &["signed", "function", "bits", "bits_b"];
 
 /// The most words and symbols in a file, which bounds the memory that scanning takes.
 const MOST_WORDS: usize = 8_000_000;
@@ -36,34 +36,42 @@ struct CFunction {
     compiled: Compiled,
 }
 
-pub(super) fn read(path: &Path, text: &str, choices: &Choices) -> Outcome<Loaded> {
+pub(super) fn read(
+    dialect: Dialect,
+    path: &Path,
+    text: &str,
+    choices: &Choices,
+    project: &Project,
+) -> Outcome<Loaded> {
     let words: Vec<_> = words(text).take(MOST_WORDS + 1).collect();
     if words.len() > MOST_WORDS {
         return Err(Fault::new(format!("the file is over the limit of {MOST_WORDS} words")));
     }
-    let function = Function::choose(&words, choices.top.as_deref(), &stem(path))?;
-    let by_name =
-        evoapprox::format_in_name(function.name).or_else(|| evoapprox::format_in_name(&stem(path)));
+    let functions = signature::functions(&words);
+    let signatures: Vec<_> = functions.iter().map(|function| &function.signature).collect();
+    let loaded = choose_function(&signatures, path, choices, |place| {
+        load(dialect, &functions[place], path, text, choices)
+    })?;
+    let files = companions(path, text, &["h", "hpp", "hh", "inc", "c", "cpp"], project);
+    Ok(Loaded { files, ..loaded })
+}
+
+fn load(
+    dialect: Dialect,
+    function: &Function,
+    path: &Path,
+    text: &str,
+    choices: &Choices,
+) -> Outcome<Loaded> {
+    let (call, mut notes) = (function.call(choices)?, Vec::new());
+    let by_name = function.signature.named_format(path);
     let by_type =
         function.ports().map(|[a, b]| Format { bits: a.bits, bits_b: b.bits, signed: a.signed });
-    let own = by_name.or(by_type);
-    let own_widths = own.map(|own| (own.bits, choices.bits_b.unwrap_or(own.bits_b)));
-    let (bits, bits_b) = choices.widths().or(own_widths).ok_or_else(|| {
-        Fault::new(format!(
-            "the types of '{}' do not give its width; add it as a key, as in {}:bits=8",
-            function.name,
-            path.display()
-        ))
-    })?;
-    let unsigned = Format::unsigned(bits).with_bits_b(bits_b).checked().map_err(Fault::new)?;
+    let unsigned @ Format { bits, .. } =
+        functions::widths(choices, [by_name, by_type], &mut notes)?;
     function.check_room(unsigned)?;
-
-    let mut notes = Vec::new();
-    if choices.bits.is_none() && by_name.is_none() {
-        notes.push(format!("read as {bits}x{bits_b} bits, as its types are (bits= overrides)"));
-    }
     let workshop = Workshop::new()?;
-    compile::build(&workshop, path, text, function.name)?;
+    compile::build(dialect, &workshop, path, text, &call)?;
     let takes_patterns = function.takes_patterns();
     let convention = |signed| Convention {
         format: Format { signed, ..unsigned },
@@ -74,7 +82,7 @@ pub(super) fn read(path: &Path, text: &str, choices: &Choices) -> Outcome<Loaded
         let trial = Stream::probe(Format { signed, ..unsigned }, 1 << 12);
         compile::try_apart(
             &workshop,
-            function.name,
+            function.signature.name,
             &convention(signed).arguments(&trial.a, &trial.b),
         )
     };
@@ -92,6 +100,15 @@ pub(super) fn read(path: &Path, text: &str, choices: &Choices) -> Outcome<Loaded
         model.convention = convention(known.unwrap_or(signed));
         model.misfit()
     });
+    // With no width given, it is read as a function in any other language is.
+    if known.is_none()
+        && choices.bits.is_none()
+        && by_type.is_none()
+        && inference::is_plausible(misfits[0])
+    {
+        notes.push("read as unsigned (signed=1 overrides)".into());
+        known = Some(false);
+    }
     if known.is_none()
         && takes_patterns != [true; 2]
         && misfits.into_iter().all(inference::is_plausible)
@@ -103,7 +120,7 @@ pub(super) fn read(path: &Path, text: &str, choices: &Choices) -> Outcome<Loaded
     let signed = inference::signedness(known, declared, misfits, &mut notes);
     model.convention = convention(signed);
     notes.extend(inference::doubt(model.format(), misfits[usize::from(signed)]));
-    Ok(Loaded { model: Arc::new(model), circuit: None, notes })
+    Ok(Loaded::new(model, misfits[usize::from(signed)], notes))
 }
 
 impl Convention {

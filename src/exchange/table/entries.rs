@@ -18,9 +18,30 @@ pub(super) struct Entries {
 }
 
 /// Products by the bit patterns of `a` and `b`, with `b` changing fastest.
-pub(super) struct LookUp {
-    pub(super) format: Format,
-    pub(super) products: Vec<i32>,
+pub(in crate::exchange) struct LookUp {
+    format: Format,
+    products: Vec<i32>,
+}
+
+impl LookUp {
+    /// From every `(a, b, product)`.
+    pub(super) fn new(
+        format: Format,
+        all: impl Iterator<Item = (i64, i64, i128)>,
+    ) -> Outcome<Self> {
+        let Format { bits, bits_b, .. } = format;
+        let mut products = vec![0; 1 << (bits + bits_b)];
+        for (a, b, product) in all {
+            let too_large = |_| {
+                Fault::new(format!(
+                    "{a} x {b} gives {product}, which is too large for a table's 32 bits"
+                ))
+            };
+            products[((a & low_mask(bits)) << bits_b | b & low_mask(bits_b)) as usize] =
+                product.try_into().map_err(too_large)?;
+        }
+        Ok(Self { format, products })
+    }
 }
 
 /// Refuses more entries than a table may have, before they take more memory.

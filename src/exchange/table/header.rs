@@ -15,7 +15,7 @@ pub(super) fn read(source: &str) -> Outcome<Entries> {
     let mut is_start = |word| std::mem::replace(&mut previous, word) == "=" && word == "{";
     words
         .find(|word| is_start(word))
-        .ok_or_else(|| Fault::new("there is no C array of products"))?;
+        .ok_or_else(|| Fault::no_multiplier("there is no C array of products"))?;
 
     let (mut values, mut row_lengths) = (Vec::new(), Vec::new());
     let (mut row_start, mut last) = (None, "{");

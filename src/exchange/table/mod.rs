@@ -1,23 +1,23 @@
 //! Tables of every product, as the frameworks that retrain networks keep them.
 
 mod binary;
+mod dump;
 mod entries;
 mod header;
 mod reading;
 mod text;
 
-use std::sync::Arc;
-
-use self::entries::MOST_INDEX_BITS;
+use self::entries::{Entries, LookUp, MOST_INDEX_BITS};
 use super::choices::Choices;
 use super::fault::{Fault, Outcome};
 use super::index::Index;
 use super::loaded::Loaded;
 use crate::data::npy;
 use crate::error::{Error, Result};
-use crate::multiplier::Design;
+use crate::fixed::Format;
+use crate::multiplier::{Design, Stream};
 
-pub(super) const KEYS: &[&str] = &["signed", "index", "bias", "bits", "bits_b"];
+pub(super) const KEYS: &[&str] = &["signed", "index", "bias", "bits", "bits_b", "out"];
 
 /// The largest file, which has room for a list of every 12x12 product.
 pub(super) const MOST_BYTES: u64 = 512 << 20;
@@ -47,16 +47,46 @@ pub(super) fn read(
     choices: &Choices,
 ) -> Outcome<Loaded> {
     let decoded = || crate::data::text::decode(bytes).map_err(Fault::new);
+    let mut notes = Vec::new();
     let entries = match layout {
-        _ if bytes.is_empty() => return Err(Fault::new("the file is empty")),
+        _ if bytes.is_empty() => return Err(Fault::no_multiplier("the file is empty")),
         _ if layout == Layout::Npy || bytes.starts_with(npy::MAGIC) => binary::read_npy(bytes)?,
-        Layout::Text(_) => text::read(&decoded()?)?,
+        Layout::Text(_) => from_text(&decoded()?, choices, &mut notes)?,
         Layout::Header => header::read(&decoded()?)?,
         _ => binary::read_words(bytes, choices)?,
     };
-    let mut notes = Vec::new();
-    let table = reading::table(entries, file_stem, choices, &mut notes)?;
-    Ok(Loaded { model: Arc::new(table), circuit: None, notes })
+    let (table, misfit) = reading::table(entries, file_stem, choices, &mut notes)?;
+    Ok(Loaded::new(table, misfit, notes))
+}
+
+/// A plain matrix or list, or else a test bench's dump.
+fn from_text(text: &str, choices: &Choices, notes: &mut Vec<String>) -> Outcome<Entries> {
+    let is_above_one = |c: char| ('2'..='9').contains(&c);
+    // Binary numbers, and lines with more than a pair and its product, also pass for a matrix.
+    let is_sound = |entries: &Entries| {
+        let fields = text.lines().last().map_or(0, |line| {
+            line.split([' ', '\t', ',', ';']).filter(|word| !word.is_empty()).count()
+        });
+        let is_narrow =
+            entries.shape.is_some_and(|(rows, columns)| rows > 2 * columns && columns == fields);
+        let is_binary = text.len() > 3 * entries.values.len() && !text.contains(is_above_one);
+        !is_binary && !is_narrow
+    };
+    let plain = text::read(text);
+    let is_decimal = || text.contains(is_above_one) && !text.contains(char::is_alphabetic);
+    if choices.out.is_none() && plain.as_ref().map_or_else(|_| is_decimal(), is_sound) {
+        return plain;
+    }
+    dump::read(text, choices.out.as_deref(), notes).unwrap_or_else(|| {
+        let count = |is_counted: fn(&u8) -> bool| text.bytes().filter(is_counted).count();
+        let is_prose = count(u8::is_ascii_alphabetic) > count(u8::is_ascii_digit);
+        plain.map_err(|fault| if is_prose { Fault::no_multiplier(fault) } else { fault })
+    })
+}
+
+/// The table of a function, from its products on every pair.
+pub(super) fn of_pairs(format: Format, pairs: &Stream, products: &[i128]) -> Outcome<LookUp> {
+    LookUp::new(format, pairs.pairs().zip(products).map(|((a, b), &product)| (a, b, product)))
 }
 
 /// The file for `design`. A list has a line `a b product` for each pair, and is always text.

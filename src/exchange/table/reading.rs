@@ -24,7 +24,7 @@ pub(super) fn table(
     file_stem: &str,
     choices: &Choices,
     notes: &mut Vec<String>,
-) -> Outcome<LookUp> {
+) -> Outcome<(LookUp, f64)> {
     let format = format_of(&entries, choices)?;
     let trial = inference::trial_patterns(format.bits, format.bits_b);
     let misfit = |reading: Reading| {
@@ -62,19 +62,10 @@ pub(super) fn table(
     }
     notes.extend(inference::doubt(reading.format, misfit));
 
-    let mut products = vec![0; entries.values.len()];
-    for place in 0..products.len() as i64 {
-        let (a, b, product) =
-            reading.at(&entries, place >> format.bits_b, place & format.b().max());
-        let too_large = |_| {
-            Fault::new(format!(
-                "{a} x {b} gives {product}, which is too large for a table's 32 bits"
-            ))
-        };
-        products[(format.a().decode(a) << format.bits_b | format.b().decode(b)) as usize] =
-            product.try_into().map_err(too_large)?;
-    }
-    Ok(LookUp { format: reading.format, products })
+    let places = 0..entries.values.len() as i64;
+    let all =
+        places.map(|place| reading.at(&entries, place >> format.bits_b, place & format.b().max()));
+    Ok((LookUp::new(reading.format, all)?, misfit))
 }
 
 /// The widths, as an unsigned format.

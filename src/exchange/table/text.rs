@@ -48,7 +48,7 @@ fn counts_up(mut labels: impl Iterator<Item = i64>) -> bool {
 }
 
 /// Every pair once, in any order.
-fn list(lines: &[[i64; 3]]) -> Outcome<Entries> {
+pub(super) fn list(lines: &[[i64; 3]]) -> Outcome<Entries> {
     let signed = lines.iter().any(|&[a, b, _]| a < 0 || b < 0);
     let [a, b] = [0, 1].map(|column| {
         let magnitudes = lines.iter().fold(1, |all, line| all | line[column] ^ line[column] >> 63);

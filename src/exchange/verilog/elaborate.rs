@@ -1,187 +1,416 @@
 //! Flattens a module and all that it uses into one netlist.
+//!
+//! A module is opened first, which makes its names and expands `generate`, and is filled after its
+//! inputs are connected, so that constants on them are known within.
 
-use std::collections::{HashMap, HashSet};
+use std::collections::BTreeMap;
 use std::rc::Rc;
 
-use super::expression::{Scope, Symbol};
-use super::operators::nets_of;
-use super::outline::Outline;
-use super::parser;
-use super::syntax::{Argument, Direction, Expression, Form, Instance, Module};
-use crate::circuit::{Cell, Net, resized};
-use crate::exchange::cells::{LibraryCell, chain};
+use super::flow::{MOST_TURNS, endless};
+use super::library::{MAIN, Reach};
+use super::operators::{integer, nets_of};
+use super::scope::{Elaborator, Layout, Symbol, Value};
+use super::syntax::*;
+use crate::circuit::Net;
 use crate::exchange::fault::{Fault, Outcome, listed, quoted};
-use crate::exchange::netlist::{MOST_LEVELS, Netlist, Port};
-
-/// The starts of the names of Xilinx's combinational primitives, which Yosys can model.
-pub(super) const FPGA_CELLS: [&str; 5] = ["LUT", "CARRY", "MUXF", "MUXCY", "XORCY"];
+use crate::exchange::netlist::{MOST_LEVELS, Port};
 
 /// A port of one instance.
-struct Pin<'a> {
-    name: &'a str,
-    direction: Direction,
-    symbol: Symbol,
+pub(super) struct Pin<'a> {
+    pub(super) name: &'a str,
+    pub(super) direction: Direction,
+    pub(super) bits: Rc<[Net]>,
+    pub(super) signed: bool,
 }
 
 /// Values for parameters, each by name or by place.
-type Overrides<'a> = Vec<(Option<&'a str>, Option<Symbol>)>;
+pub(super) type Overrides<'a> = Vec<(Option<&'a str>, Option<Value>)>;
 
-struct Elaborator<'o, 'a> {
-    outline: &'o Outline<'o, 'a>,
-    parsed: HashMap<&'a str, Rc<Module<'a>>>,
-    levels: usize,
-}
-
-pub(super) fn flatten<'a>(
-    outline: &Outline<'_, 'a>,
-    top: &'a str,
-    parameters: &'a [(String, i32)],
-) -> Outcome<Netlist<'a>> {
-    let mut netlist = Netlist::new(top);
-    let integer = |value: i32| Some(Symbol::new(nets_of(value.into(), 32), true));
-    let overrides = parameters.iter().map(|(name, value)| (Some(&name[..]), integer(*value)));
-    let line = outline.0[top][0].line;
-    let mut elaborator = Elaborator { outline, parsed: HashMap::new(), levels: 0 };
-    for Pin { name, direction, symbol } in
-        elaborator.module(&mut netlist, top, overrides.collect(), line)?
-    {
-        let port = |bits| Port { name: name.to_owned(), bits, signed: Some(symbol.signed) };
-        if direction == Direction::Output {
-            netlist.outputs.push(port(symbol.bits));
-        } else {
-            let outside = netlist.wires(name, Some(symbol.bounds), line)?;
-            netlist.drive(&symbol.bits, &outside, line)?;
-            netlist.inputs.push(port(outside));
-        }
-    }
-    Ok(netlist)
-}
+/// The items of an open module, each with its scope.
+type Items<'m, 'a> = Vec<(usize, &'m Statement<'a>)>;
 
 impl<'a> Elaborator<'_, 'a> {
-    /// Adds one copy of a module. Its inputs are left for the caller to drive.
-    fn module(
+    pub(super) fn flatten(&mut self, parameters: &[(&'a str, i32)]) -> Outcome<()> {
+        let top = self.netlist.name;
+        let line = self.library.outline(MAIN).definitions[top].tokens[0].line;
+        let whole = |value: i32| Some(Value { bits: nets_of(value.into(), 32), signed: true });
+        let overrides = parameters.iter().map(|&(name, value)| (Some(name), whole(value)));
+        let pins = self.module((MAIN, top), overrides.collect(), line, |_, _| Ok(()))?;
+        for Pin { name, direction, bits, signed } in pins {
+            let port = |bits| Port { name: name.to_owned(), bits, signed: Some(signed) };
+            if direction == Direction::Output {
+                self.netlist.outputs.push(port(bits.to_vec()));
+            } else {
+                let outside = self.netlist.wires(name, Some((bits.len() as i64 - 1, 0)), line)?;
+                self.netlist.drive(&bits, &outside, line)?;
+                self.netlist.inputs.push(port(outside));
+            }
+        }
+        for (wire, value) in std::mem::take(&mut self.initial) {
+            self.netlist
+                .first_values
+                .extend(value.is_constant().then_some((wire, value == Net::ONE)));
+            if !self.netlist.is_driven(wire) {
+                self.netlist.drive(&[wire], &[value], line)?;
+            }
+        }
+        Ok(())
+    }
+
+    /// Adds one copy of a module, whose inputs `connect` may drive. No pin that it gives is an `inout`.
+    pub(super) fn module(
         &mut self,
-        netlist: &mut Netlist<'a>,
-        name: &'a str,
+        (sheet, name): (usize, &'a str),
         overrides: Overrides<'a>,
         line: usize,
+        connect: impl FnOnce(&mut Self, &[Pin<'a>]) -> Outcome<()>,
     ) -> Outcome<Vec<Pin<'a>>> {
-        if self.levels == MOST_LEVELS {
+        let module = self.library.module(sheet, name)?;
+        let (outer_scope, outer_sheet) = (self.scope, self.sheet);
+        self.descend_to(name, line)?;
+        self.used.insert((sheet, name));
+        (self.scope, self.sheet) = (self.new_scope(None, line)?, sheet);
+        let shared = self.library.module(sheet, "")?;
+        self.import(&shared, &mut Vec::new())?;
+        self.scope = self.new_scope(Some(self.scope), line)?;
+        let items = self.open(&module, overrides, line)?;
+        let mut pins = self.pins(&module, line)?;
+
+        self.within(outer_scope, |own| connect(own, &pins))?;
+        self.fill_module(&module, &items, &pins)?;
+        for pin in pins.iter_mut().filter(|pin| pin.direction == Direction::Both) {
+            let is_driven = pin.bits.iter().any(|&wire| self.netlist.is_driven(wire));
+            pin.direction = if is_driven { Direction::Output } else { Direction::Input };
+        }
+        (self.scope, self.sheet, self.levels) = (outer_scope, outer_sheet, self.levels - 1);
+        Ok(pins)
+    }
+
+    fn descend_to(&mut self, name: &str, line: usize) -> Outcome<()> {
+        self.levels += 1;
+        if self.levels >= MOST_LEVELS {
             let cause = format!(
                 "module {} contains itself, or is over the limit of {MOST_LEVELS} levels down",
                 quoted(name)
             );
             return Err(Fault::at(line, cause));
         }
-        let tokens = self.outline.0[name];
-        netlist.spend(4 + tokens.len() / 4, line)?;
-        if !self.parsed.contains_key(name) {
-            let or_clocked = |fault: Fault| {
-                parser::clocked(tokens).filter(|_| fault.needs_yosys).unwrap_or(fault)
-            };
-            self.parsed.insert(name, parser::module(tokens).map_err(or_clocked)?.into());
-        }
-        let module = Rc::clone(&self.parsed[name]);
-        let mut scope = Scope { netlist, symbols: HashMap::new() };
-        scope.set_parameters(&module, overrides, line)?;
-        let pins = scope.declare(&module, tokens[0].line)?;
-        for assignment in &module.assignments {
-            let target = scope.target(&assignment.target)?;
-            let value = scope.assigned(&assignment.value, target.len())?;
-            scope.netlist.drive(&target, &value, assignment.target.line)?;
-        }
-        self.levels += 1;
-        module.instances.iter().try_for_each(|instance| self.instance(&mut scope, instance))?;
-        self.levels -= 1;
-        Ok(pins)
+        Ok(())
     }
 
-    fn instance(&mut self, scope: &mut Scope<'_, 'a>, instance: &Instance<'a>) -> Outcome<()> {
-        let Instance { kind, line, .. } = *instance;
-        if instance.is_primitive {
-            return scope.primitive(instance);
-        }
-        let pins = if self.outline.0.contains_key(kind) {
-            let value = |argument: &Argument<'a>| {
-                Ok((
-                    argument.name,
-                    argument.value.as_ref().map(|value| scope.value(value)).transpose()?,
-                ))
-            };
-            let overrides = instance.parameters.iter().map(value).collect::<Outcome<_>>()?;
-            self.module(scope.netlist, kind, overrides, line)?
-        } else {
-            library_cell(scope.netlist, instance)?
-        };
-        let names: Vec<_> = pins.iter().map(|pin| pin.name).collect();
-        let connections =
-            instance.connections.iter().map(|argument| (argument.name, argument.value.as_ref()));
-        for (pin, connection) in pins.iter().zip(matched(connections, &names, "port", line)?) {
-            let (Symbol { bits, signed, .. }, Some(connection)) = (&pin.symbol, connection) else {
+    /// Adds the names of a package, after those of the packages that it draws on.
+    fn import(&mut self, package: &Module<'a>, seen: &mut Vec<&'a str>) -> Outcome<()> {
+        self.import_packages(package, seen)?;
+        self.declare_all(&package.body, Vec::new(), &mut Vec::new())
+    }
+
+    /// What follows is in a new scope, so that it may use a name again.
+    fn import_packages(&mut self, user: &Module<'a>, seen: &mut Vec<&'a str>) -> Outcome<()> {
+        for &(name, line) in &user.packages {
+            if seen.contains(&name) {
                 continue;
-            };
-            if pin.direction == Direction::Input {
-                let value = scope.assigned(connection, bits.len())?;
-                scope.netlist.drive(bits, &value, line)?;
-            } else {
-                let target = scope.target(connection)?;
-                scope.netlist.drive(&target, &resized(bits, target.len(), *signed), line)?;
             }
+            seen.push(name);
+            let missing = || {
+                Fault::at(
+                    line,
+                    format!("there is no package {}; put its file beside this one", quoted(name)),
+                )
+            };
+            let sheet =
+                self.library.find(name, self.sheet, Reach::Project, line)?.ok_or_else(missing)?;
+            self.used.insert((sheet, name));
+            let package = self.library.module(sheet, name)?;
+            self.spend(seen.len(), line)?;
+            self.import(&package, seen)?;
+            self.scope = self.new_scope(Some(self.scope), line)?;
         }
         Ok(())
     }
-}
 
-fn library_cell<'a>(netlist: &mut Netlist<'a>, instance: &Instance<'a>) -> Outcome<Vec<Pin<'a>>> {
-    let (kind, line) = (quoted(instance.kind), instance.line);
-    let Some(cell) = LibraryCell::named(instance.kind) else {
-        if FPGA_CELLS.iter().any(|start| instance.kind.starts_with(start)) {
-            return Err(Fault::beyond(line, format!("the FPGA primitive {kind}")));
-        }
-        return Err(Fault::at(
-            line,
-            format!("unknown cell {kind}: define it in this file, or `include its file"),
-        ));
-    };
-    // Libraries differ in the order of their ports.
-    if instance.connections.iter().any(|connection| connection.name.is_none())
-        || !instance.parameters.is_empty()
-    {
-        return Err(Fault::at(
-            line,
-            format!("the library cell {kind} takes ports by name, and no parameters"),
-        ));
+    fn open<'m>(
+        &mut self,
+        module: &'m Module<'a>,
+        overrides: Overrides<'a>,
+        line: usize,
+    ) -> Outcome<Items<'m, 'a>> {
+        self.import_packages(module, &mut Vec::new())?;
+        let open = declarations(&module.body).filter(|(own, _)| own.role == Role::Parameter);
+        let names: Vec<_> = open.map(|(own, _)| own.name).collect();
+        let given = matched(overrides, &names, "parameter", line)?;
+        let mut items = Vec::new();
+        self.declare_all(&module.body, given, &mut items).map(|()| items)
     }
-    let (inputs, outputs) = netlist.library_cell(&cell, line)?;
-    let pins = |names: &'static [&str], nets: Vec<Net>, direction| {
-        names.iter().zip(nets).map(move |(&name, net)| Pin {
-            name,
-            direction,
-            symbol: Symbol::new(vec![net], false),
-        })
-    };
-    Ok(pins(cell.inputs, inputs, Direction::Input)
-        .chain(pins(cell.outputs, outputs, Direction::Output))
-        .collect())
+
+    /// Makes the names of a module or a `generate` block. `given` has a place for each parameter.
+    fn declare_all<'m>(
+        &mut self,
+        body: &'m [Statement<'a>],
+        given: Vec<Option<Value>>,
+        items: &mut Items<'m, 'a>,
+    ) -> Outcome<()> {
+        for Statement { action, line } in body {
+            self.spend(8, *line)?;
+            if let Action::Routine(routine) = action {
+                self.bind(routine.name, Symbol::Routine(Rc::clone(routine), self.scope));
+            }
+        }
+        let mut given = given.into_iter();
+        let mut waiting: Vec<_> = declarations(body)
+            .map(|(own, line)| {
+                (own, line, (own.role == Role::Parameter).then(|| given.next()?).flatten())
+            })
+            .collect();
+        // Tools let a name be used above its declaration, so what fails is tried again.
+        for is_last_try in [false, false, true] {
+            for (declaration, line, given) in std::mem::take(&mut waiting) {
+                let outcome = match declaration.role {
+                    Role::Net | Role::Variable => {
+                        self.declare_variable(declaration, line).map(drop)
+                    }
+                    _ => self.declare_constant(declaration, given.as_ref(), line),
+                };
+                match outcome {
+                    Err(fault) if is_last_try || !fault.cause.ends_with(" is not declared") => {
+                        return Err(fault);
+                    }
+                    Err(_) => waiting.push((declaration, line, given)),
+                    Ok(()) => {}
+                }
+            }
+        }
+        body.iter().try_for_each(|statement| self.generate(statement, items))
+    }
+
+    fn generate<'m>(
+        &mut self,
+        statement: &'m Statement<'a>,
+        items: &mut Items<'m, 'a>,
+    ) -> Outcome<()> {
+        let line = statement.line;
+        let block = match &statement.action {
+            Action::Block(block) => block,
+            Action::Choice(choice) => match self.arms(choice)?[..] {
+                [(_, only)] => only,
+                _ => return Err(not_constant(line)),
+            },
+            Action::Loop(repetition) => return self.generate_loop(repetition, items, line),
+            _ => {
+                items.push((self.scope, statement));
+                return Ok(());
+            }
+        };
+        // Simulators let names out of a bare `begin` with no label.
+        if block.name.is_none() && matches!(statement.action, Action::Block(_)) {
+            return self.declare_all(&block.body, Vec::new(), items);
+        }
+        let scope = self.new_scope(Some(self.scope), line)?;
+        self.name_block(block, Symbol::Block(scope));
+        self.within(scope, |own| own.declare_all(&block.body, Vec::new(), items))
+    }
+
+    fn name_block(&mut self, block: &Block<'a>, symbol: Symbol<'a>) {
+        if let Some(name) = block.name.filter(|name| self.symbols(name).next().is_none()) {
+            self.bind(name, symbol);
+        }
+    }
+
+    fn generate_loop<'m>(
+        &mut self,
+        Loop { start, bound, step, body }: &'m Loop<'a>,
+        items: &mut Items<'m, 'a>,
+        line: usize,
+    ) -> Outcome<()> {
+        let setting = |statements: &'m [Statement<'a>]| match statements {
+            [Statement { action: Action::Assign(own), .. }] => {
+                Some((*own.target.roots().first()?, &own.value))
+            }
+            [Statement { action: Action::Declare(own), .. }] => {
+                Some((own.name, own.value.as_ref()?))
+            }
+            _ => None,
+        };
+        let (Some((name, first)), Bound::While(condition), Some((_, next))) =
+            (setting(start), bound, setting(step))
+        else {
+            return Err(Fault::at(
+                line,
+                "outside a process, a loop must be a 'for' over one genvar",
+            ));
+        };
+        let (mut index, mut blocks) = (self.constant(first)?, BTreeMap::new());
+        loop {
+            let scope = self.new_scope(Some(self.scope), line)?;
+            let following = self.within(scope, |own| {
+                own.add_constant(name, nets_of(index.into(), 32), Layout::vector(32, true));
+                match own.truth(condition)? {
+                    Net::ZERO => Ok(None),
+                    Net::ONE => {
+                        own.declare_all(&body.body, Vec::new(), items)?;
+                        // A genvar is an integer, even where its step is worked out unsigned.
+                        let bits = own.stored(next, 32, false)?;
+                        integer(&bits, true).map(Some).ok_or_else(|| not_constant(line))
+                    }
+                    _ => Err(not_constant(line)),
+                }
+            })?;
+            let Some(following) = following else { break };
+            if blocks.insert(index, scope).is_some() || blocks.len() > MOST_TURNS {
+                return Err(endless(line));
+            }
+            index = following as i64;
+        }
+        self.name_block(body, Symbol::Blocks(blocks.into()));
+        Ok(())
+    }
+
+    /// The ports in the order of the header. One that is never declared is a wire that goes nowhere.
+    fn pins(&mut self, module: &Module<'a>, line: usize) -> Outcome<Vec<Pin<'a>>> {
+        let mut pins = Vec::new();
+        for &name in &module.ports {
+            let index = match self.own_symbol(self.scope, name) {
+                Some(&Symbol::Variable(index)) if self.variables[index].role != Role::Constant => {
+                    index
+                }
+                _ => self.new_variable(name, Layout::default(), Role::Net, line)?,
+            };
+            let variable = &mut self.variables[index];
+            let (bits, signed) = (Rc::clone(&variable.bits), variable.layout.signed);
+            let direction = variable.direction.take().unwrap_or(Direction::Both);
+            self.spend(bits.len(), line)?;
+            pins.push(Pin { name, direction, bits, signed });
+        }
+        for (declaration, line) in declarations(&module.body) {
+            if let Some(&Symbol::Variable(index)) = self.own_symbol(self.scope, declaration.name)
+                && self.variables[index].direction.is_some()
+            {
+                let cause =
+                    format!("port {} is not in the module's header", quoted(declaration.name));
+                return Err(Fault::at(line, cause));
+            }
+        }
+        Ok(pins)
+    }
+
+    fn fill_module(
+        &mut self,
+        module: &Module<'a>,
+        items: &Items<'_, 'a>,
+        pins: &[Pin],
+    ) -> Outcome<()> {
+        let (mut variables, mut overrides) = (Vec::new(), BTreeMap::<_, Vec<_>>::new());
+        for &(scope, &Statement { ref action, line }) in items {
+            self.scope = scope;
+            match action {
+                Action::Assign(assignment) => self.declare_implied(&assignment.target)?,
+                Action::Instance(instance) => {
+                    let mut values = instance.connections.iter().flat_map(|own| &own.value);
+                    values.try_for_each(|value| self.declare_implied(value))?;
+                }
+                Action::Override(instance, argument) => {
+                    overrides.entry((scope, *instance)).or_default().push(&**argument);
+                }
+                Action::Initial(body) => self.initially(body, line)?,
+                Action::Declare(declaration)
+                    if matches!(declaration.role, Role::Net | Role::Variable) =>
+                {
+                    let variable =
+                        self.reference(&Expression::name(declaration.name, line))?.variable;
+                    let bits = self.first_value(variable, declaration)?.unwrap_or_default();
+                    if !bits.iter().all(|&bit| bit.is_constant() || self.netlist.is_unknown(bit)) {
+                        let cause = "a variable's first value is taken only once, so it must be constant; use assign";
+                        return Err(Fault::at(line, cause));
+                    }
+                    self.initial.extend(self.variables[variable].bits.iter().copied().zip(bits));
+                    let is_fixed = (declaration.value.is_some()
+                        || !self.variables[variable].layout.starts_at_zero)
+                        && !module.written.contains(declaration.name)
+                        && !module.ports.contains(&declaration.name);
+                    variables.extend(
+                        (is_fixed && declaration.role == Role::Variable)
+                            .then_some((variable, line)),
+                    );
+                }
+                _ => {}
+            }
+        }
+        // What nothing assigns is a constant from the start, and so may bound a loop.
+        for (variable, line) in variables {
+            for wire in Rc::clone(&self.variables[variable].bits).iter() {
+                if let Some(value) = self.initial.remove(wire) {
+                    self.netlist.drive(&[*wire], &[value], line)?;
+                }
+            }
+        }
+        for &(scope, &Statement { ref action, line }) in items {
+            self.scope = scope;
+            match action {
+                Action::Assign(assignment) => {
+                    let (targets, bits) = self.assignment(assignment)?;
+                    self.connect(&targets, &bits, line)?;
+                }
+                Action::Instance(instance) => {
+                    let more = overrides.remove(&(scope, instance.name)).unwrap_or_default();
+                    self.instance(instance, &more, line)?;
+                }
+                Action::Always(events, body) => self.always(events, body, line)?,
+                Action::Rows(rows) => {
+                    let ports: Vec<_> = pins.iter().map(|pin| pin.bits[0]).collect();
+                    self.primitive(rows, &ports, line)?;
+                }
+                _ => {}
+            }
+            self.process = Default::default();
+        }
+        match items.iter().find(|(scope, item)| matches!(item.action, Action::Override(name, _) if overrides.contains_key(&(*scope, name)))) {
+            Some((_, item)) => Err(Fault::beyond(item.line, "'defparam' on anything but an instance of this block")),
+            None => Ok(()),
+        }
+    }
+
+    /// A new name in a connection or on the left of an assignment is a wire of one bit.
+    fn declare_implied(&mut self, expression: &Expression<'a>) -> Outcome<()> {
+        match expression.form {
+            Form::Name(name) if self.symbols(name).next().is_none() => {
+                self.new_variable(name, Layout::default(), Role::Net, expression.line).map(drop)
+            }
+            Form::Concatenation => {
+                expression.operands.iter().try_for_each(|part| self.declare_implied(part))
+            }
+            _ => Ok(()),
+        }
+    }
 }
 
-/// The argument, if any, for each of `names`.
-fn matched<'a, T>(
+fn declarations<'m, 'a>(
+    body: &'m [Statement<'a>],
+) -> impl Iterator<Item = (&'m Declaration<'a>, usize)> {
+    body.iter().filter_map(|statement| match &statement.action {
+        Action::Declare(declaration) => Some((&**declaration, statement.line)),
+        _ => None,
+    })
+}
+
+fn not_constant(line: usize) -> Fault {
+    Fault::at(line, "outside a process, a condition must be constant; put it in always @*")
+}
+
+/// The argument, if any, for each of `names`. A later one by name replaces an earlier.
+pub(super) fn matched<'a, T>(
     arguments: impl IntoIterator<Item = (Option<&'a str>, Option<T>)>,
     names: &[&str],
     what: &str,
     line: usize,
 ) -> Outcome<Vec<Option<T>>> {
-    let places: HashMap<_, _> = names.iter().copied().zip(0..).collect();
+    let places: BTreeMap<_, _> = names.iter().copied().zip(0..).collect();
     let mut values: Vec<_> = names.iter().map(|_| None).collect();
-    let mut by_name = None;
+    let mut has_name = false;
     for (place, (name, value)) in arguments.into_iter().enumerate() {
         let refuse = |cause: String| Err(Fault::at(line, cause));
-        if *by_name.get_or_insert(name.is_some()) != name.is_some() {
-            return refuse(format!(
-                "{what}s are given both by name and by place, or a comma is left over"
-            ));
+        if has_name && name.is_none() {
+            return refuse(format!("{what}s are given both by name and by place"));
         }
+        has_name = name.is_some();
         let place = name.map_or(Some(place), |name| places.get(name).copied());
         let Some(place) = place.filter(|&place| place < names.len()) else {
             let name = name.map_or_else(|| (names.len() + 1).to_string(), quoted);
@@ -190,164 +419,9 @@ fn matched<'a, T>(
                 listed(names.iter().copied())
             ));
         };
-        if values[place].replace(value).is_some() {
+        if values[place].replace(value).is_some() && what == "port" {
             return refuse(format!("{what} {} is given twice", quoted(names[place])));
         }
     }
     Ok(values.into_iter().map(Option::flatten).collect())
-}
-
-impl<'a> Scope<'_, 'a> {
-    fn set_parameters(
-        &mut self,
-        module: &Module<'a>,
-        overrides: Overrides<'a>,
-        line: usize,
-    ) -> Outcome<()> {
-        let open = module.parameters.iter().filter(|parameter| !parameter.is_local);
-        let names: Vec<_> = open.map(|parameter| parameter.name).collect();
-        let mut overrides = matched(overrides, &names, "parameter", line)?.into_iter();
-        for parameter in &module.parameters {
-            let given = if parameter.is_local { None } else { overrides.next().flatten() };
-            let (signed, line) = (parameter.shape.signed, parameter.value.line);
-            let symbol = if let Some(range) = &parameter.shape.range {
-                let bounds = self.bounds(&range[..])?;
-                let width = bounds.0.abs_diff(bounds.1) as usize + 1;
-                self.netlist.spend(width, line)?;
-                let bits = match given {
-                    Some(given) => resized(&given.bits, width, given.signed),
-                    None => self.assigned(&parameter.value, width)?,
-                };
-                Symbol { bits, bounds, signed }
-            } else {
-                let value = given.map_or_else(|| self.value(&parameter.value), Ok)?;
-                Symbol { signed: signed || value.signed, ..value }
-            };
-            let about = |cause| {
-                Err(Fault::at(line, format!("parameter {} {cause}", quoted(parameter.name))))
-            };
-            if !symbol.bits.iter().all(|bit| bit.is_constant()) {
-                return about("is not a known constant");
-            }
-            if self.symbols.insert(parameter.name, symbol).is_some() {
-                return about("is declared twice");
-            }
-        }
-        Ok(())
-    }
-
-    /// Makes every wire, declared or implied, and gives the ports in the order of the header.
-    fn declare(&mut self, module: &Module<'a>, header_line: usize) -> Outcome<Vec<Pin<'a>>> {
-        let mut directions = HashMap::new();
-        let mut unlisted: HashSet<_> = HashSet::new();
-        for declaration in &module.declarations {
-            let (name, line) = (declaration.name, declaration.line);
-            let bounds = declaration
-                .shape
-                .range
-                .as_ref()
-                .map(|range| self.bounds(&range[..]))
-                .transpose()?;
-            let is_again = declaration
-                .direction
-                .and_then(|direction| directions.insert(name, direction))
-                .is_some();
-            unlisted.extend(declaration.direction.map(|_| name));
-            match self.symbols.get_mut(name) {
-                None => {
-                    let bits = self.netlist.wires(name, bounds, line)?;
-                    let (bounds, signed) = (bounds.unwrap_or_default(), declaration.shape.signed);
-                    self.symbols.insert(name, Symbol { bits, bounds, signed });
-                }
-                // A port may be declared again as a wire, and is signed if either says so.
-                Some(known)
-                    if !is_again
-                        && !known.bits[0].is_constant()
-                        && known.bounds == bounds.unwrap_or_default() =>
-                {
-                    known.signed |= declaration.shape.signed;
-                }
-                Some(_) => {
-                    return Err(Fault::at(line, format!("{} is declared twice", quoted(name))));
-                }
-            }
-        }
-        let connections = module.instances.iter().flat_map(|instance| &instance.connections);
-        let targets = module.assignments.iter().map(|assignment| &assignment.target);
-        for expression in connections.flat_map(|argument| &argument.value).chain(targets) {
-            self.declare_implied(expression)?;
-        }
-
-        let about = |name, cause| Fault::at(header_line, format!("port {} {cause}", quoted(name)));
-        let pin = |&name| match directions.get(name) {
-            Some(&direction) if unlisted.remove(name) => {
-                Ok(Pin { name, direction, symbol: self.symbols[name].clone() })
-            }
-            Some(_) => Err(about(name, "is listed twice")),
-            None => Err(about(name, "is declared as neither input nor output")),
-        };
-        let pins = module.ports.iter().map(pin).collect::<Outcome<_>>()?;
-        unlisted
-            .into_iter()
-            .min()
-            .map_or(Ok(pins), |name| Err(about(name, "is not in the module's header")))
-    }
-
-    /// A new name in a connection or on the left of an assignment is a wire of one bit.
-    fn declare_implied(&mut self, expression: &Expression<'a>) -> Outcome<()> {
-        match expression.form {
-            Form::Name(name) if !self.symbols.contains_key(name) => {
-                let bits = self.netlist.wires(name, None, expression.line)?;
-                self.symbols.insert(name, Symbol::new(bits, false));
-                Ok(())
-            }
-            Form::Concatenation => {
-                expression.operands.iter().try_for_each(|part| self.declare_implied(part))
-            }
-            _ => Ok(()),
-        }
-    }
-
-    fn primitive(
-        &mut self,
-        &Instance { kind, ref connections, line, .. }: &Instance<'a>,
-    ) -> Outcome<()> {
-        let malformed = || {
-            Fault::at(
-                line,
-                format!("'{kind}' takes an output and inputs of one bit each, by place"),
-            )
-        };
-        let by_place = connections
-            .iter()
-            .map(|argument| argument.value.as_ref().filter(|_| argument.name.is_none()));
-        let terminals = by_place
-            .collect::<Option<Vec<_>>>()
-            .filter(|all| all.len() > 1)
-            .ok_or_else(malformed)?;
-        let (outputs, inputs) =
-            terminals.split_at(if matches!(kind, "buf" | "not") { terminals.len() - 1 } else { 1 });
-        let mut bits = Vec::new();
-        for input in inputs {
-            // A plain 0 or 1 has 32 bits, and every tool takes the lowest.
-            match self.value(input)?.bits[..] {
-                [bit] => bits.push(bit),
-                [bit, ..] if matches!(input.form, Form::Number(_)) => bits.push(bit),
-                _ => return Err(malformed()),
-            }
-        }
-        let (cell, last) = match kind {
-            "and" | "buf" => (Cell::And, Cell::And),
-            "nand" | "not" => (Cell::And, Cell::Nand),
-            "or" => (Cell::Or, Cell::Or),
-            "nor" => (Cell::Or, Cell::Nor),
-            "xor" => (Cell::Xor, Cell::Xor),
-            _ => (Cell::Xor, Cell::Xnor),
-        };
-        let value = chain(&mut self.netlist.draft.gates, cell, last, &bits);
-        outputs.iter().try_for_each(|output| match self.target(output)?[..] {
-            [wire] => self.netlist.drive(&[wire], &[value], line),
-            _ => Err(malformed()),
-        })
-    }
 }

@@ -3,41 +3,19 @@
 //! An expression's size is found from the leaves up, and then passed down to every operand that
 //! takes its size from its context. The builder folds constants, so they need no second evaluator.
 
-use std::collections::HashMap;
-
-use super::number::MOST_BITS;
+use super::number::{Bit, Number, checked_width};
 use super::operators::{self, as_cell, integer, nets_of};
-use super::syntax::{Expression, Form};
-use crate::circuit::{Builder, Cell, Net, resized};
+use super::scope::{Elaborator, Symbol, Value, length};
+use super::syntax::{Expression, Form, built_in_type};
+use crate::circuit::{Cell, Net, resized};
 use crate::exchange::cells::chain;
-use crate::exchange::fault::{Fault, Outcome, quoted};
-use crate::exchange::netlist::{Bounds, Netlist};
-
-/// A wire or a parameter.
-#[derive(Clone)]
-pub(super) struct Symbol {
-    /// From the least significant up.
-    pub(super) bits: Vec<Net>,
-    pub(super) bounds: Bounds,
-    pub(super) signed: bool,
-}
+use crate::exchange::fault::{Fault, Outcome};
+use crate::exchange::netlist::{Bounds, Gap};
 
 #[derive(Clone, Copy)]
-struct Size {
-    width: usize,
-    signed: bool,
-}
-
-/// The names of one instance of a module, and the netlist that its gates go into.
-pub(super) struct Scope<'n, 'a> {
-    pub(super) netlist: &'n mut Netlist<'a>,
-    pub(super) symbols: HashMap<&'a str, Symbol>,
-}
-
-impl Symbol {
-    pub(super) fn new(bits: Vec<Net>, signed: bool) -> Self {
-        Self { bounds: (bits.len() as i64 - 1, 0), bits, signed }
-    }
+pub(super) struct Size {
+    pub(super) width: usize,
+    pub(super) signed: bool,
 }
 
 impl Size {
@@ -45,51 +23,48 @@ impl Size {
         Self { width, signed: false }
     }
 
-    fn with(self, other: Self) -> Self {
+    pub(super) fn with(self, other: Self) -> Self {
         Self { width: self.width.max(other.width), signed: self.signed && other.signed }
     }
 }
 
-impl<'a> Scope<'_, 'a> {
+impl<'a> Elaborator<'_, 'a> {
     /// The value at its own width.
-    pub(super) fn value(&mut self, expression: &Expression<'a>) -> Outcome<Symbol> {
+    pub(super) fn value(&mut self, expression: &Expression<'a>) -> Outcome<Value> {
         let size = self.size(expression)?;
-        Ok(Symbol::new(self.bits(expression, size)?, size.signed))
+        Ok(Value { bits: self.bits(expression, size)?, signed: size.signed })
     }
 
-    /// The value that an assignment to `width` bits stores.
-    pub(super) fn assigned(
+    /// The value that an assignment to `width` bits stores, which may be those of a whole array.
+    pub(super) fn stored(
         &mut self,
         expression: &Expression<'a>,
         width: usize,
+        is_array: bool,
     ) -> Outcome<Vec<Net>> {
-        let own = self.size(expression)?;
-        let mut bits = self.bits(expression, Size { width: own.width.max(width), ..own })?;
-        bits.truncate(width);
-        Ok(bits)
-    }
-
-    /// The wires that an assignment to `expression` drives.
-    pub(super) fn target(&mut self, expression: &Expression<'a>) -> Outcome<Vec<Net>> {
-        let refuse = |cause: &str| Err(Fault::at(expression.line, cause));
-        let bits = match expression.form {
-            Form::Name(name) => self.symbol(name, expression.line)?.bits.clone(),
-            Form::Select(name, _) => match self.selected(expression, name)?.into_iter().collect() {
-                Some(bits) => bits,
-                None => return refuse(&format!("a bit outside {} is assigned", quoted(name))),
-            },
-            Form::Concatenation => {
-                self.size(expression)?;
-                let parts = expression.operands.iter().rev().map(|part| self.target(part));
-                parts.collect::<Outcome<Vec<_>>>()?.concat()
+        let Expression { form, operands, line, .. } = expression;
+        match form {
+            Form::Pattern { is_default: true } => {
+                let bits = self.value(&operands[0])?.bits;
+                let is_endless = matches!(&operands[0].form, Form::Number(own) if own.is_endless);
+                if !is_endless && integer(&bits, false) != Some(0) {
+                    return Err(Fault::beyond(*line, "a 'default' other than 0 or '1"));
+                }
+                return Ok(vec![bits[0]; width]);
             }
-            _ => return refuse("only a wire can be driven, not an expression"),
-        };
-        self.netlist.spend(bits.len(), expression.line)?;
-        match bits.iter().any(|bit: &Net| bit.is_constant()) {
-            true => refuse("only a wire can be driven, not a parameter"),
-            false => Ok(bits),
+            Form::Pattern { .. } => {}
+            Form::Concatenation if is_array => {}
+            _ => {
+                let own = self.size(expression)?;
+                let bits = self.bits(expression, Size { width: own.width.max(width), ..own })?;
+                return Ok(resized(&bits, width, false));
+            }
         }
+        if !width.is_multiple_of(operands.len()) {
+            return Err(Fault::at(*line, "the list's elements do not fill its array"));
+        }
+        let element = |element| self.stored(element, width / operands.len(), false);
+        Ok(operands.iter().rev().map(element).collect::<Outcome<Vec<_>>>()?.concat())
     }
 
     /// The indices of a declaration or a part, if they span no more than a vector may.
@@ -99,67 +74,21 @@ impl<'a> Scope<'_, 'a> {
         Ok((high, low))
     }
 
-    fn constant(&mut self, expression: &Expression<'a>) -> Outcome<i64> {
+    pub(super) fn constant(&mut self, expression: &Expression<'a>) -> Outcome<i64> {
         if let Form::Number(number) = &expression.form
             && let Some(value) = number.small()
         {
             return Ok(value);
         }
-        let Symbol { bits, signed, .. } = self.value(expression)?;
-        let value = integer(&bits, signed);
-        let value =
-            value.ok_or_else(|| Fault::beyond(expression.line, "an index that is not constant"))?;
-        let too_large =
-            |_| Fault::at(expression.line, format!("{value} is too large for an index or count"));
+        let (Value { bits, signed }, line) = (self.value(expression)?, expression.line);
+        let value = integer(&bits, signed).ok_or_else(|| {
+            Fault::at(line, "a bound or a count is not constant; for a moving part write [i +: n]")
+        })?;
+        let too_large = |_| Fault::at(line, format!("{value} is too large for an index or count"));
         Ok(i32::try_from(value).map_err(too_large)?.into())
     }
 
-    fn symbol(&self, name: &str, line: usize) -> Outcome<&Symbol> {
-        self.symbols
-            .get(name)
-            .ok_or_else(|| Fault::at(line, format!("{} is not declared", quoted(name))))
-    }
-
-    /// The selected bits from the least significant up, with `None` for those outside the vector.
-    fn selected(&mut self, select: &Expression<'a>, name: &str) -> Outcome<Vec<Option<Net>>> {
-        let Expression { operands, line, .. } = select;
-        let (high, low) = self.symbol(name, *line)?.bounds;
-        let step = if high < low { -1 } else { 1 };
-        let ends = match select.form {
-            Form::Select(_, "") => [self.constant(&operands[0])?; 2],
-            Form::Select(_, ":") => {
-                let (first, last) = self.bounds(operands)?;
-                if (first - last) * step < 0 {
-                    let cause = format!(
-                        "[{first}:{last}] runs against the declaration of {}",
-                        quoted(name)
-                    );
-                    return Err(Fault::at(*line, cause));
-                }
-                [first, last]
-            }
-            _ => {
-                let (start, width) = (self.constant(&operands[0])?, self.constant(&operands[1])?);
-                let more = checked_width(width.max(0) as u64, *line)? as i64 - 1;
-                [
-                    start,
-                    if matches!(select.form, Form::Select(_, "+:")) {
-                        start + more
-                    } else {
-                        start - more
-                    },
-                ]
-            }
-        };
-        let [x, y] = ends.map(|index| (index - low) * step);
-        self.netlist.spend(x.abs_diff(y) as usize, *line)?;
-        let bits = &self.symbol(name, *line)?.bits;
-        Ok((x.min(y)..=x.max(y))
-            .map(|place| bits.get(usize::try_from(place).ok()?).copied())
-            .collect())
-    }
-
-    fn size(&mut self, expression: &Expression<'a>) -> Outcome<Size> {
+    pub(super) fn size(&mut self, expression: &Expression<'a>) -> Outcome<Size> {
         let size = self.size_or_none(expression)?;
         checked_width(size.width as u64, expression.line)?;
         Ok(size)
@@ -168,15 +97,13 @@ impl<'a> Scope<'_, 'a> {
     /// Within a concatenation, a replication may have no bits.
     fn size_or_none(&mut self, expression: &Expression<'a>) -> Outcome<Size> {
         let Expression { form, operands, line, .. } = expression;
-        self.netlist.spend(1, *line)?;
+        self.spend(1, *line)?;
         Ok(match *form {
             Form::Number(ref number) => Size { width: number.width, signed: number.signed },
-            Form::Name(name) => {
-                let symbol = self.symbol(name, *line)?;
-                Size { width: symbol.bits.len(), signed: symbol.signed }
+            Form::Name(_) | Form::Member(_) | Form::Select(_) => {
+                let reference = self.reference(expression)?;
+                Size { width: reference.width, signed: reference.signed }
             }
-            Form::Select(_, "") => Size::unsigned(1),
-            Form::Select(name, _) => Size::unsigned(self.selected(expression, name)?.len()),
             Form::Concatenation => {
                 let widths = operands.iter().map(|part| Ok(self.size_or_none(part)?.width));
                 Size::unsigned(widths.sum::<Outcome<_>>()?)
@@ -188,9 +115,15 @@ impl<'a> Scope<'_, 'a> {
                 let width = count * self.size(&operands[1])?.width as u64;
                 Size::unsigned(if count == 0 { 0 } else { checked_width(width, *line)? })
             }
-            Form::Call("$clog2") => Size { width: 32, signed: true },
-            Form::Call(function) => {
+            Form::Pattern { .. } => return Err(Fault::beyond(*line, "a pattern in an expression")),
+            Form::Cast => self.size_of_cast(&operands[0], &operands[1])?,
+            Form::Call(function @ ("$signed" | "$unsigned")) => {
                 Size { signed: function == "$signed", ..self.size(&operands[0])? }
+            }
+            Form::Call(function) if function.starts_with('$') => Size { width: 32, signed: true },
+            Form::Call(function) => {
+                let layout = self.result_of(function, *line)?;
+                Size { width: layout.width(), signed: layout.signed }
             }
             Form::Unary("+" | "-" | "~") | Form::Binary("<<" | ">>" | "<<<" | ">>>" | "**") => {
                 self.size(&operands[0])?
@@ -203,9 +136,26 @@ impl<'a> Scope<'_, 'a> {
         })
     }
 
+    fn size_of_cast(&mut self, cast: &Expression<'a>, value: &Expression<'a>) -> Outcome<Size> {
+        let own = self.size(value)?;
+        Ok(match cast.form {
+            Form::Name(name @ ("signed" | "unsigned")) => Size { signed: name == "signed", ..own },
+            Form::Name(name)
+                if built_in_type(name).is_some()
+                    || matches!(self.symbol(name, cast.line)?, Symbol::Type(_)) =>
+            {
+                let layout = self.named_layout(name, cast.line)?;
+                Size { width: layout.width(), signed: layout.signed }
+            }
+            _ => {
+                Size { width: checked_width(self.constant(cast)?.max(0) as u64, cast.line)?, ..own }
+            }
+        })
+    }
+
     /// The value in a context of `size`, which is at least the expression's own.
-    fn bits(&mut self, expression: &Expression<'a>, size: Size) -> Outcome<Vec<Net>> {
-        self.netlist.spend(size.width, expression.line)?;
+    pub(super) fn bits(&mut self, expression: &Expression<'a>, size: Size) -> Outcome<Vec<Net>> {
+        self.spend(size.width, expression.line)?;
         let Expression { form, operands, line, .. } = expression;
         if let Some((cell, inputs)) = as_cell(expression) {
             let inputs = inputs.into_iter().map(|input| self.bits(input, size));
@@ -213,6 +163,11 @@ impl<'a> Scope<'_, 'a> {
             return Ok(operators::bitwise(self.gates(), cell, &inputs));
         }
         let bits = match *form {
+            Form::Number(ref number) => self.literal(
+                number,
+                if number.is_endless { size.width } else { number.width },
+                *line,
+            )?,
             Form::Unary("+") => self.bits(&operands[0], size)?,
             Form::Unary("-") => {
                 let word = self.bits(&operands[0], size)?;
@@ -221,75 +176,132 @@ impl<'a> Scope<'_, 'a> {
             Form::Binary("+") => self.sum(expression, size)?,
             Form::Binary(operator @ ("-" | "*" | "/" | "%")) => {
                 let (x, y) = (self.bits(&operands[0], size)?, self.bits(&operands[1], size)?);
-                operators::arithmetic(self.netlist, operator, [&x, &y], size.signed, *line)?
+                operators::arithmetic(&mut self.netlist, operator, [&x, &y], size.signed, *line)?
             }
             Form::Binary("**") => {
                 let (base, exponent) = (self.bits(&operands[0], size)?, self.value(&operands[1])?);
-                let exponent =
-                    integer(&exponent.bits, exponent.signed).and_then(|x| x.try_into().ok());
-                let power =
-                    integer(&base, size.signed).zip(exponent).and_then(|(x, y)| x.checked_pow(y));
-                let beyond = || Fault::beyond(*line, "'**' on anything but small constants");
-                nets_of(power.ok_or_else(beyond)?, size.width)
+                let words = [(&base[..], size.signed), (&exponent.bits[..], exponent.signed)];
+                operators::power(&mut self.netlist, words, *line)?
             }
             Form::Binary(operator @ ("<<" | ">>" | "<<<" | ">>>")) => {
                 let (word, amount) =
                     (self.bits(&operands[0], size)?, self.value(&operands[1])?.bits);
-                self.netlist.spend(word.len() * amount.len().min(16) / 4, *line)?;
+                let stages = amount.iter().filter(|bit| **bit != Net::ZERO).count();
+                self.spend(word.len() * stages.min(16), *line)?;
                 operators::shifted(self.gates(), operator, word, &amount, size.signed)
             }
-            Form::Conditional => {
-                let condition = vec![self.truth(&operands[0])?; size.width];
-                let inputs =
-                    [condition, self.bits(&operands[1], size)?, self.bits(&operands[2], size)?];
-                operators::bitwise(self.gates(), Cell::Mux, &inputs)
-            }
+            // The other side of a constant condition may recur without end.
+            Form::Conditional => match self.truth(&operands[0])? {
+                Net::ONE => self.bits(&operands[1], size)?,
+                Net::ZERO => self.bits(&operands[2], size)?,
+                select => {
+                    let (x, y) = (self.bits(&operands[1], size)?, self.bits(&operands[2], size)?);
+                    x.into_iter().zip(y).map(|(x, y)| self.mux(select, x, y)).collect()
+                }
+            },
             _ => self.self_sized(expression)?,
         };
         Ok(resized(&bits, size.width, size.signed))
     }
 
+    pub(super) fn literal(
+        &mut self,
+        number: &Number,
+        width: usize,
+        line: usize,
+    ) -> Outcome<Vec<Net>> {
+        let bit = |index| match number.bit(index) {
+            Bit::X => self.netlist.gap(Gap::Unknown, None, line),
+            Bit::Z => self.netlist.gap(Gap::Floating, None, line),
+            known => Ok(Net::constant(known == Bit::One)),
+        };
+        (0..width).map(bit).collect()
+    }
+
     /// The value of an expression whose operands do not feel its context.
     fn self_sized(&mut self, expression: &Expression<'a>) -> Outcome<Vec<Net>> {
         let Expression { form, operands, line, .. } = expression;
-        let known: Vec<_> = match *form {
-            Form::Number(ref number) => {
-                (0..number.width).map(|i| number.bit(i).map(Net::constant)).collect()
-            }
-            Form::Select(name, _) => self.selected(expression, name)?,
-            Form::Name(name) => return Ok(self.symbol(name, *line)?.bits.clone()),
+        match *form {
+            Form::Name(_) | Form::Member(_) | Form::Select(_) => self.read(expression),
             Form::Concatenation => {
                 let mut bits = Vec::new();
                 for part in operands.iter().rev() {
                     let size = self.size_or_none(part)?;
                     bits.extend(self.bits(part, size)?);
                 }
-                return Ok(bits);
+                Ok(bits)
             }
             Form::Replication => {
                 let count = self.constant(&operands[0])? as usize;
-                return Ok(self.value(&operands[1])?.bits.repeat(count));
+                Ok(self.value(&operands[1])?.bits.repeat(count))
             }
-            Form::Call("$clog2") => {
-                let value = self.constant(&operands[0])?.max(1) as u64;
-                return Ok(nets_of(value.next_power_of_two().ilog2().into(), 32));
+            Form::Cast => {
+                let width = self.size(expression)?.width;
+                self.stored(&operands[1], width, false)
             }
-            Form::Call(_) => return Ok(self.value(&operands[0])?.bits),
-            _ => return Ok(vec![self.predicate(expression)?]),
+            Form::Call(function) if function.starts_with('$') => {
+                self.system_function(function, &operands[0])
+            }
+            Form::Call(function) => self.call(function, operands, *line),
+            _ => Ok(vec![self.predicate(expression)?]),
+        }
+    }
+
+    fn system_function(&mut self, function: &str, argument: &Expression<'a>) -> Outcome<Vec<Net>> {
+        let value = match function {
+            "$signed" | "$unsigned" => return Ok(self.value(argument)?.bits),
+            "$bits" => self.size(argument)?.width as i64,
+            "$countones" => {
+                let bits = self.value(argument)?.bits;
+                let terms: Vec<_> = bits.iter().map(|&bit| resized(&[bit], 32, false)).collect();
+                return operators::sum(&mut self.netlist, &terms, argument.line);
+            }
+            "$clog2" => {
+                let bits = self.value(argument)?.bits;
+                return operators::ceiling_log2(&mut self.netlist, &bits, argument.line);
+            }
+            _ => {
+                let bounds = self.reference(argument)?.dimensions.first().copied();
+                let (left, right) = bounds.unwrap_or_default();
+                match function {
+                    "$left" => left,
+                    "$right" => right,
+                    "$high" => left.max(right),
+                    "$low" => left.min(right),
+                    _ => length((left, right)) as i64,
+                }
+            }
         };
-        known.into_iter().map(|bit| bit.map_or_else(|| self.netlist.unknown(*line), Ok)).collect()
+        Ok(nets_of(value.into(), 32))
     }
 
     /// The one bit of a reduction, a logical operator or a comparison.
     fn predicate(&mut self, Expression { form, operands, .. }: &Expression<'a>) -> Outcome<Net> {
         match *form {
             Form::Binary(operator @ ("&&" | "||")) => {
-                let truths = [self.truth(&operands[0])?, self.truth(&operands[1])?];
+                let first = self.truth(&operands[0])?;
+                if first == Net::constant(operator == "||") {
+                    return Ok(first);
+                }
+                let truths = [first, self.truth(&operands[1])?];
                 Ok(self.gates().gate(if operator == "&&" { Cell::And } else { Cell::Or }, &truths))
             }
             Form::Binary(operator) => {
                 let size = self.size(&operands[0])?.with(self.size(&operands[1])?);
                 let (x, y) = (self.bits(&operands[0], size)?, self.bits(&operands[1], size)?);
+                if matches!(operator, "===" | "!==") {
+                    let same = self.matches("case", &x, &y);
+                    return Ok(if operator == "===" { same } else { self.gates().not(same) });
+                }
+                // An x makes the result x, unless other bits settle an equality.
+                let unknown = x.iter().chain(&y).copied().find(|&bit| self.netlist.is_unknown(bit));
+                if let Some(unknown) = unknown {
+                    if !operator.starts_with(['=', '!']) {
+                        return Ok(unknown);
+                    }
+                    let may_be_equal = self.matches("casex", &x, &y);
+                    return Ok(self.mux(may_be_equal, unknown, Net::constant(operator == "!=")));
+                }
                 Ok(operators::compared(self.gates(), operator, [x, y], size.signed))
             }
             _ => {
@@ -301,13 +313,31 @@ impl<'a> Scope<'_, 'a> {
                     Form::Unary("^") => (Cell::Xor, Cell::Xor),
                     _ => (Cell::Xor, Cell::Xnor),
                 };
-                let bits = self.value(&operands[0])?.bits;
-                Ok(chain(self.gates(), cell, last, &bits))
+                match self.value(&operands[0])?.bits[..] {
+                    [only] if self.netlist.is_unknown(only) => Ok(only),
+                    ref bits => Ok(chain(self.gates(), cell, last, bits)),
+                }
             }
         }
     }
 
-    fn truth(&mut self, expression: &Expression<'a>) -> Outcome<Net> {
+    /// Whether two words are equal, as `case`, `casez` or `casex` compares them.
+    pub(super) fn matches(&mut self, keyword: &str, x: &[Net], y: &[Net]) -> Net {
+        let mut differences = Vec::new();
+        for (&x, &y) in x.iter().zip(y) {
+            let gap = |bit| self.netlist.is_unknown(bit).then(|| self.netlist.gap_of(bit));
+            differences.push(match (keyword, [gap(x), gap(y)]) {
+                (_, [None, None]) => self.gates().xor(x, y),
+                ("casex", _) => continue,
+                ("casez", gaps) if gaps.contains(&Some(Gap::Floating)) => continue,
+                (_, [x, y]) => Net::constant(x != y),
+            });
+        }
+        let differs = self.gates().any(&differences);
+        self.gates().not(differs)
+    }
+
+    pub(super) fn truth(&mut self, expression: &Expression<'a>) -> Outcome<Net> {
         let bits = self.value(expression)?.bits;
         Ok(self.gates().any(&bits))
     }
@@ -320,20 +350,6 @@ impl<'a> Scope<'_, 'a> {
             expression = &expression.operands[0];
         }
         terms.push(self.bits(expression, size)?);
-        operators::sum(self.netlist, &terms, expression.line)
-    }
-
-    fn gates(&mut self) -> &mut Builder {
-        &mut self.netlist.draft.gates
-    }
-}
-
-fn checked_width(width: u64, line: usize) -> Outcome<usize> {
-    match usize::try_from(width) {
-        Ok(width @ 1..=MOST_BITS) => Ok(width),
-        _ => Err(Fault::at(
-            line,
-            format!("a vector has {width} bits, but the limit is 1 to {MOST_BITS}"),
-        )),
+        operators::sum(&mut self.netlist, &terms, expression.line)
     }
 }

@@ -10,10 +10,14 @@ pub(super) enum Kind {
     Escaped,
     /// Decimal digits: a number, or the size of one.
     Digits,
+    /// A number with a fraction, an exponent or a unit of time.
+    Real,
     /// The part of a number from its apostrophe on.
     Based,
     /// A directive or macro that needs a preprocessor.
     Directive,
+    /// With its quotes.
+    Text,
     Symbol,
 }
 
@@ -24,8 +28,12 @@ pub(super) struct Token<'a> {
     pub(super) line: usize,
 }
 
-/// The most tokens in a file, which bounds the memory that parsing takes.
-const MOST_TOKENS: usize = 4_000_000;
+/// The most tokens in a design, with its includes and macros, which bounds the memory that it takes.
+pub(super) const MOST_TOKENS: usize = 4_000_000;
+
+/// Directives that change nothing here.
+const IDLE: &str = "resetall celldefine endcelldefine end_keywords nounconnected_drive protect \
+    endprotect suppress_faults nosuppress_faults enable_portfaults disable_portfaults";
 
 /// Longer ones come first.
 const OPERATORS: [&str; 20] = [
@@ -38,10 +46,20 @@ impl Token<'_> {
     pub(super) fn is(&self, text: &str) -> bool {
         self.kind != Kind::Escaped && self.text == text
     }
+
+    pub(super) fn is_name(&self) -> bool {
+        matches!(self.kind, Kind::Word | Kind::Escaped)
+    }
+
+    /// Whether `next` follows with no space between.
+    pub(super) fn touches(&self, next: &Self) -> bool {
+        self.text.as_bytes().as_ptr_range().end == next.text.as_ptr()
+    }
 }
 
-pub(super) fn tokens(mut text: &str) -> Outcome<Vec<Token<'_>>> {
-    let (mut tokens, mut line) = (Vec::new(), 1);
+/// The tokens of text whose first line has the number `line`.
+pub(super) fn tokens(mut text: &str, mut line: usize) -> Outcome<Vec<Token<'_>>> {
+    let mut tokens = Vec::new();
     while !text.is_empty() {
         let (kind, length) = next(text).map_err(|cause| Fault::at(line, cause))?;
         let (piece, rest) = text.split_at(length);
@@ -82,7 +100,13 @@ fn next(text: &str) -> Result<(Option<Kind>, usize), &'static str> {
         '(' if text.starts_with("(*") && !text[2..].trim_start().starts_with(')') => {
             through("*)", "an attribute is never closed")?
         }
-        '0'..='9' => (Some(Kind::Digits), span(0, |c| c.is_ascii_digit() || c == '_')),
+        '0'..='9' => {
+            let digits = span(0, |c| c.is_ascii_digit() || c == '_');
+            match span(digits, |c| c.is_ascii_alphanumeric() || c == '.') {
+                end if end > digits => (Some(Kind::Real), end),
+                _ => (Some(Kind::Digits), digits),
+            }
+        }
         _ if is_in_word(first) => (Some(Kind::Word), span(0, is_in_word)),
         '\\' => (Some(Kind::Escaped), span(1, |c| !c.is_whitespace())),
         '\'' => {
@@ -90,6 +114,8 @@ fn next(text: &str) -> Result<(Option<Kind>, usize), &'static str> {
             if text[base..].starts_with(['b', 'o', 'd', 'h', 'B', 'O', 'D', 'H']) {
                 let digits = span(base + 1, |c| c == ' ' || c == '\t');
                 (Some(Kind::Based), span(digits, |c| c.is_ascii_hexdigit() || "xXzZ?_".contains(c)))
+            } else if text[1..].starts_with(['0', '1', 'x', 'X', 'z', 'Z']) {
+                (Some(Kind::Based), 2)
             } else {
                 (Some(Kind::Symbol), 1)
             }
@@ -102,14 +128,17 @@ fn next(text: &str) -> Result<(Option<Kind>, usize), &'static str> {
                     c == '"'
                 }
             };
-            (Some(Kind::Symbol), 2 + text[1..].find(ends).ok_or("a string is never closed")?)
+            (Some(Kind::Text), 2 + text[1..].find(ends).ok_or("a string is never closed")?)
         }
         '`' => match &text[1..span(1, is_in_word)] {
             "timescale" => (None, timescale_length(text)),
-            "default_nettype" => {
+            "default_nettype" | "unconnected_drive" => {
                 (None, span(span(span(1, is_in_word), char::is_whitespace), is_in_word))
             }
-            "resetall" | "celldefine" | "endcelldefine" => (None, span(1, is_in_word)),
+            "pragma" | "line" | "begin_keywords" => (None, span(0, |c| c != '\n')),
+            name if name.starts_with("delay_mode_") || IDLE.split(' ').any(|idle| idle == name) => {
+                (None, span(1, is_in_word))
+            }
             _ => (Some(Kind::Directive), span(1, is_in_word)),
         },
         _ => {

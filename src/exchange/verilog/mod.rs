@@ -1,17 +1,31 @@
-//! Verilog: the structural subset natively, and the rest through Yosys.
+//! Verilog and the usual SystemVerilog, read as a simulator would. Yosys takes what is left.
+//!
+//! Text becomes tokens (`lexer`, `preprocess`), modules (`outline`, `library`), trees (`parser`),
+//! and gates (`elaborate` for the hierarchy, `statement` for processes, `expression` for values).
 
+mod declare;
 mod elaborate;
 mod expression;
 mod fallback;
+mod flow;
+mod instance;
 mod lexer;
+mod library;
 mod number;
 mod operators;
 mod outline;
 mod parser;
+mod preprocess;
+mod process;
+mod reference;
+mod satisfy;
+mod scope;
+mod statement;
 mod syntax;
 mod test_bench;
 #[cfg(test)]
 mod tests;
+mod udp;
 mod unit;
 mod write;
 
@@ -21,76 +35,166 @@ pub(super) use test_bench::test_bench;
 pub(crate) use unit::Unit;
 pub(super) use write::{identifier, write};
 
-use self::fallback::Behavioural;
-use self::lexer::Kind;
-use self::outline::Outline;
-use super::choices::{Choices, PARAMETER_KEY, TIE_KEY};
-use super::fault::{Fault, Outcome};
-use super::loaded::{Loaded, stem};
+use self::library::{Library, MAIN};
+use self::preprocess::{Preprocessor, Shelf};
+use self::scope::{Elaborator, STACK_BYTES};
+use super::choices::{ACTIVE_KEY, Choices, LIBERTY_KEY, PARAMETER_KEY, TIE_KEY};
+use super::fault::{Class, Fault, Outcome, listed, quoted};
+use super::lines::Lines;
+use super::loaded::{Loaded, choose, stem};
 use super::ports;
+use super::project::Project;
 
-pub(super) const KEYS: &[&str] =
-    &["signed", "top", "a", "b", "out", "shift", "bits", "bits_b", PARAMETER_KEY, TIE_KEY];
+pub(super) const KEYS: &[&str] = &[
+    "signed",
+    "top",
+    "a",
+    "b",
+    "out",
+    "shift",
+    "bits",
+    "bits_b",
+    PARAMETER_KEY,
+    TIE_KEY,
+    "clock",
+    "reset",
+    "enable",
+    "start",
+    "done",
+    ACTIVE_KEY,
+    "latency",
+    LIBERTY_KEY,
+];
 
-/// Room for the deepest expression in the deepest module, whichever thread asks.
-const STACK_BYTES: usize = 32 << 20;
+/// What a tool has made of the user's design, and what it lost on the way.
+pub(super) struct Generated {
+    pub(super) text: String,
+    pub(super) top: String,
+    pub(super) lines: Lines,
+    pub(super) signed_ports: Vec<String>,
+}
 
-pub(super) fn read(path: &Path, text: &str, choices: &Choices) -> Outcome<Loaded> {
+pub(super) fn read(
+    path: &Path,
+    text: &str,
+    choices: &Choices,
+    project: &Project,
+) -> Outcome<Loaded> {
+    read_with(path, text, choices, project, true)
+}
+
+/// As [`read`], but it never starts Yosys.
+pub(super) fn read_alone(text: &str, choices: &Choices) -> Outcome<Loaded> {
+    read_with(Path::new(""), text, choices, &Project::default(), false)
+}
+
+fn read_with(
+    path: &Path,
+    text: &str,
+    choices: &Choices,
+    project: &Project,
+    may_fall_back: bool,
+) -> Outcome<Loaded> {
+    on_own_stack(|| {
+        let shelf = Shelf::default();
+        let mut library = Library::new(Preprocessor::new(path, project, &shelf));
+        library.add(text, None).map_err(|fault| library.texts.lines.locate(fault))?;
+        let outline = library.outline(MAIN);
+        let (tops, all): (_, Vec<_>) =
+            (outline.tops(), outline.definitions.keys().copied().collect());
+        let mut load = |asked: &str| {
+            let top = all.iter().find(|name| **name == asked).ok_or_else(|| {
+                Fault::new(format!(
+                    "there is no module {}; there are {}",
+                    quoted(asked),
+                    listed(all.iter().copied())
+                ))
+            })?;
+            let outcome = match module(&mut library, top, choices) {
+                Err(reason) if reason.class == Class::NeedsYosys && may_fall_back => {
+                    through_yosys(&mut library, top, choices, reason)
+                }
+                outcome => outcome,
+            };
+            let mut loaded = outcome.map_err(|fault| library.texts.lines.locate(fault))?;
+            loaded.notes.extend(library.texts.notes.iter().cloned());
+            Ok(Loaded { files: library.texts.files.clone(), ..loaded })
+        };
+        match &choices.top {
+            Some(top) => load(top),
+            None if tops.is_empty() => {
+                Err(Fault::no_multiplier("there is no Verilog module with an output"))
+            }
+            None => choose(tops.clone(), &tops, &stem(path), ["module", "top"], load),
+        }
+    })
+}
+
+/// Gives room for the deepest expression in the deepest module, whichever thread asks.
+fn on_own_stack(read: impl FnOnce() -> Outcome<Loaded> + Send) -> Outcome<Loaded> {
     std::thread::scope(|scope| {
-        let thread = std::thread::Builder::new().stack_size(STACK_BYTES);
-        let reader = thread.spawn_scoped(scope, || read_either_way(path, text, choices));
+        let reader = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, read);
         let reader =
             reader.map_err(|cause| Fault::new(format!("cannot start a thread: {cause}")))?;
         reader.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
     })
 }
 
-fn read_either_way(path: &Path, text: &str, choices: &Choices) -> Outcome<Loaded> {
-    match read_structural(text, &stem(path), choices) {
-        Err(reason) if reason.needs_yosys => read_behavioural(path, text, choices, &reason),
-        outcome => outcome,
-    }
+fn module<'a>(library: &mut Library<'a>, top: &'a str, choices: &'a Choices) -> Outcome<Loaded> {
+    let mut elaborator = Elaborator::new(library, top);
+    elaborator.flatten(&choices.whole_parameters().map_err(Fault::new)?)?;
+    let Elaborator { mut netlist, used, .. } = elaborator;
+    netlist.lines = library.texts.lines.clone();
+    netlist.notes.extend(library.found_note(used.iter().copied()));
+    let parts = used.iter().filter(|(_, name)| *name != top).map(|(_, name)| name.to_string());
+    Ok(Loaded { parts: parts.collect(), ..ports::multiplier(netlist, choices)? })
 }
 
-fn read_behavioural(path: &Path, text: &str, choices: &Choices, reason: &Fault) -> Outcome<Loaded> {
-    let tokens = lexer::tokens(text)?;
-    // Directives may hide or rename modules, and then Yosys must choose.
-    let top =
-        Outline::new(&tokens).ok().map(|outline| outline.top(choices.top.as_deref(), &stem(path)));
-    let by_stem = tokens.windows(2).find(|pair| pair[0].is("module") && pair[1].text == stem(path));
-    let top = top.transpose()?.or(choices.top.as_deref()).or(by_stem.map(|pair| pair[1].text));
-    let has = |is_wanted: fn(&str) -> bool| {
-        tokens.iter().any(|token| token.kind == Kind::Word && is_wanted(token.text))
-    };
-    let behavioural = Behavioural {
-        path,
-        text,
-        top,
-        parameters: &choices.parameters,
-        is_system_verilog: has(|word| {
-            ["logic", "always_comb", "int", "typedef", "package"].contains(&word)
-        }) || path
-            .extension()
-            .is_some_and(|extension| extension.eq_ignore_ascii_case("sv")),
-        has_fpga_cells: has(|word| {
-            elaborate::FPGA_CELLS.iter().any(|start| word.starts_with(start))
-        }),
-    };
-    let gates = behavioural.to_gates(reason)?;
-
-    let choices = Choices { top: None, parameters: Vec::new(), ..choices.clone() };
-    let loaded = read_structural(&gates, top.unwrap_or_default(), &choices);
-    // The lines are those of Yosys's output, which the user never sees.
-    let mut loaded = loaded.map_err(|fault| Fault::new(fault.cause))?;
+fn through_yosys<'a>(
+    library: &mut Library<'a>,
+    top: &'a str,
+    choices: &Choices,
+    reason: Fault,
+) -> Outcome<Loaded> {
+    let used = library.closure(top);
+    let text =
+        fallback::gates(library, &used, &choices.whole_parameters().map_err(Fault::new)?, reason)?;
+    let mut lines = Lines::default();
+    lines.add(0, Some("the netlist that Yosys made".into()), None);
+    let signed_ports = library.outline(MAIN).definitions[top].signed_ports();
+    let generated = Generated { text, top: top.into(), lines, signed_ports };
+    let mut loaded = read_generated(&generated, choices, library.texts.project)?;
+    loaded.notes.extend(library.found_note(used.iter().copied()));
     loaded
         .notes
         .push("read through Yosys, so its cost is that of the gates that Yosys made".into());
-    Ok(loaded)
+    Ok(Loaded { parts: used[1..].iter().map(|(_, name)| name.to_string()).collect(), ..loaded })
 }
 
-pub(super) fn read_structural(text: &str, file_stem: &str, choices: &Choices) -> Outcome<Loaded> {
-    let tokens = lexer::tokens(text)?;
-    let outline = Outline::new(&tokens)?;
-    let top = outline.top(choices.top.as_deref(), file_stem)?;
-    ports::multiplier(elaborate::flatten(&outline, top, &choices.parameters)?, choices)
+pub(super) fn read_generated(
+    generated: &Generated,
+    choices: &Choices,
+    project: &Project,
+) -> Outcome<Loaded> {
+    let read = || {
+        let shelf = Shelf::default();
+        let mut library = Library::new(Preprocessor::new(Path::new(""), project, &shelf));
+        library.add(&generated.text, None)?;
+        let mut names = library.outline(MAIN).definitions.keys().copied();
+        let top = names.find(|name| name.eq_ignore_ascii_case(&generated.top));
+        let mut elaborator = Elaborator::new(
+            &mut library,
+            top.ok_or_else(|| Fault::no_multiplier("it has no logic"))?,
+        );
+        elaborator.flatten(&[])?;
+        let mut netlist = elaborator.netlist;
+        netlist.lines = generated.lines.clone();
+        for port in netlist.inputs.iter_mut().chain(&mut netlist.outputs) {
+            port.signed = Some(
+                generated.signed_ports.iter().any(|name| name.eq_ignore_ascii_case(&port.name)),
+            );
+        }
+        ports::multiplier(netlist, choices)
+    };
+    on_own_stack(read).map_err(|fault| generated.lines.locate(fault))
 }

@@ -2,8 +2,8 @@
 
 use super::syntax::{Expression, Form};
 use crate::circuit::{Builder, Cell, Heap, Net, resized};
-use crate::exchange::fault::{Fault, Outcome};
-use crate::exchange::netlist::Netlist;
+use crate::exchange::fault::Outcome;
+use crate::exchange::netlist::{Gap, Netlist};
 use crate::multiplier::exact_product;
 
 /// A bit heap keeps its constant in 128 bits, which leaves room for this many columns.
@@ -67,6 +67,10 @@ pub(super) fn bitwise(gates: &mut Builder, cell: Cell, inputs: &[Vec<Net>]) -> V
 
 pub(super) fn sum(netlist: &mut Netlist, terms: &[Vec<Net>], line: usize) -> Outcome<Vec<Net>> {
     let width = terms[0].len();
+    let add = |total: i128, term: &Vec<Net>| total.checked_add(integer(term, true)?);
+    if let Some(total) = terms.iter().try_fold(0, add) {
+        return Ok(nets_of(total, width));
+    }
     netlist.spend(GATES_PER_BIT * width * terms.len(), line)?;
     let gates = &mut netlist.draft.gates;
     if width > MOST_COLUMNS {
@@ -87,31 +91,126 @@ pub(super) fn arithmetic(
     line: usize,
 ) -> Outcome<Vec<Net>> {
     let width = x.len();
-    if operator == "-" {
-        netlist.spend(2 * GATES_PER_BIT * width, line)?;
-        let gates = &mut netlist.draft.gates;
-        let inverse = gates.invert_if(Net::ONE, y);
-        return Ok(gates.add(x, &inverse, Net::ONE, width));
-    }
-    if operator == "*" {
-        // The low bits of a product do not depend on signedness, so take the reading with fewer gates.
-        let signed = [x, y].iter().any(|word| word.last() != Some(&Net::ZERO));
-        let [x, y] = [x, y].map(|word| unextended(word, signed));
-        if x.len() + y.len() > MOST_COLUMNS {
-            return Err(Fault::beyond(line, format!("a product of over {MOST_COLUMNS} bits")));
+    let constant = integer(x, signed).zip(integer(y, signed)).and_then(|(x, y)| match operator {
+        "-" => x.checked_sub(y),
+        "*" => x.checked_mul(y),
+        "/" => x.checked_div(y),
+        _ => x.checked_rem(y),
+    });
+    match operator {
+        _ if constant.is_some() => Ok(nets_of(constant.unwrap_or_default(), width)),
+        "-" => {
+            netlist.spend(2 * GATES_PER_BIT * width, line)?;
+            Ok(difference(&mut netlist.draft.gates, x, y, width))
         }
+        "*" => product(netlist, [x, y], line),
+        _ => divided(netlist, operator, [x, y], signed, line),
+    }
+}
+
+fn difference(gates: &mut Builder, x: &[Net], y: &[Net], width: usize) -> Vec<Net> {
+    let inverse = gates.invert_if(Net::ONE, &resized(y, width, false));
+    gates.add(x, &inverse, Net::ONE, width)
+}
+
+fn product(netlist: &mut Netlist, words: [&[Net]; 2], line: usize) -> Outcome<Vec<Net>> {
+    // The low bits of a product do not depend on signedness, so take the reading with fewer gates.
+    let (width, signed) = (words[0].len(), words.iter().any(|x| x.last() != Some(&Net::ZERO)));
+    let [x, y] = words.map(|word| unextended(word, signed));
+    if x.len() + y.len() <= MOST_COLUMNS {
         netlist.spend(GATES_PER_BIT * x.len() * y.len(), line)?;
         return Ok(resized(&exact_product(&mut netlist.draft.gates, x, y, signed), width, signed));
     }
-    let Some((x, y)) = integer(x, signed).zip(integer(y, signed)) else {
-        return Err(Fault::beyond(line, format!("'{operator}' on anything but constants")));
+    netlist.spend(width.saturating_mul(width), line)?;
+    let row = |(shift, &bit)| {
+        let moved = [&vec![Net::ZERO; shift], &words[0][..width - shift]].concat();
+        netlist.draft.gates.keep_if(bit, &moved)
     };
-    let result = if operator == "/" { x.checked_div(y) } else { x.checked_rem(y) };
-    Ok(nets_of(result.ok_or_else(|| Fault::at(line, "division by zero"))?, width))
+    let rows: Vec<_> = words[1].iter().enumerate().map(row).collect();
+    sum(netlist, &rows, line)
+}
+
+/// By restoring division of the magnitudes. A divisor of zero gives x.
+fn divided(
+    netlist: &mut Netlist,
+    operator: &str,
+    words: [&[Net]; 2],
+    signed: bool,
+    line: usize,
+) -> Outcome<Vec<Net>> {
+    let (width, unknown) = (words[0].len(), netlist.gap(Gap::Unknown, None, line)?);
+    let signs = words.map(|word| if signed { word[width - 1] } else { Net::ZERO });
+    let [x, y] = [0, 1].map(|i| {
+        let word = unextended(words[i], signed);
+        netlist.draft.gates.negate_if(signs[i], word)
+    });
+    let shift = integer(&y, false).filter(|y| y.count_ones() == 1).map(i128::trailing_zeros);
+    netlist.spend((2 * GATES_PER_BIT * x.len()).saturating_mul(y.len()), line)?;
+    let gates = &mut netlist.draft.gates;
+    let (mut quotient, mut rest) = (Vec::new(), Vec::new());
+    if let Some(shift) = shift {
+        let (low, high) = x.split_at(x.len().min(shift as usize));
+        (quotient, rest) = (high.to_vec(), low.to_vec());
+    } else {
+        for &bit in x.iter().rev() {
+            rest.insert(0, bit);
+            let less = difference(gates, &rest, &y, y.len() + 2);
+            let is_short = less[y.len() + 1];
+            quotient.insert(0, gates.not(is_short));
+            let kept = rest.iter().zip(less).take(y.len());
+            rest = kept.map(|(&old, new)| gates.mux(is_short, old, new)).collect();
+        }
+    }
+    let (sign, size) =
+        if operator == "/" { (gates.xor(signs[0], signs[1]), quotient) } else { (signs[0], rest) };
+    let (result, is_defined) =
+        (gates.negate_if(sign, &resized(&size, width, false)), gates.any(&y));
+    Ok(result.into_iter().map(|bit| gates.mux(is_defined, bit, unknown)).collect())
+}
+
+/// By squaring. Each word comes with whether it is signed.
+pub(super) fn power(
+    netlist: &mut Netlist,
+    [(base, base_is_signed), (exponent, is_signed)]: [(&[Net], bool); 2],
+    line: usize,
+) -> Outcome<Vec<Net>> {
+    let (width, mut square) = (base.len(), base.to_vec());
+    let mut result = nets_of(1, width);
+    for (place, &bit) in unextended(exponent, false).iter().enumerate() {
+        netlist.spend(width, line)?;
+        if place > 0 {
+            square = arithmetic(netlist, "*", [&square, &square], false, line)?;
+        }
+        if bit != Net::ZERO {
+            let more = arithmetic(netlist, "*", [&result, &square], false, line)?;
+            result =
+                bitwise(&mut netlist.draft.gates, Cell::Mux, &[vec![bit; width], more, result]);
+        }
+    }
+    let Some(&is_negative) = exponent.last().filter(|&&top| is_signed && top != Net::ZERO) else {
+        return Ok(result);
+    };
+    // A negative power is right as it is for 1 and -1, x for 0, and 0 for the rest.
+    let (unknown, gates) = (netlist.gap(Gap::Unknown, None, line)?, &mut netlist.draft.gates);
+    let [one, minus_one, zero] = [1, if base_is_signed { -1 } else { 1 }, 0]
+        .map(|value| compared(gates, "==", [base.to_vec(), nets_of(value, width)], false));
+    let (is_unit, rest) = (gates.or(one, minus_one), gates.and(zero, unknown));
+    let is_lost = gates.and_not(is_negative, is_unit);
+    Ok(result.into_iter().map(|bit| gates.mux(is_lost, rest, bit)).collect())
+}
+
+/// `$clog2`: the place of the leading one of twice `word` less one, or 0 for 0.
+pub(super) fn ceiling_log2(netlist: &mut Netlist, word: &[Net], line: usize) -> Outcome<Vec<Net>> {
+    netlist.spend(4 * GATES_PER_BIT * word.len(), line)?;
+    let gates = &mut netlist.draft.gates;
+    let less = difference(gates, &[&[Net::ZERO], word].concat(), &[Net::ONE], word.len() + 1);
+    let (leading, is_some) = (gates.leading_one(&less).0, gates.any(word));
+    let place = gates.encode(&leading);
+    Ok(resized(&gates.keep_if(is_some, &place), 32, false))
 }
 
 /// `word` without the top bits that only repeat its sign, or are zero.
-fn unextended(mut word: &[Net], signed: bool) -> &[Net] {
+pub(super) fn unextended(mut word: &[Net], signed: bool) -> &[Net] {
     while let [.., below, top] = *word
         && top == if signed { below } else { Net::ZERO }
     {
@@ -148,6 +247,16 @@ pub(super) fn compared(
     mut words: [Vec<Net>; 2],
     signed: bool,
 ) -> Net {
+    if let [Some(x), Some(y)] = [0, 1].map(|i| integer(&words[i], signed)) {
+        let symbol = if x < y {
+            '<'
+        } else if x > y {
+            '>'
+        } else {
+            '='
+        };
+        return Net::constant(if operator == "!=" { x != y } else { operator.contains(symbol) });
+    }
     let holds = if operator.starts_with(['=', '!']) {
         let differences = bitwise(gates, Cell::Xor, &words);
         gates.any(&differences)
@@ -160,5 +269,5 @@ pub(super) fn compared(
         let inverse = gates.invert_if(Net::ONE, &y);
         gates.add(&x, &inverse, Net::ONE, x.len())[x.len() - 1]
     };
-    if matches!(operator, "==" | "===" | "<=" | ">=") { gates.not(holds) } else { holds }
+    if matches!(operator, "==" | "<=" | ">=") { gates.not(holds) } else { holds }
 }

@@ -1,94 +1,134 @@
 //! The modules of a file, found without parsing them, so that those not in use may hold anything.
 
 use std::collections::HashSet;
+use std::rc::Rc;
 
 use indexmap::IndexMap;
 
 use super::lexer::{Kind, Token};
-use crate::exchange::fault::{Fault, Outcome, listed, quoted};
+use super::preprocess::are_alike;
+use crate::exchange::fault::{Fault, Outcome, quoted};
 
-/// The tokens of each module, from after its name through `endmodule`.
-pub(super) struct Outline<'t, 'a>(pub(super) IndexMap<&'a str, &'t [Token<'a>]>);
+/// What may stand outside any module, and then holds for all of the file's.
+const SHARED: [&str; 8] = [
+    "typedef",
+    "localparam",
+    "parameter",
+    "import",
+    "function",
+    "task",
+    "timeunit",
+    "timeprecision",
+];
 
-impl<'t, 'a> Outline<'t, 'a> {
-    pub(super) fn new(mut tokens: &'t [Token<'a>]) -> Outcome<Self> {
-        if let Some(directive) = tokens.iter().find(|token| token.kind == Kind::Directive) {
-            return Err(Fault::beyond(directive.line, quoted(directive.text)));
-        }
-        let mut modules = IndexMap::new();
+#[derive(Default)]
+pub(super) struct Outline<'a> {
+    /// Modules, primitives and packages.
+    pub(super) definitions: IndexMap<&'a str, Definition<'a>>,
+    pub(super) shared: Vec<Token<'a>>,
+}
+
+#[derive(Clone)]
+pub(super) struct Definition<'a> {
+    /// From the keyword that opens it through that which closes it.
+    pub(super) tokens: Rc<[Token<'a>]>,
+    /// The line of another definition that differs.
+    pub(super) rival: Option<usize>,
+}
+
+fn closing(token: &Token) -> Option<&'static str> {
+    match token.text {
+        _ if token.kind != Kind::Word => None,
+        "module" | "macromodule" => Some("endmodule"),
+        "primitive" => Some("endprimitive"),
+        "package" => Some("endpackage"),
+        "interface" => Some("endinterface"),
+        _ => None,
+    }
+}
+
+impl<'a> Outline<'a> {
+    pub(super) fn new(mut tokens: &[Token<'a>]) -> Outcome<Self> {
+        let mut outline = Self::default();
         while let [first, rest @ ..] = tokens {
-            tokens = rest;
-            if first.is(";") {
+            let (Some(end), Some(name)) = (closing(first), rest.first()) else {
+                let length = tokens[1..].iter().take_while(|next| closing(next).is_none()).count();
+                if first.is(";") {
+                    tokens = rest;
+                } else if SHARED.contains(&first.text) {
+                    outline.shared.extend(tokens.split_off(..=length).unwrap_or_default());
+                } else {
+                    let cause = format!("expected a Verilog module, found {}", quoted(first.text));
+                    return Err(Fault::at(first.line, cause));
+                }
                 continue;
-            }
-            if ["package", "import", "interface", "typedef", "primitive"].contains(&first.text) {
-                return Err(Fault::beyond(first.line, quoted(first.text)));
-            }
-            let ([name, body @ ..], true) = (rest, first.is("module")) else {
-                let found = quoted(first.text);
-                return Err(Fault::at(
-                    first.line,
-                    format!("expected a Verilog module, found {found}"),
-                ));
             };
-            let about =
-                |cause| Fault::at(name.line, format!("module {} {cause}", quoted(name.text)));
-            let end = body.iter().position(|token| token.is("endmodule") || token.is("module"));
-            let end = end.filter(|&end| body[end].is("endmodule"));
-            let (body, rest) = body.split_at(1 + end.ok_or_else(|| about("has no endmodule"))?);
+            let last = rest.iter().position(|token| token.is(end) || token.is(first.text));
+            let last = last.filter(|&last| last > 0 && rest[last].is(end)).ok_or_else(|| {
+                Fault::at(name.line, format!("{} {} has no {end}", first.text, quoted(name.text)))
+            })?;
+            let (own, rest) = tokens.split_at(last + 2);
+            let new = || Definition { tokens: own.into(), rival: None };
             // Files joined from several often repeat a cell, word for word.
-            let words = |tokens: &'t [Token<'a>]| tokens.iter().map(|token| token.text);
-            if modules.insert(name.text, body).is_some_and(|known| !words(known).eq(words(body))) {
-                return Err(about("is defined twice"));
+            let known = outline.definitions.entry(name.text).or_insert_with(new);
+            if !are_alike(&known.tokens, own) {
+                known.rival = Some(first.line);
             }
             tokens = match rest {
                 [colon, _label, rest @ ..] if colon.is(":") => rest,
                 _ => rest,
             };
         }
-        Ok(Self(modules))
+        Ok(outline)
     }
 
-    /// The module that was asked for, or else the one that no other uses.
-    pub(super) fn top(&self, asked: Option<&str>, file_stem: &str) -> Outcome<&'a str> {
-        let names = || self.0.keys().copied();
-        if let Some(asked) = asked {
-            return names().find(|name| *name == asked).ok_or_else(|| {
-                Fault::new(format!(
-                    "there is no module {}; there are {}",
-                    quoted(asked),
-                    listed(names())
-                ))
-            });
-        }
-        // A test bench has no outputs: it is not the design, and its instances do not count.
-        let has = |name: &str, text: &str| self.0[name].iter().any(|token| token.is(text));
-        let designs: Vec<_> = names().filter(|name| has(name, "output")).collect();
-        let pairs =
-            designs.iter().flat_map(|name| self.0[name].windows(2).map(move |pair| (name, pair)));
-        let is_instance =
-            |next: &Token| next.is("#") || matches!(next.kind, Kind::Word | Kind::Escaped);
-        let used: HashSet<_> = pairs
-            .filter(|(user, pair)| is_instance(&pair[1]) && pair[0].text != **user)
-            .map(|(_, pair)| pair[0].text)
+    /// The modules that no other uses. A test bench has no outputs, and its instances do not count.
+    pub(super) fn tops(&self) -> Vec<&'a str> {
+        let has = |name: &str, text: &str| self.definitions[name].tokens.iter().any(|x| x.is(text));
+        let mut tops: Vec<_> = self.definitions.keys().copied().collect();
+        tops.retain(|name| has(name, "endmodule") && self.definitions[name].has_output());
+        let used: HashSet<_> = (tops.iter())
+            .flat_map(|name| self.definitions[name].mentions().filter(move |other| other != name))
             .collect();
-        let mut tops: Vec<_> =
-            designs.iter().copied().filter(|name| !used.contains(name)).collect();
-        // Spare cells are often left in a file. They have no vectors.
-        let preferences: [&dyn Fn(&str) -> bool; 2] =
-            [&|name| name == file_stem, &|name| has(name, "[")];
-        for is_preferred in preferences {
-            if tops.iter().any(|name| is_preferred(name)) {
-                tops.retain(|name| is_preferred(name));
-            }
+        if tops.iter().any(|name| !used.contains(name)) {
+            tops.retain(|name| !used.contains(name));
         }
-        match tops[..] {
-            [top] => Ok(top),
-            _ if designs.is_empty() => Err(Fault::new("there is no Verilog module with an output")),
-            _ => Err(Fault::new(format!(
-                "cannot tell the top module among {}; name it with the key top=",
-                listed(if tops.is_empty() { designs } else { tops })
-            ))),
+        // Spare cells are often left in a file. They have few ports, and no vectors.
+        let is_large = |name: &&str| {
+            let header = self.definitions[name].tokens.iter().take_while(|token| !token.is(";"));
+            has(name, "[") || header.filter(|token| token.is(",")).count() > 6
+        };
+        if tops.iter().any(is_large) {
+            tops.retain(is_large);
         }
+        tops
+    }
+}
+
+impl<'a> Definition<'a> {
+    /// The names that may be those of modules or packages in use.
+    pub(super) fn mentions(&self) -> impl Iterator<Item = &'a str> {
+        let is_use = |pair: &&[Token]| pair[1].is("#") || pair[1].is("::") || pair[1].is_name();
+        let uses = self.tokens[2..].windows(2).filter(is_use);
+        uses.filter(|pair| pair[0].is_name()).map(|pair| pair[0].text)
+    }
+
+    /// The names in declarations that say `signed`, which include those of its signed ports.
+    pub(super) fn signed_ports(&self) -> Vec<String> {
+        let starts = |token: &Token| [";", "input", "output", "inout"].iter().any(|x| token.is(x));
+        let is_signed = |part: &&[Token]| {
+            let says = |words: &[&str]| part.iter().any(|token| words.contains(&token.text));
+            says(&["signed", "byte", "shortint", "int", "integer"])
+                && !says(&["unsigned", "=", "("])
+        };
+        let names = self.tokens.split(starts).filter(is_signed).flatten();
+        names.map(|token| token.text.to_owned()).collect()
+    }
+
+    /// A test bench's tasks may have outputs, but it has no ports.
+    fn has_output(&self) -> bool {
+        let mut header = self.tokens.windows(2).take_while(|pair| !pair[0].is(";"));
+        header.any(|pair| pair[0].is("import") || pair[0].is("(") && !pair[1].is(")"))
+            && self.tokens.iter().any(|token| token.is("output") || token.is("inout"))
     }
 }

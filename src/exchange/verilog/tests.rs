@@ -92,10 +92,8 @@ fn keys_choose_the_top_ports_parameters_and_modes() {
     assert_eq!(design.format(), Format::unsigned(3).with_bits_b(6));
     assert_computes(&design, keys, |a, b| a * (b & !1) + 2);
     for (keys, cause) in [
-        ("", "key top="),
         (":top=none", "no module 'none'; there are 'other', 'unit'"),
-        (":top=unit", "keys a= and b="),
-        (":top=unit,a=x,b=y", "key out="),
+        (":top=unit", "tie.mode=VALUE"),
         (":top=unit,a=x,b=x", "two keys name input 'x'"),
         (":top=unit,a=x,b=y,out=p", "tie.mode=VALUE"),
         (":top=unit,tie.mode=4", "4 does not fit"),
@@ -136,20 +134,18 @@ fn bad_netlists_are_refused_with_line_and_cause() {
             "wire x, y; assign x = y & A[0], y = ~x, O = x;",
             "line 2: net 'y' is in a combinational loop",
         ),
-        ("DFFPOSX1 u(.D(A[0]), .Q(O[0]));", "line 2: unknown cell 'DFFPOSX1'"),
         ("MYNAND2X1 u(.A(A[0]), .B(B[0]), .Y(O[0]));", "unknown cell 'MYNAND2X1'"),
         ("HAX1 u(A[0], B[0], O[0], O[1]);", "takes ports by name"),
         ("HAX1 u(.A(A[0]), .Z(O[0]));", "no port 'Z'"),
-        ("reg r;\nalways @(posedge A[0]) r <= 1;", "line 3: 'posedge' makes a flip-flop"),
+        ("reg r; assign O = r;\nalways @(posedge A[0]) r <= 1;", "key clock="),
         ("wand w;", "'wand' is not supported"),
         ("assign O = A[4];", "outside its vector"),
         ("assign O = 8'b1x;", "depends on an x"),
-        ("assign O[8] = 0;", "a bit outside 'O'"),
         ("assign O = A[0:3];", "runs against"),
         ("assign O = C;", "'C' is not declared"),
         ("assign O = 4'b12;", "is not a number"),
         ("assign O = A +;", "expected an expression, found ';'"),
-        ("assign O = 1 / 0;", "division by zero"),
+        ("assign O = 1 / 0;", "depends on an x"),
         ("wire [1:0] A;", "'A' is declared twice"),
         ("/* never closed", "line 2: a comment is never closed"),
         ("m inner(A, B, O);", "contains itself"),
@@ -164,18 +160,17 @@ fn bad_netlists_are_refused_with_line_and_cause() {
 #[test]
 fn what_is_left_to_yosys_is_named_with_its_line() {
     for (body, construct) in [
-        ("always @(*) x = 1;", "'always'"),
-        ("generate endgenerate", "'generate'"),
-        ("reg r;", "'reg'"),
-        ("wire [3:0] rows [0:3];", "an array"),
-        ("assign O = A[B];", "an index that is not constant"),
-        ("assign O = A / B;", "'/' on anything but constants"),
-        ("assign O = `WIDTH;", "'`WIDTH'"),
-        ("LUT6_2 u();", "the FPGA primitive 'LUT6_2'"),
+        ("struct packed { logic x; } s;", "'struct'"),
+        ("real r;", "'real'"),
+        ("assign O = A * 1.5;", "'1.5'"),
+        ("assign O = $sqrt(A);", "'$sqrt'"),
     ] {
         let text = module(body);
-        let fault = read_structural(&text, "m", &Choices::default()).err().unwrap();
-        assert_eq!((fault.needs_yosys, fault.line, &fault.cause[..]), (true, Some(2), construct));
+        let fault = read_alone(&text, &Choices::default()).err().unwrap();
+        assert_eq!(
+            (fault.class, fault.line, &fault.cause[..]),
+            (Class::NeedsYosys, Some(2), construct)
+        );
     }
 }
 

@@ -1,3 +1,4 @@
+use super::assert_says;
 use crate::common::{Output, Sandbox};
 
 #[test]
@@ -57,13 +58,12 @@ fn an_awkward_path_and_a_windows_file_with_a_header_beside_it_work() {
 fn bad_functions_are_refused_with_the_cause() {
     let sandbox = Sandbox::new();
     for (source, cause) in [
-        ("int f(int a, int b) { return a * b; }", "m.c:bits=8"),
+        (
+            "int times(char a, char b) { return a * b; } int f(char a, char b, int k) { return times(a >> k, b); }",
+            "param.k=VALUE",
+        ),
         ("float f(float a, float b) { return a * b; }", "'float'"),
         ("int f(int a) { return a; }", "no function of two integers"),
-        (
-            "int f(char a, char b) { return 0; } int g(char a, char b) { return 1; }",
-            "key function=",
-        ),
         ("int f(char a, char b) {\n return a * c; }", "line 2: it does not compile"),
         ("int g(int); int f(char a, char b) { return g(a); }", "does not compile"),
         (
@@ -87,6 +87,37 @@ fn bad_functions_are_refused_with_the_cause() {
 fn a_folder_s_c_files_run_only_when_asked_for() {
     let sandbox = Sandbox::new();
     sandbox.write("designs/m.c", "uint16_t f(uint8_t a, uint8_t b) { return a * b; }");
-    sandbox.fails("errors --mult designs", 1, &["1 C file", "c=1"]);
+    sandbox.fails("errors --mult designs", 1, &["1 C, C++", "c=1"]);
     assert_eq!(sandbox.records("errors --mult designs:c=1").len(), 1);
+}
+
+#[test]
+fn the_approximate_function_is_taken_and_named() {
+    let sandbox = Sandbox::new();
+    let exact = "typedef unsigned char u8; typedef unsigned long uint32_t;\nint times(u8 a, u8 b) { return a * b; }\n";
+    for (keys, function) in [
+        (":param.k=2", "int rough(u8 a, u8 b, int k) { return times(a >> k << k, b); }"),
+        ("", "void rough(u8 a, u8 b, uint32_t *p) { *p = (a & 252) * b; }"),
+        ("", "void rough(unsigned short *p, u8 a, u8 b) { *p = (a & 252) * b; }"),
+        (
+            "",
+            "int rough(int a, int b) { return (a & 252) * b; }\nint compare(int a, int b) { return rough(a, b) - times(a, b); }",
+        ),
+    ] {
+        sandbox.write("times.c", [exact, function].concat());
+        let notes = sandbox.computes(&format!("times.c{keys}"), |a, b| (a & 252) * b);
+        assert_says(&notes, &["function 'rough' was taken", "function=", "8x8 bits", "bits="]);
+    }
+}
+
+#[test]
+#[ignore = "needs a C++ compiler"]
+fn c_plus_plus_has_namespaces_references_and_defaults() {
+    let sandbox = Sandbox::new();
+    let text = "#include <cstdint>\nnamespace ax {\nusing byte = std::uint8_t;
+        void cut(byte a, byte b, std::uint16_t &p, int k = 1) { p = static_cast<std::uint16_t>((a >> k << k) * b); }\n}
+        int main() { return 1; }";
+    sandbox.write("m.cpp", text);
+    sandbox.computes("m.cpp", |a, b| (a & 254) * b);
+    sandbox.computes("m.cpp:param.k=3", |a, b| (a & 248) * b);
 }

@@ -89,9 +89,11 @@ fn unequal_and_odd_widths_work_in_every_workload() {
 fn wrong_files_and_exports_are_refused_and_nothing_is_lost() {
     let sandbox = Sandbox::new();
     sandbox.fails("eval --mult missing.v 1 1", 1, &["missing.v"]);
-    sandbox.write("m.vhd", "entity");
-    sandbox.fails("eval --mult m.vhd 1 1", 1, &["m.vhd", ".blif"]);
-    for name in ["e.v", "e.blif", "e.c", "e.bin", "e.npy", "e.txt", "e.h"] {
+    sandbox.write("m.edif", "(edif");
+    sandbox.fails("eval --mult m.edif 1 1", 1, &["m.edif", ".blif"]);
+    for name in
+        ["e.v", "e.vhd", "e.py", "e.m", "e.cpp", "e.blif", "e.c", "e.bin", "e.npy", "e.txt", "e.h"]
+    {
         sandbox.write(name, "");
         sandbox.fails(&format!("eval --mult {name} 1 1"), 1, &[name]);
         sandbox.write(name, b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR");
@@ -122,13 +124,44 @@ fn a_module_is_named_after_its_file_as_far_as_verilog_allows() {
 #[test]
 fn without_yosys_the_construct_its_line_and_the_remedy_are_named() {
     let sandbox = Sandbox::new();
-    sandbox.write("m.v", verilog(4, 4, "p;\n  always @* p = A * B"));
+    sandbox.write("m.v", verilog(4, 4, "p;\n  real p"));
     let Output { code, stderr, .. } =
         Output::of(sandbox.command("eval --mult m.v 1 1").env("PATH", ""));
     assert!(
         code == Some(1)
-            && stderr.contains("m.v: line 3: 'always'")
+            && stderr.contains("m.v: line 3: 'real'")
             && stderr.contains("install yosys"),
         "{stderr}"
+    );
+}
+
+#[test]
+fn an_inexact_design_that_makes_no_wrong_product_is_told_why() {
+    let sandbox = Sandbox::new();
+    sandbox.write("lucky.v", verilog(8, 8, "B == 201 ? 0 : A * B"));
+    sandbox.write("exact.v", verilog(8, 8, "A * B"));
+    sandbox.write("rough.v", verilog(8, 8, "A * B | 1"));
+    let records = sandbox.records("run smooth --mult lucky.v --mult exact.v --mult rough.v");
+    for record in records {
+        let is_told = record
+            .warnings
+            .iter()
+            .any(|x| x.contains("no wrong product here: the only coefficients are"));
+        assert_eq!(is_told, record.multiplier == "lucky.v", "{record:?}");
+    }
+}
+
+#[test]
+fn a_netlist_that_we_wrote_keeps_its_format_however_coarse() {
+    let sandbox = Sandbox::new();
+    sandbox.write("m.v", verilog(4, 4, "{{4{A[3]}}, A} * {{4{B[3]}}, B}"));
+    for name in ["own/unit.v", "own/other.blif"] {
+        sandbox.stdout(&format!("export --mult m.v:signed=0 --out {name}"));
+    }
+    let records = sandbox.records("errors --mult own");
+    assert_eq!(records.len(), 2);
+    assert!(
+        records.iter().all(|record| !record.signed && record.warnings.is_empty()),
+        "{records:?}"
     );
 }

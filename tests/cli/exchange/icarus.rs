@@ -75,39 +75,145 @@ fn expression() -> impl Strategy<Value = String> {
     })
 }
 
-/// Our reading of each expression goes into a test bench, which Icarus runs on its own reading.
+/// The standard forbids a number without a size in a concatenation.
+fn sized_expression() -> impl Strategy<Value = String> {
+    expression().prop_map(|text| match text.contains('{') {
+        true => text.replace("'d03", "3'd3").replace("02", "3'sd2").replace("07", "4'sd7"),
+        false => text,
+    })
+}
+
+const PARAMETERS: &str = "parameter signed [2:0] P = -2; localparam Q = 5'd9;";
+
 #[test]
 #[ignore = "needs Icarus Verilog"]
 fn generated_expressions_have_the_widths_and_signs_that_icarus_gives_them() {
     const MODULES: usize = 300;
     let (sandbox, mut runner) = (Sandbox::new(), TestRunner::deterministic());
-    let mut compared = 0;
     for _ in 0..MODULES {
-        let mut text = "module unit(input [3:0] A, input [2:0] B, output [59:0] O);
-            wire signed [3:0] s = A; wire signed [2:0] t = B; wire [2:5] r = A;
-            parameter signed [2:0] P = -2; localparam Q = 5'd9;\n"
-            .to_owned();
+        let mut text = format!(
+            "module unit(input [3:0] A, input [2:0] B, output [59:0] O);
+            wire signed [3:0] s = A; wire signed [2:0] t = B; wire [2:5] r = A; {PARAMETERS}\n"
+        );
         for bits in ["0", "3:1", "8:4", "16:9", "26:17", "59:27"] {
-            let mut expression = expression().new_tree(&mut runner).unwrap().current();
-            // The standard forbids a number without a size in a concatenation.
-            if expression.contains('{') {
-                expression = expression
-                    .replace("'d03", "3'd3")
-                    .replace("02", "3'sd2")
-                    .replace("07", "4'sd7");
-            }
+            let expression = sized_expression().new_tree(&mut runner).unwrap().current();
             text += &format!("assign O[{bits}] = {expression};\n");
         }
         sandbox.write("unit.v", text + "endmodule\n");
-        let export =
-            sandbox.run("export --mult unit.v:signed=0 --out unit.blif --testbench bench.v");
-        // Products too wide for the built-in reader are not its to get right.
-        if !export.stderr.contains("through Yosys") {
-            assert_eq!(export.code, Some(0), "{}", export.stderr);
-            let stdout = simulate(&sandbox).stdout;
-            assert!(stdout.contains("PASS: all 128 "), "{stdout}{}", sandbox.read("unit.v"));
-            compared += 1;
-        }
+        assert_icarus_agrees(&sandbox);
     }
-    assert!(compared > MODULES * 9 / 10);
+}
+
+/// Our reading of `unit.v` goes into a test bench, which Icarus runs on its own reading.
+#[track_caller]
+fn assert_icarus_agrees(sandbox: &Sandbox) {
+    let mut export = sandbox
+        .command("export --mult unit.v:signed=0,shift=0 --out unit.blif --testbench bench.v");
+    let Output { code, stderr, .. } = Output::of(export.env("PATH", ""));
+    assert_eq!(code, Some(0), "{stderr}{}", sandbox.read("unit.v"));
+    let stdout = simulate(sandbox).stdout;
+    assert!(stdout.contains("PASS: all 128 "), "{stdout}{}", sandbox.read("unit.v"));
+}
+
+/// Statements on the variables `u` to `w` and the array `m`. Loops at one depth share a counter and a label.
+fn statement(depth: u32) -> BoxedStrategy<String> {
+    let targets = [
+        "u",
+        "v",
+        "w",
+        "u",
+        "v[5:2]",
+        "w[2 +: 3]",
+        "u[B]",
+        "v[A[1:0] +: 3]",
+        "w[B + 4'd2 -: 2]",
+        "m[B[1:0]]",
+        "m[2][A[1:0]]",
+        "{u[2:0], v}",
+    ];
+    let reads = [
+        "u",
+        "v",
+        "w",
+        "v[B]",
+        "w[A[1:0] + 3'd1 +: 4]",
+        "m[A[3:2]]",
+        "m[B[1:0]][3:1]",
+        "f(u, s)",
+        "v / (t | 3'sd1)",
+        "u % (B | 3'd2)",
+        "v / 4",
+        "3 ** B",
+        "v ** 2'd2",
+    ];
+    let operators = ["+", "-", "^", "&", "<", ">>>", "*"];
+    let value = || {
+        let read = || select(reads.to_vec());
+        prop_oneof![
+            (read(), select(operators.to_vec()), read())
+                .prop_map(|(x, op, y)| format!("{x} {op} ({y})")),
+            (read(), select(operators.to_vec()), sized_expression())
+                .prop_map(|(x, op, y)| format!("{x} {op} ({y})")),
+        ]
+    };
+    let assignment = (select(targets.to_vec()), value())
+        .prop_map(|(target, value)| format!("{target} = {value};"));
+    if depth == 0 {
+        return assignment.boxed();
+    }
+    let (inner, i) = (statement(depth - 1), format!("i{depth}"));
+    let shapes = [
+        "if (@c) @x".to_owned(),
+        "if (@c) begin @x end else if (u[1]) begin @y end else @z".to_owned(),
+        "case (B) 0, 5: @x 3'd2: @y u[2:0]: @z endcase".to_owned(),
+        "case (t) -1: @x 3'sd6: @y default: @z endcase".to_owned(),
+        "casez (A) 4'b1??0: @x 4'b?1z?: @y 4'b00x1: @z endcase".to_owned(),
+        "casex ({B, u[0]}) 4'b1x0x: @x default: @y 4'b??11: @z endcase".to_owned(),
+        "case (1'b1) A[2]: @x u[0]: @y endcase".to_owned(),
+        "begin @x @y @z end".to_owned(),
+        "repeat (B[1:0]) @x".to_owned(),
+        "begin swap(u, v[5:0]); @x end".to_owned(),
+        format!("for ({i} = 0; {i} < 3; {i} = {i} + 1) begin u[{i}] = @c; @x end"),
+        format!("for ({i} = 0; {i} < A[1:0]; {i} = {i} + 1) @x"),
+        format!("begin {i} = 3; while ({i} > 0 && !A[{i}]) {i} = {i} - 1; v = v + {i}; @x end"),
+        format!("for ({i} = 2; {i} >= 0; {i} = {i} - 1) if (u[{i}]) begin @x {i} = -1; end"),
+        format!(
+            "begin : @l for ({i} = 0; {i} < 2; {i} = {i} + 1) begin @x if (@c) disable @l; end @y end"
+        ),
+    ];
+    let compound =
+        (select(shapes.to_vec()), value(), [inner.clone(), inner.clone(), inner], any::<u32>())
+            .prop_map(|(shape, condition, [x, y, z], label)| {
+                let shape = shape
+                    .replace("@l", &format!("block{label}"))
+                    .replace("@c", &format!("({condition}) & 1'b1"));
+                shape.replace("@x", &x).replace("@y", &y).replace("@z", &z)
+            });
+    prop_oneof![1 => assignment, 4 => compound].boxed()
+}
+
+#[test]
+#[ignore = "needs Icarus Verilog"]
+fn generated_statements_do_what_they_do_in_icarus() {
+    let (sandbox, mut runner) = (Sandbox::new(), TestRunner::deterministic());
+    let statements = [statement(2), statement(2), statement(1)];
+    for _ in 0..150 {
+        let body = statements.new_tree(&mut runner).unwrap().current().join("\n");
+        let text = format!(
+            "module unit(input [3:0] A, input [2:0] B, output reg [59:0] O);
+            reg signed [3:0] s; reg signed [2:0] t; reg [2:5] r; {PARAMETERS}
+            reg [7:0] u; reg signed [9:0] v; reg [1:9] w; reg [4:0] m [0:3]; integer i1, i2;
+            function signed [5:0] f(input [4:0] x, input signed [3:0] y);
+              begin f = y; if (x[0]) f = f + x; else if (y < 0) f[3:1] = x; end
+            endfunction
+            task swap(inout [3:0] x, output signed [3:0] y); begin y = x; x = ~x + B; end endtask
+            always @(A or B) begin
+              s = A; t = B; r = A; u = {{A, B}}; v = s * 37; w = {{B, A, B}}; m[0] = A; m[1] = B; m[2] = ~A; m[3] = 9;
+              {body}
+              O = {{u, v, w, m[0], m[1], m[2], m[3]}};
+            end\nendmodule\n"
+        );
+        sandbox.write("unit.v", text);
+        assert_icarus_agrees(&sandbox);
+    }
 }

@@ -40,6 +40,7 @@ fn files_past_the_limits_are_refused() {
         verilog(4, 4, "0; m0 x()") + &levels + &format!("module m40(output o); {leaf} endmodule")
     };
     let level = |i| format!(".model m{i}\n.subckt m{0}\n.subckt m{0}\n.end\n", i + 1);
+    let process = |body: &str| verilog(4, 4, &format!("x; integer x; always @* {body} wire w"));
     let npy_header = "{'descr':'<i2','fortran_order':False,'shape':(65536,65536)}";
     for (name, content) in [
         ("brackets.v", verilog(4, 4, &"(".repeat(100_000))),
@@ -47,11 +48,34 @@ fn files_past_the_limits_are_refused() {
         ("chain.v", verilog(4, 4, &("A | ".repeat(100_000) + "B"))),
         ("choices.v", verilog(4, 4, &("A ? B : ".repeat(100_000) + "B"))),
         ("replication.v", verilog(4, 4, "{2000000000{{2000000000{A}}}}")),
+        ("blocks.v", process(&"begin ".repeat(100_000))),
+        ("endless.v", process("forever x = 1;")),
+        ("loops.v", process(&("repeat (1000) ".repeat(9) + ";"))),
+        ("data.v", process("begin x = 0; while (x != A * B * 999) x = x + 1; end")),
         (
-            "selects.v",
-            verilog(4, 4, &format!("{}0{}", "P[".repeat(60), "+:1]".repeat(60)))
-                .replace("assign", "parameter P = 0; assign"),
+            "recursion.v",
+            verilog(4, 4, "f(A); function f(input x); f = f(x) + f(!x); endfunction wire w"),
         ),
+        (
+            "calls.v",
+            verilog(
+                4,
+                4,
+                &format!(
+                    "f(A); function f(input x); f = f(x){}; endfunction wire w",
+                    " - 1".repeat(4000)
+                ),
+            ),
+        ),
+        ("generate.v", verilog(4, 4, "0; for (i = 0; i >= 0; i = i + 1) wire w")),
+        ("memory.v", verilog(4, 4, "0; reg [65535:0] m [0:65535][0:65535]")),
+        ("macro.v", "`define M `M\n`M".into()),
+        (
+            "macros.v",
+            (0..40).map(|i| format!("`define M{i} `M{0} `M{0}\n", i + 1)).collect::<String>()
+                + "`define M40\n`M0",
+        ),
+        ("itself.v", "`include \"itself.v\"".into()),
         ("doubling.v", doubling_verilog("")),
         ("wires.v", doubling_verilog("wire [65535:0] w;")),
         ("shifts.v", doubling_verilog("assign o = {9999{o}} << {16{o}};")),

@@ -1,5 +1,6 @@
 //! Behavioural Verilog and real synthesis.
 
+use super::assert_says;
 use crate::common::{OSU018, Sandbox, figure, rank_correlation};
 
 /// Keeps `K` bits from the leading one down, and sets the last of them, as DRUM does.
@@ -20,7 +21,6 @@ endmodule
 ";
 
 #[test]
-#[ignore = "needs Yosys"]
 fn behavioural_verilog_is_read_with_its_parameters_and_includes() {
     let sandbox = Sandbox::new();
     sandbox.write("whole.v", [TOP, CUT].concat());
@@ -32,18 +32,10 @@ fn behavioural_verilog_is_read_with_its_parameters_and_includes() {
     sandbox.write(&format!("{folder}/cut.vh"), CUT);
     sandbox.write(&format!("{folder}/-p é.v"), format!("`include \"cut.vh\"\r\n{TOP}"));
     sandbox.same(&format!("'{folder}/-p é.v' drum:k=4"));
-    for keys in ["top=top; tee -o hit", "param.N 8; tee -o hit=1"] {
-        sandbox.fails(
-            &format!("eval --mult '{folder}/-p é.v:{keys}' 1 1"),
-            1,
-            &["not a plain name"],
-        );
-    }
     assert!(!sandbox.path("hit").exists() && !sandbox.path(folder).join("hit").exists());
 }
 
 #[test]
-#[ignore = "needs Yosys"]
 fn system_verilog_fpga_primitives_and_library_cells_mix() {
     let sandbox = Sandbox::new();
     sandbox.write(
@@ -61,19 +53,44 @@ fn system_verilog_fpga_primitives_and_library_cells_mix() {
 
 #[test]
 #[ignore = "needs Yosys"]
-fn bad_behavioural_verilog_is_refused_with_the_cause() {
+fn what_yosys_reads_keeps_its_signs_its_files_and_a_simulator_s_priorities() {
+    let sandbox = Sandbox::new();
+    sandbox.write(
+        "times.v",
+        "module times(input signed [3:0] x, y, output [7:0] z); assign z = x * y; endmodule",
+    );
+    sandbox.write(
+        "m.sv",
+        "module m #(parameter K = 3) (input signed [3:0] a, b, output [7:0] o);
+           struct packed { logic [3:0] x, y; } s;
+           always_comb begin s.y = b >>> K <<< K;
+             case (1'b1) // synopsys parallel_case
+               a[3]: s.x = a & 8; a[2]: s.x = 4; default: s.x = 0; endcase end
+           times t(s.x, s.y, o);
+         endmodule",
+    );
+    let kept = |a: i64| if a < 0 { -8 } else { a & 4 };
+    let notes = sandbox.computes("m.sv", |a, b| kept(a) * (b & !7));
+    assert_says(&notes, &["4x4 signed", "through Yosys", "from times.v"]);
+    sandbox.computes("m.sv:param.K=1", |a, b| kept(a) * (b & !1));
+    sandbox.fails("eval --mult 'm.sv:param.K 8; tee -o hit=1' 1 1", 1, &["not a plain name"]);
+}
+
+#[test]
+#[ignore = "needs Yosys"]
+fn bad_verilog_is_refused_with_the_cause_through_yosys_too() {
     let sandbox = Sandbox::new();
     for (body, cause) in [
-        ("always @* if (a[0]) o = a * b;", "line 2: 'o' is a latch"),
+        ("always @* if (a[0]) o = a * b;", "is a latch"),
         ("always @* o = a * b +;", "line 2: Yosys: syntax error"),
-        ("wire w; always @* o = a * b + w;", "net 'w' is never driven"),
+        ("wire w; always @* o = a * b + w;", "never driven"),
         ("always @* o = a * b; always @* o = a + b;", "driven twice"),
         ("wire w = ~(w & a[0]); always @* o = w;", "combinational loop"),
         ("wire w; other u(a, w); always @* o = w;", "unknown cell 'other'"),
     ] {
         sandbox.write(
             "m.v",
-            format!("module m(input [3:0] a, b, output reg [7:0] o);\n{body}\nendmodule"),
+            format!("module m(input [3:0] a, b, output reg [7:0] o); struct packed {{ logic x; }} s;\n{body}\nendmodule"),
         );
         sandbox.fails("eval --mult m.v 1 1", 1, &["m.v: ", cause]);
     }

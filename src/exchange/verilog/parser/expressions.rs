@@ -1,13 +1,12 @@
 //! The grammar of expressions, and the limits on their depth.
 
-use super::cursor::Parser;
+use super::cursor::{Parser, is_name};
 use crate::exchange::fault::{Fault, Outcome, quoted};
 use crate::exchange::verilog::lexer::Kind;
 use crate::exchange::verilog::number::Number;
 use crate::exchange::verilog::syntax::{Expression, Form};
 
-/// The most brackets within brackets, and the most operators on a path through one expression.
-const MOST_NESTING: usize = 256;
+/// The most operators on a path through one expression.
 const MOST_DEPTH: usize = 4096;
 
 /// Binary operators, from the loosest binding to the tightest.
@@ -27,6 +26,19 @@ const PRECEDENCE: [&[&str]; 11] = [
 
 const UNARY: [&str; 11] = ["+", "-", "!", "~", "&", "~&", "|", "~|", "^", "~^", "^~"];
 
+const SYSTEM_FUNCTIONS: [&str; 10] = [
+    "$signed",
+    "$unsigned",
+    "$clog2",
+    "$countones",
+    "$bits",
+    "$size",
+    "$left",
+    "$right",
+    "$high",
+    "$low",
+];
+
 impl<'a> Parser<'_, 'a> {
     fn node(
         &self,
@@ -42,20 +54,6 @@ impl<'a> Parser<'_, 'a> {
             ));
         }
         Ok(expression)
-    }
-
-    fn nested(
-        &mut self,
-        parse: fn(&mut Self) -> Outcome<Expression<'a>>,
-    ) -> Outcome<Expression<'a>> {
-        if self.nesting == MOST_NESTING {
-            let cause = format!("an expression is nested over the limit of {MOST_NESTING} deep");
-            return Err(Fault::at(self.peek().line, cause));
-        }
-        self.nesting += 1;
-        let expression = parse(self);
-        self.nesting -= 1;
-        expression
     }
 
     pub(super) fn expression(&mut self) -> Outcome<Expression<'a>> {
@@ -92,31 +90,50 @@ impl<'a> Parser<'_, 'a> {
             (Form::Unary(operator), vec![self.nested(Self::operand)?])
         } else if self.take("(") {
             let inner = self.expression()?;
-            return self.expect(")").map(|()| inner);
+            return self.expect(")").and_then(|()| self.cast_of(inner));
         } else if self.take("{") {
             self.concatenation()?
+        } else if self.take("'") {
+            self.expect("{")?;
+            let is_default = self.take("default") && self.take(":");
+            (Form::Pattern { is_default }, self.list("}", Self::expression)?)
         } else if matches!(token.kind, Kind::Digits | Kind::Based) {
             let mut part = |kind| self.take_if(|token| token.kind == kind).map(|token| token.text);
             let number = Number::parse(part(Kind::Digits), part(Kind::Based), token.line)?;
-            if self.peek().is(".") {
-                return self.beyond("a real number");
-            }
-            (Form::Number(number.into()), Vec::new())
-        } else if let Some(function) = self.take_any(&["$signed", "$unsigned", "$clog2"]) {
+            return self.cast_of(Expression::number(number, token.line));
+        } else if self.take_if(|token| token.kind == Kind::Text).is_some() {
+            (Form::Number(Number::string(token.text.trim_matches('"')).into()), Vec::new())
+        } else if let Some(function) = self.take_any(&SYSTEM_FUNCTIONS) {
             self.expect("(")?;
             let argument = self.expression()?;
             self.expect(")")?;
             (Form::Call(function), vec![argument])
-        } else if token.kind != Kind::Escaped && token.text.starts_with(['$', '"']) {
+        } else if token.kind == Kind::Word && token.text.starts_with('$') {
             return self.beyond(&quoted(token.text));
+        } else if self.ahead(1).is("'") && self.take_if(|token| token.is_name()).is_some() {
+            return self.cast_of(Expression::name(token.text, token.line));
         } else {
-            self.reference()?
+            return self.reference();
         };
         self.node(form, operands, token.line)
     }
 
+    /// `first`; or if an apostrophe follows, the cast to that width or type.
+    fn cast_of(&mut self, first: Expression<'a>) -> Outcome<Expression<'a>> {
+        if !self.take("'") {
+            return Ok(first);
+        }
+        self.expect("(")?;
+        let (line, value) = (first.line, self.expression()?);
+        self.expect(")")?;
+        self.node(Form::Cast, vec![first, value], line)
+    }
+
     /// What follows the opening brace.
     fn concatenation(&mut self) -> Outcome<(Form<'a>, Vec<Expression<'a>>)> {
+        if self.peek().is("<<") || self.peek().is(">>") {
+            return self.beyond("a streaming operator");
+        }
         let mut operands = vec![self.expression()?];
         if self.peek().is("{") {
             operands.push(self.nested(Self::operand)?);
@@ -129,25 +146,36 @@ impl<'a> Parser<'_, 'a> {
         Ok((Form::Concatenation, operands))
     }
 
-    fn reference(&mut self) -> Outcome<(Form<'a>, Vec<Expression<'a>>)> {
-        let name = self.name().map_err(|_| self.unexpected("an expression"))?;
-        if self.peek().is("(") {
-            return self.beyond(&format!("the call of {}", quoted(name)));
+    fn reference(&mut self) -> Outcome<Expression<'a>> {
+        let line = self.peek().line;
+        if !is_name(self.peek()) {
+            return Err(self.unexpected("an expression"));
         }
-        if !self.take("[") {
-            return Ok((Form::Name(name), Vec::new()));
+        let name = self.scoped_name()?;
+        if self.take("(") {
+            if self.peek().is(".") {
+                return self.beyond("an argument by name");
+            }
+            let arguments = if self.take(")") { vec![] } else { self.list(")", Self::expression)? };
+            return self.node(Form::Call(name), arguments, line);
         }
-        let mut operands = vec![self.expression()?];
-        let separator = self.take_any(&[":", "+:", "-:"]);
-        if separator.is_some() {
-            operands.push(self.expression()?);
+        let mut reference = Expression::name(name, line);
+        loop {
+            let mut operands = vec![reference];
+            let form = if self.take(".") {
+                Form::Member(self.name()?)
+            } else if self.take("[") {
+                operands.push(self.expression()?);
+                let separator = self.take_any(&[":", "+:", "-:"]);
+                if separator.is_some() {
+                    operands.push(self.expression()?);
+                }
+                self.expect("]")?;
+                Form::Select(separator.unwrap_or_default())
+            } else {
+                return Ok(operands.remove(0));
+            };
+            reference = self.node(form, operands, line)?;
         }
-        self.expect("]")?;
-        Ok((Form::Select(name, separator.unwrap_or_default()), operands))
     }
-}
-
-pub(super) fn literal<'a>(digits: &str, line: usize) -> Outcome<Expression<'a>> {
-    let number = Number::parse(Some(digits), None, line)?;
-    Ok(Expression::new(Form::Number(number.into()), Vec::new(), line))
 }
