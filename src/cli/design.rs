@@ -6,7 +6,7 @@ use super::console::{Common, Console, Status};
 use super::flags::{PricingFlags, RankFlag};
 use crate::error::Result;
 use crate::select::{Roster, Width};
-use crate::study::design::{Request, design};
+use crate::study::design::{Request, WINNER_FILE, design};
 use crate::verdict::Requirement;
 use crate::workload::{Options, Workload};
 
@@ -78,8 +78,12 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
     console.catch_interrupt();
     let out = args.out.as_deref();
     let report = design(&request, out, console)?;
-    let winner = report.attachments.first().zip(out).map(|((name, _), out)| out.join(name));
+    let is_new = !report.attachments.is_empty();
     let status = console.conclude(report, out, Console::rankings)?;
-    winner.inspect(|path| console.note(format_args!("the winner is {}", path.display())));
+    match out.map(|out| out.join(WINNER_FILE)).filter(|path| path.exists()) {
+        Some(path) if is_new => console.note(format_args!("the winner is {}", path.display())),
+        Some(path) => console.warn(format_args!("{} is from an earlier run", path.display())),
+        None => {}
+    }
     Ok(status)
 }

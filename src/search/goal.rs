@@ -41,11 +41,11 @@ impl Goal {
             let example = format!("--require '{}>=…'", measured[0].key);
             return Err(Error::usage(format!("say what is good enough in {workload}: {example}")));
         }
-        Self::new(vec![bounds; scenario.cases.len()], absolute, rank)
+        Ok(Self::new(vec![bounds; scenario.cases.len()], absolute, rank))
     }
 
     /// To be as good as a design on every input, given its record of each.
-    pub(crate) fn matching(records: &[Record], rank: Option<&str>) -> Result<Self> {
+    pub(crate) fn matching(records: &[Record], rank: Option<&str>) -> Self {
         let bound = |record: &Record| {
             let mut absolute = Kind::Quality.metrics().filter(|metric| metric.judged_as.is_none());
             let (metric, figure) = absolute.find_map(|x| Some((x, record.metrics.of(x)?)))?;
@@ -62,16 +62,10 @@ impl Goal {
         bounds: Vec<Vec<(&'static Metric, Requirement)>>,
         require: Vec<Requirement>,
         rank: Option<&str>,
-    ) -> Result<Self> {
+    ) -> Self {
         let cost = rank.and_then(Metric::named).unwrap_or(UNIT_ENERGY_PJ);
-        if cost.kind != Kind::Cost || cost.ratio_of.is_some() {
-            return Err(Error::usage(format!(
-                "a search cannot lower {}; rank by a cost of its own gates",
-                cost.key
-            )));
-        }
         let criteria = Criteria { require, every_design: false, rank: rank.map(Into::into) };
-        Ok(Self { bounds, criteria, cost })
+        Self { bounds, criteria, cost }
     }
 
     pub(crate) fn metrics(&self) -> impl Iterator<Item = &'static Metric> {

@@ -102,7 +102,7 @@ impl<'a> Trials<'a> {
                 })
                 .collect::<Result<Vec<_>>>()
         });
-        Ok(Self {
+        let trials = Self {
             scenario,
             pricing,
             goal,
@@ -114,7 +114,18 @@ impl<'a> Trials<'a> {
             answers: BTreeMap::new(),
             tried: Vec::new(),
             promoted: HashSet::new(),
-        })
+        };
+        let cost = trials.goal.cost;
+        match trials.figures(&Design::exact(Format::unsigned(8)))? {
+            figures if figures.of(cost).is_some() => Ok(trials),
+            none if none == Metrics::default() => {
+                Err(Error::usage("the workload asks for no products"))
+            }
+            _ => Err(Error::usage(format!(
+                "a search cannot lower {}: its circuits have none",
+                cost.key
+            ))),
+        }
     }
 
     /// The cheapest design of all. Of equals, the plainest.

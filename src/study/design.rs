@@ -25,6 +25,8 @@ use crate::workload::{
 /// The steps of progress that the exact multipliers and the catalogue are each worth.
 const STEPS: f64 = 15.0;
 
+pub(crate) const WINNER_FILE: &str = verilog::FILES[0];
+
 pub(crate) struct Request {
     pub(crate) workload: Workload,
     pub(crate) options: Options,

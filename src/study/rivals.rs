@@ -24,7 +24,7 @@ pub(super) fn rivals(
     let (inputs, mut added) = (scenario.cases.len(), Vec::<Record>::new());
     observer.begin(&format!("rivals in {}", scenario.workload), records.len() / inputs);
     for own in records.chunks_mut(inputs) {
-        let mut trials = Trials::new(scenario, pricing, Goal::matching(own, rank)?, &())?;
+        let mut trials = Trials::new(scenario, pricing, Goal::matching(own, rank), &())?;
         let least = search_exact(&mut trials)?;
         let guide = Guide::new(&trials, least)?;
         search_catalogue(&mut trials, guide.as_ref(), &[], 1.0)?;

@@ -82,6 +82,7 @@ fn a_bound_that_nothing_meets_ends_with_3_and_no_verilog() {
     assert!(!sandbox.path("out/design.v").exists());
     sandbox.fails(&format!("design {TASK} --require 'area<100'"), 2, &["what is good enough"]);
     sandbox.fails(&format!("design {TASK} --require 'sqnr_db>30'"), 2, &["bound psnr_db instead"]);
+    sandbox.fails(&format!("design {TASK} {BOUND} --rank cycles"), 2, &["cannot lower cycles"]);
     sandbox.write("out/design.v", verilog(3));
     sandbox.fails(&format!("design {TASK} {BOUND} -m out/design.v --out out"), 1, &["is an input"]);
 }

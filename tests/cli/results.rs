@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use crate::common::{Sandbox, project_file};
+use crate::common::{Sandbox, figure, project_file};
 
 type Row = BTreeMap<String, String>;
 
@@ -40,6 +40,29 @@ fn a_part_of_the_standard_study_is_current() {
             ["workload", "multiplier", "bits", "input"].iter().all(|&key| other[key] == row[key])
         };
         assert_is_stored(row, stored.iter().find(is_same).unwrap());
+    }
+}
+
+/// The rows of `results/designs/answers.csv`, with `mult` as an argument.
+pub fn stored_answers() -> Vec<Row> {
+    let mut rows = stored("designs/answers.csv");
+    for row in rows.iter_mut().filter(|row| row["kind"] == "tailored") {
+        row.insert("mult".into(), project_file(&format!("results/designs/{}", row["mult"])));
+    }
+    rows
+}
+
+#[test]
+#[ignore = "slow: every workload on all shipped inputs"]
+fn the_designs_meet_their_bounds_at_the_cost_that_the_readme_gives() {
+    for row in stored_answers() {
+        let command = format!("run {} -m {} --cost", row["workload"], row["mult"]);
+        let records =
+            Sandbox::new().records(&format!("{command} --require '{}'", row["requirement"]));
+        let total: f64 = records.iter().map(|record| figure(record, "unit_energy_pj")).sum();
+        let mean = total / records.len() as f64;
+        assert_is_stored(&Row::from([("unit_energy_pj".into(), mean.to_string())]), &row);
+        assert!(include_str!("../../README.md").contains(&format!("| {mean:.2} (")), "{row:?}");
     }
 }
 

@@ -12,6 +12,7 @@ use serde_json::Value;
 
 use super::unit::simulate;
 use crate::common::{Sandbox, figure, rank_correlation};
+use crate::results::stored_answers;
 
 const DESIGNS: &str = "exact-u:bits=5 exact-u:bits=7 exact-u:bits=12 exact:bits=6 exact:bits=9 \
     array:bits=8 wallace:bits=10 booth4:bits=8 trunc:bits=8 cct:bits=12 vct:bits=10 cct-signed:bits=10 \
@@ -97,10 +98,10 @@ fn net(bit: &Value) -> String {
 }
 
 /// The energy per product of the multiplier and of the unit.
-fn judge(spec: &str, cells: &Cells) -> [f64; 2] {
+fn judge(spec: &str, operands: &str, cells: &Cells) -> [f64; 2] {
     let sandbox = Sandbox::new();
     sandbox.stdout(&format!(
-        "export -m {spec} --unit {OPERANDS} --out mac.v --testbench --pairs {PRODUCTS} --clock-mhz 20"
+        "export -m {spec} --unit {operands} --out mac.v --testbench --pairs {PRODUCTS} --clock-mhz 20"
     ));
     sandbox.write("cells.lib", &cells.liberty);
     let script = "read_verilog mac.v; synth -top mac -noabc; dfflibmap -liberty cells.lib; \
@@ -213,7 +214,7 @@ fn changes(dump: &str) -> HashMap<String, f64> {
 #[ignore = "needs Yosys, Icarus Verilog and the sky130 library in ../shared"]
 fn yosys_and_icarus_agree_with_both_energies() {
     let (cells, specs) = (Cells::read(), Vec::from_iter(DESIGNS.split_whitespace()));
-    let theirs: Vec<_> = specs.par_iter().map(|spec| judge(spec, &cells)).collect();
+    let theirs: Vec<_> = specs.par_iter().map(|spec| judge(spec, OPERANDS, &cells)).collect();
     let ours = Sandbox::new().records(&format!("cost -m {} {OPERANDS}", specs.join(" -m ")));
     let mut misses = Vec::new();
     for (part, (key, most_spread)) in
@@ -236,4 +237,26 @@ fn yosys_and_icarus_agree_with_both_energies() {
         misses.extend((!is_met).then_some(key));
     }
     assert!(misses.is_empty(), "{misses:?}");
+}
+
+/// Two units within a tenth of each other are a tie, since the estimate is no finer than that.
+#[test]
+#[ignore = "needs Yosys, Icarus Verilog and the sky130 library in ../shared"]
+fn yosys_and_icarus_keep_the_order_of_the_stored_designs() {
+    let (cells, answers) = (Cells::read(), stored_answers());
+    let judged = answers.par_iter().map(|row| {
+        let [_, theirs] = judge(&row["mult"], &format!("--workload {}", row["workload"]), &cells);
+        (&row["workload"], &row["kind"], row["unit_energy_pj"].parse::<f64>().unwrap(), theirs)
+    });
+    let judged: Vec<_> = judged.collect();
+    for (workload, kind, ours, theirs) in &judged {
+        println!("{workload:8} {kind:10} {ours:7.3} {theirs:7.3}");
+    }
+    for task in judged.chunk_by(|x, y| x.0 == y.0) {
+        for cheap in task {
+            for dear in task.iter().filter(|dear| dear.2 > 1.1 * cheap.2) {
+                assert!(cheap.3 < dear.3, "{cheap:?} against {dear:?}");
+            }
+        }
+    }
 }
