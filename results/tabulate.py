@@ -88,7 +88,7 @@ def main() -> None:
         writer.writerows(row for rows in tasks for row in rows)
     readme = RESULTS.parent / "README.md"
     between = r"(?<=<!-- generated -->\n).*(?=\n<!-- end -->)"
-    readme.write_text(re.sub(between, lambda _: table(tasks), readme.read_text(), flags=re.S))
+    readme.write_text(re.sub(between, lambda _: table(tasks), readme.read_text(), flags=re.DOTALL))
 
 
 if __name__ == "__main__":

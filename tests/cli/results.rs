@@ -33,8 +33,8 @@ fn a_part_of_the_standard_study_is_current() {
     let (sandbox, study) = (Sandbox::new(), project_file("results/standard.toml"));
     sandbox.run(&format!("sweep {study} -m abm2:bits=16 -m cct:bits=8 --no-baselines --out out"));
     let (fresh, stored) = (rows(&sandbox.read("out/records.csv")), stored("standard.csv"));
-    // Six signals twice, seven pictures three times, the network and the error statistics.
-    assert_eq!(fresh.len(), 2 * (12 + 21 + 1 + 1));
+    // Six signals twice, seven pictures five times, the network and the error statistics.
+    assert_eq!(fresh.len(), 2 * (12 + 35 + 1 + 1));
     for row in &fresh {
         let is_same = |other: &&Row| {
             ["workload", "multiplier", "bits", "input"].iter().all(|&key| other[key] == row[key])
