@@ -55,17 +55,16 @@ def line(rows: list[Row]) -> str:
 
 
 def table(tasks: list[list[Row]]) -> str:
-    def savings(kind: int) -> list[float]:
-        return [rows[kind]["unit_energy_pj"] / rows[0]["unit_energy_pj"] for rows in tasks]
-
-    def saved(kind: int) -> str:
-        ratios = savings(kind)
-        least, most, mean = (100 - 100 * f(ratios) for f in (max, min, geometric_mean))
-        return f"{least:.0f} to {most:.0f} % ({mean:.0f} % in the geometric mean)"
+    def against_exact(kind: int) -> str:
+        ratios = [rows[kind]["unit_energy_pj"] / rows[0]["unit_energy_pj"] for rows in tasks]
+        return (
+            f"beats the cheapest exact multiplier in {sum(x < 1 for x in ratios)} of these"
+            f" {len(tasks)} tasks. Its unit takes {min(ratios):.2f} to {max(ratios):.2f} times\n  "
+            f"the energy, and {geometric_mean(ratios):.2f} times in the geometric mean."
+        )
 
     headline = (
-        f"On these {len(tasks)} tasks, a tailored multiplier saves {saved(2)} of the unit's energy"
-        f" against\nthe cheapest exact one. The best design of the catalogue saves {saved(1)}."
+        f"- A tailored circuit {against_exact(2)}\n- The best catalogue design {against_exact(1)}"
     )
     head = "| Workload | Good enough | Exact, pJ | Catalogue, pJ | Tailored, pJ |"
     return "\n".join([headline, "", head, "| --- " * 5 + "|", *map(line, tasks)])
