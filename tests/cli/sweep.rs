@@ -338,7 +338,8 @@ fn gnu_parallel_runs_the_shards_in_folders_of_their_own_or_in_one() {
     sandbox.stdout("report shards/1 shards/2 shards/3 --out merged");
     assert_same_records(&sandbox, "merged", "whole");
     let output = sandbox.run(&format!("{arguments} --out shared"));
-    assert!(output.stderr.contains("resuming: 23 of 23"), "{}", output.stderr);
+    // Four designs with their error statistics, and two exact ones at five widths.
+    assert!(output.stderr.contains("resuming: 18 of 18"), "{}", output.stderr);
     assert_same_records(&sandbox, "shared", "whole");
 }
 
