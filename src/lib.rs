@@ -23,6 +23,8 @@
 //! | Its error statistics and its cost | [`Design::errors`], [`Design::cost`], [`Design::cost_in`] | the same |
 //! | The cheapest design that is good enough | [`Study`] | `examples/study.rs` |
 //! | A page, tables or another verdict from records | [`Report`] | the same |
+//! | The report of any command, from its flags | [`Call`], [`Alias`] | `python/src/` |
+//! | One layer of a network that you train yourself | [`Convolver`] | the same |
 //!
 //! Work runs on rayon's current thread pool.
 
@@ -51,11 +53,13 @@ mod study;
 mod verdict;
 mod workload;
 
+pub use cli::{Call, run_command_line};
 pub use error::{Error, ErrorKind, Result};
 pub use fixed::{Format, Scale};
 pub use multiplier::{Design, Multiplier};
-pub use network::{Operands, Recovery};
+pub use network::{Convolution, Convolver, Operands, Recovery};
 pub use record::{Metrics, Record};
 pub use report::Report;
+pub use select::Alias;
 pub use study::Study;
 pub use workload::{Options, Transforms, Workload};

@@ -1,6 +1,7 @@
 //! Standard output for results; standard error for progress, notes and warnings.
 
 use std::collections::HashSet;
+use std::ffi::OsString;
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::num::NonZeroUsize;
@@ -10,6 +11,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
+use super::call::{Call, Stopped};
 use crate::engine::{Observer, errors};
 use crate::error::{Error, Result};
 use crate::record::Record;
@@ -33,6 +35,14 @@ pub(super) struct Common {
     /// Print no progress, notes or warnings
     #[arg(long, short, global = true)]
     pub(super) quiet: bool,
+}
+
+impl Common {
+    pub(super) fn pool(&self) -> rayon::ThreadPoolBuilder {
+        const MOST_THREADS: usize = 1024;
+        let threads = self.threads.map_or(0, |threads| threads.get().min(MOST_THREADS));
+        rayon::ThreadPoolBuilder::new().num_threads(threads)
+    }
 }
 
 /// How a command that did not fail ended.
@@ -60,10 +70,14 @@ pub(super) struct Console {
     is_interrupted: Arc<AtomicBool>,
     has_table: AtomicBool,
     already_said: Mutex<HashSet<String>>,
+    /// The command that is running, as a shell would take it.
+    pub(super) command_line: String,
+    /// If a program has called the command, all is kept for it and nothing is printed.
+    kept: Option<Mutex<Call>>,
 }
 
 impl Console {
-    pub(super) fn new(common: &Common) -> Self {
+    pub(super) fn new(common: &Common, arguments: &[OsString]) -> Self {
         Self {
             bar: Mutex::new(ProgressBar::hidden()),
             format: common.format,
@@ -72,12 +86,29 @@ impl Console {
             is_interrupted: Arc::default(),
             has_table: AtomicBool::new(false),
             already_said: Mutex::default(),
+            command_line: command_line(arguments),
+            kept: None,
         }
+    }
+
+    pub(super) fn keeping(common: &Common, arguments: &[OsString], stop: Arc<AtomicBool>) -> Self {
+        Self { is_interrupted: stop, kept: Some(Mutex::default()), ..Self::new(common, arguments) }
+    }
+
+    pub(super) fn into_kept(self) -> Option<Call> {
+        self.kept().map(|mut kept| std::mem::take(&mut *kept))
+    }
+
+    fn kept(&self) -> Option<MutexGuard<'_, Call>> {
+        self.kept.as_ref().map(|kept| kept.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
     /// From now on, Ctrl-C asks the search to end. A second one ends the process.
     pub(super) fn catch_interrupt(&self) {
         use signal_hook::{consts::SIGINT, flag};
+        if self.kept.is_some() {
+            return;
+        }
         let flag = || Arc::clone(&self.is_interrupted);
         // Where signals cannot be caught, Ctrl-C does what it always does.
         let _ = flag::register_conditional_default(SIGINT, flag())
@@ -86,6 +117,10 @@ impl Console {
 
     /// Prints results. A reader that has gone is no failure: files still get written.
     pub(super) fn print(&self, text: &str) -> Result<()> {
+        if let Some(mut kept) = self.kept() {
+            kept.output += text;
+            return Ok(());
+        }
         self.bar().finish_and_clear();
         let mut stdout = io::stdout().lock();
         match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
@@ -145,13 +180,16 @@ impl Console {
         out: Option<&Path>,
         show: impl FnOnce(&Self, &Report) -> Result<()>,
     ) -> Result<Status> {
-        report.command = command_line();
+        report.command.clone_from(&self.command_line);
         let saved = out.map(|out| report.write_folder(out)).transpose();
         show(self, &report)?;
         saved?.inspect(|page| self.note(format_args!("the report is {}", page.display())));
         // A shortfall is said even when asked to be quiet.
         let shortfalls = report.shortfalls();
         shortfalls.iter().for_each(|shortfall| self.say(&format!("not met: {shortfall}")));
+        if let Some(mut kept) = self.kept() {
+            (kept.files, kept.report) = (report.inputs.clone(), report);
+        }
         Ok(if shortfalls.is_empty() { Status::Done } else { Status::Unmet })
     }
 
@@ -188,6 +226,9 @@ impl Console {
     /// Writes a line to standard error. Names from files must not reach it as control codes.
     fn say(&self, line: &str) {
         let line = line.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}");
+        if let Some(mut kept) = self.kept() {
+            return kept.remarks.push(line);
+        }
         // Nowhere is left to report a failure to.
         let _ = self.bar().suspend(|| writeln!(io::stderr(), "{line}"));
     }
@@ -204,7 +245,7 @@ impl Observer for Console {
     }
 
     fn begin(&self, label: &str, steps: usize) {
-        if !self.quiet && io::stderr().is_terminal() {
+        if !self.quiet && self.kept.is_none() && io::stderr().is_terminal() {
             let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3} %, {eta} left");
             let bar = ProgressBar::new(steps as u64 * TICKS_PER_STEP)
                 .with_style(style.expect("the template is well formed"))
@@ -214,20 +255,25 @@ impl Observer for Console {
     }
 
     fn is_stopped(&self) -> bool {
-        self.is_interrupted.load(Ordering::Relaxed)
+        let is_stopped = self.is_interrupted.load(Ordering::Relaxed);
+        if is_stopped && self.kept.is_some() {
+            std::panic::resume_unwind(Box::new(Stopped));
+        }
+        is_stopped
     }
 
     fn advance(&self, steps: f64) {
-        self.bar().inc((steps * TICKS_PER_STEP as f64) as u64);
+        if !self.is_stopped() {
+            self.bar().inc((steps * TICKS_PER_STEP as f64) as u64);
+        }
     }
 }
 
-/// The command that is running, as a shell would take it.
-pub(super) fn command_line() -> String {
-    let quoted = |argument: std::ffi::OsString| {
+fn command_line(arguments: &[OsString]) -> String {
+    let quoted = |argument: &OsString| {
         let argument = argument.to_string_lossy().into_owned();
         shlex::try_quote(&argument).map_or_else(|_| argument.clone(), Into::into)
     };
-    let arguments = std::env::args_os().skip(1).map(quoted);
+    let arguments = arguments.iter().map(quoted);
     std::iter::once("dspbench".to_owned()).chain(arguments).collect::<Vec<_>>().join(" ")
 }

@@ -1,5 +1,6 @@
 //! The command line: a file per subcommand, and the only code that prints or exits.
 
+mod call;
 mod completions;
 mod console;
 mod cost;
@@ -16,10 +17,12 @@ mod run;
 mod sweep;
 mod tune;
 
+use std::ffi::OsString;
 use std::process::ExitCode;
 
 use clap::{Arg, CommandFactory, FromArgMatches, Parser, Subcommand};
 
+pub use self::call::Call;
 use self::console::{Common, Console, Status};
 use crate::error::{Error, ErrorKind, Result};
 use crate::kernel::Level;
@@ -64,29 +67,47 @@ fn command() -> clap::Command {
     Cli::command().mut_subcommands(|command| command.mut_args(refined))
 }
 
+fn parse(arguments: &[OsString]) -> std::result::Result<Cli, clap::Error> {
+    let all = std::iter::once("dspbench".into()).chain(arguments.iter().cloned());
+    Cli::from_arg_matches(&command().try_get_matches_from(all)?)
+}
+
 /// Runs the command that the process was given.
 pub fn main() -> ExitCode {
-    let parsed = Cli::from_arg_matches(&command().get_matches());
-    let Cli { command, common } = parsed.unwrap_or_else(|error| error.exit());
-    let console = Console::new(&common);
-    match run(command, &common, &console) {
-        Ok(Status::Done) => ExitCode::SUCCESS,
-        Ok(Status::Unmet) => ExitCode::from(3),
+    run_command_line(&Vec::from_iter(std::env::args_os().skip(1))).into()
+}
+
+/// Does all that the `dspbench` command does with `arguments`, and gives its exit code.
+///
+/// It prints, may set rayon's global pool and may catch Ctrl-C, so it is for a process that does
+/// nothing else. [`Call`] is for any other.
+pub fn run_command_line(arguments: &[OsString]) -> u8 {
+    let Cli { command, common } = match parse(arguments) {
+        Ok(parsed) => parsed,
+        Err(error) => {
+            // Nowhere is left to report a failure to.
+            let _ = error.print();
+            return error.exit_code() as u8;
+        }
+    };
+    let console = Console::new(&common, arguments);
+    let threads = common.threads.map_or(Ok(()), |_| common.pool().build_global());
+    match threads.map_err(no_threads).and_then(|()| run(command, &common, &console)) {
+        Ok(Status::Done) => 0,
+        Ok(Status::Unmet) => 3,
         Err(error) => {
             console.error(&error);
-            ExitCode::from(if error.kind() == ErrorKind::Input { 1 } else { 2 })
+            if error.kind() == ErrorKind::Input { 1 } else { 2 }
         }
     }
 }
 
+fn no_threads(cause: rayon::ThreadPoolBuildError) -> Error {
+    Error::input(format!("cannot start threads: {cause}"))
+}
+
 fn run(command: Command, common: &Common, console: &Console) -> Result<Status> {
-    const MOST_THREADS: usize = 1024;
     Level::from_environment()?;
-    if let Some(threads) = common.threads {
-        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.get().min(MOST_THREADS));
-        pool.build_global()
-            .map_err(|cause| Error::input(format!("cannot start threads: {cause}")))?;
-    }
     match command {
         Command::List(args) => list::run(args, console),
         Command::Eval(args) => eval::run(args, console),

@@ -2,7 +2,7 @@
 
 use std::path::PathBuf;
 
-use super::console::{Console, Status, command_line};
+use super::console::{Console, Status};
 use super::flags::RankFlag;
 use crate::error::{Error, Result};
 use crate::report::{FileKind, Report};
@@ -54,7 +54,7 @@ pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
         report = report.requiring(args.require, false)?;
     }
     report.label.criteria.rank = args.rank.rank.or(report.label.criteria.rank);
-    report.command = command_line();
+    report.command.clone_from(&console.command_line);
     for (path, kind) in args.out.iter().zip(kinds) {
         match kind {
             Some(kind) => report.write_file(path, kind, args.plots.as_deref())?,

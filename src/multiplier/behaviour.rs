@@ -105,7 +105,7 @@ pub(super) struct Custom<M> {
 }
 
 /// Products are clamped to this size, far beyond any design's, so that no sum can overflow.
-const LARGEST_PRODUCT: i128 = 1 << 72;
+pub(super) const LARGEST_PRODUCT: i128 = 1 << 72;
 
 impl<M: Multiplier> Behaviour for Custom<M> {
     fn format(&self) -> Format {

@@ -56,19 +56,18 @@ impl Design {
 
     /// One product. It is an error if an operand does not fit its port.
     pub fn mul(&self, a: i64, b: i64) -> Result<i128> {
-        let format = self.format();
-        for (name, value, port) in [("a", a, format.a()), ("b", b, format.b())] {
-            let (least, most) = port.native_range().into_inner();
-            if !(least..=most).contains(&value) {
-                return Err(Error::input(format!(
-                    "operand {name} = {value} is outside {least}..{most}, the range of {} ({format})",
-                    self.name
-                )));
-            }
-        }
-        let mut product = [0];
-        self.products(&[a], &[b], &mut product);
-        self.intact().map(|()| product[0])
+        Ok(self.mul_many(&[a], &[b])?[0])
+    }
+
+    /// What was inferred in reading its file, and reasons for doubt. Every record repeats them.
+    pub fn notes(&self) -> &[String] {
+        &self.notes
+    }
+
+    /// The same design under another name.
+    #[must_use]
+    pub fn named(self, name: &str) -> Self {
+        Self { name: name.into(), spec: name.into(), ..self }
     }
 
     /// An error if some products so far were not real ones, and so no result may be given.

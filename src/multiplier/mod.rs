@@ -2,6 +2,7 @@
 
 mod behaviour;
 mod blueprint;
+mod bulk;
 mod design;
 mod families;
 mod family;

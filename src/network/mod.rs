@@ -10,6 +10,7 @@
 mod bound;
 mod builder;
 mod check;
+mod convolver;
 mod description;
 mod execute;
 mod float;
@@ -41,6 +42,7 @@ mod tflite;
 mod window;
 
 pub(crate) use bound::{Binder, Bound, Datapath};
+pub use convolver::{Convolution, Convolver};
 pub(crate) use execute::{Batch, Executor};
 pub(crate) use float::FLOAT_LANES;
 pub(crate) use graph::{Graph, Port};

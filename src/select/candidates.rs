@@ -53,6 +53,13 @@ impl Design {
 /// Expands one spec. The error is for a spec that is wrong at any width.
 /// A netlist may use the cells of the `liberty` files.
 pub(super) fn candidates(text: &str, width: Width, liberty: &[PathBuf]) -> Result<Vec<Candidate>> {
+    if let Some(design) = super::alias::design_of(text) {
+        return Ok(vec![Candidate {
+            name: design.name().into(),
+            design: Ok(design),
+            optional: false,
+        }]);
+    }
     let spec = if Path::new(text).exists() { Spec::plain(text) } else { Spec::parse(text)? };
     let mut all = Vec::new();
     for keys in &spec.combinations {

@@ -1,0 +1,69 @@
+//! Work without the GIL. None runs on rayon's global pool, whose threads a fork would lose.
+
+use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::{Arc, Mutex, PoisonError, mpsc};
+use std::time::Duration;
+
+use pyo3::exceptions::PyRuntimeError;
+use pyo3::prelude::*;
+use rayon::{ThreadPool, ThreadPoolBuilder};
+
+const BETWEEN_LOOKS: Duration = Duration::from_millis(20);
+
+/// How long Ctrl-C waits for the work to end. Any that takes longer ends unattended.
+const PATIENCE: Duration = Duration::from_millis(500);
+
+/// As much as a main thread has, since the readers' limits on nesting count on that.
+const STACK_BYTES: usize = 8 << 20;
+
+/// Runs `work` on a thread, while this one looks for Ctrl-C and then sets `stop`.
+pub(crate) fn wait<T: Send + 'static>(
+    py: Python,
+    stop: &AtomicBool,
+    work: impl FnOnce() -> T + Send + 'static,
+) -> PyResult<T> {
+    let (sender, mut receiver) = mpsc::channel();
+    std::thread::Builder::new().spawn(move || drop(sender.send(work())))?;
+    let mut receive = |time| {
+        let receiver = &mut receiver;
+        py.detach(move || receiver.recv_timeout(time))
+    };
+    loop {
+        match receive(BETWEEN_LOOKS) {
+            Ok(result) => return Ok(result),
+            Err(mpsc::RecvTimeoutError::Timeout) => py.check_signals().inspect_err(|_| {
+                stop.store(true, Ordering::Relaxed);
+                let _ = receive(PATIENCE);
+            })?,
+            Err(_) => return Err(PyRuntimeError::new_err("dspbench failed, which is a bug")),
+        }
+    }
+}
+
+/// As [`wait`], for work that cannot be stopped.
+pub(crate) fn apart<T: Send + 'static>(
+    py: Python,
+    work: impl FnOnce() -> dspbench::Result<T> + Send + 'static,
+) -> PyResult<T> {
+    let pool = new_pool(0)?;
+    wait(py, &AtomicBool::new(false), move || pool.install(work))?.map_err(crate::raised)
+}
+
+/// A pool for work that is too short to start threads for.
+pub(crate) fn kept_pool(threads: usize) -> PyResult<Arc<ThreadPool>> {
+    type ProcessAndThreads = (u32, usize);
+    static KEPT: Mutex<Vec<(ProcessAndThreads, Arc<ThreadPool>)>> = Mutex::new(Vec::new());
+    let mut kept = KEPT.lock().unwrap_or_else(PoisonError::into_inner);
+    let key = (std::process::id(), threads);
+    if let Some((_, pool)) = kept.iter().find(|(own, _)| *own == key) {
+        return Ok(Arc::clone(pool));
+    }
+    let pool = Arc::new(new_pool(threads)?);
+    kept.push((key, Arc::clone(&pool)));
+    Ok(pool)
+}
+
+fn new_pool(threads: usize) -> PyResult<ThreadPool> {
+    let pool = ThreadPoolBuilder::new().num_threads(threads).stack_size(STACK_BYTES).build();
+    pool.map_err(|cause| PyRuntimeError::new_err(format!("cannot start threads: {cause}")))
+}

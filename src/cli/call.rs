@@ -1,0 +1,64 @@
+//! A command that a program calls: it prints nothing, and hands back its report.
+
+use std::ffi::OsString;
+use std::panic::{self, AssertUnwindSafe};
+use std::path::PathBuf;
+use std::sync::Arc;
+use std::sync::atomic::AtomicBool;
+
+use super::Cli;
+use super::console::Console;
+use crate::error::{Error, Result};
+use crate::report::Report;
+
+/// As much as a main thread has, since the readers' limits on nesting count on that.
+const STACK_BYTES: usize = 8 << 20;
+
+/// What a command gave when a program called it. This is how other languages reach every flag.
+///
+/// ```
+/// use dspbench::{Alias, Call, Design};
+///
+/// let design = Alias::new(&Design::parse("drum:k=4", 8)?);
+/// let arguments = ["errors", "--mult", design.spec()].map(Into::into);
+/// let call = Call::run(&arguments, Default::default())?.expect("nothing stops it");
+/// assert_eq!(call.report.records()[0].multiplier, "drum:k=4");
+/// # Ok::<(), dspbench::Error>(())
+/// ```
+#[derive(Debug, Default)]
+#[non_exhaustive]
+pub struct Call {
+    /// The records of `run`, `errors`, `cost`, `design`, `sweep` or `tune`, and their verdict.
+    pub report: Report,
+    /// The user's files that it read.
+    pub files: Vec<PathBuf>,
+    /// What it would have printed as its result.
+    pub output: String,
+    /// Its notes and warnings, as it would have printed them.
+    pub remarks: Vec<String>,
+}
+
+/// What a call unwinds with once it is stopped, so that no loop on the way need know of stopping.
+pub(super) struct Stopped;
+
+impl Call {
+    /// Runs the command line `arguments`, which lack the program's name, on threads of its own.
+    ///
+    /// Setting `stop` ends it soon, with `None`. That takes unwinding, and so `panic = "unwind"`.
+    pub fn run(arguments: &[OsString], stop: Arc<AtomicBool>) -> Result<Option<Self>> {
+        let Cli { command, common } = super::parse(arguments).map_err(|error| {
+            let text = error.to_string();
+            let text = text.split("\n\nUsage:").next().unwrap_or_default();
+            let text = text.split("\n\nFor more").next().unwrap_or_default();
+            Error::usage(text.trim_start_matches("error: ").replace("\n\n  ", "; ").trim_end())
+        })?;
+        let console = Console::keeping(&common, arguments, stop);
+        let pool = common.pool().stack_size(STACK_BYTES).build().map_err(super::no_threads)?;
+        let run = || pool.install(|| super::run(command, &common, &console));
+        match panic::catch_unwind(AssertUnwindSafe(run)) {
+            Ok(status) => status.map(|_| console.into_kept()),
+            Err(cause) if cause.is::<Stopped>() => Ok(None),
+            Err(cause) => panic::resume_unwind(cause),
+        }
+    }
+}
