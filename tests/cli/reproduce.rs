@@ -21,6 +21,28 @@ fn a_difference_stays_in_with_its_reason() {
 }
 
 #[test]
+fn a_fitted_match_is_not_counted_as_independent() {
+    let sandbox = Sandbox::new();
+    let text = sandbox.stdout("reproduce moss bureneva --format markdown --out all.csv");
+    // Four gains match once two cycles are added. They differ without, as do three sizes.
+    for line in [
+        "| independent | number | 0 | 0 | 7 | 0 |",
+        "| fitted | number | 4 | 0 | 0 | 0 |",
+        "| moss2019 | a serial multiplier with two speeds | 0 | 0 | 4 | 0 |",
+        "| match | fitted (2) |",
+        "\nTrust the products of",
+    ] {
+        assert!(text.contains(line), "no {line} in {text}");
+    }
+    sandbox.fails("reproduce moss --out all.json", 2, &["all.json", ".csv"]);
+    let saved = sandbox.read("all.csv");
+    assert_eq!(saved, sandbox.stdout("reproduce moss bureneva --format csv"));
+    assert!(
+        saved.starts_with("paper,figure,multiplier,bits,printed,computed,noise,verdict,reason,")
+    );
+}
+
+#[test]
 fn an_unknown_paper_gets_the_nearest_and_the_list() {
     Sandbox::new().fails("reproduce zendegan", 2, &["did you mean 'zendegani2017'", "drane2024"]);
 }

@@ -32,6 +32,47 @@ impl Verdict {
     }
 }
 
+/// How much a match says about the model. In doubt, a match is fitted and a miss independent.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Class {
+    /// Nothing in the model or the experiment was chosen to give this figure.
+    Independent,
+    /// The paper can be read in several ways, and this figure helped to choose ours.
+    Fitted,
+    /// The model contains the formula for this figure, so only a slip in copying could show.
+    ByConstruction,
+}
+
+impl Class {
+    pub(crate) const ALL: [Self; 3] = [Self::Independent, Self::Fitted, Self::ByConstruction];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Independent => "independent",
+            Self::Fitted => "fitted",
+            Self::ByConstruction => "by construction",
+        }
+    }
+}
+
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(crate) enum Kind {
+    Number,
+    /// An inequality, a ranking or a property, which is far easier to meet than a number.
+    Claim,
+}
+
+impl Kind {
+    pub(crate) const ALL: [Self; 2] = [Self::Number, Self::Claim];
+
+    pub(crate) fn name(self) -> &'static str {
+        match self {
+            Self::Number => "number",
+            Self::Claim => "claim",
+        }
+    }
+}
+
 #[derive(Debug)]
 pub(crate) struct Figure {
     pub(crate) what: String,
@@ -45,9 +86,37 @@ pub(crate) struct Figure {
     pub(crate) verdict: Verdict,
     /// Why it is not a match.
     pub(crate) reason: Option<&'static str>,
+    pub(crate) kind: Kind,
+    pub(crate) class: Class,
+    /// Why it is not independent.
+    pub(crate) class_reason: Option<&'static str>,
 }
 
 impl Figure {
+    /// Says which of our choices this figure helped to make.
+    pub(super) fn fitted(&mut self, choice: &'static str) -> &mut Self {
+        self.fitted_if(true, choice)
+    }
+
+    /// The same, for one figure of several.
+    pub(super) fn fitted_if(&mut self, applies: bool, choice: &'static str) -> &mut Self {
+        if applies {
+            (self.class, self.class_reason) = (Class::Fitted, Some(choice));
+        }
+        self
+    }
+
+    pub(super) fn by_construction(&mut self, reason: &'static str) -> &mut Self {
+        (self.class, self.class_reason) = (Class::ByConstruction, Some(reason));
+        self
+    }
+
+    /// The number stands for words of the paper's, such as "never" or "all".
+    pub(super) fn stated_in_words(&mut self) -> &mut Self {
+        self.kind = Kind::Claim;
+        self
+    }
+
     /// Gives the known reason for a difference. It changes no verdict.
     pub(super) fn because(&mut self, reason: &'static str) {
         self.reason = Some(reason).filter(|_| self.verdict != Verdict::Match);
@@ -133,7 +202,7 @@ impl Sheet {
             }
         };
         let verdict = if holds { Verdict::Match } else { Verdict::Differs };
-        self.add(what, design, printed, computed.into(), verdict)
+        self.add(what, design, printed, computed.into(), verdict).stated_in_words()
     }
 
     fn add(
@@ -153,6 +222,9 @@ impl Sheet {
             noise: Some(computed.noise).filter(|&noise| noise > 0.0),
             verdict,
             reason: None,
+            kind: Kind::Number,
+            class: Class::Independent,
+            class_reason: None,
         })
     }
 

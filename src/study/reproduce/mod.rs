@@ -5,7 +5,7 @@ mod papers;
 mod sample;
 
 use self::figure::Sheet;
-pub(crate) use self::figure::{Figure, Verdict};
+pub(crate) use self::figure::{Class, Figure, Kind, Verdict};
 pub(crate) use self::papers::PAPERS;
 use crate::error::{Error, Result};
 
@@ -15,6 +15,8 @@ pub(crate) struct Paper {
     pub(crate) subject: &'static str,
     /// How the figures are computed, and where our data or datapath stands in for the authors'.
     pub(crate) method: &'static str,
+    /// Whether to rely on our model. Needed where a third or more of the figures differ.
+    pub(crate) trust: Option<&'static str>,
     experiments: fn(&mut Sheet) -> Result<()>,
 }
 
@@ -55,7 +57,7 @@ mod tests {
 
     #[test]
     fn the_quick_papers_are_reproduced() {
-        for name in ["Chen 2015", "tu", "bureneva-2023", "moss2019"] {
+        for name in ["Chen 2015", "tu", "zhang-2018", "moss2019"] {
             assert_every_difference_has_a_reason(Paper::find(name).unwrap());
         }
     }

@@ -17,11 +17,15 @@ pub(super) const PAPER: Paper = Paper {
     method: "The paper drew 5,000 or 10,000 operands. Its DCT is judged by eye; we run an 8x8 DCT \
              and its inverse on `camera` with 16-bit significands, and take 40 dB as the limit \
              of visible damage.",
+    trust: None,
     experiments,
 };
 
 const WIDTH_AWARE: &str = "The authors' C model shrinks its blocks to fit small operands, by a \
     rule that they do not give. We model the circuit that they synthesised.";
+
+const CARRY: &str = "These figures decided between readings of a 4-bit block's carry.";
+const EXAMPLE: &str = "This example decided how many bits a block forces to one.";
 
 fn experiments(sheet: &mut Sheet) -> Result<()> {
     let accepted = |sample: &Sample| sample.percent_where(|x| x.percent() < 1.0);
@@ -39,20 +43,26 @@ fn experiments(sheet: &mut Sheet) -> Result<()> {
             mean,
             sample.mean(Outcome::percent).value,
         ))
+        .fitted_if(mode == 2, CARRY)
         .because(WIDTH_AWARE);
         (sheet.number("over 1000: within 1 %, %", &design, acceptance, accepted(&sample)))
+            .fitted_if(mode == 1, CARRY)
             .because_if(mode == 2, WIDTH_AWARE);
         let sample = from(&design, 2).against_a_sample_of(5000);
-        sheet.number("over 1: within 1 %, %", &design, acceptance_from_2, accepted(&sample));
+        sheet
+            .number("over 1: within 1 %, %", &design, acceptance_from_2, accepted(&sample))
+            .fitted_if(mode == 1, CARRY);
     }
     let design = Design::parse("awtm", 16)?;
     let sample = from(&design, 1).against_a_sample_of(10_000);
     sheet.number("circuit: within 1 %, %", &design, "98.56", accepted(&sample));
     // With no upper halves, the other two blocks give only their forced ones.
     let block = design.mul(0xDB, 0xE7)? - 2 * 0xF000;
-    sheet.number("Fig. 2: the block 219 x 231", &design, "50173", block as f64);
+    sheet.number("Fig. 2: the block 219 x 231", &design, "50173", block as f64).fitted(EXAMPLE);
     let example = Sample::of_all(&design, &[(0xAEDB, 0xB6E7)].into_iter().collect());
-    sheet.number("example: relative error, %", &design, "0.0056", example.mean(Outcome::percent));
+    sheet
+        .number("example: relative error, %", &design, "0.0056", example.mean(Outcome::percent))
+        .fitted(EXAMPLE);
 
     let design = Design::parse("kulkarni", 16)?;
     sheet.number(
@@ -62,12 +72,14 @@ fn experiments(sheet: &mut Sheet) -> Result<()> {
         Sample::uniform(&design).mean(Outcome::percent),
     );
     let block = Sample::of_all(&design, &Stream::exhaustive(crate::Format::unsigned(2)));
-    sheet.number(
-        "2 x 2 block: mean relative error, %",
-        &design,
-        "1.39",
-        block.mean(Outcome::percent),
-    );
+    sheet
+        .number(
+            "2 x 2 block: mean relative error, %",
+            &design,
+            "1.39",
+            block.mean(Outcome::percent),
+        )
+        .fitted("It comes out only if zero products count in the mean, with no error.");
     dct(sheet)
 }
 

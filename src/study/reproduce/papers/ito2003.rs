@@ -8,11 +8,16 @@ pub(super) const PAPER: Paper = Paper {
     name: "ito2003",
     subject: "operand decomposition",
     method: "Table 3: zero-delay toggles on uniform operands, with our own adder cells.",
+    trust: Some(
+        "Trust the products of `decomp`, which are exact, and the trend of its switching \
+         with the width. Do not quote its toggles as the authors': ours are 14 to 28 % \
+         lower.",
+    ),
     experiments,
 };
 
-const LOST_DRAWINGS: &str = "The drawings of the cells and the order of the rows are lost. Our \
-    cells have fewer gates; the trend from a loss at 8 bits to a gain at 32 is the paper's.";
+const OUR_CELLS: &str = "The adder cells and the order of the rows are ours. Our cells have fewer \
+    gates; the trend from a loss at 8 bits to a gain at 32 is the paper's.";
 
 fn experiments(sheet: &mut Sheet) -> Result<()> {
     for (topology, baseline, printed) in [
@@ -27,10 +32,10 @@ fn experiments(sheet: &mut Sheet) -> Result<()> {
                 let switching = |x: Circuit| x.switching(&stream.a, &stream.b, Delay::Zero);
                 design.circuit().map_or(f64::NAN, |circuit| switching(circuit).toggles)
             });
-            sheet.number("toggles", &design, printed_toggles, toggles).because(LOST_DRAWINGS);
+            sheet.number("toggles", &design, printed_toggles, toggles).because(OUR_CELLS);
             let what = format!("toggles, % of {}", baseline.name());
             let percent = 100.0 * toggles / usual;
-            sheet.number(&what, &design, printed_percent, percent).because(LOST_DRAWINGS);
+            sheet.number(&what, &design, printed_percent, percent).because(OUR_CELLS);
             match bits {
                 8 => _ = sheet.claim(&what, &design, Claim::Above(100.0), percent),
                 32 => _ = sheet.claim(&what, &design, Claim::Below(100.0), percent),

@@ -10,13 +10,23 @@ use crate::workload::dsp::named_filter;
 pub(super) const PAPER: Paper = Paper {
     name: "jiang2016",
     subject: "approximate radix-8 Booth and a 30-tap filter",
-    method: "Tables 4 and 7 look sampled; we allow for 100,000 pairs. The filter has the paper's \
-             bands, tones and noise. We assume 48 kHz, unit amplitudes and Q15 taps, and try \
-             samples that fill the port (Q13) and samples that do not (Q8).",
+    method: "Tables 4 and 7 look sampled; we allow for 100,000 pairs, a size that the paper \
+             does not give. The filter has the paper's bands, tones and noise. We assume 48 \
+             kHz, unit amplitudes and Q15 taps, and try samples that fill the port (Q13) and \
+             samples that do not (Q8).",
+    trust: Some(
+        "Trust `abm1` at 16 bits. `abm2` gives the printed errors of five variants, but \
+         we chose its layout by them. Neither shows the paper's losses in the filter.",
+    ),
     experiments,
 };
 
 const PAPER_S_PAIRS: u32 = 100_000;
+
+const ADDER: &str = "Table 5 and the prose name different adders for ABM1; this figure decided.";
+const LAYOUT: &str =
+    "Of several layouts of the truncated rows, we kept the one that gives Table 7.";
+const SCALING: &str = "We tried Q6 to Q13, and show the one with losses of the printed size.";
 
 fn experiments(sheet: &mut Sheet) -> Result<()> {
     // Multiplying by 3 gives the recoding adder's own result.
@@ -39,19 +49,24 @@ fn experiments(sheet: &mut Sheet) -> Result<()> {
     ] {
         let design = Design::parse(spec, 16)?;
         let sample = Sample::uniform(&design).against_a_sample_of(PAPER_S_PAIRS);
-        sheet.number("exact, %", &design, exact, sample.percent_where(|x| x.error == 0.0));
+        let is_truncated = spec != "abm1";
+        (sheet.number("exact, %", &design, exact, sample.percent_where(|x| x.error == 0.0)))
+            .fitted(if is_truncated { LAYOUT } else { ADDER });
         let normalised = sample.mean(|x| x.size() / f64::from(1 << 30));
-        sheet.number("mean absolute error / 2^30", &design, mean, normalised);
+        sheet
+            .number("mean absolute error / 2^30", &design, mean, normalised)
+            .fitted_if(is_truncated, LAYOUT);
         (sheet.number("largest error", &design, largest, sample.largest(Outcome::size)))
+            .fitted_if(is_truncated, LAYOUT)
             .because_if(
                 design.name().ends_with("15"),
                 "Each is the largest error of a sample, and so falls short of the true one.",
             );
         let within = sample.percent_where(|x| x.size() < 0.02 * x.exact.abs());
-        sheet.number("within 2 %, %", &design, near, within);
+        sheet.number("within 2 %, %", &design, near, within).fitted_if(is_truncated, LAYOUT);
         for fraction_bits in [13, 8] {
             let what = format!("filter: output SNR in Q{fraction_bits}, dB");
-            sheet.number(&what, &design, filter_snr, filter_snr_db(&design, fraction_bits)).because(
+            sheet.number(&what, &design, filter_snr, filter_snr_db(&design, fraction_bits)).fitted_if(fraction_bits == 8, SCALING).because(
                 "The samples' scaling is not given. With the port filled no design loses 0.1 dB; \
                  losses of the printed size need about Q8, but none gives the printed order.",
             );
@@ -59,12 +74,14 @@ fn experiments(sheet: &mut Sheet) -> Result<()> {
     }
     let design = Design::parse("scg", 16)?;
     let sample = Sample::uniform(&design).against_a_sample_of(PAPER_S_PAIRS);
-    sheet.number(
-        "mean absolute error / 2^30",
-        &design,
-        "2.18e-5",
-        sample.mean(|x| x.size() / f64::from(1 << 30)),
-    );
+    sheet
+        .number(
+            "mean absolute error / 2^30",
+            &design,
+            "2.18e-5",
+            sample.mean(|x| x.size() / f64::from(1 << 30)),
+        )
+        .fitted(SCG_IS_INFERRED);
     let exact = Design::parse("exact", 16)?;
     (sheet.number("filter: output SNR in Q13, dB", &exact, "30.83", filter_snr_db(&exact, 13)))
         .because("The sample rate, the amplitudes and the taps are not given.");

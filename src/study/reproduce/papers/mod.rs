@@ -57,6 +57,8 @@ mod prelude {
     pub(super) use crate::random::{DEFAULT_SEED, Random};
     pub(super) use crate::workload::{Options, Workload};
 
+    pub(super) const SCG_IS_INFERRED: &str = "Of several candidate formulas for scg, we kept the one that fits the figures quoted for it.";
+
     /// The means over a workload's inputs of some figures of `dspbench run`.
     pub(super) fn run<const N: usize>(
         workload: Workload,

@@ -9,6 +9,11 @@ pub(super) const PAPER: Paper = Paper {
     method: "Zero-delay toggles of the whole multiplier stand in for the paper's power. The streams \
              are uniform (full), six random bits over six zeros (top6), and log-normal (logn). \
              Each tree is wired for full, unless another stream is named in brackets.",
+    trust: Some(
+        "Trust the products of `tree-opt`, which are exact, and that wiring for the \
+         operands saves some switching. Do not use it to judge the authors' search, which \
+         needs their model of glitches.",
+    ),
     experiments,
 };
 

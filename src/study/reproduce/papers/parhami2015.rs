@@ -5,7 +5,9 @@ use super::prelude::*;
 pub(super) const PAPER: Paper = Paper {
     name: "parhami2015",
     subject: "truncated ternary multipliers",
-    method: "All pairs of 8 bits, or of 4 or 8 trits. The 16-bit figures are at the worst operands.",
+    method: "All pairs of 8 bits, or of 4 or 8 trits. The 16-bit figures are at the worst \
+             operands. The ternary mean errors are left out: symmetry makes them 0.",
+    trust: None,
     experiments,
 };
 
@@ -22,8 +24,7 @@ fn experiments(sheet: &mut Sheet) -> Result<()> {
     }
     for (trits, k, printed) in [(4, 0, "1.753"), (8, 0, "3.750"), (8, 1, "1.587")] {
         let design = Design::parse(&format!("ternary:w={trits},k={k}"), 13)?;
-        let (mean, largest) = over_all_trits(&design, trits);
-        sheet.number("mean error, last trits", &design, "0.000", mean);
+        let largest = largest_error(&design, trits);
         (sheet.number("largest error, last trits", &design, printed, largest))
             .because_if(k == 1, "The printed bound is loose: cutting one trit costs 1/3, not 1/2.");
     }
@@ -31,12 +32,14 @@ fn experiments(sheet: &mut Sheet) -> Result<()> {
         Sample::of(design, &[(a, b)].into_iter().collect()).mean(|x| x.error).value
     };
     let design = Design::parse("ternary:w=4", 7)?;
-    sheet.number(
-        "Fig. 3: value dropped, last trits",
-        &design,
-        "-1.432",
-        -error(&design, 14, 38) / 81.0,
-    );
+    sheet
+        .number(
+            "Fig. 3: value dropped, last trits",
+            &design,
+            "-1.432",
+            -error(&design, 14, 38) / 81.0,
+        )
+        .fitted("We worked the operands, 14 and 38, back from the figure's column sums.");
 
     let design = Design::parse("trunc", 16)?;
     sheet.number(
@@ -52,16 +55,15 @@ fn experiments(sheet: &mut Sheet) -> Result<()> {
     Ok(())
 }
 
-/// The mean error and the largest, in units of the result's last trit.
-fn over_all_trits(design: &Design, trits: u32) -> (f64, f64) {
+/// Over all pairs, in units of the result's last trit.
+fn largest_error(design: &Design, trits: u32) -> f64 {
     let count = 3i64.pow(trits);
     let operands: Vec<_> = (-count / 2..=count / 2).collect();
-    let (mut sum, mut largest) = (0, 0);
+    let mut largest = 0;
     for &b in &operands {
         for (product, a) in design.row(&operands, b).into_iter().zip(&operands) {
-            let error = product as i64 - a * b;
-            (sum, largest) = (sum + error, largest.max(error.abs()));
+            largest = largest.max((product as i64 - a * b).abs());
         }
     }
-    (sum as f64 / count.pow(3) as f64, largest as f64 / count as f64)
+    largest as f64 / count as f64
 }

@@ -6,8 +6,14 @@ pub(super) const PAPER: Paper = Paper {
     name: "schulte1993",
     subject: "truncation with a correction constant",
     method: "Table 1, on all 8-bit pairs. The constants are read back from products.",
+    trust: Some(
+        "Trust `cct`. Its largest errors match in every row; the means that differ are \
+         estimates in the paper, and ours are counted over all pairs.",
+    ),
     experiments,
 };
+
+const TIE: &str = "At k = n the constant lies between two values; we round up, as the table needs.";
 
 fn experiments(sheet: &mut Sheet) -> Result<()> {
     for (k, mean, mean_square, largest) in [
@@ -20,12 +26,14 @@ fn experiments(sheet: &mut Sheet) -> Result<()> {
     ] {
         let design = Design::parse(&format!("cct:k={k}"), 8)?;
         let (sample, lsb) = (Sample::uniform(&design), lsb(&design));
-        sheet.number("largest error, LSB", &design, largest, sample.largest(Outcome::size) / lsb);
+        sheet
+            .number("largest error, LSB", &design, largest, sample.largest(Outcome::size) / lsb)
+            .fitted_if(k == 8, TIE);
         (sheet.number("mean error, LSB", &design, mean, sample.mean(|x| x.error / lsb))).because(
             "The paper estimates it with each cut bit set half the time; low bits are set less often.",
         );
         let computed = sample.mean(|x| (x.error / lsb).powi(2));
-        sheet.number("mean square error, LSB^2", &design, mean_square, computed).because(
+        sheet.number("mean square error, LSB^2", &design, mean_square, computed).fitted_if(k == 8, TIE).because(
             "The paper estimates it with the missing terms independent, but they share operand bits.",
         );
     }
@@ -35,10 +43,12 @@ fn experiments(sheet: &mut Sheet) -> Result<()> {
     ] {
         for (k, printed) in (1..).zip(constants) {
             let design = Design::parse(&format!("cct:k={k}"), bits)?;
-            (sheet.number("constant, LSB", &design, printed, constant(&design, k))).because_if(
-                (bits, k) == (24, 3),
-                "A misprint: the mean in the same row needs 1.125.",
-            );
+            (sheet.number("constant, LSB", &design, printed, constant(&design, k)))
+                .by_construction("The model computes the constant by the paper's formula.")
+                .because_if(
+                    (bits, k) == (24, 3),
+                    "A misprint: the mean in the same row needs 1.125.",
+                );
         }
     }
     Ok(())

@@ -7,6 +7,10 @@ pub(super) const PAPER: Paper = Paper {
     name: "song2004",
     subject: "fixed-width Booth with binary thresholding",
     method: "Table 1, at product scale: all pairs, and a sample at 16 bits.",
+    trust: Some(
+        "Use `song` with care. We chose its details to give the 6-bit and 8-bit errors, \
+         and at 16 bits, the only separate check, all three figures differ.",
+    ),
     experiments,
 };
 
@@ -16,7 +20,7 @@ fn experiments(sheet: &mut Sheet) -> Result<()> {
          so the authors' sweep probably stopped one short.",
     );
     let damaged =
-        Some("Our scan is damaged here, and one digit is off; 798 is beyond the design's bound.");
+        Some("One digit is off, and we may have misread it; 798 is beyond the design's bound.");
     let impossible = Some("Cause unknown. The printed maximum is 2.4 times the design's bound.");
     for (spec, bits, printed, reasons) in [
         ("booth-dt", 4, ["32", "10.88", "67.20"], [None, short_sweep, short_sweep]),
@@ -33,7 +37,11 @@ fn experiments(sheet: &mut Sheet) -> Result<()> {
             ("variance", sample.variance(|x| x.error)),
         ];
         for (((what, computed), printed), reason) in figures.into_iter().zip(printed).zip(reasons) {
-            let figure = sheet.number(what, &design, printed, computed);
+            let figure = sheet.number(what, &design, printed, computed).fitted_if(
+                spec == "song:wide=1" || (bits, what) == (8, "mean absolute error"),
+                "The threshold's condition, the bits that it counts and the key `wide` were \
+                 chosen to give these.",
+            );
             reason.into_iter().for_each(|reason| figure.because(reason));
         }
     }

@@ -9,6 +9,10 @@ pub(super) const PAPER: Paper = Paper {
     method: "Tables 5 and 7 on uniform operands; the paper drew 30,000 pairs. The shipped \
              Fashion-MNIST network stands in for its ECG classifier, with 12-bit data in the \
              first layer and 16-bit data in the others.",
+    trust: Some(
+        "Trust `bwatec` on data that fill its ports, and on 8-bit data. On 14, 12 and 10 \
+         bits it is 0.5 to 1.2 dB from the paper, for a reason that we could not find.",
+    ),
     experiments,
 };
 
@@ -25,7 +29,15 @@ fn experiments(sheet: &mut Sheet) -> Result<()> {
     ] {
         let design = Design::parse(spec, 16)?;
         let snr = Sample::uniform(&design).against_a_sample_of(PAPER_S_PAIRS).snr_db();
-        sheet.number("SNR, dB", &design, printed, snr);
+        let figure = sheet.number("SNR, dB", &design, printed, snr);
+        match spec {
+            "booth-pt" => figure.by_construction("Any rounded exact product has this SNR."),
+            "scg" => figure.fitted(SCG_IS_INFERRED),
+            "bwatec" => {
+                figure.fitted("We round an odd count of rows down; up would lose 2 dB or more.")
+            }
+            _ => figure,
+        };
     }
     for (data_bits, printed) in [
         (14, ["81.69", "80.62"]),
@@ -61,9 +73,8 @@ fn network(sheet: &mut Sheet) -> Result<()> {
     let design = Design::parse("bwatec", 16)?;
     let options = Options { layer: vec!["1=bwatec:eff=12".into()], ..Options::default() };
     let [accuracy, exact_accuracy, sqnr] = run(Workload::Cnn, &options, &design, KEYS)?;
-    sheet.number("CNN: accuracy, %", &design, "95.5", accuracy).is_not_comparable(OTHER_NETWORK);
-    (sheet.number("CNN: the same with exact products, %", &design, "", exact_accuracy))
-        .is_not_comparable(OTHER_NETWORK);
+    let what = format!("CNN: accuracy, % ({exact_accuracy:.1} with exact products)");
+    sheet.number(&what, &design, "95.5", accuracy).is_not_comparable(OTHER_NETWORK);
     sheet
         .number("CNN: SNR of the last layer, dB", &design, "29.86", sqnr)
         .is_not_comparable(OTHER_NETWORK);

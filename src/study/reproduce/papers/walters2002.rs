@@ -8,11 +8,14 @@ use crate::kernel::Tap;
 pub(super) const PAPER: Paper = Paper {
     name: "walters2002",
     subject: "truncated multipliers in an FIR filter",
-    method: "Table 1 is analytic. We run the filter's sum with fresh uniform samples and taps for \
-             each output. Errors are in units of 2^32, and the signal's deviation is taken as \
-             2^29, the one value that gives all eight printed SNRs.",
+    method: "Table 1 is analytic. We run the filter's sum with fresh uniform samples and taps \
+             for each output. Errors are in units of 2^32.",
+    trust: None,
     experiments,
 };
+
+const SIGNAL: &str = "The signal's deviation is not given. We take 2^29, the one value with which \
+    the paper's formulas give all eight SNRs.";
 
 const OUTPUTS: usize = 50_000;
 const FULL_SCALE: f64 = (1u64 << 32) as f64;
@@ -43,10 +46,13 @@ fn experiments(sheet: &mut Sheet) -> Result<()> {
             ("deviation", deviation, Estimate { value, noise: variance.noise / (2.0 * value) }),
             ("mean error", mean, mean_error),
         ] {
-            sheet.number(&format!("{taps} taps: {what}"), &design, printed, computed).because_if(
-                r == 16,
-                "The paper's formulas miss that two of the lost terms are inverted at r = n.",
-            );
+            sheet
+                .number(&format!("{taps} taps: {what}"), &design, printed, computed)
+                .fitted_if(what.starts_with("SNR"), SIGNAL)
+                .because_if(
+                    r == 16,
+                    "The paper's formulas miss that two of the lost terms are inverted at r = n.",
+                );
         }
     }
     let design = Design::parse("walters:r=12", 16)?;

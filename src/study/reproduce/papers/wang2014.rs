@@ -7,8 +7,13 @@ pub(super) const PAPER: Paper = Paper {
     name: "wang2014",
     subject: "a constant from bit probabilities, in a DCT",
     method: "Table I is the predicted loss before correction. For Table II, our DCT and the \
-             picture `camera` stand in for a datapath and picture that we do not have; the PSNR \
-             is that of the round trip against the ideal one.",
+             picture `camera` stand in for the authors'; the PSNR is that of the round trip \
+             against the ideal one.",
+    trust: Some(
+        "Do not cite `recct` as the authors' design. It follows their text, but gives \
+         none of their numbers, and its lead over `cct` and `vct` in the DCT does not \
+         appear.",
+    ),
     experiments,
 };
 

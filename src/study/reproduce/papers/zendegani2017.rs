@@ -7,11 +7,17 @@ use crate::fixed::Scale;
 pub(super) const PAPER: Paper = Paper {
     name: "zendegani2017",
     subject: "RoBA, with image sharpening and smoothing",
-    method: "The tables are lost, so we check the formulas and the prose. The shipped pictures \
-             stand in for the paper's seven, with repeated edges; figures are means over them, \
-             with plain pixels (raw) unless the port is said to be filled.",
+    method: "We check the formulas and the prose; the paper's tables were not checked. The \
+             shipped pictures stand in for its seven, with repeated edges. Figures are means \
+             over them, with plain pixels (raw) unless the port is said to be filled. That \
+             DSM8 changes no pixel is left out: plain pixels and weights fit its 8 bits.",
+    trust: None,
     experiments,
 };
+
+const INVERSIONS: &str = "The prose inverts only the output; these counts need the inputs too.";
+const MASK: &str = "We made the printed mask symmetric. As printed, it misses 40 dB.";
+const SECOND_TRY: &str = "A second reading of a claim that fails in the first.";
 
 fn experiments(sheet: &mut Sheet) -> Result<()> {
     counts(sheet)?;
@@ -29,22 +35,28 @@ fn counts(sheet: &mut Sheet) -> Result<()> {
             ("mitchell", "11.11", None, Some(unsigned_exact)),
         ] {
             let design = Design::parse(spec, n)?;
-            let sample = Sample::uniform(&design);
+            let (sample, is_fitted) = (Sample::uniform(&design), spec == "roba-as");
             let worst = sample.largest(Outcome::percent);
-            sheet.number("largest relative error, %", &design, largest, worst);
+            sheet
+                .number("largest relative error, %", &design, largest, worst)
+                .fitted_if(is_fitted, INVERSIONS);
             if let Some(count) = at_largest {
                 let computed = sample.count_where(|x| x.percent() == worst);
-                sheet.number("pairs with that error", &design, &count.to_string(), computed);
+                sheet
+                    .number("pairs with that error", &design, &count.to_string(), computed)
+                    .fitted_if(is_fitted, INVERSIONS);
             }
             let computed = sample.count_where(|x| x.error == 0.0);
             match exact {
                 Some(count) => sheet.number("exact pairs", &design, &count.to_string(), computed),
-                None => sheet.claim(
-                    "exact pairs",
-                    &design,
-                    Claim::Above(((n << n) - n * n).into()),
-                    computed,
-                ),
+                None => sheet
+                    .claim(
+                        "exact pairs",
+                        &design,
+                        Claim::Above(((n << n) - n * n).into()),
+                        computed,
+                    )
+                    .fitted(INVERSIONS),
             };
         }
     }
@@ -67,10 +79,14 @@ fn relative_errors(sheet: &mut Sheet) -> Result<()> {
         }
         if let Some((limit, printed)) = limit {
             let share = sample.percent_where(|x| x.percent() < limit.into());
-            sheet.number(&format!("within {limit} %, %"), &design, printed, share);
+            sheet
+                .number(&format!("within {limit} %, %"), &design, printed, share)
+                .stated_in_words();
         } else if spec == "roba-u" {
             let share = sample.percent_where(|x| x.percent() < 10.0).value;
-            sheet.claim("within 10 % (\"nearly all\"), %", &design, Claim::Above(99.0), share);
+            sheet
+                .claim("within 10 % (\"nearly all\"), %", &design, Claim::Above(99.0), share)
+                .fitted("The limit of 99 % is ours.");
         }
     }
     Ok(())
@@ -93,12 +109,10 @@ fn pictures(sheet: &mut Sheet) -> Result<()> {
         ("roba", "smoothing", 40.0, 0.99),
     ] {
         let (design, [psnr, ssim]) = filtered(spec, mask, Scale::Raw)?;
-        sheet.claim(&format!("{mask}: PSNR, dB"), &design, Claim::Above(least_psnr), psnr);
+        sheet
+            .claim(&format!("{mask}: PSNR, dB"), &design, Claim::Above(least_psnr), psnr)
+            .fitted_if(mask == "smoothing", MASK);
         sheet.claim(&format!("{mask}: SSIM"), &design, Claim::Above(least_ssim), ssim);
-    }
-    for mask in ["gaussian", "unsharp", "smoothing"] {
-        let (design, [psnr, _]) = filtered("dsm:m=8", mask, Scale::Raw)?;
-        sheet.number(&format!("{mask}: PSNR, dB"), &design, "inf", psnr);
     }
     rankings(sheet)
 }
@@ -122,6 +136,7 @@ fn rankings(sheet: &mut Sheet) -> Result<()> {
         let what =
             format!("{mask}{}: PSNR, dB", if scale == Scale::Full { ", port filled" } else { "" });
         let figure = sheet.claim(&what, &design, Claim::Over(&rival, least), psnr);
+        figure.fitted_if(scale == Scale::Full || worse == "roba-as", SECOND_TRY);
         reason.into_iter().for_each(|reason| figure.because(reason));
     }
     Ok(())

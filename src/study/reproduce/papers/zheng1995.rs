@@ -6,34 +6,24 @@ use super::prelude::*;
 pub(super) const PAPER: Paper = Paper {
     name: "zheng1995",
     subject: "sign-magnitude rows in a redundant-binary tree",
-    method: "Expected switching activity (ESA) over all coefficients, or a sample at 32 bits. \
-             Toggles are at zero delay, in our reconstruction of the circuit.",
+    method: "Toggles are at zero delay, in our reconstruction of the circuit. The paper's \
+             expected switching activity (ESA) is left out: it counts negative Booth digits, \
+             whatever the circuit.",
+    trust: Some(
+        "Trust the products of `mixed-rb`, which are exact, but not its cost: the adder \
+         cell is ours, and no printed figure confirms the circuit.",
+    ),
     experiments,
 };
 
 fn experiments(sheet: &mut Sheet) -> Result<()> {
-    for (bits, printed) in [(4, "0.4375"), (8, "0.4063"), (16, "0.3906"), (32, "0.3828")] {
-        let design = Design::parse("booth4", bits)?;
-        let (stream, noise) = match bits {
-            // A digit is negative or not, so its share varies by half at most.
-            32 => (uniform(&design), 3.0 * 0.5 / (16.0 * cost::PAIRS as f64).sqrt()),
-            _ => (design.format().b().native_range().map(|b| (1, b)).collect(), 0.0),
-        };
-        let value = cost_figure(&design, &stream, "esa")?;
-        sheet.number("ESA", &design, printed, Estimate { value, noise });
-    }
-    for (bits, key, what, printed) in [
-        (8, "esa", "ESA saved over booth4, %", "87.5"),
-        (16, "generator_toggles", "row generator's toggles saved, %", "90"),
-    ] {
-        let (design, booth) = (Design::parse("mixed-rb", bits)?, Design::parse("booth4", bits)?);
-        let stream = uniform(&design);
-        let ratio = cost_figure(&design, &stream, key)? / cost_figure(&booth, &stream, key)?;
-        sheet.number(what, &design, printed, 100.0 * (1.0 - ratio)).because_if(
-            key != "esa",
-            "The claim is in ESA, which compares a row with the multiplicand, not with its own \
-             last value. With its tree, the whole design toggles more than booth4.",
-        );
-    }
+    let (design, booth) = (Design::parse("mixed-rb", 16)?, Design::parse("booth4", 16)?);
+    let stream = uniform(&design);
+    let toggles = |design| cost_figure(design, &stream, "generator_toggles");
+    let saved = 100.0 * (1.0 - toggles(&design)? / toggles(&booth)?);
+    sheet.number("row generator's toggles saved, %", &design, "90", saved).because(
+        "The claim is in ESA, which compares a row with the multiplicand, not with its own last \
+         value. With its tree, the whole design toggles more than booth4.",
+    );
     Ok(())
 }

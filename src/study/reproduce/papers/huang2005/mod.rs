@@ -8,9 +8,14 @@ use crate::multiplier::BoothDigits;
 pub(super) const PAPER: Paper = Paper {
     name: "huang2005",
     subject: "self-compensating Booth and a 128-point FFT",
-    method: "The tables are lost, so these are the figures in the prose. The FFT is the thesis's \
-             2 x 8 x 8 datapath on 10-bit data; its input is not given, and we use full-scale \
-             white noise.",
+    method: "These are the figures in the thesis's prose; its tables were not checked. The \
+             FFT is its 2 x 8 x 8 datapath on 10-bit data. The input is not given, and we use \
+             full-scale white noise.",
+    trust: Some(
+        "Use `selfcomp` with care. It follows the thesis's equations, but only figures \
+         that guided our reading confirm it, and the gain claimed in the FFT does not \
+         appear.",
+    ),
     experiments,
 };
 
@@ -23,12 +28,9 @@ fn experiments(sheet: &mut Sheet) -> Result<()> {
         let found = missed_counts(&design, &stream);
         let as_set = |counts: &[i128]| counts.iter().map(|ones| 1 << ones).sum::<u32>();
         let what = format!("counts that miss the mean carry: changes to {misses:?}");
-        sheet.number(
-            &what,
-            &design,
-            "0",
-            f64::from((as_set(&found) ^ as_set(misses)).count_ones()),
-        );
+        sheet
+            .number(&what, &design, "0", f64::from((as_set(&found) ^ as_set(misses)).count_ones()))
+            .fitted("These lists decided how we encode a zero row and round the mean carry.");
 
         let rounded = Design::parse("booth-pt", bits)?.products_of(&stream);
         let mean_size = |design: &Design| {
@@ -39,7 +41,9 @@ fn experiments(sheet: &mut Sheet) -> Result<()> {
     }
     let design = Design::parse("selfcomp", 16)?;
     let mean = ratios.iter().sum::<f64>() / ratios.len() as f64;
-    sheet.number("mean error, % of booth-dt, 8 to 16 bits", &design, "15", mean).because(UNSTATED);
+    sheet
+        .number("mean error, % of booth-dt, 8 to 16 bits", &design, "15", mean)
+        .fitted("We compare with the rounded product; with the exact one it is 19 %.");
     sheet.number("mean error, % of booth-dt", &design, "11", ratios[4]).because(UNSTATED);
     fft_figures(sheet)
 }
