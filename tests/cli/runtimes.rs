@@ -101,6 +101,7 @@ fn person_detect_loads_and_the_lstm_is_refused_by_name() {
     sandbox.fails(&arguments, 1, &["node 0 (UNIDIRECTIONAL_SEQUENCE_LSTM)", "not supported"]);
 }
 
+/// `scripts/reference/resnet8.py` prints the counts.
 #[test]
 #[ignore = "needs the sample models in ../shared"]
 fn the_choice_of_operands_moves_resnet_as_in_an_independent_implementation() {

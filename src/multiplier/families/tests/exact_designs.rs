@@ -1,4 +1,4 @@
-//! The cost of the exact designs, against a separate gate-level model of the same papers.
+//! The cost of the exact designs. `scripts/reference/gates.py` prints the gate counts and toggles.
 
 use super::design;
 use crate::circuit::Delay;

@@ -1,144 +1,23 @@
-//! Worked examples, computed apart from this crate. Each row is `a`, `b`, then the products.
+//! Worked examples, none of which comes from this crate.
 
 use super::design;
 use crate::kernel::Tap;
 
-#[track_caller]
-fn check<const N: usize>(bits: u32, specs: [&str; N], rows: &[(i64, i64, [i128; N])]) {
-    for &(a, b, expected) in rows {
-        let products = specs.map(|spec| design(spec, bits).mul(a, b).unwrap());
-        assert_eq!(products, expected, "{specs:?} at {bits} bits on {a} x {b}");
-    }
-}
-
+/// `scripts/reference/products.py` writes the file, from each design's definition.
 #[test]
-fn roba_and_its_baselines() {
-    check(
-        16,
-        ["roba-u", "mitchell", "drum:k=6", "dsm:m=8", "kulkarni"],
-        &[
-            (3, 3, [8, 8, 9, 9, 7]),
-            (6, 6, [32, 32, 36, 36, 36]),
-            (100, 27, [2560, 2560, 2754, 2700, 2700]),
-            (200, 150, [31232, 28416, 30192, 30000, 30000]),
-            (255, 255, [65024, 65024, 63504, 65025, 50575]),
-            (45000, 1234, [52961280, 52961280, 54951936, 55193600, 55357968]),
-        ],
-    );
-    check(
-        8,
-        ["roba", "roba-as"],
-        &[
-            (3, 3, [8, 8]),
-            (-6, 12, [-64, -65]),
-            (100, -27, [-2560, -2433]),
-            (-128, -128, [16384, 16128]),
-            (-1, -5, [5, 0]),
-            (0, -7, [0, -1]),
-        ],
-    );
+fn products_equal_those_of_the_plain_python_models() {
+    let path = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures/products.csv");
+    assert!(super::assert_products_in(path) > 1000);
 }
 
+/// As printed by Vahdat et al., 2019: 0.99 % below the exact product.
 #[test]
-fn mlcp() {
-    check(8, ["mlcp"], &[(93, -77, [-7168]), (-128, -128, [16384]), (0, -86, [-256])]);
-    check(8, ["mlcp:w=2"], &[(-45, 102, [-4608])]);
-    check(16, ["mlcp"], &[(12345, -23456, [-289603584])]);
-    check(16, ["mlcp:w=3"], &[(-32768, 32767, [-1073741824])]);
+fn tosam_gives_its_paper_s_example() {
+    assert_eq!(design("tosam:h=3,t=7", 16).mul(11761, 2482).unwrap(), 28_901_376);
 }
 
-#[test]
-fn bscp() {
-    check(
-        8,
-        ["bscp"],
-        &[(93, -77, [-7168]), (-128, -128, [16384]), (52, -86, [-4352]), (0, -86, [-256])],
-    );
-    check(16, ["bscp"], &[(12345, -23456, [-289603584]), (-32768, 32767, [-1073741824])]);
-}
-
-#[test]
-fn song() {
-    check(
-        8,
-        ["song"],
-        &[(93, -77, [-7424]), (-128, -128, [16384]), (0, -86, [0]), (50, 102, [5120])],
-    );
-    check(16, ["song"], &[(12345, -23456, [-289603584]), (-32768, 32767, [-1073741824])]);
-}
-
-#[test]
-fn bwatec() {
-    check(16, ["bwatec"], &[(12345, -23456, [-289603584]), (-32768, 32767, [-1073741824])]);
-    check(16, ["bwatec:eff=14"], &[(12344, -23456, [-289538048])]);
-    check(16, ["bwatec:eff=12"], &[(12336, -23456, [-289341440])]);
-    check(16, ["bwatec:eff=10"], &[(-20032, 27968, [-560267264])]);
-    check(16, ["bwatec:eff=8"], &[(23808, -19712, [-469303296])]);
-}
-
-#[test]
-fn selfcomp() {
-    check(
-        8,
-        ["selfcomp"],
-        &[(100, 77, [7680]), (-128, -128, [16384]), (-93, 55, [-5120]), (55, 0, [256])],
-    );
-    check(12, ["selfcomp:t=8"], &[(-1500, 181, [-271616])]);
-    check(16, ["selfcomp"], &[(12345, -23456, [-289538048])]);
-}
-
-#[test]
-fn reconfig_bw() {
-    check(
-        8,
-        ["reconfig-bw:mode=1", "reconfig-bw:mode=2", "reconfig-bw:mode=3", "reconfig-bw:mode=4"],
-        &[
-            (100, 77, [7680, 8192, 6144, 4096]),
-            (-128, -128, [16384, 16384, 16384, 16384]),
-            (-93, 55, [-5120, -4096, -4608, 0]),
-            (127, -1, [0, 0, -1792, -4096]),
-            (0, -37, [0, 0, 0, 0]),
-        ],
-    );
-    check(
-        16,
-        ["reconfig-bw:mode=1", "reconfig-bw:mode=2", "reconfig-bw:mode=3", "reconfig-bw:mode=4"],
-        &[(12345, -23456, [-289603584, -285212672, -289406976, -301989888])],
-    );
-}
-
-#[test]
-fn recct() {
-    check(
-        8,
-        ["recct:k=1", "recct:k=2"],
-        &[
-            (0, 0, [0, 0]),
-            (255, 255, [64768, 64768]),
-            (200, 100, [20224, 19968]),
-            (127, 127, [15872, 15872]),
-            (37, 113, [4096, 4096]),
-            (90, 128, [11520, 11520]),
-        ],
-    );
-}
-
-#[test]
-fn walters() {
-    check(
-        8,
-        ["walters:r=6,corr=0", "walters:r=6", "walters:r=5,k=3", "walters:r=8"],
-        &[
-            (0, 0, [0, 64, 0, 256]),
-            (-128, -128, [16384, 16448, 16384, 16640]),
-            (127, 127, [15808, 15872, 16128, 14848]),
-            (100, -77, [-7744, -7680, -7680, -7936]),
-            (-1, -1, [-320, -256, 0, -1024]),
-            (37, 113, [4096, 4160, 4096, 4096]),
-        ],
-    );
-}
-
+/// The products without their 6 low columns are -7744, -5696, 1600 and -384. Each loses 80.25 on
+/// average, and four times that rounds to 5 x 64.
 #[test]
 fn walters_corrects_a_filter_s_sum_once() {
     let taps: Vec<_> = ([-77, 113, 64, 3].into_iter().enumerate())
@@ -147,36 +26,13 @@ fn walters_corrects_a_filter_s_sum_once() {
     for spec in ["walters:r=6", "walters:r=6,swap=1"] {
         let mut sum = [0];
         design(spec, 8).filter_sums(&[100, -50, 25, -128], &taps, &mut sum);
-        assert_eq!(sum, [-11904], "{spec}");
+        assert_eq!(sum, [-7744 - 5696 + 1600 - 384 + 320], "{spec}");
     }
 }
 
-#[test]
-fn faithful() {
-    check(
-        8,
-        ["faithful-booth", "faithful-booth-nc"],
-        &[
-            (113, 51, [5888, 5632]),
-            (51, 113, [5888, 5888]),
-            (-128, -128, [16384, 16384]),
-            (-93, 55, [-5120, -5120]),
-            (127, -1, [0, 0]),
-        ],
-    );
-    check(
-        16,
-        ["faithful-booth", "faithful-booth-nc"],
-        &[(12345, -23456, [-289538048, -289538048]), (5734, 1638, [9437184, 9371648])],
-    );
-    check(
-        8,
-        ["faithful-and"],
-        &[(113, 51, [5632]), (128, 128, [16384]), (163, 55, [8960]), (127, 255, [32256])],
-    );
-    check(16, ["faithful-and"], &[(12345, 42080, [519503872]), (5734, 1638, [9371648])]);
-}
-
+/// Drane et al., 2024 print k for the Booth forms but at 12 bits, and the AND array's keys at 16.
+/// Otherwise k is the largest with 4k <= 5 x 2^(n-k), and even; or for the AND array with
+/// k <= 2^(n-k). c is the faithful value nearest to 2^(n-k-1); or for the AND array k - 1.
 #[test]
 fn faithful_defaults() {
     let keys = |family| {
@@ -186,91 +42,4 @@ fn faithful_defaults() {
     assert_eq!(keys("faithful-booth"), "k=4,c=8 k=8,c=8 k=12,c=8 k=20,c=7 k=26,c=32");
     assert_eq!(keys("faithful-booth-nc"), "k=4,c=8 k=8,c=8 k=12,c=8 k=20,c=10 k=26,c=32");
     assert_eq!(keys("faithful-and"), "k=5,c=4 k=8,c=7 k=12,c=11 k=19,c=18 k=27,c=26");
-}
-
-#[test]
-fn truncated_arrays() {
-    check(
-        8,
-        ["trunc:k=0", "cct:k=1", "cct:k=2", "vct:k=2"],
-        &[
-            (0, 0, [0, 256, 0, 0]),
-            (255, 255, [63232, 64512, 64768, 65024]),
-            (200, 100, [19968, 20224, 19968, 19968]),
-            (127, 127, [14592, 15616, 15872, 16128]),
-            (37, 113, [3840, 4096, 4096, 4096]),
-            (90, 128, [11520, 11776, 11520, 11520]),
-        ],
-    );
-    check(
-        8,
-        ["cct-signed"],
-        &[
-            (0, 0, [0]),
-            (-128, -128, [16384]),
-            (127, 127, [16000]),
-            (100, -77, [-7680]),
-            (-1, -1, [-128]),
-            (37, 113, [4224]),
-        ],
-    );
-}
-
-#[test]
-fn ternary() {
-    check(
-        8,
-        ["ternary", "ternary:k=1", "ternary:w=6"],
-        &[
-            (0, 0, [0, 0, 0]),
-            (-128, -128, [16281, 16281, 16767]),
-            (127, 127, [16281, 16281, 15309]),
-            (100, -77, [-7776, -7776, -8019]),
-            (-1, -1, [0, 0, 0]),
-            (37, 113, [4131, 4131, 3645]),
-        ],
-    );
-}
-
-#[test]
-fn radix_8_booth() {
-    check(
-        16,
-        [
-            "abm1",
-            "abm2:adder=ara8-2c,t=9",
-            "abm2:t=9",
-            "abm2:adder=ara8",
-            "abm2:adder=ara8-2c",
-            "abm2",
-        ],
-        &[
-            (0, 0, [0, 0, 0, 65536, 65536, 65536]),
-            (2, 3, [10, 0, 0, 65536, 65536, 65536]),
-            (146, 14043, [2069002, 2667520, 2067968, 3276800, 2686976, 2064384]),
-            (12345, -6789, [-83801997, -83802624, -83802624, -83853312, -83853312, -83853312]),
-            (
-                -32768,
-                -32768,
-                [1073741824, 1073741824, 1073741824, 1073807360, 1073807360, 1073807360],
-            ),
-            (-20000, -1, [20000, 19968, 19968, 65536, 65536, 65536]),
-        ],
-    );
-}
-
-#[test]
-fn awtm() {
-    check(
-        16,
-        ["awtm:mode=1", "awtm:mode=2", "awtm:mode=3", "awtm:mode=4"],
-        &[
-            (0, 0, [26075376, 13492464, 909552, 123120]),
-            (11, 13, [26075391, 13492479, 909567, 123135]),
-            (1000, 1000, [26460912, 13878000, 1295088, 1032944]),
-            (44763, 46823, [2117314557, 2100537341, 2096343037, 2095818749]),
-            (4660, 43981, [234889204, 213917684, 205529076, 205004788]),
-            (65535, 65535, [4250917617, 4271889137, 4292860657, 4294171377]),
-        ],
-    );
 }

@@ -91,6 +91,7 @@ fn commutativity() {
     assert_eq!(format!("{:.0}", percent("selfcomp")), "33");
 }
 
+/// The figures are those of the models in `scripts/reference/products.py`, over all pairs.
 #[test]
 fn mean_and_largest_errors_at_8_bits_in_output_lsbs() {
     let mean_sizes = [

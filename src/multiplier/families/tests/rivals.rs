@@ -1,4 +1,4 @@
-//! The rivals of current papers, against a separate model and against printed figures.
+//! The rivals of current papers, against their definitions and their papers' printed figures.
 
 use super::design;
 use crate::multiplier::{Design, Stream};
@@ -12,49 +12,13 @@ fn errors(spec: &str, bits: u32) -> impl Iterator<Item = (f64, f64)> + use<> {
     pairs.map(|((a, b), product)| ((a * b) as f64, (product - i128::from(a * b)) as f64))
 }
 
-#[test]
-fn worked_examples() {
-    let wide = [(11761, 2482), (200, 51234)];
-    let wide_signed = [(11761, 2482), (-200, 21234)];
-    let narrow = [(183, 107), (29, 203)];
-    for (spec, bits, pairs, expected) in [
-        ("bam:h=2,v=6", 8, narrow, [18944, 5760]),
-        ("ppp:j=1,k=5", 16, wide, [28602752, 10240000]),
-        ("pr:k=2,m=4", 16, wide_signed, [29164800, -4076544]),
-        ("ssm:m=8", 16, wide, [26542080, 10240000]),
-        ("ssm-s:m=6,fix=1", 8, [(-93, 107), (29, -53)], [-9936, -1508]),
-        ("etm:k=8", 16, wide, [26607615, 65535]),
-        ("tosam:h=3,t=7", 16, wide, [28901376, 10240000]),
-        ("mitchell-w:w=6", 16, wide, [26738688, 9437184]),
-        ("dralm:t=6", 16, wide, [27787264, 10223616]),
-        ("alm:adder=soa,m=11", 16, wide, [27262464, 9961216]),
-        ("iterlog:c=1", 16, wide, [28920064, 10230144]),
-        ("mbm:t=0", 16, wide, [28952576, 9773568]),
-        ("r4abm:kind=2,p=14", 16, wide_signed, [29191043, -4234264]),
-        ("rad:k=8", 16, wide_signed, [29355456, -4246400]),
-        ("dadda42:cell=momeni,cols=8", 8, narrow, [19645, 5903]),
-        ("dadda42:cell=strollo,cols=16", 8, [(183, 107), (255, 255)], [19261, 55273]),
-        // 11761 has the segment 1011 0111 0000 00, which is 11712, and 2482 has 2480.
-        ("essm:m=10", 16, [(11761, 2482), (200, 1000)], [11712 * 2480, 200_000]),
-    ] {
-        let design = design(spec, bits);
-        assert_eq!(pairs.map(|(a, b)| design.mul(a, b).unwrap()), expected, "{spec}");
-    }
-}
-
+/// More settings than `scripts/reference/products.py` has, from models of the papers' definitions.
+/// Most of those were compared with public circuits of the same designs.
 #[test]
 #[ignore = "needs ../shared/published"]
 fn every_product_of_the_reference_models() {
     let path = concat!(env!("CARGO_MANIFEST_DIR"), "/../shared/published/rivals-products.csv");
-    let rows: Vec<(String, u32, i64, i64, i128)> =
-        csv::Reader::from_path(path).unwrap().deserialize().map(Result::unwrap).collect();
-    assert!(rows.len() > 4000);
-    let mut wrong = Vec::new();
-    for rows in rows.chunk_by(|x, y| (&x.0, x.1) == (&y.0, y.1)) {
-        let design = design(&rows[0].0, rows[0].1);
-        wrong.extend(rows.iter().find(|row| design.mul(row.2, row.3).unwrap() != row.4));
-    }
-    assert!(wrong.is_empty(), "{wrong:?}");
+    assert!(super::assert_products_in(path) > 4000);
 }
 
 #[test]
