@@ -1,13 +1,15 @@
-"""Keeps what `dspbench design` found: its Verilog, a row for each answer, and the README's table.
+"""Writes the README's figures from the files in this folder.
 
-Usage: tabulate.py FOLDER...   (each the --out of one task)
+Usage: tabulate.py [FOLDER...]   first keeps the designs in each FOLDER, an --out of `design`
+       tabulate.py --check       changes nothing, and fails if the README is out of date
 """
 
 import csv
 import json
-import re
 import shutil
 import sys
+from collections import Counter
+from itertools import groupby
 from pathlib import Path
 from statistics import fmean, geometric_mean
 from typing import Any
@@ -45,36 +47,11 @@ def answers(folder: Path) -> list[Row]:
     return rows
 
 
-def line(rows: list[Row]) -> str:
-    key, bound = rows[0]["requirement"].split(">=")
-    cells = [f"`{rows[0]['workload']}`", f"{bound} {BOUNDS[key]}"]
-    for row in rows:
-        name = f"`{row['mult'].split(':')[0]}` " if row["kind"] == "catalogue" else ""
-        cells.append(f"{row['unit_energy_pj']:.2f} ({name}{row['format']})")
-    return f"| {' | '.join(cells)} |"
-
-
-def table(tasks: list[list[Row]]) -> str:
-    def against_exact(kind: int) -> str:
-        ratios = [rows[kind]["unit_energy_pj"] / rows[0]["unit_energy_pj"] for rows in tasks]
-        return (
-            f"beats the cheapest exact multiplier in {sum(x < 1 for x in ratios)} of these"
-            f" {len(tasks)} tasks. Its unit takes {min(ratios):.2f} to {max(ratios):.2f} times\n  "
-            f"the energy, and {geometric_mean(ratios):.2f} times in the geometric mean."
-        )
-
-    headline = (
-        f"- A tailored circuit {against_exact(2)}\n- The best catalogue design {against_exact(1)}"
-    )
-    head = "| Workload | Good enough | Exact, pJ | Catalogue, pJ | Tailored, pJ |"
-    return "\n".join([headline, "", head, "| --- " * 5 + "|", *map(line, tasks)])
-
-
-def main() -> None:
+def keep_designs(folders: list[Path]) -> None:
     kept = RESULTS / "designs"
     kept.mkdir(exist_ok=True)
     tasks = []
-    for folder in map(Path, sys.argv[1:]):
+    for folder in folders:
         rows = answers(folder)
         if [row["kind"] for row in rows] != KINDS:
             sys.exit(f"{folder}: lacks an answer of some kind")
@@ -85,9 +62,76 @@ def main() -> None:
         writer = csv.DictWriter(file, list(tasks[0][0]), lineterminator="\n")
         writer.writeheader()
         writer.writerows(row for rows in tasks for row in rows)
+
+
+def stored(name: str) -> list[Row]:
+    with (RESULTS / name).open(newline="", encoding="utf-8") as file:
+        return list(csv.DictReader(file))
+
+
+def families() -> str:
+    return str(len({row["multiplier"].split(":")[0] for row in stored("standard.csv")}))
+
+
+def line(rows: list[Row]) -> str:
+    key, bound = rows[0]["requirement"].split(">=")
+    cells = [f"`{rows[0]['workload']}`", f"{bound} {BOUNDS[key]}"]
+    for row in rows:
+        name = f"`{row['mult'].split(':')[0]}` " if row["kind"] == "catalogue" else ""
+        cells.append(f"{float(row['unit_energy_pj']):.2f} ({name}{row['format']})")
+    return f"| {' | '.join(cells)} |"
+
+
+def designs() -> str:
+    tasks = [list(x) for _, x in groupby(stored("designs/answers.csv"), lambda x: x["workload"])]
+
+    def against_exact(kind: int) -> str:
+        ratios = [float(x[kind]["unit_energy_pj"]) / float(x[0]["unit_energy_pj"]) for x in tasks]
+        return (
+            f"beats the cheapest exact multiplier in {sum(x < 1 for x in ratios)} of these"
+            f" {len(tasks)} tasks. It takes {min(ratios):.2f} to {max(ratios):.2f} times\n  "
+            f"the energy, and {geometric_mean(ratios):.2f} times in the geometric mean."
+        )
+
+    headline = (
+        f"- A tailored circuit {against_exact(2)}\n- The best built-in design {against_exact(1)}"
+    )
+    head = "| Workload | Good enough | Exact, pJ | Built-in, pJ | Tailored, pJ |"
+    return "\n".join(["", head, "| --- " * 5 + "|", *map(line, tasks), "", headline, ""])
+
+
+def reproduction() -> str:
+    rows = stored("reproduction.csv")
+    independent = [row for row in rows if row["class"] == "independent"]
+    numbers, claims = (
+        Counter(row["verdict"] for row in independent if row["kind"] == kind)
+        for kind in ["number", "claim"]
+    )
+    return (
+        f"\nWe recomputed the figures of {len({row['paper'] for row in rows})} papers. Of the"
+        f" {numbers.total()} printed numbers that test our models independently,"
+        f" **{numbers['match']} match**,\n{numbers['close']} are close, {numbers['differs']}"
+        f" differ and {numbers['not comparable']} cannot be compared. Of {claims.total()}"
+        f" independent claims, such as rankings, {claims['match']} hold. Another"
+        f" {len(rows) - len(independent)} figures\nare not counted, because they guided our"
+        " reading of a paper or are true by construction.\n"
+    )
+
+
+def main() -> None:
+    is_check = sys.argv[1:] == ["--check"]
+    if sys.argv[1:] and not is_check:
+        keep_designs([Path(folder) for folder in sys.argv[1:]])
     readme = RESULTS.parent / "README.md"
-    between = r"(?<=<!-- generated -->\n).*(?=\n<!-- end -->)"
-    readme.write_text(re.sub(between, lambda _: table(tasks), readme.read_text(), flags=re.DOTALL))
+    text = old = readme.read_text(encoding="utf-8")
+    for part in [families, designs, reproduction]:
+        start, end = f"<!-- {part.__name__} -->", "<!-- end -->"
+        before, rest = text.split(start)
+        text = before + start + part() + end + rest.split(end, 1)[1]
+    if not is_check:
+        readme.write_text(text, encoding="utf-8")
+    elif text != old:
+        sys.exit("README.md does not agree with results/: run results/tabulate.py")
 
 
 if __name__ == "__main__":

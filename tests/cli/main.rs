@@ -6,6 +6,7 @@ mod common;
 mod cost;
 mod datapaths;
 mod design;
+mod docs;
 mod errors;
 mod eval;
 mod exchange;

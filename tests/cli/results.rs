@@ -54,7 +54,7 @@ pub fn stored_answers() -> Vec<Row> {
 
 #[test]
 #[ignore = "slow: every workload on all shipped inputs"]
-fn the_designs_meet_their_bounds_at_the_cost_that_the_readme_gives() {
+fn the_designs_meet_their_bounds_at_the_stored_cost() {
     for row in stored_answers() {
         let command = format!("run {} -m {} --cost", row["workload"], row["mult"]);
         let records =
@@ -62,7 +62,25 @@ fn the_designs_meet_their_bounds_at_the_cost_that_the_readme_gives() {
         let total: f64 = records.iter().map(|record| figure(record, "unit_energy_pj")).sum();
         let mean = total / records.len() as f64;
         assert_is_stored(&Row::from([("unit_energy_pj".into(), mean.to_string())]), &row);
-        assert!(include_str!("../../README.md").contains(&format!("| {mean:.2} (")), "{row:?}");
+    }
+}
+
+#[test]
+#[ignore = "needs Python"]
+fn the_readme_gives_the_stored_figures() {
+    let script = concat!(env!("CARGO_MANIFEST_DIR"), "/results/tabulate.py");
+    assert_cmd::Command::new("python3").args([script, "--check"]).assert().success();
+}
+
+#[test]
+fn a_paper_has_a_line_on_trust_if_a_third_of_its_figures_differ() {
+    for all in stored("reproduction.csv").chunk_by(|x, y| x["paper"] == y["paper"]) {
+        let is_a_test = |x: &&Row| x["class"] == "independent" && x["verdict"] != "not comparable";
+        for figures in [Vec::from_iter(all), all.iter().filter(is_a_test).collect()] {
+            let differing = figures.iter().filter(|row| row["verdict"] == "differs").count();
+            let is_doubtful = differing > 0 && 3 * differing >= figures.len();
+            assert!(!is_doubtful || !all[0]["trust"].is_empty(), "{}", all[0]["paper"]);
+        }
     }
 }
 

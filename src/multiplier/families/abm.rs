@@ -28,9 +28,10 @@ pub(super) const ABM1: Family = Family {
 pub(super) const ABM2: Family = Family {
     name: "abm2",
     summary: "Truncated radix-8 Booth with an approximate adder",
-    reading: "The dot diagram is lost, so we chose the layout that gives the printed errors. The \
-              paper builds 16 bits with t = 9 and 15. At other widths we use n/4 approximate \
-              cells, and add the mean loss only when t = n - 1; then 0 x 0 is not 0.",
+    reading: "We chose the layout of the truncated rows to give the printed errors. The paper \
+              builds 16 bits with t = 9 and 15. At other widths we use n/4 approximate cells. \
+              The mean loss is added back only when t = n - 1, and then 0 x 0 is not 0; any \
+              other t above 0 leaves a negative bias.",
     parameters: &[
         ADDER,
         Parameter {

@@ -10,7 +10,7 @@ pub(super) const BSCP: Family = Family {
     name: "bscp",
     summary: "Fixed-width Booth; bias from non-zero rows and the sign",
     source: "Zhang and He, 2018",
-    reading: "Eq. 20 has lost its brackets; rounding down agrees with the paper's gate equations.",
+    reading: "We read eq. 20 as rounding down, which agrees with the paper's gate equations.",
     kind: Kind::Booth,
     widths: Range::EVEN_WIDTH,
     widths_b: None,

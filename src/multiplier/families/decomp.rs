@@ -16,9 +16,9 @@ pub(super) const DECOMP: Family = Family {
     name: "decomp",
     summary: "Exact: operands decomposed to switch less",
     source: "Ito et al., 2003",
-    reading: "The cell drawings are lost, so the (4:2) cell, the row order and the final adder are \
-              ours. Compare it with `array:topo=double` and `wallace:cell=4to2`. Leading zeros in \
-              both operands make it switch more, so it loses on most signals.",
+    reading: "The (4:2) cell, the row order and the final adder are ours. Compare it with \
+              `array:topo=double` and `wallace:cell=4to2`. Leading zeros in both operands make \
+              it switch more, so it loses on most signals.",
     kind: Kind::Exact,
     widths: Range::EVEN_WIDTH,
     widths_b: None,

@@ -10,8 +10,8 @@ pub(super) const MLCP: Family = Family {
     name: "mlcp",
     summary: "Fixed-width Booth; bias from the count of non-zero rows",
     source: "Chen, 2015",
-    reading: "Our copy has lost the symbols of eqs. 14-19 and the error table. We rebuilt the \
-              bias from eq. 21; no error figure has been compared with print.",
+    reading: "We rebuilt the bias from eq. 21. It ranks among its rivals as the paper says, \
+              but no printed error figure has been checked.",
     kind: Kind::Booth,
     widths: Range::EVEN_WIDTH,
     widths_b: Some(Range::EVEN_WIDTH_B),

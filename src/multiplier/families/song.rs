@@ -9,8 +9,8 @@ pub(super) const SONG: Family = Family {
     name: "song",
     summary: "Fixed-width Booth with binary thresholding",
     source: "Song et al., 2004",
-    reading: "This is Type 1 with Q = 0, rebuilt from the prose since eqs. 16-22 are lost. It \
-              gives the printed figures at 6 and 8 bits, not at 16. Any w above 1 is our \
+    reading: "This is Type 1 with Q = 0, rebuilt from the prose. We chose its details to give \
+              the printed errors at 6 and 8 bits; it misses those at 16. Any w above 1 is our \
               extrapolation, and we added `wide` since the 6-bit figures need it.",
     kind: Kind::Booth,
     widths: Range::EVEN_WIDTH,

@@ -9,8 +9,9 @@ pub(super) const VCT: Family = Family {
     name: "vct",
     summary: "Truncated array with a data-dependent correction",
     source: "King and Swartzlander, 1997",
-    reading: "We had only the abstract and Stine and Duverne's generator, which uses skip = 1 (2 \
-              for k = 0). No printed figure has been reproduced. The defaults are ours.",
+    reading: "It follows the paper's abstract and Stine and Duverne's generator, which uses \
+              skip = 1 (2 for k = 0). No printed figure has been reproduced. The defaults are \
+              ours.",
     kind: Kind::Array,
     widths: Range::ANY_WIDTH,
     widths_b: Some(Range::ANY_WIDTH_B),

@@ -190,7 +190,7 @@ impl Tuner<'_> {
         Ok(figures)
     }
 
-    /// Each candidate in each layer alone, with the error of the logits as its harm.
+    /// Each candidate in each layer alone, with the error that it causes in the logits.
     fn effects(&self, indices: &[usize]) -> Result<Vec<Vec<Effect>>> {
         let judge = self.judge(indices)?;
         let share = PROBING / (self.own.len() * self.candidates.all.len()) as f64;
@@ -201,13 +201,13 @@ impl Tuner<'_> {
                 network
             };
             let networks: Vec<_> = self.candidates.all.iter().map(with).collect();
-            let harms =
+            let errors =
                 self.measure(indices, &networks, share, |logits| judge.distortion(logits))?;
-            let effect = |(x, harm): (&Candidate, u64)| Effect {
+            let effect = |(x, error): (&Candidate, u64)| Effect {
                 cost: x.costs.layers[layer].of(self.candidates.rank).unwrap_or(f64::NAN),
-                harm: harm as f64,
+                error: error as f64,
             };
-            Ok(self.candidates.all.iter().zip(harms).map(effect).collect())
+            Ok(self.candidates.all.iter().zip(errors).map(effect).collect())
         };
         (0..self.own.len()).map(of_layer).collect()
     }

@@ -18,7 +18,7 @@ pub(super) type Choice = Vec<usize>;
 pub(super) struct Effect {
     pub(super) cost: f64,
     /// The damage when it is the only approximate layer. The search takes such damage to add up.
-    pub(super) harm: f64,
+    pub(super) error: f64,
 }
 
 pub(super) struct Search {
@@ -88,11 +88,11 @@ impl Search {
         self.cheapest(self.front().into_iter().cloned())
     }
 
-    /// From the least harm to the least cost, always by the change that saves most for its harm.
+    /// From the least error to the least cost, always by the change that saves most for its error.
     fn descent(&self) -> Vec<Choice> {
         let gentlest = |effects: &Vec<Effect>| {
             (0..effects.len())
-                .min_by(|&a, &b| effects[a].harm.total_cmp(&effects[b].harm))
+                .min_by(|&a, &b| effects[a].error.total_cmp(&effects[b].error))
                 .unwrap_or(0)
         };
         let first: Choice = self.effects.iter().map(gentlest).collect();
@@ -100,7 +100,7 @@ impl Search {
             let changes = self.effects.iter().enumerate().flat_map(|(layer, effects)| {
                 let now = effects[choice[layer]];
                 let cheaper = effects.iter().enumerate().filter(move |(_, x)| x.cost < now.cost);
-                cheaper.map(move |(to, x)| ((x.harm - now.harm) / (now.cost - x.cost), layer, to))
+                cheaper.map(move |(to, x)| ((x.error - now.error) / (now.cost - x.cost), layer, to))
             });
             let (_, layer, candidate) = changes.min_by(|a, b| a.0.total_cmp(&b.0))?;
             let mut next = choice.clone();
@@ -132,8 +132,8 @@ impl Search {
                         && !self.losses.contains_key(child)
                         && !chosen.contains(child)
                 });
-            let harm = |choice: &Choice| self.total(choice, |effect| effect.harm);
-            let child = proposals.min_by(|a, b| harm(a).total_cmp(&harm(b)));
+            let error = |choice: &Choice| self.total(choice, |effect| effect.error);
+            let child = proposals.min_by(|a, b| error(a).total_cmp(&error(b)));
             chosen.extend(child);
         }
         chosen
@@ -151,13 +151,14 @@ mod tests {
             let mut random = Random::new(seed);
             let of_layer = |_| {
                 let (macs, sensitivity) = (1.0 + 9.0 * random.fraction(), random.fraction());
-                let effect = |(cost, harm)| Effect { cost: macs * cost, harm: sensitivity * harm };
+                let effect =
+                    |(cost, error)| Effect { cost: macs * cost, error: sensitivity * error };
                 [(1.0, 0.0), (0.8, 0.2), (0.6, 0.7), (0.4, 2.0)].map(effect).to_vec()
             };
             let effects: Vec<_> = (0..LAYERS).map(of_layer).collect();
-            // The true loss is not quite the sum of the harms.
+            // The true loss is not quite the sum of the errors.
             let loss = |choice: &Choice| -> f64 {
-                (0..LAYERS).map(|i| effects[i][choice[i]].harm * (0.9 + 0.03 * i as f64)).sum()
+                (0..LAYERS).map(|i| effects[i][choice[i]].error * (0.9 + 0.03 * i as f64)).sum()
             };
             let mut measured = 0;
             let search = Search::run(effects.clone(), 1.0, 100, &mut random, |choices| {
