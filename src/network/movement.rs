@@ -145,10 +145,10 @@ pub(super) fn interleave<T: Copy>(inputs: &[&[T]], rounds: usize, mut output: &m
 
 /// Transposes each of the matrices that lie one after another in `values`.
 pub(super) fn transposed<T: Copy>(values: &[T], [rows, columns]: [usize; 2]) -> Vec<T> {
-    let mut result = Vec::with_capacity(values.len());
-    for matrix in values.chunks(rows * columns) {
-        for column in 0..columns {
-            result.extend(matrix.iter().skip(column).step_by(columns));
+    let mut result = values.to_vec();
+    for (to, from) in result.chunks_mut(rows * columns).zip(values.chunks(rows * columns)) {
+        for (column, to) in to.chunks_exact_mut(rows).enumerate() {
+            to.iter_mut().zip(from.chunks_exact(columns)).for_each(|(to, row)| *to = row[column]);
         }
     }
     result
