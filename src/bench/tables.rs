@@ -5,7 +5,7 @@ use std::path::Path;
 use super::workloads::Benchmark;
 use crate::data::npy;
 use crate::error::{Error, Result};
-use crate::kernel::{LANES, Lanes, Level, Macs, ProductTable, Sums};
+use crate::kernel::{LANES, Lanes, Level, Macs, ProductTable, Sums, Weights};
 use crate::multiplier::Design;
 use crate::random::Random;
 use crate::workload::cnn::NamedNetwork;
@@ -19,7 +19,7 @@ const POSITIONS: usize = 64;
 pub struct TableMacs {
     products: Box<[[u16; 256]; 256]>,
     table: ProductTable,
-    weights: Vec<u16>,
+    weights: Vec<u8>,
     /// As the kernels take the data, and as the plain loop does.
     lanes: Vec<Lanes>,
     windows: Vec<[u8; TAPS]>,
@@ -40,11 +40,10 @@ impl TableMacs {
         let rows: Vec<[u16; 256]> = (0..256).map(row).collect();
         let mut random = Random::new(1);
         let mut code = |()| random.below(256) as u8;
-        let weights = (0..CHANNELS * TAPS).map(|_| code(()).into()).collect();
-        let lanes: Vec<_> =
-            (0..POSITIONS * TAPS).map(|_| Lanes([(); LANES].map(&mut code))).collect();
+        let weights = (0..CHANNELS * TAPS).map(|_| code(())).collect();
+        let lanes: Vec<_> = (0..POSITIONS * TAPS).map(|_| [(); LANES].map(&mut code)).collect();
         let window = |index: usize| {
-            std::array::from_fn(|tap| lanes[index / LANES * TAPS + tap].0[index % LANES])
+            std::array::from_fn(|tap| lanes[index / LANES * TAPS + tap][index % LANES])
         };
         Self {
             products: Box::new(std::array::from_fn(|weight| rows[weight])),
@@ -63,10 +62,9 @@ impl TableMacs {
 
     /// One look-up in the whole table for each product, with no bounds check. Gives a checksum.
     pub fn plain(&self) -> u64 {
-        let bytes: Vec<_> = self.weights.iter().map(|&weight| weight as u8).collect();
         let mut checksum = 0;
         for window in &self.windows {
-            for weights in bytes.as_chunks::<TAPS>().0 {
+            for weights in self.weights.as_chunks::<TAPS>().0 {
                 let mut sums = [0u32; 4];
                 for (weights, codes) in
                     weights.as_chunks::<4>().0.iter().zip(window.as_chunks::<4>().0)
@@ -85,10 +83,10 @@ impl TableMacs {
 
     /// The same sums from the kernels of one of [`Self::levels`], their preparation included.
     pub fn kernel(&mut self, level: usize) -> u64 {
-        let data: Vec<_> = self.lanes.iter().collect();
-        let macs =
-            Macs { taps: TAPS, weights: &self.weights, data: &data, codes: 0..=255, lanes: LANES };
-        self.sums.compute(Level::available()[level], &self.table, &macs);
+        let (level, columns) = (Level::available()[level], POSITIONS * LANES);
+        let weights = Weights { taps: TAPS, codes: &self.weights, sets: &[0; CHANNELS] };
+        let macs = Macs { weights, data: &self.lanes, codes: 0..=255, columns };
+        self.sums.look_up(level, &self.table, &macs);
         let of_output =
             |index| self.sums.get(index / CHANNELS, index % CHANNELS).iter().sum::<u32>();
         (0..POSITIONS * CHANNELS).map(|index| u64::from(of_output(index))).sum()

@@ -12,6 +12,6 @@ pub(crate) use allocator::keep_freed_memory;
 pub(crate) use closed_form::{ClosedForm, StagedForm, Tap, closed_form_sums};
 pub(crate) use level::{Level, dispatch};
 pub(crate) use real::real_sums;
-pub(crate) use table::{LANES, Lanes, MOST_CHANNELS, MOST_TAPS, Macs, ProductTable, Sums};
+pub(crate) use table::*;
 pub(crate) use window::{Coefficient, window_sums};
 pub(crate) use word::{Wide, Word};

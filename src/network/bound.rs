@@ -1,17 +1,26 @@
 //! A layer bound to a design, and its run on a batch.
 
+use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
+use super::band::{Band, parts};
 use super::layer::Layer;
 use super::operands::{Feeds, Operands};
 use super::products::{Key, Products, Tables};
 use super::recovery::Histograms;
 use crate::fixed::Scale;
-use crate::kernel::{LANES, Lanes, Level, MOST_CHANNELS, Macs, Sums, dispatch};
+use crate::kernel::{Aligned, LANES, Level, MOST_CHANNELS, Macs, Matrix, Sums, Weights, dispatch};
 use crate::multiplier::Design;
 
-/// The positions that share one preparation of the kernel's vectors.
-const BLOCK_POSITIONS: usize = 64;
+/// The tiles that share one preparation of the vectors to look up, while their data fits.
+const TILES_TO_LOOK_UP: usize = 64;
+const BYTES_TO_LOOK_UP: usize = 16 << 20;
+
+/// Factors need no preparation, so their data and sums can stay in cache.
+const BYTES_TO_MULTIPLY: usize = 64 << 10;
+
+/// The weights whose factors a thread holds at one time.
+const WEIGHTS_TO_MULTIPLY: usize = 1 << 22;
 
 /// The choices that apply to every layer.
 #[derive(Clone, Copy, Debug, Default)]
@@ -57,10 +66,21 @@ enum Width {
     I128,
 }
 
+/// The memory that a layer works in, which the next one uses again.
+#[derive(Default)]
+pub(super) struct Scratch {
+    staged: Aligned<u8>,
+    data: Aligned<u8>,
+    matrix: Matrix,
+    /// For each plane of the tables.
+    sums: Vec<Sums>,
+}
+
 pub(crate) struct Bound {
     tables: Arc<Tables>,
-    /// The row of each weight.
-    rows: Vec<u16>,
+    /// The layer's weights, and the set of rows that each channel's choose from.
+    codes: Arc<[u8]>,
+    sets: Vec<u8>,
     /// A channel's sum, bias included, is `(sum of entries + constant) >> shift`.
     constants: Vec<i128>,
     shift: u32,
@@ -75,21 +95,21 @@ impl Bound {
     ) -> Self {
         let Tables { key, planes, floors, zero_bits, point, .. } = &*tables;
         let input_offset = i64::from(layer.input_zero) - key.feeds.data.origin(layer.input_zero);
-        let (mut rows, mut constants) = (Vec::with_capacity(layer.weights.len()), Vec::new());
+        let sets = Vec::from_iter(layer.channels.iter().map(|x| key.set_of_rows(x.weight_zero)));
+        let weights = Weights { taps: layer.taps(), codes: &layer.weights, sets: &sets };
+        let mut constants = Vec::new();
         for (index, channel) in layer.channels.iter().enumerate() {
-            let (weights, first_row) =
-                (layer.weights_of(index), key.first_row(channel.weight_zero));
-            rows.extend(weights.iter().map(|&code| first_row as u16 + u16::from(code)));
-            let rows = &rows[index * weights.len()..];
-
-            let centred = |&code: &u8| i64::from(code) - i64::from(channel.weight_zero);
-            let zero_term = input_offset * weights.iter().map(centred).sum::<i64>();
+            let (codes, floors) = weights.of(index, floors);
+            let sum: u32 = codes.iter().map(|&code| u32::from(code)).sum();
+            let centred = i64::from(sum) - i64::from(channel.weight_zero) * codes.len() as i64;
+            let zero_term = input_offset * centred;
             let mut whole = i128::from(channel.bias) - i128::from(zero_term);
             if let Some((counts, errors)) = &calibration {
-                let error = counts.mean_error(index / layer.channels_per_group(), rows, errors);
+                let group = index / layer.channels_per_group();
+                let error = counts.mean_error(group, weights.of(index, errors));
                 whole -= i128::from(error.round() as i32);
             }
-            let floor: i128 = rows.iter().map(|&row| floors[usize::from(row)]).sum();
+            let floor: i128 = codes.iter().map(|&code| floors[usize::from(code)]).sum();
             constants.push(((whole << point) + floor + (1 << point >> 1)) >> zero_bits);
         }
         let shift = point - zero_bits;
@@ -99,7 +119,11 @@ impl Bound {
             (1 | 2, ..0x4000_0000_0000_0000) if shift < 64 => Width::I64,
             _ => Width::I128,
         };
-        Self { tables, rows, constants, shift, width }
+        Self { tables, codes: layer.weights.clone(), sets, constants, shift, width }
+    }
+
+    fn weights(&self) -> Weights<'_> {
+        Weights { taps: self.codes.len() / self.sets.len(), codes: &self.codes, sets: &self.sets }
     }
 
     /// Whether the multiplier gets codes minus zero points, and not the stored codes.
@@ -114,87 +138,106 @@ impl Bound {
 
     /// What the ports get for a code of the data and the weight at an index.
     pub(crate) fn operands(&self, code: u8, weight: usize) -> (i64, i64) {
-        let [data, weights] = &self.tables.operands;
-        (data[usize::from(code)], weights[usize::from(self.rows[weight])])
+        let ([data, of_rows], weights) = (&self.tables.operands, self.weights());
+        let (_, of_rows) = weights.of(weight / weights.taps, of_rows);
+        (data[usize::from(code)], of_rows[usize::from(self.codes[weight])])
     }
 
     /// What port `b` gets for each weight.
     pub(crate) fn weight_operands(&self) -> impl Iterator<Item = i64> {
-        self.rows.iter().map(|&row| self.tables.operands[1][usize::from(row)])
+        (0..self.sets.len()).flat_map(|channel| {
+            let (codes, of_rows) = self.weights().of(channel, &self.tables.operands[1]);
+            codes.iter().map(|&code| of_rows[usize::from(code)])
+        })
     }
 
-    /// Computes the first `lanes` lanes of `output`. `sums` is scratch memory.
+    /// Computes `output` for a batch of `lanes` inputs.
     pub(super) fn run(
         &self,
         level: Level,
         layer: &Layer,
-        (input, lanes): (&[Lanes], usize),
-        output: &mut [Lanes],
-        sums: &mut Vec<Sums>,
+        (input, lanes): (&[u8], usize),
+        output: &mut [u8],
+        Scratch { staged, data, matrix, sums }: &mut Scratch,
     ) {
         let planes = &self.tables.planes;
         sums.resize_with(sums.len().max(planes.len()), Sums::default);
         let sums = &mut sums[..planes.len()];
-        let padding = Lanes::all(layer.input_zero);
-        let codes = dispatch!(level, _simd => code_range(input, padding, lanes));
-        let (taps, positions) = (layer.taps(), layer.window.positions());
-        let block = positions.div_ceil(positions.div_ceil(BLOCK_POSITIONS));
-        let (mut windows, mut data) = (Vec::new(), Vec::with_capacity(block * taps));
-        for start in (0..positions).step_by(block) {
-            let block = start..positions.min(start + block);
-            windows.clear();
-            block.clone().flat_map(|at| layer.window.taps(at)).for_each(|tap| windows.push(tap));
-            for group in 0..layer.groups {
-                data.clear();
-                layer.gather(input, &padding, &windows, group, &mut data);
-                let end = (group + 1) * layer.channels_per_group();
-                for first in (group * layer.channels_per_group()..end).step_by(MOST_CHANNELS) {
-                    let channels = first..end.min(first + MOST_CHANNELS);
-                    let weights = &self.rows[channels.start * taps..channels.end * taps];
-                    let macs = Macs { taps, weights, data: &data, codes: codes.clone(), lanes };
-                    for (sums, plane) in sums.iter_mut().zip(planes) {
-                        sums.compute(level, plane, &macs);
+        let (taps, per_group) = (layer.taps(), layer.channels_per_group());
+        let columns = (layer.window.positions() * lanes).min(TILES_TO_LOOK_UP * LANES);
+        let codes = dispatch!(level, _simd => code_range(input, layer.input_zero));
+        let factors = match &planes[..] {
+            [only] => only.factors(level, [per_group, columns], &codes),
+            _ => None,
+        };
+        let recodings = factors.map_or(&[][..], |factors| factors.recodings());
+        for band in Band::all(layer, lanes, TILES_TO_LOOK_UP) {
+            for (group, channels) in parts(0..layer.channels.len(), per_group).enumerate() {
+                let staged = band.stage(level, (input, group), recodings, staged);
+                if let Some(factors) = factors {
+                    let tile_bytes = LANES * (taps * recodings.len() + 4 * per_group);
+                    for channels in parts(channels, WEIGHTS_TO_MULTIPLY / taps) {
+                        matrix.fill(level, factors, self.weights().part(channels.clone()));
+                        for tiles in band.tiles(BYTES_TO_MULTIPLY / tile_bytes) {
+                            sums[0].multiply(
+                                level,
+                                matrix,
+                                band.gather(level, staged, &tiles, data),
+                            );
+                            self.requantise(level, &band, sums, [&tiles, &channels], output);
+                        }
                     }
-                    let tile = [block.clone(), channels];
-                    dispatch!(level, _simd => self.requantise(layer, sums, &tile, output));
+                    continue;
+                }
+                for tiles in band.tiles(TILES_TO_LOOK_UP.min(BYTES_TO_LOOK_UP / (LANES * taps))) {
+                    let (data, columns) =
+                        (band.gather(level, staged, &tiles, data), band.columns(&tiles));
+                    for channels in parts(channels.clone(), MOST_CHANNELS) {
+                        let weights = self.weights().part(channels.clone());
+                        let macs = Macs { weights, data, codes: codes.clone(), columns };
+                        for (sums, plane) in sums.iter_mut().zip(planes) {
+                            sums.look_up(level, plane, &macs);
+                        }
+                        self.requantise(level, &band, sums, [&tiles, &channels], output);
+                    }
                 }
             }
         }
     }
 
-    #[inline(always)]
     fn requantise(
         &self,
-        layer: &Layer,
+        level: Level,
+        band: &Band,
         sums: &[Sums],
-        [positions, channels]: &[std::ops::Range<usize>; 2],
-        output: &mut [Lanes],
+        [tiles, channels]: [&Range<usize>; 2],
+        output: &mut [u8],
     ) {
-        for position in positions.clone() {
+        let (layer, mut codes) = (band.layer, [0; LANES]);
+        dispatch!(level, _simd => for tile in tiles.clone() {
             for channel in channels.clone() {
-                let at = [position - positions.start, channel - channels.start];
+                let at = [tile - tiles.start, channel - channels.start];
                 let totals = self.totals(sums, at, self.constants[channel]);
-                let to = layer.window.output_index(position, channel, layer.channels.len());
                 let rescale = layer.channels[channel].rescale;
-                rescale.apply(&totals, layer.output.zero, layer.clamp, &mut output[to].0);
+                let place = band.place([tile, channel], output);
+                let is_in_place = place.is_some();
+                rescale.apply(&totals, layer.output.zero, layer.clamp, place.unwrap_or(&mut codes));
+                if !is_in_place {
+                    band.scatter(&codes, [tile, channel], output);
+                }
             }
-        }
+        });
     }
 
     /// The sums of one output with their bias, saturated as a 32-bit accumulator would be.
     #[inline(always)]
-    fn totals(
-        &self,
-        sums: &[Sums],
-        [position, channel]: [usize; 2],
-        constant: i128,
-    ) -> [i32; LANES] {
+    fn totals(&self, sums: &[Sums], [tile, channel]: [usize; 2], constant: i128) -> [i32; LANES] {
         let mut totals = [0; LANES];
         macro_rules! combine_in {
             ($integer:ty) => {{
                 let mut wide = [constant as $integer; LANES];
                 for (plane, sums) in sums.iter().enumerate() {
-                    for (wide, &sum) in wide.iter_mut().zip(sums.get(position, channel)) {
+                    for (wide, &sum) in wide.iter_mut().zip(sums.get(tile, channel)) {
                         *wide += <$integer>::from(sum) << (16 * plane);
                     }
                 }
@@ -205,7 +248,7 @@ impl Bound {
         }
         match self.width {
             Width::I32 => {
-                for (total, &sum) in totals.iter_mut().zip(sums[0].get(position, channel)) {
+                for (total, &sum) in totals.iter_mut().zip(sums[0].get(tile, channel)) {
                     // Only the lanes that are not in use can wrap.
                     *total = (constant as i32).wrapping_add_unsigned(sum);
                 }
@@ -217,16 +260,12 @@ impl Bound {
     }
 }
 
-/// The least and the greatest code in the first `lanes` lanes.
+/// From the least to the greatest code that a layer meets.
 #[inline(always)]
-fn code_range(input: &[Lanes], padding: Lanes, lanes: usize) -> std::ops::RangeInclusive<u8> {
-    let (mut least, mut most) = (padding.0, padding.0);
-    for codes in input {
-        for lane in 0..LANES {
-            least[lane] = least[lane].min(codes.0[lane]);
-            most[lane] = most[lane].max(codes.0[lane]);
-        }
+fn code_range(input: &[u8], padding: u8) -> RangeInclusive<u8> {
+    let (mut least, mut most) = (padding, padding);
+    for &code in input {
+        (least, most) = (least.min(code), most.max(code));
     }
-    let (least, most) = (least[..lanes].iter().min(), most[..lanes].iter().max());
-    *least.unwrap_or(&0)..=*most.unwrap_or(&255)
+    least..=most
 }

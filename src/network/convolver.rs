@@ -6,6 +6,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::u8x64;
 use rayon::prelude::*;
 
+use super::band::{lanes_at, put};
 use super::bound::{Binder, Datapath};
 use super::check::ensure;
 use super::description::{Description, Format};
@@ -113,10 +114,11 @@ impl Convolver {
         let run = |(task, mut rows): (usize, Vec<&mut [f32]>)| {
             let (level, (bound, part)) = (Level::current(), &parts[task % parts.len()]);
             let inputs = &inputs[task / parts.len() * LANES * size..][..rows.len() * size];
-            let mut codes = vec![Lanes::all(0); size];
-            let are_numbers = dispatch!(level, simd => quantise(simd, inputs, from, &mut codes));
+            let mut codes = vec![0; inputs.len()];
+            let are_numbers =
+                dispatch!(level, simd => quantise(simd, (inputs, size), from, &mut codes));
             ensure!(are_numbers, "an input of the layer is not a number");
-            let mut results = vec![Lanes::all(0); rows[0].len()];
+            let mut results = vec![0; rows.len() * rows[0].len()];
             bound.run(level, part, (&codes, rows.len()), &mut results, &mut Default::default());
             Ok(dispatch!(level, simd => dequantise(simd, &results, to, &mut rows)))
         };
@@ -164,21 +166,26 @@ fn quantisation((scale, zero): (f32, i8)) -> Result<Quantisation> {
 
 /// Puts the codes of each input into a lane. False if some value is no number.
 #[inline(always)]
-fn quantise<S: Simd>(simd: S, inputs: &[f32], to: Quantisation, codes: &mut [Lanes]) -> bool {
+fn quantise<S: Simd>(
+    simd: S,
+    (inputs, size): (&[f32], usize),
+    to: Quantisation,
+    codes: &mut [u8],
+) -> bool {
     // Near this number, single precision has steps of exactly 1. Unlike a cast, it vectorises.
     const WHOLE: f32 = (3 << 22) as f32;
-    let (size, zero, mut has_nan) = (codes.len(), f32::from(to.zero), false);
-    for (first, codes) in (0..).step_by(LANES).zip(codes.chunks_mut(LANES)) {
-        let mut tile = [Lanes::all(to.zero); LANES];
+    let (lanes, zero, mut has_nan) = (inputs.len() / size, f32::from(to.zero), false);
+    for (first, codes) in (0..).step_by(LANES).zip(codes.chunks_mut(LANES * lanes)) {
+        let mut tile = [[0; LANES]; LANES];
         for (row, input) in tile.iter_mut().zip(inputs.chunks_exact(size)) {
-            for (code, &real) in row.0.iter_mut().zip(&input[first..]) {
+            for (code, &real) in row.iter_mut().zip(&input[first..]) {
                 has_nan |= real.is_nan();
                 let steps = (real / to.scale).max(-zero).min(255.0 - zero);
                 *code = ((steps + WHOLE).to_bits() as u8).wrapping_add(to.zero);
             }
         }
         transpose(simd, &mut tile);
-        codes.copy_from_slice(&tile[..codes.len()]);
+        codes.chunks_mut(lanes).zip(&tile).for_each(|(to, codes)| put(&codes[..lanes], to));
     }
     !has_nan
 }
@@ -187,21 +194,21 @@ fn quantise<S: Simd>(simd: S, inputs: &[f32], to: Quantisation, codes: &mut [Lan
 #[inline(always)]
 fn dequantise<S: Simd>(
     simd: S,
-    codes: &[Lanes],
+    codes: &[u8],
     from: Quantisation,
     rows: &mut [&mut [f32]],
 ) -> [u64; 2] {
-    let mut ends = [0; 2];
-    for (first, codes) in (0..).step_by(LANES).zip(codes.chunks(LANES)) {
-        let mut tile = [Lanes::all(1); LANES];
-        tile[..codes.len()].copy_from_slice(codes);
+    let (lanes, size, mut ends) = (rows.len(), rows[0].len(), [0; 2]);
+    for first in (0..size).step_by(LANES) {
+        let mut tile = [[1; LANES]; LANES];
+        tile.iter_mut().zip(first..size).for_each(|(to, at)| *to = lanes_at(codes, at * lanes));
         transpose(simd, &mut tile);
         for (row, codes) in rows.iter_mut().zip(&tile) {
-            for (real, &code) in row[first..].iter_mut().zip(&codes.0) {
+            for (real, &code) in row[first..].iter_mut().zip(codes) {
                 *real = (i32::from(code) - i32::from(from.zero)) as f32 * from.scale;
             }
             let (mut least, mut most) = (0u8, 0u8);
-            for &code in &codes.0 {
+            for &code in codes {
                 least += u8::from(code == 0);
                 most += u8::from(code == 255);
             }
@@ -218,10 +225,9 @@ fn transpose<S: Simd>(simd: S, tile: &mut [Lanes; LANES]) {
         let before = *tile;
         let (upper, lower) = before.split_at(LANES / 2);
         for (([even, odd], x), y) in tile.as_chunks_mut().0.iter_mut().zip(upper).zip(lower) {
-            let (low, high) =
-                u8x64::from_slice(simd, &x.0).interleave(u8x64::from_slice(simd, &y.0));
-            low.store_slice(&mut even.0);
-            high.store_slice(&mut odd.0);
+            let (low, high) = u8x64::from_slice(simd, x).interleave(u8x64::from_slice(simd, y));
+            low.store_slice(even);
+            high.store_slice(odd);
         }
     }
 }

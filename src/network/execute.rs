@@ -1,8 +1,11 @@
 //! Runs a graph on a batch of inputs.
+//!
+//! A tensor keeps the codes of each element side by side, in a lane for each input.
 
 use std::sync::Arc;
 
-use super::bound::Bound;
+use super::band::{lanes_at, put};
+use super::bound::{Bound, Scratch};
 use super::float;
 use super::graph::{Graph, Mean, Node, Operator};
 use super::movement::interleave;
@@ -10,27 +13,40 @@ use super::onnx_runtime;
 use super::places::Places;
 use super::rescale::Rescale;
 use super::window::Window;
-use crate::kernel::{LANES, Lanes, Level, Sums, dispatch};
+use crate::kernel::{Aligned, LANES, Level, dispatch, recode};
+
+/// What the tensors of a batch should fit. Tables are quicker on more inputs, up to [`LANES`].
+const BATCH_BYTES: usize = 48 << 20;
 
 /// Up to [`LANES`] inputs, as codes.
 pub(crate) struct Batch {
-    elements: Vec<Lanes>,
+    codes: Vec<u8>,
     len: usize,
 }
 
 impl Batch {
-    /// An empty batch for inputs of `size` values.
-    pub(crate) fn new(size: usize) -> Self {
-        Self { elements: vec![Lanes::all(0); size], len: 0 }
+    /// `len` inputs of `size` values, which are yet to be set.
+    pub(crate) fn new(size: usize, len: usize) -> Self {
+        Self { codes: vec![0; size * len], len }
+    }
+
+    /// The inputs that a batch for `graph` should have.
+    pub(crate) fn best_len(graph: &Graph) -> usize {
+        let bytes = graph.input_codes() + Places::shared(&graph.nodes, graph.last).length;
+        1 << (BATCH_BYTES / bytes).clamp(1, LANES).ilog2()
     }
 
     pub(crate) fn len(&self) -> usize {
         self.len
     }
 
-    pub(crate) fn push(&mut self, codes: &[u8]) {
-        self.elements.iter_mut().zip(codes).for_each(|(lanes, &code)| lanes.0[self.len] = code);
-        self.len += 1;
+    pub(crate) fn set(&mut self, lane: usize, codes: &[u8]) {
+        self.codes.chunks_exact_mut(self.len).zip(codes).for_each(|(to, &code)| to[lane] = code);
+    }
+
+    /// One input's codes in a tensor of this batch.
+    pub(crate) fn lane<'a>(&self, tensor: &'a [u8], lane: usize) -> impl Iterator<Item = u8> + 'a {
+        tensor.chunks_exact(self.len).map(move |codes| codes[lane])
     }
 }
 
@@ -41,15 +57,22 @@ pub(crate) struct Executor<'a> {
     shared: Places,
     /// For when tensors must outlast a run.
     apart: Places,
-    tensors: Vec<Lanes>,
-    sums: Vec<Sums>,
+    tensors: Aligned<u8>,
+    scratch: Scratch,
 }
 
 impl<'a> Executor<'a> {
     pub(crate) fn new(graph: &'a Graph, level: Level) -> Self {
         let (shared, apart) =
             (Places::shared(&graph.nodes, graph.last), Places::apart(&graph.nodes));
-        Self { graph, level, shared, apart, tensors: Vec::new(), sums: Vec::new() }
+        Self {
+            graph,
+            level,
+            shared,
+            apart,
+            tensors: Aligned::default(),
+            scratch: Scratch::default(),
+        }
     }
 
     /// The logits, input by input, for each network: the graph with its layers bound in one way.
@@ -64,8 +87,7 @@ impl<'a> Executor<'a> {
             let keep =
                 !earlier.is_empty() || next.is_some_and(|next| Arc::ptr_eq(&next[0], &layers[0]));
             let logits = self.run(batch, layers, earlier, keep, |_, _| {});
-            let of_input = |lane: usize| logits.iter().map(move |lanes| lanes.0[lane]);
-            all.push((0..batch.len).flat_map(of_input).collect());
+            all.push((0..batch.len).flat_map(|lane| batch.lane(logits, lane)).collect());
             earlier = if keep { layers } else { &[] };
         }
         all
@@ -76,7 +98,7 @@ impl<'a> Executor<'a> {
         &mut self,
         batch: &Batch,
         layers: &[Arc<Bound>],
-        show: impl FnMut(usize, &[Lanes]),
+        show: impl FnMut(usize, &[u8]),
     ) {
         self.run(batch, layers, &[], false, show);
     }
@@ -88,14 +110,11 @@ impl<'a> Executor<'a> {
         layers: &[Arc<Bound>],
         earlier: &[Arc<Bound>],
         keep: bool,
-        mut show: impl FnMut(usize, &[Lanes]),
-    ) -> &'b [Lanes] {
+        mut show: impl FnMut(usize, &[u8]),
+    ) -> &'b [u8] {
         let Places { of_node, length } = if keep { &self.apart } else { &self.shared };
-        if self.tensors.len() < *length {
-            // Freed first, so that the two are never held at once.
-            self.tensors = Vec::new();
-            self.tensors = vec![Lanes::all(0); *length];
-        }
+        let (lanes, tensors) = (batch.len, self.tensors.take(length * batch.len));
+        let place = |node: usize| of_node[node].start * lanes..of_node[node].end * lanes;
         let mut has_changed = vec![earlier.is_empty(); self.graph.nodes.len()];
         for (index, node) in self.graph.nodes.iter().enumerate().skip(1) {
             has_changed[index] = has_changed[index]
@@ -104,100 +123,94 @@ impl<'a> Executor<'a> {
             if !has_changed[index] {
                 continue;
             }
-            let (below, rest) = self.tensors.split_at_mut(of_node[index].start);
-            let (output, above) = rest.split_at_mut(node.size);
-            let tensor = |&from: &usize| match of_node[from].start.checked_sub(of_node[index].end) {
-                _ if from == 0 => &batch.elements[..],
-                Some(start) => &above[start..][..of_node[from].len()],
-                None => &below[of_node[from].clone()],
+            let (below, rest) = tensors.split_at_mut(place(index).start);
+            let (output, above) = rest.split_at_mut(node.size * lanes);
+            let tensor = |&from: &usize| match place(from).start.checked_sub(place(index).end) {
+                _ if from == 0 => &batch.codes[..],
+                Some(start) => &above[start..][..place(from).len()],
+                None => &below[place(from)],
             };
             let inputs: Vec<_> = node.inputs.iter().map(tensor).collect();
             if let Operator::Layer(n) = node.operator {
                 show(n, inputs[0]);
                 let layer = &self.graph.layers[n];
-                layers[n].run(self.level, layer, (inputs[0], batch.len), output, &mut self.sums);
+                layers[n].run(self.level, layer, (inputs[0], lanes), output, &mut self.scratch);
             } else if let Operator::InFloats(steps) = &node.operator {
-                float::run_on_codes(
-                    self.level,
-                    (steps, self.graph.ties),
-                    (&inputs, batch.len),
-                    output,
-                );
+                float::run_on_codes(self.level, (steps, self.graph.ties), (&inputs, lanes), output);
             } else {
-                dispatch!(self.level, _simd => compute(node, &inputs, output));
+                dispatch!(self.level, _simd => compute(self.level, node, (&inputs, lanes), output));
             }
         }
         match self.graph.last {
-            0 => &batch.elements,
-            last => &self.tensors[of_node[last].clone()],
+            0 => &batch.codes,
+            last => &tensors[place(last)],
         }
     }
 }
 
 /// Runs an operator that uses no multiplier.
 #[inline(always)]
-fn compute(node: &Node, inputs: &[&[Lanes]], output: &mut [Lanes]) {
+fn compute(level: Level, node: &Node, (inputs, lanes): (&[&[u8]], usize), output: &mut [u8]) {
     match &node.operator {
         Operator::Input | Operator::Layer(_) | Operator::InFloats(_) => {
             unreachable!("the executor handles these itself")
         }
         Operator::Constant(codes) => {
-            for (to, &code) in output.iter_mut().zip(codes) {
-                *to = Lanes::all(code);
-            }
+            output.chunks_mut(lanes).zip(codes).for_each(|(to, &code)| to.fill(code));
         }
         &Operator::Clamp([least, most]) => {
-            for (to, from) in output.iter_mut().zip(inputs[0]) {
-                for (to, &code) in to.0.iter_mut().zip(&from.0) {
-                    *to = code.max(least).min(most);
-                }
+            for (to, &code) in output.iter_mut().zip(inputs[0]) {
+                *to = code.max(least).min(most);
             }
         }
         Operator::Map(table) => {
-            for (to, from) in output.iter_mut().zip(inputs[0]) {
-                for (to, &code) in to.0.iter_mut().zip(&from.0) {
-                    *to = table[usize::from(code)];
-                }
-            }
+            output.copy_from_slice(inputs[0]);
+            recode(level, table, output);
         }
         Operator::Combine(table) => {
             let table: &[[u8; 256]; 256] = table.first_chunk().expect("a row for each code");
-            for ((to, a), b) in output.iter_mut().zip(inputs[0]).zip(inputs[1]) {
-                for ((to, &a), &b) in to.0.iter_mut().zip(&a.0).zip(&b.0) {
-                    *to = table[usize::from(a)][usize::from(b)];
-                }
+            for ((to, &a), &b) in output.iter_mut().zip(inputs[0]).zip(inputs[1]) {
+                *to = table[usize::from(a)][usize::from(b)];
             }
         }
         Operator::Gather { indices, fill } => {
-            for (to, &from) in output.iter_mut().zip(indices.iter()) {
-                *to = inputs[0].get(from as usize).copied().unwrap_or(Lanes::all(*fill));
+            let size = inputs[0].len() / lanes;
+            for (to, &from) in output.chunks_mut(lanes).zip(indices.iter()) {
+                match from as usize {
+                    from if from < size => to.copy_from_slice(&inputs[0][from * lanes..][..lanes]),
+                    _ => to.fill(*fill),
+                }
             }
         }
         Operator::Concatenate { rounds } => interleave(inputs, *rounds, output),
-        Operator::MaxPool(window) => max_pool(window, inputs[0], output),
-        Operator::AveragePool(window, mean) => average_pool(window, *mean, inputs[0], output),
+        Operator::MaxPool(window) => max_pool(window, (inputs[0], lanes), output),
+        Operator::AveragePool(window, mean) => {
+            average_pool(window, *mean, (inputs[0], lanes), output)
+        }
     }
 }
 
 #[inline(always)]
-fn max_pool(window: &Window, input: &[Lanes], output: &mut [Lanes]) {
+fn max_pool(window: &Window, (input, lanes): (&[u8], usize), output: &mut [u8]) {
     for position in 0..window.positions() {
         let taps: Vec<_> = window.taps(position).flatten().collect();
         for channel in 0..window.channels {
             let mut most = [0; LANES];
             for &tap in &taps {
-                for (most, &code) in most.iter_mut().zip(&input[window.input_index(tap, channel)].0)
+                for (most, &code) in
+                    most.iter_mut().zip(&lanes_at(input, window.input_index(tap, channel) * lanes))
                 {
                     *most = code.max(*most);
                 }
             }
-            output[window.output_index(position, channel, window.channels)].0 = most;
+            let to = window.output_index(position, channel, window.channels) * lanes;
+            put(&most[..lanes], &mut output[to..]);
         }
     }
 }
 
 #[inline(always)]
-fn average_pool(window: &Window, mean: Mean, input: &[Lanes], output: &mut [Lanes]) {
+fn average_pool(window: &Window, mean: Mean, (input, lanes): (&[u8], usize), output: &mut [u8]) {
     for position in 0..window.positions() {
         let taps: Vec<_> = window.taps(position).flatten().collect();
         let count = taps.len() as i32;
@@ -212,12 +225,13 @@ fn average_pool(window: &Window, mean: Mean, input: &[Lanes], output: &mut [Lane
         for channel in 0..window.channels {
             let mut sums = [-count * i32::from(origin); LANES];
             for &tap in &taps {
-                for (sum, &code) in sums.iter_mut().zip(&input[window.input_index(tap, channel)].0)
+                for (sum, &code) in
+                    sums.iter_mut().zip(&lanes_at(input, window.input_index(tap, channel) * lanes))
                 {
                     *sum += i32::from(code);
                 }
             }
-            let codes = &mut output[window.output_index(position, channel, window.channels)].0;
+            let codes = &mut [0; LANES];
             match mean {
                 Mean::OfStored { .. } => {
                     let mean = |sum: i32| (sum + sum.signum() * (count / 2)) / count;
@@ -233,8 +247,9 @@ fn average_pool(window: &Window, mean: Mean, input: &[Lanes], output: &mut [Lane
                 Mean::OfFloats { from, to, counts_padding } => {
                     let mut sums = [0.0; LANES];
                     for &tap in &taps {
-                        for (sum, &code) in
-                            sums.iter_mut().zip(&input[window.input_index(tap, channel)].0)
+                        for (sum, &code) in sums
+                            .iter_mut()
+                            .zip(&lanes_at(input, window.input_index(tap, channel) * lanes))
                         {
                             *sum += from.real(code);
                         }
@@ -245,6 +260,8 @@ fn average_pool(window: &Window, mean: Mean, input: &[Lanes], output: &mut [Lane
                     }
                 }
             }
+            let to = window.output_index(position, channel, window.channels) * lanes;
+            put(&codes[..lanes], &mut output[to..]);
         }
     }
 }

@@ -8,7 +8,7 @@ use super::movement::{Kind, Movement, interleave};
 use super::quantisation::{Quantisation, Ties};
 use super::step::{Averaging, NO_LIMITS, Operation, Step, readers};
 use super::window::Window;
-use crate::kernel::{Lanes, Level, dispatch};
+use crate::kernel::{Level, dispatch};
 
 pub(crate) const FLOAT_LANES: usize = 8;
 
@@ -51,33 +51,40 @@ pub(super) fn run(
     tensors.pop().unwrap_or_default()
 }
 
-/// Computes the first `lanes` lanes of `output`, by steps whose inputs and result are quantised.
+/// Computes `output` for a batch of `lanes` inputs, by steps whose inputs and result are quantised.
 pub(super) fn run_on_codes(
     level: Level,
     (steps, ties): (&[Step], Ties),
-    (inputs, lanes): (&[&[Lanes]], usize),
-    output: &mut [Lanes],
+    (inputs, lanes): (&[&[u8]], usize),
+    output: &mut [u8],
 ) {
     let codes = |step: &Step| step.quantisation.expect("the edges are quantised");
     // Rounding is slow, and at the edges it is done here or not needed.
     let mut inner = steps.to_vec();
     inner.iter_mut().for_each(|step| step.quantisation = None);
     for first in (0..lanes).step_by(FLOAT_LANES) {
-        let reals = |(input, step): (&&[Lanes], _)| {
+        let reals = |(input, step): (&&[u8], _)| {
             let from = codes(step);
-            input.iter().map(|x| std::array::from_fn(|lane| from.real(x.0[first + lane]))).collect()
+            // Spare lanes repeat the last input.
+            let real = |codes: &[u8], lane: usize| from.real(codes[(first + lane).min(lanes - 1)]);
+            input.chunks(lanes).map(|codes| std::array::from_fn(|lane| real(codes, lane))).collect()
         };
         let reals = inputs.iter().zip(steps).map(reals).collect();
         let (results, to) =
             (run(level, (&inner, ties), reals, &mut |_, _| {}), codes(&steps[steps.len() - 1]));
-        dispatch!(level, _simd => quantise(&results, (to, ties), first, output));
+        dispatch!(level, _simd => quantise(&results, (to, ties), [first, lanes], output));
     }
 }
 
 #[inline(always)]
-fn quantise(reals: &[Reals], (to, ties): (Quantisation, Ties), first: usize, output: &mut [Lanes]) {
-    for (codes, reals) in output.iter_mut().zip(reals) {
-        for (code, &real) in codes.0[first..].iter_mut().zip(reals) {
+fn quantise(
+    reals: &[Reals],
+    (to, ties): (Quantisation, Ties),
+    [first, lanes]: [usize; 2],
+    output: &mut [u8],
+) {
+    for (codes, reals) in output.chunks_mut(lanes).zip(reals) {
+        for (code, &real) in codes[first..].iter_mut().zip(reals) {
             *code = to.code(real, ties);
         }
     }

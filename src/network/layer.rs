@@ -1,5 +1,7 @@
 //! A convolution or a dense layer, which is a convolution with a window of one value.
 
+use std::sync::Arc;
+
 use super::quantisation::Quantisation;
 use super::rescale::Rescale;
 use super::window::Window;
@@ -16,7 +18,7 @@ pub(crate) struct Layer {
     pub(super) window: Window,
     pub(super) groups: usize,
     /// By output channel, then by tap of the window, then by input channel of the group.
-    pub(super) weights: Vec<u8>,
+    pub(super) weights: Arc<[u8]>,
     pub(super) channels: Vec<Channel>,
     pub(super) input_zero: u8,
     pub(super) output: Quantisation,
@@ -60,10 +62,6 @@ impl Layer {
 
     pub(super) fn channels_per_group(&self) -> usize {
         self.channels.len() / self.groups
-    }
-
-    pub(super) fn weights_of(&self, channel: usize) -> &[u8] {
-        &self.weights[channel * self.taps()..][..self.taps()]
     }
 
     /// The distinct zero points of the weights, in order.

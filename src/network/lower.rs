@@ -18,7 +18,7 @@ use super::shape::without_batch;
 use super::step::{Averaging, NO_LIMITS, Operation, Runtime, Step, excerpt};
 use super::{litert, onnx_runtime};
 use crate::error::{Error, Result};
-use crate::kernel::{LANES, Lanes, Level};
+use crate::kernel::{LANES, Level};
 
 /// The most steps in a row that wait for one quantisation.
 const MOST_WAITING: usize = 128;
@@ -173,7 +173,7 @@ impl Lowering<'_> {
             output_shape: without_batch(&linear.output_shape()),
             window: linear.window,
             groups: linear.groups,
-            weights,
+            weights: weights.into(),
             channels: parameters
                 .into_iter()
                 .zip(&linear.biases)
@@ -314,13 +314,9 @@ fn tabulate(mut steps: Vec<Step>, inputs: usize, ties: Ties) -> Vec<u8> {
     for step in &mut steps {
         step.shape = vec![if step.constant().is_some() { 1 } else { size }];
     }
-    let counting = |input: usize| {
-        let lanes =
-            |at| Lanes(std::array::from_fn(|lane| ((at * LANES + lane) >> (8 * input)) as u8));
-        Vec::from_iter((0..size).map(lanes))
-    };
-    let (codes, mut table) = (Vec::from_iter((0..inputs).map(counting)), vec![Lanes::all(0); size]);
+    let counting = |input| Vec::from_iter((0..size * LANES).map(|at| (at >> (8 * input)) as u8));
+    let (codes, mut table) = (Vec::from_iter((0..inputs).map(counting)), vec![0; size * LANES]);
     let codes = Vec::from_iter(codes.iter().map(Vec::as_slice));
     float::run_on_codes(Level::current(), (&steps, ties), (&codes, LANES), &mut table);
-    table.iter().flat_map(|lanes| lanes.0).collect()
+    table
 }

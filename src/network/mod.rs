@@ -7,6 +7,7 @@
 //! Every 8-bit tensor is held as unsigned codes. An int8 value and its zero point both gain 128,
 //! which changes no difference between them.
 
+mod band;
 mod bound;
 mod builder;
 mod check;

@@ -25,9 +25,9 @@ impl Key {
         Self { feeds, input_zero: layer.input_zero, weight_zeros: layer.weight_zeros() }
     }
 
-    /// The first of the 256 rows for the weights that have `zero` as their zero point.
-    pub(super) fn first_row(&self, zero: u8) -> usize {
-        256 * self.weight_zeros.partition_point(|&other| other < zero)
+    /// The set of 256 rows for the weights that have `zero` as their zero point.
+    pub(super) fn set_of_rows(&self, zero: u8) -> u8 {
+        self.weight_zeros.partition_point(|&other| other < zero) as u8
     }
 }
 

@@ -5,7 +5,6 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use super::layer::Layer;
-use crate::kernel::Lanes;
 
 /// A change to a network's constants that makes up for a multiplier's errors.
 #[derive(
@@ -73,25 +72,30 @@ impl Histograms {
         Self { counts: vec![[0; 256]; layer.groups * layer.taps()] }
     }
 
-    /// Counts the first `lanes` inputs of a batch.
-    pub(crate) fn add(&mut self, layer: &Layer, input: &[Lanes], lanes: usize) {
-        let (padding, mut data) = (Lanes::all(layer.input_zero), Vec::new());
+    /// Counts a batch of `lanes` inputs.
+    pub(crate) fn add(&mut self, layer: &Layer, input: &[u8], lanes: usize) {
+        let (input, padding) = (Vec::from_iter(input.chunks(lanes)), vec![layer.input_zero; lanes]);
+        let (padding, mut data) = (&padding[..], Vec::new());
         for position in 0..layer.window.positions() {
             let taps = Vec::from_iter(layer.window.taps(position));
             for (group, counts) in self.counts.chunks_mut(layer.taps()).enumerate() {
                 data.clear();
-                layer.gather(input, &padding, &taps, group, &mut data);
+                layer.gather(&input, &padding, &taps, group, &mut data);
                 for (counts, codes) in counts.iter_mut().zip(&data) {
-                    codes.0[..lanes].iter().for_each(|&code| counts[usize::from(code)] += 1);
+                    codes.iter().for_each(|&code| counts[usize::from(code)] += 1);
                 }
             }
         }
     }
 
-    /// The mean error in the sum of a channel whose weights have the given rows.
-    pub(super) fn mean_error(&self, group: usize, rows: &[u16], errors: &[Vec<f64>]) -> f64 {
+    /// The mean error in the sum of a channel whose weights choose from the rows of `errors`.
+    pub(super) fn mean_error(
+        &self,
+        group: usize,
+        (rows, errors): (&[u8], &[Vec<f64>; 256]),
+    ) -> f64 {
         let counts = &self.counts[group * rows.len()..][..rows.len()];
-        let of_tap = |(counts, &row): (&[u64; 256], &u16)| -> f64 {
+        let of_tap = |(counts, &row): (&[u64; 256], &u8)| -> f64 {
             counts.iter().zip(&errors[usize::from(row)]).map(|(&n, error)| n as f64 * error).sum()
         };
         let outputs = counts[0].iter().sum::<u64>().max(1);

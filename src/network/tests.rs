@@ -4,6 +4,7 @@ use std::sync::Arc;
 
 use super::builder::Builder;
 use super::layer::Channel;
+use super::movement::transposed;
 use super::quantisation::{Quantisation, Ties};
 use super::rescale::Rescale;
 use super::window::{Padding, Slide, Window};
@@ -59,8 +60,8 @@ fn bound(graph: &Graph, design: &Design, datapath: Datapath) -> Vec<Arc<Bound>> 
 }
 
 fn batch(inputs: &[Vec<u8>]) -> Batch {
-    let mut batch = Batch::new(inputs[0].len());
-    inputs.iter().for_each(|codes| batch.push(codes));
+    let mut batch = Batch::new(inputs[0].len(), inputs.len());
+    inputs.iter().enumerate().for_each(|(lane, codes)| batch.set(lane, codes));
     batch
 }
 
@@ -106,8 +107,13 @@ impl Convolution {
     }
 
     fn graph(&self) -> Graph {
-        let (mut builder, input) =
-            Builder::new(vec![1, self.inputs, self.side, self.side]).unwrap();
+        self.graph_with(false)
+    }
+
+    fn graph_with(&self, channels_last: bool) -> Graph {
+        let mut shape = vec![1, self.side, self.side];
+        shape.insert(if channels_last { 3 } else { 1 }, self.inputs);
+        let (mut builder, input) = Builder::new(shape).unwrap();
         let padding = Padding::Explicit { before: self.pad, after: self.pad };
         let slide = Slide {
             stride: self.stride,
@@ -115,7 +121,7 @@ impl Convolution {
             padding,
             ..Slide::plain(self.kernel)
         };
-        let window = Window::new(&input.shape, false, &[slide; 2]).unwrap();
+        let window = Window::new(&input.shape, channels_last, &[slide; 2]).unwrap();
         let quantisation = Quantisation::new(1.0, 0, true).unwrap();
         let shape = window.output_shape(self.channels.len());
         let layer = Layer {
@@ -124,7 +130,7 @@ impl Convolution {
             output_shape: shape.clone(),
             window,
             groups: self.groups,
-            weights: self.weights.clone(),
+            weights: self.weights[..].into(),
             channels: self.channels.clone(),
             input_zero: self.input_zero,
             output: quantisation,
@@ -219,6 +225,31 @@ impl Convolution {
         };
         self.products(input).into_iter().map(output).collect()
     }
+
+    /// Holds every level to [`Self::plain`], with the channels first and last.
+    fn check(&self, inputs: &[Vec<u8>], design: &Design, on_codes: bool, scale: Scale) {
+        let operands = if on_codes { Operands::Codes } else { Operands::Centered };
+        let outputs = Vec::from_iter(inputs.iter().map(|x| self.plain(x, design, on_codes, scale)));
+        for channels_last in [false, true] {
+            let laid_out = |tensors: &[Vec<u8>], channels| {
+                let rows = if channels_last { channels } else { 1 };
+                Vec::from_iter(tensors.iter().map(|x| transposed(x, [rows, x.len() / rows])))
+            };
+            let (graph, batch) =
+                (self.graph_with(channels_last), batch(&laid_out(inputs, self.inputs)));
+            let layers =
+                bound(&graph, design, Datapath { operands, scale, replaces_weights: false });
+            let expected = laid_out(&outputs, self.channels.len()).concat();
+            for level in Level::available() {
+                assert!(
+                    Executor::new(&graph, level).logits(&batch, &[&layers])[0] == expected,
+                    "{:?}, {design:?}, {operands:?}, {}",
+                    graph.input.shape,
+                    level.name()
+                );
+            }
+        }
+    }
 }
 
 #[test]
@@ -227,6 +258,7 @@ fn every_level_follows_the_datapath_at_every_width() {
     let formats = formats.as_flattened().iter().copied().chain([Format::signed(9).with_bits_b(2)]);
     let mut designs: Vec<_> = formats.map(|format| formula(format, noisy)).collect();
     designs.extend([8, 16].map(|bits| Design::parse("roba", bits).unwrap()));
+    designs.extend(["exact", "drum:k=4", "kulkarni"].map(|spec| Design::parse(spec, 8).unwrap()));
     designs.push(formula(Format::signed(8), |a, b| i128::from(a * b) << (a & 63)));
     let mut random = Random::new(1);
     // The side, input and output channels, groups, kernel, stride, dilation and padding.
@@ -235,28 +267,54 @@ fn every_level_follows_the_datapath_at_every_width() {
         ([9, 3, 37, 1, 1, 1, 1, 0], [0, 128, 128], 3),
         ([7, 2, 17, 1, 3, 2, 1, 1], [211, 100, 131], 21),
         ([5, 3, 6, 3, 3, 1, 2, 2], [7, 128, 128], 1),
+        ([6, 3, 3, 3, 3, 2, 1, 1], [0, 128, 128], 16),
         ([11, 4, 18, 2, 2, 1, 1, 0], [255, 0, 255], 5),
     ] {
         let convolution = Convolution::random(&mut random, sizes, zeros);
-        let graph = convolution.graph();
-        let inputs: Vec<_> =
-            (0..inputs).map(|_| random_codes(&mut random, graph.input.size())).collect();
+        let size = sizes[0] * sizes[0] * sizes[1];
+        let inputs = Vec::from_iter((0..inputs).map(|_| random_codes(&mut random, size)));
         let choices = [(false, Scale::Full), (true, Scale::Full), (true, Scale::Raw)];
         for (design, (on_codes, scale)) in designs.iter().flat_map(|x| choices.map(|y| (x, y))) {
-            let operands = if on_codes { Operands::Codes } else { Operands::Centered };
-            let layers =
-                bound(&graph, design, Datapath { operands, scale, replaces_weights: false });
-            let plain = |input: &Vec<u8>| convolution.plain(input, design, on_codes, scale);
-            let expected: Vec<_> = inputs.iter().flat_map(plain).collect();
-            for level in Level::available() {
-                let logits = Executor::new(&graph, level).logits(&batch(&inputs), &[&layers]);
-                assert!(
-                    logits[0] == expected,
-                    "{sizes:?}, {design:?}, {operands:?}, {}",
-                    level.name()
-                );
-            }
+            convolution.check(&inputs, design, on_codes, scale);
         }
+    }
+}
+
+#[test]
+fn a_large_input_is_cut_into_bands_without_seams() {
+    let mut random = Random::new(1);
+    // In the second, some bands see nothing but padding.
+    for (sizes, inputs) in [([49, 4, 1, 1, 3, 3, 1, 1], 61), ([1, 1, 1, 1, 16, 1, 1, 40], 1)] {
+        let convolution = Convolution::random(&mut random, sizes, [9, 128, 128]);
+        let (graph, size) = (convolution.graph(), sizes[0] * sizes[0] * sizes[1]);
+        assert!(band::Band::all(&graph.layers[0], inputs, 64).count() > 1);
+        let inputs = Vec::from_iter((0..inputs).map(|_| random_codes(&mut random, size)));
+        for function in [noisy, |a: i64, b: i64| i128::from((a | 1) * b)] {
+            convolution.check(&inputs, &formula(Format::signed(9), function), false, Scale::Raw);
+        }
+    }
+}
+
+#[test]
+fn the_factors_of_a_large_layer_are_taken_in_parts() {
+    let mut random = Random::new(1);
+    let convolution = Convolution::random(&mut random, [1, 1 << 16, 65, 1, 1, 1, 1, 0], [128; 3]);
+    let inputs = [random_codes(&mut random, 1 << 16)];
+    convolution.check(&inputs, &Design::exact(Format::signed(8)), false, Scale::Raw);
+}
+
+#[test]
+fn an_inputs_logits_do_not_depend_on_its_batch() {
+    let (graph, mut random) = (read(SHIPPED).unwrap(), Random::new(1));
+    let inputs = Vec::from_iter((0..64).map(|_| random_codes(&mut random, 784)));
+    let layers = bound(&graph, &Design::parse("roba", 8).unwrap(), Datapath::default());
+    let mut executor = Executor::new(&graph, Level::current());
+    let mut in_batches = |len| -> Vec<_> {
+        inputs.chunks(len).flat_map(|x| executor.logits(&batch(x), &[&layers]).remove(0)).collect()
+    };
+    let whole = in_batches(64);
+    for len in [1, 16, 37] {
+        assert!(in_batches(len) == whole, "{len}");
     }
 }
 

@@ -95,7 +95,7 @@ pub(super) struct Window {
     axes: [Axis; 2],
     /// Whether the tensors have an axis for the rows.
     has_rows: bool,
-    channels_last: bool,
+    pub(super) channels_last: bool,
     /// Of the input.
     pub(super) channels: usize,
 }
@@ -204,6 +204,11 @@ impl Window {
             }
             None => data.extend(std::iter::repeat_n(padding, depth)),
         });
+    }
+
+    /// The positions of the input.
+    pub(super) fn input_positions(&self) -> usize {
+        self.images * self.axes[0].input * self.axes[1].input
     }
 
     pub(super) fn axes_after_channels(&self) -> usize {

@@ -1,69 +1,124 @@
-//! Sums of 16-bit table entries, for a batch of inputs at once.
+//! Sums of 16-bit table entries, for many outputs of the same channels at once.
 //!
-//! A batch keeps the same element of all its inputs side by side, so a kernel never needs to know
-//! about strides, padding or memory order: it is handed a reference for each position and tap.
+//! A column is one position of one input. The data comes in tiles of [`LANES`] columns, with their
+//! codes side by side for each tap, so a kernel never needs to know about strides or padding.
 
 mod byte_planes;
+mod factors;
+mod multiply_add;
 mod row_add;
+#[cfg(test)]
+mod tests;
 
-use std::ops::RangeInclusive;
+use std::ops::{Range, RangeInclusive};
 use std::sync::OnceLock;
+
+pub(crate) use byte_planes::{TILES_IN_FLIGHT, recode};
+pub(crate) use factors::Factors;
+pub(crate) use multiply_add::Matrix;
 
 use super::{Level, dispatch};
 
-/// The inputs in a batch.
+/// The columns in a tile.
 pub(crate) const LANES: usize = 64;
 
-/// The most channels in one call.
+/// The most channels in one call that looks entries up.
 pub(crate) const MOST_CHANNELS: usize = 32;
 
 /// The most taps whose sum fits 32 bits.
 pub(crate) const MOST_TAPS: usize = 1 << 16;
 
-/// One 8-bit code from each input of a batch.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-#[repr(align(64))]
-pub(crate) struct Lanes(pub(crate) [u8; LANES]);
+/// One 8-bit code from each column of a tile.
+pub(crate) type Lanes = [u8; LANES];
 
-impl Lanes {
-    pub(crate) const fn all(code: u8) -> Self {
-        Self([code; LANES])
-    }
-}
-
-/// For each weight, a row with an entry for each code of the data.
+/// For each weight, a row with an entry for each code of the data. The rows come in sets of 256.
 pub(crate) struct ProductTable {
     rows: Vec<[u16; 256]>,
     byte_planes: OnceLock<Vec<byte_planes::Row>>,
+    factors: OnceLock<Option<Factors>>,
 }
 
 impl ProductTable {
     pub(crate) fn new(rows: Vec<[u16; 256]>) -> Self {
-        Self { rows, byte_planes: OnceLock::new() }
+        Self { rows, byte_planes: OnceLock::new(), factors: OnceLock::new() }
+    }
+
+    /// The factors, if there are any and multiplying them is faster than looking entries up.
+    pub(crate) fn factors(
+        &self,
+        level: Level,
+        [channels, columns]: [usize; 2],
+        codes: &RangeInclusive<u8>,
+    ) -> Option<&Factors> {
+        let factors = self.factors.get_or_init(|| Factors::find(&self.rows)).as_ref()?;
+        let channels = channels.min(MOST_CHANNELS);
+        // In cycles for each tap, tile and factor. Each weight takes two more, once.
+        let cycles = match level {
+            Level::Scalar => 16 + channels * 8,
+            _ if !has_avx512(level) => 16 + channels * 3,
+            _ if factors.may_fit_bytes => 4 + channels / 2,
+            _ => 6 + channels,
+        };
+        let products = (cycles * columns.div_ceil(LANES) + 2 * channels) * factors.rank();
+        (products < Method::choose(level, channels, columns, codes).1).then_some(factors)
     }
 }
 
-/// The operands of some channels at some positions.
-pub(crate) struct Macs<'a> {
+fn has_avx512(level: Level) -> bool {
+    level.name() == "avx512"
+}
+
+/// The half of a row that all of `codes` lie in, as they often do after a ReLU.
+fn half_of(codes: &RangeInclusive<u8>) -> Option<usize> {
+    (codes.start() / 128 == codes.end() / 128).then_some(usize::from(codes.start() / 128))
+}
+
+/// The weights of some channels.
+#[derive(Clone, Copy)]
+pub(crate) struct Weights<'a> {
     /// The terms in each sum: 1 to [`MOST_TAPS`].
     pub(crate) taps: usize,
-    /// Rows of the table, by channel and then tap.
-    pub(crate) weights: &'a [u16],
-    /// By position and then tap.
-    pub(crate) data: &'a [&'a Lanes],
+    /// By channel and then tap.
+    pub(crate) codes: &'a [u8],
+    /// For each channel, the set of rows that its codes choose from.
+    pub(crate) sets: &'a [u8],
+}
+
+impl<'a> Weights<'a> {
+    pub(crate) fn part(self, channels: Range<usize>) -> Self {
+        let codes = &self.codes[channels.start * self.taps..channels.end * self.taps];
+        Self { taps: self.taps, codes, sets: &self.sets[channels] }
+    }
+
+    fn channels(self) -> usize {
+        self.sets.len()
+    }
+
+    /// The codes of a channel, and those of `rows` that they choose from.
+    #[inline(always)]
+    pub(crate) fn of<T>(self, channel: usize, rows: &[T]) -> (&'a [u8], &[T; 256]) {
+        let set = &rows.as_chunks().0[usize::from(self.sets[channel])];
+        (&self.codes[channel * self.taps..][..self.taps], set)
+    }
+}
+
+/// The operands of some channels in some columns.
+pub(crate) struct Macs<'a> {
+    pub(crate) weights: Weights<'a>,
+    /// By tile and then tap.
+    pub(crate) data: &'a [Lanes],
     /// No code of the data lies outside.
     pub(crate) codes: RangeInclusive<u8>,
-    /// The lanes in use. The sums of the others mean nothing.
-    pub(crate) lanes: usize,
+    /// The columns in use. The sums of the last tile's other lanes mean nothing.
+    pub(crate) columns: usize,
 }
 
 impl Macs<'_> {
-    fn channels(&self) -> usize {
-        self.weights.len() / self.taps
-    }
-
-    fn positions(&self) -> usize {
-        self.data.len() / self.taps
+    /// The data of each tile, and its lanes in use.
+    #[inline(always)]
+    fn tiles(&self) -> impl Iterator<Item = (&[Lanes], usize)> {
+        let tiles = self.data.chunks(self.weights.taps).enumerate();
+        tiles.map(|(tile, data)| (data, LANES.min(self.columns - tile * LANES)))
     }
 }
 
@@ -78,42 +133,47 @@ enum Method {
 }
 
 impl Method {
-    /// The fastest, from estimates in cycles per tap.
-    fn choose(level: Level, macs: &Macs) -> Self {
-        let (channels, positions) = (macs.channels(), macs.positions());
-        let vectors = positions * macs.lanes + 2 * macs.codes.len();
-        let row_add = vectors * channels.div_ceil(16) * 3 / 2;
-        let (other, cycles) = match level {
-            #[cfg(target_arch = "x86_64")]
-            Level::Avx512(_) => (Self::BytePlanes, channels * positions * 10),
-            _ => (Self::Direct, channels * positions * macs.lanes),
+    /// The fastest, and an estimate of its cycles for each tap.
+    fn choose(
+        level: Level,
+        channels: usize,
+        columns: usize,
+        codes: &RangeInclusive<u8>,
+    ) -> (Self, usize) {
+        let row_add = (columns + 2 * codes.len()) * channels.div_ceil(16) * 3 / 2;
+        let permutes = if half_of(codes).is_some() { 4 } else { 8 };
+        let other = match has_avx512(level) {
+            true => (Self::BytePlanes, channels * columns.div_ceil(LANES) * permutes),
+            false => (Self::Direct, channels * columns),
         };
-        if row_add < cycles { Self::RowAdd } else { other }
+        if row_add < other.1 { (Self::RowAdd, row_add) } else { other }
     }
 }
 
 /// The result of a call, in memory that the next call uses again.
 #[derive(Default)]
 pub(crate) struct Sums {
-    sums: Aligned,
-    /// The channels that each position has room for.
+    sums: Aligned<u32>,
+    /// The channels that each tile has room for.
     stride: usize,
-    scratch: Aligned,
+    scratch: Aligned<u32>,
 }
 
 impl Sums {
-    /// Sums `table[weight][code]` over the taps, for each position, channel and lane.
-    pub(crate) fn compute(&mut self, level: Level, table: &ProductTable, macs: &Macs) {
-        self.compute_by(Method::choose(level, macs), level, table, macs);
+    /// Sums `table[weight][code]` over the taps, for each tile, channel and lane.
+    pub(crate) fn look_up(&mut self, level: Level, table: &ProductTable, macs: &Macs) {
+        let method = Method::choose(level, macs.weights.channels(), macs.columns, &macs.codes);
+        self.look_up_by(method.0, level, table, macs);
     }
 
-    fn compute_by(&mut self, method: Method, level: Level, table: &ProductTable, macs: &Macs) {
-        assert!(macs.channels() <= MOST_CHANNELS && macs.taps <= MOST_TAPS);
+    fn look_up_by(&mut self, method: Method, level: Level, table: &ProductTable, macs: &Macs) {
+        let channels = macs.weights.channels();
+        assert!(channels <= MOST_CHANNELS && macs.weights.taps <= MOST_TAPS);
         self.stride = match method {
-            Method::RowAdd => macs.channels().next_multiple_of(16),
-            Method::Direct | Method::BytePlanes => macs.channels(),
+            Method::RowAdd => channels.next_multiple_of(16),
+            Method::Direct | Method::BytePlanes => channels,
         };
-        let sums = self.sums.take(macs.positions() * self.stride * LANES);
+        let sums = self.sums.take(macs.columns.next_multiple_of(LANES) * self.stride);
         match method {
             Method::Direct => direct(&table.rows, macs, sums.as_chunks_mut().0),
             Method::RowAdd => row_add::sums(level, &table.rows, macs, sums, &mut self.scratch),
@@ -125,41 +185,51 @@ impl Sums {
         }
     }
 
+    /// The same sums from a table's factors. `data` is by tile, then recoding, then tap.
+    pub(crate) fn multiply(&mut self, level: Level, matrix: &Matrix, data: &[Lanes]) {
+        self.stride = matrix.channels();
+        let sums = self.sums.take(data.len() / matrix.depth() * self.stride * LANES);
+        multiply_add::sums(level, matrix, data, sums, &mut self.scratch);
+    }
+
     #[inline(always)]
-    pub(crate) fn get(&self, position: usize, channel: usize) -> &[u32; LANES] {
-        &self.sums.words[self.sums.start..].as_chunks().0[position * self.stride + channel]
+    pub(crate) fn get(&self, tile: usize, channel: usize) -> &[u32; LANES] {
+        &self.sums.values[self.sums.start..].as_chunks().0[tile * self.stride + channel]
     }
 }
 
-/// Words that start on a cache line.
+/// Values that start on a cache line.
 #[derive(Default)]
-struct Aligned {
-    words: Vec<u32>,
+pub(crate) struct Aligned<T> {
+    values: Vec<T>,
     start: usize,
 }
 
-impl Aligned {
-    /// `length` words, holding whatever they held before.
-    fn take(&mut self, length: usize) -> &mut [u32] {
-        const LINE: usize = 16;
-        if self.words.len() < length + LINE {
-            self.words = vec![0; length + LINE];
-            self.start = self.words.as_ptr().align_offset(4 * LINE).min(LINE);
+impl<T: Copy + Default> Aligned<T> {
+    /// `length` values, holding whatever they held before.
+    pub(crate) fn take(&mut self, length: usize) -> &mut [T] {
+        const LINE: usize = 64;
+        if self.values.len() < length + LINE {
+            // Freed first, so that the two are never held at once.
+            self.values = Vec::new();
+            self.values = vec![T::default(); length + LINE];
+            self.start = self.values.as_ptr().align_offset(LINE).min(LINE);
         }
-        &mut self.words[self.start..][..length]
+        &mut self.values[self.start..][..length]
     }
 }
 
 fn direct(rows: &[[u16; 256]], macs: &Macs, sums: &mut [[u32; LANES]]) {
     const IN_FLIGHT: usize = 8;
-    for (data, sums) in macs.data.chunks(macs.taps).zip(sums.chunks_mut(macs.channels())) {
-        for (weights, sums) in macs.weights.chunks(macs.taps).zip(sums) {
+    for ((data, lanes), sums) in macs.tiles().zip(sums.chunks_mut(macs.weights.channels())) {
+        for (channel, sums) in sums.iter_mut().enumerate() {
+            let (weights, rows) = macs.weights.of(channel, rows);
             let groups = sums.as_chunks_mut::<IN_FLIGHT>().0.iter_mut().enumerate();
-            for (group, sums) in groups.take(macs.lanes.div_ceil(IN_FLIGHT)) {
+            for (group, sums) in groups.take(lanes.div_ceil(IN_FLIGHT)) {
                 let mut totals = [0; IN_FLIGHT];
                 for (&weight, lanes) in weights.iter().zip(data) {
                     let row = &rows[usize::from(weight)];
-                    let codes = &lanes.0.as_chunks::<IN_FLIGHT>().0[group];
+                    let codes = &lanes.as_chunks::<IN_FLIGHT>().0[group];
                     for (total, &code) in totals.iter_mut().zip(codes) {
                         *total += u32::from(row[usize::from(code)]);
                     }
@@ -167,69 +237,5 @@ fn direct(rows: &[[u16; 256]], macs: &Macs, sums: &mut [[u32; LANES]]) {
                 *sums = totals;
             }
         }
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::random::Random;
-
-    /// Checks every method at every level against the definition, with dirty memory.
-    fn check(rows: Vec<[u16; 256]>, macs: &Macs) {
-        let table = ProductTable::new(rows);
-        let mut sums = Sums::default();
-        for level in Level::available() {
-            for method in [Method::RowAdd, Method::Direct, Method::BytePlanes] {
-                sums.sums.words.fill(0xDEAD_BEEF);
-                sums.compute_by(method, level, &table, macs);
-                for (position, data) in macs.data.chunks(macs.taps).enumerate() {
-                    for (channel, weights) in macs.weights.chunks(macs.taps).enumerate() {
-                        for lane in 0..macs.lanes {
-                            let term = |(&weight, codes): (&u16, &&Lanes)| {
-                                u32::from(table.rows[weight as usize][codes.0[lane] as usize])
-                            };
-                            assert_eq!(
-                                sums.get(position, channel)[lane],
-                                weights.iter().zip(data).map(term).sum::<u32>(),
-                                "{method:?}, {}, at {position}, {channel}, {lane}",
-                                level.name()
-                            );
-                        }
-                    }
-                }
-            }
-        }
-    }
-
-    #[test]
-    fn every_method_gives_the_plain_sums() {
-        let mut random = Random::new(1);
-        for (channels, positions, taps, lanes, codes) in [
-            (1, 1, 1, 1, 0..=255),
-            (1, 9, 9, 64, 0..=255),
-            (7, 3, 17, 13, 128..=255),
-            (16, 5, 33, 64, 37..=201),
-            (17, 2, 300, 63, 0..=255),
-            (32, 7, 1, 5, 90..=90),
-            (32, 4, 144, 64, 0..=255),
-        ] {
-            let rows = (0..300).map(|_| [(); 256].map(|()| random.below(1 << 16) as u16)).collect();
-            let weights: Vec<_> = (0..channels * taps).map(|_| random.below(300) as u16).collect();
-            let mut code = |()| codes.start() + random.below(codes.len() as u64) as u8;
-            let data: Vec<_> =
-                (0..positions * taps).map(|_| Lanes([(); LANES].map(&mut code))).collect();
-            let data: Vec<_> = data.iter().collect();
-            check(rows, &Macs { taps, weights: &weights, data: &data, codes, lanes });
-        }
-    }
-
-    #[test]
-    fn the_longest_sum_of_the_largest_entries_does_not_wrap() {
-        let (weights, codes) = (vec![0; 2 * MOST_TAPS], Lanes::all(255));
-        let data = vec![&codes; MOST_TAPS];
-        let macs =
-            Macs { taps: MOST_TAPS, weights: &weights, data: &data, codes: 255..=255, lanes: 2 };
-        check(vec![[u16::MAX; 256]], &macs);
     }
 }

@@ -1,32 +1,30 @@
 //! Adds, for each tap and lane, one vector that holds the entries of all channels.
 //!
 //! The vectors of a few taps are transposed out of the table just before a whole block of
-//! positions uses them. They stay in cache, and memory does not grow with the number of weights.
+//! tiles uses them. They stay in cache, and memory does not grow with the number of weights.
 //!
 //! A 32-bit word holds the entries of two channels. The sum of the words, which wraps, and the sum
 //! of their upper halves together give both true sums.
 
-use std::array;
-
 use fearless_simd::prelude::*;
 use fearless_simd::{u16x16, u32x8, u32x16};
 
-use super::{Aligned, LANES, Macs};
+use super::{Aligned, LANES, Lanes, MOST_CHANNELS, Macs};
 use crate::kernel::{Level, dispatch};
 
 /// The size of the vectors in use at one time, which should fit the second-level cache.
 const PASS_BYTES: usize = 128 << 10;
 
-/// `sums` has room for 16 or 32 channels at each position.
+/// `sums` has room for 16 or 32 channels at each tile.
 pub(super) fn sums(
     level: Level,
     rows: &[[u16; 256]],
     macs: &Macs,
     sums: &mut [u32],
-    scratch: &mut Aligned,
+    scratch: &mut Aligned<u32>,
 ) {
     let scratch = scratch.take(PASS_BYTES / 4);
-    if macs.channels() <= 16 {
+    if macs.weights.channels() <= 16 {
         dispatch!(level, simd => passes::<_, u32x8<_>, 8>(simd, rows, macs, sums, scratch));
     } else {
         dispatch!(level, simd => passes::<_, u32x16<_>, 16>(simd, rows, macs, sums, scratch));
@@ -46,18 +44,30 @@ fn passes<S: Simd, V: SimdInt<S, Element = u32>, const WORDS: usize>(
 ) {
     let vectors = scratch.as_chunks_mut::<WORDS>().0.as_chunks_mut::<256>().0;
     let totals: &mut [Totals<WORDS>] = sums.as_chunks_mut().0.as_chunks_mut().0.as_chunks_mut().0;
-    let taps_per_pass = macs.taps.div_ceil(macs.taps.div_ceil(vectors.len()));
-    for first in (0..macs.taps).step_by(taps_per_pass) {
-        let end = macs.taps.min(first + taps_per_pass);
+    let taps = macs.weights.taps;
+    let taps_per_pass = taps.div_ceil(taps.div_ceil(vectors.len()));
+    for first in (0..taps).step_by(taps_per_pass) {
+        let end = taps.min(first + taps_per_pass);
         for (tap, vectors) in (first..end).zip(&mut *vectors) {
             gather(simd, rows, macs, tap, vectors);
         }
-        for (data, totals) in macs.data.chunks(macs.taps).zip(&mut *totals) {
-            add::<S, V, WORDS>(simd, vectors, &data[first..end], macs.lanes, first == 0, totals);
-            if end == macs.taps {
-                separate(simd, macs.lanes, totals);
+        for (tile, ((data, lanes), totals)) in macs.tiles().zip(&mut *totals).enumerate() {
+            // A pass takes a few lines from each tile, a pattern that the CPU does not foresee.
+            let next = (tile + 1) * taps;
+            prefetch(simd, macs.data.get(next + first..next + end).unwrap_or_default());
+            add::<S, V, WORDS>(simd, vectors, &data[first..end], lanes, first == 0, totals);
+            if end == taps {
+                separate(simd, lanes, totals);
             }
         }
+    }
+}
+
+#[inline(always)]
+fn prefetch<S: Simd>(_simd: S, _data: &[Lanes]) {
+    #[cfg(target_arch = "x86_64")]
+    if let Some(avx2) = _simd.level().as_avx2() {
+        x86::prefetch(avx2, _data);
     }
 }
 
@@ -70,18 +80,21 @@ fn gather<S: Simd, const WORDS: usize>(
     tap: usize,
     vectors: &mut [[u32; WORDS]; 256],
 ) {
-    let row = |channel: usize| {
-        let weight = macs.weights.get(channel * macs.taps + tap).copied().unwrap_or(0);
-        rows[usize::from(weight)].as_chunks::<16>().0
-    };
+    let mut own = [&rows[0]; MOST_CHANNELS];
+    for (channel, row) in own.iter_mut().enumerate().take(macs.weights.channels()) {
+        let (weights, rows) = macs.weights.of(channel, rows);
+        *row = &rows[usize::from(weights[tap])];
+    }
     let blocks = usize::from(macs.codes.start() / 16)..usize::from(macs.codes.end() / 16) + 1;
     for word in (0..WORDS).step_by(8) {
-        let pairs: [_; 8] = array::from_fn(|i| [row(word + i), row(word + i + WORDS)]);
         for block in blocks.clone() {
             let mut by_parity = [[u32x8::splat(simd, 0); 8]; 2];
-            for (i, [low, high]) in pairs.iter().enumerate() {
-                let low: u32x8<S> = u16x16::from_slice(simd, &low[block]).bitcast();
-                let high: u32x8<S> = u16x16::from_slice(simd, &high[block]).bitcast();
+            for i in 0..8 {
+                let (low, high) = (own[word + i], own[word + i + WORDS]);
+                let low: u32x8<S> =
+                    u16x16::from_slice(simd, &low.as_chunks::<16>().0[block]).bitcast();
+                let high: u32x8<S> =
+                    u16x16::from_slice(simd, &high.as_chunks::<16>().0[block]).bitcast();
                 by_parity[0][i] = (low & 0xFFFF) | (high << 16);
                 by_parity[1][i] = (low >> 16) | (high & 0xFFFF_0000);
             }
@@ -102,7 +115,7 @@ fn gather<S: Simd, const WORDS: usize>(
 fn add<S: Simd, V: SimdInt<S, Element = u32>, const WORDS: usize>(
     simd: S,
     vectors: &[[[u32; WORDS]; 256]],
-    data: &[&super::Lanes],
+    data: &[Lanes],
     lanes: usize,
     is_first: bool,
     totals: &mut Totals<WORDS>,
@@ -121,7 +134,7 @@ fn add<S: Simd, V: SimdInt<S, Element = u32>, const WORDS: usize>(
         }
         for (vectors, codes) in vectors.iter().zip(data) {
             for i in 0..in_flight {
-                let words = V::from_slice(simd, &vectors[usize::from(codes.0[first + i])]);
+                let words = V::from_slice(simd, &vectors[usize::from(codes[first + i])]);
                 wrapped[i] += words;
                 upper[i] += words >> 16;
             }
@@ -133,7 +146,7 @@ fn add<S: Simd, V: SimdInt<S, Element = u32>, const WORDS: usize>(
     }
 }
 
-/// Turns the totals of one position into sums by channel and then lane, in place.
+/// Turns the totals of one tile into sums by channel and then lane, in place.
 #[inline(always)]
 fn separate<S: Simd, const WORDS: usize>(simd: S, lanes: usize, totals: &mut Totals<WORDS>) {
     let by_lane = *totals;
@@ -182,6 +195,15 @@ fn transpose<S: Simd>(simd: S, rows: [u32x8<S>; 8]) -> [u32x8<S>; 8] {
 #[cfg(target_arch = "x86_64")]
 mod x86 {
     use std::arch::x86_64::*;
+
+    fearless_simd::kernel!(
+        #[inline(always)]
+        pub(super) fn prefetch(avx2: Avx2, data: &[super::Lanes]) {
+            for lanes in data {
+                _mm_prefetch::<_MM_HINT_T0>(lanes.as_ptr().cast());
+            }
+        }
+    );
 
     fearless_simd::kernel!(
         #[inline(always)]

@@ -21,7 +21,7 @@ use crate::workload::case::{Bare, Case, Duty, Excerpt, Extent, Job, Keep, Media,
 use crate::workload::declaration::Cases;
 use crate::workload::options::Options;
 
-/// Designs share a pass over the inputs, up to this many and while their logits and weights fit.
+/// Designs share a pass over the inputs, up to this many and while their logits fit.
 const MOST_DESIGNS_PER_PASS: usize = 8;
 const MOST_BYTES_PER_PASS: usize = 16 << 20;
 
@@ -91,8 +91,7 @@ impl Case for Cnn {
     fn run(&self, job: &Job) -> Result<()> {
         let (setup, graph) = (&self.setup, self.setup.graph());
         setup.calibrate()?;
-        let weights: usize = graph.layers.iter().map(|layer| layer.weight_count()).sum();
-        let bytes = setup.measured.len() * graph.logits.size() + 2 * weights;
+        let bytes = setup.measured.len() * graph.logits.size();
         let per_pass = (MOST_BYTES_PER_PASS / bytes).clamp(1, MOST_DESIGNS_PER_PASS);
         let mut references = HashMap::new();
         for indices in Vec::from_iter(0..job.designs.len()).chunks(per_pass) {

@@ -16,7 +16,7 @@ use crate::data::array::Element;
 use crate::data::array_file::{ArrayFile, Origin};
 use crate::data::{image, labels};
 use crate::error::{Error, Result};
-use crate::kernel::{LANES, Level};
+use crate::kernel::Level;
 use crate::network::{Batch, Bound, Classifier, Executor, FLOAT_LANES, Graph, Ranges};
 
 /// The name of the shipped inputs.
@@ -215,18 +215,25 @@ impl Inputs {
         let (encoder, size, all) =
             (self.encoder(graph)?, graph.input_codes(), Mutex::new(Usage::NONE));
         let executor = || Executor::new(graph, Level::current());
-        let notes = self.for_items(graph, indices, LANES, &executor, &|executor, items| {
-            let (mut batch, mut codes) = (Batch::new(size), vec![0; size]);
-            for (&index, stored) in items.indices.iter().zip(&items.stored) {
-                let usage =
-                    encoder.encode(stored, &mut codes).map_err(|error| self.about(index, error))?;
-                let mut all = all.lock().expect("no holder of the lock panics");
-                *all = all.merged(usage);
-                batch.push(&codes);
-            }
-            work(executor, &batch, items.before);
-            Ok(())
-        })?;
+        let notes = self.for_items(
+            graph,
+            indices,
+            Batch::best_len(graph),
+            &executor,
+            &|executor, items| {
+                let (mut batch, mut codes) = (Batch::new(size, items.indices.len()), vec![0; size]);
+                for (lane, (&index, stored)) in items.indices.iter().zip(items.stored).enumerate() {
+                    let usage = encoder
+                        .encode(&stored, &mut codes)
+                        .map_err(|error| self.about(index, error))?;
+                    let mut all = all.lock().expect("no holder of the lock panics");
+                    *all = all.merged(usage);
+                    batch.set(lane, &codes);
+                }
+                work(executor, &batch, items.before);
+                Ok(())
+            },
+        )?;
         Ok(Findings { usage: all.into_inner().expect("no holder of the lock panics"), notes })
     }
 
@@ -308,7 +315,7 @@ impl Inputs {
             Ok(stored)
         };
         let all_notes = Mutex::new(BTreeSet::new());
-        let chunks = indices.chunks(batch_size(indices.len(), most));
+        let chunks = batches(indices, most);
         chunks.clone().zip(chunks.map(read)).par_bridge().try_for_each_init(
             start,
             |memory, (chunk, stored)| {
@@ -326,8 +333,9 @@ impl Inputs {
     }
 }
 
-/// As large as can be, with the same number of batches for each thread.
-fn batch_size(inputs: usize, most: usize) -> usize {
-    let batches = inputs.div_ceil(most).next_multiple_of(rayon::current_num_threads());
-    inputs.div_ceil(batches.max(1)).max(1)
+/// As large as can be, but the threads share the last round equally.
+fn batches(indices: &[usize], most: usize) -> impl Iterator<Item = &[usize]> + Clone {
+    let threads = rayon::current_num_threads();
+    let (full, last) = indices.split_at(indices.len() - indices.len() % (most * threads));
+    full.chunks(most).chain(last.chunks(last.len().div_ceil(threads).max(1)))
 }

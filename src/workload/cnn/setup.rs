@@ -290,7 +290,7 @@ impl Setup {
             executor.inspect(batch, &exact, |layer, input| {
                 let mut activations = activations.lock().expect("no holder of the lock panics");
                 for lane in 0..batch.len() {
-                    activations[layer][before + lane] = input.iter().map(|x| x.0[lane]).collect();
+                    activations[layer][before + lane] = batch.lane(input, lane).collect();
                 }
             });
         })?;
