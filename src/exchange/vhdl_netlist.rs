@@ -1,4 +1,5 @@
-//! Mends the Verilog that GHDL 2 writes, which loses signs and the `others` of a selection.
+//! Mends the Verilog that GHDL 2 writes, which loses signs, the `others` of a selection, and the
+//! initial values of bits that nothing drives.
 //!
 //! Each line stays one line. Sound Verilog, as later versions write, is left as it is.
 
@@ -15,9 +16,11 @@ pub(super) fn mended(verilog: &str, as_vhdl: impl FnOnce() -> Outcome<String>) -
     let vhdl = if verilog.contains("endcase") { as_vhdl()? } else { String::new() };
     let (others, copies) = (others(&vhdl), copies(verilog));
     let (mut text, mut selected) = (String::new(), None);
+    let mut initials = Initials::default();
     for line in verilog.lines() {
         let (code, remark) = line.split_once("//").unwrap_or((line, ""));
         let words: Vec<_> = code.trim().trim_end_matches(';').split(' ').collect();
+        initials.learn(code, remark);
         let line = match (&words[..], remark.trim()) {
             (["/*", ..], _) => {
                 text += &format!("{line}\n");
@@ -64,12 +67,70 @@ pub(super) fn mended(verilog: &str, as_vhdl: impl FnOnce() -> Outcome<String>) -
             (["assign", _, "=", x, ">>", _], _) if x.starts_with("$signed(") => {
                 code.replace(" >> ", " >>> ")
             }
+            (["assign", target, "=", ..], _) => {
+                initials.filled(target, code).unwrap_or(code.to_owned())
+            }
             _ => code.to_owned(),
         };
         text += &with_names_escaped(&with_literals(&line));
         text.push('\n');
     }
     Ok(text)
+}
+
+/// What the lines so far say of the signals that have an initial value.
+#[derive(Default)]
+struct Initials<'a> {
+    widths: HashMap<&'a str, usize>,
+    /// The last such signal, and the net that it copies.
+    latest: Option<(&'a str, &'a str)>,
+    /// For each of those nets, the signal's initial bits from the top down.
+    bits: HashMap<&'a str, &'a str>,
+}
+
+impl<'a> Initials<'a> {
+    fn learn(&mut self, code: &'a str, remark: &str) {
+        let words: Vec<_> =
+            code.split([' ', '(', ')', ',', ';']).filter(|x| !x.is_empty()).collect();
+        match words[..] {
+            ["input" | "output" | "wire" | "reg" | "localparam", range, name, ..]
+                if range.starts_with('[') =>
+            {
+                let top = range[1..].split(':').next().and_then(|top| top.parse::<usize>().ok());
+                self.widths.extend(top.map(|top| (name, top + 1)));
+            }
+            ["input" | "output" | "wire" | "reg", name] | ["localparam", name, ..] => {
+                _ = self.widths.insert(name, 1)
+            }
+            [signal, "=", net] if remark.trim() == "(isignal)" => self.latest = Some((signal, net)),
+            [signal, "<=", value] => {
+                let net = self.latest.take().filter(|latest| latest.0 == signal).map(|x| x.1);
+                let bits = value.trim_matches('"').rsplit('b').next();
+                self.bits.extend(net.zip(bits));
+            }
+            _ => {}
+        }
+    }
+
+    /// The assignment `code` to `net`, with initial values in place of its undriven parts.
+    fn filled(&self, net: &str, code: &str) -> Option<String> {
+        let (mut bits, mut parts) = (*self.bits.get(net)?, Vec::new());
+        for part in code.split_once('{')?.1.split_once('}')?.0.split(", ") {
+            let width = match part.split_once('\'') {
+                Some((width, _)) => width.parse().ok()?,
+                None if part.starts_with('"') => part.trim_matches('"').len(),
+                None => *self.widths.get(part)?,
+            };
+            let initial;
+            (initial, bits) = bits.split_at_checked(width)?;
+            parts.push(if part.ends_with("'bZ") {
+                format!("{width}'b{initial}")
+            } else {
+                part.into()
+            });
+        }
+        bits.is_empty().then(|| format!("assign {net} = {{{}}};", parts.join(", ")))
+    }
 }
 
 /// Each of the design's own signals, with the net that GHDL has it copy.

@@ -37,10 +37,14 @@ fn generics_files_and_clocks_are_read() {
 /// GHDL 2 writes wrong Verilog for each of these.
 #[test]
 #[ignore = "needs GHDL"]
-fn signs_and_others_mean_what_vhdl_says() {
+fn signs_others_and_initial_values_mean_what_vhdl_says() {
     let sandbox = Sandbox::new();
     type Function = fn(i64, i64) -> i64;
-    let cases: [(&str, Function); 8] = [
+    let cases: [(&str, Function); 9] = [
+        (
+            "block_1: block signal s : signed(3 downto 0) := \"0101\"; begin p <= s; s(3) <= a(3); s(1) <= b(1); end block;",
+            |a, b| a & 8 | b & 2 | 5,
+        ),
         (
             "block_1: block signal s : signed(3 downto 0); begin p <= s; process(a, b) begin case b(0 downto 0) is when \"0\" => s <= a; when \"1\" => s <= b; when others => null; end case; end process; end block;",
             |a, b| [a, b][b as usize & 1],
