@@ -1,11 +1,10 @@
 //! The cells that circuits are priced in: one for each function, with a few figures each.
 
-use std::collections::HashMap;
-use std::sync::{Arc, LazyLock, Mutex};
+use std::sync::{Arc, LazyLock};
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::circuit::{Circuit, Net, VARIABLES};
+use crate::circuit::{Memo, Net, VARIABLES};
 
 /// A figure that grows with the capacitance that a cell drives.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -43,7 +42,7 @@ pub(super) struct Wiring {
     pub(super) pins: [u8; 4],
 }
 
-/// A gate of the library, on nets that are numbered as a [`Circuit`]'s are.
+/// A gate of the library, on nets that are numbered as a circuit's are.
 #[derive(Clone, Copy)]
 pub(super) struct Instance {
     pub(super) cell: usize,
@@ -66,7 +65,7 @@ pub(crate) struct Library {
     places: Vec<u16>,
     wirings: Vec<Vec<Wiring>>,
     /// Circuits mapped lately: a design meets many inputs, and many designs share an adder.
-    pub(super) lately: Mutex<HashMap<Circuit, Arc<Mapped>>>,
+    pub(super) lately: Memo<Mapped>,
 }
 
 impl Linear {
@@ -97,7 +96,7 @@ impl Library {
             cells,
             places: vec![0; 1 << 16],
             wirings: vec![Vec::new()],
-            lately: Mutex::default(),
+            lately: Memo::new(),
         };
         // Smallest first, since only the first cell to take a set of inputs is kept.
         let mut gates: Vec<_> = (Self::INVERTER..library.cells.len()).collect();

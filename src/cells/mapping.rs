@@ -4,7 +4,7 @@
 //! then takes the gate that suits one of its cuts best: first by area flow, which shares a gate's
 //! area among its users, and then by the area that the choice really adds (Mishchenko et al., 2007).
 
-use std::sync::{Arc, PoisonError};
+use std::sync::Arc;
 
 use super::library::{Instance, Library, Mapped};
 use crate::circuit::{Builder, Cell, Circuit, Cuts, Driver, Net, Uses};
@@ -12,25 +12,12 @@ use crate::circuit::{Builder, Cell, Circuit, Cuts, Driver, Net, Uses};
 /// The rounds that follow area flow.
 const EXACT_ROUNDS: usize = 2;
 
-/// Of 16-bit multipliers, so many take about 20 MB.
-const MOST_KEPT: usize = 256;
-
 /// Twice a net's number, plus one for its inverse.
 type Signal = u32;
 
 impl Library {
     pub(super) fn mapped(&self, circuit: &Circuit) -> Arc<Mapped> {
-        let lately = || self.lately.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(mapped) = lately().get(circuit) {
-            return Arc::clone(mapped);
-        }
-        let mapped = Arc::new(map(self, circuit));
-        let mut lately = lately();
-        if lately.len() >= MOST_KEPT {
-            lately.clear();
-        }
-        lately.insert(circuit.clone(), Arc::clone(&mapped));
-        mapped
+        self.lately.get(circuit, &|| map(self, circuit))
     }
 }
 

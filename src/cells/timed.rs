@@ -62,14 +62,17 @@ impl<'a> Timing<'a> {
         for (values, &start) in sources.iter().zip(&self.delays) {
             nets.push(Waveform::trimmed(start, values.to_vec()));
         }
-        let mut unsteady = Vec::new();
+        // Aligned memory is slow to get, so that of a net that nothing reads again is used again.
+        let (mut unsteady, mut spare) = (Vec::new(), Vec::<Vec<_>>::new());
         for (net, (gate, _)) in (self.netlist.first_gate..).zip(&self.netlist.gates) {
             let pins = gate.pins.map(|pin| &nets[pin.index()]);
             let moving = pins.iter().filter(|pin| pin.values.len() > 1);
             let first = moving.clone().map(|pin| pin.start).min().unwrap_or(0);
             let end = moving.map(|pin| pin.start + pin.values.len()).max().unwrap_or(1);
             let (cell, [a, b, c, d]) = (self.netlist.driver(net), pins);
-            let mut values = Vec::with_capacity(end - first);
+            let mut values = spare.pop().unwrap_or_default();
+            values.clear();
+            values.reserve(end - first);
             for tick in first..end {
                 let pins = [a.at(tick), b.at(tick), c.at(tick), d.at(tick)];
                 values.push(output(simd, cell.table, cell.pins.len(), pins));
@@ -77,7 +80,8 @@ impl<'a> Timing<'a> {
             glitches[net] += swallow(simd, &mut values, self.delays[net], &mut unsteady);
             nets.push(Waveform::trimmed(first + self.delays[net], values));
             for pin in gate.pins.iter().filter(|pin| self.last_readers[pin.index()] == net) {
-                nets[pin.index()].values = Vec::new();
+                let values = std::mem::take(&mut nets[pin.index()].values);
+                spare.extend((values.capacity() > 0).then_some(values));
             }
         }
     }

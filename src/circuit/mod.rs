@@ -9,6 +9,7 @@ mod cut;
 mod draft;
 mod heap;
 mod logic;
+mod memo;
 mod netlist;
 mod program;
 #[cfg(test)]
@@ -23,6 +24,7 @@ pub(crate) use cell::{Cell, VARIABLES};
 pub(crate) use cut::Cuts;
 pub(crate) use draft::{Draft, Feed, Flaw};
 pub(crate) use heap::Heap;
+pub(crate) use memo::Memo;
 pub(crate) use netlist::{Circuit, Clocking, Gate, Net, bit_of, resized};
 pub(crate) use program::Program;
 #[cfg(test)]

@@ -10,6 +10,7 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::builder::Builder;
 use super::cell::VARIABLES;
 use super::cut::{Cut, Cuts};
+use super::memo::Memo;
 use super::netlist::{Circuit, Gate, Net};
 use super::uses::{Driver, Uses};
 
@@ -19,6 +20,11 @@ const MOST_ROUNDS: usize = 6;
 impl Circuit {
     /// The same products from no more area, whatever order the gates were written in.
     pub(crate) fn tidied(&self) -> Self {
+        static LATELY: Memo<Circuit> = Memo::new();
+        Self::clone(&LATELY.get(self, &|| self.rewritten()))
+    }
+
+    fn rewritten(&self) -> Self {
         let shared = Builder::new(self.format).build(|gates, a, b| gates.place(self, a, b));
         let mut circuit =
             Rewriter::run(&shared.in_standard_order(), Aim::Depth).in_standard_order();

@@ -50,7 +50,7 @@ impl InCells {
         };
         let clocking = design.hardware.as_ref().and_then(|hardware| hardware.clocking());
         let price = self.price(&circuit, clocking.as_ref(), stream);
-        cost.metrics = self.figures(&circuit, clocking.as_ref(), stream);
+        cost.metrics = self.figures_of(&price, clocking.as_ref());
         if let Some(exact) = Design::exact(design.format()).circuit() {
             cost.metrics.add_ratios(&self.figures(&exact, None, stream));
         }
@@ -64,14 +64,18 @@ impl InCells {
         clocking: Option<&Clocking>,
         stream: &Stream,
     ) -> Metrics {
-        let price = self.price(circuit, clocking, stream);
+        self.figures_of(&self.price(circuit, clocking, stream), clocking)
+    }
+
+    fn figures_of(&self, price: &Price, clocking: Option<&Clocking>) -> Metrics {
         let rate_mhz = self.clock_mhz / clocking.map_or(1.0, |x| x.cycles.into());
-        FIGURES.into_iter().map(|(metric, figure)| (metric, figure(&price, rate_mhz))).collect()
+        FIGURES.into_iter().map(|(metric, figure)| (metric, figure(price, rate_mhz))).collect()
     }
 
     fn price(&self, circuit: &Circuit, clocking: Option<&Clocking>, stream: &Stream) -> Price {
         let mut hasher = Xxh3::new();
-        (circuit, clocking, &stream.a, &stream.b, &stream.starts, stream.gain).hash(&mut hasher);
+        let starts = Vec::from_iter(stream.starts.iter().map(|&start| u8::from(start)));
+        (circuit.digest(), clocking, &stream.a, &stream.b, starts, stream.gain).hash(&mut hasher);
         let mut prices = self.prices.lock().unwrap_or_else(PoisonError::into_inner);
         let price = Arc::clone(prices.entry(hasher.digest128()).or_default());
         drop(prices);
