@@ -1,11 +1,17 @@
 //! Every family alone and in each workload, on one thread, with its time over that of `exact`.
 //!
+//! It ends with a table, and saves `throughput.csv` and `throughput.svg` in `DSPBENCH_BENCH_OUT`,
+//! or else in `target/tmp`.
+//!
 //! A filter picks a part: `cargo bench --bench throughput -- fir128`.
 
+mod comparison;
 mod ratios;
 
+use std::path::PathBuf;
 use std::time::Duration;
 
+use comparison::{Comparison, Speed};
 use criterion::Criterion;
 use dspbench::Design;
 use dspbench::bench::{Benchmark, Products, netlist};
@@ -16,7 +22,7 @@ type Work<'a> = (u64, Box<dyn Fn() + 'a>);
 
 /// Measures each design against the first, which is `exact`.
 fn compare<'a>(
-    criterion: &mut Criterion,
+    (criterion, comparison): &mut (Criterion, Comparison),
     name: &str,
     designs: &'a [Design],
     work: impl Fn(&'a Design) -> Work<'a>,
@@ -24,11 +30,20 @@ fn compare<'a>(
     let mut ratios = Ratios::new(criterion, name);
     let (_, exact) = work(&designs[0]);
     for design in designs {
-        let label = design.name().rsplit(['/', '\\']).next().unwrap().split(':').next().unwrap();
+        let is_netlist = design.name().contains(".v");
+        let label = if is_netlist { "netlist" } else { design.name().split(':').next().unwrap() };
         let (products, run) = work(design);
-        ratios.measure(label, products, &exact, run, |time| {
-            format!("{time:6.2} x the time of exact")
-        });
+        let describe = |time| format!("{time:6.2} x the time of exact");
+        if let Some([time, products_per_second]) =
+            ratios.measure(label, products, &exact, run, describe)
+        {
+            let spec = if is_netlist { "exact-u as Verilog" } else { design.name() }.into();
+            comparison.add(
+                label,
+                name,
+                Speed { spec, products_per_second, relative_to_exact: 1.0 / time },
+            );
+        }
     }
     ratios.finish();
 }
@@ -38,21 +53,32 @@ fn catalogue(bits: u32) -> Vec<Design> {
 }
 
 fn main() {
-    let criterion = Criterion::default().sample_size(10).warm_up_time(Duration::from_millis(50));
-    let mut criterion =
-        criterion.measurement_time(Duration::from_millis(300)).configure_from_args();
+    let criterion = Criterion::default().sample_size(10).nresamples(1001);
+    let criterion = criterion.warm_up_time(Duration::from_millis(10));
+    let criterion = criterion.measurement_time(Duration::from_millis(80)).configure_from_args();
+    let mut bench = (criterion, Comparison::default());
     rayon::ThreadPoolBuilder::new().num_threads(1).use_current_thread().build_global().unwrap();
 
     let folder = tempfile::tempdir().unwrap();
     let [netlist, _] = netlist::designs(folder.path()).unwrap();
     let designs = [catalogue(16), vec![netlist]].concat();
-    compare(&mut criterion, "alone", &designs, |design| {
+    compare(&mut bench, "alone", &designs, |design| {
         let products = Products::new(design);
         (Products::COUNT, Box::new(move || products.run()))
     });
     for (name, benchmark) in &Benchmark::all().unwrap() {
         let designs = if benchmark.bits() == 16 { &designs } else { &catalogue(benchmark.bits()) };
-        compare(&mut criterion, name, designs, |design| benchmark.work(design).unwrap());
+        compare(&mut bench, name, designs, |design| benchmark.work(design).unwrap());
     }
+    let (criterion, mut comparison) = bench;
     criterion.final_summary();
+
+    if !comparison.is_empty() {
+        comparison.sort();
+        let out = std::env::var_os("DSPBENCH_BENCH_OUT");
+        let out = PathBuf::from(out.unwrap_or(env!("CARGO_TARGET_TMPDIR").into()));
+        std::fs::write(out.join("throughput.csv"), comparison.csv()).unwrap();
+        std::fs::write(out.join("throughput.svg"), comparison.plot()).unwrap();
+        println!("\n{}\nThe plot is {}", comparison.table(), out.join("throughput.svg").display());
+    }
 }

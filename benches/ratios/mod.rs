@@ -21,6 +21,7 @@ impl<'a> Ratios<'a> {
     }
 
     /// Measures `run`, which computes `products`. `describe` words its time over the reference's.
+    /// Gives the medians of that ratio and of the products a second, unless a filter left it out.
     pub fn measure<R, T>(
         &mut self,
         label: &str,
@@ -28,29 +29,34 @@ impl<'a> Ratios<'a> {
         mut reference: impl FnMut() -> R,
         mut run: impl FnMut() -> T,
         describe: impl Fn(f64) -> String,
-    ) {
-        let mut ratios = Vec::new();
+    ) -> Option<[f64; 2]> {
+        let (mut ratios, mut rates) = (Vec::new(), Vec::new());
         self.group.throughput(Throughput::Elements(products)).bench_function(label, |bencher| {
             bencher.iter_custom(|runs| {
                 let mut total = Duration::ZERO;
                 for _ in 0..runs {
                     let (reference, own) = (time(&mut reference), time(&mut run));
                     ratios.push(own.div_duration_f64(reference));
+                    rates.push(products as f64 / own.as_secs_f64());
                     total += own;
                 }
                 total
             });
         });
-        ratios.sort_by(f64::total_cmp);
-        if let Some(&median) = ratios.get(ratios.len() / 2) {
-            self.summary += &format!("{}/{label:24} {}\n", self.name, describe(median));
-        }
+        let (ratio, rate) = (median(ratios)?, median(rates)?);
+        self.summary += &format!("{}/{label:24} {}\n", self.name, describe(ratio));
+        Some([ratio, rate])
     }
 
     pub fn finish(self) {
         self.group.finish();
         print!("{}", self.summary);
     }
+}
+
+fn median(mut values: Vec<f64>) -> Option<f64> {
+    values.sort_by(f64::total_cmp);
+    values.get(values.len() / 2).copied()
 }
 
 fn time<T>(run: &mut impl FnMut() -> T) -> Duration {
