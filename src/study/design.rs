@@ -74,6 +74,7 @@ pub(crate) fn design(
         tailor(&mut trials, &guide, *effort, options.seed.unwrap_or(DEFAULT_SEED))?;
     }
     let others = trials.fronts()?;
+    request.designs.iter().try_for_each(Design::intact)?;
 
     let mut answers = trials.answers.clone();
     for (&origin, answer) in &mut answers {
