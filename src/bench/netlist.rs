@@ -63,7 +63,7 @@ impl Pairs {
         let taps: Vec<_> =
             (0..taps).map(|offset| Tap { offset, coefficient: self.stream.b[offset] }).collect();
         let sums = &mut self.products[taps.len() - 1..];
-        design.weighted_sums(&self.stream.a, &taps, sums);
+        design.filter_sums(&self.stream.a, &taps, sums);
         sums
     }
 }

@@ -7,8 +7,8 @@ use fearless_simd::{Simd, SimdBase, u32x16};
 
 use super::Cell;
 use super::program::{Operation, Program, Step};
-use crate::fixed::low_mask;
-use crate::kernel::{Level, Tap, dispatch};
+use crate::fixed::{Format, low_mask};
+use crate::kernel::{Level, Matrix, Tap, Totals, dispatch};
 
 /// The operand pairs in a block.
 const PAIRS: usize = 1024;
@@ -33,7 +33,7 @@ pub(crate) fn netlist_products(
     products: &mut [i128],
 ) {
     dispatch!(level, simd => {
-        let mut machine = Machine::new(simd, program);
+        let mut machine = Machine::new(simd, program, false);
         let blocks = a.chunks(PAIRS).zip(b.chunks(PAIRS)).zip(products.chunks_mut(PAIRS));
         for ((a, b), products) in blocks {
             machine.set_pairs(a, b);
@@ -43,45 +43,54 @@ pub(crate) fn netlist_products(
     });
 }
 
-/// Sets each of `sums` to the sum over `taps`. An unsigned netlist gets sign and magnitude.
+/// The sums of `matrix`. An unsigned netlist gets sign and magnitude.
 pub(crate) fn netlist_sums(
     level: Level,
     program: &Program,
     data: &[i64],
-    taps: &[Tap],
-    sums: &mut [i128],
+    matrix: Matrix,
+    totals: &mut Totals,
 ) {
-    let signed = program.format.signed;
+    let (signed, count) = (program.format.signed, matrix.result_count());
     let native = |x: i64| if signed { x } else { x.abs() };
-    let a_mask = low_mask(program.format.bits);
-    dispatch!(level, simd => {
+    let parts = dispatch!(level, simd => {
+        let mut machine = Machine::new(simd, program, matrix.is_swapped);
+        let a_mask = low_mask(machine.format.bits);
         let (mut operands, mut signs) = (vec![0; data.len()], vec![0; data.len()]);
         for ((operand, sign), &x) in operands.iter_mut().zip(&mut signs).zip(data) {
             (*operand, *sign) = ((native(x) & a_mask) as u32, (x >> 63) as i32);
         }
-        let mut machine = Machine::new(simd, program);
-        let mut totals = vec![[0i64; PAIRS]; machine.product_words];
-        for (block, sums) in sums.chunks_mut(PAIRS).enumerate() {
-            let length = sums.len();
+        // Each word of the products has totals of its own.
+        let mut parts = vec![vec![0; count]; machine.product_words];
+        for first in (0..matrix.outputs).step_by(PAIRS) {
+            let length = PAIRS.min(matrix.outputs - first);
+            let window = |tap: &Tap| first + tap.offset..first + tap.offset + length;
             // A short block has room for several taps side by side.
-            for taps in taps.chunks(PAIRS / length) {
-                let window = |tap: &Tap| block * PAIRS + tap.offset..block * PAIRS + tap.offset + length;
+            let at_once = PAIRS / length;
+            for (group, taps) in matrix.taps.chunks(at_once).enumerate() {
                 for (place, tap) in taps.iter().enumerate() {
                     machine.set_run(place * length, &operands[window(tap)], native(tap.coefficient));
                 }
                 run(&mut machine);
                 for (place, tap) in taps.iter().enumerate() {
-                    machine.add_run(place * length, &signs[window(tap)], tap.coefficient, &mut totals);
-                }
-            }
-            sums.fill(0);
-            for totals in totals.iter_mut().rev() {
-                for (sum, total) in sums.iter_mut().zip(totals) {
-                    *sum = (*sum << 32) + i128::from(std::mem::take(total));
+                    let output = (group * at_once + place) / matrix.terms * matrix.outputs + first;
+                    let signs = &signs[window(tap)];
+                    machine.add_run(place * length, signs, tap.coefficient, &mut parts, output);
                 }
             }
         }
+        parts
     });
+    match <[_; 1]>::try_from(parts) {
+        Ok([sums]) => *totals = Totals::Narrow(sums),
+        Err(parts) => {
+            let sums = totals.zeros(count);
+            for part in parts.iter().rev() {
+                sums.iter_mut().zip(part).for_each(|(sum, &x)| *sum = (*sum << 32) + i128::from(x));
+            }
+            totals.shrink();
+        }
+    }
 }
 
 /// Kept out of line, so that there is one copy of the interpreter for each instruction set.
@@ -96,6 +105,9 @@ fn run<S: Simd>(machine: &mut Machine<S>) {
 struct Machine<'a, S: Simd> {
     simd: S,
     program: &'a Program,
+    /// Whether `a` goes to the program's port `b`, and `b` to its port `a`.
+    is_swapped: bool,
+    format: Format,
     slots: Vec<Plane<S>>,
     /// The operands before a run, and the products after it, lowest word first.
     words: Vec<Words>,
@@ -106,19 +118,20 @@ struct Machine<'a, S: Simd> {
 
 impl<'a, S: Simd> Machine<'a, S> {
     #[inline(always)]
-    fn new(simd: S, program: &'a Program) -> Self {
+    fn new(simd: S, program: &'a Program, is_swapped: bool) -> Self {
+        let format = if is_swapped { program.format.swapped() } else { program.format };
         let mut slots = vec![[u32x16::splat(simd, 0); 2]; program.slots];
         slots[1] = [u32x16::splat(simd, u32::MAX); 2];
         let is_packed = program.format.product_bits() <= 32;
         let product_words = program.outputs.len().div_ceil(32).max(1);
         assert!(product_words <= MOST_WORDS, "readers refuse wider products");
         let words = vec![Words([0; PAIRS]); product_words.max(if is_packed { 1 } else { 2 })];
-        Self { simd, program, slots, words, is_packed, product_words }
+        Self { simd, program, is_swapped, format, slots, words, is_packed, product_words }
     }
 
     #[inline(always)]
     fn set_pairs(&mut self, a: &[i64], b: &[i64]) {
-        let bits = self.program.format.bits;
+        let bits = self.format.bits;
         if self.is_packed {
             let mask = low_mask(bits) as u32;
             for ((word, &a), &b) in self.words[0].0.iter_mut().zip(a).zip(b) {
@@ -134,7 +147,7 @@ impl<'a, S: Simd> Machine<'a, S> {
     /// Sets the pairs from `start` on to each of `a` with one `b`.
     #[inline(always)]
     fn set_run(&mut self, start: usize, a: &[u32], b: i64) {
-        let above = if self.is_packed { (b as u32) << self.program.format.bits } else { 0 };
+        let above = if self.is_packed { (b as u32) << self.format.bits } else { 0 };
         for (word, &a) in self.words[0].0[start..].iter_mut().zip(a) {
             *word = a | above;
         }
@@ -159,11 +172,18 @@ impl<'a, S: Simd> Machine<'a, S> {
         }
     }
 
-    /// Adds each word of the products from `start` on to its own total, which has room for 2^31.
+    /// Adds each word of the products from `start` on to its own part, from `output` on.
     #[inline(always)]
-    fn add_run(&self, start: usize, signs: &[i32], coefficient: i64, totals: &mut [[i64; PAIRS]]) {
-        for (index, (totals, words)) in totals.iter_mut().zip(&self.words).enumerate() {
-            let terms = totals.iter_mut().zip(&words.0[start..][..signs.len()]);
+    fn add_run(
+        &self,
+        start: usize,
+        signs: &[i32],
+        coefficient: i64,
+        parts: &mut [Vec<i64>],
+        output: usize,
+    ) {
+        for (index, (totals, words)) in parts.iter_mut().zip(&self.words).enumerate() {
+            let terms = totals[output..].iter_mut().zip(&words.0[start..][..signs.len()]);
             if !self.program.format.signed {
                 for ((total, &word), &sign) in terms.zip(signs) {
                     let negative = i64::from(sign) ^ coefficient >> 63;
@@ -180,7 +200,7 @@ impl<'a, S: Simd> Machine<'a, S> {
     /// Turns the operands in `words` into the products.
     #[inline(always)]
     fn run(&mut self) {
-        let Program { format, steps, outputs, .. } = self.program;
+        let (Program { steps, outputs, .. }, format) = (self.program, self.format);
         let widths =
             if self.is_packed { [format.product_bits(), 0] } else { [format.bits, format.bits_b] };
         let mut inputs = self.slots[2..].iter_mut();
@@ -193,6 +213,9 @@ impl<'a, S: Simd> Machine<'a, S> {
         }
 
         let slots = &mut self.slots[..];
+        if self.is_swapped {
+            slots[2..][..format.product_bits() as usize].rotate_left(format.bits as usize);
+        }
         for step in steps {
             execute(step, slots);
         }
@@ -307,8 +330,7 @@ fn full_adder<S: Simd>(terms: usize, step: &Step, slots: &mut [Plane<S>]) {
 mod tests {
     use super::*;
     use crate::circuit::{Circuit, tangle};
-    use crate::fixed::Format;
-    use crate::multiplier::{Design, Stream};
+    use crate::multiplier::{Design, Stream, assert_sums_of};
     use crate::random::Random;
 
     fn circuits() -> Vec<Circuit> {
@@ -341,32 +363,10 @@ mod tests {
 
     #[test]
     fn sums_match_plain_simulation_at_every_level() {
-        let mut random = Random::new(2);
         for circuit in circuits() {
-            let (format, program) = (circuit.format(), circuit.program());
-            let native = |x: i64| if format.signed { x } else { x.abs() };
-            for length in [0, 1, 300, PAIRS + 5] {
-                let mut draw =
-                    |offset| Tap { offset, coefficient: random.within(format.b().range()) };
-                let taps: Vec<_> = (0..7).map(&mut draw).collect();
-                let data: Vec<_> =
-                    (0..length + 6).map(|_| random.within(format.a().range())).collect();
-                let mut expected = vec![0; length];
-                for &Tap { offset, coefficient } in &taps {
-                    let data = &data[offset..][..length];
-                    let a: Vec<_> = data.iter().map(|&x| native(x)).collect();
-                    let products = circuit.evaluate(&a, &vec![native(coefficient); length]);
-                    for ((sum, product), &x) in expected.iter_mut().zip(products).zip(data) {
-                        let is_negated = !format.signed && (x < 0) != (coefficient < 0);
-                        *sum += if is_negated { -product } else { product };
-                    }
-                }
-                for level in Level::available() {
-                    let mut sums = vec![-1; length];
-                    netlist_sums(level, &program, &data, &taps, &mut sums);
-                    assert!(sums == expected, "{format}, {length} sums at {level:?}");
-                }
-            }
+            let plain = |a: &[i64], b: &[i64]| circuit.evaluate(a, b);
+            let design = Design::from_circuit("tangle".into(), circuit.clone());
+            assert_sums_of(&design, &plain, &[0, 1, 300, PAIRS + 5]);
         }
     }
 }

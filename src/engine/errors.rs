@@ -6,14 +6,15 @@ use indexmap::IndexMap;
 use rayon::prelude::*;
 use serde_json::Number;
 
+use super::batches::{self, BATCHES, Batch, cell_count};
 use crate::error::{Error, Result};
-use crate::fixed::{Format, Port};
+use crate::fixed::Format;
 use crate::metric::error_tally::{ErrorTally, RELATIVE_EDGES_PERCENT};
 use crate::metric::{
     BIAS, EP_PERCENT, NOEB, PRED_PERCENT, RE_BIAS_PERCENT, SNR_DB, WCE, WCRE_PERCENT,
 };
 use crate::multiplier::{Design, Stream};
-use crate::random::{DEFAULT_SEED, Random};
+use crate::random::DEFAULT_SEED;
 use crate::record::details::*;
 use crate::record::{Fields, Record};
 use crate::workload::Scenario;
@@ -31,14 +32,8 @@ pub(crate) const SAMPLES: u64 = 1 << 21;
 const ALL_PAIRS_BY_DEFAULT: u32 = 24;
 const ALL_PAIRS_ON_REQUEST: u32 = 32;
 
-/// The pairs are split into this many batches, whatever the number of threads.
-const BATCHES: u64 = 64;
-
 /// Student's t for 95 % confidence from [`BATCHES`] batch means.
 const T_95: f64 = 1.998;
-
-/// The heat map has up to 2^5 cells along each operand.
-const HEAT_MAP_BITS: u32 = 5;
 
 /// The operand pairs to measure on.
 pub(crate) enum Operands {
@@ -82,14 +77,7 @@ pub(super) fn characterise(
         Operands::Workload { scenario, pairs } => scenario.stream(design, *pairs)?,
         _ => Stream::default(),
     };
-    let batches: Vec<_> = (0..BATCHES)
-        .into_par_iter()
-        .map(|index| {
-            let batch = Batch::measure(design, operands, &stream, index);
-            advance(1.0 / BATCHES as f64);
-            batch
-        })
-        .collect();
+    let batches = batches::measure(design, operands, &stream, advance);
     let mut whole = Batch::new(format);
     batches.iter().for_each(|batch| whole.merge(batch));
     let tally = &whole.tally;
@@ -139,93 +127,6 @@ impl Operands {
         }
         settings
     }
-}
-
-/// The statistics of one share of the pairs.
-struct Batch {
-    format: Format,
-    tally: ErrorTally,
-    /// The summed error size and the count of pairs, by cell of `a`, then of `b`.
-    heat: Vec<(f64, u64)>,
-}
-
-impl Batch {
-    fn new(format: Format) -> Self {
-        let cells = cell_count(format.a()) * cell_count(format.b());
-        Self { format, tally: ErrorTally::default(), heat: vec![(0.0, 0); cells] }
-    }
-
-    fn measure(design: &Design, operands: &Operands, stream: &Stream, index: u64) -> Self {
-        const BLOCK: usize = 1 << 12;
-        let format = design.format();
-        let mut batch = Self::new(format);
-        let share = |total: u64| {
-            (total * index / BATCHES) as usize..(total * (index + 1) / BATCHES) as usize
-        };
-        match *operands {
-            Operands::Exhaustive | Operands::Uniform { .. } => {
-                let rows = share(1 << format.bits_b);
-                for b in format.b().native_range().skip(rows.start).take(rows.len()) {
-                    for first in format.a().native_range().step_by(BLOCK) {
-                        let a: Vec<_> = (first..=format.a().max()).take(BLOCK).collect();
-                        batch.add(a.iter().map(|&a| (a, b)), &design.row(&a, b));
-                    }
-                }
-            }
-            Operands::Sample { sigma, pairs, seed } => {
-                let mut random = Random::new(seed.wrapping_mul(BATCHES).wrapping_add(index));
-                let share = share(pairs);
-                for first in share.clone().step_by(BLOCK) {
-                    let stream =
-                        Stream::drawn(format, BLOCK.min(share.end - first), |port| match sigma {
-                            Some(sigma) => gaussian(&mut random, port, sigma),
-                            None => random.within(port.native_range()),
-                        });
-                    batch.add_stream(design, stream);
-                }
-            }
-            Operands::Workload { .. } => {
-                let pairs = share(stream.len() as u64).map(|i| (stream.a[i], stream.b[i]));
-                batch.add_stream(design, pairs.collect());
-            }
-        }
-        batch
-    }
-
-    fn add_stream(&mut self, design: &Design, stream: Stream) {
-        let stream = stream.native(self.format);
-        self.add(stream.pairs(), &design.products_of(&stream));
-    }
-
-    fn add(&mut self, pairs: impl Iterator<Item = (i64, i64)>, products: &[i128]) {
-        let (port_a, port_b) = (self.format.a(), self.format.b());
-        for ((a, b), &product) in pairs.zip(products) {
-            let size = self.tally.add(a, b, product);
-            let cell = &mut self.heat[cell_of(port_a, a) * cell_count(port_b) + cell_of(port_b, b)];
-            *cell = (cell.0 + size, cell.1 + 1);
-        }
-    }
-
-    fn merge(&mut self, later: &Self) {
-        self.tally.merge(&later.tally);
-        for (cell, later) in self.heat.iter_mut().zip(&later.heat) {
-            *cell = (cell.0 + later.0, cell.1 + later.1);
-        }
-    }
-}
-
-fn gaussian(random: &mut Random, port: Port, sigma: f64) -> i64 {
-    port.saturate((random.gaussian() * sigma * (port.max() + 1) as f64).round() as i128)
-}
-
-#[inline]
-fn cell_count(port: Port) -> usize {
-    1 << port.bits.min(HEAT_MAP_BITS)
-}
-
-#[inline]
-fn cell_of(port: Port, value: i64) -> usize {
-    ((value - port.native_range().start()) >> port.bits.saturating_sub(HEAT_MAP_BITS)) as usize
 }
 
 fn add_details(design: &Design, Batch { format, tally, heat }: &Batch, record: &mut Record) {

@@ -1,6 +1,7 @@
 //! The one way from designs to records: every command lists its work in an [`Agenda`], and runs it.
 
 mod agenda;
+mod batches;
 pub(crate) mod errors;
 mod journal;
 mod lucky;

@@ -12,6 +12,13 @@ pub(crate) fn real_sums(level: Level, data: &[f64], terms: &[(usize, f64)], sums
     dispatch!(level, simd => in_blocks(simd, data, terms, sums));
 }
 
+/// A number of at most 51 bits as a real. Unlike a cast, this vectorises without AVX-512.
+#[inline(always)]
+pub(crate) fn exact_real(whole: i64) -> f64 {
+    const BIAS: f64 = (3u64 << 51) as f64;
+    f64::from_bits(BIAS.to_bits().wrapping_add(whole as u64)) - BIAS
+}
+
 #[inline(always)]
 fn in_blocks<S: Simd>(simd: S, data: &[f64], terms: &[(usize, f64)], sums: &mut [f64]) {
     const VECTORS: usize = 4;

@@ -2,10 +2,10 @@
 
 use std::ops::AddAssign;
 
-use super::{Level, dispatch};
+use super::{Aligned, Level, dispatch};
 
 /// The sums that stay in registers while all places of a coefficient are added.
-const BLOCK: usize = 32;
+const BLOCK: usize = 64;
 
 /// One of a mask's distinct values.
 pub(crate) struct Coefficient<T> {
@@ -23,28 +23,36 @@ pub(crate) fn window_sums<T: Copy + Default + AddAssign>(
     pixels: &[u8],
     stride: usize,
     coefficients: &[Coefficient<T>],
-) -> Vec<T> {
+) -> Aligned<T> {
     let places = coefficients.iter().flat_map(|coefficient| &coefficient.places);
     let reach = places.map(|(row, column)| row * stride + column).max().unwrap_or(0);
     let length = pixels.len().saturating_sub(reach).next_multiple_of(BLOCK);
-    let (mut sums, mut looked_up) =
-        (vec![T::default(); length], vec![T::default(); length + reach]);
-    dispatch!(level, _simd => for Coefficient { products, places } in coefficients {
-        // Else the box is read again for every pixel.
-        let products: &[T; 256] = products;
-        for (product, &pixel) in looked_up.iter_mut().zip(pixels) {
-            *product = products[usize::from(pixel)];
-        }
-        for (block, sums) in sums.as_chunks_mut::<BLOCK>().0.iter_mut().enumerate() {
-            let mut totals = *sums;
-            for (row, column) in places {
-                let terms = &looked_up[block * BLOCK + row * stride + column..][..BLOCK];
-                for lane in 0..BLOCK {
-                    totals[lane] += terms[lane];
-                }
-            }
-            *sums = totals;
-        }
-    });
+    let (mut sums, mut looked_up) = (Aligned::zeros(length), Aligned::zeros(length + reach));
+    for Coefficient { products, places } in coefficients {
+        let offsets: Vec<_> = places.iter().map(|(row, column)| row * stride + column).collect();
+        look_up(products, pixels, &mut looked_up);
+        dispatch!(level, _simd => add_places(&looked_up, &offsets, &mut sums));
+    }
     sums
+}
+
+#[inline(never)]
+fn look_up<T: Copy>(table: &[T; 256], pixels: &[u8], products: &mut [T]) {
+    for (product, &pixel) in products.iter_mut().zip(pixels) {
+        *product = table[usize::from(pixel)];
+    }
+}
+
+#[inline(always)]
+fn add_places<T: Copy + AddAssign>(products: &[T], offsets: &[usize], sums: &mut [T]) {
+    for (block, sums) in sums.as_chunks_mut::<BLOCK>().0.iter_mut().enumerate() {
+        let (mut totals, products) = (*sums, &products[block * BLOCK..]);
+        for &offset in offsets {
+            let terms = &products[offset..][..BLOCK];
+            for lane in 0..BLOCK {
+                totals[lane] += terms[lane];
+            }
+        }
+        *sums = totals;
+    }
 }

@@ -4,6 +4,8 @@ use std::ops::{Add, BitAnd, BitOr, BitXor, Mul, Not, Shl, Shr, Sub};
 
 use fearless_simd::prelude::*;
 
+use super::{Level, Totals, dispatch};
+
 /// Arithmetic with a right-hand side of type `T`.
 pub(crate) trait Operators<T>:
     Sized
@@ -192,11 +194,14 @@ macro_rules! operators {
 operators!([] Wide);
 
 /// One lane of a [`Block`].
-pub(super) trait Lane: Copy + Default {
+pub(super) trait Lane: Copy + Default + BitAnd<Output = Self> {
     fn low_bits(value: i64) -> Self;
 
-    /// A sum, from its low bits and from the sum of its terms' upper halves.
-    fn joined(wrapped: Self, upper: Self) -> i128;
+    fn plus(self, other: Self) -> Self;
+
+    /// Sums from their low bits and from the sums of their terms' upper halves. `shape` is the
+    /// number of rows, the sums in each, and the distance from one to the next.
+    fn join(level: Level, halves: [&[Self]; 2], shape: (usize, usize, usize), totals: &mut Totals);
 }
 
 /// A [`Word`] of several vectors, so that the coefficient's share of the work is spread thin.
@@ -209,7 +214,7 @@ pub(super) trait Block<S: Simd>: Word {
 }
 
 macro_rules! block {
-    ($block:ident, [$($index:literal),*], $lane:ident, $double:ident, $vector:ident, $floats:ident, $float:ident) => {
+    ($block:ident, [$($index:literal),*], $lane:ident, $double:ident, $room:ident, $vector:ident, $floats:ident, $float:ident) => {
         #[derive(Clone, Copy)]
         pub(super) struct $block<S: Simd>([S::$vector; [$($index),*].len()]);
 
@@ -284,9 +289,24 @@ macro_rules! block {
             }
 
             #[inline(always)]
-            fn joined(wrapped: Self, upper: Self) -> i128 {
-                let lower = wrapped.wrapping_sub(upper << (Self::BITS / 2));
-                i128::from(($double::from(upper) << (Self::BITS / 2)) + $double::from(lower))
+            fn plus(self, other: Self) -> Self {
+                self.wrapping_add(other)
+            }
+
+            fn join(
+                level: Level,
+                [wrapped, upper]: [&[Self]; 2],
+                (rows, outputs, stride): (usize, usize, usize),
+                totals: &mut Totals,
+            ) {
+                let rows = totals.$room(rows * outputs).chunks_mut(outputs.max(1));
+                let rows = rows.zip(wrapped.chunks(stride).zip(upper.chunks(stride)));
+                dispatch!(level, _simd => for (sums, (wrapped, upper)) in rows {
+                    for ((sum, &wrapped), &upper) in sums.iter_mut().zip(wrapped).zip(upper) {
+                        let lower = wrapped.wrapping_sub(upper << (Self::BITS / 2));
+                        *sum = ($double::from(upper) << (Self::BITS / 2)) + $double::from(lower);
+                    }
+                });
             }
         }
 
@@ -313,5 +333,5 @@ macro_rules! block {
     };
 }
 
-block!(Block32, [0, 1, 2, 3], i32, i64, i32s, f32s, f32);
-block!(Block64, [0, 1], i64, i128, i64s, f64s, f64);
+block!(Block32, [0, 1, 2, 3], i32, i64, narrow, i32s, f32s, f32);
+block!(Block64, [0, 1], i64, i128, zeros, i64s, f64s, f64);

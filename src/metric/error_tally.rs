@@ -8,24 +8,21 @@ pub(crate) const RELATIVE_EDGES_PERCENT: [f64; 12] =
     [0.0001, 0.001, 0.01, 0.1, 0.5, 1.0, 2.0, 5.0, 10.0, 20.0, 50.0, 100.0];
 
 /// The papers' usual limit for PRED.
-const PRED_LIMIT_PERCENT: f64 = 2.0;
+pub(super) const PRED_LIMIT_PERCENT: f64 = 2.0;
 
 #[derive(Clone, Debug, Default)]
 pub(crate) struct ErrorTally {
     pub(crate) pairs: u64,
-    wrong: u64,
-    sum: i128,
-    absolute_sum: u128,
-    // Squares overflow 128 bits at 32-bit operands.
-    square_sum: f64,
-    exact_square_sum: f64,
+    pub(super) wrong: u64,
+    pub(super) sum: i128,
+    pub(super) absolute_sum: u128,
+    /// The sums that depend on their order: of squared errors and squared exact products, which
+    /// would overflow 128 bits; then of relative errors without sign, with sign, and squared.
+    pub(super) reals: [f64; 5],
     /// The first pair with the largest error.
     pub(crate) worst: Worst,
-    relative_sum: f64,
-    signed_relative_sum: f64,
-    relative_square_sum: f64,
-    beyond_limit: u64,
-    largest_relative: f64,
+    pub(super) beyond_limit: u64,
+    pub(super) largest_relative: f64,
     /// Pairs with a non-zero product: the exact ones, then those in each relative-error bin.
     pub(crate) relative_counts: [u64; RELATIVE_EDGES_PERCENT.len() + 2],
 }
@@ -54,14 +51,15 @@ impl ErrorTally {
 
         let exact = a as f64 * b as f64;
         let size = i64::try_from(size).map_or_else(|_| huge(size), |size| size as f64);
-        self.square_sum += size * size;
-        self.exact_square_sum += exact * exact;
+        let [squares, exact_squares, relatives, signed_relatives, relative_squares] =
+            &mut self.reals;
+        *squares += size * size;
+        *exact_squares += exact * exact;
         if exact != 0.0 {
             let percent = 100.0 * size / exact.abs();
-            self.relative_sum += percent;
-            self.signed_relative_sum +=
-                percent.copysign(exact * f64::from((error >> 127) as i32 | 1));
-            self.relative_square_sum += percent * percent;
+            *relatives += percent;
+            *signed_relatives += percent.copysign(exact * f64::from((error >> 127) as i32 | 1));
+            *relative_squares += percent * percent;
             self.beyond_limit += u64::from(percent > PRED_LIMIT_PERCENT);
             if percent > self.largest_relative {
                 self.largest_relative = percent;
@@ -81,11 +79,7 @@ impl ErrorTally {
         self.wrong += later.wrong;
         self.sum += later.sum;
         self.absolute_sum += later.absolute_sum;
-        self.square_sum += later.square_sum;
-        self.exact_square_sum += later.exact_square_sum;
-        self.relative_sum += later.relative_sum;
-        self.signed_relative_sum += later.signed_relative_sum;
-        self.relative_square_sum += later.relative_square_sum;
+        self.reals.iter_mut().zip(later.reals).for_each(|(sum, later)| *sum += later);
         self.beyond_limit += later.beyond_limit;
         self.largest_relative = self.largest_relative.max(later.largest_relative);
         for (count, later) in self.relative_counts.iter_mut().zip(later.relative_counts) {
@@ -100,11 +94,12 @@ impl ErrorTally {
     /// Relative figures leave zero products out.
     pub(crate) fn figures(&self, format: Format) -> [(&'static Metric, f64); 15] {
         let (pairs, nonzero) = (self.pairs as f64, self.nonzero_products() as f64);
+        let [squares, exact_squares, relatives, signed_relatives, relative_squares] = self.reals;
         let mae = self.absolute_sum as f64 / pairs;
-        let (mse, product_bits) = (self.square_sum / pairs, f64::from(format.product_bits()));
+        let (mse, product_bits) = (squares / pairs, f64::from(format.product_bits()));
         let largest = |port: Port| port.range().start().abs() as f64;
         let deviation = |sum: f64| {
-            let variance = self.relative_square_sum / nonzero - (sum / nonzero).powi(2);
+            let variance = relative_squares / nonzero - (sum / nonzero).powi(2);
             if variance < 0.0 { 0.0 } else { variance.sqrt() }
         };
         [
@@ -115,13 +110,13 @@ impl ErrorTally {
             (NMED, mae / product_bits.exp2()),
             (NMED_PRODUCT, mae / (largest(format.a()) * largest(format.b()))),
             (EP_PERCENT, 100.0 * self.wrong as f64 / pairs),
-            (MRE_PERCENT, self.relative_sum / nonzero),
+            (MRE_PERCENT, relatives / nonzero),
             (WCRE_PERCENT, if nonzero == 0.0 { f64::NAN } else { self.largest_relative }),
-            (SNR_DB, 10.0 * (self.exact_square_sum / self.square_sum).log10()),
+            (SNR_DB, 10.0 * (exact_squares / squares).log10()),
             (PRED_PERCENT, 100.0 * self.beyond_limit as f64 / nonzero),
-            (RE_BIAS_PERCENT, self.signed_relative_sum / nonzero),
-            (RE_STD_PERCENT, deviation(self.signed_relative_sum)),
-            (RED_STD_PERCENT, deviation(self.relative_sum)),
+            (RE_BIAS_PERCENT, signed_relatives / nonzero),
+            (RE_STD_PERCENT, deviation(signed_relatives)),
+            (RED_STD_PERCENT, deviation(relatives)),
             (NOEB, product_bits - (1.0 + mse.sqrt()).log2()),
         ]
     }

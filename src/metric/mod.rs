@@ -2,6 +2,7 @@
 
 pub(crate) mod accuracy;
 mod catalogue;
+pub(crate) mod error_lanes;
 pub(crate) mod error_tally;
 pub(crate) mod psnr;
 pub(crate) mod sqnr;

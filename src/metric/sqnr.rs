@@ -1,6 +1,8 @@
 //! The signal-to-quantisation-noise ratio.
 
-use crate::kernel::{Level, dispatch};
+use std::ops::Range;
+
+use crate::kernel::{Level, Totals, dispatch, exact_real};
 
 /// Sums run in this many lanes at every SIMD level, so that all levels give the same bits.
 const LANES: usize = 16;
@@ -24,8 +26,22 @@ impl Signal {
         Vec::with_capacity(length).into()
     }
 
-    /// Appends each of `sums` times `unit`, which is a power of two.
+    /// [`Self::extend`] with the sums in `range`.
     #[inline(always)]
+    pub(crate) fn append(&mut self, totals: &Totals, range: Range<usize>, unit: f64) {
+        match totals {
+            Totals::Narrow(sums) => {
+                let start = self.values.len();
+                self.values.resize(start + range.len(), 0.0);
+                for (value, &sum) in self.values[start..].iter_mut().zip(&sums[range]) {
+                    *value = exact_real(sum) * unit;
+                }
+            }
+            Totals::Wide(sums) => self.extend(&sums[range], unit),
+        }
+    }
+
+    /// Appends each of `sums` times `unit`, which is a power of two.
     pub(crate) fn extend<T: Copy + Into<i128>>(&mut self, sums: &[T], unit: f64) {
         let start = self.values.len();
         self.values.resize(start + sums.len(), 0.0);

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::Multiplier;
 use crate::fixed::Format;
-use crate::kernel::{Level, StagedForm, Tap, Wide, closed_form_sums};
+use crate::kernel::{Level, Matrix, StagedForm, Totals, Wide, closed_form_sums, is_filter};
 
 /// The behaviour of a multiplier. Calls are dynamic, so each covers a slice.
 pub(crate) trait Behaviour: Send + Sync {
@@ -13,16 +13,9 @@ pub(crate) trait Behaviour: Send + Sync {
     /// The products of pairs of native operands. The three slices have one length.
     fn products(&self, a: &[i64], b: &[i64], products: &mut [i128]);
 
-    /// See [`super::Design::weighted_sums`].
-    fn weighted_sums(&self, _level: Level, data: &[i64], taps: &[Tap], sums: &mut [i128]) {
-        sums_from_products(self, data, taps, sums);
-    }
-
-    /// See [`super::Design::matrix_sums`].
-    fn matrix_sums(&self, level: Level, data: &[i64], rows: &[&[Tap]], sums: &mut [i128]) {
-        for (taps, sums) in rows.iter().zip(sums.chunks_mut(sums.len() / rows.len())) {
-            self.weighted_sums(level, data, taps, sums);
-        }
+    /// See [`super::Design::sums`].
+    fn sums(&self, _level: Level, data: &[i64], matrix: Matrix, totals: &mut Totals) {
+        sums_from_products(&|a, b, x| self.products(a, b, x), self.format(), data, matrix, totals);
     }
 
     /// Why some products so far were not real ones, as when a user's function has failed.
@@ -44,31 +37,41 @@ pub(crate) struct SumCorrection {
     pub(crate) cleared_bits: u32,
 }
 
-/// Weighted sums from [`Behaviour::products`], with sign and magnitude around an unsigned design.
-pub(super) fn sums_from_products(
-    model: &(impl Behaviour + ?Sized),
+type Products<'a> = &'a dyn Fn(&[i64], &[i64], &mut [i128]);
+
+/// Sums from [`Behaviour::products`], with sign and magnitude around an unsigned design.
+fn sums_from_products(
+    multiply: Products,
+    Format { signed, .. }: Format,
     data: &[i64],
-    taps: &[Tap],
-    sums: &mut [i128],
+    matrix: Matrix,
+    totals: &mut Totals,
 ) {
     const BLOCK: usize = 2048;
-    let signed = model.format().signed;
     let native = |x: i64| if signed { x } else { x.abs() };
     let operands: Vec<_> = data.iter().map(|&x| native(x)).collect();
-    let mut coefficients = vec![0; BLOCK.min(sums.len())];
+    let mut coefficients = vec![0; BLOCK.min(matrix.outputs)];
     let mut products = vec![0; coefficients.len()];
-    sums.fill(0);
-    for (block, sums) in sums.chunks_mut(BLOCK).enumerate() {
-        let (b, products) = (&mut coefficients[..sums.len()], &mut products[..sums.len()]);
-        for tap in taps {
-            let at = block * BLOCK + tap.offset;
-            b.fill(native(tap.coefficient));
-            model.products(&operands[at..][..sums.len()], b, products);
-            for ((sum, &product), &x) in sums.iter_mut().zip(&*products).zip(&data[at..]) {
-                *sum += if !signed && (x ^ tap.coefficient) < 0 { -product } else { product };
+    let rows = totals.zeros(matrix.result_count()).chunks_mut(matrix.outputs.max(1));
+    for (sums, taps) in rows.zip(matrix.rows()) {
+        for (block, sums) in sums.chunks_mut(BLOCK).enumerate() {
+            let (b, products) = (&mut coefficients[..sums.len()], &mut products[..sums.len()]);
+            for tap in taps {
+                let at = block * BLOCK + tap.offset;
+                let a = &operands[at..][..sums.len()];
+                b.fill(native(tap.coefficient));
+                if matrix.is_swapped {
+                    multiply(b, a, products)
+                } else {
+                    multiply(a, b, products)
+                }
+                for ((sum, &product), &x) in sums.iter_mut().zip(&*products).zip(&data[at..]) {
+                    *sum += if !signed && (x ^ tap.coefficient) < 0 { -product } else { product };
+                }
             }
         }
     }
+    totals.shrink();
 }
 
 /// A closed form at one format. Signedness is in the type, so that only one kernel is compiled.
@@ -82,6 +85,7 @@ impl<F: StagedForm, const SIGNED: bool> Behaviour for Formula<F, SIGNED> {
         self.format
     }
 
+    #[inline(never)]
     fn products(&self, a: &[i64], b: &[i64], products: &mut [i128]) {
         for ((product, &a), &b) in products.iter_mut().zip(a).zip(b) {
             let a = Wide(a.into());
@@ -89,12 +93,19 @@ impl<F: StagedForm, const SIGNED: bool> Behaviour for Formula<F, SIGNED> {
         }
     }
 
-    fn weighted_sums(&self, level: Level, data: &[i64], taps: &[Tap], sums: &mut [i128]) {
-        self.matrix_sums(level, data, &[taps], sums);
-    }
-
-    fn matrix_sums(&self, level: Level, data: &[i64], rows: &[&[Tap]], sums: &mut [i128]) {
-        closed_form_sums::<F, SIGNED>(level, &self.form, self.format, data, rows, sums);
+    fn sums(&self, level: Level, data: &[i64], matrix: Matrix, totals: &mut Totals) {
+        let matrix = Matrix { is_swapped: matrix.is_swapped && !F::COMMUTES, ..matrix };
+        if matrix.is_swapped && !is_filter(matrix) {
+            sums_from_products(
+                &|a, b, x| self.products(a, b, x),
+                self.format,
+                data,
+                matrix,
+                totals,
+            );
+        } else {
+            closed_form_sums::<F, SIGNED>(level, &self.form, self.format, data, matrix, totals);
+        }
     }
 }
 

@@ -1,18 +1,19 @@
 //! A multiplier ready to run.
 
+use std::collections::BTreeMap;
 use std::fmt;
 use std::path::PathBuf;
 use std::sync::{Arc, OnceLock};
 
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
-use super::behaviour::Custom;
+use super::behaviour::{Custom, SumCorrection};
 use super::swap::Swapped;
 use super::{Behaviour, Hardware, Multiplier, Stream};
 use crate::circuit::Circuit;
 use crate::error::{Error, Result};
 use crate::fixed::Format;
-use crate::kernel::{Level, Tap};
+use crate::kernel::{Level, Matrix, MatrixTable, Tap, Totals};
 use crate::record::{Metrics, Record};
 
 /// A multiplier ready to run: built in, read from a file, or your own. Clones are cheap.
@@ -81,10 +82,10 @@ impl Design {
             let format = self.format();
             let mut hasher = Xxh3::new();
             hasher.update(&[format.bits as u8, format.bits_b as u8, format.signed.into()]);
-            let products = self.products_of(&Stream::probe(format, 1 << 15));
-            hasher.update(
-                products.iter().map(|x| x.to_le_bytes()).collect::<Vec<_>>().as_flattened(),
-            );
+            for products in self.in_parts(Stream::probe(format, 1 << 15).pairs()) {
+                let bytes = Vec::from_iter(products.into_iter().map(i128::to_le_bytes));
+                hasher.update(bytes.as_flattened());
+            }
             hasher.digest()
         });
         format!("{hash:016x}")
@@ -141,55 +142,53 @@ impl Design {
         products
     }
 
-    /// Sets `sums[i]` to the sum over `taps` of `mul(data[offset + i], coefficient)`.
+    /// The products of `pairs`, a few thousand at a time, since fresh memory costs more than they do.
+    fn in_parts(
+        &self,
+        mut pairs: impl Iterator<Item = (i64, i64)>,
+    ) -> impl Iterator<Item = Vec<i128>> {
+        let parts = std::iter::repeat_with(move || Stream::from_iter(pairs.by_ref().take(1 << 12)));
+        parts.take_while(|part| part.len() > 0).map(|part| self.products_of(&part))
+    }
+
+    /// Output `i` of each row is the sum over its taps of `mul(data[offset + i], coefficient)`.
     ///
     /// Operands are a workload's: an unsigned design gets their magnitudes, and its result is negated
     /// when exactly one is negative. All of `data` is read, so pass a block, not a whole signal.
-    pub(crate) fn weighted_sums(&self, data: &[i64], taps: &[Tap], sums: &mut [i128]) {
-        self.weighted_sums_at(Level::current(), data, taps, sums);
+    pub(crate) fn sums(&self, level: Level, data: &[i64], matrix: Matrix, totals: &mut Totals) {
+        self.behaviour.sums(level, data, matrix, totals);
     }
 
-    pub(crate) fn weighted_sums_at(
+    /// The sums of one row of any length. A design that corrects a whole FIR sum at once does so.
+    pub(crate) fn filter(
         &self,
         level: Level,
         data: &[i64],
         taps: &[Tap],
-        sums: &mut [i128],
-    ) {
-        self.behaviour.weighted_sums(level, data, taps, sums);
-    }
-
-    /// [`Self::weighted_sums`] for each of `rows` into its equal part of `sums`, which is not
-    /// empty. What depends on the data alone is done once for all.
-    pub(crate) fn matrix_sums(
-        &self,
-        level: Level,
-        data: &[i64],
-        rows: &[&[Tap]],
-        sums: &mut [i128],
-    ) {
-        self.behaviour.matrix_sums(level, data, rows, sums);
-    }
-
-    /// As [`Self::weighted_sums`], but a design that corrects a whole FIR sum at once does so.
-    pub(crate) fn filter_sums(&self, data: &[i64], taps: &[Tap], sums: &mut [i128]) {
-        self.filter_sums_at(Level::current(), data, taps, sums);
-    }
-
-    pub(crate) fn filter_sums_at(
-        &self,
-        level: Level,
-        data: &[i64],
-        taps: &[Tap],
-        sums: &mut [i128],
-    ) {
-        let Some(correction) = self.behaviour.sum_correction(taps.len()) else {
-            return self.weighted_sums_at(level, data, taps, sums);
-        };
-        correction.bare.weighted_sums(level, data, taps, sums);
-        for sum in sums {
-            *sum = (*sum + correction.constant) & (-1 << correction.cleared_bits);
+        outputs: usize,
+    ) -> Totals {
+        let correction = self.behaviour.sum_correction(taps.len());
+        let behaviour = correction.as_ref().map_or(&self.behaviour, |correction| &correction.bare);
+        let mut parts = taps.chunks(Matrix::MOST_TERMS).map(|taps| {
+            let mut totals = Totals::default();
+            behaviour.sums(level, data, Matrix::new(taps, taps.len(), outputs), &mut totals);
+            totals
+        });
+        let mut totals = parts.next().unwrap_or_else(|| Totals::Wide(vec![0; outputs]));
+        for mut part in parts {
+            totals.widened().iter_mut().zip(part.widened()).for_each(|(sum, more)| *sum += *more);
         }
+        if let Some(SumCorrection { constant, cleared_bits, .. }) = correction {
+            for sum in totals.widened() {
+                *sum = (*sum + constant) & (-1 << cleared_bits);
+            }
+        }
+        totals
+    }
+
+    /// [`Self::filter`] into `sums`.
+    pub(crate) fn filter_sums(&self, data: &[i64], taps: &[Tap], sums: &mut [i128]) {
+        sums.copy_from_slice(self.filter(Level::current(), data, taps, sums.len()).widened());
     }
 
     /// Whether it corrects a filter's whole sum, which the gates of one product do not show.
@@ -199,9 +198,19 @@ impl Design {
 
     /// The product of each of `data` with one coefficient, as a workload sees it.
     pub(crate) fn row(&self, data: &[i64], coefficient: i64) -> Vec<i128> {
-        let mut products = vec![0; data.len()];
-        self.weighted_sums(data, &[Tap { offset: 0, coefficient }], &mut products);
-        products
+        let (taps, mut totals) = ([Tap { offset: 0, coefficient }], Totals::default());
+        self.sums(Level::current(), data, Matrix::new(&taps, 1, data.len()), &mut totals);
+        totals.into_wide()
+    }
+
+    /// The products of all data with an 8x8 matrix, given row by row, if port `a` is narrow enough.
+    pub(crate) fn matrix_table(&self, coefficients: &[i64]) -> Option<MatrixTable> {
+        let port = Some(self.format().a()).filter(|port| port.max() < MatrixTable::LIMIT)?;
+        let (values, mut rows) = (Vec::from_iter(port.range()), BTreeMap::new());
+        for &coefficient in coefficients {
+            rows.entry(coefficient).or_insert_with(|| self.row(&values, coefficient));
+        }
+        MatrixTable::new(&values, &|row, column| &rows[&coefficients[8 * row + column]])
     }
 
     /// Whether a zero operand always gives zero. Ports above 16 bits are sampled.
@@ -212,7 +221,7 @@ impl Design {
             port.native_range().step_by(step | 1).chain(port.corners())
         };
         let pairs = values(format.a()).map(|a| (a, 0)).chain(values(format.b()).map(|b| (0, b)));
-        let all_zero = || self.products_of(&pairs.collect()).iter().all(|&product| product == 0);
+        let all_zero = || self.in_parts(pairs).flatten().all(|product| product == 0);
         *self.keeps_zero.get_or_init(all_zero)
     }
 

@@ -3,6 +3,8 @@
 mod behaviour;
 mod blueprint;
 mod bulk;
+#[cfg(test)]
+mod checker;
 mod design;
 mod families;
 mod family;
@@ -15,6 +17,8 @@ mod stream;
 mod swap;
 
 pub(crate) use behaviour::Behaviour;
+#[cfg(test)]
+pub(crate) use checker::assert_sums_of;
 pub use design::Design;
 pub(crate) use families::exact_circuits;
 pub(crate) use families::{BoothDigits, FAMILIES, exact_product, expected_loss};

@@ -5,7 +5,7 @@ use std::sync::{Arc, LazyLock};
 use super::{Behaviour, Design};
 use crate::circuit::{Circuit, Program, netlist_products, netlist_sums};
 use crate::fixed::Format;
-use crate::kernel::{Level, Tap};
+use crate::kernel::{Level, Matrix, Totals};
 
 pub(crate) struct BitSliced {
     format: Format,
@@ -33,8 +33,8 @@ impl Behaviour for BitSliced {
         netlist_products(Level::current(), &self.program, a, b, products);
     }
 
-    fn weighted_sums(&self, level: Level, data: &[i64], taps: &[Tap], sums: &mut [i128]) {
-        netlist_sums(level, &self.program, data, taps, sums);
+    fn sums(&self, level: Level, data: &[i64], matrix: Matrix, totals: &mut Totals) {
+        netlist_sums(level, &self.program, data, matrix, totals);
     }
 }
 

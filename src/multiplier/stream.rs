@@ -47,7 +47,8 @@ impl Stream {
     /// The same products in sums of `length`, whose coefficients lie sum by sum in `coefficients`.
     pub(crate) fn in_sums(self, length: usize, coefficients: &[i64]) -> Self {
         let total = |sum: &[i64]| sum.iter().map(|x| x.unsigned_abs()).sum();
-        let starts = (0..self.len()).map(|at| at % length == 0).collect();
+        let mut starts = vec![false; self.len()];
+        starts.iter_mut().step_by(length).for_each(|start| *start = true);
         Self { starts, gain: coefficients.chunks(length).map(total).max().or(self.gain), ..self }
     }
 

@@ -6,6 +6,7 @@ use super::behaviour::SumCorrection;
 use super::{Behaviour, Hardware, Stream};
 use crate::circuit::{Circuit, Clocking};
 use crate::fixed::Format;
+use crate::kernel::{Level, Matrix, Totals};
 use crate::record::Metrics;
 
 pub(super) struct Swapped<T: ?Sized>(pub(super) Arc<T>);
@@ -17,6 +18,10 @@ impl Behaviour for Swapped<dyn Behaviour> {
 
     fn products(&self, a: &[i64], b: &[i64], products: &mut [i128]) {
         self.0.products(b, a, products);
+    }
+
+    fn sums(&self, level: Level, data: &[i64], matrix: Matrix, totals: &mut Totals) {
+        self.0.sums(level, data, Matrix { is_swapped: !matrix.is_swapped, ..matrix }, totals);
     }
 
     fn failure(&self) -> Option<String> {

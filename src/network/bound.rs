@@ -9,7 +9,9 @@ use super::operands::{Feeds, Operands};
 use super::products::{Key, Products, Tables};
 use super::recovery::Histograms;
 use crate::fixed::Scale;
-use crate::kernel::{Aligned, LANES, Level, MOST_CHANNELS, Macs, Matrix, Sums, Weights, dispatch};
+use crate::kernel::{
+    Aligned, LANES, Level, MOST_CHANNELS, Macs, RecodedWeights, Sums, Weights, dispatch,
+};
 use crate::multiplier::Design;
 
 /// The tiles that share one preparation of the vectors to look up, while their data fits.
@@ -71,7 +73,7 @@ enum Width {
 pub(super) struct Scratch {
     staged: Aligned<u8>,
     data: Aligned<u8>,
-    matrix: Matrix,
+    matrix: RecodedWeights,
     /// For each plane of the tables.
     sums: Vec<Sums>,
 }

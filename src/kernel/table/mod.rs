@@ -15,9 +15,9 @@ use std::sync::OnceLock;
 
 pub(crate) use byte_planes::{TILES_IN_FLIGHT, recode};
 pub(crate) use factors::Factors;
-pub(crate) use multiply_add::Matrix;
+pub(crate) use multiply_add::RecodedWeights;
 
-use super::{Level, dispatch};
+use super::{Aligned, Level, dispatch};
 
 /// The columns in a tile.
 pub(crate) const LANES: usize = 64;
@@ -186,7 +186,7 @@ impl Sums {
     }
 
     /// The same sums from a table's factors. `data` is by tile, then recoding, then tap.
-    pub(crate) fn multiply(&mut self, level: Level, matrix: &Matrix, data: &[Lanes]) {
+    pub(crate) fn multiply(&mut self, level: Level, matrix: &RecodedWeights, data: &[Lanes]) {
         self.stride = matrix.channels();
         let sums = self.sums.take(data.len() / matrix.depth() * self.stride * LANES);
         multiply_add::sums(level, matrix, data, sums, &mut self.scratch);
@@ -194,28 +194,7 @@ impl Sums {
 
     #[inline(always)]
     pub(crate) fn get(&self, tile: usize, channel: usize) -> &[u32; LANES] {
-        &self.sums.values[self.sums.start..].as_chunks().0[tile * self.stride + channel]
-    }
-}
-
-/// Values that start on a cache line.
-#[derive(Default)]
-pub(crate) struct Aligned<T> {
-    values: Vec<T>,
-    start: usize,
-}
-
-impl<T: Copy + Default> Aligned<T> {
-    /// `length` values, holding whatever they held before.
-    pub(crate) fn take(&mut self, length: usize) -> &mut [T] {
-        const LINE: usize = 64;
-        if self.values.len() < length + LINE {
-            // Freed first, so that the two are never held at once.
-            self.values = Vec::new();
-            self.values = vec![T::default(); length + LINE];
-            self.start = self.values.as_ptr().align_offset(LINE).min(LINE);
-        }
-        &mut self.values[self.start..][..length]
+        &self.sums.as_chunks().0[tile * self.stride + channel]
     }
 }
 

@@ -17,7 +17,7 @@ const BLOCK: usize = 4;
 
 /// The factors of some channels' weights, in the order in which they are used.
 #[derive(Default)]
-pub(crate) struct Matrix {
+pub(crate) struct RecodedWeights {
     /// By pass, block of channels, word of the pass, and channel of the block.
     words: Vec<i32>,
     /// For each channel, and for those that fill the last block.
@@ -28,7 +28,7 @@ pub(crate) struct Matrix {
     has_bytes: bool,
 }
 
-impl Matrix {
+impl RecodedWeights {
     pub(crate) fn fill(&mut self, level: Level, factors: &Factors, weights: Weights) {
         let channels = weights.channels();
         self.offsets.clear();
@@ -109,7 +109,7 @@ type Words = [[u32; 16]; LANES / 16];
 
 pub(super) fn sums(
     level: Level,
-    matrix: &Matrix,
+    matrix: &RecodedWeights,
     data: &[Lanes],
     sums: &mut [u32],
     scratch: &mut super::Aligned<u32>,
@@ -122,7 +122,7 @@ pub(super) fn sums(
 #[inline(always)]
 fn tiles<S: Simd>(
     simd: S,
-    matrix: &Matrix,
+    matrix: &RecodedWeights,
     data: &[Lanes],
     sums: &mut [Words],
     panel: &mut [Words],
@@ -149,7 +149,7 @@ fn tiles<S: Simd>(
 #[inline(always)]
 fn interleave<S: Simd>(
     simd: S,
-    matrix: &Matrix,
+    matrix: &RecodedWeights,
     data: &[Lanes],
     first: usize,
     panel: &mut [Words],

@@ -19,7 +19,7 @@ fn check(table: &ProductTable, macs: &Macs) {
     };
     let expected = Vec::from_iter((0..macs.columns * weights.channels()).map(plain));
     let (mut sums, mut matrix, factors) =
-        (Sums::default(), Matrix::default(), Factors::find(&table.rows));
+        (Sums::default(), RecodedWeights::default(), Factors::find(&table.rows));
     for level in Level::available() {
         let compare = |sums: &mut Sums, method: &str| {
             for &([column, channel], expected) in &expected {

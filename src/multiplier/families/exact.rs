@@ -102,6 +102,8 @@ struct Exact {
 }
 
 impl ClosedForm for Exact {
+    const COMMUTES: bool = true;
+
     #[inline(always)]
     fn product<W: Word>(&self, a: W, b: i64) -> W {
         a * b

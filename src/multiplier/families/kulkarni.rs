@@ -24,6 +24,8 @@ fn threes<W: Word>(x: W) -> W {
 }
 
 impl ClosedForm for Kulkarni {
+    const COMMUTES: bool = true;
+
     #[inline(always)]
     fn product<W: Word>(&self, a: W, b: i64) -> W {
         a * b - threes(a) * (2 * threes(b))

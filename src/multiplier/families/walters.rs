@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::parts::and_array::Truncated;
 use super::parts::truncation::half_of;
 use super::prelude::*;
-use crate::kernel::{Level, Tap};
+use crate::kernel::{Level, Matrix, Totals};
 use crate::multiplier::behaviour::{Behaviour, SumCorrection};
 
 pub(super) const WALTERS: Family = Family {
@@ -75,8 +75,8 @@ impl Behaviour for Walters {
         self.single.products(a, b, products);
     }
 
-    fn weighted_sums(&self, level: Level, data: &[i64], taps: &[Tap], sums: &mut [i128]) {
-        self.single.weighted_sums(level, data, taps, sums);
+    fn sums(&self, level: Level, data: &[i64], matrix: Matrix, totals: &mut Totals) {
+        self.single.sums(level, data, matrix, totals);
     }
 
     fn sum_correction(&self, taps: usize) -> Option<SumCorrection> {

@@ -3,6 +3,7 @@
 //! A pixel has 256 values, so a table for each distinct coefficient holds every product.
 
 use std::array;
+use std::ops::AddAssign;
 use std::path::PathBuf;
 
 use indexmap::IndexMap;
@@ -11,7 +12,7 @@ use serde_json::{Value, json};
 use super::canvas::Pictures;
 use super::case::{ON_PICTURES, cases};
 use super::datapath::{Datapath, Output};
-use super::divider::{Divider, EXACT_IN_F64, Sum};
+use super::divider::{Divider, QuickDivider, floor_within};
 use super::mask::{self, Mask};
 use super::quantiser::TIE_TOLERANCE;
 use super::tile::{Patch, Tile, Tiling};
@@ -55,28 +56,36 @@ pub(super) struct Convolution {
 pub(super) struct Bound {
     fit: Fit,
     coefficients: Coefficients,
-    tables: Width,
+    tables: Tables,
+    /// The tables leave out the low bits that are zero in every product, so this is their unit.
+    unit: f64,
 }
 
-/// The narrowest type that holds every sum.
-enum Width {
-    Narrow(Tables<f64>),
-    Wide(Tables<i128>),
+/// Products in the narrowest type that holds every sum exactly.
+enum Tables {
+    Narrow(Vec<Coefficient<i32>>, QuickDivider),
+    Real(Vec<Coefficient<f64>>, QuickDivider),
+    Wide(Vec<Coefficient<i128>>, Divider),
 }
 
-struct Tables<T> {
-    coefficients: Vec<Coefficient<T>>,
-    divider: Divider<T>,
-}
-
-impl<T: Sum> Tables<T> {
-    fn new(wide: Vec<Coefficient<i128>>, divisor: f64, shift: i32) -> Self {
-        let narrowed = |Coefficient { products, places }: Coefficient<i128>| Coefficient {
-            products: Box::new(products.map(T::saturating_from)),
-            places,
+impl Tables {
+    fn new(wide: Vec<Coefficient<i128>>, divider: Divider) -> Self {
+        fn cast<T>(wide: Vec<Coefficient<i128>>, cast: fn(i128) -> T) -> Vec<Coefficient<T>> {
+            let one = |Coefficient { products, places }: Coefficient<i128>| Coefficient {
+                products: Box::new(products.map(cast)),
+                places,
+            };
+            wide.into_iter().map(one).collect()
+        }
+        let share = |x: &Coefficient<i128>| {
+            x.products.iter().fold(0, |most, x| x.abs().max(most)) * x.places.len() as i128
         };
-        let coefficients = wide.into_iter().map(narrowed).collect();
-        Self { coefficients, divider: Divider::new(divisor, shift) }
+        let largest = wide.iter().map(share).sum();
+        match divider.quick(largest) {
+            Some(quick) if largest < 1 << 31 => Self::Narrow(cast(wide, |x| x as i32), quick),
+            Some(quick) => Self::Real(cast(wide, |x| x as f64), quick),
+            None => Self::Wide(wide, divider),
+        }
     }
 }
 
@@ -102,29 +111,32 @@ impl Convolution {
         let (stride, [rows, columns]) = (tile.pixels.ncols(), self.mask.size);
         let centres = &tile.flat()[rows / 2 * stride + columns / 2..];
         let (centre_weight, sign) = if self.subtracts { (2, -1) } else { (0, 1) };
-        tile.patch(
-            #[inline(always)]
-            |index, row| {
-                let inputs = sums[index * stride..].iter().zip(&centres[index * stride..]);
-                for (pixel, (&sum, &centre)) in row.iter_mut().zip(inputs) {
-                    *pixel = (centre_weight * i32::from(centre) + sign * quotient(sum))
-                        .clamp(0, 255) as u8;
-                }
-            },
-        )
+        // All at once, margins too, since a row's last vector would be worked out lane by lane.
+        let mut pixels = vec![0; sums.len()];
+        for (pixel, (&sum, &centre)) in pixels.iter_mut().zip(sums.iter().zip(centres)) {
+            *pixel = (centre_weight * i32::from(centre) + sign * quotient(sum)).clamp(0, 255) as u8;
+        }
+        tile.cropped(&pixels)
     }
 
-    fn output_from<T: Sum>(&self, level: Level, tables: &Tables<T>, tile: &Tile) -> Output {
-        let stride = tile.pixels.ncols();
-        let all = window_sums(level, tile.flat(), stride, &tables.coefficients);
-        let mut sums = Signal::with_capacity(tile.core[0] * tile.core[1]);
+    fn output_from<T: Copy + Default + AddAssign + Into<f64>>(
+        &self,
+        level: Level,
+        (tables, divider, unit): (&[Coefficient<T>], QuickDivider, f64),
+        tile: &Tile,
+    ) -> Output {
+        let (stride, [height, width]) = (tile.pixels.ncols(), tile.core);
+        let all = window_sums(level, tile.flat(), stride, tables);
+        let mut sums = vec![0.0; height * width];
         let patch = dispatch!(level, _simd => {
-            for row in all.chunks(stride).take(tile.core[0]) {
-                T::append(&row[..tile.core[1]], &mut sums);
+            for (row, all) in sums.chunks_mut(width).zip(all.chunks(stride)) {
+                for (sum, &narrow) in row.iter_mut().zip(all) {
+                    *sum = narrow.into() * unit;
+                }
             }
-            self.patch(tile, &all, #[inline(always)] |sum| tables.divider.quotient(sum))
+            self.patch(tile, &all, #[inline(always)] |sum| divider.quotient(sum.into()))
         });
-        Output { sums, patch: Some(patch), ..Output::default() }
+        Output { sums: sums.into(), patch: Some(patch), ..Output::default() }
     }
 }
 
@@ -168,16 +180,12 @@ impl Datapath for Convolution {
             let products = design.row(&data, value).try_into().expect("one product for each value");
             Coefficient::<i128> { products, places }
         };
-        let wide: Vec<_> = distinct.into_iter().map(table).collect();
-        let largest =
-            wide.iter().flat_map(|x| x.products.iter()).fold(0, |most, x| x.abs().max(most));
-        let (divisor, shift) = (self.mask.divisor(), fit.by + shift);
-        let tables = if largest * (self.mask.values.len() as i128) < EXACT_IN_F64 {
-            Width::Narrow(Tables::new(wide, divisor, shift))
-        } else {
-            Width::Wide(Tables::new(wide, divisor, shift))
-        };
-        Bound { fit, coefficients, tables }
+        let mut wide: Vec<_> = distinct.into_iter().map(table).collect();
+        let union = wide.iter().flat_map(|x| x.products.iter()).fold(0, |union, x| union | x);
+        let zeros = (union.trailing_zeros() % i128::BITS) as i32;
+        wide.iter_mut().flat_map(|x| x.products.iter_mut()).for_each(|product| *product >>= zeros);
+        let tables = Tables::new(wide, Divider::new(self.mask.divisor(), fit.by + shift - zeros));
+        Bound { fit, coefficients, tables, unit: 2f64.powi(zeros) }
     }
 
     fn describe(&self, bound: &Bound, record: &mut Record) {
@@ -193,8 +201,17 @@ impl Datapath for Convolution {
 
     fn output(&self, level: Level, bound: &Bound, tile: &Tile) -> Output {
         match &bound.tables {
-            Width::Narrow(tables) => self.output_from(level, tables, tile),
-            Width::Wide(tables) => self.output_from(level, tables, tile),
+            Tables::Narrow(x, divider) => self.output_from(level, (x, *divider, bound.unit), tile),
+            Tables::Real(x, divider) => self.output_from(level, (x, *divider, bound.unit), tile),
+            Tables::Wide(tables, divider) => {
+                let (stride, mut sums) = (tile.pixels.ncols(), Signal::default());
+                let all = window_sums(Level::Scalar, tile.flat(), stride, tables);
+                for row in all.chunks(stride).take(tile.core[0]) {
+                    sums.extend(&row[..tile.core[1]], bound.unit);
+                }
+                let patch = self.patch(tile, &all, |sum| divider.quotient(sum));
+                Output { sums, patch: Some(patch), ..Output::default() }
+            }
         }
     }
 
@@ -205,8 +222,8 @@ impl Datapath for Convolution {
         let terms: Vec<_> = offsets.zip(self.mask.values.iter().copied()).collect();
         let mut sums = vec![0.0; (tile.extent[0] - 1) * stride + tile.extent[1]];
         real_sums(level, &pixels, &terms, &mut sums);
-        // Casting rounds down from 0 up, and no quotient outside these matters.
-        let quotient = |sum: f64| (sum * reciprocal + 0.5 + TIE_TOLERANCE).clamp(0.0, 511.0) as i32;
+        // No quotient outside these matters.
+        let quotient = |sum: f64| floor_within(sum * reciprocal + 0.5 + TIE_TOLERANCE, 0, 511);
         let patch = dispatch!(level, _simd => self.patch(tile, &sums, quotient));
         Output { patch: Some(patch), ..Output::default() }
     }

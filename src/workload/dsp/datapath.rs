@@ -59,6 +59,11 @@ pub(super) trait Datapath: Send + Sync + 'static {
     /// The operands of a block, in the order in which one multiplier would get them.
     fn trace(&self, bound: &Self::Bound, block: &Block<Self>) -> Stream;
 
+    /// The trace of each of `blocks`, for a datapath that is faster on many at once.
+    fn traces(&self, bound: &Self::Bound, blocks: &[Block<Self>]) -> impl Iterator<Item = Stream> {
+        blocks.iter().map(|block| self.trace(bound, block))
+    }
+
     /// The products in one sum.
     fn sum_length(&self) -> usize;
 

@@ -6,6 +6,7 @@
 
 use std::array;
 use std::f64::consts::PI;
+use std::sync::OnceLock;
 
 use serde_json::json;
 
@@ -17,7 +18,8 @@ use super::tile::{Tile, Tiling};
 use crate::data::image::Picture;
 use crate::error::Result;
 use crate::fixed::{Coefficients, Fit, Format, Scale};
-use crate::kernel::{Level, Tap, dispatch, real_sums};
+use crate::kernel::{Level, Matrix, MatrixTable, Tap, Totals, dispatch, real_sums};
+use crate::metric::sqnr::Signal;
 use crate::multiplier::{Design, Stream};
 use crate::record::{Fields, Record};
 use crate::workload::declaration::{Declaration, Setting};
@@ -46,6 +48,16 @@ pub(super) struct Bound {
     designs: [Design; 4],
     data_shifts: [i32; 4],
     matrix: Coefficients,
+    /// For the transform and its inverse, if the data are narrow. A trace is too short to need them.
+    tables: [OnceLock<Option<MatrixTable>>; 2],
+}
+
+/// The memory in which one band after another is worked on.
+#[derive(Default)]
+struct Band {
+    data: Vec<i64>,
+    sums: Totals,
+    saturated: Share,
 }
 
 /// What the output at `place` weighs the eight inputs of `pass` by.
@@ -53,35 +65,69 @@ fn weights<T: Copy>(matrix: &[T], pass: usize, place: usize) -> [T; 8] {
     array::from_fn(|term| matrix[if pass < 2 { 8 * place + term } else { 8 * term + place }])
 }
 
-/// Where the outputs of `pass` at the first two dimensions `index` go in the next one's inputs.
-fn next_index(pass: usize, index: usize) -> usize {
-    if pass == 1 { index } else { 8 * (index % 8) + index / 8 }
+#[inline(always)]
+fn transposed(index: usize) -> usize {
+    8 * (index % 8) + index / 8
 }
 
-/// The pixels of whole rows of blocks less 128, by column, row and block.
-fn gathered<T: Copy + Default + From<i8>>(pixels: &[u8], width: usize) -> Vec<T> {
-    let (blocks, mut words) = (pixels.len() / 64, vec![T::default(); pixels.len()]);
+/// Sets `words` to the pixels of whole rows of blocks less 128, by column, row and block.
+#[inline(always)]
+fn gather(pixels: &[u8], width: usize, words: &mut [i64]) {
+    let mut lines = vec![0; pixels.len() / 8];
     for (row, pixels) in pixels.chunks(width).enumerate() {
-        for (column, words) in words.chunks_mut(8 * blocks).enumerate() {
-            let words = &mut words[row % 8 * blocks + row / 8 * (width / 8)..];
-            for (word, pixels) in words.iter_mut().zip(pixels.as_chunks::<8>().0) {
-                *word = T::from((pixels[column % 8] ^ 0x80) as i8);
-            }
+        let lines = &mut lines[line_start(row, width, words.len())..];
+        for (line, &pixels) in lines.iter_mut().zip(pixels.as_chunks::<8>().0) {
+            *line = u64::from_le_bytes(pixels);
         }
     }
-    words
+    for (column, words) in words.chunks_mut(lines.len()).enumerate() {
+        for (word, line) in words.iter_mut().zip(&lines) {
+            *word = (line >> (8 * column) & 0xFF) as i64 - 128;
+        }
+    }
 }
 
-/// The reverse of [`gathered`], with `pixel` in place of adding 128.
-fn scatter<T: Copy>(words: &[T], width: usize, pixels: &mut [u8], pixel: impl Fn(T) -> u8) {
-    let blocks = pixels.len() / 64;
-    for (row, pixels) in pixels.chunks_mut(width).enumerate() {
-        for (column, words) in words.chunks(8 * blocks).enumerate() {
-            let words = &words[row % 8 * blocks + row / 8 * (width / 8)..];
-            for (&word, pixels) in words.iter().zip(pixels.as_chunks_mut::<8>().0) {
-                pixels[column % 8] = pixel(word);
-            }
+/// The reverse of [`gather`].
+#[inline(always)]
+fn scatter(words: &[i64], width: usize, pixels: &mut [u8]) {
+    let mut lines = vec![0; pixels.len() / 8];
+    for (column, words) in words.chunks(lines.len()).enumerate() {
+        for (line, &word) in lines.iter_mut().zip(words) {
+            *line |= ((word + 128) as u64) << (8 * column);
         }
+    }
+    for (row, pixels) in pixels.chunks_mut(width).enumerate() {
+        let lines = &lines[line_start(row, width, words.len())..];
+        for (line, pixels) in lines.iter().zip(pixels.as_chunks_mut::<8>().0) {
+            *pixels = line.to_le_bytes();
+        }
+    }
+}
+
+/// Where a row of pixels starts among the words of one column, in a band of `count` pixels.
+#[inline(always)]
+fn line_start(row: usize, width: usize, count: usize) -> usize {
+    row % 8 * (count / 64) + row / 8 * (width / 8)
+}
+
+impl Bound {
+    /// The 64 coefficients of `pass`, an output's at a time.
+    fn coefficients(&self, pass: usize) -> [i64; 64] {
+        array::from_fn(|index| weights(&self.matrix.values, pass, index / 8)[index % 8])
+    }
+
+    fn sums(&self, level: Level, pass: usize, Band { data, sums, .. }: &mut Band) {
+        let (design, outputs) = (&self.designs[pass], data.len() / 8);
+        let table = || design.matrix_table(&self.coefficients(pass));
+        if outputs > 8
+            && let Some(table) = self.tables[pass / 2].get_or_init(table)
+        {
+            return table.sums(level, data, sums);
+        }
+        let coefficients = self.coefficients(pass);
+        let taps: [_; 64] =
+            array::from_fn(|x| Tap { offset: x % 8 * outputs, coefficient: coefficients[x] });
+        design.sums(level, data, Matrix::new(&taps, 8, outputs), sums);
     }
 }
 
@@ -102,41 +148,39 @@ impl Dct {
         self.approximate != if pass < 2 { Transforms::Inverse } else { Transforms::Forward }
     }
 
-    /// The fourth pass's sums for whole rows of blocks. `observe` gets the data of each pass.
+    /// Leaves in `band` the fourth pass's sums for whole rows of blocks. `observe` gets the data of
+    /// each pass.
     fn transform(
         &self,
         level: Level,
         bound: &Bound,
         (pixels, width): (&[u8], usize),
-        saturated: &mut Share,
-        mut observe: impl FnMut(usize, &[i64]),
-    ) -> Vec<i128> {
+        band: &mut Band,
+        observe: &mut dyn FnMut(usize, &[i64]),
+    ) {
         let (blocks, port) = (pixels.len() / 64, bound.designs[0].format().a());
-        let (mut data, mut sums) = (vec![0; pixels.len()], vec![0; pixels.len()]);
-        let (fit, centred) =
-            (Fit { port, by: bound.data_shifts[0] }, gathered::<i64>(pixels, width));
-        saturated.add(dispatch!(level, _simd => fit.all(&centred, &mut data)), data.len());
-        for (pass, design) in bound.designs.iter().enumerate() {
-            observe(pass, &data);
-            let rows: [[_; 8]; 8] = array::from_fn(|place| {
-                let weights = weights(&bound.matrix.values, pass, place);
-                array::from_fn(|term| Tap { offset: term * 8 * blocks, coefficient: weights[term] })
-            });
-            design.matrix_sums(level, &data, &rows.each_ref().map(|row| &row[..]), &mut sums);
-            let Some(next_shift) = bound.data_shifts.get(pass + 1) else { break };
-            let fraction_bits = bound.data_shifts[pass] + bound.matrix.shift;
-            let quantiser = self.quantiser.as_ref().filter(|_| pass == 1);
-            let fit =
-                Fit { port, by: next_shift - if quantiser.is_some() { 0 } else { fraction_bits } };
-            dispatch!(level, _simd => for (index, sums) in sums.chunks_mut(blocks).enumerate() {
-                if let Some(quantiser) = quantiser {
+        band.data.resize(pixels.len(), 0);
+        dispatch!(level, _simd => gather(pixels, width, band.sums.narrow(pixels.len())));
+        let mut fraction_bits = 0;
+        for (pass, data_shift) in bound.data_shifts.into_iter().enumerate() {
+            if let Some(quantiser) = self.quantiser.as_ref().filter(|_| pass == 2) {
+                for (index, sums) in band.sums.widened().chunks_mut(blocks).enumerate() {
                     quantiser.quantise(index, sums, fraction_bits);
                 }
-                let next = &mut data[next_index(pass, index) * blocks..][..blocks];
-                saturated.add(fit.all(sums, next), blocks);
+                fraction_bits = 0;
+            }
+            let fit = Fit { port, by: data_shift - fraction_bits };
+            let Band { data, sums, saturated } = band;
+            // Rows and columns change places before the second pass and the fourth.
+            let run = if pass % 2 == 0 { data.len() } else { blocks };
+            dispatch!(level, _simd => for (index, data) in data.chunks_mut(run).enumerate() {
+                let start = transposed(index) * run;
+                saturated.add(sums.fit(start..start + run, fit, data), run);
             });
+            observe(pass, data);
+            bound.sums(level, pass, band);
+            fraction_bits = data_shift + bound.matrix.shift;
         }
-        sums
     }
 
     /// As [`Self::transform`], in double precision.
@@ -152,7 +196,8 @@ impl Dct {
                 if pass == 1 {
                     quantiser.quantise_real(index, sums);
                 }
-                data[next_index(pass, index) * blocks..][..blocks].copy_from_slice(sums);
+                let next = if pass == 1 { index } else { transposed(index) };
+                data[next * blocks..][..blocks].copy_from_slice(sums);
             }
         }
         sums
@@ -163,6 +208,8 @@ impl Datapath for Dct {
     type Input = Picture;
     type Bound = Bound;
     type Canvas = Pictures;
+
+    const BOUND_BYTES: usize = 2 * MatrixTable::BYTES;
 
     fn settings(&self) -> Fields {
         let quality = self.quantiser.as_ref().map(|quantiser| quantiser.quality);
@@ -185,6 +232,7 @@ impl Datapath for Dct {
             designs: array::from_fn(|x| if self.approximates(x) { design } else { &exact }.clone()),
             data_shifts: DATA_BITS.map(|bits| scale.data_shift(format.a(), bits)),
             matrix: Coefficients::filling(&self.matrix, format.b()),
+            tables: Default::default(),
         }
     }
 
@@ -198,23 +246,25 @@ impl Datapath for Dct {
             (tile.pixels.ncols(), bound.data_shifts[3] + bound.matrix.shift);
         let to_pixels = Fit { port: Format::signed(8).a(), by: -fraction_bits };
         let [core_rows, core_columns] = tile.core.map(|size| size.div_ceil(8));
-        let (mut output, mut pixels) = (Output::default(), vec![0; tile.pixels.len()]);
+        let (mut band, mut pixels) = (Band::default(), vec![0; tile.pixels.len()]);
+        let mut sums = Signal::with_capacity(64 * core_rows * core_columns);
         let bands =
             tile.flat().chunks(Self::BAND * width).zip(pixels.chunks_mut(Self::BAND * width));
-        for (band, (input, pixels)) in bands.enumerate() {
-            let sums =
-                self.transform(level, bound, (input, width), &mut output.saturated, |_, _| {});
-            let mut centred = vec![0; sums.len()];
-            dispatch!(level, _simd => to_pixels.all(&sums, &mut centred));
-            scatter(&centred, width, pixels, |word| word as u8 ^ 0x80);
-            let own_rows = core_rows.saturating_sub(band * Self::BAND / 8);
-            for row in sums.chunks(sums.len() / 64).flat_map(|x| x.chunks(width / 8).take(own_rows))
-            {
-                output.sums.extend(&row[..core_columns], 1.0);
-            }
+        for (index, (input, pixels)) in bands.enumerate() {
+            self.transform(level, bound, (input, width), &mut band, &mut |_, _| {});
+            let (rows, across) = (input.len() / 8 / width, width / 8);
+            let own_rows = core_rows.saturating_sub(index * Self::BAND / 8).min(rows);
+            dispatch!(level, _simd => {
+                band.sums.fit(0..input.len(), to_pixels, &mut band.data);
+                scatter(&band.data, width, pixels);
+                for place in 0..64 {
+                    for start in (0..own_rows).map(|row| (place * rows + row) * across) {
+                        sums.append(&band.sums, start..start + core_columns, 1.0);
+                    }
+                }
+            });
         }
-        output.patch = Some(tile.cropped(&pixels));
-        output
+        Output { sums, patch: Some(tile.cropped(&pixels)), saturated: band.saturated }
     }
 
     fn ideal(&self, level: Level, tile: &Tile) -> Output {
@@ -222,8 +272,15 @@ impl Datapath for Dct {
         let (width, mut pixels) = (tile.pixels.ncols(), tile.flat().to_vec());
         if let Some(quantiser) = &self.quantiser {
             for band in pixels.chunks_mut(Self::BAND * width) {
-                let values = self.transform_real(level, quantiser, gathered(band, width));
-                scatter(&values, width, band, |value| (value + 128.5 + TIE_TOLERANCE) as u8);
+                let mut words = vec![0; band.len()];
+                gather(band, width, &mut words);
+                let values = words.iter().map(|&word| word as f64).collect();
+                for (word, value) in
+                    words.iter_mut().zip(self.transform_real(level, quantiser, values))
+                {
+                    *word = i64::from((value + 128.5 + TIE_TOLERANCE) as u8) - 128;
+                }
+                scatter(&words, width, band);
             }
         }
         Output { patch: Some(tile.cropped(&pixels)), ..Output::default() }
@@ -236,8 +293,8 @@ impl Datapath for Dct {
             Level::current(),
             bound,
             (block.flat(), 8),
-            &mut Share::default(),
-            |pass, data| {
+            &mut Band::default(),
+            &mut |pass, data| {
                 for (line, place) in
                     (0..64).map(|x| (x / 8, x % 8)).filter(|_| self.approximates(pass))
                 {

@@ -120,12 +120,11 @@ impl Datapath for Fir {
     fn output(&self, level: Level, bound: &Bound, span: &Span) -> Output {
         let mut output = Output::default();
         let mut data = vec![0; span.samples.len()];
-        let saturated = dispatch!(level, _simd => bound.fit.all(&span.samples, &mut data));
+        let saturated = dispatch!(level, _simd => bound.fit.narrow(&span.samples, &mut data));
         output.saturated.add(saturated, data.len());
-        let mut sums = vec![0; data.len() + 1 - self.taps.len()];
-        bound.design.filter_sums_at(level, &data, &bound.taps, &mut sums);
+        let sums = bound.design.filter(level, &data, &bound.taps, data.len() + 1 - self.taps.len());
         let unit = 0.5f64.powi(span.magnitude_bits as i32 + bound.fit.by + bound.coefficient_shift);
-        output.sums.extend(&sums, unit);
+        dispatch!(level, _simd => output.sums.append(&sums, 0..sums.len(), unit));
         output
     }
 

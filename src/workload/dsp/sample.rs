@@ -42,9 +42,8 @@ impl<D: Datapath> Sample<D> {
         const GOLDEN_SECTION: f64 = 0.618_033_988_749_895;
         let bound = datapath.bind(design, scale, self.magnitude_bits);
         let mut stream = Stream { constants: datapath.constants(&bound), ..Stream::default() };
-        for (index, block) in self.blocks.iter().enumerate() {
-            let all =
-                datapath.trace(&bound, block).in_sums(datapath.sum_length(), &stream.constants);
+        for (index, trace) in datapath.traces(&bound, &self.blocks).enumerate() {
+            let all = trace.in_sums(datapath.sum_length(), &stream.constants);
             let length = self.pairs.div_ceil(self.blocks.len()).min(all.len());
             let start = (index as f64 * GOLDEN_SECTION).fract() * all.len() as f64;
             let start = if length == all.len() { 0 } else { start as usize };

@@ -85,8 +85,10 @@ impl<'a> Reference<'a> {
         let mut shared = Score { energies, ..Score::default() };
         shared.gaps[2] = Gap::between(level, &output, &ideal.output);
         if let Some(patch) = &output.patch {
-            let at_limits = patch.core().fold(0, |n, &x| n + usize::from(x == 0 || x == u8::MAX));
-            shared.at_limits.add(at_limits, patch.core().len());
+            for row in patch.core().rows().into_iter().filter_map(|row| row.to_slice()) {
+                let at_limits: u32 = row.iter().map(|&x| u32::from(x == 0 || x == u8::MAX)).sum();
+                shared.at_limits.add(at_limits as usize, row.len());
+            }
             shared.windows = ssim::windows(patch.pixels.dim());
         }
         let moments =

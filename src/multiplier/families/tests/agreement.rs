@@ -4,8 +4,7 @@ use rayon::prelude::*;
 
 use super::design;
 use crate::kernel::{Level, Tap};
-use crate::multiplier::{Design, FAMILIES, Stream};
-use crate::random::Random;
+use crate::multiplier::{Design, FAMILIES, Stream, assert_sums_of};
 
 fn assert_circuit_is_closed_form(design: &Design, stream: &Stream) {
     let Some(circuit) = design.circuit() else {
@@ -71,37 +70,13 @@ fn everything_agrees_at_every_width() {
 }
 
 fn assert_kernels_sum_single_products(design: &Design) {
-    let format = design.format();
-    let mut random = Random::new(format.bits.into());
-    let mut operands = |port: crate::fixed::Port, count| {
-        let ends = [*port.range().start(), port.max(), 0, -1];
-        let drawn = (0..count).map(|i| random.within(port.range()) >> (i % 3 * port.bits / 4));
-        ends.into_iter().chain(drawn).collect::<Vec<_>>()
-    };
-    let (data, coefficients) = (operands(format.a(), 79), operands(format.b(), 9));
-    let taps: Vec<_> = (coefficients.into_iter().enumerate())
-        .map(|(i, coefficient)| Tap { offset: i / 2, coefficient })
-        .collect();
-    let product = |a: i64, b: i64| match format.signed {
-        true => design.mul(a, b).unwrap(),
-        false => design.mul(a.abs(), b.abs()).unwrap() * if (a < 0) == (b < 0) { 1 } else { -1 },
-    };
-    for taps in [&taps[..], &taps[..1]] {
-        let sum =
-            |i: usize| taps.iter().map(|tap| product(data[i + tap.offset], tap.coefficient)).sum();
-        let expected: Vec<i128> = (0..77).map(sum).collect();
-        for level in Level::available() {
-            let mut sums = vec![1; expected.len()];
-            design.weighted_sums_at(level, &data, taps, &mut sums);
-            assert_eq!(sums, expected, "{design:?} with {}", level.name());
-        }
-    }
+    let single = |(&a, &b): (&i64, &i64)| design.mul(a, b).unwrap();
+    assert_sums_of(design, &|a, b| a.iter().zip(b).map(single).collect(), &[77]);
 }
 
 #[test]
 fn every_instruction_set_gives_the_sums_of_single_products() {
     check_all(&[4, 8, 15, 16, 17, 20, 32], 5, assert_kernels_sum_single_products);
-    assert_kernels_sum_single_products(&design("mlcp:swap=1", 16));
 }
 
 #[test]
@@ -112,10 +87,23 @@ fn long_sums_of_extreme_products_do_not_overflow() {
         let (least, most) = design.format().a().range().into_inner();
         let taps = vec![Tap { offset: 0, coefficient: least }; TAPS];
         for level in Level::available() {
-            let mut sums = [0; 2];
-            design.weighted_sums_at(level, &[least, most], &taps, &mut sums);
+            let sums = design.filter(level, &[least, most], &taps, 2).into_wide();
             let expected = [least, most].map(|a| i128::from(a) * i128::from(least) * TAPS as i128);
             assert_eq!(sums, expected, "{design:?} with {}", level.name());
+        }
+    }
+}
+
+#[test]
+fn a_swapped_filter_of_any_length_sums_extreme_products() {
+    for (spec, taps) in [("exact:swap=1", 64), ("exact-u:swap=1", 65), ("exact-u:swap=1", 2100)] {
+        let design = design(spec, 16);
+        let least = *design.format().a().range().start();
+        let filter =
+            Vec::from_iter((0..taps).rev().map(|offset| Tap { offset, coefficient: least }));
+        for level in Level::available() {
+            let sums = design.filter(level, &vec![least; taps + 2], &filter, 3).into_wide();
+            assert_eq!(sums, [i128::from(least).pow(2) * taps as i128; 3], "{design:?}, {level:?}");
         }
     }
 }
