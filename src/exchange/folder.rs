@@ -27,7 +27,7 @@ const MOST_ENTRIES: usize = 20_000;
 const WORST_UNNAMED_MISFIT: f64 = 0.3;
 
 /// Words that name a part, even beside one that names a multiplier.
-const PARTS: &str = "partial adder shift multiplex";
+const PARTS: &str = "partial adder shift multiplex compress";
 
 pub(super) fn candidates(folder: &Path, keys: &Keys, project: &Project) -> Result<Vec<Candidate>> {
     let mut known: Vec<_> =
@@ -120,7 +120,9 @@ pub(super) fn candidates(folder: &Path, keys: &Keys, project: &Project) -> Resul
 fn reasons_to_pass_over(files: &[(Kind, PathBuf)], readings: &[Reading]) -> Vec<Option<Error>> {
     let multiplies = |kind: Kind, path: &Path, reading: &Reading| {
         reading.top.as_ref().is_some_and(|(name, misfit)| {
-            let is_named = says_multiplier(name) || says_multiplier(&stem(path));
+            // A project may start the name of every file with its own.
+            let file = stem(path);
+            let is_named = says_multiplier(name) || says_multiplier(&file) && !says(&file, PARTS);
             *misfit <= WORST_UNNAMED_MISFIT
                 || is_named && !says(name, PARTS)
                 || matches!(kind, Kind::Table(_))

@@ -249,6 +249,9 @@ fn synthesised(sheets: &[Sheet], top: &str, choices: &Choices) -> Outcome<Genera
                 };
                 let messages = || log.lines().filter(is_cause);
                 Err(match messages().find_map(place) {
+                    Some((None, line, cause)) if cause.contains("has no default value") => {
+                        Fault::at(line, format!("GHDL: {cause}; give it one with param.NAME="))
+                    }
                     Some((None, line, cause)) => Fault::at(line, format!("GHDL: {cause}")),
                     Some((Some(file), line, cause)) => {
                         Fault::new(format!("line {line} of {file}: GHDL: {cause}"))

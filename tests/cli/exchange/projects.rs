@@ -78,6 +78,7 @@ fn a_change_to_any_file_that_was_read_makes_a_saved_result_stale() {
 fn a_project_s_folder_gives_its_multipliers_or_every_reason() {
     let sandbox = project();
     sandbox.write("work/coarse_mul.v", verilog(4, 4, "A[3] * B[3] << 6"));
+    sandbox.write("work/mul_compressors.v", verilog(4, 4, "^A + ^B"));
     let Output { code, stdout, stderr } = sandbox.run("errors --mult work --format json");
     let records = dspbench::Record::from_json(&stdout).unwrap();
     let names: Vec<_> = records.iter().map(|record| record.multiplier.replace('\\', "/")).collect();
@@ -85,7 +86,7 @@ fn a_project_s_folder_gives_its_multipliers_or_every_reason() {
         (code, names),
         (Some(0), vec!["work/coarse_mul.v".to_owned(), "work/rtl/rough.v".into()])
     );
-    assert_says(&stderr, &["5 file(s) of parts, test benches or notes"]);
+    assert_says(&stderr, &["6 file(s) of parts, test benches or notes"]);
 
     sandbox.write("none/adders.v", ADDER);
     sandbox.write("none/broken.v", verilog(4, 4, "C"));

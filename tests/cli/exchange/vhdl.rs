@@ -24,6 +24,9 @@ fn generics_files_and_clocks_are_read() {
     let notes = sandbox.computes("top.vhd", |a, b| (a & !1) * b);
     assert_says(&notes, &["5x5 signed", "sizes.vhd, parts/cut.vhdl", "latency 1"]);
     sandbox.computes("top.vhd:param.K=2,a=y,b=X", |a, b| a * (b & !3));
+    sandbox.write("open.vhd", [LIBRARIES, &top.replace(" := 1", "")].concat());
+    sandbox.fails("eval --mult open.vhd 1 1", 1, &["open.vhd: line 2", "\"k\"", "param.NAME="]);
+    sandbox.computes("open.vhd:param.K=2", |a, b| (a & !3) * b);
 
     sandbox
         .write("parts/cut.vhdl", [LIBRARIES, &cut.replace("(input, K)", "(nothing, K)")].concat());
