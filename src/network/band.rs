@@ -24,19 +24,20 @@ pub(super) struct Band<'a> {
     positions: Range<usize>,
     /// The positions of the input that its windows cover.
     covered: Range<usize>,
-    /// By tile and then tap of the window, which each start at an index in `starts`.
-    runs: Vec<Run>,
-    starts: Vec<u32>,
+    /// By tile and then tap of the window: where its vector starts in a staged channel.
+    starts: Vec<usize>,
+    /// In the order of the vectors that they change.
+    patches: Vec<Patch>,
     /// The position and the lane in which each tile starts.
     origins: Vec<(usize, usize)>,
 }
 
-/// From lane `to` on, a tile gets the lanes of the vector that starts at `from` in a staged channel.
-#[derive(Clone, Copy)]
-struct Run {
-    /// 0 is the padding.
-    from: usize,
-    to: u8,
+/// From `lane` on, a vector takes the lanes of one that starts elsewhere, as after a stride.
+struct Patch {
+    /// An index into [`Band::starts`].
+    vector: usize,
+    start: usize,
+    lane: u8,
 }
 
 impl<'a> Band<'a> {
@@ -55,7 +56,7 @@ impl<'a> Band<'a> {
         positions.clone().flat_map(|at| layer.window.taps(at)).for_each(|tap| taps.push(tap));
         let first = taps.iter().flatten().copied().min().unwrap_or(0);
         let covered = first..taps.iter().flatten().max().map_or(0, |last| last + 1);
-        let (mut runs, mut starts, mut origins) = (Vec::new(), vec![0], Vec::new());
+        let (mut starts, mut patches, mut origins) = (Vec::new(), Vec::new(), Vec::new());
         let (size, columns) = (layer.window.size(), positions.len() * lanes);
         for column in (0..columns).step_by(LANES) {
             let origin = (column / lanes, column % lanes);
@@ -64,16 +65,20 @@ impl<'a> Band<'a> {
                 let ((mut position, mut lane), mut to, mut last) = (origin, 0, None);
                 while to < LANES.min(columns - column) {
                     let staged = |at: usize| LANES + (at - first) * lanes + lane - to;
-                    let from = taps[position * size + tap].map_or(0, staged);
-                    if last.replace(from) != Some(from) {
-                        runs.push(Run { from, to: to as u8 });
+                    // A staged channel starts with a vector of padding.
+                    let start = taps[position * size + tap].map_or(0, staged);
+                    match last.replace(start) {
+                        None => starts.push(start),
+                        Some(last) if last == start => {}
+                        _ => {
+                            patches.push(Patch { vector: starts.len() - 1, start, lane: to as u8 })
+                        }
                     }
                     (position, lane, to) = (position + 1, 0, to + lanes - lane);
                 }
-                starts.push(runs.len() as u32);
             }
         }
-        Self { layer, lanes, positions, covered, runs, starts, origins }
+        Self { layer, lanes, positions, covered, starts, patches, origins }
     }
 
     /// The tiles, about `most` at a time.
@@ -152,23 +157,23 @@ impl<'a> Band<'a> {
         let count = tiles.len() * planes * size * depth;
         let data = memory.take(count * LANES).as_chunks_mut().0;
         let numbers: Lanes = std::array::from_fn(|lane| lane as u8);
-        dispatch!(level, simd => {
-            let (numbers, mut rest) = (u8x64::from_slice(simd, &numbers), &mut *data);
-            for tile in tiles.clone() {
-                for plane in 0..planes {
-                    for ends in self.starts[tile * size..=(tile + 1) * size].windows(2) {
-                        let first = self.runs[ends[0] as usize].from;
-                        let others = &self.runs[ends[0] as usize + 1..ends[1] as usize];
-                        let own = rest.split_off_mut(..depth).expect("there is room for each tap");
-                        for (channel, lanes) in (plane * depth..).zip(own) {
-                            let at = |from: usize| &staged[channel * stride + from..][..LANES];
-                            let mut codes = u8x64::from_slice(simd, at(first));
-                            for &Run { from, to } in others {
-                                let run = u8x64::from_slice(simd, at(from));
-                                codes = numbers.simd_ge(to).select(run, codes);
-                            }
-                            codes.store_slice(lanes);
-                        }
+        let first = self.patches.partition_point(|patch| patch.vector < tiles.start * size);
+        let (mut patches, mut blocks) =
+            (&self.patches[first..], data.chunks_exact_mut(size * depth));
+        dispatch!(level, simd => for tile in tiles.clone() {
+            let count = patches.iter().take_while(|patch| patch.vector < (tile + 1) * size).count();
+            let own = patches.split_off(..count).expect("they were counted");
+            for (plane, block) in (0..planes).zip(&mut blocks) {
+                for channel in 0..depth {
+                    let staged = &staged[(plane * depth + channel) * stride..];
+                    for (tap, &start) in self.starts[tile * size..][..size].iter().enumerate() {
+                        block[tap * depth + channel].copy_from_slice(&staged[start..start + LANES]);
+                    }
+                    for &Patch { vector, start, lane } in own {
+                        let to = &mut block[(vector - tile * size) * depth + channel];
+                        let codes = u8x64::from_slice(simd, &staged[start..start + LANES]);
+                        let is_new = u8x64::from_slice(simd, &numbers).simd_ge(lane);
+                        is_new.select(codes, u8x64::from_slice(simd, to)).store_slice(to);
                     }
                 }
             }

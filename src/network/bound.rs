@@ -169,7 +169,7 @@ impl Bound {
         let columns = (layer.window.positions() * lanes).min(TILES_TO_LOOK_UP * LANES);
         let codes = dispatch!(level, _simd => code_range(input, layer.input_zero));
         let factors = match &planes[..] {
-            [only] => only.factors(level, [per_group, columns], &codes),
+            [only] => only.factors(level, [per_group, columns, taps], &codes),
             _ => None,
         };
         let recodings = factors.map_or(&[][..], |factors| factors.recodings());

@@ -72,7 +72,10 @@ impl Rescale {
         let pairs = codes.iter_mut().zip(sums);
         match self {
             Self::Float(factor) => {
-                pairs.for_each(|(to, &x)| *to = code(rounded(x as f32 * factor)))
+                let limits = [(least - zero) as f32, (most - zero) as f32];
+                pairs.for_each(|(to, &x)| {
+                    *to = rounded(x as f32 * factor, limits).wrapping_add(zero as u8)
+                })
             }
             Self::Double(factor) => {
                 pairs.for_each(|(to, &x)| *to = code((f64::from(x) * factor).round() as i32))
@@ -82,12 +85,14 @@ impl Rescale {
     }
 }
 
-/// The nearest integer with ties to even, saturated far beyond any code.
+/// The low byte of the nearest integer within two small whole limits, with ties to even.
 #[inline(always)]
-fn rounded(x: f32) -> i32 {
+fn rounded(x: f32, [least, most]: [f32; 2]) -> u8 {
     // Near this number, single precision has steps of exactly 1. Unlike a cast, it vectorises.
     const WHOLE: f32 = (3 << 22) as f32;
-    (x.clamp(-1024.0, 1024.0) + WHOLE).to_bits() as i32 - WHOLE.to_bits() as i32
+    // Unlike `max` and `min`, which look out for NaN, these are one instruction each.
+    let x = if x > least { x } else { least };
+    (if x < most { x } else { most } + WHOLE).to_bits() as u8
 }
 
 #[cfg(test)]

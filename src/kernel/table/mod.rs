@@ -47,7 +47,7 @@ impl ProductTable {
     pub(crate) fn factors(
         &self,
         level: Level,
-        [channels, columns]: [usize; 2],
+        [channels, columns, taps]: [usize; 3],
         codes: &RangeInclusive<u8>,
     ) -> Option<&Factors> {
         let factors = self.factors.get_or_init(|| Factors::find(&self.rows)).as_ref()?;
@@ -59,8 +59,8 @@ impl ProductTable {
             _ if factors.may_fit_bytes => 4 + channels / 2,
             _ => 6 + channels,
         };
-        let products = (cycles * columns.div_ceil(LANES) + 2 * channels) * factors.rank();
-        (products < Method::choose(level, channels, columns, codes).1).then_some(factors)
+        let products = (cycles * columns.div_ceil(LANES) + 2 * channels) * factors.rank() * taps;
+        (products < Method::choose(level, [channels, columns, taps], codes).1).then_some(factors)
     }
 }
 
@@ -133,18 +133,18 @@ enum Method {
 }
 
 impl Method {
-    /// The fastest, and an estimate of its cycles for each tap.
+    /// The fastest, and an estimate of its cycles. Finishing a sum counts as some more taps.
     fn choose(
         level: Level,
-        channels: usize,
-        columns: usize,
+        [channels, columns, taps]: [usize; 3],
         codes: &RangeInclusive<u8>,
     ) -> (Self, usize) {
-        let row_add = (columns + 2 * codes.len()) * channels.div_ceil(16) * 3 / 2;
+        let vectors = columns * (taps + 8) + 2 * codes.len() * taps;
+        let row_add = vectors * channels.div_ceil(16) * 3 / 2;
         let permutes = if half_of(codes).is_some() { 4 } else { 8 };
         let other = match has_avx512(level) {
-            true => (Self::BytePlanes, channels * columns.div_ceil(LANES) * permutes),
-            false => (Self::Direct, channels * columns),
+            true => (Self::BytePlanes, channels * columns.div_ceil(LANES) * (permutes * taps + 16)),
+            false => (Self::Direct, channels * columns * taps),
         };
         if row_add < other.1 { (Self::RowAdd, row_add) } else { other }
     }
@@ -162,8 +162,8 @@ pub(crate) struct Sums {
 impl Sums {
     /// Sums `table[weight][code]` over the taps, for each tile, channel and lane.
     pub(crate) fn look_up(&mut self, level: Level, table: &ProductTable, macs: &Macs) {
-        let method = Method::choose(level, macs.weights.channels(), macs.columns, &macs.codes);
-        self.look_up_by(method.0, level, table, macs);
+        let sizes = [macs.weights.channels(), macs.columns, macs.weights.taps];
+        self.look_up_by(Method::choose(level, sizes, &macs.codes).0, level, table, macs);
     }
 
     fn look_up_by(&mut self, method: Method, level: Level, table: &ProductTable, macs: &Macs) {
