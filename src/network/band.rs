@@ -117,7 +117,7 @@ impl<'a> Band<'a> {
         let (depth, stride, length) = (self.depth(), self.stride(), self.covered.len() * lanes);
         let staged = memory.take(recodings.len().max(1) * depth * stride + LANES);
         let from = |at, channel| window.input_index(at, group * depth + channel) * lanes;
-        if window.channels_last {
+        if window.is_by_position[0] {
             // What a copy writes too far, the next one replaces.
             dispatch!(level, _simd => for at in self.covered.clone() {
                 let to = LANES + (at - self.covered.start) * lanes;
@@ -128,7 +128,7 @@ impl<'a> Band<'a> {
             });
         }
         for (channel, staged) in staged.chunks_mut(stride).take(depth).enumerate() {
-            if !window.channels_last {
+            if !window.is_by_position[0] {
                 let codes = &input[from(self.covered.start, channel)..][..length];
                 staged[LANES..][..length].copy_from_slice(codes);
             }
@@ -189,7 +189,7 @@ impl<'a> Band<'a> {
         output: &'b mut [u8],
     ) -> Option<&'b mut Lanes> {
         let (window, (position, lane)) = (&self.layer.window, self.origins[tile]);
-        let together = if window.channels_last { 1 } else { self.positions.end - position };
+        let together = if window.is_by_position[1] { 1 } else { self.positions.end - position };
         let to = window.output_index(position, channel, self.layer.channels.len()) * self.lanes;
         output[to + lane..to + together * self.lanes].first_chunk_mut()
     }
@@ -201,7 +201,7 @@ impl<'a> Band<'a> {
         let (mut position, mut lane) = self.origins[tile];
         let mut codes = &codes[..self.columns(&(tile..tile + 1))];
         while !codes.is_empty() {
-            let together = if window.channels_last { self.lanes - lane } else { LANES };
+            let together = if window.is_by_position[1] { self.lanes - lane } else { LANES };
             let (run, rest) = codes.split_at(together.min(codes.len()));
             let to = window.output_index(position, channel, channels) * self.lanes + lane;
             put(run, &mut output[to..]);

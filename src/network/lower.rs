@@ -11,6 +11,7 @@ use super::float;
 use super::function::Function;
 use super::graph::{Graph, Mean, Port};
 use super::layer::{Channel, Layer};
+use super::layout::put_channels_first;
 use super::linear::{Linear, sum_unit};
 use super::quantisation::{Quantisation, Ties};
 use super::rescale::Rescale;
@@ -67,7 +68,7 @@ pub(super) fn lower(
     let quantisation =
         lowering.input_quantisation.ok_or_else(|| Error::input("the input is not used"))?;
     let (nodes, layers) = lowering.builder.finish()?;
-    Ok(Graph {
+    let mut graph = Graph {
         nodes,
         last: last.node,
         layers,
@@ -86,7 +87,9 @@ pub(super) fn lower(
         },
         threshold: if ends_in_sigmoid(steps) { 0.5 } else { 0.0 },
         notes: notes.clone(),
-    })
+    };
+    put_channels_first(&mut graph);
+    Ok(graph)
 }
 
 fn ends_in_sigmoid(steps: &[Step]) -> bool {

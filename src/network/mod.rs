@@ -21,6 +21,7 @@ mod function;
 mod fuzz;
 mod graph;
 mod layer;
+mod layout;
 mod linear;
 mod litert;
 mod lower;

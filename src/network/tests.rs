@@ -54,18 +54,18 @@ fn noisy(a: i64, b: i64) -> i128 {
     exact + exact / 7 + i128::from(a / 3 - b / 5) + 1
 }
 
-fn bound(graph: &Graph, design: &Design, datapath: Datapath) -> Vec<Arc<Bound>> {
+pub(super) fn bound(graph: &Graph, design: &Design, datapath: Datapath) -> Vec<Arc<Bound>> {
     let mut binder = Binder::new(design.clone(), datapath);
     graph.layers.iter().map(|layer| Arc::new(binder.bind(layer, None))).collect()
 }
 
-fn batch(inputs: &[Vec<u8>]) -> Batch {
+pub(super) fn batch(inputs: &[Vec<u8>]) -> Batch {
     let mut batch = Batch::new(inputs[0].len(), inputs.len());
     inputs.iter().enumerate().for_each(|(lane, codes)| batch.set(lane, codes));
     batch
 }
 
-fn random_codes(random: &mut Random, count: usize) -> Vec<u8> {
+pub(super) fn random_codes(random: &mut Random, count: usize) -> Vec<u8> {
     (0..count).map(|_| random.below(256) as u8).collect()
 }
 
@@ -77,7 +77,7 @@ pub(super) fn exact_logits(graph: &Graph) -> Vec<u8> {
 }
 
 /// A convolution of a square picture with its channels first.
-struct Convolution {
+pub(super) struct Convolution {
     side: usize,
     inputs: usize,
     groups: usize,
@@ -91,7 +91,7 @@ struct Convolution {
 }
 
 impl Convolution {
-    fn random(random: &mut Random, sizes: [usize; 8], zeros: [u8; 3]) -> Self {
+    pub(super) fn random(random: &mut Random, sizes: [usize; 8], zeros: [u8; 3]) -> Self {
         let [side, inputs, outputs, groups, kernel, stride, dilation, pad] = sizes;
         let taps = inputs / groups * kernel * kernel;
         let weights = random_codes(random, outputs * taps);
@@ -110,7 +110,7 @@ impl Convolution {
         self.graph_with(false)
     }
 
-    fn graph_with(&self, channels_last: bool) -> Graph {
+    pub(super) fn graph_with(&self, channels_last: bool) -> Graph {
         let mut shape = vec![1, self.side, self.side];
         shape.insert(if channels_last { 3 } else { 1 }, self.inputs);
         let (mut builder, input) = Builder::new(shape).unwrap();

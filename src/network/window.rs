@@ -96,6 +96,9 @@ pub(super) struct Window {
     /// Whether the tensors have an axis for the rows.
     has_rows: bool,
     pub(super) channels_last: bool,
+    /// Whether memory holds the input, and the output, with the channels last. The shapes say so
+    /// at first, and [`layout`](super::layout) may change it.
+    pub(super) is_by_position: [bool; 2],
     /// Of the input.
     pub(super) channels: usize,
 }
@@ -119,8 +122,14 @@ impl Window {
             }
             _ => return Err(unsupported(format_args!("a window with {} axes", slides.len()))),
         };
-        let window =
-            Self { images: shape[0], axes, has_rows: slides.len() == 2, channels_last, channels };
+        let window = Self {
+            images: shape[0],
+            axes,
+            has_rows: slides.len() == 2,
+            channels_last,
+            is_by_position: [channels_last; 2],
+            channels,
+        };
         ensure!(window.size() <= MOST_TAPS, "the window is over the limit of {MOST_TAPS} values");
         element_count(&window.output_shape(1))?;
         Ok(window)
@@ -217,15 +226,15 @@ impl Window {
 
     #[inline(always)]
     pub(super) fn input_index(&self, position: usize, channel: usize) -> usize {
-        match self.channels_last {
+        match self.is_by_position[0] {
             true => position * self.channels + channel,
-            false => channel * self.axes[0].input * self.axes[1].input + position,
+            false => channel * self.input_positions() + position,
         }
     }
 
     #[inline(always)]
     pub(super) fn output_index(&self, position: usize, channel: usize, channels: usize) -> usize {
-        match self.channels_last {
+        match self.is_by_position[1] {
             true => position * channels + channel,
             false => channel * self.positions() + position,
         }
