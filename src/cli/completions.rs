@@ -9,6 +9,7 @@ use crate::error::Result;
 #[derive(clap::Args)]
 #[command(after_help = "Example:\n  source <(dspbench completions bash)")]
 pub(super) struct Args {
+    /// The shell to write the script for
     shell: Shell,
 }
 

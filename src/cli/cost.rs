@@ -10,7 +10,7 @@ use crate::report::Report;
 use crate::study::alone;
 use crate::verdict::Requirement;
 
-/// Estimate the energy, area and delay of multipliers and their units, beside the exact one's
+/// Estimate the energy, area and delay of multipliers, beside an exact one's
 #[derive(clap::Args)]
 #[command(after_help = "Wires, memory and the clock tree are left out.\n\n\
     Examples:\n  dspbench cost --mult all --bits 8\n  \

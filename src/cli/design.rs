@@ -19,6 +19,7 @@ use crate::workload::{Options, Workload};
     dspbench design cnn --require 'accuracy_percent>=91' --out cnn"
 )]
 pub(super) struct Args {
+    /// The workload to design for
     workload: Workload,
 
     /// What is good enough on every input, against double precision or the labels, such as
@@ -35,7 +36,7 @@ pub(super) struct Args {
     mult: Vec<String>,
 
     /// Also run the answers on this input, which the search does not see; repeatable
-    #[arg(long, value_name = "INPUT")]
+    #[arg(long, value_name = "FILE|DIR")]
     check: Vec<PathBuf>,
 
     /// How long to search: 1 is about a minute on two cores, and 4 about four

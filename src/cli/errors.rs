@@ -36,7 +36,7 @@ pub(super) struct Args {
     samples: Option<u64>,
 
     /// How operands are drawn (default: uniform)
-    #[arg(long, conflicts_with = "workload")]
+    #[arg(long, value_name = "NAME", conflicts_with = "workload")]
     distribution: Option<Distribution>,
 
     /// The deviation of Gaussian operands, as a share of full scale (default: 0.25)

@@ -28,7 +28,7 @@ pub(super) struct Args {
 
     /// The order of a signed table's rows and columns: twos by bit pattern, offset by value
     /// (default: offset for text, else twos)
-    #[arg(long, value_parser = one_of(&[("twos", Index::Twos), ("offset", Index::Offset)]))]
+    #[arg(long, value_name = "ORDER", value_parser = one_of(&[("twos", Index::Twos), ("offset", Index::Offset)]))]
     index: Option<Index>,
 
     /// Write text as a line "a b product" for each pair, not as a matrix

@@ -30,7 +30,7 @@ fn default_width(workload: Option<Workload>) -> Width {
 
 #[derive(clap::Args)]
 pub(super) struct Multipliers {
-    /// A family (roba, drum:k=3..6), all, a file or a folder; repeatable
+    /// A multiplier: a built-in one (roba, drum:k=3..6), all of those, a file or a folder; repeatable
     #[arg(long, short, required = true, value_name = "SPEC")]
     pub(super) mult: Vec<String>,
 
@@ -56,7 +56,7 @@ impl Multipliers {
 
 #[derive(clap::Args)]
 pub(super) struct OneMultiplier {
-    /// A family (roba, drum:k=4) or a file
+    /// The multiplier: a built-in one (roba, drum:k=4) or a file
     #[arg(long, short, value_name = "SPEC")]
     mult: String,
 
@@ -86,7 +86,7 @@ impl OneMultiplier {
 #[command(next_help_heading = "Cost")]
 pub(super) struct PricingFlags {
     /// How long a gate takes in `toggles` and `energy`; unit counts glitches (default: zero)
-    #[arg(long, value_parser = one_of(&[("zero", Delay::Zero), ("unit", Delay::Unit)]))]
+    #[arg(long, value_name = "MODEL", value_parser = one_of(&[("zero", Delay::Zero), ("unit", Delay::Unit)]))]
     delay: Option<Delay>,
 
     /// Price in the cells of this Liberty file, gzipped or not; repeatable, for a library that comes
@@ -100,7 +100,7 @@ pub(super) struct PricingFlags {
 
 #[derive(clap::Args)]
 pub(super) struct ClockFlag {
-    /// The clock that power is taken at (default: 100)
+    /// The clock frequency that power is given for (default: 100)
     #[arg(long, value_name = "MHZ", allow_negative_numbers = true)]
     pub(super) clock_mhz: Option<f64>,
 }
@@ -122,7 +122,7 @@ pub(super) struct RankFlag {
 #[derive(clap::Args)]
 pub(super) struct FromWorkload {
     /// Take the operands that this workload multiplies
-    #[arg(long, short)]
+    #[arg(long, short, value_name = "NAME")]
     pub(super) workload: Option<Workload>,
 
     #[command(flatten)]

@@ -30,6 +30,9 @@ use crate::workload::Workload;
 
 #[derive(Parser)]
 #[command(name = "dspbench", version, about, max_term_width = 100)]
+#[command(
+    after_help = "Start with:\n  dspbench run all --mult roba --cost --out roba\nand open roba/report.html."
+)]
 struct Cli {
     #[command(subcommand)]
     command: Command,
@@ -40,18 +43,18 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
-    List(list::Args),
-    Eval(eval::Args),
     Run(run::Args),
-    Errors(errors::Args),
-    Cost(cost::Args),
-    Reproduce(reproduce::Args),
     Design(design::Args),
     Sweep(sweep::Args),
     Tune(tune::Args),
     Report(report::Args),
+    Errors(errors::Args),
+    Cost(cost::Args),
+    List(list::Args),
+    Eval(eval::Args),
     Diff(diff::Args),
     Export(export::Args),
+    Reproduce(reproduce::Args),
     Completions(completions::Args),
 }
 

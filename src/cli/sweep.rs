@@ -10,7 +10,7 @@ use crate::study::{Choices, Study};
 use crate::verdict::Requirement;
 use crate::workload::{Options, Workload};
 
-/// Run multipliers x widths x workloads, and find the cheapest design that is good enough
+/// Run many multipliers and widths, and find the cheapest that is good enough
 #[derive(clap::Args)]
 #[command(mut_arg("mult", |mult| mult.required(false).required_unless_present("study")))]
 #[command(after_help = "After an interruption, the same command resumes.\n\n\

@@ -19,7 +19,7 @@ pub struct Options {
     pub input: Vec<PathBuf>,
 
     /// How data are scaled to the ports (default: full)
-    #[arg(long)]
+    #[arg(long, value_name = "MODE")]
     pub scale: Option<Scale>,
 
     /// The filter: lowpass, highpass, bandpass, lowpass128 or a file of taps (default: lowpass)
@@ -36,7 +36,7 @@ pub struct Options {
     pub quality: Option<u32>,
 
     /// The transforms that use the multiplier (default: both)
-    #[arg(long)]
+    #[arg(long, value_name = "WHICH")]
     pub approximate: Option<Transforms>,
 
     /// The mask: gaussian, unsharp, smoothing or a file (default: gaussian, smoothing)
@@ -59,7 +59,7 @@ pub struct Options {
     #[serde(serialize_with = "lossy")]
     pub labels: Option<PathBuf>,
 
-    /// Use only the first inputs
+    /// Use only the first N inputs
     #[arg(long, value_name = "N")]
     pub limit: Option<usize>,
 
@@ -68,7 +68,7 @@ pub struct Options {
     #[arg(value_parser = finite)]
     pub mean: Vec<f64>,
 
-    /// Then divide by this, and quantise as the model says
+    /// Divide input values by this, after --mean and before they are quantised
     #[arg(long, value_name = "X,..", value_delimiter = ',', value_parser = finite)]
     pub std: Vec<f64>,
 
@@ -78,7 +78,7 @@ pub struct Options {
     pub crop: Option<f64>,
 
     /// What the multiplier is given (default: auto)
-    #[arg(long)]
+    #[arg(long, value_name = "MODE")]
     pub operands: Option<Operands>,
 
     /// The multiplier of one layer, by its name or number; repeatable
