@@ -15,13 +15,13 @@ use super::call::{Call, Stopped};
 use crate::engine::{Observer, errors};
 use crate::error::{Error, Result};
 use crate::record::Record;
-use crate::report::{self, Grid, Report, networks};
+use crate::report::{self, Brief, Grid, Layout, Report, networks};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Common options")]
 pub(super) struct Common {
-    /// How results are printed
-    #[arg(long, global = true, default_value = "table")]
+    /// How results are printed; latex gives booktabs tables
+    #[arg(long, global = true, default_value = "table", value_name = "NAME")]
     pub(super) format: OutputFormat,
 
     /// The number of threads (default: one per core)
@@ -35,6 +35,10 @@ pub(super) struct Common {
     /// Print no progress, notes or warnings
     #[arg(long, short, global = true)]
     pub(super) quiet: bool,
+
+    /// Print every figure, not only the summary
+    #[arg(long, short, global = true)]
+    verbose: bool,
 }
 
 impl Common {
@@ -58,6 +62,7 @@ pub(super) enum OutputFormat {
     Json,
     Csv,
     Markdown,
+    Latex,
 }
 
 const TICKS_PER_STEP: u64 = 1 << 20;
@@ -66,6 +71,7 @@ pub(super) struct Console {
     bar: Mutex<ProgressBar>,
     pub(super) format: OutputFormat,
     quiet: bool,
+    verbose: bool,
     is_closed: AtomicBool,
     is_interrupted: Arc<AtomicBool>,
     has_table: AtomicBool,
@@ -82,6 +88,7 @@ impl Console {
             bar: Mutex::new(ProgressBar::hidden()),
             format: common.format,
             quiet: common.quiet,
+            verbose: common.verbose,
             is_closed: AtomicBool::new(false),
             is_interrupted: Arc::default(),
             has_table: AtomicBool::new(false),
@@ -141,36 +148,51 @@ impl Console {
         matches!(self.format, OutputFormat::Json | OutputFormat::Csv)
     }
 
-    /// Prints the records in the chosen format, and their warnings.
+    /// Prints the results of each design, or the records for a program, and their warnings.
     pub(super) fn records(&self, report: &Report) -> Result<()> {
-        let records = report.records();
+        self.show(report, Layout::Designs)?;
+        if !self.is_for_programs() {
+            networks::accuracy_intervals(report.records()).inspect(|note| self.note(note));
+        }
+        Ok(())
+    }
+
+    /// As [`Self::records`], with the best of many designs.
+    pub(super) fn rankings(&self, report: &Report) -> Result<()> {
+        self.show(report, Layout::Ranking)
+    }
+
+    fn show(&self, report: &Report, layout: Layout) -> Result<()> {
+        let mut records = report.records().to_vec();
         match self.format {
             OutputFormat::Json => self.print(&report.to_json())?,
-            OutputFormat::Csv => self.print(&report::csv(records))?,
-            OutputFormat::Table | OutputFormat::Markdown => {
-                report::tables(records).iter().try_for_each(|table| self.table(table))?;
-                networks::accuracy_intervals(records).inspect(|note| self.note(note));
+            OutputFormat::Csv => self.print(&report::csv(&records))?,
+            _ => {
+                let Brief { verdict, tables, is_abridged } =
+                    Brief::of(report, layout, self.verbose);
+                verdict.iter().try_for_each(|sentence| self.sentence(sentence))?;
+                tables.iter().try_for_each(|table| self.table(table))?;
+                if is_abridged {
+                    self.note("--verbose prints the rest");
+                }
+                let is_ranked = |record: &Record| record.workload != errors::WORKLOAD;
+                if layout == Layout::Ranking && records.iter().any(is_ranked) {
+                    records.retain(is_ranked);
+                }
             }
         }
-        self.warn_of(records);
+        report::warnings(&records).iter().for_each(|warning| self.warn(warning));
         Ok(())
     }
 
-    /// Prints each task's Pareto front and its choice, or the records if nothing is ranked.
-    pub(super) fn rankings(&self, report: &Report) -> Result<()> {
-        let tables = report
-            .with_verdict(|x| Vec::from_iter(x.rankings.iter().flat_map(report::ranked_tables)));
-        if tables.is_empty() || self.is_for_programs() {
-            return self.records(report);
-        }
-        tables.iter().try_for_each(|table| self.table(table))?;
-        let shown = report.records().iter().filter(|record| record.workload != errors::WORKLOAD);
-        self.warn_of(&Vec::from_iter(shown.cloned()));
-        Ok(())
-    }
-
-    fn warn_of(&self, records: &[Record]) {
-        report::warnings(records).iter().for_each(|warning| self.warn(warning));
+    /// Prints a line of prose among the tables.
+    pub(super) fn sentence(&self, text: &str) -> Result<()> {
+        self.has_table.store(true, Ordering::Relaxed);
+        self.print(&match self.format {
+            OutputFormat::Latex => report::escape::latex_comment(text),
+            OutputFormat::Markdown => report::escape::markdown(text) + "\n",
+            _ => report::escape::plain(text) + "\n",
+        })
     }
 
     /// How every command with a report ends: it is saved in `out`, shown, and judged.
@@ -201,6 +223,7 @@ impl Console {
             OutputFormat::Json => table.json(),
             OutputFormat::Csv => table.csv(),
             OutputFormat::Markdown => table.markdown(),
+            OutputFormat::Latex => table.latex(),
         };
         self.print(&format!("{gap}{text}"))
     }

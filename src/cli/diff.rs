@@ -8,16 +8,18 @@ use crate::report::{Cell, Grid, Report};
 use crate::select::Width;
 use crate::study::diff::{Comparison, Difference, Scope, pair};
 
-/// Count and show where two multipliers differ; exit with 0 if they are equal, and 3 if not
+/// Count and show where two multipliers differ
 #[derive(clap::Args)]
-#[command(after_help = "All pairs are tried up to 12x12 bits, and a sample beyond.\n\n\
-    Examples:\n  dspbench diff mine.v drum:k=4\n  dspbench diff mine.v mine.c --exhaustive")]
+#[command(
+    after_help = "All pairs are tried up to 12x12 bits, and a sample beyond. Exits with 0 if the two are equal, and 3 if not.\n\n\
+    Examples:\n  dspbench diff mine.v drum:k=4\n  dspbench diff mine.v mine.c --exhaustive"
+)]
 pub(super) struct Args {
     /// A family (roba, drum:k=4) or a file
     #[arg(value_name = "SPEC")]
     first: String,
 
-    /// Another
+    /// The multiplier to compare it with
     #[arg(value_name = "SPEC")]
     second: String,
 
@@ -48,13 +50,12 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
                 .iter()
                 .for_each(|note| console.note(format_args!("{}: {note}", design.name())));
         }
-        console.print(&verdict([&first, &second], &comparison))?;
+        verdict([&first, &second], &comparison).lines().try_for_each(|x| console.sentence(x))?;
         if !comparison.examples.is_empty() {
             let mut table = Grid::new(["a", "b", "first", "second", "difference"]);
             for &Difference { a, b, products: [x, y] } in &comparison.examples {
                 table.push([i128::from(a), b.into(), x, y, x - y].map(Cell::integer));
             }
-            console.print("\n")?;
             console.table(&table)?;
         }
     }

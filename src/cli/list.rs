@@ -15,7 +15,7 @@ use crate::workload::Workload;
 /// The most columns that a line of text takes.
 const WIDTH: usize = 100;
 
-/// List the built-in multipliers, the workloads and the shipped data, or describe one family
+/// List the built-in multipliers, workloads and data, or describe one family
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  dspbench list\n  dspbench list abm2 --bits 12")]
 pub(super) struct Args {
@@ -188,6 +188,10 @@ fn describe(families: &[&Family], bits: u32, console: &Console) -> Result<()> {
     match console.format {
         OutputFormat::Json => console.print(&format!("{:#}\n", json!({ "families": objects }))),
         OutputFormat::Csv => Err(Error::usage("a description is not one table; use --format json")),
+        OutputFormat::Latex => families.iter().try_for_each(|family| {
+            let title = format!("{}: {}", family.name, family.summary);
+            console.table(&parameters(family, bits)?.titled(title))
+        }),
         OutputFormat::Table | OutputFormat::Markdown => console.print(&texts.join("\n")),
     }
 }

@@ -12,13 +12,14 @@ use crate::verdict::Requirement;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  dspbench report shards/* --out study\n  \
     dspbench report study --require 'psnr_db>=35'\n  \
-    dspbench report study/records.json --out study.md --plots plots")]
+    dspbench report study/records.json --out study.md --plots plots\n  \
+    dspbench report study --format latex > table.tex")]
 pub(super) struct Args {
     /// A records.json file, or a folder that holds one
-    #[arg(required = true)]
+    #[arg(required = true, value_name = "FILE|DIR")]
     records: Vec<PathBuf>,
 
-    /// An .html, .md, .csv or .json file, or a folder for all that a sweep writes; repeatable
+    /// An .html, .md, .tex, .csv or .json file, or a folder for all that a sweep writes; repeatable
     /// (default: print the tables)
     #[arg(long, short, value_name = "FILE|DIR")]
     out: Vec<PathBuf>,

@@ -7,7 +7,7 @@ use super::flags::{Multipliers, PricingFlags, RankFlag};
 use crate::cost::Terms;
 use crate::error::{Error, Result};
 use crate::report::networks;
-use crate::study::{Choices, Extras, Study};
+use crate::study::{Choices, Extras, Paths, Study};
 use crate::verdict::Requirement;
 use crate::workload::cnn::NamedNetwork;
 use crate::workload::{Options, Workload, check_concerns};
@@ -28,7 +28,7 @@ pub(super) struct Args {
     #[command(flatten)]
     multipliers: Multipliers,
 
-    /// Add area, depth and switching, on the operands of each input
+    /// Add the energy, area and delay of each design, on the operands of each input
     #[arg(long)]
     cost: bool,
 
@@ -43,6 +43,15 @@ pub(super) struct Args {
     /// Write the records, a report, and the output pictures or sounds to this folder
     #[arg(long, short, value_name = "DIR")]
     out: Option<PathBuf>,
+
+    /// Write each output picture and sound even for `run all` on the shipped inputs, where they
+    /// take about 25 MB for each design
+    #[arg(long, requires = "out")]
+    save_outputs: bool,
+
+    /// Leave the narrower exact multipliers out of the report's plots, which saves their time
+    #[arg(long, requires = "out")]
+    no_baselines: bool,
 
     #[command(flatten)]
     options: Options,
@@ -84,6 +93,7 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
     } else if extras == Extras::Nothing && (terms != Terms::default() || args.rank.rank.is_some()) {
         return Err(Error::usage("the flags that say how to price designs need --cost"));
     }
+    let saves_outputs = args.save_outputs || workloads.len() == 1 || !args.options.input.is_empty();
     let Multipliers { mult, bits } = args.multipliers;
     let choices = Choices {
         // The layers that `--layer` leaves out are exact.
@@ -93,10 +103,15 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
         require: args.require,
         rank: args.rank.rank,
         terms,
+        baselines: args.no_baselines.then_some(false),
         options: Options { seed: common.seed, ..args.options },
         ..Choices::default()
     };
     let (out, logits) = (args.out.as_deref(), args.save_logits.as_deref());
-    let report = Study::new(choices, None).compare(extras, out, logits, console)?;
+    let paths = Paths { out, saves_outputs, logits };
+    let report = Study::new(choices, None).compare(extras, paths, console)?;
+    if out.is_some() && !saves_outputs {
+        console.note("--save-outputs also writes each output picture and sound as a file");
+    }
     console.conclude(report, out, Console::records)
 }

@@ -11,7 +11,7 @@ use crate::report::{Report, networks};
 use crate::study::tune::{Request, tune};
 use crate::workload::{Options, Workload};
 
-/// Choose a multiplier for each layer of a network, for the least energy within an accuracy budget
+/// Choose a multiplier for each layer of a network, within an accuracy budget
 #[derive(clap::Args)]
 #[command(mut_args = hide_if_foreign,
     after_help = "The search uses half of the inputs and the figures come from the other half.\n\
@@ -32,7 +32,7 @@ pub(super) struct Args {
     trials: u32,
 
     /// A folder for the records, the plots and a report
-    #[arg(long, value_name = "DIR")]
+    #[arg(long, short, value_name = "DIR")]
     out: Option<PathBuf>,
 
     #[command(flatten)]
@@ -85,6 +85,9 @@ fn show(console: &Console, report: &Report) -> Result<()> {
     else {
         return Ok(());
     };
+    if console.format == OutputFormat::Latex {
+        return console.sentence(&format!("To repeat the chosen point: dspbench run cnn {flags}"));
+    }
     let indent = if console.format == OutputFormat::Markdown { "\n    " } else { "  " };
     console
         .print(&format!("\nTo repeat the chosen point with `dspbench run cnn`:\n{indent}{flags}\n"))

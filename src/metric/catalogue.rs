@@ -8,7 +8,11 @@ pub(crate) struct Metric {
     pub(crate) key: &'static str,
     /// In plain words.
     pub(crate) name: &'static str,
+    /// For a summary, which says elsewhere what it is measured against.
+    pub(crate) short_name: &'static str,
     pub(crate) unit: &'static str,
+    /// A line that defines it, where its name does not.
+    meaning: Option<&'static str>,
     /// Its usual abbreviation, if that is not its key.
     in_papers: Option<&'static str>,
     pub(crate) kind: Kind,
@@ -51,48 +55,82 @@ macro_rules! metrics {
 
 // A front is drawn on the first measure of quality that its records have.
 metrics! {
-    ACCURACY_PERCENT = Quality.of("accuracy_percent", "Accuracy", "%");
-    EXACT_ACCURACY_PERCENT = Context.of("exact_accuracy_percent", "Accuracy with exact products", "%");
-    MODEL_ACCURACY_PERCENT = Context.of("model_accuracy_percent", "Accuracy of the network as given", "%");
-    MODEL_AGREEMENT_PERCENT = Quality.of("model_agreement_percent", "Agreement with the network as given", "%");
-    AGREEMENT_PERCENT = Quality.of("agreement_percent", "Agreement with exact products", "%").judged_as(MODEL_AGREEMENT_PERCENT);
-    FLOAT_ACCURACY_PERCENT = Context.of("float_accuracy_percent", "Accuracy of the float model", "%");
-    FLOAT_AGREEMENT_PERCENT = Quality.of("float_agreement_percent", "Agreement with the float model", "%");
-    IDEAL_PSNR_DB = Quality.of("ideal_psnr_db", "PSNR against double precision", "dB");
-    IDEAL_SSIM = Quality.of("ideal_ssim", "SSIM against double precision", "");
-    IDEAL_SQNR_DB = Quality.of("ideal_sqnr_db", "SQNR against double precision", "dB");
-    PSNR_DB = Quality.of("psnr_db", "PSNR against exact products", "dB").judged_as(IDEAL_PSNR_DB);
-    SSIM = Quality.of("ssim", "SSIM against exact products", "").judged_as(IDEAL_SSIM);
-    SQNR_DB = Quality.of("sqnr_db", "SQNR against exact products", "dB").judged_as(IDEAL_SQNR_DB);
-    DROP_POINTS = Quality.of("drop_points", "Accuracy lost", "points").more_is_better(false);
+    ACCURACY_PERCENT = Quality.of("accuracy_percent", "Accuracy", "%")
+        .means("The share of inputs that get their label's class");
+    EXACT_ACCURACY_PERCENT = Context.of("exact_accuracy_percent", "Accuracy with exact products", "%")
+        .means("The accuracy with an exact multiplier of the same format");
+    MODEL_ACCURACY_PERCENT = Context.of("model_accuracy_percent", "Accuracy of the network as given", "%")
+        .means("The accuracy of the 8-bit network, with no multiplier replaced");
+    MODEL_AGREEMENT_PERCENT = Quality.of("model_agreement_percent", "Agreement with the network as given", "%").short("Agreement")
+        .means("The share of inputs that get the same class as in the unchanged 8-bit network");
+    AGREEMENT_PERCENT = Quality.of("agreement_percent", "Agreement with exact products", "%").judged_as(MODEL_AGREEMENT_PERCENT).short("Agreement")
+        .means("The share of inputs that get the same class as with an exact multiplier of the same format");
+    FLOAT_ACCURACY_PERCENT = Context.of("float_accuracy_percent", "Accuracy of the float model", "%")
+        .means("The accuracy before the model was quantised");
+    FLOAT_AGREEMENT_PERCENT = Quality.of("float_agreement_percent", "Agreement with the float model", "%")
+        .means("The share of inputs that get the same class as before the model was quantised");
+    IDEAL_PSNR_DB = Quality.of("ideal_psnr_db", "PSNR against double precision", "dB").short("PSNR")
+        .means("Peak signal-to-noise ratio of the picture, against the workload in double precision");
+    IDEAL_SSIM = Quality.of("ideal_ssim", "SSIM against double precision", "").short("SSIM")
+        .means("Structural similarity of the picture to that of double precision, where 1 is identical");
+    IDEAL_SQNR_DB = Quality.of("ideal_sqnr_db", "SQNR against double precision", "dB").short("SQNR")
+        .means("The power of the output over that of its error, against the workload in double precision");
+    PSNR_DB = Quality.of("psnr_db", "PSNR against exact products", "dB").judged_as(IDEAL_PSNR_DB).short("PSNR")
+        .means("Peak signal-to-noise ratio of the picture, against an exact multiplier of the same format");
+    SSIM = Quality.of("ssim", "SSIM against exact products", "").judged_as(IDEAL_SSIM).short("SSIM")
+        .means("Structural similarity of the picture to that of an exact multiplier of the same format, where 1 is identical");
+    SQNR_DB = Quality.of("sqnr_db", "SQNR against exact products", "dB").judged_as(IDEAL_SQNR_DB).short("SQNR")
+        .means("The power of the output over that of its error, against an exact multiplier of the same format");
+    DROP_POINTS = Quality.of("drop_points", "Accuracy lost", "points").more_is_better(false)
+        .means("The accuracy with exact products, less the design's");
 
-    BIAS = Error.of("bias", "Mean error", "");
-    MAE = Error.of("mae", "Mean absolute error", "").in_papers("MED");
-    WCE = Error.of("wce", "Worst-case error", "");
-    MSE = Error.of("mse", "Mean squared error", "");
-    NMED = Error.of("nmed", "Normalised mean absolute error", "");
+    BIAS = Error.of("bias", "Mean error", "")
+        .means("The mean of the approximate product less the exact one");
+    MAE = Error.of("mae", "Mean absolute error", "").in_papers("MED")
+        .means("The mean size of a product's error");
+    WCE = Error.of("wce", "Worst-case error", "")
+        .means("The largest size of a product's error");
+    MSE = Error.of("mse", "Mean squared error", "")
+        .means("The mean square of a product's error");
+    NMED = Error.of("nmed", "Normalised mean absolute error", "")
+        .means("The mean absolute error over 2 to the power of the product's bits");
     NMED_PRODUCT = Error.of("nmed_product", "Mean absolute error over the largest product", "").in_papers("NMED");
-    EP_PERCENT = Error.of("ep_percent", "Wrong products", "%").in_papers("ER");
-    MRE_PERCENT = Error.of("mre_percent", "Mean relative error", "%").in_papers("MRED");
-    WCRE_PERCENT = Error.of("wcre_percent", "Worst-case relative error", "%");
-    SNR_DB = Error.of("snr_db", "Signal-to-noise ratio of the products", "dB").more_is_better(true);
+    EP_PERCENT = Error.of("ep_percent", "Wrong products", "%").in_papers("ER")
+        .means("The share of operand pairs whose product is not exact");
+    MRE_PERCENT = Error.of("mre_percent", "Mean relative error", "%").in_papers("MRED")
+        .means("The mean of the error's size over the exact product's, where that is not zero");
+    WCRE_PERCENT = Error.of("wcre_percent", "Worst-case relative error", "%")
+        .means("The largest error's size over the exact product's");
+    SNR_DB = Error.of("snr_db", "Signal-to-noise ratio of the products", "dB").more_is_better(true)
+        .means("The power of the exact products over that of their errors");
     PRED_PERCENT = Error.of("pred_percent", "Products that are wrong by more than 2 %", "%");
     RE_BIAS_PERCENT = Error.of("re_bias_percent", "Mean signed relative error", "%");
     RE_STD_PERCENT = Error.of("re_std_percent", "Deviation of the signed relative error", "%");
     RED_STD_PERCENT = Error.of("red_std_percent", "Deviation of the relative error's size", "%");
     NOEB = Error.of("noeb", "Number of effective bits", "").more_is_better(true);
 
-    UNIT_ENERGY_PJ = Cost.of("unit_energy_pj", "Energy of the unit", "pJ").adds(PerProduct);
-    ENERGY_PJ = Cost.of("energy_pj", "Energy of the multiplier", "pJ").adds(PerProduct);
-    SIGN_ENERGY_PJ = Cost.of("sign_energy_pj", "Energy of the unit's sign logic", "pJ").adds(PerProduct);
-    ADDER_ENERGY_PJ = Cost.of("adder_energy_pj", "Energy of the unit's adder", "pJ").adds(PerProduct);
-    REGISTER_ENERGY_PJ = Cost.of("register_energy_pj", "Energy of the unit's registers", "pJ").adds(PerProduct);
-    UNIT_AREA_UM2 = Cost.of("unit_area_um2", "Area of the unit", "µm²").adds(PerLayer);
-    UNIT_DELAY_NS = Cost.of("unit_delay_ns", "Delay of the unit", "ns");
-    AREA_UM2 = Cost.of("area_um2", "Area of the multiplier", "µm²").adds(PerLayer);
-    DELAY_NS = Cost.of("delay_ns", "Delay of the multiplier", "ns");
-    POWER_UW = Cost.of("power_uw", "Power of the multiplier", "µW");
-    PDP_FJ = Cost.of("pdp_fj", "Power-delay product of the multiplier", "fJ");
+    UNIT_ENERGY_PJ = Cost.of("unit_energy_pj", "Energy of the unit", "pJ").adds(PerProduct).short("Unit energy")
+        .means("What the multiplier, sign logic, adder and registers of a multiply-accumulate unit take for a product");
+    ENERGY_PJ = Cost.of("energy_pj", "Energy of the multiplier", "pJ").adds(PerProduct)
+        .means("The multiplier's part of the unit's energy");
+    SIGN_ENERGY_PJ = Cost.of("sign_energy_pj", "Energy of the unit's sign logic", "pJ").adds(PerProduct)
+        .means("What it takes to give an unsigned design's product its sign");
+    ADDER_ENERGY_PJ = Cost.of("adder_energy_pj", "Energy of the unit's adder", "pJ").adds(PerProduct)
+        .means("What it takes to add a product to the sum");
+    REGISTER_ENERGY_PJ = Cost.of("register_energy_pj", "Energy of the unit's registers", "pJ").adds(PerProduct)
+        .means("What the flip-flops of the operands and the sum take, with their clock pins");
+    UNIT_AREA_UM2 = Cost.of("unit_area_um2", "Area of the unit", "µm²").adds(PerLayer).short("Unit area")
+        .means("The cells of the whole multiply-accumulate unit, without wires");
+    UNIT_DELAY_NS = Cost.of("unit_delay_ns", "Delay of the unit", "ns").short("Unit delay")
+        .means("The unit's longest path from register to register");
+    AREA_UM2 = Cost.of("area_um2", "Area of the multiplier", "µm²").adds(PerLayer)
+        .means("The multiplier's cells, without wires");
+    DELAY_NS = Cost.of("delay_ns", "Delay of the multiplier", "ns")
+        .means("The longest path through the multiplier");
+    POWER_UW = Cost.of("power_uw", "Power of the multiplier", "µW")
+        .means("The multiplier's dynamic power at the chosen clock");
+    PDP_FJ = Cost.of("pdp_fj", "Power-delay product of the multiplier", "fJ")
+        .means("The multiplier's power times its delay");
     UNIT_ENERGY_PJ_RATIO = UNIT_ENERGY_PJ.ratio("unit_energy_pj_ratio");
     ENERGY_PJ_RATIO = ENERGY_PJ.ratio("energy_pj_ratio");
     UNIT_AREA_UM2_RATIO = UNIT_AREA_UM2.ratio("unit_area_um2_ratio");
@@ -102,11 +140,16 @@ metrics! {
     POWER_UW_RATIO = POWER_UW.ratio("power_uw_ratio");
     PDP_FJ_RATIO = PDP_FJ.ratio("pdp_fj_ratio");
 
-    GATES = Cost.of("gates", "Gates", "");
-    AREA = Cost.of("area", "Area", "NAND2 equivalents").adds(PerLayer);
-    DEPTH = Cost.of("depth", "Depth", "gates");
-    TOGGLES = Cost.of("toggles", "Changes of gate outputs", "");
-    ENERGY = Cost.of("energy", "Energy", "relative units").adds(PerProduct);
+    GATES = Cost.of("gates", "Gates", "")
+        .means("The number of the multiplier's gates");
+    AREA = Cost.of("area", "Area", "NAND2 equivalents").adds(PerLayer)
+        .means("The size of the multiplier's gates, in two-input NAND gates");
+    DEPTH = Cost.of("depth", "Depth", "gates")
+        .means("The most gates on a path through the multiplier");
+    TOGGLES = Cost.of("toggles", "Changes of gate outputs", "")
+        .means("How many of the multiplier's gates switch for a product");
+    ENERGY = Cost.of("energy", "Energy", "relative units").adds(PerProduct)
+        .means("The multiplier's switching for a product, weighted by the size and load of each gate");
     GATES_RATIO = GATES.ratio("gates_ratio");
     AREA_RATIO = AREA.ratio("area_ratio");
     DEPTH_RATIO = DEPTH.ratio("depth_ratio");
@@ -148,7 +191,9 @@ impl Kind {
         Metric {
             key,
             name,
+            short_name: name,
             unit,
+            meaning: None,
             in_papers: None,
             kind: self,
             is_more_better: matches!(self, Quality),
@@ -172,6 +217,14 @@ impl Metric {
         Self { is_more_better, ..self }
     }
 
+    const fn short(self, short_name: &'static str) -> Self {
+        Self { short_name, ..self }
+    }
+
+    const fn means(self, meaning: &'static str) -> Self {
+        Self { meaning: Some(meaning), ..self }
+    }
+
     const fn in_papers(self, name: &'static str) -> Self {
         Self { in_papers: Some(name), ..self }
     }
@@ -181,7 +234,14 @@ impl Metric {
     }
 
     const fn ratio(&'static self, key: &'static str) -> Self {
-        Self { ratio_of: Some(self), ..Cost.of(key, self.name, "times exact") }
+        let ratio = Cost.of(key, self.name, "times exact").short(self.short_name);
+        let ratio = ratio.means("The figure over that of the exact multiplier of the same format");
+        Self { ratio_of: Some(self), ..ratio }
+    }
+
+    /// The metric that divides this cost by the exact multiplier's.
+    pub(crate) fn against_exact(&self) -> Option<&'static Self> {
+        Cost.metrics().find(|metric| metric.ratio_of == Some(self))
     }
 
     /// `None` for a key that only a later version, or another program, writes.
@@ -195,12 +255,30 @@ impl Metric {
         in_papers.map_or(key.to_owned(), |name| format!("{key} ({name})"))
     }
 
-    /// The name with the unit.
+    /// The metric that `label` is the key or the [label](Self::label) of.
+    pub(crate) fn labelled(label: &str) -> Option<&'static Self> {
+        Self::named(label.split(" (").next()?)
+            .filter(|x| label == x.key || label == Self::label(x.key))
+    }
+
+    /// `name` with the unit, as "PSNR, dB".
+    pub(crate) fn with_unit(&self, name: &str) -> String {
+        if self.unit.is_empty() { name.to_owned() } else { format!("{name}, {}", self.unit) }
+    }
+
+    /// The whole name, with the papers' abbreviation and the unit.
     pub(crate) fn title(&self) -> String {
-        match self.unit {
-            "" => self.name.to_owned(),
-            unit => format!("{} ({unit})", self.name),
-        }
+        let in_papers = self.in_papers.map(|name| format!(" ({name})")).unwrap_or_default();
+        self.with_unit(&format!("{}{in_papers}", self.name))
+    }
+
+    pub(crate) fn short_title(&self) -> String {
+        self.with_unit(self.short_name)
+    }
+
+    /// The key and a line on what it means.
+    pub(crate) fn definition(&self) -> String {
+        format!("{}: {}.", self.key, self.meaning.unwrap_or(self.name))
     }
 
     /// For a measure of quality: how far `figure` is from flawless, in a unit that errors add up in.

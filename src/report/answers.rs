@@ -2,14 +2,17 @@
 
 use indexmap::IndexSet;
 
-use super::figure;
 use super::grid::{Cell, Grid};
 use super::records::{finish, mean_cell, name_cells, subject_of_means};
-use crate::metric::UNIT_DELAY_NS;
+use super::{figure, words};
+use crate::metric::{Metric, UNIT_DELAY_NS};
 use crate::record::Record;
 use crate::record::details::{Origin, RIVALS, Rival, UNSEEN};
 use crate::verdict::summary::Summary;
 use crate::verdict::{Place, Ranking};
+
+/// Prices that are this near are within the noise of their operand samples.
+const TIE: f64 = 1.005;
 
 /// The cheapest design of each kind, then their figures on unseen inputs. None unless `design` ran.
 pub(super) fn answers(ranking: &Ranking) -> Vec<Grid> {
@@ -78,9 +81,23 @@ pub(super) fn rivals(summary: &Summary) -> Option<Grid> {
     Some(table.titled(title)).filter(|table| !table.notes.is_empty())
 }
 
+/// How the designs fared against their rivals. `None` unless rivals were sought.
+pub(super) fn contest(summaries: &[Summary]) -> Option<String> {
+    let records = summaries.iter().flat_map(Summary::measured).map(|entry| entry.records[0]);
+    let contests = Vec::from_iter(records.filter_map(|x| Some((x, x.detail(RIVALS)?))));
+    let wins = |rival: &Rival| rival.own_cost.is_some_and(|own| own / rival.cost > TIE);
+    let lost = contests.iter().filter(|(_, rivals)| rivals.iter().any(wins)).count();
+    match &contests[..] {
+        [] => None,
+        [(record, rivals)] => Some(sentence(record, rivals)),
+        all => Some(format!(
+            "In {lost} of {} comparisons, a rival was found that is as good and costs less.",
+            all.len()
+        )),
+    }
+}
+
 fn sentence(record: &Record, rivals: &[Rival]) -> String {
-    /// Prices that are this near are within the noise of their operand samples.
-    const TIE: f64 = 1.005;
     let (name, workload) =
         (format!("{} ({})", record.multiplier, record.format()), &record.workload);
     let Some(Rival { origin, multiplier, metric, cost, own_cost }) =
@@ -88,6 +105,7 @@ fn sentence(record: &Record, rivals: &[Rival]) -> String {
     else {
         return format!("No rival was found that is as good as {name} in {workload}.");
     };
+    let metric = Metric::named(metric).map_or(metric.clone(), words::noun);
     let rival = format!("the {} rival {multiplier}", origin.name());
     match own_cost.map(|own| own / cost) {
         None => format!(

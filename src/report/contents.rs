@@ -1,17 +1,17 @@
 //! What a report holds, whether it is written as a page, as Markdown or as plots.
 
-use std::sync::Arc;
-
 use indexmap::IndexSet;
 use rayon::prelude::*;
 
-use super::gallery::{Content, Exhibit};
+use super::gallery::{Content, Shown};
 use super::grid::Grid;
+use super::overview::{Overview, Task};
 use super::stored::Label;
-use super::{answers, plot, ranking, records};
+use super::whole::Report;
+use super::{answers, headline, plot, ranking, records, words};
 use crate::engine::errors::WORKLOAD as ERRORS;
-use crate::metric::{ACCURACY_PERCENT, AGREEMENT_PERCENT};
-use crate::record::{Fields, Record};
+use crate::metric::AGREEMENT_PERCENT;
+use crate::record::Record;
 use crate::verdict::Ranking;
 use crate::verdict::summary::{Summary, task_of};
 
@@ -19,11 +19,16 @@ const MOST_SENSITIVITY_PLOTS: usize = 24;
 const MOST_ERROR_PLOTS: usize = 300;
 /// With more inputs than this, only the records hold the figures on each.
 const MOST_INPUT_COLUMNS: usize = 32;
+/// With more designs than this, the Pareto front gets a table of its own.
+const MOST_IN_ONE_TABLE: usize = 16;
 
 pub(super) struct Contents<'a> {
     pub(super) records: &'a [Record],
     pub(super) label: &'a Label,
     pub(super) command: &'a str,
+    /// The answer in a sentence, then what qualifies it.
+    pub(super) verdict: Vec<String>,
+    pub(super) overview: Overview<'a>,
     pub(super) sections: Vec<Section<'a>>,
 }
 
@@ -35,12 +40,10 @@ pub(super) struct Section<'a> {
     pub(super) slug: String,
     pub(super) summary: &'a Summary<'a>,
     pub(super) ranking: Option<&'a Ranking<'a>>,
-    /// The Pareto plot, or else the quality of each multiplier.
-    pub(super) plot: Option<Plot>,
-    /// Accuracy with its intervals, then each design's sensitivity by layer.
-    pub(super) network_plots: Vec<Plot>,
+    /// Quality against cost, the parts of the energy, and a network's accuracy and sensitivity.
+    pub(super) plots: Vec<Plot>,
     /// With the plot of each signal's spectra.
-    pub(super) exhibits: Vec<(Arc<Exhibit>, Option<Plot>)>,
+    pub(super) exhibits: Vec<(Shown, Option<Plot>)>,
     /// Each multiplier's heat map and histogram.
     pub(super) error_plots: Vec<(&'a Record, Vec<Plot>)>,
 }
@@ -52,40 +55,14 @@ pub(super) struct Plot {
 }
 
 impl<'a> Section<'a> {
-    /// A section for each of `summaries` in which anything ran.
-    pub(super) fn all(
-        summaries: &'a [Summary<'a>],
-        rankings: &'a [Ranking<'a>],
-        exhibits: &[Arc<Exhibit>],
-    ) -> Vec<Self> {
-        let ran: Vec<_> = summaries.iter().filter(|s| s.measured().next().is_some()).collect();
-        let mut slugs = IndexSet::new();
-        let task = |&summary: &&'a Summary<'a>| {
-            let stem = slug(summary.workload);
-            let numbered = (2..).map(|number| format!("{stem}-{number}"));
-            let mut free = std::iter::once(stem.clone()).chain(numbered);
-            let slug = free.find(|slug| slugs.insert(slug.clone())).unwrap_or_default();
-            let mut task = Section {
-                title: title(summary, &ran),
-                slug,
-                summary,
-                ranking: rankings.iter().find(|ranking| std::ptr::eq(ranking.summary, summary)),
-                plot: None,
-                network_plots: Vec::new(),
-                exhibits: Vec::new(),
-                error_plots: Vec::new(),
-            };
-            task.plot_ranking();
-            task.plot_records();
-            task.take_exhibits(exhibits);
-            task
-        };
-        ran.iter().map(task).collect()
-    }
-
     /// The ranking, if it has a Pareto front.
     pub(super) fn costed(&self) -> Option<&Ranking<'a>> {
         self.ranking.filter(|ranking| ranking.has_front())
+    }
+
+    /// The ranking, if its designs are so many that a reader wants the front alone.
+    pub(super) fn crowded(&self) -> Option<&Ranking<'a>> {
+        self.costed().filter(|ranking| ranking.places.len() > MOST_IN_ONE_TABLE)
     }
 
     pub(super) fn answer(&self) -> Vec<String> {
@@ -126,22 +103,21 @@ impl<'a> Section<'a> {
         Plot { file_name: format!("{}-{name}.svg", self.slug), caption, svg }
     }
 
-    fn plot_ranking(&mut self) {
-        let Some(ranking) = self.ranking else { return };
-        let is_network = self.summary.has(AGREEMENT_PERCENT);
-        let quality = |metric| plot::quality(self.summary, metric);
-        let accuracy =
-            is_network.then(|| quality(ACCURACY_PERCENT).or_else(|| quality(ranking.quality)));
-        let accuracy = accuracy.flatten();
-        let accuracy = accuracy.map(|svg| self.named("accuracy", "Accuracy".into(), svg));
-        let caption = format!("Quality against cost in {}", self.title);
-        self.plot = match plot::pareto(ranking) {
-            Some(svg) => Some(self.named("pareto", caption, svg)),
-            None if is_network || self.summary.measured().count() < 2 => None,
-            None => quality(ranking.quality)
-                .map(|svg| self.named("quality", format!("Quality in {}", self.title), svg)),
-        };
-        self.network_plots.extend(accuracy);
+    fn plot_task(&mut self, task: &Task, plotted: &[Ranking]) {
+        let Summary { workload, settings, .. } = self.summary;
+        let is_same =
+            |x: &&Ranking| x.summary.workload == *workload && x.summary.settings == *settings;
+        let all = plotted.iter().find(is_same).unwrap_or(task.ranking);
+        let accuracy = || plot::accuracy(task.ranking);
+        let plots = [
+            ("pareto", "Quality against cost", plot::pareto(all, task.ranking)),
+            ("energy", "Where the unit's energy goes", plot::energy(all, &task.notable())),
+            ("accuracy", "Accuracy", self.summary.has(AGREEMENT_PERCENT).then(accuracy).flatten()),
+        ];
+        for (name, caption, svg) in plots {
+            let caption = format!("{caption} in {}", self.title);
+            self.plots.extend(svg.map(|svg| self.named(name, caption, svg)));
+        }
     }
 
     fn plot_records(&mut self) {
@@ -150,7 +126,7 @@ impl<'a> Section<'a> {
         for (index, (record, svg)) in sensitivities.take(MOST_SENSITIVITY_PLOTS).enumerate() {
             let caption = format!("Sensitivity of each layer to {}", described(record));
             let name = format!("{}-sensitivity", numbered(index, record));
-            self.network_plots.push(self.named(&name, caption, svg));
+            self.plots.push(self.named(&name, caption, svg));
         }
         let with_maps = all().filter(|record| record.workload == ERRORS);
         let with_maps: Vec<_> = with_maps.take(MOST_ERROR_PLOTS).collect();
@@ -166,10 +142,10 @@ impl<'a> Section<'a> {
         self.error_plots = plotted.collect();
     }
 
-    fn take_exhibits(&mut self, exhibits: &[Arc<Exhibit>]) {
+    fn take_exhibits(&mut self, exhibits: &[Shown]) {
         let task = task_of(self.summary.entries[0].records[0]);
-        let own = exhibits.iter().filter(|exhibit| task_of(&exhibit.record) == task);
-        for (index, exhibit) in own.enumerate() {
+        let own = exhibits.iter().filter(|shown| task_of(&shown.exhibit.record) == task);
+        for (index, shown @ Shown { exhibit, .. }) in own.enumerate() {
             let spectra = match &exhibit.content {
                 Content::Pictures(_) => None,
                 Content::Signal(spectra, _) => {
@@ -178,12 +154,47 @@ impl<'a> Section<'a> {
                     Some(self.named(&name, caption, plot::spectra(spectra)))
                 }
             };
-            self.exhibits.push((Arc::clone(exhibit), spectra));
+            self.exhibits.push((shown.clone(), spectra));
         }
     }
 }
 
 impl<'a> Contents<'a> {
+    /// `plotted` ranks the same tasks with the records that are only for plots, if there are any.
+    pub(super) fn new(
+        report: &'a Report,
+        summaries: &'a [Summary<'a>],
+        rankings: &'a [Ranking<'a>],
+        plotted: &[Ranking],
+    ) -> Self {
+        let (overview, exhibits) = (Overview::new(rankings), report.gallery.exhibits());
+        let ran: Vec<_> = summaries.iter().filter(|s| s.measured().next().is_some()).collect();
+        let mut slugs = IndexSet::new();
+        let section = |&summary: &&'a Summary<'a>| {
+            let stem = slug(summary.workload);
+            let numbered = (2..).map(|number| format!("{stem}-{number}"));
+            let mut free = std::iter::once(stem.clone()).chain(numbered);
+            let task = overview.tasks.iter().find(|x| std::ptr::eq(x.ranking.summary, summary));
+            let mut section = Section {
+                title: records::task_title(summary, &ran),
+                slug: free.find(|slug| slugs.insert(slug.clone())).unwrap_or_default(),
+                summary,
+                ranking: task.map(|task| task.ranking),
+                plots: Vec::new(),
+                exhibits: Vec::new(),
+                error_plots: Vec::new(),
+            };
+            task.inspect(|task| section.plot_task(task, plotted));
+            section.plot_records();
+            section.take_exhibits(&exhibits);
+            section
+        };
+        let sections = ran.iter().map(section).collect();
+        let verdict = headline::verdict(summaries, &overview, plotted);
+        let Report { records, label, command, .. } = report;
+        Self { records, label, command, verdict, overview, sections }
+    }
+
     /// The sections on the multipliers alone, and the others.
     pub(super) fn errors_and_workloads(&self) -> (Vec<&Section<'a>>, Vec<&Section<'a>>) {
         self.sections.iter().partition(|section| section.summary.workload == ERRORS)
@@ -195,15 +206,8 @@ impl<'a> Contents<'a> {
         self.sections.iter().flat_map(move |section| {
             let spectra = section.exhibits.iter().filter_map(|(_, plot)| plot.as_ref());
             let errors = section.error_plots.iter().filter(move |_| only_errors);
-            (section.plot.iter().chain(&section.network_plots).chain(spectra))
-                .chain(errors.flat_map(|(_, plots)| plots))
+            section.plots.iter().chain(spectra).chain(errors.flat_map(|(_, plots)| plots))
         })
-    }
-
-    /// The overview of all tasks' choices, if there is more than one.
-    pub(super) fn choices(&self) -> Option<Grid> {
-        let rankings = self.sections.iter().filter_map(|x| Some((x.title.as_str(), x.costed()?)));
-        Some(ranking::choices(rankings)).filter(|table| table.rows.len() > 1)
     }
 
     /// A row for each task, with its inputs and the settings that all its records share.
@@ -234,26 +238,18 @@ impl<'a> Contents<'a> {
     /// How much the report covers, in a few words.
     pub(super) fn extent(&self) -> String {
         let ran = || self.records.iter().filter(|record| record.error.is_none());
-        let designs: IndexSet<_> = ran().map(|r| (&r.multiplier, r.format())).collect();
-        let counted = |count: usize, noun: &str| match count {
-            1 => format!("1 {noun}"),
-            _ => format!("{count} {noun}s"),
-        };
-        format!("{} of {}", counted(ran().count(), "result"), counted(designs.len(), "design"))
+        let (results, tasks) = (words::counted(ran().count(), "result"), self.overview.tasks.len());
+        if tasks == 0 {
+            let designs: IndexSet<_> = ran().map(|r| (&r.multiplier, r.format())).collect();
+            return format!("{results} of {}", words::counted(designs.len(), "design"));
+        }
+        let designs = words::counted(self.overview.rows.len(), "design");
+        format!("{results} of {designs} in {}", words::counted(tasks, "workload"))
     }
 }
 
 pub(super) fn described(record: &Record) -> String {
     format!("{} ({})", record.multiplier, record.format())
-}
-
-fn title(summary: &Summary, all: &[&Summary]) -> String {
-    let kin = || all.iter().filter(|other| other.workload == summary.workload);
-    let mut telling: Fields = summary.settings.clone();
-    telling.retain(|key, value| kin().any(|other| other.settings.get(key) != Some(value)));
-    let words =
-        std::iter::once(summary.workload.to_owned()).chain(records::settings_text(&telling));
-    Vec::from_iter(words).join(", ")
 }
 
 fn numbered(index: usize, record: &Record) -> String {

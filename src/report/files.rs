@@ -4,6 +4,7 @@ use std::fs;
 use std::path::{Component, Path, PathBuf};
 
 use super::contents::Contents;
+use super::latex;
 use super::markdown::markdown;
 use super::page::page;
 use super::records::csv;
@@ -25,6 +26,7 @@ pub(super) const FOLDER: [(&str, FileKind); 3] = [
 pub(crate) enum FileKind {
     Page,
     Markdown,
+    Latex,
     Csv,
     Json,
 }
@@ -37,11 +39,12 @@ impl FileKind {
         Ok(Some(match extension.to_string_lossy().to_lowercase().as_str() {
             "html" | "htm" => Self::Page,
             "md" | "markdown" => Self::Markdown,
+            "tex" => Self::Latex,
             "csv" => Self::Csv,
             "json" => Self::Json,
             _ => {
                 return Err(Error::usage(format!(
-                    "{}: a report is an .html, .md, .csv or .json file; \
+                    "{}: a report is an .html, .md, .tex, .csv or .json file; \
                      end a folder's name with a slash, and use --plots for SVG",
                     path.display()
                 )));
@@ -71,6 +74,7 @@ pub(super) fn write(
     let text = match kind {
         FileKind::Json => Record::to_json_with(contents.records, contents.label),
         FileKind::Csv => csv(contents.records),
+        FileKind::Latex => latex::document(contents),
         FileKind::Page => page(contents),
         FileKind::Markdown => {
             markdown(contents, plots.map(|x| address(path, x)).transpose()?.as_deref())

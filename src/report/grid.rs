@@ -5,11 +5,14 @@ use std::ops::Range;
 use serde_json::Value;
 use unicode_width::UnicodeWidthStr;
 
-use super::{escape, figure};
+use super::{escape, figure, names};
 
 /// Aligned text that would be wider is folded into panels, one below the other.
 pub(super) const TEXT_WIDTH: usize = 120;
 const GAP: &str = "  ";
+
+/// The headers of the columns that may hold users' paths.
+const NAMING: [&str; 5] = ["design", "multiplier", "input", "rival", "point"];
 
 /// One value, both as people read it and as programs do.
 #[derive(Clone, Debug, PartialEq)]
@@ -76,6 +79,10 @@ impl From<&str> for Cell {
 pub(crate) struct Grid {
     pub(super) title: String,
     pub(super) headers: Vec<String>,
+    /// Headings above the headers, each over its columns.
+    pub(super) groups: Vec<(String, Range<usize>)>,
+    /// What a page says when the pointer rests on a header that is no metric's key.
+    pub(super) hints: Vec<(usize, String)>,
     pub(super) rows: Vec<Vec<Cell>>,
     pub(super) notes: Vec<String>,
 }
@@ -102,28 +109,44 @@ impl Grid {
     }
 
     pub(crate) fn text(&self) -> String {
-        let widths = self.widths(escape::plain);
-        let labels = 0..self.label_columns();
-        let panels = self.panels(&widths).into_iter().map(|panel| {
-            let line = |cells: Vec<String>| {
-                let columns = labels.clone().chain(panel.clone());
-                let padded: Vec<_> = columns.map(|c| self.pad(&cells[c], c, widths[c])).collect();
-                format!("{}\n", padded.join(GAP).trim_end())
-            };
-            let mut lines: Vec<_> = self.lines(escape::plain).collect();
-            lines.insert(1, widths.iter().map(|&width| "-".repeat(width)).collect());
-            lines.into_iter().map(line).collect::<String>()
-        });
         let line = |text: &String| format!("{}\n", escape::plain(text));
         let title = Some(&self.title).filter(|title| !title.is_empty()).map(line);
         let notes: String = self.notes.iter().map(line).collect();
-        title.unwrap_or_default() + &panels.collect::<Vec<_>>().join("\n") + &notes
+        title.unwrap_or_default() + &self.with_short_paths().aligned() + &notes
+    }
+
+    fn aligned(&self) -> String {
+        let widths = self.widths();
+        let panel = |columns: Vec<usize>| {
+            let line = |cells: Vec<String>| {
+                let padded: Vec<_> =
+                    columns.iter().map(|&c| self.pad(&cells[c], c, widths[c])).collect();
+                format!("{}\n", padded.join(GAP).trim_end())
+            };
+            let mut above = String::new();
+            for (place, column) in columns.iter().enumerate() {
+                if let Some((group, _)) = self.groups.iter().find(|x| x.1.start == *column) {
+                    let left: usize = columns[..place].iter().map(|&c| widths[c] + GAP.len()).sum();
+                    above +=
+                        &(" ".repeat(left.saturating_sub(above.width())) + &escape::plain(group));
+                }
+            }
+            above.extend((!above.is_empty()).then_some('\n'));
+            let mut lines: Vec<_> = self.lines(escape::plain).collect();
+            lines.insert(1, widths.iter().map(|&width| "-".repeat(width)).collect());
+            above + &lines.into_iter().map(line).collect::<String>()
+        };
+        Vec::from_iter(self.panels(&widths, TEXT_WIDTH).into_iter().map(panel)).join("\n")
     }
 
     pub(crate) fn markdown(&self) -> String {
         let line = |cells: Vec<String>| format!("| {} |\n", cells.join(" | "));
         let rule = |column| if self.is_numeric(column) { "---:" } else { "---" }.to_owned();
         let mut lines: Vec<_> = self.lines(escape::markdown).collect();
+        for (group, columns) in &self.groups {
+            let first = &mut lines[0][columns.start];
+            *first = format!("{}: {first}", escape::markdown(group));
+        }
         lines.insert(1, (0..self.headers.len()).map(rule).collect());
         let mut text = String::new();
         if !self.title.is_empty() {
@@ -159,7 +182,18 @@ impl Grid {
 
     /// Whether the aligned text needs no folding.
     pub(super) fn fits(&self) -> bool {
-        self.panels(&self.widths(escape::plain)).len() == 1
+        self.panels(&self.with_short_paths().widths(), TEXT_WIDTH).len() == 1
+    }
+
+    /// The same table, with no more of each long path than tells it from the others.
+    pub(super) fn with_short_paths(&self) -> Self {
+        let mut short = self.clone();
+        let is_naming = |column: usize| NAMING.contains(&self.headers[column].as_str());
+        let cells = short.rows.iter_mut().flat_map(|row| row.iter_mut().enumerate());
+        let cells = cells.filter(|(column, _)| is_naming(*column)).map(|(_, cell)| &mut cell.shown);
+        let headings = short.headers.iter_mut().chain(short.groups.iter_mut().map(|x| &mut x.0));
+        names::shorten_paths(headings.chain(cells).collect());
+        short
     }
 
     pub(super) fn is_numeric(&self, column: usize) -> bool {
@@ -173,10 +207,18 @@ impl Grid {
         std::iter::once(headers).chain(self.rows.iter().map(row))
     }
 
-    fn widths(&self, escape: fn(&str) -> String) -> Vec<usize> {
-        self.lines(escape).fold(vec![0; self.headers.len()], |widths, cells| {
+    /// The characters that each column takes.
+    pub(super) fn widths(&self) -> Vec<usize> {
+        let none = vec![0; self.headers.len()];
+        let mut widths = self.lines(escape::plain).fold(none, |widths, cells| {
             widths.iter().zip(cells).map(|(&width, cell)| width.max(cell.width())).collect()
-        })
+        });
+        for (group, columns) in &self.groups {
+            let room: usize = widths[columns.clone()].iter().map(|width| width + GAP.len()).sum();
+            widths[columns.start] +=
+                (escape::plain(group).width() + GAP.len()).saturating_sub(room);
+        }
+        widths
     }
 
     fn pad(&self, text: &str, column: usize, width: usize) -> String {
@@ -189,8 +231,9 @@ impl Grid {
         (0..self.headers.len()).take_while(|&column| !self.is_numeric(column)).count()
     }
 
-    /// The other columns of each panel. Text stays with the numbers before it.
-    fn panels(&self, widths: &[usize]) -> Vec<Range<usize>> {
+    /// The columns of each panel of up to `most` characters. A group stays together, and text
+    /// stays with the numbers before it.
+    pub(super) fn panels(&self, widths: &[usize], most: usize) -> Vec<Vec<usize>> {
         const FEWEST_COLUMNS: usize = 3;
         let labels = self.label_columns();
         let span = |columns: Range<usize>| -> usize {
@@ -199,14 +242,17 @@ impl Grid {
         let mut panels = Vec::new();
         let mut start = labels;
         for column in labels..widths.len() {
-            let is_full = span(0..labels) + span(start..column + 1) > TEXT_WIDTH + GAP.len();
-            if is_full && column - start >= FEWEST_COLUMNS && self.is_numeric(column) {
+            let (may_start, end) = match self.groups.iter().find(|x| x.1.contains(&column)) {
+                Some((_, group)) => (column == group.start && column > start, group.end),
+                None => (column - start >= FEWEST_COLUMNS && self.is_numeric(column), column + 1),
+            };
+            if may_start && span(0..labels) + span(start..end) > most + GAP.len() {
                 panels.push(start..column);
                 start = column;
             }
         }
         panels.push(start..widths.len());
-        panels
+        panels.into_iter().map(|own| (0..labels).chain(own).collect()).collect()
     }
 }
 

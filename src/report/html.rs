@@ -20,6 +20,10 @@ impl Html {
         Self(markup.into())
     }
 
+    pub(super) fn is_empty(&self) -> bool {
+        self.0.is_empty()
+    }
+
     /// Nothing at all, unless `is_shown`.
     pub(super) fn only_if(self, is_shown: bool) -> Self {
         if is_shown { self } else { Self::default() }
@@ -27,7 +31,7 @@ impl Html {
 
     /// What `wrap` makes of this, unless there is nothing to wrap.
     pub(super) fn within(self, wrap: impl FnOnce(Self) -> Self) -> Self {
-        if self.0.is_empty() { self } else { wrap(self) }
+        if self.is_empty() { self } else { wrap(self) }
     }
 }
 

@@ -1,18 +1,24 @@
 //! Records to tables, plots and pages. The figures that they show are computed elsewhere.
 
 mod answers;
+mod brief;
 mod contents;
 mod embed;
 mod error_details;
-mod escape;
+pub(crate) mod escape;
 mod figure;
 mod files;
 mod gallery;
 mod grid;
+mod headline;
 mod html;
+mod latex;
 mod markdown;
 mod media;
+mod method;
+mod names;
 pub(crate) mod networks;
+mod overview;
 mod page;
 mod pictures;
 mod plot;
@@ -20,15 +26,18 @@ mod ranking;
 mod records;
 mod sound;
 mod stored;
+mod viewer;
 mod warnings;
 mod whole;
+mod words;
 
+pub(crate) use brief::{Brief, Layout};
 pub(crate) use files::{FileKind, prepare_folder};
 pub(crate) use gallery::Gallery;
 pub(crate) use grid::{Cell, Grid};
 pub(crate) use media::MediaFolder;
-pub(crate) use ranking::ranked_tables;
-pub(crate) use records::{csv, settings_text, tables};
+pub(crate) use names::own_designs;
+pub(crate) use records::{csv, settings_text};
 pub(crate) use stored::Label;
 pub(crate) use warnings::warnings;
 pub use whole::Report;

@@ -2,7 +2,7 @@
 
 use super::grid::{Cell, Grid};
 use crate::metric::{
-    ACCURACY_PERCENT, AGREEMENT_PERCENT, DROP_POINTS, Kind, MODEL_ACCURACY_PERCENT, Metric, SQNR_DB,
+    ACCURACY_PERCENT, AGREEMENT_PERCENT, DROP_POINTS, MODEL_ACCURACY_PERCENT, Metric, SQNR_DB,
 };
 use crate::record::Record;
 use crate::record::details::{BEST_SINGLE, CHOSEN, FLAGS, ON_FRONT, SENSITIVITY, interval_of};
@@ -60,7 +60,7 @@ pub(super) fn sensitivity(record: &Record) -> Option<Grid> {
 
 /// The front that `tune` found, with its choice and its best single multiplier.
 pub(super) fn search(ranking: &Ranking) -> Grid {
-    let ratio = Kind::Cost.metrics().find(|metric| metric.ratio_of == Some(ranking.cost));
+    let ratio = ranking.cost.against_exact();
     let metrics = [Some(ranking.cost), ratio, Some(ranking.quality), Some(DROP_POINTS)];
     let keys = metrics.iter().flatten().map(|metric| metric.key);
     let mut table = Grid::new(

@@ -1,104 +1,101 @@
-//! A picture beside its reference and their difference, whole and in a crop.
+//! A picture and its reference, as much of them as a page has room for.
 
-use ndarray::{Array2, ArrayView2, ArrayView3, Axis, Zip, s};
+use ndarray::{Array2, ArrayView3, s};
 
 use super::embed;
-use super::plot::blend;
+use crate::data::image::colours;
 
-/// Larger pictures are reduced by a whole factor. The crop always has the original pixels.
-const LONGEST_SIDE: usize = 640;
-const CROP_SIDE: usize = 48;
+/// Each as rows and columns. A wide cut holds every shipped picture whole.
+const CROP: [usize; 2] = [96, 128];
+const WIDE: [usize; 2] = [640, 768];
+const THUMBNAIL_SIDE: usize = 96;
+/// Damage is rated in squares of this many pixels.
+const CELL: usize = 8;
 
-/// The colours of a pixel that is darker than its reference, the same, and lighter.
-const DIFFERENCE_COLOURS: [[u8; 3]; 3] = [[33, 82, 160], [255, 255, 255], [190, 40, 30]];
-
-/// Pictures come in threes: exact, approximate and difference.
 pub(super) struct Pictures {
-    pub(super) views: [String; 3],
-    pub(super) crops: [String; 3],
-    pub(super) reduction: usize,
-    /// The crop's left, top, width and height, in percent of the picture's.
-    pub(super) crop_percent: [f32; 4],
-    /// The difference that gets the full colour, in levels out of 255.
-    pub(super) full_colour: u16,
-    pub(super) largest_difference: u16,
+    /// Rows and columns.
+    pub(super) size: [usize; 2],
+    /// Where the damage is easiest to see.
+    pub(super) crop: Cut,
+    /// The reference, reduced, which shows where a cut lies.
+    pub(super) thumbnail: String,
+}
+
+/// The same part of both pictures, with its original pixels.
+pub(super) struct Cut {
+    /// Left, top, width and height.
+    pub(super) window: [usize; 4],
+    /// The exact and the approximate one.
+    pub(super) files: [String; 2],
 }
 
 impl Pictures {
     /// `None` for a picture without pixels.
     pub(super) fn of(exact: ArrayView3<u8>, approximate: ArrayView3<u8>) -> Option<Self> {
-        let (rows, columns, channels) = exact.dim();
         if exact.is_empty() || exact.dim() != approximate.dim() {
             return None;
         }
-        let colours = s![.., .., ..if channels < 3 { 1 } else { 3 }];
-        let (exact, approximate) = (exact.slice(colours), approximate.slice(colours));
-        let difference = difference(exact, approximate);
-        let (full_colour, largest_difference) = sizes(&difference);
-
-        let reduction = rows.max(columns).div_ceil(LONGEST_SIDE);
-        let (height, width) = (rows.min(CROP_SIDE), columns.min(CROP_SIDE));
-        let (top, left) = worst_corner(&difference, height, width);
-        let (down, across) = (top..top + height, left..left + width);
-        let crop = s![down.clone(), across.clone(), ..];
-        let percent = |part: usize, whole: usize| 100.0 * part as f32 / whole as f32;
+        let (rows, columns, _) = exact.dim();
+        let corner = most_visible(&visibility(exact, approximate));
         Some(Self {
-            views: [
-                picture(exact, reduction),
-                picture(approximate, reduction),
-                difference_picture(difference.view(), reduction, full_colour),
-            ],
-            crops: [
-                picture(exact.slice(crop), 1),
-                picture(approximate.slice(crop), 1),
-                difference_picture(difference.slice(s![down, across]), 1, full_colour),
-            ],
-            reduction,
-            crop_percent: [
-                percent(left, columns),
-                percent(top, rows),
-                percent(width, columns),
-                percent(height, rows),
-            ],
-            full_colour,
-            largest_difference,
+            size: [rows, columns],
+            crop: Cut::of([exact.view(), approximate.view()], corner, CROP),
+            thumbnail: picture(exact, rows.max(columns).div_ceil(THUMBNAIL_SIDE)),
         })
+    }
+
+    /// The whole of the same pictures or, if they are large, the crop's surroundings.
+    pub(super) fn wide(&self, exact: ArrayView3<u8>, approximate: ArrayView3<u8>) -> Cut {
+        let [left, top, ..] = self.crop.window;
+        let corner = [0, 1].map(|x| [top, left][x].saturating_sub((WIDE[x] - CROP[x]) / 2));
+        Cut::of([exact.view(), approximate.view()], corner, WIDE)
     }
 }
 
-/// At each pixel, the difference in the channel that differs most.
-fn difference(exact: ArrayView3<u8>, approximate: ArrayView3<u8>) -> Array2<i16> {
-    Zip::from(exact.lanes(Axis(2)))
-        .and(approximate.lanes(Axis(2)))
-        .map_collect(|x, y| largest(x.iter().zip(y).map(|(&x, &y)| i16::from(y) - i16::from(x))))
+impl Cut {
+    /// Of `size` and at `corner`, as far as the pictures allow.
+    fn of(pictures: [ArrayView3<u8>; 2], corner: [usize; 2], size: [usize; 2]) -> Self {
+        let whole = pictures[0].shape();
+        let [height, width] = [0, 1].map(|axis| size[axis].min(whole[axis]));
+        let (top, left) = (corner[0].min(whole[0] - height), corner[1].min(whole[1] - width));
+        let part = s![top..top + height, left..left + width, ..];
+        Self {
+            window: [left, top, width, height],
+            files: pictures.map(|x| picture(x.slice(part), 1)),
+        }
+    }
 }
 
-fn largest(differences: impl Iterator<Item = i16>) -> i16 {
-    differences.max_by_key(|difference| difference.abs()).unwrap_or(0)
+/// For each cell, the squared error over what the eye would overlook there. It overlooks more in
+/// the dark, and more in texture than on a smooth surface.
+fn visibility(exact: ArrayView3<u8>, approximate: ArrayView3<u8>) -> Array2<f64> {
+    let (rows, columns, channels) = exact.dim();
+    Array2::from_shape_fn((rows.div_ceil(CELL), columns.div_ceil(CELL)), |(row, column)| {
+        let of_channel = |channel: usize| {
+            let cell = s![block(row, CELL, rows), block(column, CELL, columns), channel];
+            let (mut sum, mut squares, mut errors) = (0, 0, 0);
+            for (&x, &y) in exact.slice(cell).iter().zip(approximate.slice(cell)) {
+                sum += u32::from(x);
+                squares += u32::from(x).pow(2);
+                errors += u32::from(x.abs_diff(y)).pow(2);
+            }
+            let count = exact.slice(cell).len() as f64;
+            let mean = f64::from(sum) / count;
+            let deviation = (f64::from(squares) / count - mean * mean).max(0.0).sqrt();
+            let overlooked = 3.0 + (90.0 - mean).max(0.0) / 3.0 + deviation / 8.0;
+            f64::from(errors) / overlooked.powi(2)
+        };
+        (0..colours(channels)).map(of_channel).sum()
+    })
 }
 
-/// The size that 99 % of the changed pixels stay within, and the largest.
-///
-/// Colours scaled to the largest would leave all but a few outliers white.
-fn sizes(difference: &Array2<i16>) -> (u16, u16) {
-    let mut counts = [0_usize; 256];
-    difference.for_each(|difference| counts[usize::from(difference.unsigned_abs())] += 1);
-    let above = |size: u16| counts[usize::from(size) + 1..].iter().sum::<usize>();
-    let within = |outliers| (0..255).find(|&size| above(size) <= outliers).unwrap_or(255);
-    (within(above(0) / 100).max(1), within(0))
-}
-
-/// The top left of the window with the most squared error, among those half a window apart.
-fn worst_corner(difference: &Array2<i16>, height: usize, width: usize) -> (usize, usize) {
-    let starts =
-        |whole: usize, part: usize| (0..whole - part).step_by(CROP_SIDE / 2).chain([whole - part]);
-    let corners = starts(difference.nrows(), height)
-        .flat_map(|top| starts(difference.ncols(), width).map(move |left| (top, left)));
-    let error = |&(top, left): &(usize, usize)| {
-        let window = difference.slice(s![top..top + height, left..left + width]);
-        window.fold(0, |sum, &difference| sum + i64::from(difference).pow(2))
-    };
-    corners.max_by_key(error).unwrap_or_default()
+/// The row and column of the crop that holds most of `cells`.
+fn most_visible(cells: &Array2<f64>) -> [usize; 2] {
+    let [height, width] = [0, 1].map(|axis| (CROP[axis] / CELL).min(cells.shape()[axis]));
+    let across = cells.ncols() + 1 - width;
+    let sums = cells.windows((height, width)).into_iter().map(|window| window.sum());
+    let (best, _) = sums.enumerate().max_by(|x, y| x.1.total_cmp(&y.1)).unwrap_or_default();
+    [best / across * CELL, best % across * CELL]
 }
 
 /// The pixels along one axis that the pixel at `index` of a reduced picture stands for.
@@ -112,21 +109,11 @@ fn picture(pixels: ArrayView3<u8>, reduction: usize) -> String {
         let (down, across) = (block(row, reduction, rows), block(column, reduction, columns));
         let count = down.len() * across.len();
         std::array::from_fn(|channel| {
-            let level = |row, column| usize::from(pixels[[row, column, channel % channels]]);
+            let level =
+                |row, column| usize::from(pixels[[row, column, channel % colours(channels)]]);
             let levels = down.clone().flat_map(|row| across.clone().map(move |c| level(row, c)));
             ((levels.sum::<usize>() + count / 2) / count) as u8
         })
-    })
-}
-
-/// A reduced pixel shows the largest difference among those that it stands for.
-fn difference_picture(difference: ArrayView2<i16>, reduction: usize, full_colour: u16) -> String {
-    let (rows, columns) = difference.dim();
-    embed::png(rows.div_ceil(reduction), columns.div_ceil(reduction), |row, column| {
-        let block = s![block(row, reduction, rows), block(column, reduction, columns)];
-        let share = f64::from(largest(difference.slice(block).into_iter().copied()))
-            / f64::from(full_colour);
-        blend(&DIFFERENCE_COLOURS, (share + 1.0) / 2.0)
     })
 }
 
@@ -141,18 +128,23 @@ mod tests {
     }
 
     #[test]
-    fn one_wrong_pixel_of_a_large_picture_shows_in_the_difference_and_the_crop() {
+    fn one_wrong_pixel_of_a_large_picture_is_in_both_cuts_as_it_is() {
         let exact = Array3::from_elem((100, 1300, 4), 100);
         let mut approximate = exact.clone();
         approximate[[99, 1299, 1]] = 93;
         let pictures = Pictures::of(exact.view(), approximate.view()).unwrap();
-        assert_eq!((pictures.reduction, pictures.largest_difference), (3, 7));
+        let wide = pictures.wide(exact.view(), approximate.view());
+        assert_eq!([pictures.crop.window, wide.window], [[1172, 4, 128, 96], [532, 0, 768, 100]]);
+        for (cut, corner) in [(pictures.crop, (127, 95)), (wide, (767, 99))] {
+            assert_eq!(cut.files.map(|file| decoded(&file)[corner].0), [[100; 3], [100, 93, 100]]);
+        }
+    }
 
-        let difference = decoded(&pictures.views[2]);
-        assert_eq!(difference.dimensions(), (434, 34));
-        assert_eq!(difference[(433, 33)].0, DIFFERENCE_COLOURS[0]);
-        assert_eq!(difference[(432, 33)].0, [255; 3]);
-        assert_eq!(decoded(&pictures.crops[0])[(47, 47)].0, [100; 3]);
-        assert_eq!(decoded(&pictures.crops[1])[(47, 47)].0, [100, 93, 100]);
+    #[test]
+    fn the_crop_is_on_an_error_in_the_light_rather_than_a_larger_one_in_the_dark() {
+        let exact = Array3::from_shape_fn((96, 512, 1), |(_, x, _)| if x < 384 { 5 } else { 150 });
+        let approximate = exact.mapv(|level| level + if level == 5 { 12 } else { 4 });
+        let pictures = Pictures::of(exact.view(), approximate.view()).unwrap();
+        assert_eq!(pictures.crop.window, [384, 0, 128, 96]);
     }
 }

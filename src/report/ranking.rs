@@ -3,13 +3,15 @@
 use super::grid::{Cell, Grid};
 use super::networks::{self, repeating_flags};
 use super::records::{by_multiplier, finish, mean_cell, name_cells, subject_of_means};
-use super::{answers, figure};
-use crate::metric::{self, ACCURACY_PERCENT, AREA, DEPTH, ENERGY, Kind};
+use super::{answers, names, words};
+use crate::metric::{
+    self, ACCURACY_PERCENT, AREA, DEPTH, ENERGY, Kind, UNIT_AREA_UM2, UNIT_DELAY_NS,
+};
 use crate::record::details::interval_of;
 use crate::verdict::{Place, Ranking, Requirement};
 
 /// A search's answers, or the Pareto front, or every design; with the verdict below.
-pub(crate) fn ranked_tables(ranking: &Ranking) -> Vec<Grid> {
+pub(super) fn ranked_tables(ranking: &Ranking) -> Vec<Grid> {
     if ranking.is_search {
         return vec![networks::search(ranking)];
     }
@@ -25,24 +27,33 @@ pub(crate) fn ranked_tables(ranking: &Ranking) -> Vec<Grid> {
     tables.into_iter().chain(answers::rivals(ranking.summary)).collect()
 }
 
-/// The Pareto front and the choice.
+/// The Pareto front, the choice, and the user's own designs.
 pub(super) fn front(ranking: &Ranking) -> Grid {
     let choice = ranking.choice();
     let is_choice = |place: &Place| choice.is_some_and(|choice| std::ptr::eq(choice, place));
-    let places = ranking.places.iter().filter(|place| place.is_on_front || is_choice(place));
+    let own = names::own_designs(ranking);
+    let is_own =
+        |place: &Place| own.len() <= names::FEW && own.iter().any(|x| std::ptr::eq(*x, place));
+    let places: Vec<_> =
+        ranking.places.iter().filter(|x| x.is_on_front || is_choice(x) || is_own(x)).collect();
+    let marks_front = places.iter().any(|place| !place.is_on_front);
     let mut keys = vec![ranking.quality.key];
     keys.extend(ranking.judge.requirements.iter().map(|requirement| requirement.key()));
     keys.extend([ranking.cost.key, AREA.key]);
     let subject = format!("Pareto front of {}", subject_of_means(ranking.summary));
-    finish(table(ranking, places, &keys, false), ranking.summary, &subject)
+    finish(table(ranking, places.into_iter(), &keys, marks_front), ranking.summary, &subject)
 }
 
 /// Every design that ran, from the cheapest.
 pub(super) fn everything(ranking: &Ranking) -> Grid {
     let qualities =
         metric::ALL.iter().copied().filter(|x| matches!(x.kind, Kind::Quality | Kind::Context));
-    let ratio = Kind::Cost.metrics().filter(|metric| metric.ratio_of == Some(ranking.cost));
-    let metrics = qualities.chain([ranking.cost]).chain(ratio).chain([ENERGY, AREA, DEPTH]);
+    let others: &[_] = match ranking.summary.has(UNIT_AREA_UM2) {
+        true => &[UNIT_AREA_UM2, UNIT_DELAY_NS],
+        false => &[ENERGY, AREA, DEPTH],
+    };
+    let costs = [ranking.cost].into_iter().chain(ranking.cost.against_exact());
+    let metrics = qualities.chain(costs).chain(others.iter().copied());
     let keys: Vec<_> = metrics.map(|metric| metric.key).collect();
     let table = table(ranking, ranking.places.iter(), &keys, true);
     finish(table, ranking.summary, &subject_of_means(ranking.summary))
@@ -70,25 +81,6 @@ fn table<'a>(
     table
 }
 
-/// A row for each task with requirements: its choice, and the cheapest of the other kind.
-pub(super) fn choices<'a>(rankings: impl Iterator<Item = (&'a str, &'a Ranking<'a>)>) -> Grid {
-    let headers = ["task", "requirement", "cost", "cheapest", "its cost", "rival", "the rival's"];
-    let mut table = Grid::new(headers).titled("The cheapest design that qualifies");
-    for (task, ranking) in rankings.filter(|(_, r)| r.is_judged()) {
-        let cells = |place: Option<&Place>| match place {
-            Some(place) => {
-                [place.entry.described().into(), mean_cell(place.entry, ranking.cost.key)]
-            }
-            None => ["none".into(), "".into()],
-        };
-
-        let labels = [task.into(), ranking.judge.wanted().into(), ranking.cost.key.into()];
-        table.push(labels.into_iter().chain(cells(ranking.choice())).chain(cells(ranking.rival())));
-    }
-    table.note("The rival is the cheapest exact multiplier that qualifies or, if that one wins, the cheapest other design.");
-    table
-}
-
 /// What the ranking comes to, and what to know when reading it.
 pub(super) fn answer(ranking: &Ranking) -> Vec<String> {
     let mut sentences = verdict(ranking);
@@ -99,7 +91,7 @@ pub(super) fn answer(ranking: &Ranking) -> Vec<String> {
         let mut sentence = format!(
             "{unranked} of {} designs cannot be ranked, for lack of a comparable {}.",
             ranking.places.len(),
-            ranking.cost.key
+            words::noun(ranking.cost)
         );
         if let [first, others @ ..] = &good[..] {
             let more = if others.is_empty() { "" } else { &format!(" and {} more", others.len()) };
@@ -120,7 +112,7 @@ pub(super) fn answer(ranking: &Ranking) -> Vec<String> {
 }
 
 fn verdict<'a>(ranking: &Ranking<'a>) -> Vec<String> {
-    let wanted = ranking.judge.wanted();
+    let wanted = words::wanted(ranking);
     let everywhere = if ranking.summary.inputs.len() > 1 { " on every input" } else { "" };
     if ranking.is_search {
         let choice = ranking.choice().map(|place| place.entry);
@@ -149,9 +141,9 @@ fn verdict<'a>(ranking: &Ranking<'a>) -> Vec<String> {
     }
     let priced = |place: &Place<'a>| Some((place.entry, place.point?.0));
     let Some((choice, cost)) = ranking.choice().and_then(priced) else { return sentences };
-    let (key, shown) = (ranking.cost.key, figure::significant(cost));
+    let (noun, shown) = (words::noun(ranking.cost), words::amount(ranking.cost, cost));
     sentences.push(format!(
-        "Cheapest with {wanted}{everywhere}: {}, with {key} {shown}.",
+        "Cheapest with {wanted}{everywhere}: {}, with {noun} {shown}.",
         choice.described()
     ));
     if let Some((rival, its_cost)) = ranking.rival().and_then(priced) {
@@ -159,7 +151,7 @@ fn verdict<'a>(ranking: &Ranking<'a>) -> Vec<String> {
         sentences.push(format!(
             "The cheapest {kind} that qualifies is {}, at {} ({:.2} times as much).",
             rival.described(),
-            figure::significant(its_cost),
+            words::amount(ranking.cost, its_cost),
             its_cost / cost
         ));
     }
@@ -211,13 +203,15 @@ mod tests {
         let summaries = summarise(&records);
         let ranking = ranking(&summaries, &["sqnr_db>=30"]);
         let expected = "Pareto front of fir on 0\n\
-            multiplier  format        ideal_sqnr_db  energy  qualifies\n\
-            ----------  ------------  -------------  ------  ---------\n\
-            exact       4x4 signed            12.00      10\n\
-            m           16x16 signed          31.00      40  yes\n\
-            exact       8x8 signed            36.00      60  yes\n\
-            Cheapest with ideal_sqnr_db>=30: m (16x16 signed), with energy 40.\n\
-            The cheapest exact multiplier that qualifies is exact (8x8 signed), at 60 \
+            multiplier  format        ideal_sqnr_db  energy  front  qualifies\n\
+            ----------  ------------  -------------  ------  -----  ---------\n\
+            exact       4x4 signed            12.00      10  yes\n\
+            m           16x16 signed          31.00      40  yes    yes\n\
+            exact       8x8 signed            36.00      60  yes    yes\n\
+            beaten      16x16 signed          33.00      70         yes\n\
+            lut.bin     8x8 signed            32.00     n/a         yes\n\
+            Cheapest with SQNR ≥ 30 dB: m (16x16 signed), with energy 40 relative units.\n\
+            The cheapest exact multiplier that qualifies is exact (8x8 signed), at 60 relative units \
             (1.50 times as much).\n\
             1 of 5 designs cannot be ranked, for lack of a comparable energy. \
             Good enough among them: lut.bin (8x8 signed).\n\

@@ -15,7 +15,7 @@ const MOST_SIDE_BY_SIDE: usize = 6;
 const AT_LEAST: &str = "≥";
 
 /// A table for each task, then those of the results that are no single number.
-pub(crate) fn tables(records: &[Record]) -> Vec<Grid> {
+pub(super) fn tables(records: &[Record]) -> Vec<Grid> {
     let details = records.iter().filter_map(networks::sensitivity).chain(error_details(records));
     let with_rivals = |summary| table(summary).into_iter().chain(answers::rivals(summary));
     summarise(records).iter().flat_map(with_rivals).chain(details).collect()
@@ -98,7 +98,7 @@ pub(super) fn on_each_input(summary: &Summary, key: &str) -> Grid {
         let figures = summary.inputs.iter().map(|input| figure_cell(entry.on(input), key));
         table.push(name_cells(entry).into_iter().chain(figures));
     }
-    table.titled(format!("{key} on each input"))
+    table.titled(format!("{} on each input", Metric::named(key).map_or(key, |metric| metric.name)))
 }
 
 pub(super) fn name_cells(entry: &Entry) -> [Cell; 2] {
@@ -128,12 +128,21 @@ pub(super) fn finish(mut table: Grid, summary: &Summary, subject: &str) -> Grid 
     table.titled(format!("{subject}{facts}"))
 }
 
-fn note_lower_bounds(table: &mut Grid) {
+pub(super) fn note_lower_bounds(table: &mut Grid) {
     if table.rows.iter().flatten().any(|cell| cell.is_number && cell.shown.starts_with(AT_LEAST)) {
         table.note(format!(
             "{AT_LEAST} Some inputs had no error at all; they count as the highest finite figure."
         ));
     }
+}
+
+/// The workload, and the settings that tell the task from the others among `all`.
+pub(super) fn task_title(summary: &Summary, all: &[&Summary]) -> String {
+    let kin = || all.iter().filter(|other| other.workload == summary.workload);
+    let mut telling = summary.settings.clone();
+    telling.retain(|key, value| kin().any(|other| other.settings.get(key) != Some(value)));
+    let words = std::iter::once(summary.workload.to_owned()).chain(settings_text(&telling));
+    Vec::from_iter(words).join(", ")
 }
 
 /// `key=value` for each setting that has a value.

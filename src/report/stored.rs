@@ -23,15 +23,20 @@ pub(crate) struct Label {
     pub(crate) study: String,
     #[serde(flatten)]
     pub(crate) criteria: Criteria,
+    /// Of designs that nobody asked about, such as the exact multipliers beside those of a `run`.
+    /// They are plotted, but neither tabled nor judged.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) plot_only: Vec<Record>,
 }
 
 /// The records of all `files`, each once, with the shards of a study in that study's own order.
 ///
-/// With them come the criteria of all, and an error for each study that lacks a shard.
-pub(super) fn merge(files: &[PathBuf]) -> Result<(Vec<Record>, Criteria, Vec<Error>)> {
+/// With them come the label of all, and an error for each study that lacks a shard.
+pub(super) fn merge(files: &[PathBuf]) -> Result<(Vec<Record>, Label, Vec<Error>)> {
     type Shards<'a> = BTreeMap<usize, (&'a Path, Vec<Record>)>;
     let mut studies: IndexMap<(String, usize), Shards> = IndexMap::new();
     let mut criteria = Criteria { every_design: true, ..Criteria::default() };
+    let mut plot_only = Vec::new();
     for (number, path) in files.iter().enumerate() {
         let text = crate::data::text::read(path, MOST_BYTES)?;
         let records = Record::from_json(&text).map_err(|error| error.about(path.display()))?;
@@ -41,6 +46,7 @@ pub(super) fn merge(files: &[PathBuf]) -> Result<(Vec<Record>, Criteria, Vec<Err
         criteria.require.extend(require);
         criteria.every_design &= every_design;
         criteria.rank = criteria.rank.or(rank);
+        plot_only.extend(label.plot_only);
         let (study, shard) =
             label.shard.map_or((number.to_string(), Shard::WHOLE), |shard| (label.study, shard));
         studies.entry((study, shard.count)).or_default().insert(shard.index, (path, records));
@@ -64,7 +70,7 @@ pub(super) fn merge(files: &[PathBuf]) -> Result<(Vec<Record>, Criteria, Vec<Err
         merged.extend(fresh.map(|((_, record), _)| record));
         earlier.extend(hashes);
     }
-    Ok((merged, criteria, gaps))
+    Ok((merged, Label { criteria, plot_only, ..Label::default() }, gaps))
 }
 
 fn gap<T>(shards: &BTreeMap<usize, (&Path, T)>, count: usize, has_rivals: bool) -> Option<Error> {

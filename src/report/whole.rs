@@ -1,15 +1,16 @@
 //! Records with what was asked of them: the result of a command, and what its files are made from.
 
+use std::collections::HashSet;
 use std::fmt;
 use std::path::{Path, PathBuf};
 
-use super::contents::{Contents, Section};
+use super::contents::Contents;
 use super::files::{self, FileKind, RECORDS_FILE};
 use super::gallery::Gallery;
 use super::stored::{self, Label};
 use crate::error::{Error, Result};
 use crate::record::Record;
-use crate::verdict::summary::summarise;
+use crate::verdict::summary::{summarise, task_of};
 use crate::verdict::{Criteria, Ranking, Requirement, Verdict};
 use crate::workload::Workload;
 
@@ -63,7 +64,7 @@ impl Report {
         })
     }
 
-    /// Writes an `.html`, `.md`, `.csv` or `.json` file, or a folder as the commands' `--out` does.
+    /// Writes an `.html`, `.md`, `.tex`, `.csv` or `.json` file, or a folder as the commands' `--out` does.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
         match FileKind::of(path.as_ref())? {
             Some(kind) => self.write_file(path.as_ref(), kind, None),
@@ -80,12 +81,12 @@ impl Report {
         let file =
             |path: &PathBuf| if path.is_dir() { path.join(RECORDS_FILE) } else { path.clone() };
         let inputs: Vec<_> = paths.iter().map(file).collect();
-        let (records, criteria, gaps) = stored::merge(&inputs)?;
+        let (records, label, gaps) = stored::merge(&inputs)?;
         gaps.into_iter().try_for_each(on_gap)?;
         if records.is_empty() {
             return Err(Error::in_file(&inputs[0], "holds no records"));
         }
-        Ok(Self::judged(records, criteria, inputs))
+        Ok(Self { inputs, label, ..Self::new(records) })
     }
 
     pub(crate) fn requiring(mut self, require: Vec<Requirement>, of_all: bool) -> Result<Self> {
@@ -150,18 +151,25 @@ impl Report {
         self.with_contents(|contents| files::write_plots(folder, contents, &self.inputs))
     }
 
+    /// The records, then those that are only for plots and repeat none before them. Empty if there
+    /// are none of the latter.
+    pub(super) fn plotted(&self) -> Vec<Record> {
+        if self.label.plot_only.is_empty() {
+            return Vec::new();
+        }
+        let identity = |x: &Record| (task_of(x), x.multiplier.clone(), x.format(), x.input.clone());
+        let mut known: HashSet<_> = self.records.iter().map(identity).collect();
+        let others = self.label.plot_only.iter().filter(|record| known.insert(identity(record)));
+        self.records.iter().chain(others).cloned().collect()
+    }
+
     fn with_contents<T>(&self, write: impl FnOnce(&Contents) -> T) -> T {
-        let mut summaries = summarise(&self.records);
+        let (mut summaries, plotted) = (summarise(&self.records), self.plotted());
         summaries.extend(summarise(&self.errors));
-        let verdict = self.label.criteria.judge(&summaries);
-        let shown = if self.label.shard.is_some() { &[] } else { &summaries[..] };
-        let sections = Section::all(shown, &verdict.rankings, &self.gallery.exhibits());
-        write(&Contents {
-            records: &self.records,
-            label: &self.label,
-            command: &self.command,
-            sections,
-        })
+        summaries.retain(|_| self.label.shard.is_none());
+        let plotted = summarise(&plotted);
+        let [verdict, plotted] = [&summaries, &plotted].map(|x| self.label.criteria.judge(x));
+        write(&Contents::new(self, &summaries, &verdict.rankings, &plotted.rankings))
     }
 }
 

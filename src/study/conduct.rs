@@ -7,7 +7,7 @@ use indexmap::IndexMap;
 
 use super::choices::Choices;
 use super::outline::Outline;
-use super::outputs::Destinations;
+use super::outputs::{Destinations, Paths};
 use super::{alone, rivals, showcase};
 use crate::cost::Pricing;
 use crate::data::file;
@@ -147,8 +147,7 @@ impl Study {
     pub(crate) fn compare(
         &self,
         extras: Extras,
-        out: Option<&Path>,
-        logits: Option<&Path>,
+        paths: Paths,
         observer: &dyn Observer,
     ) -> Result<Report> {
         let Outline { parts, whole } = Outline::new(&self.choices, None, observer)?;
@@ -171,7 +170,7 @@ impl Study {
         }
         agenda.files.extend(roster.files);
 
-        let destinations = Destinations::new(&agenda, out, logits)?;
+        let destinations = Destinations::new(&agenda, paths)?;
         let mut records = agenda.run(Some(&destinations), observer)?;
         for stages in agenda.parts.iter().filter(|_| extras == Extras::Rivals) {
             let Some(Stage { work: Work::Quality { scenario, .. }, contenders, .. }) =
@@ -188,7 +187,7 @@ impl Study {
             records.splice(end..end, rivals);
         }
         let mut errors = Vec::new();
-        if out.is_some() || asking(Kind::Error).is_some() {
+        if paths.out.is_some() || asking(Kind::Error).is_some() {
             let (work, named) =
                 (Work::Errors(Operands::default()), Vec::from_iter(named.into_values()));
             let into = if asking(Kind::Error).is_some() { &mut records } else { &mut errors };
@@ -199,7 +198,10 @@ impl Study {
             require: whole.require,
             rank: whole.rank,
         };
-        let report = Report::judged(records, criteria, agenda.files.clone());
+        let mut report = Report::judged(records, criteria, agenda.files.clone());
+        if paths.out.is_some() && extras != Extras::Nothing && whole.baselines != Some(false) {
+            report.label.plot_only = showcase::exact_line(&agenda, &pricing, observer);
+        }
         Ok(Report { errors, gallery: destinations.gallery, ..report })
     }
 }

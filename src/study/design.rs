@@ -1,5 +1,6 @@
 //! `dspbench design`: from a task and a bound to three answers and the winner's Verilog.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
@@ -24,6 +25,9 @@ use crate::workload::{
 
 /// The steps of progress that the exact multipliers and the catalogue are each worth.
 const STEPS: f64 = 15.0;
+
+/// Up to so many of the user's designs are in the plot, however they fared.
+const MOST_PLOTTED: usize = 8;
 
 pub(crate) const WINNER_FILE: &str = verilog::FILES[0];
 
@@ -99,6 +103,11 @@ pub(crate) fn design(
         report.attachments =
             verilog::files(&answers[&origin], tailored, &scenario, &report.label.criteria)?;
         report.gallery = gallery(&scenario, answers.values().rev());
+    }
+    if out.is_some() && (1..=MOST_PLOTTED).contains(&request.designs.len()) {
+        let formats = BTreeSet::from_iter(request.designs.iter().map(Design::format));
+        let plotted = request.designs.iter().cloned().chain(formats.into_iter().map(Design::exact));
+        report.label.plot_only = showcase::records(&scenario, plotted.collect(), &pricing, &());
     }
     Ok(report)
 }
@@ -186,7 +195,10 @@ fn doubts(origin: Origin, unseen: &[Unseen], is_stopped: bool) -> Vec<String> {
 
 fn gallery<'a>(scenario: &Scenario, answers: impl Iterator<Item = &'a Answer>) -> Gallery {
     let gallery = Gallery::default();
-    let shown = answers.map(|answer| (&answer.records[0], answer.design.clone()));
-    showcase::offer(&gallery, scenario, 0, shown);
+    let answers = Vec::from_iter(answers);
+    for input in 0..showcase::inputs_shown(scenario) {
+        let shown = answers.iter().map(|answer| (&answer.records[input], answer.design.clone()));
+        showcase::offer(&gallery, scenario, input, shown);
+    }
     gallery
 }

@@ -17,3 +17,4 @@ mod verilog;
 pub(crate) use choices::Choices;
 pub(crate) use conduct::Extras;
 pub use conduct::Study;
+pub(crate) use outputs::Paths;

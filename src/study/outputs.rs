@@ -10,21 +10,27 @@ use crate::record::Record;
 use crate::report::{self, Gallery, MediaFolder};
 use crate::workload::{Media, Workload};
 
+/// What a run is to write, and where.
+#[derive(Clone, Copy)]
+pub(crate) struct Paths<'a> {
+    pub(crate) out: Option<&'a Path>,
+    /// Whether each picture and sound is a file in `out`, besides what its page shows.
+    pub(crate) saves_outputs: bool,
+    pub(crate) logits: Option<&'a Path>,
+}
+
 pub(super) struct Destinations<'a> {
     pub(super) gallery: Gallery,
     /// By workload.
     folders: HashMap<&'a str, MediaFolder<'a>>,
-    logits: Option<&'a Path>,
+    paths: Paths<'a>,
     inputs: &'a [PathBuf],
 }
 
 impl<'a> Destinations<'a> {
     /// Refuses now what could not be written after the run.
-    pub(super) fn new(
-        agenda: &'a Agenda,
-        out: Option<&Path>,
-        logits: Option<&'a Path>,
-    ) -> Result<Self> {
+    pub(super) fn new(agenda: &'a Agenda, paths: Paths<'a>) -> Result<Self> {
+        let Paths { out, saves_outputs, logits } = paths;
         let inputs = &agenda.files[..];
         if let Some(path) = logits {
             let stages =
@@ -46,22 +52,23 @@ impl<'a> Destinations<'a> {
             let names = stages.iter().filter_map(|stage| Some(stage.work.case()?.input()));
             Some((work.name(), MediaFolder::new(out?.join(work.name()), names, &designs, inputs)))
         };
-        let folders = agenda.parts.iter().filter_map(folder).collect();
-        Ok(Self { gallery: Gallery::default(), folders, logits, inputs })
+        let folders = agenda.parts.iter().filter(|_| saves_outputs).filter_map(folder).collect();
+        Ok(Self { gallery: Gallery::default(), folders, paths, inputs })
     }
 }
 
 impl Outputs for Destinations<'_> {
     fn wants(&self, workload: Workload) -> bool {
-        if workload == Workload::Cnn { self.logits.is_some() } else { !self.folders.is_empty() }
+        if workload == Workload::Cnn { self.paths.logits } else { self.paths.out }.is_some()
     }
 
     fn take(&self, stage: &Stage, design: usize, record: &Record, media: &Media) -> Result<()> {
-        match (media, self.logits, &stage.work) {
+        match (media, self.paths.logits, &stage.work) {
             (Media::Logits { npy }, Some(path), _) => file::write(path, npy, self.inputs),
             (_, _, Work::Quality { input, .. }) => {
                 self.gallery.offer(*input, design, record, media);
-                self.folders[stage.work.name()].save(*input, design, media)
+                let folder = self.folders.get(stage.work.name());
+                folder.map_or(Ok(()), |folder| folder.save(*input, design, media))
             }
             _ => Ok(()),
         }

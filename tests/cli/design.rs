@@ -153,8 +153,8 @@ fn rivals_are_as_good_and_the_sentence_says_which_wins() {
     let costs = [0, 1].map(|x| figure(&rivals[x], "unit_energy_pj"));
     assert!(costs[0] <= least_by_trying_all(&sandbox, ALL_EXACT, quality));
     let ratio = figure(own, "unit_energy_pj") / costs[0].min(costs[1]);
-    let sentence = format!("wins: drum:k=3 (8x8 unsigned) has {ratio:.2} times its unit_energy_pj");
-    assert!(sandbox.stdout("report out").contains(&sentence), "{sentence}");
+    let sentence = format!("wins: drum:k=3 (8x8 unsigned) has {ratio:.2} times its unit energy");
+    assert!(sandbox.stdout("report out").lines().next().unwrap().contains(&sentence), "{sentence}");
     assert!(sandbox.read("out/report.html").contains(&sentence));
 }
 
@@ -166,7 +166,7 @@ fn a_sweep_s_exact_rival_is_the_cheapest_over_both_widths_and_signs() {
         records.iter().filter(|x| x.workload == "smooth" && figure(x, "ideal_psnr_db") >= 30.0);
     let least = good.map(|record| figure(record, "unit_energy_pj")).fold(f64::INFINITY, f64::min);
     assert!(least <= least_by_trying_all(&sandbox, ALL_EXACT, 30.0));
-    assert!(sandbox.stdout("report out").contains(">=30: exact"));
+    assert!(sandbox.stdout("report out").contains("≥ 30 dB: exact"));
     assert!(sandbox.stdout("report out --rank AREA").contains("with area "));
     sandbox.fails("report out --rank psnr_db", 2, &["unknown cost"]);
 }

@@ -57,6 +57,10 @@ fn every_command_has_an_example_and_a_completion() {
         let (_, examples) = help.split_once("Example").unwrap_or_else(|| panic!("{command}"));
         assert!(examples.contains(&format!("dspbench {command}")), "{command}");
         assert!(script.contains(&format!("dspbench,{command})")), "{command}");
+        for line in help.lines().filter_map(|line| line.split_once("--")?.1.split_once(" <")) {
+            let (flag, value) = (line.0.replace('-', "_"), line.1.trim_end_matches('>'));
+            assert_ne!(flag.to_uppercase(), value, "the value of --{flag} only repeats its name");
+        }
     }
 }
 

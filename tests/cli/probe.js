@@ -1,5 +1,5 @@
 // Runs in a report page and replaces it with what it found. `faults` already holds any errors.
-addEventListener("load", () => {
+addEventListener("load", async () => {
   const all = (selector, within = document) => [...within.querySelectorAll(selector)];
   all("details").forEach((details) => (details.open = true));
 
@@ -10,7 +10,7 @@ addEventListener("load", () => {
     if (!document.querySelector(link.hash)) faults.push(`no ${link.hash}`);
   }
 
-  for (const svg of all("svg")) {
+  for (const svg of all(".plot svg")) {
     const frame = svg.getBoundingClientRect();
     const boxes = all("text", svg).map((text) => [text.textContent, text.getBoundingClientRect()]);
     boxes.forEach(([name, box], index) => {
@@ -26,11 +26,59 @@ addEventListener("load", () => {
     });
   }
 
+  // Chooses every output in the viewer, and works its slider and its keys.
+  const ssim = {};
+  for (const viewer of all("#viewer")) {
+    const find = (selector) => viewer.querySelector(selector);
+    const painted = () => all("canvas", viewer).map((canvas) => canvas.toDataURL());
+    for (const { dataset } of all(".output")) {
+      for (const select of all("select", viewer)) {
+        select.value = dataset[select.name];
+        select.dispatchEvent(new Event("change"));
+      }
+      while (viewer.getAttribute("aria-busy") === "true") await new Promise((done) => setTimeout(done, 1));
+      const name = `${dataset.task} ${dataset.input.replace(/[<>&]/g, "")} ${dataset.design.split(" ")[0]}`;
+      const text = find("#extent").textContent;
+      ssim[name] = text.includes("No pixel differs") ? 1 : parseFloat(text.split("mean is ")[1]);
+    }
+
+    const press = (key) => find("#compare").dispatchEvent(new KeyboardEvent("keydown", { key }));
+    const slide = (value) => Object.assign(find("input"), { value }).dispatchEvent(new Event("input"));
+    press("s");
+    slide(0);
+    const [approximate] = painted();
+    slide(100);
+    const start = painted();
+    if (start[0] === approximate) faults.push("the slider changes nothing");
+    for (const key of ["+", "ArrowRight"]) {
+      const before = painted();
+      press(key);
+      if (painted().slice(0, 3).some((pane, index) => pane === before[index])) faults.push(`${key} leaves a pane as it was`);
+    }
+    [..."++++"].forEach(press);
+    const column = () => parseInt(find("#pixel").textContent.split(" ")[1]);
+    const before = column();
+    press("ArrowLeft");
+    if (column() !== before - 1) faults.push("at the pixels, a key does not move by one");
+    press("s");
+    if (`${painted()}` !== `${start}`) faults.push("S does not return to the worst spot");
+  }
+
+  // What a browser without scripts shows.
+  for (const outputs of all("#outputs")) {
+    outputs.hidden = false;
+    for (const output of all(".output")) {
+      const [exact, approximate] = all("svg", output).map((svg) => svg.getBoundingClientRect());
+      const isBeside = exact.height > 0 && exact.top === approximate.top && exact.right <= approximate.left;
+      if (!isBeside || all("use", output).some((use) => !use.getBBox().width)) faults.push("no pictures side by side");
+    }
+  }
+
   let sortings = 0;
   for (const header of all("th.n")) {
     for (const sign of [1, -1]) {
       header.querySelector("button").click();
-      const texts = [...header.closest("table").tBodies[0].rows].map((row) => row.cells[header.cellIndex].textContent);
+      const texts = [...header.closest("table").tBodies[0].rows].map((row) => row.cells[header.cellIndex].textContent.split(" ")[0]);
       const figures = texts.filter((text) => text && text !== "n/a");
       const numbers = figures.map((text) => sign * Number(text.replace("≥", "").replace("inf", "Infinity")));
       const isSorted = numbers.every((number, index) => texts[index] === figures[index] && !(number < numbers[index - 1]) && !isNaN(number));
@@ -42,8 +90,9 @@ addEventListener("load", () => {
   const found = {
     faults,
     sortings,
-    plots: all("svg").length,
-    pictures: all("img").filter((picture) => picture.naturalWidth > 0).length,
+    ssim,
+    plots: all(".plot svg").length,
+    outputs: Object.keys(ssim).length,
     clips: all("audio").filter((clip) => clip.duration > 0).length,
   };
   const output = Object.assign(document.createElement("output"), { textContent: JSON.stringify(found) });

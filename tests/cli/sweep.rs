@@ -86,8 +86,7 @@ fn the_answer_is_the_cheapest_design_that_is_good_enough_on_every_input() {
     let [Record { multiplier, bits, bits_b, .. }, _] =
         good.min_by(|x, y| energy(x).total_cmp(&energy(y))).unwrap();
     assert!(*bits > 4, "the narrowest exact multiplier matches only itself");
-    let answer =
-        format!("ideal_psnr_db>=46 on every input: {multiplier} ({bits}x{bits_b} unsigned)");
+    let answer = format!("PSNR ≥ 46 dB on every input: {multiplier} ({bits}x{bits_b} unsigned)");
     assert!(stdout.contains(&answer), "no '{answer}' in {stdout}");
 
     let impossible = format!("{command} --require 'psnr_db>=46' --require 'energy<1'");

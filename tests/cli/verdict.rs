@@ -120,7 +120,7 @@ fn a_narrow_exact_network_is_compared_with_the_network_as_given() {
     assert_eq!(figure(&narrow, "model_accuracy_percent"), figure(&whole, "accuracy_percent"));
     let lost = figure(&whole, "accuracy_percent") - figure(&narrow, "accuracy_percent");
     assert!(lost != 0.0 && figure(&narrow, "model_agreement_percent") <= 100.0 - lost.abs());
-    assert!(sandbox.stdout(command).contains("model_agreement_percent"));
+    assert!(sandbox.stdout(&format!("{command} --verbose")).contains("model_agreement_percent"));
     let both = format!("{command} -m exact-u --require 'agreement_percent>=100'");
     sandbox.fails(&both, 3, &["model_agreement_percent>=100", "4x4"]);
 }
@@ -171,7 +171,7 @@ fn the_library_gives_what_the_commands_do() {
     report.save(sandbox.path("own")).unwrap();
     assert!(sandbox.read("own/records.json") == sandbox.read("out/records.json"));
     assert!(text.contains(&format!(
-        ">=30: {} (",
+        "≥ 30 dB: {} (",
         report.cheapest(Workload::Smooth).unwrap()[0].multiplier
     )));
     let saved = Report::open(sandbox.path("out")).unwrap();

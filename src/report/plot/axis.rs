@@ -36,6 +36,10 @@ impl Axis {
         }
     }
 
+    pub(super) fn including_zero(highest: f64, ends: (f64, f64)) -> Self {
+        Self::between(0.0, highest.clamp(1e-100, 1e100), ends)
+    }
+
     pub(super) fn contains(&self, figure: f64) -> bool {
         (self.low..=self.high).contains(&self.scaled(figure))
     }
@@ -55,7 +59,8 @@ impl Axis {
                 (self.low.floor() as i32..=self.high as i32).step_by(span as usize / 8 + 1);
             powers.flat_map(|p| digits.iter().map(move |d| (d * 10_f64.powi(p), p))).collect()
         } else {
-            let least_step = span / 8.0;
+            // Along a short axis, fewer figures fit.
+            let least_step = span / ((self.ends.1 - self.ends.0).abs() / 36.0).clamp(4.0, 8.0);
             let power = least_step.log10().floor() as i32;
             let steps = [(1.0, power), (2.0, power), (5.0, power), (1.0, power + 1)];
             let steps = steps.map(|(digit, power)| (digit * 10_f64.powi(power), power));
@@ -87,7 +92,7 @@ mod tests {
     fn ticks_are_round_and_distinct() {
         let texts =
             |axis: Axis| axis.ticks().into_iter().map(|t| t.1).collect::<Vec<_>>().join(" ");
-        let ends = (0.0, 100.0);
+        let ends = (0.0, 300.0);
         assert_eq!(texts(Axis::around([-12.0, 61.0, f64::INFINITY], ends)), "0 20 40 60");
         assert_eq!(texts(Axis::around([0.9991, 0.9994], ends)).split(' ').next(), Some("0.99910"));
         assert_eq!(texts(Axis::around([-4.0], ends)), "−4.2 −4.1 −4.0 −3.9 −3.8");

@@ -2,8 +2,8 @@
 
 use unicode_width::UnicodeWidthChar;
 
-use super::INK;
 use super::axis::Axis;
+use super::{INK, WIDTH};
 use crate::report::escape;
 
 pub(super) const FONT_SIZE: f64 = 12.0;
@@ -22,6 +22,7 @@ pub(super) enum Shape {
     Square,
     Diamond,
     Triangle,
+    Star,
 }
 
 #[derive(Clone, Copy, PartialEq)]
@@ -32,6 +33,16 @@ pub(super) struct Marker {
 }
 
 pub(super) struct Canvas(String);
+
+/// What stands before a text in a legend.
+#[derive(Clone, Copy)]
+pub(super) enum Key {
+    Marker(Marker),
+    Line(&'static str, f64),
+    Dashes(&'static str),
+    Patch(&'static str),
+    Ring,
+}
 
 impl Canvas {
     /// `description` is for readers who cannot see the plot.
@@ -51,6 +62,9 @@ impl Canvas {
 
     /// Text whose middle is at height `y`.
     pub(super) fn text(&mut self, (x, y): Point, alignment: f64, colour: &str, text: &str) {
+        if text.is_empty() {
+            return;
+        }
         // A stated length keeps labels apart in whichever font the viewer has.
         let width = text_width(text);
         self.0 += &format!(
@@ -85,9 +99,17 @@ impl Canvas {
         );
     }
 
-    pub(super) fn bar(&mut self, (left, top): Point, (right, bottom): Point, colour: &str) {
+    pub(super) fn bar(
+        &mut self,
+        (left, top): Point,
+        (right, bottom): Point,
+        colour: &str,
+        tip: &str,
+    ) {
         self.0 += &format!(
-            "<path d=\"M{left:.1} {top:.1}H{right:.1}V{bottom:.1}H{left:.1}z\" fill=\"{colour}\"/>\n"
+            "<path d=\"M{left:.1} {top:.1}H{right:.1}V{bottom:.1}H{left:.1}z\" fill=\"{colour}\">\
+             <title>{}</title></path>\n",
+            escape::xml(tip)
         );
     }
 
@@ -117,6 +139,9 @@ impl Canvas {
             Shape::Square => "m-3.2-3.2h6.4v6.4h-6.4",
             Shape::Diamond => "m0-4.4l4.4 4.4l-4.4 4.4l-4.4-4.4",
             Shape::Triangle => "m0-4.4l4.2 7.4h-8.4",
+            Shape::Star => {
+                "m0-6.6l1.8 4.1l4.5.5l-3.4 2.9l1 4.4l-3.9-2.3l-3.9 2.3l1-4.4l-3.4-2.9l4.5-.5"
+            }
         };
         let colour = marker.colour;
         let fill = if marker.is_filled { colour } else { "#fff" };
@@ -125,6 +150,32 @@ impl Canvas {
              stroke-width=\"1.3\"><title>{}</title></path>\n",
             escape::xml(tip)
         );
+    }
+
+    /// A legend in as many lines as it needs, the last of them at height `y`.
+    pub(super) fn legend(&mut self, y: f64, items: &[(Key, String)]) {
+        let (mut places, mut left, mut line) = (Vec::new(), 8.0, 0.0);
+        for (_, text) in items {
+            if left + text_width(text) + 20.0 > WIDTH {
+                (left, line) = (8.0, line + 1.0);
+            }
+            places.push((left, line));
+            left += text_width(text) + 31.0;
+        }
+        for ((left, own_line), (key, text)) in places.into_iter().zip(items) {
+            let at @ (x, y) = (left + 8.0, y - 17.0 * (line - own_line));
+            let ends = [(x - 8.0, y), (x + 8.0, y)];
+            match *key {
+                Key::Marker(marker) => self.marker(at, marker, text),
+                Key::Line(colour, width) => self.line(&ends, colour, width),
+                Key::Dashes(colour) => self.dashes(&ends, colour),
+                Key::Patch(colour) => {
+                    self.bar((x - 5.0, y - 5.0), (x + 7.0, y + 5.0), colour, text)
+                }
+                Key::Ring => self.ring(at),
+            }
+            self.text((left + 20.0, y), FROM, INK, text);
+        }
     }
 
     /// Grid lines from `top` to `bottom`, with the ticks and the title below them.

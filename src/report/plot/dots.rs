@@ -3,16 +3,18 @@
 use super::axis::Axis;
 use super::canvas::{Canvas, FROM, Marker, Shape, UP_TO, shortened, text_width};
 use super::names::short_names;
-use super::{COLOURS, GREY, INK};
-use crate::metric::{ACCURACY_PERCENT, AGREEMENT_PERCENT, EXACT_ACCURACY_PERCENT, Metric};
+use super::{COLOURS, FEWEST_POINTS, GREY, INK, WIDTH};
+use crate::metric::{
+    ACCURACY_PERCENT, AGREEMENT_PERCENT, EXACT_ACCURACY_PERCENT, MODEL_AGREEMENT_PERCENT, Metric,
+};
 use crate::record::Record;
 use crate::record::details::{SENSITIVITY, Sensitivity, interval_of};
 use crate::report::figure;
-use crate::verdict::summary::{Entry, Summary};
+use crate::verdict::Ranking;
+use crate::verdict::summary::Entry;
 
-const WIDTH: f64 = 720.0;
 const ROW_HEIGHT: f64 = 18.0;
-const WIDEST_NAME: f64 = 260.0;
+const WIDEST_NAME: f64 = 150.0;
 const MOST_ROWS: usize = 160;
 
 struct Row {
@@ -21,10 +23,12 @@ struct Row {
     interval: Option<[f64; 2]>,
 }
 
-/// The mean of `metric` for each multiplier, from the best; a share comes with its interval.
-pub(in crate::report) fn quality(summary: &Summary, metric: &Metric) -> Option<String> {
+/// A network's accuracy or agreement with each multiplier, from the best, with its interval.
+pub(in crate::report) fn accuracy(&Ranking { summary, quality, .. }: &Ranking) -> Option<String> {
     let entries: Vec<_> = summary.measured().collect();
-    let (key, is_accuracy) = (metric.key, metric == ACCURACY_PERCENT);
+    let has_labels = entries.iter().any(|entry| entry.mean(ACCURACY_PERCENT.key).is_some());
+    let metric = if has_labels { ACCURACY_PERCENT } else { quality };
+    let key = metric.key;
     let row = |(name, entry): (String, &&Entry)| {
         let interval = match entry.records[..] {
             [only] => interval_of(metric).and_then(|interval| only.detail(interval)),
@@ -41,12 +45,11 @@ pub(in crate::report) fn quality(summary: &Summary, metric: &Metric) -> Option<S
         short_names(&entries).into_iter().zip(&entries).filter_map(row).collect();
     rows.sort_by(|x, y| y.figure.total_cmp(&x.figure));
     let widest = entries.iter().max_by_key(|entry| entry.format().bits)?;
-    let exact = widest.mean(EXACT_ACCURACY_PERCENT.key).filter(|_| is_accuracy);
-    let mut title = metric.title();
+    let mut title = metric.short_title();
     if rows.iter().any(|row| row.interval.is_some()) {
         title += ", with 95 % interval";
     }
-    plot(&rows, key, &title, exact.map(|mean| mean.value))
+    plot(&rows, key, &title, with_exact_products(widest.records[0], metric))
 }
 
 /// A network's quality with one layer approximated at a time, if that was measured.
@@ -58,17 +61,25 @@ pub(in crate::report) fn sensitivity(record: &Record) -> Option<String> {
     let row = |x: &Sensitivity| {
         Some(Row { name: x.layer.clone(), figure: x.metrics.of(metric)?, interval: None })
     };
-    let exact = record.metrics.of(EXACT_ACCURACY_PERCENT).filter(|_| metric == ACCURACY_PERCENT);
-    let title = format!("{}, with only this layer approximate", metric.title());
+    let exact = with_exact_products(record, metric);
+    let title = format!("{}, with only this layer approximate", metric.short_title());
     plot(&layers.iter().filter_map(row).collect::<Vec<_>>(), metric.key, &title, exact)
 }
 
+fn with_exact_products(record: &Record, metric: &Metric) -> Option<f64> {
+    if metric == ACCURACY_PERCENT {
+        record.metrics.of(EXACT_ACCURACY_PERCENT)
+    } else {
+        [AGREEMENT_PERCENT, MODEL_AGREEMENT_PERCENT].contains(&metric).then_some(100.0)
+    }
+}
+
 fn plot(all_rows: &[Row], key: &str, title: &str, exact: Option<f64>) -> Option<String> {
-    all_rows.first()?;
+    all_rows.get(FEWEST_POINTS - 1)?;
     let rows = &all_rows[..all_rows.len().min(MOST_ROWS)];
     let names: Vec<_> = rows.iter().map(|row| shortened(&row.name, WIDEST_NAME)).collect();
     let left = names.iter().map(|name| text_width(name)).fold(40.0, f64::max) + 16.0;
-    let (right, top) = (WIDTH - 64.0, 24.0);
+    let (right, top) = (WIDTH - 52.0, 24.0);
     let bottom = top + ROW_HEIGHT * rows.len() as f64;
     let ends = rows.iter().flat_map(|row| row.interval.unwrap_or([row.figure; 2]));
     let axis = Axis::around(ends.chain(exact), (left, right));
@@ -76,7 +87,8 @@ fn plot(all_rows: &[Row], key: &str, title: &str, exact: Option<f64>) -> Option<
     let mut canvas = Canvas::new(WIDTH, bottom + 46.0, title);
     let cut = format!(" (first {} of {})", rows.len(), all_rows.len());
     let cut = if rows.len() < all_rows.len() { cut.as_str() } else { "" };
-    canvas.x_axis(&axis, (top, bottom), &format!("{title}{cut}"));
+    canvas.x_axis(&axis, (top, bottom), "");
+    canvas.text((WIDTH / 2.0, bottom + 33.0), 0.5, INK, &format!("{title}{cut}"));
     if let Some(x) = exact.map(|exact| axis.position(exact)) {
         canvas.dashes(&[(x, top - 4.0), (x, bottom)], INK);
         canvas.text((x, top - 13.0), 0.5, INK, "exact products");

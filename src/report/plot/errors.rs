@@ -62,12 +62,17 @@ pub(in crate::report) fn histogram(record: &Record) -> Option<String> {
     let y = Axis::between(0.0, (1.05 * highest).clamp(1.0, 100.0), (bottom, top));
 
     let mut canvas = Canvas::new(WIDTH, HEIGHT, "Histogram of the relative error");
-    canvas.y_axis(&y, (left, right), "Products (%)");
+    canvas.y_axis(&y, (left, right), "Products, %");
     // The exact products stand apart, by half a bar.
     let width = (right - left) / (shares_percent.len() as f64 + 1.75);
     let edge = |index: usize| left + width * (index as f64 + 1.75);
     let mut bar = |from: f64, share: f64, colour| {
-        canvas.bar((from + 0.5, y.position(share)), (from + width - 0.5, bottom), colour);
+        canvas.bar(
+            (from + 0.5, y.position(share)),
+            (from + width - 0.5, bottom),
+            colour,
+            &format!("{share:.2} %"),
+        );
     };
     bar(left + width / 4.0, exact_percent, GREY);
     shares_percent.iter().enumerate().for_each(|(i, &share)| bar(edge(i), share, COLOURS[0]));
@@ -78,7 +83,7 @@ pub(in crate::report) fn histogram(record: &Record) -> Option<String> {
         canvas.line(&[(x, bottom), (x, bottom + 4.0)], INK, 1.0);
         canvas.text((x, bottom + 13.0), AROUND, INK, &percent.to_string());
     }
-    canvas.text(((left + right) / 2.0, bottom + 31.0), AROUND, INK, "Relative error (%)");
+    canvas.text(((left + right) / 2.0, bottom + 31.0), AROUND, INK, "Relative error, %");
     Some(canvas.finish())
 }
 

@@ -24,6 +24,8 @@ pub(super) struct Area {
 pub(super) enum Rank {
     /// Its point has a ring, which it keeps clear of.
     Ringed,
+    /// One of the user's designs.
+    Own,
     Major,
     /// It stays close, and its leader passes no other point.
     Minor,
@@ -88,7 +90,8 @@ impl Room {
         let (half_width, half_height) = (text_width(text) / 2.0 + 1.5, HEIGHT / 2.0);
         let distances = match rank {
             Rank::Ringed => &DISTANCES[1..],
-            Rank::Major => &DISTANCES,
+            Rank::Own => &DISTANCES,
+            Rank::Major => &DISTANCES[..5],
             Rank::Minor => &DISTANCES[..3],
         };
         let mut candidates = distances.iter().flat_map(|&d| DIRECTIONS.map(|turn| (d, turn)));
@@ -149,10 +152,8 @@ mod tests {
         let frame = Area { left: 0.0, top: 0.0, right: 600.0, bottom: 400.0 };
         let mut room = Room::new(frame, points.iter().copied());
         let text = "drum:k=6";
-        let centres: Vec<_> = points
-            .iter()
-            .filter_map(|&at| Some(room.place(at, text, Rank::Major)?.centre))
-            .collect();
+        let centres: Vec<_> =
+            points.iter().filter_map(|&at| Some(room.place(at, text, Rank::Own)?.centre)).collect();
         assert!(centres.len() >= 30, "only {} labels", centres.len());
 
         let are_apart = |p: &Point, q: &Point, width: f64, height: f64| {

@@ -1,10 +1,11 @@
 //! Short names for the multipliers in a plot.
 
 use super::canvas::shortened;
+use crate::report::names::split;
 use crate::verdict::summary::Entry;
 
 /// In the plot's own units.
-const WIDEST: f64 = 170.0;
+const WIDEST: f64 = 130.0;
 
 /// A name for each of `entries`, with just the keys and folders that tell it from the others.
 pub(super) fn short_names(entries: &[&Entry]) -> Vec<String> {
@@ -27,15 +28,6 @@ pub(super) fn short_names(entries: &[&Entry]) -> Vec<String> {
         shortened(&name, WIDEST)
     });
     names.collect()
-}
-
-/// The family or file, and each `key=value`.
-fn split(name: &str) -> (&str, Vec<&str>) {
-    let has_keys = |(_, keys): &(&str, &str)| keys.contains('=') && !keys.contains(['/', '\\']);
-    match name.rsplit_once(':').filter(has_keys) {
-        Some((subject, keys)) => (subject, keys.split(',').collect()),
-        None => (name, Vec::new()),
-    }
 }
 
 #[cfg(test)]

@@ -1,12 +1,11 @@
 //! The spectra of the exact output, the approximate output and their difference.
 
 use super::axis::Axis;
-use super::canvas::{Canvas, FROM, text_width};
-use super::{COLOURS, INK};
+use super::canvas::{Canvas, Key};
+use super::{COLOURS, INK, WIDTH};
 use crate::report::sound::Spectra;
 
-const WIDTH: f64 = 560.0;
-const HEIGHT: f64 = 320.0;
+const HEIGHT: f64 = 270.0;
 
 /// The depth of the plot below its highest level.
 const RANGE_DB: f64 = 160.0;
@@ -22,11 +21,10 @@ pub(in crate::report) fn spectra(spectra: &Spectra) -> String {
     let y = Axis::around(levels().filter(|&level| level > highest - RANGE_DB), (bottom, top));
 
     let mut canvas = Canvas::new(WIDTH, HEIGHT, "Spectra of the output and of its error");
-    canvas.x_axis(&x, (top, bottom), "Frequency (kHz)");
-    canvas.y_axis(&y, (left, right), "Power (dB of full scale)");
-    let styles =
-        [("exact", "#b0b0b0", 3.0), ("approximate", COLOURS[0], 1.0), ("error", COLOURS[1], 1.0)];
-    let mut legend = left;
+    canvas.x_axis(&x, (top, bottom), "Frequency, kHz");
+    canvas.y_axis(&y, (left, right), "Power, dB of full scale");
+    let styles = [("exact", "#ccc", 4.0), ("approximate", INK, 0.8), ("error", COLOURS[1], 1.6)];
+    let mut legend = Vec::new();
     for (levels, (name, colour, width)) in spectra.levels_db.iter().zip(styles) {
         let group = levels.len().div_ceil(MOST_POINTS).max(1);
         let step = (right - left) * group as f64 / (levels.len().max(2) - 1) as f64;
@@ -38,10 +36,9 @@ pub(in crate::report) fn spectra(spectra: &Spectra) -> String {
         if !is_silent {
             canvas.line(&points.collect::<Vec<_>>(), colour, width);
         }
-        let name = if is_silent { &format!("{name} (none)") } else { name };
-        canvas.line(&[(legend, 12.0), (legend + 18.0, 12.0)], colour, width.max(2.0));
-        canvas.text((legend + 24.0, 12.0), FROM, INK, name);
-        legend += text_width(name) + 42.0;
+        let name = if is_silent { format!("{name} (none)") } else { name.into() };
+        legend.push((Key::Line(colour, width), name));
     }
+    canvas.legend(12.0, &legend);
     canvas.finish()
 }
