@@ -52,7 +52,7 @@ impl Call {
             let text = text.split("\n\nFor more").next().unwrap_or_default();
             Error::usage(text.trim_start_matches("error: ").replace("\n\n  ", "; ").trim_end())
         })?;
-        let console = Console::keeping(&common, arguments, stop);
+        let console = Console::keeping(&common, stop);
         let pool = common.pool().stack_size(STACK_BYTES).build().map_err(super::no_threads)?;
         let run = || pool.install(|| super::run(command, &common, &console));
         match panic::catch_unwind(AssertUnwindSafe(run)) {

@@ -98,8 +98,10 @@ impl Console {
         }
     }
 
-    pub(super) fn keeping(common: &Common, arguments: &[OsString], stop: Arc<AtomicBool>) -> Self {
-        Self { is_interrupted: stop, kept: Some(Mutex::default()), ..Self::new(common, arguments) }
+    /// It has no command line, since no shell could repeat one that names designs in memory.
+    pub(super) fn keeping(common: &Common, stop: Arc<AtomicBool>) -> Self {
+        let (kept, command_line) = (Some(Mutex::default()), String::new());
+        Self { is_interrupted: stop, kept, command_line, ..Self::new(common, &[]) }
     }
 
     pub(super) fn into_kept(self) -> Option<Call> {
@@ -286,7 +288,7 @@ impl Observer for Console {
     }
 
     fn advance(&self, steps: f64) {
-        if !self.is_stopped() {
+        if !self.is_stopped() && steps > 0.0 {
             self.bar().inc((steps * TICKS_PER_STEP as f64) as u64);
         }
     }

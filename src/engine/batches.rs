@@ -42,7 +42,7 @@ pub(super) fn measure(
         return groups.into_iter().flatten().collect();
     }
     let batch = |index| {
-        let batch = Batch::measure(design, operands, stream, index);
+        let batch = Batch::measure(design, operands, stream, index, advance);
         advance(1.0 / BATCHES as f64);
         batch
     };
@@ -100,7 +100,13 @@ impl Batch {
         Self { format, tally: ErrorTally::default(), heat: vec![(0.0, 0); cells] }
     }
 
-    fn measure(design: &Design, operands: &Operands, stream: &Stream, index: u64) -> Self {
+    fn measure(
+        design: &Design,
+        operands: &Operands,
+        stream: &Stream,
+        index: u64,
+        advance: &dyn Fn(f64),
+    ) -> Self {
         let format = design.format();
         let mut batch = Self::new(format);
         let share = |total: u64| {
@@ -126,6 +132,8 @@ impl Batch {
                             None => random.within(port.native_range()),
                         });
                     batch.add_stream(design, stream);
+                    // A batch may take hours, and a call can be stopped only where it reports.
+                    advance(0.0);
                 }
             }
             Operands::Workload { .. } => {
@@ -206,7 +214,7 @@ mod tests {
         for design in designs.iter().chain([&Design::new(Wild).unwrap()]) {
             let (operands, stream) = (Operands::Exhaustive, Stream::default());
             for (batch, index) in measure(design, &operands, &stream, &|_| {}).iter().zip(0..) {
-                let plain = Batch::measure(design, &operands, &stream, index);
+                let plain = Batch::measure(design, &operands, &stream, index, &|_| {});
                 assert_eq!(format!("{:?}", batch.tally), format!("{:?}", plain.tally));
                 assert!(batch.heat == plain.heat, "{design:?}");
             }

@@ -16,6 +16,7 @@ use super::divider::{Divider, QuickDivider, floor_within};
 use super::mask::{self, Mask};
 use super::quantiser::TIE_TOLERANCE;
 use super::tile::{Patch, Tile, Tiling};
+use crate::data::file;
 use crate::data::image::Picture;
 use crate::error::{Error, Result};
 use crate::fixed::{Coefficients, Fit, Scale};
@@ -148,7 +149,10 @@ impl Datapath for Convolution {
     fn settings(&self) -> Fields {
         let [rows, columns] = self.mask.size;
         let size = format!("{rows}x{columns}");
-        Fields::from_iter([("mask".into(), json!(self.name)), ("mask_size".into(), size.into())])
+        Fields::from_iter([
+            ("mask".into(), json!(file::shown(&self.name))),
+            ("mask_size".into(), size.into()),
+        ])
     }
 
     fn user_content(&self) -> Option<(Value, &PathBuf)> {

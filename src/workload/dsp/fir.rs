@@ -12,6 +12,7 @@ use super::datapath::{Datapath, Output};
 use super::span::{Span, Spans};
 use super::taps;
 use crate::data::audio::Audio;
+use crate::data::file;
 use crate::error::Result;
 use crate::fixed::{Coefficients, Fit, Scale};
 use crate::kernel::{Level, Tap, dispatch, real_sums};
@@ -83,7 +84,7 @@ impl Datapath for Fir {
     type Canvas = Sounds;
 
     fn settings(&self) -> Fields {
-        let (name, count) = (self.name.clone(), self.taps.len());
+        let (name, count) = (file::shown(&self.name), self.taps.len());
         Fields::from_iter([("taps".into(), name.into()), ("tap_count".into(), count.into())])
     }
 
