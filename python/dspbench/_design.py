@@ -1,0 +1,225 @@
+"""A multiplier."""
+
+import contextlib
+import functools
+import os
+import tempfile
+from collections.abc import Callable, Mapping
+from pathlib import Path
+from typing import Any, Self
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from . import _files, _native
+from ._call import Command
+from ._errors import Error, UnsupportedError, UsageError
+from ._function import Function, by_pattern, port_range
+from ._numbers import Array, from_words, whole
+from ._record import Record, from_json
+
+Source = str | os.PathLike[str] | ArrayLike | Callable[..., Any]
+
+# Small enough to stay in the cache, and for Ctrl-C to be seen soon.
+_BLOCK = 1 << 14
+_MOST_TABLE_BITS = 24
+
+
+class Design:
+    """A multiplier, whose port `a` takes the data and `b` the coefficient or weight.
+
+    `source` is one of:
+
+    - a spec, such as `"drum:k=4"`, with 16 bits unless `bits` is given;
+    - a file of any kind that `--mult` takes;
+    - a table of every product, with a row for each `a`;
+    - a function of `a` and `b`, unsigned and with 8 bits unless `signed` and `bits` are given.
+
+    Other keywords are the keys of a spec, a file or a table, such as `k=4` or `swap=True`.
+    """
+
+    def __init__(
+        self,
+        source: "Source | Design",
+        bits: int | None = None,
+        *,
+        bits_b: int | None = None,
+        signed: bool | None = None,
+        name: str | None = None,
+        **keys: object,
+    ) -> None:
+        widths = {"bits": _width("bits", bits), "bits_b": _width("bits_b", bits_b)}
+        self._core: _native.Design | Function
+        if callable(source) and keys:
+            raise UsageError(f"a function or a design takes no key {next(iter(keys))!r}")
+        if isinstance(source, Design):
+            self._core = source._core
+        elif callable(source):
+            own = widths["bits"] or 8
+            ports = (own, widths["bits_b"] or own, bool(signed))
+            self._core = Function(source, name or getattr(source, "__name__", "function"), ports)
+        elif isinstance(source, str | os.PathLike):
+            self._core = _of_spec(source, {**widths, **keys}, signed)
+        elif np.isscalar(source) or source is None:
+            raise UsageError(f"a design is a spec, a file, a table or a function, not {source!r}")
+        else:
+            source = whole(source, "an entry of the table", -(1 << 32), 1 << 32, "a table").copy()
+            self._core = _of_table(source, {**widths, "signed": signed, **keys})
+        if name is not None:
+            self._core = self._core.named(name)
+        with self._lent() as native:
+            self._name, self._ports, self._notes = native.name(), native.ports(), native.notes()
+        asked = (widths["bits"], widths["bits_b"], signed)
+        if any(x is not None and x != own for x, own in zip(asked, self._ports, strict=True)):
+            raise UsageError(f"{self._label()} is not of the format that was asked for")
+        self._recipe = functools.partial(
+            Design, source, bits, bits_b=bits_b, signed=signed, name=name, **keys
+        )
+
+    @property
+    def name(self) -> str:
+        """As records show it. A spec has its defaults filled in."""
+        return self._name
+
+    @property
+    def bits(self) -> int:
+        """The width of port `a`."""
+        return self._ports[0]
+
+    @property
+    def bits_b(self) -> int:
+        """The width of port `b`."""
+        return self._ports[1]
+
+    @property
+    def signed(self) -> bool:
+        """Whether the ports are two's complement."""
+        return self._ports[2]
+
+    @property
+    def notes(self) -> list[str]:
+        """What was inferred in reading a file or a table, and reasons for doubt."""
+        return list(self._notes)
+
+    @property
+    def fingerprint(self) -> str:
+        """A hash of its products, as in records."""
+        with self._lent() as native:
+            return native.fingerprint()
+
+    def __call__(self, a: ArrayLike, b: ArrayLike) -> Array:
+        """The products of whole numbers that fit the ports, with broadcasting.
+
+        They are int64. If that cannot hold them all, they are uint64, or else Python's integers.
+        """
+        a = whole(a, "operand a", *port_range(self.bits, self.signed), self._label())
+        b = whole(b, "operand b", *port_range(self.bits_b, self.signed), self._label())
+        try:
+            products: Array = np.empty(np.broadcast_shapes(a.shape, b.shape), np.int64)
+        except ValueError as cause:
+            raise UsageError(f"shapes {a.shape} and {b.shape} cannot be broadcast") from cause
+        blocks = np.nditer(
+            (a, b),
+            ("external_loop", "buffered", "zerosize_ok", "refs_ok"),
+            op_dtypes=[np.int64] * 2,
+            order="C",
+            casting="unsafe",
+            buffersize=_BLOCK,
+        )
+        start = 0
+        with self._lent() as native:
+            for x, y in blocks:
+                block = from_words(native.products(np.array(x), np.array(y)))
+                if block.dtype == object:
+                    products = products.astype(object, copy=False)
+                products.reshape(-1)[start : start + len(block)] = block
+                start += len(block)
+        if products.dtype == object and products.min() >= 0 and products.max() < 1 << 64:
+            products = products.astype(np.uint64)
+        return products[()]
+
+    def table(self) -> Array:
+        """Every product, up to 12x12 bits. `table[a, b]` holds for negative operands too."""
+        if self.bits + self.bits_b > _MOST_TABLE_BITS:
+            raise UnsupportedError(f"{self._label()}: a table is over the limit of 12x12 bits")
+        a, b = (by_pattern(bits, self.signed) for bits in (self.bits, self.bits_b))
+        return self(a[:, None], b)
+
+    def errors(self, workload: str | None = None, **options: object) -> Record:
+        """The record of `dspbench errors`, whose flags are the keywords."""
+        return self._measured("errors", workload, options)
+
+    def cost(self, workload: str | None = None, **options: object) -> Record:
+        """The record of `dspbench cost`, whose flags are the keywords."""
+        return self._measured("cost", workload, options)
+
+    def __repr__(self) -> str:
+        return f"<dspbench.Design {self._label()}>"
+
+    def __deepcopy__(self, memo: object) -> Self:
+        return self
+
+    def __reduce__(self) -> tuple[Callable[[], "Design"], tuple[()]]:
+        return self._recipe, ()
+
+    def _label(self) -> str:
+        return f"{self.name} ({self.bits}x{self.bits_b} {'signed' if self.signed else 'unsigned'})"
+
+    def _lent(self) -> contextlib.AbstractContextManager[_native.Design]:
+        if isinstance(self._core, Function):
+            return self._core.native()
+        return contextlib.nullcontext(self._core)
+
+    def _measured(self, command: str, workload: str | None, options: dict[str, object]) -> Record:
+        options = {**options, "mult": self, "workload": workload}
+        return from_json(Command([command], str(workload), options).run().json())[0]
+
+
+def of_verilog(text: str) -> Design:
+    """It needs no file afterwards, even to be pickled."""
+    with tempfile.TemporaryDirectory(prefix="dspbench-") as folder:
+        Path(folder, "design.v").write_text(text, encoding="utf-8")
+        design = Design(Path(folder, "design.v"), name="design")
+    design._recipe = functools.partial(of_verilog, text)
+    return design
+
+
+def is_family(source: object) -> bool:
+    """Whether it is the spec of a built-in design. A file's has an extension or a folder."""
+    return isinstance(source, str) and not set(source.rsplit(":", 1)[0]) & set("./\\")
+
+
+def _width(key: str, bits: object) -> int | None:
+    if bits is None or isinstance(bits, int | np.integer) and 2 <= bits <= 32:
+        return None if bits is None else int(bits)
+    raise UsageError(f"{key} must be a whole number from 2 to 32, not {bits!r}")
+
+
+def _with_keys(spec: str, keys: Mapping[str, object]) -> str:
+    words = {key: int(x) if isinstance(x, bool | np.bool_) else x for key, x in keys.items()}
+    listed = ",".join(f"{key}={word}" for key, word in words.items() if word is not None)
+    has_keys = "=" in spec.partition(":")[2] and not os.path.exists(spec)
+    return f"{spec}{',' if has_keys else ':'}{listed}" if listed else spec
+
+
+def _of_spec(
+    source: str | os.PathLike[str], keys: dict[str, Any], signed: bool | None
+) -> _native.Design:
+    spec = os.fsdecode(source)
+    if is_family(source):
+        return _native.Design.parse(_with_keys(spec, {**keys, "bits": None}), keys["bits"] or 16)
+    full = _with_keys(spec, {**keys, "signed": signed})
+    if full == spec and not isinstance(source, str):
+        return _native.Design.from_file(spec)
+    return _native.Design.parse(full, 16)
+
+
+def _of_table(table: Array, keys: Mapping[str, object]) -> _native.Design:
+    with tempfile.TemporaryDirectory(prefix="dspbench-") as folder:
+        path = Path(folder, "table.npy")
+        path.write_bytes(_files.npy(table.astype(np.int64), "the table"))
+        try:
+            return _native.Design.parse(_with_keys(str(path), keys), 16).named("table")
+        except Error as error:
+            error.args = (str(error).replace(str(path), "table"),)
+            raise
