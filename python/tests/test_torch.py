@@ -1,0 +1,264 @@
+import copy
+import io
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import numpy as np
+import onnx
+import onnx.reference
+import pytest
+import torch
+from torch import nn
+from torch.nn import functional
+
+import dspbench
+from dspbench.torch import approximate, export
+
+ROOT = Path(__file__).resolve().parents[2]
+
+pytestmark = pytest.mark.filterwarnings("error", "ignore:Using padding='same'")
+
+
+@pytest.fixture(autouse=True)
+def seeded():
+    torch.manual_seed(1)
+
+
+def with_statistics(model, x):
+    for norm in norms(model):
+        norm.momentum = 1.0
+        for values in (norm.weight, norm.bias):
+            values.data.uniform_(0.2, 1.0)
+    model(x)
+    return model.eval()
+
+
+def norms(model):
+    return [own for own in model.modules() if isinstance(own, nn.BatchNorm1d | nn.BatchNorm2d)]
+
+
+class Residual(nn.Module):
+    def __init__(self):
+        super().__init__()
+        self.stem = nn.Sequential(nn.Conv2d(3, 8, 3, bias=False), nn.BatchNorm2d(8), nn.ReLU(True))
+        self.depthwise, self.norm = nn.Conv2d(8, 8, 3, padding=1, groups=8), nn.BatchNorm2d(8)
+        self.gate, self.head = nn.Conv2d(8, 8, 1), nn.Linear(16, 10)
+
+    def forward(self, x):
+        x = self.stem((x - 0.1) / 2)
+        y = functional.silu(self.norm(self.depthwise(x)))
+        y += x
+        y = y * functional.hardsigmoid(self.gate(y.mean((2, 3), keepdim=True)))
+        x = functional.adaptive_max_pool2d(torch.cat(y.chunk(2, 1)[::-1] + (x,), 1)[:, :, 1::2], 1)
+        return functional.log_softmax(self.head(x.view(x.size(0), -1)), 1)
+
+
+class Causal(nn.Conv1d):
+    def forward(self, x):
+        return super().forward(functional.pad(x, (2, 0)))
+
+
+def audio():
+    return nn.Sequential(
+        *(Causal(3, 6, 3), nn.GELU(), nn.Conv1d(6, 8, 3, 2, 2, 2, 2), nn.BatchNorm1d(8)),
+        *(nn.MaxPool1d(2), nn.ReLU6(), nn.BatchNorm1d(8), nn.Linear(5, 4), nn.Flatten()),
+        *(nn.Dropout(), nn.Linear(32, 12), nn.BatchNorm1d(12), nn.Tanh(), nn.Linear(12, 10)),
+    )
+
+
+def pooled():
+    return nn.Sequential(
+        *(nn.Conv2d(3, 8, 3, padding=1, padding_mode="reflect"), nn.PReLU(8), nn.AvgPool2d(2)),
+        *(nn.Conv2d(8, 8, (2, 3), padding="same", padding_mode="circular"), nn.LeakyReLU()),
+        *(nn.Conv2d(8, 10, 2, padding="same"), nn.AdaptiveAvgPool2d(1), nn.Flatten()),
+    )
+
+
+class Unbiased(nn.Conv2d):
+    def forward(self, x):
+        return functional.conv2d(x, weight=self.weight, padding=1)
+
+
+class NormAndActivation(nn.BatchNorm2d):
+    def __init__(self, channels):
+        super().__init__(channels)
+        self.activation = nn.Hardswish()
+
+    def forward(self, x):
+        return self.activation(super().forward(x))
+
+
+def subclassed():
+    return nn.Sequential(
+        *(Unbiased(3, 8, 3, bias=False), NormAndActivation(8)),
+        *(nn.AdaptiveAvgPool2d((3, 13)), nn.Flatten(), nn.Linear(8 * 3 * 13, 10)),
+    )
+
+
+MODELS = [(audio, (3, 20)), *((make, (3, 10, 12)) for make in (Residual, pooled, subclassed))]
+LAYERS = [
+    (lambda: nn.Linear(37, 35), (70, 37)),
+    (lambda: nn.Linear(5, 3, bias=False), (2, 4, 5)),
+    (lambda: nn.Conv1d(4, 6, 3, 2, 3, 2, groups=2), (3, 4, 17)),
+    (lambda: nn.Conv2d(3, 40, (3, 2), (2, 1), (1, 2), (1, 2)), (5, 3, 9, 8)),
+    (lambda: nn.Conv2d(4, 8, 3, groups=4), (130, 4, 5, 5)),
+    (lambda: nn.Conv1d(2, 3, 4, padding="same", dilation=3), (2, 2, 15)),
+    (lambda: nn.Conv2d(2, 3, (2, 3), padding="same", padding_mode="circular"), (2, 2, 5, 6)),
+]
+
+
+@pytest.mark.parametrize(("make", "shape"), LAYERS)
+def test_a_layer_sums_the_products_of_its_design(make, shape):
+    """With `(a & ~1) * (b & ~3)`, the sums are those of a float layer on changed operands."""
+    layer, x = make(), torch.randn(shape)
+    design = dspbench.Design(lambda a, b: (a & ~1) * (b & ~3), bits=8, signed=True)
+    found = approximate(layer, design, x)(x)
+
+    with torch.no_grad():
+        scale, out_scale = x.abs().max() / 127, layer(x).abs().max() / 127
+        scales = layer.weight.flatten(1).abs().amax(1) / 127
+        integer = copy.deepcopy(layer).double()
+        integer.weight.copy_(
+            (layer.weight.transpose(0, -1) / scales).round().long().transpose(0, -1) & ~3
+        )
+        if layer.bias is not None:
+            integer.bias.copy_((layer.bias / (scale * scales)).round())
+        sums = integer(((x / scale).round().long() & ~1).double()).float()
+        axis = -1 if isinstance(layer, nn.Linear) else 1
+        steps = (sums.transpose(axis, -1) * (scale * scales / out_scale)).transpose(axis, -1)
+    assert torch.equal(found, steps.round().clamp(-128, 127) * out_scale)
+
+
+@pytest.mark.parametrize(("make", "shape"), LAYERS)
+def test_gradients_are_those_of_the_float_layer(make, shape):
+    layer, x = make(), torch.randn(shape, requires_grad=True)
+    ours, upstream = approximate(layer, "drum:k=3", x), torch.randn_like(layer(x))
+    found, expected = (
+        torch.autograd.grad(own(x), [x, *own.parameters()], upstream) for own in (ours, layer)
+    )
+    torch.testing.assert_close(found, expected)
+
+
+@pytest.mark.parametrize(("make", "shape"), MODELS)
+def test_exact_products_stay_near_the_float_model_which_is_left_alone(make, shape):
+    model = with_statistics(make(), x := torch.randn(100, *shape))
+    before = model(x)
+    ours = approximate(model, "exact-u", torch.utils.data.TensorDataset(x, torch.zeros(100)))
+    assert (ours(x) - before).std() < 0.1 * (before - before.mean(0)).std()
+    assert torch.equal(model(x), before)
+    assert len(norms(ours)) == (make is audio), "only the one behind an activation stays"
+
+
+@pytest.mark.parametrize("spec", ["mitchell", "roba", "drum:k=3,bits=6", "trunc:bits=12"])
+@pytest.mark.parametrize(("make", "shape"), MODELS)
+def test_run_cnn_gives_the_logits_of_the_exported_model(make, shape, spec):
+    x = torch.randn(100, *shape)
+    ours = approximate(with_statistics(make(), x), spec, x)
+    export(ours, "m.onnx", x)
+    run = dspbench.run("cnn", spec, model="m.onnx", input=x, save_logits="logits.npy")
+    assert "float_agreement_percent" not in run.records[0].metrics, "it was quantised again"
+    theirs, found = torch.tensor(np.load("logits.npy")), ours(x).detach()
+    theirs = theirs.log_softmax(1) if make is Residual else theirs
+    # The logits of a final pool are rounded only in the file.
+    tolerance = (found.max() - found.min()) / 255 if make is pooled else 1e-5
+    assert ((theirs - found).abs().amax(1) <= tolerance).sum() >= 97
+
+
+@pytest.mark.parametrize(("make", "shape"), MODELS)
+def test_the_file_means_the_same_to_onnx_itself(make, shape):
+    x = torch.randn(4, *shape)
+    ours = approximate(with_statistics(make(), x), "exact-u", x)
+    export(ours, "m.onnx")
+    onnx.checker.check_model("m.onnx", full_check=True)
+    (theirs,) = onnx.reference.ReferenceEvaluator("m.onnx").run(None, {"input": x.numpy()})
+    found = ours(x).detach().numpy()
+    assert np.abs(theirs - found).max() < 0.02 * np.ptp(found)
+
+
+def test_a_dictionary_gives_each_layer_its_design():
+    model = with_statistics(Residual(), x := torch.randn(20, 3, 10, 12))
+    ours = approximate(model, {"stem": "drum:k=2", "head": dspbench.Design("roba", 8)}, x)
+    export(ours, "m.onnx")
+    layers = {"stem.0": "drum:k=2", "head": "roba"}
+    dspbench.run("cnn", "exact-u", model="m.onnx", input=x, layer=layers, save_logits="y.npy")
+    torch.testing.assert_close(torch.tensor(np.load("y.npy")).log_softmax(1), ours(x))
+    with pytest.raises(dspbench.UsageError, match="did you mean 'head'"):
+        approximate(model, {"haed": "roba"}, x)
+
+
+def test_a_norm_is_not_folded_into_a_layer_whose_output_goes_elsewhere_too():
+    class Forked(nn.Sequential):
+        def forward(self, x):
+            return self[1](y := self[0](x)) + y
+
+    model = with_statistics(Forked(nn.Linear(4, 4), nn.BatchNorm1d(4)), x := torch.randn(50, 4))
+    torch.testing.assert_close(approximate(model, "exact-u", x)(x), model(x), atol=0.1, rtol=0)
+
+
+def test_ranges_grow_in_training_so_that_a_new_model_learns():
+    x = torch.randn(256, 8)
+    labels = (x[:, 0] > x[:, 1]).long()
+    ours = approximate(nn.Sequential(nn.Linear(8, 16), nn.ReLU(), nn.Linear(16, 2)), "mitchell", x)
+    optimiser = torch.optim.Adam(ours.parameters(), 0.02)
+    for _ in range(100):
+        optimiser.zero_grad()
+        (loss := functional.cross_entropy(ours(x), labels)).backward()
+        optimiser.step()
+    assert loss < 0.1
+
+
+@pytest.mark.parametrize("make", [Residual, subclassed])
+def test_a_model_survives_copying_and_saving(make):
+    model, file = with_statistics(make(), x := torch.randn(9, 3, 10, 12)), io.BytesIO()
+    ours, other = approximate(model, "roba", x), approximate(model, "roba", 3 * x)
+    other.load_state_dict(ours.state_dict())
+    torch.save(ours, file)
+    loaded = torch.load(io.BytesIO(file.getvalue()), weights_only=False)
+    for same in (other, loaded, copy.deepcopy(ours)):
+        assert torch.equal(same(x.to(memory_format=torch.channels_last)), ours(x))
+
+
+def test_calibration_may_come_in_any_usual_form():
+    layer, x, labels = nn.Linear(4, 3), torch.randn(600, 4), torch.zeros(600)
+    loader = torch.utils.data.DataLoader(torch.utils.data.TensorDataset(x, labels), 7)
+    expected = approximate(layer, "roba", x)(x)
+    for same in (x.numpy().astype(">f8"), (x, labels), loader, iter(x.split(100))):
+        torch.testing.assert_close(approximate(layer, "roba", same)(x), expected)
+
+
+def test_a_transformer_does_not_pass_its_layers_by_in_evaluation():
+    model, x = nn.TransformerEncoderLayer(8, 2, 16, batch_first=True).eval(), torch.randn(4, 5, 8)
+    with pytest.warns(UserWarning, match="attention|self_attn.out_proj$"), torch.no_grad():
+        assert (approximate(model, "drum:k=2", x)(x) - model(x)).abs().max() > 0.01
+
+
+def test_what_cannot_be_done_is_said():
+    layer, x = nn.Linear(4, 4), torch.randn(8, 4)
+    ours = approximate(layer, "roba", x)
+    for words, act in [
+        ("only on the CPU, but the input is on meta", lambda: ours(x.to("meta"))),
+        ("the calibration is on meta", lambda: approximate(layer, "roba", x.to("meta"))),
+        ("the model is on meta", lambda: approximate(nn.Linear(4, 4, device="meta"), "roba", x)),
+        ("calibration is empty", lambda: approximate(layer, "roba", [])),
+        ("not finite", lambda: approximate(layer, "roba", x / 0)),
+        ("not a number", lambda: ours(x * torch.nan)),
+        ("does not suit", lambda: ours(torch.zeros(2, 5))),
+        ("no Conv1d", lambda: approximate(nn.ReLU(), "roba", x)),
+        ("has returned", lambda: export(layer, "m.onnx")),
+        ("layer_norm", lambda: export(nn.Sequential(ours, nn.LayerNorm(4)), "m.onnx")),
+    ]:
+        with pytest.raises(dspbench.Error, match=words):
+            act()
+    assert not Path("m.onnx").exists()
+    with pytest.warns(UserWarning, match="stay exact: convolution"):
+        approximate(nn.Sequential(layer, nn.ConvTranspose1d(1, 1, 2)), "roba", x[:, None])
+
+
+def test_retraining_wins_back_most_of_what_a_design_costs():
+    line = [sys.executable, ROOT / "examples" / "retrain.py", "--steps=60"]
+    printed = subprocess.run(line, capture_output=True, text=True, check=True).stdout
+    percent = {what: float(x) for x, what in re.findall(r"([\d.]+) %  (.*)", printed)}
+    assert percent["the design"] <= percent["exact products"] - 10
+    assert percent["retrained"] >= percent["exact products"] - 4
