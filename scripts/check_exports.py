@@ -40,9 +40,9 @@ def torch_network(name: str) -> Any:  # noqa: ANN401
         """He et al. (2016), with the shortcut that has no weights."""
         stride, extra = outputs // inputs, (outputs - inputs) // 2
         layers = [*convolution(inputs, outputs, stride), nn.ReLU(), *convolution(outputs, outputs)]
-        module = nn.Sequential(*layers)
+        module: Any = nn.Sequential(*layers)
         module.forward = lambda x: functional.relu(
-            nn.Sequential.forward(module, x)
+            type(module).forward(module, x)
             + (functional.pad(x[:, :, ::2, ::2], (0, 0, 0, 0, extra, extra)) if extra else x)
         )
         return module

@@ -115,7 +115,7 @@ def quantise(weights: Weights, calibration: Array) -> onnx.ModelProto:
         constants[name] = np.asarray(value, dtype)
         return name
 
-    def node(operator: str, name: str, inputs: list[str], **attributes: int | list[int]) -> str:
+    def node(operator: str, name: str, inputs: list[str], **attributes: Any) -> str:  # noqa: ANN401
         nodes.append(helper.make_node(operator, inputs, [name], name, **attributes))
         return name
 
