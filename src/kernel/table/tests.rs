@@ -26,7 +26,7 @@ fn check(table: &ProductTable, macs: &Macs) {
                 let sum = sums.get(column / LANES, channel)[column % LANES];
                 assert_eq!(sum, expected, "{method}, {}, at {column}, {channel}", level.name());
             }
-            sums.sums.values.fill(0xDEAD_BEEF);
+            sums.sums.fill(0xDEAD_BEEF);
         };
         for method in [Method::RowAdd, Method::Direct, Method::BytePlanes] {
             sums.look_up_by(method, level, table, macs);
