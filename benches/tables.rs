@@ -38,7 +38,7 @@ fn network(criterion: &mut Criterion, name: &str, network: &NetworkRun) {
     let [one, two] =
         [1, 2].map(|threads| rayon::ThreadPoolBuilder::new().num_threads(threads).build().unwrap());
     let run = |pool: &rayon::ThreadPool, design| pool.install(|| network.run(design).unwrap());
-    let designs = [("roba", 8), ("mitchell", 8), ("kulkarni", 16), ("kulkarni", 32)]
+    let designs = [("roba", 8), ("drum", 8), ("mitchell", 8), ("kulkarni", 16), ("kulkarni", 32)]
         .map(|(spec, bits)| (format!("{spec}/bits={bits}"), Design::parse(spec, bits).unwrap()));
     let (plain, macs) = (table_macs(), network.macs);
     let mut ratios = Ratios::new(criterion, name);
