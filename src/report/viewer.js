@@ -62,21 +62,26 @@ function startViewer(viewer) {
     });
     find(".figures").replaceWith(output.querySelector(".figures").cloneNode(true));
     const [across, down] = exact.frame.slice(2);
-    const part = across * down < width * height ? `, of which this page holds ${across}x${down}. In those:` : ".";
+    const part = across * down < width * height ? `, of which this page holds ${across}x${down}; run this input alone for more. In that part:` : ".";
     find("#extent").textContent = `${width}x${height} pixels${part} ${summary}`;
     // Designs are best compared at one place.
-    look(isSamePicture && indexAt(view) !== undefined ? view : worstSpot());
+    if (isSamePicture && indexAt(view) !== undefined) return look(view);
+    const spot = worstSpot();
+    // The exact side must not cover the damage.
+    slider.value = Math.min(50, 50 + (100 * (crop().x - spot.x)) / spot.across);
+    look(spot);
   }
 
   const around = ([left, top, width, height]) => ({ x: left + width / 2, y: top + height / 2, across: Math.max(width, height / ASPECT) });
+  const crop = () => around(shown.output.dataset.crop.split(" ").map(Number));
 
   // The crop with as much again around it, as far as the page holds that, so that it can be recognised.
   function worstSpot() {
-    const crop = around(shown.output.dataset.crop.split(" ").map(Number));
+    const damage = crop();
     const [left, top, width, height] = shown.exact.frame;
-    const across = Math.max(crop.across, Math.min(2 * crop.across, width, height / ASPECT));
+    const across = Math.max(damage.across, Math.min(2 * damage.across, width, height / ASPECT));
     const inside = (middle, half, start, length) => (2 * half < length ? clamp(middle, start + half, start + length - half) : start + length / 2);
-    return { x: inside(crop.x, across / 2, left, width), y: inside(crop.y, (across * ASPECT) / 2, top, height), across };
+    return { x: inside(damage.x, across / 2, left, width), y: inside(damage.y, (across * ASPECT) / 2, top, height), across };
   }
 
   // Where a point's pixel is in the maps, if the page holds it.
