@@ -5,8 +5,8 @@ use super::grid::{Cell, Grid};
 use super::{escape, ranking};
 use crate::metric::Metric;
 
-/// The characters across a page of text in `\small`. Wider tables are folded into panels.
-const PAGE_WIDTH: usize = 88;
+/// The characters across a line of the class `article`, in `\small`. Wider tables are folded into panels.
+const PAGE_WIDTH: usize = 78;
 /// A column of longer text is set as paragraphs.
 const LONGEST_CELL: usize = 44;
 const LONGEST_HEADER: usize = 12;
@@ -47,7 +47,9 @@ impl Grid {
         let parts = Vec::from_iter(parts.into_iter().map(|(_, tabular)| tabular));
         let floats = if is_one_page { vec![parts.join("\\par\\medskip\n")] } else { parts };
         let float = |(index, body): (usize, &String)| {
-            let mut text = String::from("\\begin{table}[htbp]\n\\centering\\small\n");
+            let mut text = String::from(
+                "\\begin{table}[htbp]\n\\centering\\small\\setlength{\\tabcolsep}{3.5pt}\n",
+            );
             if !self.title.is_empty() {
                 let continued = if index == 0 { "" } else { " (continued)" };
                 text += &format!("\\caption{{{}{continued}}}\n", escape::latex(&self.title));

@@ -69,7 +69,7 @@ impl Axis {
             (first..first + 9).map(|index| (index as f64 * step, power)).collect()
         };
         let tick = |(figure, power): (f64, i32)| {
-            let text = if figure != 0.0 && (power < -7 || figure.abs() >= 1e7) {
+            let text = if figure != 0.0 && (!(-7..5).contains(&power) || figure.abs() >= 1e7) {
                 format!("{figure:.2e}").replace(".00e", "e").replace("0e", "e")
             } else {
                 format!("{figure:.*}", (-power).clamp(0, 7) as usize)
@@ -97,5 +97,6 @@ mod tests {
         assert_eq!(texts(Axis::around([0.9991, 0.9994], ends)).split(' ').next(), Some("0.99910"));
         assert_eq!(texts(Axis::around([-4.0], ends)), "−4.2 −4.1 −4.0 −3.9 −3.8");
         assert_eq!(texts(Axis::for_costs(&[40.0, 1100.0], ends)), "50 100 200 500 1000");
+        assert_eq!(texts(Axis::between(3.2e6, 5.4e6, ends)), "3.5e6 4e6 4.5e6 5e6");
     }
 }

@@ -11,10 +11,10 @@ const GRID: &str = "#e6e6e6";
 
 pub(super) type Point = (f64, f64);
 
-/// The share of a text's width that lies left of its position.
-pub(super) const FROM: f64 = 0.0;
-pub(super) const AROUND: f64 = 0.5;
-pub(super) const UP_TO: f64 = 1.0;
+/// Where a text lies about its position.
+pub(super) const FROM: &str = "start";
+pub(super) const AROUND: &str = "middle";
+pub(super) const UP_TO: &str = "end";
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Shape {
@@ -61,16 +61,16 @@ impl Canvas {
     }
 
     /// Text whose middle is at height `y`.
-    pub(super) fn text(&mut self, (x, y): Point, alignment: f64, colour: &str, text: &str) {
+    pub(super) fn text(&mut self, (x, y): Point, anchor: &str, colour: &str, text: &str) {
         if text.is_empty() {
             return;
         }
-        // A stated length keeps labels apart in whichever font the viewer has.
+        // A stated length keeps labels apart in whichever font a browser has. Converters to PDF
+        // ignore it, and go by the anchor.
         let width = text_width(text);
         self.0 += &format!(
-            "<text x=\"{:.1}\" y=\"{:.1}\" textLength=\"{width:.1}\" \
+            "<text x=\"{x:.1}\" y=\"{:.1}\" text-anchor=\"{anchor}\" textLength=\"{width:.1}\" \
              lengthAdjust=\"spacingAndGlyphs\" fill=\"{colour}\">{}</text>\n",
-            x - alignment * width,
             y + 0.35 * FONT_SIZE,
             escape::xml(text)
         );

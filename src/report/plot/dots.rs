@@ -1,7 +1,7 @@
 //! One figure for each of several things, a row each.
 
 use super::axis::Axis;
-use super::canvas::{Canvas, FROM, Marker, Shape, UP_TO, shortened, text_width};
+use super::canvas::{AROUND, Canvas, FROM, Marker, Shape, UP_TO, shortened, text_width};
 use super::names::short_names;
 use super::{COLOURS, FEWEST_POINTS, GREY, INK, WIDTH};
 use crate::metric::{
@@ -88,10 +88,10 @@ fn plot(all_rows: &[Row], key: &str, title: &str, exact: Option<f64>) -> Option<
     let cut = format!(" (first {} of {})", rows.len(), all_rows.len());
     let cut = if rows.len() < all_rows.len() { cut.as_str() } else { "" };
     canvas.x_axis(&axis, (top, bottom), "");
-    canvas.text((WIDTH / 2.0, bottom + 33.0), 0.5, INK, &format!("{title}{cut}"));
+    canvas.text((WIDTH / 2.0, bottom + 33.0), AROUND, INK, &format!("{title}{cut}"));
     if let Some(x) = exact.map(|exact| axis.position(exact)) {
         canvas.dashes(&[(x, top - 4.0), (x, bottom)], INK);
-        canvas.text((x, top - 13.0), 0.5, INK, "exact products");
+        canvas.text((x, top - 13.0), AROUND, INK, "exact products");
     }
     for (index, (row, name)) in rows.iter().zip(names).enumerate() {
         let y = top + ROW_HEIGHT * (index as f64 + 0.5);

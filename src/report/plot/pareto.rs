@@ -3,7 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::axis::Axis;
-use super::canvas::{Canvas, Key, Marker, Point, Shape, UP_TO};
+use super::canvas::{AROUND, Canvas, FROM, Key, Marker, Point, Shape, UP_TO, text_width};
 use super::labels::{Area, Rank, Room};
 use super::names::short_names;
 use super::{COLOURS, FEWEST_POINTS, GREY, INK, WIDTH, per};
@@ -203,7 +203,14 @@ fn label(canvas: &mut Canvas, room: &mut Room, dots: &[Dot], front: &[Point], ex
         if let Some(leader) = label.leader {
             canvas.line(&leader, GREY, 0.6);
         }
-        canvas.text(label.centre, 0.5, if is_minor { GREY } else { INK }, &dot.name);
+        // In a wider font, a name grows away from its marker.
+        let (half, (x, y)) = (text_width(&dot.name) / 2.0, label.centre);
+        let (x, anchor) = match x - dot.at.0 {
+            offset if offset > half => (x - half, FROM),
+            offset if offset < -half => (x + half, UP_TO),
+            _ => (x, AROUND),
+        };
+        canvas.text((x, y), anchor, if is_minor { GREY } else { INK }, &dot.name);
     }
 }
 
