@@ -1,6 +1,5 @@
 //! `dspbench design`: from a task and a bound to three answers and the winner's Verilog.
 
-use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
@@ -105,9 +104,9 @@ pub(crate) fn design(
         report.gallery = gallery(&scenario, answers.values().rev());
     }
     if out.is_some() && (1..=MOST_PLOTTED).contains(&request.designs.len()) {
-        let formats = BTreeSet::from_iter(request.designs.iter().map(Design::format));
-        let plotted = request.designs.iter().cloned().chain(formats.into_iter().map(Design::exact));
-        report.label.plot_only = showcase::records(&scenario, plotted.collect(), &pricing, &());
+        let mut plotted = request.designs.clone();
+        plotted.extend(showcase::exact_beside(request.designs.iter().map(Design::format)));
+        report.label.plot_only = showcase::records(&scenario, plotted, &pricing, &());
     }
     Ok(report)
 }

@@ -20,7 +20,15 @@ const MOST_PICTURES: usize = 8;
 /// The widths on the line of exact multipliers. Each costs a run, so they are few.
 const EXACT_WIDTHS: [u32; 8] = [4, 5, 6, 8, 10, 12, 16, 24];
 
-/// The records of exact multipliers in each workload: narrower ones, and those of the designs' formats.
+/// The exact multipliers of `formats`, and narrower ones.
+pub(super) fn exact_beside(formats: impl Iterator<Item = Format>) -> Vec<Design> {
+    let mut formats = BTreeSet::from_iter(formats);
+    let widest = formats.iter().map(|format| format.bits.max(format.bits_b)).max().unwrap_or(0);
+    formats.extend(EXACT_WIDTHS.into_iter().filter(|&bits| bits < widest).map(Format::unsigned));
+    formats.into_iter().map(Design::exact).collect()
+}
+
+/// The records of the exact multipliers beside the designs of each workload.
 pub(super) fn exact_line(
     agenda: &Agenda,
     pricing: &Arc<Pricing>,
@@ -32,13 +40,8 @@ pub(super) fn exact_line(
         if ["layer", "sensitivity"].iter().any(|&option| scenario.given.contains_key(option)) {
             return Vec::new();
         }
-        let mut formats = BTreeSet::from_iter(
-            stage.contenders.iter().flat_map(|x| x.design.as_ref().map(Design::format)),
-        );
-        let widest = formats.iter().map(|format| format.bits.max(format.bits_b)).max().unwrap_or(0);
-        formats
-            .extend(EXACT_WIDTHS.into_iter().filter(|&bits| bits < widest).map(Format::unsigned));
-        records(scenario, formats.into_iter().map(Design::exact).collect(), pricing, observer)
+        let formats = stage.contenders.iter().flat_map(|x| x.design.as_ref().map(Design::format));
+        records(scenario, exact_beside(formats), pricing, observer)
     };
     agenda.parts.iter().filter_map(|stages| stages.first()).flat_map(of_workload).collect()
 }

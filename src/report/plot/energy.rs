@@ -54,7 +54,8 @@ pub(in crate::report) fn energy(ranking: &Ranking, notable: &[&Place]) -> Option
     // A single design has four figures, which are worth a picture beside those of its exact rival.
     rows.get(FEWEST_POINTS - 2)?;
 
-    let left = rows.iter().map(|row| text_width(&row.0)).fold(0.0, f64::max) + 14.0;
+    // A converter to PDF may fall back on a wider font.
+    let left = 1.18 * rows.iter().map(|row| text_width(&row.0)).fold(0.0, f64::max) + 8.0;
     let (top, bottom) = (28.0, 28.0 + ROW_HEIGHT * rows.len() as f64);
     let axis = Axis::including_zero(rows[0].1, (left, WIDTH - 58.0));
     let mut canvas = Canvas::new(WIDTH, bottom + 44.0, "The parts of each unit's energy");
