@@ -85,7 +85,7 @@ impl<'a> Judge<'a> {
             let figures = self.figures(entry, wanted.key());
             let (input, figure) =
                 figures.into_iter().find(|(_, x)| !x.is_some_and(|x| wanted.admits(x)))?;
-            let figure = figure.map_or("no figure".into(), |figure| figure.to_string());
+            let figure = figure.map_or("no figure".into(), |x| wanted.rounded_miss(x).to_string());
             Some(format!("{wanted}: {name} has {figure} in {workload} on {input}"))
         })
     }

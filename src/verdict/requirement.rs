@@ -59,6 +59,12 @@ impl Requirement {
         }
     }
 
+    /// A figure that fails, in four digits, or in as many more as show that it does.
+    pub(crate) fn rounded_miss(&self, figure: f64) -> f64 {
+        let mut rounded = (3..17).filter_map(|places| format!("{figure:.places$e}").parse().ok());
+        rounded.find(|&x| !self.admits(x)).unwrap_or(figure)
+    }
+
     pub(crate) fn kind(&self) -> Option<Kind> {
         Metric::named(&self.key).map(|metric| metric.kind)
     }
@@ -156,6 +162,13 @@ mod tests {
         requirement.check([("fir", "psnr_db")].into_iter())?;
         let figures = [("a", 29.0), ("b", 30.0), ("c", f64::INFINITY), ("d", f64::NAN)];
         Ok(figures.iter().filter(|(_, x)| !requirement.admits(*x)).map(|(name, _)| *name).collect())
+    }
+
+    #[test]
+    fn a_miss_is_never_rounded_into_a_pass() {
+        let wanted: Requirement = "psnr_db>=30".parse().unwrap();
+        let misses = [10.0 / 3.0, 29.999_712_3, f64::NEG_INFINITY];
+        assert_eq!(misses.map(|x| wanted.rounded_miss(x)), [3.333, 29.9997, f64::NEG_INFINITY]);
     }
 
     #[test]
