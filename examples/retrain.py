@@ -1,7 +1,7 @@
 """Retrains the shipped Fashion-MNIST network for a design, and compares that with `--recover`.
 
-With Fashion-MNIST's four IDX files it trains on the 60,000 training images and measures on the
-test images. Without them it trains on half of the shipped test images and measures on the rest.
+It trains on half of the 2,000 shipped test images and measures on the other half. With `--data`
+it trains on Fashion-MNIST's 60,000 training images and measures on all its test images.
 """
 
 import argparse
@@ -23,8 +23,8 @@ Images = tuple[NDArray[np.uint8], NDArray[np.uint8]]
 """Pixels and labels."""
 
 SHIPPED = Path(__file__).resolve().parent.parent / "datasets" / "fashion-mnist"
-DEBIAN = Path("/usr/share/datasets/fashion-mnist")
-BATCH = 128
+BATCH = 64
+TEMPERATURE = 2
 
 
 class Network(nn.Module):
@@ -55,24 +55,36 @@ class Network(nn.Module):
         return logits
 
 
-def retrain(design: dspbench.Design, images: Images, steps: int) -> nn.Module:
-    pixels, labels = torch.tensor(images[0]).float(), torch.tensor(images[1]).long()
+def retrain(design: dspbench.Design, pixels: torch.Tensor, steps: int) -> nn.Module:
+    """It learns the float network's outputs, which teach more than labels do on few images."""
+    teacher = Network().requires_grad_(False)
     model = dspbench.torch.approximate(Network(), design, calibration=pixels[:1000])
     optimiser = torch.optim.Adam(model.parameters())
-    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 2e-3, total_steps=steps)
+    schedule = torch.optim.lr_scheduler.OneCycleLR(optimiser, 3e-3, total_steps=steps)
     for _ in range(steps):
-        batch = torch.randint(len(pixels), (BATCH,))
+        # Each batch is moved by up to a pixel.
+        top, left = torch.randint(3, (2,)).tolist()
+        batch = nn.functional.pad(pixels[torch.randint(len(pixels), (BATCH,))], [1] * 4)
+        batch = batch[..., top : top + 28, left : left + 28]
+        targets = (teacher(batch) / TEMPERATURE).softmax(1)
         optimiser.zero_grad()
-        nn.functional.cross_entropy(model(pixels[batch]), labels[batch]).backward()  # type: ignore[no-untyped-call]
+        nn.functional.cross_entropy(model(batch) / TEMPERATURE, targets).backward()  # type: ignore[no-untyped-call]
         optimiser.step()
         schedule.step()
-    return model
+    return model.eval()
 
 
 def accuracy(design: dspbench.Design | str, images: Images, **options: object) -> float:
     """By `run cnn`. Every run sets aside the same 100 images, which bias recovery needs."""
-    run = dspbench.run("cnn", design, input=images[0], labels=images[1], calibration=100, **options)
+    options = {"calibration": 100, **options}
+    run = dspbench.run("cnn", design, input=images[0], labels=images[1], **options)
     return float(run.records[0]["accuracy_percent"])
+
+
+@torch.no_grad()
+def accuracy_in_torch(model: nn.Module, images: Images) -> float:
+    logits = torch.cat([model(torch.tensor(x).float()) for x in np.array_split(images[0], 20)])
+    return 100 * float(np.mean(logits.argmax(1).numpy() == images[1]))
 
 
 def load(folder: Path | None) -> tuple[Images, Images]:
@@ -119,17 +131,16 @@ def onnx_constants(path: Path) -> dict[str, NDArray[Any]]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("design", nargs="?", default="gpeb", help="a spec or a file, of 8 bits")
-    parser.add_argument("--data", type=Path, help=f"the IDX files' folder (default: {DEBIAN})")
-    parser.add_argument("--steps", type=int, help="default: 5 epochs, and at least 100")
+    parser.add_argument("--data", type=Path, help="the folder of Fashion-MNIST's four IDX files")
+    parser.add_argument("--steps", type=int, default=3000, help=f"batches of {BATCH} images")
     parser.add_argument("--out", type=Path, help="keep the retrained network in this ONNX file")
     arguments = parser.parse_args()
 
     started = time.monotonic()
     torch.manual_seed(1)
     design = dspbench.Design(arguments.design, bits=8)
-    train, test = load(arguments.data or (DEBIAN if DEBIAN.is_dir() else None))
-    steps = arguments.steps or max(100, 5 * len(train[0]) // BATCH)
-    print(f"{design.name}: {steps} steps on {len(train[0])} images")
+    train, test = load(arguments.data)
+    print(f"{design.name}: {arguments.steps} steps on {len(train[0])} images")
     print(f"accuracy on {len(test[0]) - 100} others:")
     print(f"  {accuracy('exact', test):5.2f} %  exact products")
     print(f"  {accuracy(design, test):5.2f} %  the design")
@@ -137,11 +148,15 @@ def main() -> None:
         print(
             f"  {accuracy(design, test, recover=methods):5.2f} %  --recover {methods}", flush=True
         )
+    model = retrain(design, torch.tensor(train[0]).float(), arguments.steps)
     with tempfile.TemporaryDirectory() as folder:
         path = arguments.out or Path(folder, "retrained.onnx")
-        dspbench.torch.export(retrain(design, train, steps), path)
+        dspbench.torch.export(model, path)
         print(f"  {accuracy(design, test, model=path):5.2f} %  retrained")
-    print(f"{time.monotonic() - started:.0f} s in all")
+        print("with the 100 that were set aside:")
+        print(f"  {accuracy(design, test, model=path, calibration=None):5.2f} %  in run cnn")
+    print(f"  {accuracy_in_torch(model, test):5.2f} %  in PyTorch")
+    print(f"{time.monotonic() - started:.0f} s in all, and {time.process_time():.0f} s of CPU time")
 
 
 if __name__ == "__main__":

@@ -2,7 +2,8 @@
 
 Usage: python python/benches/training.py [SPEC]
 
-The two sides of a ratio run in turn, and the median of their ratios is printed.
+The two sides of a ratio run in turn, and the median of their ratios is printed. On one thread
+(OMP_NUM_THREADS=1) they are timed by CPU time, which other programs hardly disturb.
 """
 
 import copy
@@ -113,9 +114,10 @@ def compare(
     what: str, first: Callable[[], object], second: Callable[[], object], rounds: int
 ) -> None:
     def seconds(run: Callable[[], object]) -> float:
-        started = time.perf_counter()
+        clock = time.process_time if torch.get_num_threads() == 1 else time.perf_counter
+        started = clock()
         run()
-        return time.perf_counter() - started
+        return clock() - started
 
     pairs = [(seconds(first), seconds(second)) for _ in range(rounds + 1)][1:]
     times = " / ".join(f"{1000 * statistics.median(x):.1f} ms" for x in zip(*pairs, strict=True))

@@ -257,8 +257,9 @@ def test_what_cannot_be_done_is_said():
 
 
 def test_retraining_wins_back_most_of_what_a_design_costs():
-    line = [sys.executable, ROOT / "examples" / "retrain.py", "--steps=60"]
+    line = [sys.executable, ROOT / "examples" / "retrain.py", "--steps=200"]
     printed = subprocess.run(line, capture_output=True, text=True, check=True).stdout
     percent = {what: float(x) for x, what in re.findall(r"([\d.]+) %  (.*)", printed)}
     assert percent["the design"] <= percent["exact products"] - 10
-    assert percent["retrained"] >= percent["exact products"] - 4
+    assert percent["retrained"] >= percent["exact products"] - 3
+    assert percent["in run cnn"] == pytest.approx(percent["in PyTorch"], abs=0.3)
