@@ -59,7 +59,8 @@ def approximate(
         layers[name].assign(own)
     for module in model.modules():
         if isinstance(module, nn.TransformerEncoderLayer):
-            module.register_forward_pre_hook(_watched)
+            # Else it evaluates with a fused kernel, and never calls its layers.
+            module.activation_relu_or_gelu = 0
 
     batches = _batches(calibration, next(model.parameters()).dtype)
     first = next(batches, None)
@@ -80,10 +81,6 @@ def approximate(
     if others := sorted({x.operator for x in trace.steps if _PRODUCTS.fullmatch(x.operator)}):
         warn(f"products outside the three kinds of layer stay exact: {', '.join(others)}")
     return model
-
-
-def _watched(module: nn.Module, inputs: object) -> None:
-    """With any hook, a transformer calls its layers, and no fused kernel in their place."""
 
 
 def _designs(given: object, layers: list[str]) -> dict[str, Design]:
