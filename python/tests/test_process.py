@@ -98,5 +98,6 @@ def test_the_manifests_agree():
         return tomllib.loads((ROOT / path).read_text())
 
     outer, inner = read("pyproject.toml"), read("python/pyproject.toml")
+    del outer["project"]["license-files"]  # They may not lie above a manifest.
     assert (outer["project"], outer["build-system"]) == (inner["project"], inner["build-system"])
     assert read("Cargo.toml")["package"]["version"] == dspbench.__version__
