@@ -59,7 +59,9 @@ class Result:
         return "\n".join([self._call.output().rstrip(), *self._call.remarks()])
 
     def _repr_html_(self) -> str | None:
-        return _record.as_html(self.records, self._call.remarks()) if self.records else None
+        # The table leaves no figure out.
+        remarks = [own for own in self._call.remarks() if "--verbose" not in own]
+        return _record.as_html(self.records, remarks) if self.records else None
 
 
 class SearchResult(Result):

@@ -138,6 +138,7 @@ def test_a_result_shows_itself_with_names_as_text(capfd):
     result = dspbench.run("dct", Design("roba", name="<b>"), input=PICTURE, require="psnr_db>=99")
     assert "<td>&lt;b&gt;</td>" in result._repr_html_() and "<b>" not in result._repr_html_()
     assert "<b>" in repr(result) and "not met" in repr(result) and len(result.shortfalls) == 1
+    assert "not met" in result._repr_html_() and "--verbose" not in result._repr_html_()
     assert capfd.readouterr() == ("", "")
 
 
