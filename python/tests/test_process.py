@@ -23,6 +23,14 @@ ENDLESS = [
 ]
 
 
+@pytest.fixture(autouse=True)
+def heeded_ctrl_c():
+    """A shell's background job ignores Ctrl-C, and its children would inherit that."""
+    before = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, before)
+
+
 @pytest.mark.parametrize("call", ENDLESS)
 def test_ctrl_c_ends_a_long_call_and_its_threads(call):
     script = f"""
