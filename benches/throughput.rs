@@ -28,7 +28,7 @@ fn compare<'a>(
     work: impl Fn(&'a Design) -> Work<'a>,
 ) {
     let mut ratios = Ratios::new(criterion, name);
-    let (_, exact) = work(&designs[0]);
+    let ((_, exact), mut speeds) = (work(&designs[0]), Vec::new());
     for design in designs {
         let is_netlist = design.name().contains(".v");
         let label = if is_netlist { "netlist" } else { design.name().split(':').next().unwrap() };
@@ -38,13 +38,11 @@ fn compare<'a>(
             ratios.measure(label, products, &exact, run, describe)
         {
             let spec = if is_netlist { "exact-u as Verilog" } else { design.name() }.into();
-            comparison.add(
-                label,
-                name,
-                Speed { spec, products_per_second, relative_to_exact: 1.0 / time },
-            );
+            speeds
+                .push((label, Speed { spec, products_per_second, relative_to_exact: 1.0 / time }));
         }
     }
+    comparison.add(name, speeds);
     ratios.finish();
 }
 

@@ -4,6 +4,8 @@ use std::fmt::Write;
 
 use indexmap::{IndexMap, IndexSet};
 
+use crate::ratios::median;
+
 /// The workloads in which the families differ most, with the colour and shape of their marks.
 const PLOTTED: [(&str, &str, &str); 3] = [
     ("fir128", "#0072b2", "m-4 0a4 4 0 1 0 8 0a4 4 0 1 0-8 0"),
@@ -22,8 +24,14 @@ pub struct Speed {
 pub struct Comparison(IndexMap<String, IndexMap<String, Speed>>);
 
 impl Comparison {
-    pub fn add(&mut self, family: &str, workload: &str, speed: Speed) {
-        self.0.entry(family.into()).or_default().insert(workload.into(), speed);
+    /// A machine's pace drifts, so each rate becomes its ratio times the median rate of `exact`.
+    pub fn add(&mut self, workload: &str, speeds: Vec<(&str, Speed)>) {
+        let of_exact = speeds.iter().map(|(_, x)| x.products_per_second / x.relative_to_exact);
+        let Some(of_exact) = median(of_exact.collect()) else { return };
+        for (family, speed) in speeds {
+            let speed = Speed { products_per_second: of_exact * speed.relative_to_exact, ..speed };
+            self.0.entry(family.into()).or_default().insert(workload.into(), speed);
+        }
     }
 
     pub fn is_empty(&self) -> bool {
