@@ -118,13 +118,27 @@ def reproduction() -> str:
     )
 
 
+def speed() -> str:
+    rates = {
+        row["family"]: float(row["products_per_second"]) / 1e9
+        for row in stored("throughput.csv")
+        if row["workload"] == "fir128"
+    }
+    netlist = rates.pop("netlist")
+    return (
+        f"\nIn a 16-bit filter of 128 taps, one thread simulates {min(rates.values()):.1f} to"
+        f" {max(rates.values()):.0f} billion products a second with a built-in family,\nand"
+        f" {netlist:.1f} billion with a netlist.\n"
+    )
+
+
 def main() -> None:
     is_check = sys.argv[1:] == ["--check"]
     if sys.argv[1:] and not is_check:
         keep_designs([Path(folder) for folder in sys.argv[1:]])
     readme = RESULTS.parent / "README.md"
     text = old = readme.read_text(encoding="utf-8")
-    for part in [families, designs, reproduction]:
+    for part in [families, designs, reproduction, speed]:
         start, end = f"<!-- {part.__name__} -->", "<!-- end -->"
         before, rest = text.split(start)
         text = before + start + part() + end + rest.split(end, 1)[1]
