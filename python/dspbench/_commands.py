@@ -98,7 +98,7 @@ def run(workload: str, designs: Designs = (), **options: object) -> Result:
         options["layer"] = {name: _multiplier(own) for name, own in layers.items()}
     out = options.pop("out", None)
     command = Command(["run", _name(workload)], workload, {**options, "mult": mult})
-    call = command.run(*_out(out))
+    call = command.run() if out is None else command.run(f"--out={_out(out)}")
     # A network has no outputs to save, and a pipe cannot be read again.
     inputs = options.get("input")
     paths = inputs if isinstance(inputs, list | tuple) else [inputs]
@@ -117,7 +117,7 @@ def design(workload: str, *, require: str | Iterable[str], **options: object) ->
     options["mult"] = _multipliers(options.get("mult", ()))
     command = Command(["design", _name(workload)], workload, options)
     if out is not None:
-        out = _out(out)[0].removeprefix("--out=")
+        out = _out(out)
         try:
             os.makedirs(out, exist_ok=True)
         except OSError as cause:
@@ -136,10 +136,10 @@ def _name(workload: object) -> str:
     return workload
 
 
-def _out(out: object) -> list[str]:
-    if out is not None and not isinstance(out, str | os.PathLike):
+def _out(out: object) -> str:
+    if not isinstance(out, str | os.PathLike):
         raise UsageError(f"out must be a path, not {out!r}")
-    return [] if out is None else [f"--out={os.fsdecode(out)}"]
+    return os.fsdecode(out)
 
 
 def _multiplier(source: Design | Source) -> Design | str:

@@ -1,5 +1,6 @@
 //! Standard output for results; standard error for progress, notes and warnings.
 
+use std::borrow::Cow;
 use std::collections::HashSet;
 use std::ffi::OsString;
 use std::fmt::Display;
@@ -165,7 +166,7 @@ impl Console {
     }
 
     fn show(&self, report: &Report, layout: Layout) -> Result<()> {
-        let mut records = report.records().to_vec();
+        let mut records = Cow::from(report.records());
         match self.format {
             OutputFormat::Json => self.print(&report.to_json())?,
             OutputFormat::Csv => self.print(&report::csv(&records))?,
@@ -178,8 +179,9 @@ impl Console {
                     self.note("--verbose prints the rest");
                 }
                 let is_ranked = |record: &Record| record.workload != errors::WORKLOAD;
-                if layout == Layout::Ranking && records.iter().any(is_ranked) {
-                    records.retain(is_ranked);
+                let count = records.iter().filter(|record| is_ranked(record)).count();
+                if layout == Layout::Ranking && (1..records.len()).contains(&count) {
+                    records.to_mut().retain(is_ranked);
                 }
             }
         }

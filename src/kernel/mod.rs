@@ -19,7 +19,7 @@ pub(crate) use exchanged::is_filter;
 pub(crate) use level::{Level, dispatch};
 pub(crate) use matrix::{Matrix, Tap, Totals};
 pub(crate) use matrix_table::MatrixTable;
-pub(crate) use real::{exact_real, real_sums};
+pub(crate) use real::{WHOLE_BIAS, exact_real, real_sums};
 pub(crate) use table::*;
 pub(crate) use window::{Coefficient, window_sums};
 pub(crate) use word::{Wide, Word};

@@ -5,6 +5,9 @@ use fearless_simd::prelude::*;
 
 use super::{Level, dispatch};
 
+/// Near this number, double precision has steps of exactly 1, so its low bits hold a whole number.
+pub(crate) const WHOLE_BIAS: f64 = (3u64 << 51) as f64;
+
 /// Sets `sums[i]` to the sum over `(offset, weight)` of `data[offset + i] * weight`.
 ///
 /// Terms are added in order and never fused, so every level gives the same bits.
@@ -15,8 +18,7 @@ pub(crate) fn real_sums(level: Level, data: &[f64], terms: &[(usize, f64)], sums
 /// A number of at most 51 bits as a real. Unlike a cast, this vectorises without AVX-512.
 #[inline(always)]
 pub(crate) fn exact_real(whole: i64) -> f64 {
-    const BIAS: f64 = (3u64 << 51) as f64;
-    f64::from_bits(BIAS.to_bits().wrapping_add(whole as u64)) - BIAS
+    f64::from_bits(WHOLE_BIAS.to_bits().wrapping_add(whole as u64)) - WHOLE_BIAS
 }
 
 #[inline(always)]

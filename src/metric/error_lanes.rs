@@ -6,7 +6,7 @@ use fearless_simd::prelude::*;
 use fearless_simd::{f64x8, i64x8};
 
 use super::error_tally::{ErrorTally, PRED_LIMIT_PERCENT, RELATIVE_EDGES_PERCENT, Worst};
-use crate::kernel::{Aligned, Level, dispatch};
+use crate::kernel::{Aligned, Level, WHOLE_BIAS, dispatch};
 
 pub(crate) const LANES: usize = 8;
 
@@ -120,7 +120,7 @@ fn add<S: Simd>(
 /// As [`crate::kernel::exact_real`].
 #[inline(always)]
 fn real<S: Simd>(simd: S, whole: i64x8<S>) -> f64x8<S> {
-    let bias = f64x8::splat(simd, (3u64 << 51) as f64);
+    let bias = f64x8::splat(simd, WHOLE_BIAS);
     (whole + bias.bitcast::<i64x8<S>>()).bitcast::<f64x8<S>>() - bias
 }
 

@@ -14,6 +14,7 @@ use super::layer::Layer;
 use super::linear::{Linear, Weights};
 use super::lower::lower;
 use super::quantisation::Quantisation;
+use super::rescale::rounded;
 use super::shape::element_count;
 use super::window::{Padding, Slide, Window};
 use crate::error::Result;
@@ -172,16 +173,13 @@ fn quantise<S: Simd>(
     to: Quantisation,
     codes: &mut [u8],
 ) -> bool {
-    // Near this number, single precision has steps of exactly 1. Unlike a cast, it vectorises.
-    const WHOLE: f32 = (3 << 22) as f32;
     let (lanes, zero, mut has_nan) = (inputs.len() / size, f32::from(to.zero), false);
     for (first, codes) in (0..).step_by(LANES).zip(codes.chunks_mut(LANES * lanes)) {
         let mut tile = [[0; LANES]; LANES];
         for (row, input) in tile.iter_mut().zip(inputs.chunks_exact(size)) {
             for (code, &real) in row.iter_mut().zip(&input[first..]) {
                 has_nan |= real.is_nan();
-                let steps = (real / to.scale).max(-zero).min(255.0 - zero);
-                *code = ((steps + WHOLE).to_bits() as u8).wrapping_add(to.zero);
+                *code = rounded(real / to.scale, [-zero, 255.0 - zero]).wrapping_add(to.zero);
             }
         }
         transpose(simd, &mut tile);

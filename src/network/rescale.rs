@@ -87,7 +87,7 @@ impl Rescale {
 
 /// The low byte of the nearest integer within two small whole limits, with ties to even.
 #[inline(always)]
-fn rounded(x: f32, [least, most]: [f32; 2]) -> u8 {
+pub(super) fn rounded(x: f32, [least, most]: [f32; 2]) -> u8 {
     // Near this number, single precision has steps of exactly 1. Unlike a cast, it vectorises.
     const WHOLE: f32 = (3 << 22) as f32;
     // Unlike `max` and `min`, which look out for NaN, these are one instruction each.

@@ -79,8 +79,7 @@ fn contenders<'a>(overview: &'a Overview) -> Vec<&'a Row<'a>> {
 }
 
 fn name(overview: &Overview, row: &Row) -> String {
-    let is_ambiguous = overview.rows.iter().filter(|other| other.name == row.name).count() > 1;
-    if is_ambiguous { row.described() } else { row.name.clone() }
+    row.name_among(overview.rows.iter())
 }
 
 fn savings(overview: &Overview, row: &Row) -> Vec<f64> {

@@ -63,9 +63,8 @@ impl<'a> Task<'a> {
     }
 
     pub(super) fn verdict(&self, place: &Place) -> Option<&'static str> {
-        let is_choice = self.ranking.choice().is_some_and(|choice| std::ptr::eq(choice, place));
         self.ranking.is_judged().then_some(match place.qualifies {
-            true if is_choice && !self.ranking.every_design => "best",
+            true if self.ranking.is_choice(place) && !self.ranking.every_design => "best",
             true => "pass",
             false => "fail",
         })
@@ -219,8 +218,7 @@ impl<'a> Overview<'a> {
     fn across(&self, rows: &[&Row]) -> Grid {
         let mut table = Grid::new(["workload", "measure"]).titled(self.title());
         for row in rows {
-            let is_ambiguous = rows.iter().filter(|other| other.name == row.name).count() > 1;
-            let heading = if is_ambiguous { row.described() } else { row.name.clone() };
+            let heading = row.name_among(rows.iter().copied());
             Self::add_group(&mut table, &heading, "quality".into(), &self.tasks);
         }
         for (index, task) in self.tasks.iter().enumerate() {
@@ -338,6 +336,12 @@ impl<'a> Overview<'a> {
 impl Row<'_> {
     pub(super) fn described(&self) -> String {
         format!("{} ({})", self.name, self.first.entry.format())
+    }
+
+    /// With its format, if it has a namesake among `rows`.
+    pub(super) fn name_among<'b>(&self, rows: impl Iterator<Item = &'b Row<'b>>) -> String {
+        let is_ambiguous = rows.filter(|other| other.name == self.name).count() > 1;
+        if is_ambiguous { self.described() } else { self.name.clone() }
     }
 }
 

@@ -29,13 +29,14 @@ pub(super) fn ranked_tables(ranking: &Ranking) -> Vec<Grid> {
 
 /// The Pareto front, the choice, and the user's own designs.
 pub(super) fn front(ranking: &Ranking) -> Grid {
-    let choice = ranking.choice();
-    let is_choice = |place: &Place| choice.is_some_and(|choice| std::ptr::eq(choice, place));
     let own = names::own_designs(ranking);
     let is_own =
         |place: &Place| own.len() <= names::FEW && own.iter().any(|x| std::ptr::eq(*x, place));
-    let places: Vec<_> =
-        ranking.places.iter().filter(|x| x.is_on_front || is_choice(x) || is_own(x)).collect();
+    let places: Vec<_> = ranking
+        .places
+        .iter()
+        .filter(|x| x.is_on_front || ranking.is_choice(x) || is_own(x))
+        .collect();
     let marks_front = places.iter().any(|place| !place.is_on_front);
     let mut keys = vec![ranking.quality.key];
     keys.extend(ranking.judge.requirements.iter().map(|requirement| requirement.key()));

@@ -52,11 +52,9 @@ pub(super) fn savings(cost: &Metric, percents: &[f64]) -> String {
 /// The task's requirements, as "PSNR ≥ 35 dB and SSIM ≥ 0.98".
 pub(super) fn wanted(ranking: &Ranking) -> String {
     let plain = |wanted: &Requirement| {
-        let (text, bound) = (wanted.to_string(), wanted.bound().to_string());
-        let Some(metric) = Metric::named(wanted.key()) else { return text };
-        let sign = text[metric.key.len()..text.len() - bound.len()].replace("==", "=");
-        let sign = sign.replace(">=", "≥").replace("<=", "≤");
-        format!("{} {sign} {}", noun(metric), in_unit(metric, &bound))
+        let Some(metric) = Metric::named(wanted.key()) else { return wanted.to_string() };
+        let sign = wanted.sign().replace("==", "=").replace(">=", "≥").replace("<=", "≤");
+        format!("{} {sign} {}", noun(metric), in_unit(metric, &wanted.bound().to_string()))
     };
     Vec::from_iter(ranking.judge.requirements.iter().map(plain)).join(" and ")
 }

@@ -8,7 +8,7 @@ use indexmap::IndexMap;
 use super::choices::Choices;
 use super::outline::Outline;
 use super::outputs::{Destinations, Paths};
-use super::{alone, rivals, showcase};
+use super::{alone, plot_only, rivals, showcase};
 use crate::cost::Pricing;
 use crate::data::file;
 use crate::engine::errors::Operands;
@@ -200,7 +200,7 @@ impl Study {
         };
         let mut report = Report::judged(records, criteria, agenda.files.clone());
         if paths.out.is_some() && extras != Extras::Nothing && whole.baselines != Some(false) {
-            report.label.plot_only = showcase::exact_line(&agenda, &pricing, observer);
+            report.label.plot_only = plot_only::exact_line(&agenda, &pricing, observer);
         }
         Ok(Report { errors, gallery: destinations.gallery, ..report })
     }

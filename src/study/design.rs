@@ -3,7 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use super::{alone, showcase, verilog};
+use super::{alone, plot_only, showcase, verilog};
 use crate::cost::{Pricing, Terms};
 use crate::engine::errors::{Operands, SAMPLES};
 use crate::engine::{Observer, Work};
@@ -105,8 +105,8 @@ pub(crate) fn design(
     }
     if out.is_some() && (1..=MOST_PLOTTED).contains(&request.designs.len()) {
         let mut plotted = request.designs.clone();
-        plotted.extend(showcase::exact_beside(request.designs.iter().map(Design::format)));
-        report.label.plot_only = showcase::records(&scenario, plotted, &pricing, &());
+        plotted.extend(plot_only::exact_beside(request.designs.iter().map(Design::format)));
+        report.label.plot_only = plot_only::records(&scenario, plotted, &pricing, &());
     }
     Ok(report)
 }

@@ -8,6 +8,7 @@ pub(crate) mod diff;
 mod file;
 mod outline;
 mod outputs;
+mod plot_only;
 pub(crate) mod reproduce;
 mod rivals;
 mod showcase;

@@ -100,6 +100,10 @@ impl<'a> Ranking<'a> {
         })
     }
 
+    pub(crate) fn is_choice(&self, place: &Place) -> bool {
+        self.choice().is_some_and(|choice| std::ptr::eq(choice, place))
+    }
+
     /// The cheapest qualifying exact multiplier or, if the choice is one, other design.
     pub(crate) fn rival(&self) -> Option<&Place<'a>> {
         let is_exact = self.choice()?.entry.is_exact();

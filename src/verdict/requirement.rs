@@ -36,6 +36,10 @@ impl Requirement {
         &self.key
     }
 
+    pub(crate) fn sign(&self) -> &str {
+        &self.sign
+    }
+
     pub(crate) fn bound(&self) -> f64 {
         self.bound
     }

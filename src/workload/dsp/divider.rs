@@ -1,5 +1,7 @@
 //! Rounded division of a mask's sums, exact at any width and without dividing.
 
+use crate::kernel::WHOLE_BIAS;
+
 /// Quotients beyond these give a pixel of 0 or 255 whether they are used as they are or are
 /// subtracted from twice the pixel.
 const LEAST: i32 = -255;
@@ -69,12 +71,10 @@ impl QuickDivider {
 /// `x` rounded down and held to a range. Unlike a cast, this vectorises.
 #[inline(always)]
 pub(super) fn floor_within(x: f64, least: i32, most: i32) -> i32 {
-    // Adding this leaves the nearest whole number in the low bits.
-    const BIAS: f64 = (3u64 << 51) as f64;
     let x = if x > least.into() { x } else { least.into() };
     let x = if x < most.into() { x } else { most.into() };
-    let nearest = x + BIAS;
-    (nearest - if nearest - BIAS > x { 1.0 } else { 0.0 }).to_bits() as i32
+    let nearest = x + WHOLE_BIAS;
+    (nearest - if nearest - WHOLE_BIAS > x { 1.0 } else { 0.0 }).to_bits() as i32
 }
 
 #[cfg(test)]
