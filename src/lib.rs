@@ -28,38 +28,29 @@
 //!
 //! Work runs on rayon's current thread pool.
 
-#[doc(hidden)]
-pub mod bench;
-mod cells;
+mod arith;
 mod circuit;
 #[doc(hidden)]
 pub mod cli;
 mod cost;
 mod data;
-mod engine;
 mod error;
 mod exchange;
-mod fixed;
-mod kernel;
-mod metric;
 mod multiplier;
-mod network;
 mod random;
-mod record;
-mod report;
-mod search;
-mod select;
+mod results;
 mod study;
-mod verdict;
 mod workload;
 
+pub use arith::fixed::{Format, Scale};
 pub use cli::{Call, run_command_line};
 pub use error::{Error, ErrorKind, Result};
-pub use fixed::{Format, Scale};
+pub use exchange::select::Alias;
 pub use multiplier::{Design, Multiplier};
-pub use network::{Convolution, Convolver, Operands, Recovery};
-pub use record::{Metrics, Record};
-pub use report::Report;
-pub use select::Alias;
+pub use results::record::{Metrics, Record};
+pub use results::report::Report;
 pub use study::Study;
+#[doc(hidden)]
+pub use study::bench;
+pub use workload::network::{Convolution, Convolver, Operands, Recovery};
 pub use workload::{Options, Transforms, Workload};

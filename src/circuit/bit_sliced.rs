@@ -7,8 +7,8 @@ use fearless_simd::{Simd, SimdBase, u32x16};
 
 use super::Cell;
 use super::program::{Operation, Program, Step};
-use crate::fixed::{Format, low_mask};
-use crate::kernel::{Level, Matrix, Tap, Totals, dispatch};
+use crate::arith::fixed::{Format, low_mask};
+use crate::arith::kernel::{Level, Matrix, Tap, Totals, dispatch};
 
 /// The operand pairs in a block.
 const PAIRS: usize = 1024;

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 use std::sync::LazyLock;
 
 use super::{Cell, Circuit, Gate, Net, VARIABLES, bit_of};
-use crate::fixed::Format;
+use crate::arith::fixed::Format;
 
 pub(crate) struct Builder {
     circuit: Circuit,

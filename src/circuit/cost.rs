@@ -1,7 +1,7 @@
 //! Size, depth and switching of a circuit: estimates for ranking designs, not watts.
 
 use super::{Circuit, Delay};
-use crate::kernel::Level;
+use crate::arith::kernel::Level;
 
 /// Means per product.
 #[derive(Clone, Copy, Debug)]
@@ -51,8 +51,8 @@ impl Circuit {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::arith::fixed::Format;
     use crate::circuit::Builder;
-    use crate::fixed::Format;
 
     /// `a0 & !a0`, which settles on 0 but pulses when `a0` rises.
     fn hazard() -> Circuit {

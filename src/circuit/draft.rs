@@ -3,7 +3,7 @@
 use std::collections::HashMap;
 
 use super::{Builder, Circuit, Gate, Net};
-use crate::fixed::Format;
+use crate::arith::fixed::Format;
 
 pub(crate) struct Draft {
     /// Holds the gates as they come, and a stand-in gate for each wire.

@@ -2,7 +2,7 @@
 
 use super::Cell;
 use super::cell::Bits;
-use crate::fixed::Format;
+use crate::arith::fixed::Format;
 
 /// A wire. Nets are numbered: the two constants, port `a` and port `b` from bit 0, then the gates.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]

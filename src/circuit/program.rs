@@ -7,7 +7,7 @@ use std::collections::HashMap;
 
 use super::cut::{Cut, Cuts};
 use super::{Cell, Circuit, Net};
-use crate::fixed::Format;
+use crate::arith::fixed::Format;
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub(crate) enum Operation {

@@ -1,7 +1,7 @@
 //! Plain simulation, which tests hold the fast kernels to: a word is one net for 64 operand pairs.
 
 use super::{Builder, Cell, Circuit, Net};
-use crate::fixed::Format;
+use crate::arith::fixed::Format;
 use crate::random::Random;
 
 const PAIRS_PER_WORD: usize = 64;

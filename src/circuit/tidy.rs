@@ -171,8 +171,8 @@ fn driver(circuit: &Circuit, signal: u32) -> Driver {
 #[cfg(test)]
 mod tests {
     use super::*;
+    use crate::arith::fixed::Format;
     use crate::circuit::tangle;
-    use crate::fixed::Format;
     use crate::multiplier::Stream;
     use crate::random::Random;
 

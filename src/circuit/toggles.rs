@@ -7,8 +7,8 @@ use fearless_simd::prelude::*;
 use fearless_simd::u64x8;
 
 use super::{Circuit, Net};
-use crate::fixed::low_mask;
-use crate::kernel::{Level, dispatch};
+use crate::arith::fixed::low_mask;
+use crate::arith::kernel::{Level, dispatch};
 
 const STRETCHES: usize = 512;
 
@@ -121,7 +121,7 @@ pub(crate) fn sliced<S: Simd>(simd: S, words: &[u64; STRETCHES]) -> [u64x8<S>; 6
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::fixed::Format;
+    use crate::arith::fixed::Format;
     use crate::multiplier::{Design, Stream};
 
     /// The definition: one pair at a time, and every gate from the nets of the moment before.

@@ -9,7 +9,7 @@ use std::sync::atomic::AtomicBool;
 use super::Cli;
 use super::console::Console;
 use crate::error::{Error, Result};
-use crate::report::Report;
+use crate::results::report::Report;
 
 /// As much as a main thread has, since the readers' limits on nesting count on that.
 const STACK_BYTES: usize = 8 << 20;

@@ -13,10 +13,10 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 use indicatif::{ProgressBar, ProgressStyle};
 
 use super::call::{Call, Stopped};
-use crate::engine::{Observer, errors};
 use crate::error::{Error, Result};
-use crate::record::Record;
-use crate::report::{self, Brief, Grid, Layout, Report, networks};
+use crate::results::record::Record;
+use crate::results::report::{self, Brief, Grid, Layout, Report, networks};
+use crate::study::engine::{Observer, errors};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Common options")]

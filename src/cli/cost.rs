@@ -3,12 +3,12 @@
 use super::console::{Common, Console, Status};
 use super::flags::{FromWorkload, Multipliers, PricingFlags};
 use crate::cost::Pricing;
-use crate::engine::Work;
 use crate::error::Result;
 use crate::random::DEFAULT_SEED;
-use crate::report::Report;
+use crate::results::report::Report;
+use crate::results::verdict::Requirement;
 use crate::study::alone;
-use crate::verdict::Requirement;
+use crate::study::engine::Work;
 
 /// Estimate the energy, area and delay of multipliers, beside an exact one's
 #[derive(clap::Args)]

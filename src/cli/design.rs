@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use super::console::{Common, Console, Status};
 use super::flags::{PricingFlags, RankFlag};
 use crate::error::Result;
-use crate::select::{Roster, Width};
+use crate::exchange::select::{Roster, Width};
+use crate::results::verdict::Requirement;
 use crate::study::design::{Request, WINNER_FILE, design};
-use crate::verdict::Requirement;
 use crate::workload::{Options, Workload};
 
 /// Find the cheapest multiplier that is good enough for a task, and write its Verilog

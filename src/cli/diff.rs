@@ -2,10 +2,10 @@
 
 use super::console::{Common, Console, Status};
 use crate::error::Result;
+use crate::exchange::select::Width;
 use crate::multiplier::Design;
 use crate::random::DEFAULT_SEED;
-use crate::report::{Cell, Grid, Report};
-use crate::select::Width;
+use crate::results::report::{Cell, Grid, Report};
 use crate::study::diff::{Comparison, Difference, Scope, pair};
 
 /// Count and show where two multipliers differ

@@ -5,13 +5,13 @@ use std::path::PathBuf;
 use super::console::{Common, Console, Status};
 use super::flags::{FromWorkload, Multipliers};
 use crate::cost::Pricing;
-use crate::engine::Work;
-use crate::engine::errors::{Operands, SAMPLES};
 use crate::error::{Error, Result};
 use crate::random::DEFAULT_SEED;
-use crate::report::{self, Report};
+use crate::results::report::{self, Report};
+use crate::results::verdict::Requirement;
 use crate::study::alone;
-use crate::verdict::Requirement;
+use crate::study::engine::Work;
+use crate::study::engine::errors::{Operands, SAMPLES};
 
 /// Three deviations then nearly fill the range, so that few operands are clipped.
 const DEFAULT_SIGMA: f64 = 0.25;

@@ -8,7 +8,7 @@ use super::flags::OneMultiplier;
 use crate::data::text;
 use crate::error::{Error, Result};
 use crate::multiplier::Design;
-use crate::report::{Cell, Grid};
+use crate::results::report::{Cell, Grid};
 
 const LONGEST_LINE: usize = 4096;
 const MOST_DECODED_BYTES: u64 = 64 << 20;

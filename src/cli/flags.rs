@@ -9,9 +9,9 @@ use super::console::{Common, Console};
 use crate::circuit::Delay;
 use crate::cost::Terms;
 use crate::error::{Error, Result};
+use crate::exchange::select::{Roster, Width};
 use crate::multiplier::Design;
-use crate::select::{Roster, Width};
-use crate::verdict::rank_named;
+use crate::results::verdict::rank_named;
 use crate::workload::{Options, Scenario, Workload, check_concerns};
 
 /// Parses the name of one of `values`, in any letter case.

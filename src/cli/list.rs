@@ -7,9 +7,9 @@ use serde_json::json;
 
 use super::console::{Console, OutputFormat, Status};
 use crate::error::{Error, Result};
+use crate::exchange::select::Width;
 use crate::multiplier::{FAMILIES, Family, Keys, Kind};
-use crate::report::{Cell, Grid};
-use crate::select::Width;
+use crate::results::report::{Cell, Grid};
 use crate::workload::Workload;
 
 /// The most columns that a line of text takes.

@@ -24,8 +24,8 @@ use clap::{Arg, CommandFactory, FromArgMatches, Parser, Subcommand};
 
 pub use self::call::Call;
 use self::console::{Common, Console, Status};
+use crate::arith::kernel::Level;
 use crate::error::{Error, ErrorKind, Result};
-use crate::kernel::Level;
 use crate::workload::Workload;
 
 #[derive(Parser)]

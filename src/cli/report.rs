@@ -5,8 +5,8 @@ use std::path::PathBuf;
 use super::console::{Console, Status};
 use super::flags::RankFlag;
 use crate::error::{Error, Result};
-use crate::report::{FileKind, Report};
-use crate::verdict::Requirement;
+use crate::results::report::{FileKind, Report};
+use crate::results::verdict::Requirement;
 
 /// Make a page or tables from saved records, and merge the shards of a sweep
 #[derive(clap::Args)]

@@ -6,9 +6,9 @@ use rayon::prelude::*;
 
 use super::console::{Console, Status};
 use crate::data::file;
-use crate::engine::Observer;
 use crate::error::{Error, Result};
-use crate::report::{Cell, Grid};
+use crate::results::report::{Cell, Grid};
+use crate::study::engine::Observer;
 use crate::study::reproduce::{Class, Figure, Kind, PAPERS, Paper, Verdict};
 
 /// Recompute the papers' printed figures, and say which match

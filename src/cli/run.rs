@@ -6,9 +6,9 @@ use super::console::{Common, Console, Status};
 use super::flags::{Multipliers, PricingFlags, RankFlag};
 use crate::cost::Terms;
 use crate::error::{Error, Result};
-use crate::report::networks;
+use crate::results::report::networks;
+use crate::results::verdict::Requirement;
 use crate::study::{Choices, Extras, Paths, Study};
-use crate::verdict::Requirement;
 use crate::workload::cnn::NamedNetwork;
 use crate::workload::{Options, Workload, check_concerns};
 

@@ -4,10 +4,10 @@ use std::path::PathBuf;
 
 use super::console::{Common, Console, Status};
 use super::flags::{Multipliers, PricingFlags, RankFlag};
-use crate::engine::Shard;
 use crate::error::Result;
+use crate::results::verdict::Requirement;
+use crate::study::engine::Shard;
 use crate::study::{Choices, Study};
-use crate::verdict::Requirement;
 use crate::workload::{Options, Workload};
 
 /// Run many multipliers and widths, and find the cheapest that is good enough

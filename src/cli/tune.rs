@@ -6,8 +6,8 @@ use super::console::{Common, Console, OutputFormat, Status};
 use super::flags::{Multipliers, PricingFlags, RankFlag};
 use crate::error::Result;
 use crate::multiplier::Design;
-use crate::record::details::CHOSEN;
-use crate::report::{Report, networks};
+use crate::results::record::details::CHOSEN;
+use crate::results::report::{Report, networks};
 use crate::study::tune::{Request, tune};
 use crate::workload::{Options, Workload};
 

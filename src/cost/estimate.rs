@@ -3,9 +3,9 @@
 use serde::{Deserialize, Serialize};
 
 use crate::circuit::{Circuit, Clocking, Delay};
-use crate::metric::{AREA, CYCLES, DEPTH, ENERGY, FLIP_FLOPS, GATES, TOGGLES};
 use crate::multiplier::{Design, Stream};
-use crate::record::{Fields, Metrics, Record};
+use crate::results::metric::{AREA, CYCLES, DEPTH, ENERGY, FLIP_FLOPS, GATES, TOGGLES};
+use crate::results::record::{Fields, Metrics, Record};
 
 /// Far more than any multiplier needs. Mapping more would take minutes.
 const MOST_GATES: usize = 200_000;

@@ -7,11 +7,11 @@ use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 use xxhash_rust::xxh3::Xxh3;
 
 use super::estimate::{Cost, comparable_circuit};
-use crate::cells::{Library, Price};
 use crate::circuit::{Circuit, Clocking};
-use crate::metric::{self, Metric};
+use crate::cost::cells::{Library, Price};
 use crate::multiplier::{Design, Stream};
-use crate::record::Metrics;
+use crate::results::metric::{self, Metric};
+use crate::results::record::Metrics;
 
 /// Each metric, from a price and the millions of products in a second.
 type Figure = (&'static Metric, fn(&Price, f64) -> f64);

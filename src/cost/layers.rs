@@ -2,9 +2,9 @@
 
 use super::estimate::Cost;
 use crate::error::Result;
-use crate::metric::{ENERGY, Kind, Metric, OverLayers, PUBLISHED_POWER_MW};
 use crate::multiplier::{Design, Stream};
-use crate::record::{Fields, Metrics};
+use crate::results::metric::{ENERGY, Kind, Metric, OverLayers, PUBLISHED_POWER_MW};
+use crate::results::record::{Fields, Metrics};
 use crate::workload::Duty;
 
 pub(crate) struct LayerCosts {

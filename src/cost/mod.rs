@@ -1,5 +1,6 @@
 //! What a design costs on a stream of operands, beside the exact multiplier of its format.
 
+pub(crate) mod cells;
 mod estimate;
 mod in_cells;
 mod layers;

@@ -10,12 +10,12 @@ use super::estimate::{Cost, comparable_circuit, estimate, gate_figures};
 use super::in_cells::{self, InCells};
 use super::layers::LayerCosts;
 use super::synthesis::Synthesis;
-use crate::cells::{Liberty, Library};
 use crate::circuit::Delay;
+use crate::cost::cells::{Liberty, Library};
 use crate::error::{Error, Result};
-use crate::metric::ENERGY;
 use crate::multiplier::{Design, Stream};
-use crate::record::{Fields, Metrics};
+use crate::results::metric::ENERGY;
+use crate::results::record::{Fields, Metrics};
 use crate::workload::Case;
 
 /// The operand pairs to simulate. Mean toggles then vary by well under 1 % between samples.

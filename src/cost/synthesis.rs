@@ -7,9 +7,9 @@ use super::estimate::{Cost, comparable_circuit};
 use crate::circuit::Circuit;
 use crate::error::Result;
 use crate::exchange::{Synthesised, synthesise};
-use crate::metric::{CELL_AREA, CELL_DELAY_NS};
 use crate::multiplier::Design;
-use crate::record::Metrics;
+use crate::results::metric::{CELL_AREA, CELL_DELAY_NS};
+use crate::results::record::Metrics;
 
 type Outcome = Result<Option<Synthesised>>;
 

@@ -3,8 +3,8 @@
 use std::str::FromStr;
 
 use super::index::Index;
+use crate::arith::fixed::Format;
 use crate::error::{Error, Result};
-use crate::fixed::Format;
 use crate::multiplier::{Keys, parse_flag};
 
 /// Keys that go on with a name from the design, as they are listed in messages.

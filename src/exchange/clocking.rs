@@ -7,8 +7,8 @@ use super::loaded::says;
 use super::machine::{Lanes, Machine, Words};
 use super::netlist::MOST_NETS;
 use super::protocol::{Ending, LANES, Protocol, Wave, batches, unsliced};
+use crate::arith::fixed::Format;
 use crate::circuit::{Builder, Circuit, Net};
-use crate::fixed::Format;
 use crate::multiplier::Stream;
 
 /// The most inputs, besides the clock, whose roles are found by trial.

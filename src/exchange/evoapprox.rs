@@ -1,8 +1,8 @@
 //! What EvoApproxLib's conventions tell of a design: its format by name, its cost by header.
 
-use crate::fixed::Format;
-use crate::metric::*;
-use crate::record::Metrics;
+use crate::arith::fixed::Format;
+use crate::results::metric::*;
+use crate::results::record::Metrics;
 
 /// The header's keys, and the metrics that they become.
 const PUBLISHED: [(&str, &Metric); 6] = [

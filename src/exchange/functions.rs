@@ -8,8 +8,8 @@ use super::evoapprox;
 use super::fault::{Fault, Outcome, listed, quoted};
 use super::loaded::{Loaded, choose, says, stem};
 use super::project::{self, Project};
+use crate::arith::fixed::Format;
 use crate::data::file;
-use crate::fixed::Format;
 
 pub(super) const KEYS: &[&str] = &["signed", "function", "bits", "bits_b", PARAMETER_KEY];
 

@@ -10,7 +10,7 @@ use super::loaded::Loaded;
 use super::table::Layout;
 use super::tests::exported;
 use super::{blif, table, verilog};
-use crate::fixed::Format;
+use crate::arith::fixed::Format;
 use crate::multiplier::{Design, FAMILIES, Spec, Stream};
 use crate::random::{Random, fuzz_cases};
 

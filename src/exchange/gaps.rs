@@ -6,7 +6,7 @@ use super::fault::{Fault, Outcome};
 use super::machine::{Machine, Run, Words, random_word};
 use super::netlist::{Gap, Netlist};
 use super::protocol::{LANES, Protocol, batches};
-use crate::fixed::Format;
+use crate::arith::fixed::Format;
 use crate::multiplier::Stream;
 use crate::random::Random;
 

@@ -1,7 +1,7 @@
 //! The two orders of a signed table.
 
+use crate::arith::fixed::Port;
 use crate::error::{Error, Result};
-use crate::fixed::Port;
 
 /// The order of a signed operand's values along a table.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

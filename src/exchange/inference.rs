@@ -1,6 +1,6 @@
 //! Choosing among readings of a file by how near each comes to exact multiplication.
 
-use crate::fixed::Format;
+use crate::arith::fixed::Format;
 use crate::multiplier::Stream;
 
 /// A reading whose misfit is above this is hardly a multiplier: always giving zero has misfit 1.

@@ -6,7 +6,7 @@ use std::sync::Arc;
 use super::fault::{Class, Fault, Outcome, listed, quoted};
 use super::inference;
 use crate::multiplier::{Behaviour, Hardware};
-use crate::record::Metrics;
+use crate::results::record::Metrics;
 
 /// The largest file of source code.
 pub(super) const MOST_SOURCE_BYTES: u64 = 64 << 20;

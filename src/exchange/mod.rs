@@ -25,6 +25,7 @@ mod ports;
 mod project;
 mod protocol;
 mod script;
+pub(crate) mod select;
 mod synthesis;
 mod table;
 #[cfg(test)]

@@ -11,9 +11,9 @@ use super::loaded::{Loaded, choose, says, says_approximate};
 use super::machine::Machine;
 use super::netlist::{Netlist, Port};
 use super::{evoapprox, gaps, inference};
+use crate::arith::fixed::Format;
+use crate::arith::kernel::Level;
 use crate::circuit::{Circuit, Clocking, Net, netlist_products};
-use crate::fixed::Format;
-use crate::kernel::Level;
 use crate::multiplier::{BitSliced, Hardware, Stream};
 use crate::random::Random;
 

@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::loaded::MOST_SOURCE_BYTES;
-use crate::cells::Liberty;
+use crate::cost::cells::Liberty;
 use crate::data::{file, text};
 use crate::error::{Error, Result};
 

@@ -2,8 +2,8 @@
 
 use super::fault::Outcome;
 use super::machine::{Lanes, Machine, Run, Words, random_word};
+use crate::arith::fixed::Format;
 use crate::circuit::Cell;
-use crate::fixed::Format;
 use crate::multiplier::Stream;
 use crate::random::Random;
 

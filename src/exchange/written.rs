@@ -1,7 +1,7 @@
 //! What the writers of netlists share.
 
+use crate::arith::fixed::Format;
 use crate::circuit::{Circuit, Net, resized};
-use crate::fixed::Format;
 
 /// The format that ends the title of a file that we wrote, as in `8x6 signed`.
 pub(super) fn stated_format(text: &str) -> Option<Format> {

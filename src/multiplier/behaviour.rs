@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use super::Multiplier;
-use crate::fixed::Format;
-use crate::kernel::{Level, Matrix, StagedForm, Totals, Wide, closed_form_sums, is_filter};
+use crate::arith::fixed::Format;
+use crate::arith::kernel::{Level, Matrix, StagedForm, Totals, Wide, closed_form_sums, is_filter};
 
 /// The behaviour of a multiplier. Calls are dynamic, so each covers a slice.
 pub(crate) trait Behaviour: Send + Sync {

@@ -5,11 +5,11 @@ use std::sync::Arc;
 use super::behaviour::Formula;
 use super::parameter::Arguments;
 use super::{Behaviour, BitSliced, Design, Hardware, Stream};
+use crate::arith::fixed::Format;
+use crate::arith::kernel::StagedForm;
 use crate::circuit::{Builder, Circuit, Net};
 use crate::error::Result;
-use crate::fixed::Format;
-use crate::kernel::StagedForm;
-use crate::record::Metrics;
+use crate::results::record::Metrics;
 
 /// The two descriptions of a design, each the test of the other.
 pub(super) struct Blueprint {

@@ -4,8 +4,8 @@ use std::sync::{Arc, OnceLock};
 
 use super::behaviour::LARGEST_PRODUCT;
 use super::{Behaviour, Design};
+use crate::arith::fixed::Format;
 use crate::error::{Error, Result};
-use crate::fixed::Format;
 
 type Function =
     dyn Fn(&[i64], &[i64], &mut [i128]) -> std::result::Result<(), String> + Send + Sync;

@@ -1,8 +1,8 @@
 //! The one check of every fast way to a design's sums: it must give those of single products.
 
 use super::Design;
-use crate::fixed::Port;
-use crate::kernel::{Level, Matrix, Tap, Totals};
+use crate::arith::fixed::Port;
+use crate::arith::kernel::{Level, Matrix, Tap, Totals};
 use crate::random::Random;
 
 type Plain<'a> = &'a dyn Fn(&[i64], &[i64]) -> Vec<i128>;

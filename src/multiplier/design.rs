@@ -10,11 +10,11 @@ use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 use super::behaviour::{Custom, SumCorrection};
 use super::swap::Swapped;
 use super::{Behaviour, Hardware, Multiplier, Stream};
+use crate::arith::fixed::Format;
+use crate::arith::kernel::{Level, Matrix, MatrixTable, Tap, Totals};
 use crate::circuit::Circuit;
 use crate::error::{Error, Result};
-use crate::fixed::Format;
-use crate::kernel::{Level, Matrix, MatrixTable, Tap, Totals};
-use crate::record::{Metrics, Record};
+use crate::results::record::{Metrics, Record};
 
 /// A multiplier ready to run: built in, read from a file, or your own. Clones are cheap.
 #[derive(Clone)]
@@ -216,7 +216,7 @@ impl Design {
     /// Whether a zero operand always gives zero. Ports above 16 bits are sampled.
     pub(crate) fn keeps_zero(&self) -> bool {
         let format = self.format();
-        let values = |port: crate::fixed::Port| {
+        let values = |port: crate::arith::fixed::Port| {
             let step = 1 << port.bits.saturating_sub(16);
             port.native_range().step_by(step | 1).chain(port.corners())
         };

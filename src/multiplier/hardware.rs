@@ -2,7 +2,7 @@
 
 use super::Stream;
 use crate::circuit::{Circuit, Clocking};
-use crate::record::Metrics;
+use crate::results::record::Metrics;
 
 /// The structure of a multiplier. Streams hold native operands.
 pub(crate) trait Hardware: Send + Sync {

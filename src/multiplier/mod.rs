@@ -28,7 +28,7 @@ pub(crate) use sliced::BitSliced;
 pub(crate) use spec::{Candidate, Keys, Spec, parse_flag, with_key};
 pub(crate) use stream::Stream;
 
-use crate::fixed::Format;
+use crate::arith::fixed::Format;
 
 /// A multiplier of your own. [`Design::new`] makes it usable in every workload.
 pub trait Multiplier: Send + Sync + 'static {

@@ -3,8 +3,8 @@
 use std::fmt;
 
 use super::parse_flag;
+use crate::arith::fixed::Format;
 use crate::error::{Error, Result};
-use crate::fixed::Format;
 
 pub(crate) struct Parameter {
     pub(crate) key: &'static str,

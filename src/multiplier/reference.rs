@@ -7,7 +7,7 @@ use std::sync::{Mutex, PoisonError};
 use xxhash_rust::xxh3::Xxh3;
 
 use super::{Design, families};
-use crate::fixed::Format;
+use crate::arith::fixed::Format;
 
 impl Design {
     /// The exact multiplier of any format, which is every workload's reference.

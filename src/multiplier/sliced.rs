@@ -3,9 +3,9 @@
 use std::sync::{Arc, LazyLock};
 
 use super::{Behaviour, Design};
+use crate::arith::fixed::Format;
+use crate::arith::kernel::{Level, Matrix, Totals};
 use crate::circuit::{Circuit, Program, netlist_products, netlist_sums};
-use crate::fixed::Format;
-use crate::kernel::{Level, Matrix, Totals};
 
 pub(crate) struct BitSliced {
     format: Format,

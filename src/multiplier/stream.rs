@@ -1,6 +1,6 @@
 //! Operand pairs in the order in which one multiplier sees them.
 
-use crate::fixed::{Format, Port};
+use crate::arith::fixed::{Format, Port};
 use crate::random::Random;
 
 /// Operands that come from no workload are taken to form sums of so many products.

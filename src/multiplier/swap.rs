@@ -4,10 +4,10 @@ use std::sync::Arc;
 
 use super::behaviour::SumCorrection;
 use super::{Behaviour, Hardware, Stream};
+use crate::arith::fixed::Format;
+use crate::arith::kernel::{Level, Matrix, Totals};
 use crate::circuit::{Circuit, Clocking};
-use crate::fixed::Format;
-use crate::kernel::{Level, Matrix, Totals};
-use crate::record::Metrics;
+use crate::results::record::Metrics;
 
 pub(super) struct Swapped<T: ?Sized>(pub(super) Arc<T>);
 

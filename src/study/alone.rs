@@ -4,12 +4,12 @@ use std::slice;
 use std::sync::Arc;
 
 use crate::cost::Pricing;
-use crate::engine::errors::Operands;
-use crate::engine::{Agenda, Observer, Work};
 use crate::error::Result;
 use crate::multiplier::Design;
 use crate::random::DEFAULT_SEED;
-use crate::record::Record;
+use crate::results::record::Record;
+use crate::study::engine::errors::Operands;
+use crate::study::engine::{Agenda, Observer, Work};
 use crate::workload::{Options, Scenario, Workload};
 
 /// A record of `work` for each design.

@@ -1,9 +1,9 @@
 //! What the flags, a study file or one of its tables ask for.
 
 use crate::cost::Terms;
+use crate::exchange::select::Width;
 use crate::multiplier::Design;
-use crate::select::Width;
-use crate::verdict::Requirement;
+use crate::results::verdict::Requirement;
 use crate::workload::{Options, Workload};
 
 /// Whatever is empty is left open.

@@ -5,19 +5,19 @@ use std::sync::{Arc, OnceLock};
 
 use super::{alone, plot_only, showcase, verilog};
 use crate::cost::{Pricing, Terms};
-use crate::engine::errors::{Operands, SAMPLES};
-use crate::engine::{Observer, Work};
 use crate::error::Result;
-use crate::metric::Kind;
 use crate::multiplier::Design;
 use crate::random::DEFAULT_SEED;
-use crate::record::Metrics;
-use crate::record::details::{ORIGIN, Origin, UNSEEN, Unseen};
-use crate::report::{self, Gallery, Report};
-use crate::search::{
+use crate::results::metric::Kind;
+use crate::results::record::Metrics;
+use crate::results::record::details::{ORIGIN, Origin, UNSEEN, Unseen};
+use crate::results::report::{self, Gallery, Report};
+use crate::results::verdict::Requirement;
+use crate::study::engine::errors::{Operands, SAMPLES};
+use crate::study::engine::{Observer, Work};
+use crate::study::search::{
     Answer, Goal, Guide, TAILORING_STEPS, Trials, search_catalogue, search_exact, tailor,
 };
-use crate::verdict::Requirement;
 use crate::workload::{
     Case, Extent, Job, Keep, Options, Outcome, Scenario, Workload, check_concerns,
 };

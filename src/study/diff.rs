@@ -5,13 +5,13 @@ use std::ops::RangeInclusive;
 use rayon::prelude::*;
 use serde_json::{Value, json};
 
+use crate::arith::fixed::{Format, Port};
 use crate::error::{Error, Result};
-use crate::fixed::{Format, Port};
-use crate::metric::*;
+use crate::exchange::select::Width;
 use crate::multiplier::{Design, Stream};
 use crate::random::Random;
-use crate::record::Record;
-use crate::select::Width;
+use crate::results::metric::*;
+use crate::results::record::Record;
 
 /// All pairs are tried by default up to the first number of them, and on request up to the next.
 const ALL_PAIRS_BY_DEFAULT: u128 = 1 << 24;

@@ -9,9 +9,9 @@ use serde_json::{Value, json};
 use super::choices::Choices;
 use crate::cost::Terms;
 use crate::error::{Error, Result};
-use crate::record::{Fields, fields_of};
-use crate::select::{Width, file_of};
-use crate::verdict::rank_named;
+use crate::exchange::select::{Width, file_of};
+use crate::results::record::{Fields, fields_of};
+use crate::results::verdict::rank_named;
 use crate::workload::{Options, Workload, check_concerns};
 
 const SCHEMA: u64 = 1;

@@ -1,16 +1,19 @@
 //! What the commands and the library do: each lists work for the engine, and gives a report.
 
 pub(crate) mod alone;
+pub mod bench;
 mod choices;
 mod conduct;
 pub(crate) mod design;
 pub(crate) mod diff;
+pub(crate) mod engine;
 mod file;
 mod outline;
 mod outputs;
 mod plot_only;
 pub(crate) mod reproduce;
 mod rivals;
+pub(crate) mod search;
 mod showcase;
 pub(crate) mod tune;
 mod verilog;

@@ -6,9 +6,9 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::choices::{Choices, first_of};
 use super::file::StudyFile;
-use crate::engine::Observer;
 use crate::error::{Error, Result};
-use crate::select::Width;
+use crate::exchange::select::Width;
+use crate::study::engine::Observer;
 use crate::workload::{Options, Workload, route};
 
 pub(super) struct Outline {

@@ -4,10 +4,10 @@ use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
 use crate::data::file;
-use crate::engine::{Agenda, Outputs, Stage, Work};
 use crate::error::{Error, Result};
-use crate::record::Record;
-use crate::report::{self, Gallery, MediaFolder};
+use crate::results::record::Record;
+use crate::results::report::{self, Gallery, MediaFolder};
+use crate::study::engine::{Agenda, Outputs, Stage, Work};
 use crate::workload::{Media, Workload};
 
 /// What a run is to write, and where.

@@ -3,11 +3,11 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use crate::arith::fixed::Format;
 use crate::cost::Pricing;
-use crate::engine::{Agenda, Observer, Stage, Work};
-use crate::fixed::Format;
 use crate::multiplier::Design;
-use crate::record::Record;
+use crate::results::record::Record;
+use crate::study::engine::{Agenda, Observer, Stage, Work};
 use crate::workload::Scenario;
 
 /// The widths on the line of exact multipliers. Each costs a run, so they are few.

@@ -3,12 +3,12 @@
 use std::sync::Arc;
 
 use crate::cost::Pricing;
-use crate::engine::Observer;
 use crate::error::Result;
-use crate::record::Record;
-use crate::record::details::{RIVALS, Rival};
-use crate::search::{Goal, Guide, Trials, search_catalogue, search_exact};
-use crate::verdict::summary::summarise;
+use crate::results::record::Record;
+use crate::results::record::details::{RIVALS, Rival};
+use crate::results::verdict::summary::summarise;
+use crate::study::engine::Observer;
+use crate::study::search::{Goal, Guide, Trials, search_catalogue, search_exact};
 use crate::workload::Scenario;
 
 /// Names the rivals of each design in its first record, and gives the records of those that are new.

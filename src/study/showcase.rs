@@ -1,11 +1,11 @@
 //! The outputs that a page shows: those of the few designs that a reader will ask about.
 
-use crate::engine::{Agenda, Stage, Work};
-use crate::metric::{PSNR_DB, SQNR_DB};
 use crate::multiplier::Design;
-use crate::record::Record;
-use crate::report::{Gallery, Report, own_designs};
-use crate::verdict::{Place, Ranking};
+use crate::results::metric::{PSNR_DB, SQNR_DB};
+use crate::results::record::Record;
+use crate::results::report::{Gallery, Report, own_designs};
+use crate::results::verdict::{Place, Ranking};
+use crate::study::engine::{Agenda, Stage, Work};
 use crate::workload::{Job, Keep, Outcome, Scenario, Workload};
 
 const MOST_DESIGNS: usize = 3;

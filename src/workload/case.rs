@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use ndarray::{Array2, Array3};
 
 use crate::error::Result;
-use crate::metric::Metric;
 use crate::multiplier::{Design, Stream};
-use crate::record::{Fields, Metrics, Record};
+use crate::results::metric::Metric;
+use crate::results::record::{Fields, Metrics, Record};
 
 /// For a design that does not keep zero.
 pub(super) const ZERO_WARNING: &str =

@@ -8,7 +8,7 @@ use super::case::Case;
 use super::options::Options;
 use crate::data::shipped::Dataset;
 use crate::error::Result;
-use crate::metric::Metric;
+use crate::results::metric::Metric;
 
 pub(crate) type Cases = Vec<Box<dyn Case>>;
 

@@ -4,6 +4,7 @@ mod case;
 pub(crate) mod cnn;
 mod declaration;
 pub(crate) mod dsp;
+pub(crate) mod network;
 mod options;
 mod registry;
 mod routing;

@@ -4,9 +4,9 @@ use std::path::PathBuf;
 
 use serde::{Deserialize, Serialize, Serializer};
 
-use crate::fixed::Scale;
-use crate::network::{Operands, Recovery};
-use crate::record::{Fields, fields_of};
+use crate::arith::fixed::Scale;
+use crate::results::record::{Fields, fields_of};
+use crate::workload::network::{Operands, Recovery};
 
 /// Options for the workloads. Each workload reads those that it declares; all have defaults.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, clap::Args)]

@@ -10,7 +10,7 @@ use super::options::Options;
 use super::registry::Workload;
 use crate::error::{Error, Result};
 use crate::multiplier::{Design, Stream};
-use crate::record::Fields;
+use crate::results::record::Fields;
 
 /// The setting that tells apart two files of one name, such as two versions of a model.
 pub(crate) const CONTENT_HASH: &str = "content_hash";
@@ -24,7 +24,7 @@ pub(crate) struct Scenario {
 
 impl Scenario {
     pub(crate) fn open(workload: Workload, options: &Options) -> Result<Self> {
-        crate::kernel::keep_freed_memory();
+        crate::arith::kernel::keep_freed_memory();
         options.input.iter().try_for_each(|path| check_is_not_foreign(workload, path))?;
         let cases = (workload.declaration().cases)(options)?;
         Ok(Self { workload, cases, given: workload.given(options) })

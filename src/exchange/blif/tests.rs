@@ -1,5 +1,5 @@
+use crate::arith::fixed::Format;
 use crate::exchange::tests::{assert_computes, design, refusal};
-use crate::fixed::Format;
 
 const HALF_ADDER: &str = ".model half\n.inputs x y\n.outputs s c\n.names x y s\n00 0\n11 0\n.gate and2 a=x b=y O=c\n.end\n";
 

@@ -17,7 +17,7 @@ use super::inference;
 use super::loaded::Loaded;
 use super::project::Project;
 use super::tool::Workshop;
-use crate::fixed::{Format, low_mask};
+use crate::arith::fixed::{Format, low_mask};
 use crate::multiplier::{Behaviour, Stream};
 
 /// The most words and symbols in a file, which bounds the memory that scanning takes.

@@ -2,10 +2,10 @@
 
 use std::collections::HashMap;
 
+use crate::arith::fixed::{Format, Port};
 use crate::exchange::choices::Choices;
 use crate::exchange::fault::{Fault, Outcome, quoted};
 use crate::exchange::functions::Signature;
-use crate::fixed::{Format, Port};
 
 pub(super) struct Function<'a> {
     /// Without the parameter that takes the product, if one does.

@@ -15,7 +15,7 @@ use super::functions::{self, Signature, choose_function, companions};
 use super::loaded::Loaded;
 use super::project::Project;
 use super::{inference, table};
-use crate::fixed::{Format, low_mask};
+use crate::arith::fixed::{Format, low_mask};
 use crate::multiplier::{Behaviour, Stream};
 
 /// The pairs on which readings are compared. A call may take milliseconds.

@@ -1,7 +1,7 @@
 //! A table as a file has it, and as it is once understood.
 
+use crate::arith::fixed::{Format, low_mask};
 use crate::exchange::fault::{Fault, Outcome};
-use crate::fixed::{Format, low_mask};
 use crate::multiplier::Behaviour;
 
 /// The most operand bits in all: 12x12.

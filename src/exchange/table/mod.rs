@@ -12,9 +12,9 @@ use super::choices::Choices;
 use super::fault::{Fault, Outcome};
 use super::index::Index;
 use super::loaded::Loaded;
+use crate::arith::fixed::Format;
 use crate::data::npy;
 use crate::error::{Error, Result};
-use crate::fixed::Format;
 use crate::multiplier::{Design, Stream};
 
 pub(super) const KEYS: &[&str] = &["signed", "index", "bias", "bits", "bits_b", "out"];

@@ -3,11 +3,11 @@
 use std::fmt;
 
 use super::entries::{Entries, LookUp};
+use crate::arith::fixed::Format;
 use crate::exchange::choices::Choices;
 use crate::exchange::fault::{Fault, Outcome};
 use crate::exchange::index::Index;
 use crate::exchange::{evoapprox, inference};
-use crate::fixed::Format;
 
 #[derive(Clone, Copy)]
 struct Reading {

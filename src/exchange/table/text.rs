@@ -3,9 +3,9 @@
 use std::fmt::Write;
 
 use super::entries::{Entries, MOST_INDEX_BITS, check_count};
+use crate::arith::fixed::{Port, low_mask};
 use crate::data::numbers::{self, Numbers};
 use crate::exchange::fault::{Fault, Outcome};
-use crate::fixed::{Port, low_mask};
 
 pub(super) fn read(text: &str) -> Outcome<Entries> {
     let (numbers, more) = numbers::parse_first(text, 3 << MOST_INDEX_BITS).map_err(Fault::new)?;

@@ -1,6 +1,6 @@
 use super::*;
+use crate::arith::fixed::Format;
 use crate::exchange::tests::{assert_computes, refusal};
-use crate::fixed::Format;
 use crate::multiplier::Design;
 
 /// A module on two 4-bit operands with an 8-bit output. `body` starts on line 2.

@@ -2,8 +2,8 @@
 
 use super::test_bench::{TIME_SCALE, dump, ending, literal};
 use super::write::write;
-use crate::cells::UnitShape;
 use crate::circuit::Circuit;
+use crate::cost::cells::UnitShape;
 use crate::exchange::written::{comment, product_nets};
 use crate::multiplier::{Design, Stream};
 

@@ -40,8 +40,8 @@ pub(super) fn row_figures(format: Format, stream: &Stream, share: f64, toggles: 
     let negative: i64 = stream.b.iter().map(|&b| Digits::of(b).negative_count()).sum();
     let digits = stream.len() as f64 * f64::from(format.bits_b.div_ceil(2));
     let mut figures = Metrics::default();
-    figures.set(crate::metric::ESA, share * negative as f64 / digits);
-    figures.set(crate::metric::GENERATOR_TOGGLES, toggles);
+    figures.set(crate::results::metric::ESA, share * negative as f64 / digits);
+    figures.set(crate::results::metric::GENERATOR_TOGGLES, toggles);
     figures
 }
 

@@ -78,10 +78,10 @@ impl Structure for Tables {
         let lengths = (lengths * count) as f64 / constants.len() as f64;
         let adders = u64::from(row_count - 1);
         let mut figures = Metrics::default();
-        figures.set_count(crate::metric::CONSTANTS, count);
-        figures.set_count(crate::metric::ADDERS, count * adders);
+        figures.set_count(crate::results::metric::CONSTANTS, count);
+        figures.set_count(crate::results::metric::ADDERS, count * adders);
         figures.set(
-            crate::metric::ADDER_BITS,
+            crate::results::metric::ADDER_BITS,
             adders as f64 * lengths + (count * u64::from(row_bits)) as f64,
         );
         figures

@@ -116,13 +116,13 @@ pub(crate) static FAMILIES: &[&Family] = &[
 /// What a family's file needs.
 mod prelude {
     pub(super) use super::parts::truncation::Truncation;
+    pub(super) use crate::arith::fixed::{Format, low_mask};
+    pub(super) use crate::arith::kernel::{ClosedForm, StagedForm, Word};
     pub(super) use crate::circuit::{Builder, Circuit, Heap, Net, bit_of, resized};
     pub(super) use crate::error::{Error, Result};
-    pub(super) use crate::fixed::{Format, low_mask};
-    pub(super) use crate::kernel::{ClosedForm, StagedForm, Word};
     pub(super) use crate::multiplier::blueprint::{Blueprint, Structure};
     pub(super) use crate::multiplier::family::{Family, Kind};
     pub(super) use crate::multiplier::parameter::{Arguments, Parameter, Range, Values};
     pub(super) use crate::multiplier::{Hardware, Stream};
-    pub(super) use crate::record::Metrics;
+    pub(super) use crate::results::record::Metrics;
 }

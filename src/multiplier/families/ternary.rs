@@ -130,7 +130,7 @@ impl Hardware for TritArray {
     fn own_figures(&self, _: &Stream) -> Metrics {
         let built = self.trits.pow(2) - self.unbuilt * (self.unbuilt + 1) / 2;
         let mut figures = Metrics::default();
-        figures.set_count(crate::metric::TRIT_PRODUCTS, built.into());
+        figures.set_count(crate::results::metric::TRIT_PRODUCTS, built.into());
         figures
     }
 

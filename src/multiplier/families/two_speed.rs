@@ -55,8 +55,10 @@ impl Structure for Serial {
         let additions: i64 = stream.b.iter().map(|&b| Digits::of(b).nonzero_count()).sum();
         let waits = f64::from(self.k - 1) * additions as f64 / stream.len() as f64;
         let mut figures = Metrics::default();
-        figures
-            .set(crate::metric::CYCLES, f64::from(format.bits_b / 2 + 1 + self.overhead) + waits);
+        figures.set(
+            crate::results::metric::CYCLES,
+            f64::from(format.bits_b / 2 + 1 + self.overhead) + waits,
+        );
         figures
     }
 }

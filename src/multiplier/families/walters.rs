@@ -5,7 +5,7 @@ use std::sync::Arc;
 use super::parts::and_array::Truncated;
 use super::parts::truncation::half_of;
 use super::prelude::*;
-use crate::kernel::{Level, Matrix, Totals};
+use crate::arith::kernel::{Level, Matrix, Totals};
 use crate::multiplier::behaviour::{Behaviour, SumCorrection};
 
 pub(super) const WALTERS: Family = Family {
@@ -54,7 +54,8 @@ impl Rule {
     /// The constant is the mean loss of all the products, rounded once, and the rounding half.
     fn for_sum_of(&self, products: usize) -> Truncation {
         let largest_loss = ((i128::from(self.r) - 1) << self.r) + 1;
-        let mean = crate::fixed::shift(products as i128 * largest_loss, -(self.r as i32 + 2));
+        let mean =
+            crate::arith::fixed::shift(products as i128 * largest_loss, -(self.r as i32 + 2));
         let constant = half_of(self.k) + if self.corrects { mean as i64 } else { 0 };
         Truncation { unbuilt: self.r, constant, cut: self.r + self.k }
     }

@@ -3,11 +3,11 @@
 use rayon::prelude::*;
 
 use crate::cost::{LayerCosts, PAIRS, Pricing};
-use crate::engine::Observer;
 use crate::error::{Error, Result};
-use crate::metric::{ENERGY, Kind, Metric, UNIT_ENERGY_PJ};
+use crate::exchange::select::Width;
 use crate::multiplier::Design;
-use crate::select::Width;
+use crate::results::metric::{ENERGY, Kind, Metric, UNIT_ENERGY_PJ};
+use crate::study::engine::Observer;
 use crate::workload::cnn::{Network, Setup};
 
 /// A design in every layer.

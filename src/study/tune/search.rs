@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use crate::error::Result;
 use crate::random::Random;
-use crate::verdict::front;
+use crate::results::verdict::front;
 
 /// The assignments that are measured together, and the proposals that each is the best of.
 const GENERATION: usize = 16;

@@ -7,7 +7,7 @@ use crate::data::array::Element;
 use crate::data::array_file::{ArrayFile, Origin};
 use crate::data::labels;
 use crate::error::{Error, Result};
-use crate::network::Graph;
+use crate::workload::network::Graph;
 
 const MOST_INPUTS: usize = 1 << 24;
 /// The rows that are read to tell how they were flattened.

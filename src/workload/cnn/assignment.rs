@@ -5,9 +5,9 @@ use std::path::PathBuf;
 use std::sync::Mutex;
 
 use crate::error::{Error, ErrorKind, Result};
+use crate::exchange::select::file_of;
 use crate::multiplier::Design;
-use crate::network::Layer;
-use crate::select::file_of;
+use crate::workload::network::Layer;
 
 pub(super) struct Assignment {
     /// For each layer, unless it takes the design under test.

@@ -4,8 +4,8 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::setup::{Network, Setup};
 use crate::multiplier::Design;
-use crate::record::Record;
-use crate::record::details::{LAYERS, LayerUse};
+use crate::results::record::Record;
+use crate::results::record::details::{LAYERS, LayerUse};
 use crate::workload::case::ZERO_WARNING;
 
 /// States what each layer's multiplier was and what it was given.

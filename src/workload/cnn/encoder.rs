@@ -2,7 +2,7 @@
 
 use crate::data::array::{Element, Kind};
 use crate::error::{Error, Result};
-use crate::network::{Graph, Port};
+use crate::workload::network::{Graph, Port};
 
 /// Where the channels of an input lie among its values.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]

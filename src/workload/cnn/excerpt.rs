@@ -4,9 +4,9 @@ use super::assignment::Assignment;
 use super::score::Judge;
 use super::setup::{SAMPLED_INPUTS, Setup, split};
 use crate::error::Result;
-use crate::metric::Metric;
 use crate::multiplier::Design;
-use crate::record::{Metrics, Record};
+use crate::results::metric::Metric;
+use crate::results::record::{Metrics, Record};
 use crate::workload::case::{Excerpt, Extent};
 
 /// A network's products come from tables, about this much quicker than a filter's.

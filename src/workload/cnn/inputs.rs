@@ -12,12 +12,12 @@ use super::arrays::{self, Contents};
 use super::encoder::{Encoder, Layout, Normalisation, Usage};
 use super::folder::{self, Crop};
 use super::order::Rival;
+use crate::arith::kernel::Level;
 use crate::data::array::Element;
 use crate::data::array_file::{ArrayFile, Origin};
 use crate::data::{image, labels};
 use crate::error::{Error, Result};
-use crate::kernel::Level;
-use crate::network::{Batch, Bound, Classifier, Executor, FLOAT_LANES, Graph, Ranges};
+use crate::workload::network::{Batch, Bound, Classifier, Executor, FLOAT_LANES, Graph, Ranges};
 
 /// The name of the shipped inputs.
 pub(crate) const SHIPPED: &str = "fashion-mnist";

@@ -26,7 +26,7 @@ use super::options::Options;
 use crate::data::array_file::{ArrayFile, Origin};
 use crate::data::file;
 use crate::data::shipped::{Content, Dataset};
-use crate::metric::*;
+use crate::results::metric::*;
 
 pub(super) const CNN: Declaration = Declaration {
     name: "cnn",

@@ -7,7 +7,7 @@ use xxhash_rust::xxh3::Xxh3;
 
 use crate::data::{file, npy};
 use crate::error::Result;
-use crate::network::{Classifier, Graph, MOST_MODEL_BYTES, Ranges};
+use crate::workload::network::{Classifier, Graph, MOST_MODEL_BYTES, Ranges};
 use crate::workload::options::Options;
 
 const SHIPPED: &[u8] = include_bytes!("../../../datasets/fashion-mnist/fashion-cnn.onnx");

@@ -1,10 +1,10 @@
 //! The figures and warnings of one network, against a reference and the labels.
 
 use super::setup::Setup;
-use crate::metric::accuracy::Share;
-use crate::metric::*;
-use crate::record::details::{Sensitivity, interval_of};
-use crate::record::{Metrics, Record};
+use crate::arith::measure::accuracy::Share;
+use crate::results::metric::*;
+use crate::results::record::details::{Sensitivity, interval_of};
+use crate::results::record::{Metrics, Record};
 
 /// Accuracy within this share of the way from chance to 100 % counts as near chance.
 const NEAR_CHANCE: f64 = 0.15;

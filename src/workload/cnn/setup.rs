@@ -11,13 +11,13 @@ use super::encoder::{Layout, Normalisation};
 use super::folder::Crop;
 use super::inputs::{Findings, Inputs, SHIPPED};
 use super::model::NamedNetwork;
+use crate::arith::fixed::Format;
 use crate::error::{Error, Result};
-use crate::fixed::Format;
 use crate::multiplier::{Design, Stream};
-use crate::network::{Binder, Bound, Datapath, Graph, Histograms, Layer, Recovery};
 use crate::random::{DEFAULT_SEED, Random};
-use crate::record::Fields;
+use crate::results::record::Fields;
 use crate::workload::case::Duty;
+use crate::workload::network::{Binder, Bound, Datapath, Graph, Histograms, Layer, Recovery};
 use crate::workload::options::Options;
 
 /// The inputs that a float model is calibrated on by default. As many are set aside for bias

@@ -16,14 +16,14 @@ use super::divider::{Divider, QuickDivider, floor_within};
 use super::mask::{self, Mask};
 use super::quantiser::TIE_TOLERANCE;
 use super::tile::{Patch, Tile, Tiling};
+use crate::arith::fixed::{Coefficients, Fit, Scale};
+use crate::arith::kernel::{Coefficient, Level, dispatch, real_sums, window_sums};
+use crate::arith::measure::sqnr::Signal;
 use crate::data::file;
 use crate::data::image::Picture;
 use crate::error::{Error, Result};
-use crate::fixed::{Coefficients, Fit, Scale};
-use crate::kernel::{Coefficient, Level, dispatch, real_sums, window_sums};
-use crate::metric::sqnr::Signal;
 use crate::multiplier::{Design, Stream};
-use crate::record::{Fields, Record};
+use crate::results::record::{Fields, Record};
 use crate::workload::declaration::{Declaration, Setting};
 use crate::workload::options::Options;
 

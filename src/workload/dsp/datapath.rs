@@ -7,11 +7,11 @@ use serde_json::Value;
 use super::canvas::Canvas;
 use super::input::Input;
 use super::tile::Patch;
-use crate::fixed::Scale;
-use crate::kernel::Level;
-use crate::metric::sqnr::Signal;
+use crate::arith::fixed::Scale;
+use crate::arith::kernel::Level;
+use crate::arith::measure::sqnr::Signal;
 use crate::multiplier::{Design, Stream};
-use crate::record::{Fields, Record};
+use crate::results::record::{Fields, Record};
 
 pub(super) type Block<D> = <<D as Datapath>::Input as Input>::Block;
 pub(super) type Cut<D> = <<D as Datapath>::Input as Input>::Cut;

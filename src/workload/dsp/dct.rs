@@ -15,13 +15,13 @@ use super::case::{ON_PICTURES, cases};
 use super::datapath::{Datapath, Output, Share};
 use super::quantiser::{Quantiser, TIE_TOLERANCE};
 use super::tile::{Tile, Tiling};
+use crate::arith::fixed::{Coefficients, Fit, Format, Scale};
+use crate::arith::kernel::{Level, Matrix, MatrixTable, Tap, Totals, dispatch, real_sums};
+use crate::arith::measure::sqnr::Signal;
 use crate::data::image::Picture;
 use crate::error::Result;
-use crate::fixed::{Coefficients, Fit, Format, Scale};
-use crate::kernel::{Level, Matrix, MatrixTable, Tap, Totals, dispatch, real_sums};
-use crate::metric::sqnr::Signal;
 use crate::multiplier::{Design, Stream};
-use crate::record::{Fields, Record};
+use crate::results::record::{Fields, Record};
 use crate::workload::declaration::{Declaration, Setting};
 use crate::workload::options::{Options, Transforms};
 

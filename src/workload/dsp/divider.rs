@@ -1,6 +1,6 @@
 //! Rounded division of a mask's sums, exact at any width and without dividing.
 
-use crate::kernel::WHOLE_BIAS;
+use crate::arith::kernel::WHOLE_BIAS;
 
 /// Quotients beyond these give a pixel of 0 or 255 whether they are used as they are or are
 /// subtracted from twice the pixel.

@@ -5,12 +5,12 @@ use std::sync::Arc;
 use super::datapath::{Block, Datapath};
 use super::input::Input;
 use super::score::{Ideal, Score};
+use crate::arith::fixed::Scale;
+use crate::arith::kernel::Level;
 use crate::error::Result;
-use crate::fixed::Scale;
-use crate::kernel::Level;
-use crate::metric::{IDEAL_SSIM, Metric};
 use crate::multiplier::Design;
-use crate::record::{Metrics, Record};
+use crate::results::metric::{IDEAL_SSIM, Metric};
+use crate::results::record::{Metrics, Record};
 use crate::workload::case::Excerpt;
 
 pub(super) struct Blocks<D: Datapath> {

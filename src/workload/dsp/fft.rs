@@ -16,12 +16,12 @@ use super::canvas::Spectra;
 use super::case::{ON_AUDIO, cases};
 use super::datapath::{Datapath, Output};
 use super::span::{Span, Spans};
+use crate::arith::fixed::{Fit, Port, Scale, shift};
+use crate::arith::kernel::{Level, Matrix, Tap, Totals, dispatch};
 use crate::data::audio::Audio;
 use crate::error::{Error, Result};
-use crate::fixed::{Fit, Port, Scale, shift};
-use crate::kernel::{Level, Matrix, Tap, Totals, dispatch};
 use crate::multiplier::{Design, Stream};
-use crate::record::{Fields, Record};
+use crate::results::record::{Fields, Record};
 use crate::workload::declaration::{Declaration, SEED, Setting};
 use crate::workload::options::Options;
 

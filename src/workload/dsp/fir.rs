@@ -11,13 +11,13 @@ use super::case::{ON_AUDIO, cases};
 use super::datapath::{Datapath, Output};
 use super::span::{Span, Spans};
 use super::taps;
+use crate::arith::fixed::{Coefficients, Fit, Scale};
+use crate::arith::kernel::{Level, Tap, dispatch, real_sums};
 use crate::data::audio::Audio;
 use crate::data::file;
 use crate::error::Result;
-use crate::fixed::{Coefficients, Fit, Scale};
-use crate::kernel::{Level, Tap, dispatch, real_sums};
 use crate::multiplier::{Design, Stream};
-use crate::record::{Fields, Record};
+use crate::results::record::{Fields, Record};
 use crate::workload::declaration::{Declaration, SEED, Setting};
 use crate::workload::options::Options;
 

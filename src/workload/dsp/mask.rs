@@ -3,9 +3,9 @@
 use std::path::Path;
 
 use super::taps::check_exists;
+use crate::arith::fixed::Coefficients;
 use crate::data::{numbers, text};
 use crate::error::{Error, Result};
-use crate::fixed::Coefficients;
 
 pub(super) const GAUSSIAN: &str = "gaussian";
 pub(super) const SMOOTHING: &str = "smoothing";

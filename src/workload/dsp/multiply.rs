@@ -14,13 +14,13 @@ use super::divider::Divider;
 use super::pair::{Pair, TilePair};
 use super::source;
 use super::tile::{Patch, Tiling};
+use crate::arith::fixed::{Fit, Scale};
+use crate::arith::kernel::Level;
+use crate::arith::measure::sqnr::Signal;
 use crate::data::image::Picture;
 use crate::error::{Error, Result};
-use crate::fixed::{Fit, Scale};
-use crate::kernel::Level;
-use crate::metric::sqnr::Signal;
 use crate::multiplier::{Design, Stream};
-use crate::record::{Fields, Record};
+use crate::results::record::{Fields, Record};
 use crate::workload::declaration::{Declaration, Setting};
 use crate::workload::options::Options;
 

@@ -10,10 +10,10 @@ use super::datapath::{Block, Datapath};
 use super::input::Input;
 use super::ordered::Ordered;
 use super::score::{Ideal, Reference, Score};
-use crate::fixed::Scale;
-use crate::kernel::Level;
+use crate::arith::fixed::Scale;
+use crate::arith::kernel::Level;
 use crate::multiplier::Design;
-use crate::record::Record;
+use crate::results::record::Record;
 use crate::workload::case::{Keep, Outcome};
 
 pub(super) struct Pass<'a, D: Datapath> {

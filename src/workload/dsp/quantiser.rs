@@ -39,7 +39,7 @@ impl Quantiser {
     pub(super) fn quantise(&self, frequency: usize, sums: &mut [i128], fraction_bits: i32) {
         let step = self.steps[frequency];
         for sum in sums {
-            let halves = crate::fixed::shift(sum.abs(), (1 - fraction_bits).max(0))
+            let halves = crate::arith::fixed::shift(sum.abs(), (1 - fraction_bits).max(0))
                 >> (fraction_bits - 1).max(0);
             // Wide division is slow, and only a design that is wildly wrong needs it.
             let steps = match u32::try_from(halves + i128::from(step)) {

@@ -2,7 +2,7 @@
 
 use super::datapath::{Block, Datapath};
 use super::input::Input;
-use crate::fixed::Scale;
+use crate::arith::fixed::Scale;
 use crate::multiplier::{Design, Stream};
 use crate::random::Random;
 

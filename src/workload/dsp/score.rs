@@ -3,12 +3,14 @@
 use std::ops::AddAssign;
 
 use super::datapath::{Output, Share};
-use crate::kernel::Level;
-use crate::metric::psnr::{psnr_db, squared_error};
-use crate::metric::sqnr::sqnr_db;
-use crate::metric::ssim::{self, Moments};
-use crate::metric::{IDEAL_PSNR_DB, IDEAL_SQNR_DB, IDEAL_SSIM, Metric, PSNR_DB, SQNR_DB, SSIM};
-use crate::record::Record;
+use crate::arith::kernel::Level;
+use crate::arith::measure::psnr::{psnr_db, squared_error};
+use crate::arith::measure::sqnr::sqnr_db;
+use crate::arith::measure::ssim::{self, Moments};
+use crate::results::metric::{
+    IDEAL_PSNR_DB, IDEAL_SQNR_DB, IDEAL_SSIM, Metric, PSNR_DB, SQNR_DB, SSIM,
+};
+use crate::results::record::Record;
 
 /// Shares from which a warning is given.
 const SATURATED_PERCENT: f64 = 1.0;

@@ -7,12 +7,12 @@ use super::canvas::Pictures;
 use super::case::{ON_PICTURES, cases};
 use super::datapath::{Datapath, Output};
 use super::tile::{Tile, Tiling};
+use crate::arith::fixed::{Fit, Scale};
+use crate::arith::kernel::Level;
+use crate::arith::measure::sqnr::Signal;
 use crate::data::image::Picture;
-use crate::fixed::{Fit, Scale};
-use crate::kernel::Level;
-use crate::metric::sqnr::Signal;
 use crate::multiplier::{Design, Stream};
-use crate::record::{Fields, Record};
+use crate::results::record::{Fields, Record};
 use crate::workload::declaration::Declaration;
 
 pub(crate) const SOBEL: Declaration = Declaration {

@@ -3,9 +3,9 @@
 use std::f64::consts::{PI, TAU};
 use std::path::Path;
 
+use crate::arith::fixed::Coefficients;
 use crate::data::{numbers, text};
 use crate::error::{Error, Result};
-use crate::fixed::Coefficients;
 
 pub(super) const NAMES: [&str; 4] = ["lowpass", "highpass", "bandpass", "lowpass128"];
 

@@ -4,7 +4,7 @@ use std::sync::{Arc, Mutex};
 
 use super::quantiser::Quantiser;
 use super::*;
-use crate::fixed::{Format, Scale};
+use crate::arith::fixed::{Format, Scale};
 use crate::multiplier::{Design, Multiplier, Stream};
 use crate::workload::{Options, Scenario, Workload};
 

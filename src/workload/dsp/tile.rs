@@ -6,11 +6,11 @@ use std::path::Path;
 use ndarray::{Array2, ArrayView2, s};
 
 use super::input::Input;
+use crate::arith::measure::ssim;
 use crate::data::audio::Audio;
 use crate::data::image::{self, Picture};
 use crate::data::shipped::{self, Dataset};
 use crate::error::Result;
-use crate::metric::ssim;
 
 /// Sizes are rows, then columns.
 #[derive(Clone, Copy)]

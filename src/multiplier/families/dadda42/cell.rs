@@ -109,7 +109,7 @@ impl Compressor {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::fixed::Format;
+    use crate::arith::fixed::Format;
     use crate::random::Random;
 
     /// Checks the cell's outputs against `table`, and gives its area.

@@ -7,8 +7,8 @@
 use std::collections::BTreeMap;
 use std::sync::Mutex;
 
+use crate::arith::fixed::Format;
 use crate::circuit::{Builder, Cell, Net};
-use crate::fixed::Format;
 
 const INPUTS: [u16; 4] = [0xAAAA, 0xCCCC, 0xF0F0, 0xFF00];
 

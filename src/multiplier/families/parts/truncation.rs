@@ -6,8 +6,8 @@
 //!          cut        constant ^ unbuilt
 //! ```
 
+use crate::arith::kernel::Word;
 use crate::circuit::{Builder, Heap, Net};
-use crate::kernel::Word;
 
 #[derive(Clone, Copy)]
 pub(crate) struct Truncation {

@@ -3,7 +3,7 @@
 use rayon::prelude::*;
 
 use super::design;
-use crate::kernel::{Level, Tap};
+use crate::arith::kernel::{Level, Tap};
 use crate::multiplier::{Design, FAMILIES, Stream, assert_sums_of};
 
 fn assert_circuit_is_closed_form(design: &Design, stream: &Stream) {

@@ -1,8 +1,8 @@
 //! The cost of the exact designs. `scripts/reference/gates.py` prints the gate counts and toggles.
 
 use super::design;
+use crate::arith::fixed::Format;
 use crate::circuit::Delay;
-use crate::fixed::Format;
 use crate::multiplier::{Design, Stream, exact_circuits};
 
 const UNSIGNED: [(i64, i64); 3] = [(55, 69), (255, 255), (170, 85)];

@@ -1,7 +1,7 @@
 //! Worked examples, none of which comes from this crate.
 
 use super::design;
-use crate::kernel::Tap;
+use crate::arith::kernel::Tap;
 
 /// `scripts/reference/products.py` writes the file, from each design's definition.
 #[test]

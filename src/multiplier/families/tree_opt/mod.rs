@@ -108,8 +108,9 @@ impl Hardware for TreeOpt {
         };
         let random: f64 = (1..=RANDOM_WIRINGS).map(|seed| toggles(Order::Random(seed))).sum();
         let mut figures = Metrics::default();
-        figures.set(crate::metric::TREE_TOGGLES, toggles(self.order));
-        figures.set(crate::metric::RANDOM_TREE_TOGGLES, random / f64::from(RANDOM_WIRINGS));
+        figures.set(crate::results::metric::TREE_TOGGLES, toggles(self.order));
+        figures
+            .set(crate::results::metric::RANDOM_TREE_TOGGLES, random / f64::from(RANDOM_WIRINGS));
         figures
     }
 }

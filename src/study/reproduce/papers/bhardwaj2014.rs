@@ -6,10 +6,10 @@ use std::f64::consts::PI;
 use ndarray::{Array2, ArrayView2, Axis};
 
 use super::prelude::*;
+use crate::arith::kernel::Level;
+use crate::arith::measure::psnr::{psnr_db, squared_error};
 use crate::data::image;
 use crate::data::shipped::{Content, PICTURES};
-use crate::kernel::Level;
-use crate::metric::psnr::{psnr_db, squared_error};
 
 pub(super) const PAPER: Paper = Paper {
     name: "bhardwaj2014",

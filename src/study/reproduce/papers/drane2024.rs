@@ -64,7 +64,8 @@ fn key_of(design: &Design, key: &str) -> f64 {
 fn faithful_constants(bits: u32, k: u32) -> Result<Vec<u32>> {
     let format = crate::Format::signed(bits);
     let tops = 0..1 << (bits - k);
-    let low_parts = [0x6666_6666, 0x9999_9999].map(|pattern| pattern & crate::fixed::low_mask(k));
+    let low_parts =
+        [0x6666_6666, 0x9999_9999].map(|pattern| pattern & crate::arith::fixed::low_mask(k));
     let operands: Vec<_> =
         tops.flat_map(|top| low_parts.map(|low| format.a().decode(top << k | low))).collect();
     let worst = operands.iter().flat_map(|&a| operands.iter().map(move |&b| (a, b)));

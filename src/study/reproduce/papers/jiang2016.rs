@@ -4,7 +4,7 @@
 use std::f64::consts::TAU;
 
 use super::prelude::*;
-use crate::kernel::Tap;
+use crate::arith::kernel::Tap;
 use crate::workload::dsp::named_filter;
 
 pub(super) const PAPER: Paper = Paper {

@@ -3,7 +3,7 @@
 
 use super::super::sample::decibels;
 use super::prelude::*;
-use crate::kernel::Tap;
+use crate::arith::kernel::Tap;
 
 pub(super) const PAPER: Paper = Paper {
     name: "walters2002",

@@ -2,7 +2,7 @@
 //! Energy-Efficient Digital Signal Processing".
 
 use super::prelude::*;
-use crate::fixed::Scale;
+use crate::arith::fixed::Scale;
 
 pub(super) const PAPER: Paper = Paper {
     name: "zendegani2017",

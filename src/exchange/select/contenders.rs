@@ -1,0 +1,172 @@
+//! The multipliers of a command: each spec at each width, once.
+
+use std::collections::HashMap;
+use std::path::PathBuf;
+
+use indexmap::IndexMap;
+
+use super::candidates::{candidates, file_of};
+use super::width::Width;
+use crate::error::{Error, ErrorKind, Result};
+use crate::multiplier::{Candidate, Design, Spec};
+use crate::results::record::Record;
+
+/// A multiplier, or why there is none at the width that was asked for.
+#[derive(Clone)]
+pub(crate) struct Contender {
+    name: String,
+    /// 0 for a file that could not be read.
+    width: Width,
+    pub(crate) design: Result<Design>,
+    /// Whether it is one of many, such as a file in a folder, whose failure does not stop the rest.
+    is_optional: bool,
+}
+
+/// Reads each file and builds each design once, however many workloads it runs in.
+#[derive(Default)]
+pub(crate) struct Roster {
+    known: HashMap<(String, Width), Vec<Contender>>,
+    /// The files and folders that specs name, which no output may replace.
+    pub(crate) files: Vec<PathBuf>,
+    liberty: Vec<PathBuf>,
+}
+
+impl Contender {
+    /// The same for two specs that name one multiplier.
+    pub(crate) fn key(&self) -> String {
+        match &self.design {
+            Ok(design) => design.spec.clone(),
+            Err(_) => format!("{} {}x{}", self.name, self.width.bits, self.width.bits_b),
+        }
+    }
+
+    /// The record of a combination that could not run.
+    pub(crate) fn failure(&self, workload: &str, input: &str, reason: &Error) -> Record {
+        let record = match &self.design {
+            Ok(design) => design.record(workload, input),
+            Err(_) => Record {
+                workload: workload.into(),
+                multiplier: self.name.clone(),
+                bits: self.width.bits,
+                bits_b: self.width.bits_b,
+                input: input.into(),
+                ..Record::default()
+            },
+        };
+        let reason = reason.to_string();
+        let reason = reason.strip_prefix(&format!("{}: ", self.name)).unwrap_or(&reason);
+        Record { error: Some(reason.to_owned()), ..record }
+    }
+}
+
+impl From<Design> for Contender {
+    fn from(design: Design) -> Self {
+        let (name, width) = (design.name().to_owned(), Width::square(design.format().bits));
+        Self { name, width, design: Ok(design), is_optional: false }
+    }
+}
+
+impl Roster {
+    /// One whose netlists may use the cells of these Liberty files.
+    pub(crate) fn with_cells(liberty: &[PathBuf]) -> Self {
+        Self { liberty: liberty.to_vec(), ..Self::default() }
+    }
+
+    /// It is an error if a spec is wrong at every width, or names one file that cannot be read.
+    pub(crate) fn contenders(
+        &mut self,
+        specs: &[String],
+        widths: &[Width],
+    ) -> Result<Vec<Contender>> {
+        let is_grave = |error: &Error| error.kind() != ErrorKind::Unsupported;
+        let mut all = self.checked(specs, widths, is_grave)?;
+        // A folder's parts and notes are not designs that failed.
+        all.retain(|own| own.width.bits != 0 || own.design.as_ref().err().is_none_or(is_grave));
+        Ok(all)
+    }
+
+    /// Those that can be had; `skip` is told of the others. Each spec must give one.
+    pub(crate) fn designs(
+        &mut self,
+        specs: &[String],
+        widths: &[Width],
+        skip: &dyn Fn(&str),
+    ) -> Result<Vec<Design>> {
+        let all = self.checked(specs, widths, |_| true)?.into_iter();
+        Ok(all
+            .filter_map(|x| x.design.inspect_err(|why| skip(&format!("skipped {why}"))).ok())
+            .collect())
+    }
+
+    fn checked(
+        &mut self,
+        specs: &[String],
+        widths: &[Width],
+        is_grave: fn(&Error) -> bool,
+    ) -> Result<Vec<Contender>> {
+        let mut all = IndexMap::new();
+        for spec in specs {
+            let found = self.at_each_width(spec, widths)?;
+            let runs = |name: &str| found.iter().any(|x| x.name == name && x.design.is_ok());
+            let none_runs = found.iter().all(|contender| contender.design.is_err());
+            for contender @ Contender { name, design, is_optional, .. } in &found {
+                match design {
+                    Err(error) if is_grave(error) && (none_runs || !is_optional && !runs(name)) => {
+                        return Err(error.clone());
+                    }
+                    _ => all.entry(contender.key()).or_insert_with(|| contender.clone()),
+                };
+            }
+        }
+        Ok(all.into_values().collect())
+    }
+
+    fn at_each_width(&mut self, spec: &str, widths: &[Width]) -> Result<Vec<Contender>> {
+        let file = file_of(spec);
+        let mut found = Vec::new();
+        for &width in if file.is_some() { const { &[Width::square(0)] } } else { widths } {
+            let key = (spec.to_owned(), width);
+            if !self.known.contains_key(&key) {
+                let contender = |Candidate { name, design, optional, .. }| {
+                    let own = own_width(&name).filter(|_| file.is_none());
+                    Contender { width: own.unwrap_or(width), name, design, is_optional: optional }
+                };
+                let contenders =
+                    candidates(spec, width, &self.liberty)?.into_iter().map(contender).collect();
+                self.known.insert(key.clone(), contenders);
+            }
+            found.extend_from_slice(&self.known[&key]);
+        }
+        self.files.extend(file);
+        self.files.extend(found.iter().flat_map(|x| &x.design).flat_map(|x| x.source.clone()));
+        Ok(found)
+    }
+}
+
+fn own_width(name: &str) -> Option<Width> {
+    let spec = Spec::parse(name).ok()?;
+    spec.combinations[0].iter().find(|(key, _)| key == "bits")?.1.parse().ok().map(Width::square)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    fn keys(specs: &[&str], widths: [u32; 2]) -> Result<String> {
+        let specs: Vec<_> = specs.iter().map(|&spec| spec.to_owned()).collect();
+        let contenders = Roster::default().contenders(&specs, &widths.map(Width::square))?;
+        Ok(contenders.iter().map(Contender::key).collect::<Vec<_>>().join("; "))
+    }
+
+    #[test]
+    fn a_spec_with_its_own_width_comes_once() {
+        assert_eq!(keys(&["roba:bits=8", "roba"], [8, 16]).unwrap(), "roba:bits=8; roba:bits=16");
+    }
+
+    #[test]
+    fn a_value_is_refused_only_if_it_fits_no_width() {
+        let keys_at = |widths| keys(&["drum:k=10"], widths);
+        assert_eq!(keys_at([8, 16]).unwrap(), "drum:k=10 8x8; drum:k=10,bits=16");
+        assert!(keys_at([4, 8]).unwrap_err().to_string().contains("k must be"));
+    }
+}

@@ -1,0 +1,89 @@
+//! What a search must reach, and how near a design comes to it.
+
+use crate::error::{Error, Result};
+use crate::results::metric::{Kind, Metric, UNIT_ENERGY_PJ};
+use crate::results::record::{Metrics, Record};
+use crate::results::verdict::{Criteria, Requirement};
+use crate::workload::Scenario;
+
+pub(crate) struct Goal {
+    /// For each input, lower bounds on quality against double precision or the labels.
+    bounds: Vec<Vec<(&'static Metric, Requirement)>>,
+    /// Every requirement, on the metric that it is judged as.
+    pub(crate) criteria: Criteria,
+    pub(crate) cost: &'static Metric,
+}
+
+impl Goal {
+    /// The requirements that concern `scenario`. It is an error if none bounds its quality.
+    pub(crate) fn required(
+        scenario: &Scenario,
+        require: &[Requirement],
+        rank: Option<&str>,
+    ) -> Result<Self> {
+        let (workload, measured) = (scenario.workload, scenario.workload.declaration().metrics);
+        let (mut bounds, mut absolute) = (Vec::new(), Vec::new());
+        for wanted in require.iter().filter(|wanted| wanted.check_ahead(&[workload]).is_ok()) {
+            let Some(metric) = Metric::named(wanted.key()) else { continue };
+            let metric = metric.judged_as.unwrap_or(metric);
+            if metric.kind == Kind::Quality && !measured.contains(&metric) {
+                return Err(Error::usage(format!(
+                    "requirement {wanted}: in {workload}, this compares a design with exact products of \
+                     its own width, so the narrowest would win; bound {} instead",
+                    measured[0].key
+                )));
+            } else if metric.kind == Kind::Quality && wanted.admits(f64::INFINITY) {
+                bounds.push((metric, wanted.on(metric.key)));
+            }
+            absolute.push(wanted.on(metric.key));
+        }
+        if bounds.is_empty() {
+            let example = format!("--require '{}>=…'", measured[0].key);
+            return Err(Error::usage(format!("say what is good enough in {workload}: {example}")));
+        }
+        Ok(Self::new(vec![bounds; scenario.cases.len()], absolute, rank))
+    }
+
+    /// To be as good as a design on every input, given its record of each.
+    pub(crate) fn matching(records: &[Record], rank: Option<&str>) -> Self {
+        let bound = |record: &Record| {
+            let mut absolute = Kind::Quality.metrics().filter(|metric| metric.judged_as.is_none());
+            let (metric, figure) = absolute.find_map(|x| Some((x, record.metrics.of(x)?)))?;
+            Some((metric, Requirement::at_least(metric, figure)))
+        };
+        Self::new(
+            records.iter().map(|record| Vec::from_iter(bound(record))).collect(),
+            Vec::new(),
+            rank,
+        )
+    }
+
+    fn new(
+        bounds: Vec<Vec<(&'static Metric, Requirement)>>,
+        require: Vec<Requirement>,
+        rank: Option<&str>,
+    ) -> Self {
+        let cost = rank.and_then(Metric::named).unwrap_or(UNIT_ENERGY_PJ);
+        let criteria = Criteria { require, every_design: false, rank: rank.map(Into::into) };
+        Self { bounds, criteria, cost }
+    }
+
+    pub(crate) fn metrics(&self) -> impl Iterator<Item = &'static Metric> {
+        self.bounds.iter().flatten().map(|(metric, _)| *metric)
+    }
+
+    /// The share of the allowed error that a design uses on an input: at most 1 if it is good enough.
+    pub(crate) fn strain(&self, input: usize, figures: &Metrics) -> f64 {
+        let strain = |(metric, wanted): &(&Metric, Requirement)| {
+            let Some(figure) = figures.of(metric) else { return f64::INFINITY };
+            let strain = metric.loss(figure) / metric.loss(wanted.bound()).max(f64::MIN_POSITIVE);
+            if wanted.admits(figure) { strain.min(1.0) } else { strain.max(1f64.next_up()) }
+        };
+        self.bounds[input].iter().map(strain).fold(0.0, f64::max)
+    }
+
+    /// Whether mean costs keep the bounds on cost. If not, those on some input cannot.
+    pub(super) fn admits_costs(&self, costs: &Metrics) -> bool {
+        self.criteria.require.iter().all(|x| costs.get(x.key()).is_none_or(|cost| x.admits(cost)))
+    }
+}

@@ -1,0 +1,302 @@
+//! Real runs of designs: on a small sample of each input, on a large one, and at last on all.
+
+use std::collections::{BTreeMap, HashMap, HashSet};
+use std::sync::{Arc, Mutex, PoisonError};
+
+use rayon::prelude::*;
+
+use super::goal::Goal;
+use crate::arith::fixed::Format;
+use crate::cost::{PAIRS, Pricing};
+use crate::error::{Error, Result};
+use crate::multiplier::{Design, Stream};
+use crate::results::metric::Kind;
+use crate::results::record::details::{ORIGIN, Origin};
+use crate::results::record::{Metrics, Record};
+use crate::results::verdict::front;
+use crate::results::verdict::summary::summarise;
+use crate::study::engine::errors::Operands;
+use crate::study::engine::{Agenda, Observer, Work};
+use crate::workload::{Excerpt, Extent, Scenario};
+
+/// The products in each sample, over all inputs.
+const SAMPLE_PRODUCTS: [u64; 2] = [12 << 20, 256 << 20];
+
+/// Samples err both ways, so a design goes on to the next trial with up to this strain.
+const TOLERANCE: f64 = 1.12;
+
+/// The operand pairs on which candidates are priced, and how far that can be from the full price.
+const PRICED_PAIRS: usize = 1 << 13;
+const PRICE_DOUBT: f64 = 1.01;
+
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Sample {
+    Small,
+    Large,
+}
+
+/// A design that has run on every input, whole.
+#[derive(Clone)]
+pub(crate) struct Answer {
+    pub(crate) design: Design,
+    /// One for each input.
+    pub(crate) records: Vec<Record>,
+    /// The mean over the inputs.
+    pub(crate) cost: f64,
+}
+
+impl Answer {
+    /// Only a design that is nothing but its gates can be renamed.
+    pub(crate) fn rename(&mut self, name: &str) {
+        if let Some(circuit) = self.design.circuit() {
+            self.design = Design::from_circuit(name.into(), circuit);
+            self.records.iter_mut().for_each(|record| record.multiplier = name.into());
+        }
+    }
+}
+
+/// A design that has run on a sample, with its estimated cost and its greatest strain.
+pub(super) struct Candidate {
+    pub(super) design: Design,
+    pub(super) origin: Origin,
+    pub(super) cost: f64,
+    pub(super) strain: f64,
+}
+
+pub(crate) struct Trials<'a> {
+    pub(super) scenario: &'a Arc<Scenario>,
+    pricing: &'a Arc<Pricing>,
+    pub(crate) goal: Goal,
+    pub(super) observer: &'a dyn Observer,
+    /// By sample and then input.
+    samples: [Vec<Box<dyn Excerpt + 'a>>; 2],
+    /// What the strain on each sample is multiplied by, to stand for that on the whole input.
+    scales: [Vec<f64>; 2],
+    /// The inputs, from the one that designs fail on most readily.
+    pub(super) tightest: Vec<usize>,
+    streams: Mutex<HashMap<Format, Arc<Stream>>>,
+    /// The cheapest design of each kind that is good enough.
+    pub(crate) answers: BTreeMap<Origin, Answer>,
+    /// All that was priced and tried.
+    tried: Vec<Candidate>,
+    /// The specs of those that went on to the large sample.
+    promoted: HashSet<String>,
+}
+
+impl<'a> Trials<'a> {
+    pub(crate) fn new(
+        scenario: &'a Arc<Scenario>,
+        pricing: &'a Arc<Pricing>,
+        goal: Goal,
+        observer: &'a dyn Observer,
+    ) -> Result<Self> {
+        let count = scenario.cases.len();
+        let [small, large] = SAMPLE_PRODUCTS.map(|products| {
+            let extent = Extent::Products(products / count as u64);
+            scenario
+                .cases
+                .iter()
+                .map(|case| {
+                    case.excerpt(extent)?
+                        .ok_or_else(|| Error::input("holds nothing").about(case.input()))
+                })
+                .collect::<Result<Vec<_>>>()
+        });
+        let trials = Self {
+            scenario,
+            pricing,
+            goal,
+            observer,
+            samples: [small?, large?],
+            scales: [vec![1.0; count], vec![1.0; count]],
+            tightest: (0..count).collect(),
+            streams: Mutex::default(),
+            answers: BTreeMap::new(),
+            tried: Vec::new(),
+            promoted: HashSet::new(),
+        };
+        let cost = trials.goal.cost;
+        match trials.figures(&Design::exact(Format::unsigned(8)))? {
+            figures if figures.of(cost).is_some() => Ok(trials),
+            none if none == Metrics::default() => {
+                Err(Error::usage("the workload asks for no products"))
+            }
+            _ => Err(Error::usage(format!(
+                "a search cannot lower {}: its circuits have none",
+                cost.key
+            ))),
+        }
+    }
+
+    /// The cheapest design of all. Of equals, the plainest.
+    pub(crate) fn winner(&self) -> Option<(Origin, &Answer)> {
+        self.answers
+            .iter()
+            .map(|(origin, x)| (*origin, x))
+            .min_by(|x, y| x.1.cost.total_cmp(&y.1.cost))
+    }
+
+    fn strain(&self, sample: Sample, input: usize, design: &Design) -> Result<f64> {
+        let wanted = Vec::from_iter(self.goal.metrics());
+        let figures = self.samples[sample as usize][input].quality(design, &wanted)?;
+        Ok(self.scales[sample as usize][input] * self.goal.strain(input, &figures))
+    }
+
+    /// On each input.
+    pub(super) fn strains(&self, sample: Sample, design: &Design) -> Result<Vec<f64>> {
+        (0..self.tightest.len()).into_par_iter().map(|x| self.strain(sample, x, design)).collect()
+    }
+
+    /// The greatest strain, or the first that rules the design out.
+    pub(super) fn worst_strain(&self, sample: Sample, design: &Design) -> Result<f64> {
+        let mut worst = 0.0;
+        for &input in &self.tightest {
+            worst = self.strain(sample, input, design)?.max(worst);
+            if worst > TOLERANCE {
+                break;
+            }
+        }
+        Ok(worst)
+    }
+
+    pub(super) fn may_pass(&self, design: &Design) -> Result<bool> {
+        Ok(self.worst_strain(Sample::Small, design)? <= TOLERANCE)
+    }
+
+    /// Learns from a design near the bound how the small sample errs, and which inputs are hard.
+    pub(super) fn calibrate(&mut self, design: &Design) -> Result<()> {
+        let large = self.strains(Sample::Large, design)?;
+        self.rescale(Sample::Small, design, &large)?;
+        self.tightest.sort_by(|&x, &y| large[y].total_cmp(&large[x]));
+        Ok(())
+    }
+
+    fn rescale(&mut self, sample: Sample, design: &Design, truth: &[f64]) -> Result<()> {
+        let strains = self.strains(sample, design)?;
+        for (scale, (seen, truth)) in
+            self.scales[sample as usize].iter_mut().zip(strains.iter().zip(truth))
+        {
+            *scale *= Some(truth / seen)
+                .filter(|ratio| ratio.is_normal())
+                .map_or(1.0, |x| x.clamp(0.5, 2.0));
+        }
+        Ok(())
+    }
+
+    /// An estimate of the cost, unless the design has none or breaks a bound on one.
+    pub(super) fn cost(&self, design: &Design) -> Result<Option<f64>> {
+        let costs = self.figures(design)?;
+        Ok(costs.of(self.goal.cost).filter(|_| self.goal.admits_costs(&costs)))
+    }
+
+    pub(super) fn figures(&self, design: &Design) -> Result<Metrics> {
+        let (format, streams) =
+            (design.format(), || self.streams.lock().unwrap_or_else(PoisonError::into_inner));
+        let known = streams().get(&format).cloned();
+        let stream = match known {
+            Some(stream) => stream,
+            None => {
+                let all =
+                    self.scenario.stream(&Design::exact(format), PAIRS * self.tightest.len())?;
+                Arc::new(all.thinned(PRICED_PAIRS))
+            }
+        };
+        streams().insert(format, Arc::clone(&stream));
+        Ok(self.pricing.own_figures(design, &stream))
+    }
+
+    /// The cost that a design of `origin` must stay under to be of interest.
+    pub(super) fn ceiling(&self, origin: Origin) -> f64 {
+        self.answers.get(&origin).map_or(f64::INFINITY, |answer| answer.cost)
+    }
+
+    /// Runs the candidates that may be better than the answers so far, from the cheapest.
+    pub(super) fn consider(&mut self, mut candidates: Vec<Candidate>) -> Result<()> {
+        candidates.sort_by(|x, y| x.cost.total_cmp(&y.cost));
+        let is_all = self.samples[Sample::Large as usize].iter().all(|sample| sample.is_whole());
+        let tolerance = if is_all { 1.0 } else { TOLERANCE.sqrt() };
+        for Candidate { design, origin, cost, strain } in &candidates {
+            if *strain <= TOLERANCE
+                && *cost < self.ceiling(*origin) * PRICE_DOUBT
+                && self.promoted.insert(design.spec.clone())
+                && self.worst_strain(Sample::Large, design)? <= tolerance
+            {
+                self.verify(*origin, design)?;
+            }
+        }
+        self.tried.extend(candidates);
+        Ok(())
+    }
+
+    /// The records of every input, whole, as `run --cost` gives them. A design that is good enough
+    /// by them, and the cheapest of its kind, becomes the answer.
+    fn verify(&mut self, origin: Origin, design: &Design) -> Result<Vec<Record>> {
+        let mut agenda = Agenda::priced(Arc::clone(self.pricing));
+        agenda.add_workload(self.scenario, [design.clone()], None);
+        if self.goal.criteria.require.iter().any(|wanted| wanted.kind() == Some(Kind::Error)) {
+            agenda.add(Work::Errors(Operands::default()), [design.clone()]);
+        }
+        let mut records = agenda.run(None, &())?;
+        let summaries = summarise(&records);
+        let is_met = self.goal.criteria.judge(&summaries).shortfalls.is_empty();
+        let cost =
+            summaries[0].entries[0].mean(self.goal.cost.key).map_or(f64::NAN, |mean| mean.value);
+        records.truncate(self.tightest.len());
+        records.iter_mut().for_each(|record| record.set_detail(ORIGIN, origin));
+
+        let strains = Vec::from_iter(
+            records.iter().enumerate().map(|(x, y)| self.goal.strain(x, &y.metrics)),
+        );
+        let is_good = strains.iter().all(|&strain| strain <= 1.0);
+        if is_good && is_met && cost < self.ceiling(origin) {
+            self.answers
+                .insert(origin, Answer { design: design.clone(), records: records.clone(), cost });
+        } else if !is_good
+            && origin == Origin::Tailored
+            && self.worst_strain(Sample::Large, design)? <= 1.0
+        {
+            // The sample flattered it, so the search steps back.
+            self.rescale(Sample::Large, design, &strains)?;
+        }
+        Ok(records)
+    }
+
+    /// Runs a few designs from along each kind's front, so that a plot shows what other bounds cost.
+    pub(crate) fn fronts(&mut self) -> Result<Vec<Answer>> {
+        /// About 6 dB either side of the bound.
+        const STRAINS: [f64; 4] = [0.25, 0.5, 2.0, 4.0];
+        let mut all: Vec<Answer> = Vec::new();
+        for origin in Origin::ALL {
+            let front = front(
+                self.tried.iter().map(|x| (x.origin == origin).then_some((x.cost, -x.strain))),
+            );
+            for wanted in STRAINS {
+                let distance = |index: usize| (self.tried[index].strain / wanted).ln().abs();
+                let nearest = front.iter().min_by(|&&x, &&y| distance(x).total_cmp(&distance(y)));
+                let Some(design) = nearest.map(|&index| self.tried[index].design.clone()) else {
+                    continue;
+                };
+                let is_known =
+                    self.answers.values().chain(&all).any(|x| x.design.spec == design.spec);
+                if !is_known && !self.observer.is_stopped() {
+                    all.push(Answer {
+                        records: self.verify(origin, &design)?,
+                        design,
+                        cost: f64::NAN,
+                    });
+                }
+            }
+        }
+        // With nothing to show, the widest exact multiplier shows how far off the bound is.
+        if all.is_empty() && self.answers.is_empty() {
+            let design = Design::exact(Format::signed(32));
+            all.push(Answer {
+                records: self.verify(Origin::Exact, &design)?,
+                design,
+                cost: f64::NAN,
+            });
+        }
+        all.retain(|other| self.answers.values().all(|x| x.design.spec != other.design.spec));
+        Ok(all)
+    }
+}

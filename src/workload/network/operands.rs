@@ -1,0 +1,94 @@
+//! How the codes of a layer become the operands of a multiplier.
+
+use serde::{Deserialize, Serialize};
+
+use super::layer::Layer;
+use crate::arith::fixed::{Format, Port, Scale, shift};
+
+/// What the multiplier of a network's layer is given.
+#[derive(
+    Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, clap::ValueEnum,
+)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Operands {
+    /// Centered values if they fit the ports, else codes if they fit, else narrowed centered values.
+    #[default]
+    Auto,
+    /// Each code minus its zero point.
+    #[value(alias = "centred")]
+    #[serde(alias = "centred")]
+    Centered,
+    /// The stored codes, with the zero-point terms added back exactly.
+    Codes,
+}
+
+/// How one port is fed.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Feed {
+    port: Port,
+    /// The code that becomes operand 0, unless that is the zero point.
+    origin: Option<u8>,
+    pub(super) shift: i32,
+}
+
+impl Feed {
+    /// Fits every code, with any of the zero points in `zeros`, to the port.
+    fn new(port: Port, origin: Option<u8>, zeros: &[u8], scale: Scale) -> Self {
+        let origins = || zeros.iter().map(|&zero| i64::from(origin.unwrap_or(zero)));
+        let fits = |shift: &i32| {
+            let floor = |x: i64| if *shift < 0 { x >> -shift } else { x << shift };
+            origins().flat_map(|at| [-at, 255 - at]).all(|x| port.range().contains(&floor(x)))
+        };
+        let filling = (-8..=32).rfind(fits).expect("a port of 2 bits takes -1 and 0");
+        Self { port, origin, shift: scale.cap(filling) }
+    }
+
+    pub(super) fn origin(self, zero: u8) -> i64 {
+        self.origin.unwrap_or(zero).into()
+    }
+
+    /// The operand for a code that is `value` above the origin.
+    pub(super) fn fit(self, value: i64) -> i64 {
+        self.port.saturate(shift(value.into(), self.shift))
+    }
+
+    pub(super) fn operand(self, code: u8, zero: u8) -> i64 {
+        self.fit(i64::from(code) - self.origin(zero))
+    }
+}
+
+/// How both ports are fed in one layer.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub(super) struct Feeds {
+    pub(super) data: Feed,
+    pub(super) weights: Feed,
+}
+
+impl Feeds {
+    pub(super) fn new(layer: &Layer, format: Format, operands: Operands, scale: Scale) -> Self {
+        let with = |origin| Self {
+            data: Feed::new(format.a(), origin, &[layer.input_zero], scale),
+            weights: Feed::new(format.b(), origin, &layer.weight_zeros(), scale),
+        };
+        let (centered, codes) = (with(None), with(Some(if format.signed { 128 } else { 0 })));
+        match operands {
+            Operands::Codes => codes,
+            Operands::Auto if centered.is_narrowed() && !codes.is_narrowed() => codes,
+            Operands::Auto | Operands::Centered => centered,
+        }
+    }
+
+    pub(super) fn is_centered(self) -> bool {
+        self.data.origin.is_none()
+    }
+
+    pub(super) fn is_narrowed(self) -> bool {
+        self.data.shift < 0 || self.weights.shift < 0
+    }
+
+    /// The bits by which products are larger than products of codes.
+    pub(super) fn shift(self) -> i32 {
+        self.data.shift + self.weights.shift
+    }
+}
