@@ -29,6 +29,11 @@ pub(crate) const HEAT_MAP: Detail<HeatMap> = detail("heat_map");
 pub(crate) const INTERVALS: Detail<IndexMap<String, [f64; 2]>> = detail("intervals");
 pub(crate) const LAYERS: Detail<Vec<LayerUse>> = detail("layers");
 pub(crate) const SENSITIVITY: Detail<Vec<Sensitivity>> = detail("sensitivity");
+/// Which inputs a network got right, or, without labels, gave the class that the model as it is
+/// given does. See [`crate::arith::measure::accuracy::hits`].
+pub(crate) const HITS: Detail<String> = detail("hits");
+/// Whether the network fails on its inputs even with exact products, so that no bound can be judged.
+pub(crate) const AT_CHANCE: Detail<bool> = detail("at_chance");
 pub(crate) const ON_FRONT: Detail<bool> = detail("on_front");
 pub(crate) const CHOSEN: Detail<bool> = detail("chosen");
 pub(crate) const BEST_SINGLE: Detail<bool> = detail("best_single");

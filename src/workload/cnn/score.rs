@@ -1,9 +1,9 @@
 //! The figures and warnings of one network, against a reference and the labels.
 
 use super::setup::Setup;
-use crate::arith::measure::accuracy::Share;
+use crate::arith::measure::accuracy::{Share, hits, lost_and_won};
 use crate::results::metric::*;
-use crate::results::record::details::{Sensitivity, interval_of};
+use crate::results::record::details::{HITS, Sensitivity, interval_of};
 use crate::results::record::{Metrics, Record};
 
 /// Accuracy within this share of the way from chance to 100 % counts as near chance.
@@ -46,13 +46,13 @@ impl<'a> Judge<'a> {
     /// The inputs that only the reference gets right, and those that only `logits` do.
     ///
     /// Without labels, the reference is right by definition.
-    pub(crate) fn lost_and_won(&self, logits: &[u8]) -> [usize; 2] {
-        let (own, truth) =
-            (self.predictions(logits), self.labels.as_ref().unwrap_or(&self.predictions));
-        let only = |a: &[u32], b: &[u32]| {
-            (0..a.len()).filter(|&i| a[i] == truth[i] && b[i] != truth[i]).count()
-        };
-        [only(&self.predictions, &own), only(&own, &self.predictions)]
+    pub(crate) fn lost_and_won(&self, logits: &[u8]) -> [u64; 2] {
+        lost_and_won(&self.hits(&self.predictions), &self.hits(&self.predictions(logits)))
+            .expect("both are of the same inputs")
+    }
+
+    fn hits(&self, predictions: &[u32]) -> String {
+        hits(predictions, self.labels.as_ref().unwrap_or(&self.predictions))
     }
 
     fn metrics(&self, logits: &[u8]) -> Metrics {
@@ -99,6 +99,7 @@ impl<'a> Judge<'a> {
         {
             record.set_detail(detail, share.interval_percent());
         }
+        record.set_detail(HITS, model.hits(&own));
         let chance = 100.0 / self.setup.graph().classes() as f64;
         match self.accuracy(&self.predictions) {
             None => {
