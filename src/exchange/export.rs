@@ -2,9 +2,9 @@
 
 use std::path::Path;
 
-use super::index::Index;
 use super::kind::Kind;
-use super::loaded::stem;
+use super::reader::index::Index;
+use super::reader::loaded::stem;
 use super::table::{self, Layout};
 use super::{blif, verilog};
 use crate::error::{Error, Result};

@@ -5,12 +5,12 @@ use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
 
-use super::choices::{Choices, is_among};
 use super::fault::listed;
 use super::kind::{EXTENSIONS, Kind};
 use super::load::{self, Reading};
-use super::loaded::{says, says_multiplier, stem};
-use super::project::Project;
+use super::reader::choices::{Choices, is_among};
+use super::reader::loaded::{says, says_multiplier, stem};
+use super::reader::project::Project;
 use crate::data::file;
 use crate::error::{Error, Result};
 use crate::multiplier::Candidate;

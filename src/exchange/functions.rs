@@ -3,11 +3,11 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use super::choices::{Choices, PARAMETER_KEY};
-use super::evoapprox;
 use super::fault::{Fault, Outcome, listed, quoted};
-use super::loaded::{Loaded, choose, says, stem};
-use super::project::{self, Project};
+use super::reader::choices::{Choices, PARAMETER_KEY};
+use super::reader::evoapprox;
+use super::reader::loaded::{Loaded, choose, says, stem};
+use super::reader::project::{self, Project};
 use crate::arith::fixed::Format;
 use crate::data::file;
 

@@ -4,9 +4,9 @@
 
 use std::panic::{AssertUnwindSafe, catch_unwind};
 
-use super::choices::Choices;
 use super::fault::Outcome;
-use super::loaded::Loaded;
+use super::reader::choices::Choices;
+use super::reader::loaded::Loaded;
 use super::table::Layout;
 use super::tests::exported;
 use super::{blif, table, verilog};

@@ -3,13 +3,14 @@
 use std::hash::Hash;
 use std::path::{Path, PathBuf};
 
-use super::choices::Choices;
 use super::fault::{Class, Fault, Outcome};
 use super::kind::Kind;
-use super::loaded::{Loaded, MOST_SOURCE_BYTES, stem};
-use super::project::Project;
-use super::written::stated_format;
-use super::{blif, c, evoapprox, script, table, verilog, vhdl};
+use super::netlist::written::stated_format;
+use super::reader::choices::Choices;
+use super::reader::evoapprox;
+use super::reader::loaded::{Loaded, MOST_SOURCE_BYTES, stem};
+use super::reader::project::Project;
+use super::{blif, c, script, table, verilog, vhdl};
 use crate::data::{file, text};
 use crate::error::{Error, Result};
 use crate::multiplier::{Candidate, Design, Keys, with_key};

@@ -1,29 +1,20 @@
 //! Multipliers in files: hardware, software and tables, read and written.
+//!
+//! Each part imports only those before it: `fault`, `reader`, `tool`, `netlist`, a folder for each
+//! format, and then the files that choose among the formats.
 
 mod blif;
 mod c;
-mod cells;
-mod choices;
-mod clocking;
-mod evoapprox;
 mod export;
 mod fault;
 mod folder;
 mod functions;
 #[cfg(test)]
 mod fuzz;
-mod gaps;
-mod index;
-mod inference;
 mod kind;
-mod lines;
 mod load;
-mod loaded;
-mod machine;
 mod netlist;
-mod ports;
-mod project;
-mod protocol;
+mod reader;
 mod script;
 pub(crate) mod select;
 mod synthesis;
@@ -33,18 +24,15 @@ mod tests;
 mod tool;
 mod verilog;
 mod vhdl;
-mod vhdl_netlist;
-mod written;
-mod yosys;
 
 use std::path::{Path, PathBuf};
 
 pub(crate) use export::Export;
-pub(crate) use index::Index;
+pub(crate) use reader::index::Index;
 pub(crate) use synthesis::{Synthesised, synthesise};
 
-use self::choices::{Choices, LIBERTY_KEY};
-use self::project::Project;
+use self::reader::choices::{Choices, LIBERTY_KEY};
+use self::reader::project::Project;
 use crate::error::Result;
 use crate::multiplier::{Candidate, Design, Keys};
 

@@ -4,8 +4,8 @@ use std::process::Command;
 
 use super::fault::{Fault, Outcome};
 use super::tool::Workshop;
+use super::tool::yosys::run;
 use super::verilog;
-use super::yosys::run;
 use crate::circuit::Circuit;
 use crate::error::{Error, Result};
 

@@ -2,12 +2,12 @@
 
 use std::path::Path;
 
-use super::choices::Choices;
 use super::export::Export;
-use super::index::Index;
 use super::kind::Kind;
 use super::load;
-use super::project::Project;
+use super::reader::choices::Choices;
+use super::reader::index::Index;
+use super::reader::project::Project;
 use crate::error::Result;
 use crate::multiplier::{Design, FAMILIES, Keys, Spec, Stream};
 

@@ -1,7 +1,7 @@
 //! The rows of a `.names` to gates.
 
 use crate::circuit::{Builder, Cell, Net};
-use crate::exchange::cells::chain;
+use crate::exchange::netlist::cells::chain;
 
 /// The truth tables of four inputs, of which the first changes fastest.
 const INPUT_TABLES: [u16; 4] = [0xAAAA, 0xCCCC, 0xF0F0, 0xFF00];

@@ -7,8 +7,8 @@ use indexmap::IndexMap;
 use super::cover;
 use super::parser::{Definition, Element};
 use crate::circuit::Net;
-use crate::exchange::cells::LibraryCell;
 use crate::exchange::fault::{Fault, Outcome, listed, quoted};
+use crate::exchange::netlist::cells::LibraryCell;
 use crate::exchange::netlist::{MOST_LEVELS, Netlist, Port};
 
 type Definitions<'a> = IndexMap<&'a str, Definition<'a>>;

@@ -10,10 +10,10 @@ mod write;
 pub(super) use write::write;
 
 use self::write::SIGNEDNESS;
-use super::choices::{Choices, TIE_KEY};
 use super::fault::Outcome;
-use super::loaded::Loaded;
-use super::ports;
+use super::netlist::ports;
+use super::reader::choices::{Choices, TIE_KEY};
+use super::reader::loaded::Loaded;
 
 pub(super) const KEYS: &[&str] =
     &["signed", "top", "a", "b", "out", "shift", "bits", "bits_b", TIE_KEY];

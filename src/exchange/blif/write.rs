@@ -1,7 +1,7 @@
 //! A circuit as one flat model, with a `.names` for each gate.
 
 use crate::circuit::{Circuit, Net};
-use crate::exchange::written::{comment, net_names, product_nets};
+use crate::exchange::netlist::written::{comment, net_names, product_nets};
 
 /// The format cannot state signedness, so our own files do in a comment: for unsigned, and signed.
 pub(super) const SIGNEDNESS: [&str; 2] = ["# ports: unsigned", "# ports: signed"];

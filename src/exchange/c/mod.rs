@@ -10,12 +10,12 @@ pub(super) use signature::words;
 
 use self::compile::Compiled;
 use self::signature::Function;
-use super::choices::Choices;
 use super::fault::{Fault, Outcome};
 use super::functions::{self, choose_function, companions};
-use super::inference;
-use super::loaded::Loaded;
-use super::project::Project;
+use super::reader::choices::Choices;
+use super::reader::inference;
+use super::reader::loaded::Loaded;
+use super::reader::project::Project;
 use super::tool::Workshop;
 use crate::arith::fixed::{Format, low_mask};
 use crate::multiplier::{Behaviour, Stream};

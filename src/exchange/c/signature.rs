@@ -3,9 +3,9 @@
 use std::collections::HashMap;
 
 use crate::arith::fixed::{Format, Port};
-use crate::exchange::choices::Choices;
 use crate::exchange::fault::{Fault, Outcome, quoted};
 use crate::exchange::functions::Signature;
+use crate::exchange::reader::choices::Choices;
 
 pub(super) struct Function<'a> {
     /// Without the parameter that takes the product, if one does.

@@ -9,12 +9,13 @@ use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
 use self::interpreter::Interpreter;
-use super::choices::Choices;
 use super::fault::{Fault, Outcome};
 use super::functions::{self, Signature, choose_function, companions};
-use super::loaded::Loaded;
-use super::project::Project;
-use super::{inference, table};
+use super::reader::choices::Choices;
+use super::reader::inference;
+use super::reader::loaded::Loaded;
+use super::reader::project::Project;
+use super::table;
 use crate::arith::fixed::{Format, low_mask};
 use crate::multiplier::{Behaviour, Stream};
 
@@ -63,7 +64,7 @@ pub(super) fn read(
         load(start(path, text, function.name, &arguments)?, function, path, choices)
     })?;
     let files = companions(path, text, &[extension], project);
-    let parts = files.iter().map(|path| super::loaded::stem(path)).collect();
+    let parts = files.iter().map(|path| super::reader::loaded::stem(path)).collect();
     Ok(Loaded { files, parts, ..loaded })
 }
 

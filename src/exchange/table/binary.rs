@@ -2,8 +2,8 @@
 
 use super::entries::{Entries, check_count};
 use crate::data::npy;
-use crate::exchange::choices::Choices;
 use crate::exchange::fault::{Fault, Outcome};
+use crate::exchange::reader::choices::Choices;
 
 /// Little-endian words with no header.
 pub(super) fn read_words(bytes: &[u8], choices: &Choices) -> Outcome<Entries> {

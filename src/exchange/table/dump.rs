@@ -7,8 +7,8 @@ use indexmap::IndexMap;
 use super::entries::{Entries, check_count};
 use super::text;
 use crate::exchange::fault::{Fault, Outcome, quoted};
-use crate::exchange::inference;
-use crate::exchange::loaded::{says, says_approximate, says_exact};
+use crate::exchange::reader::inference;
+use crate::exchange::reader::loaded::{says, says_approximate, says_exact};
 
 /// The most numbers on a line of a dump.
 const MOST_FIELDS: usize = 24;

@@ -8,10 +8,10 @@ mod reading;
 mod text;
 
 use self::entries::{Entries, LookUp, MOST_INDEX_BITS};
-use super::choices::Choices;
 use super::fault::{Fault, Outcome};
-use super::index::Index;
-use super::loaded::Loaded;
+use super::reader::choices::Choices;
+use super::reader::index::Index;
+use super::reader::loaded::Loaded;
 use crate::arith::fixed::Format;
 use crate::data::npy;
 use crate::error::{Error, Result};

@@ -4,10 +4,10 @@ use std::fmt;
 
 use super::entries::{Entries, LookUp};
 use crate::arith::fixed::Format;
-use crate::exchange::choices::Choices;
 use crate::exchange::fault::{Fault, Outcome};
-use crate::exchange::index::Index;
-use crate::exchange::{evoapprox, inference};
+use crate::exchange::reader::choices::Choices;
+use crate::exchange::reader::index::Index;
+use crate::exchange::reader::{evoapprox, inference};
 
 #[derive(Clone, Copy)]
 struct Reading {

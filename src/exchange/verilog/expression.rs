@@ -8,8 +8,8 @@ use super::operators::{self, as_cell, integer, nets_of};
 use super::scope::{Elaborator, Symbol, Value, length};
 use super::syntax::{Expression, Form, built_in_type};
 use crate::circuit::{Cell, Net, resized};
-use crate::exchange::cells::chain;
 use crate::exchange::fault::{Fault, Outcome};
+use crate::exchange::netlist::cells::chain;
 use crate::exchange::netlist::{Bounds, Gap};
 
 #[derive(Clone, Copy)]

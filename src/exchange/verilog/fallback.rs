@@ -7,7 +7,7 @@ use super::library::Library;
 use super::write::is_identifier;
 use crate::exchange::fault::{Fault, Outcome, quoted};
 use crate::exchange::tool::Workshop;
-use crate::exchange::yosys::{INSTALL, SOURCE, run};
+use crate::exchange::tool::yosys::{INSTALL, SOURCE, run};
 
 /// Without ABC the gates keep the design's own structure. Each x, undriven net and unknown cell is
 /// left in, for the built-in reader to judge.

@@ -5,8 +5,8 @@ use super::library::Reach;
 use super::scope::{Elaborator, length};
 use super::syntax::{Argument, Direction, Expression, Form, Instance};
 use crate::circuit::{Cell, Net, resized};
-use crate::exchange::cells::{self, LibraryCell, chain};
 use crate::exchange::fault::{Fault, Outcome, quoted};
+use crate::exchange::netlist::cells::{self, LibraryCell, chain};
 
 /// One instance's place in its array, from the right, and the array's length.
 type Place = (usize, usize);

@@ -38,12 +38,12 @@ pub(super) use write::{identifier, write};
 use self::library::{Library, MAIN};
 use self::preprocess::{Preprocessor, Shelf};
 use self::scope::{Elaborator, STACK_BYTES};
-use super::choices::{ACTIVE_KEY, Choices, LIBERTY_KEY, PARAMETER_KEY, TIE_KEY};
 use super::fault::{Class, Fault, Outcome, listed, quoted};
-use super::lines::Lines;
-use super::loaded::{Loaded, choose, stem};
-use super::ports;
-use super::project::Project;
+use super::netlist::ports;
+use super::reader::choices::{ACTIVE_KEY, Choices, LIBERTY_KEY, PARAMETER_KEY, TIE_KEY};
+use super::reader::lines::Lines;
+use super::reader::loaded::{Loaded, choose, stem};
+use super::reader::project::Project;
 
 pub(super) const KEYS: &[&str] = &[
     "signed",

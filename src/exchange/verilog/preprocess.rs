@@ -8,10 +8,10 @@ use std::rc::Rc;
 use super::lexer::{self, Kind, MOST_TOKENS, Token};
 use crate::data::file;
 use crate::exchange::fault::{Fault, Outcome, quoted};
-use crate::exchange::lines::Lines;
-use crate::exchange::loaded::MOST_SOURCE_BYTES;
 use crate::exchange::netlist::MOST_LEVELS;
-use crate::exchange::project::{self, Project};
+use crate::exchange::reader::lines::Lines;
+use crate::exchange::reader::loaded::MOST_SOURCE_BYTES;
+use crate::exchange::reader::project::{self, Project};
 
 /// The most files in one design.
 const MOST_FILES: usize = 2_000;

@@ -1,6 +1,6 @@
 //! A self-checking test bench, whose expected products come from the model and not from its gates.
 
-use crate::exchange::written::{comment, product_nets};
+use crate::exchange::netlist::written::{comment, product_nets};
 use crate::multiplier::{Design, Stream};
 
 pub(super) const TIME_SCALE: &str = "`timescale 1ns / 1ps";

@@ -2,9 +2,9 @@
 
 use super::scope::Elaborator;
 use crate::circuit::{Cell, Net};
-use crate::exchange::cells::chain;
 use crate::exchange::fault::{Fault, Outcome};
 use crate::exchange::netlist::Gap;
+use crate::exchange::netlist::cells::chain;
 
 impl Elaborator<'_, '_> {
     /// Drives the first of `ports` from the others. With a column for its state, it is sequential.

@@ -4,7 +4,7 @@ use super::test_bench::{TIME_SCALE, dump, ending, literal};
 use super::write::write;
 use crate::circuit::Circuit;
 use crate::cost::cells::UnitShape;
-use crate::exchange::written::{comment, product_nets};
+use crate::exchange::netlist::written::{comment, product_nets};
 use crate::multiplier::{Design, Stream};
 
 /// The unit that pricing assumes for a workload's signed operands.

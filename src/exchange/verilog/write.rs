@@ -1,7 +1,7 @@
 //! A circuit as one synthesisable module, with an assignment for each gate.
 
 use crate::circuit::{Cell, Circuit, Net};
-use crate::exchange::written::{comment, net_names, product_nets};
+use crate::exchange::netlist::written::{comment, net_names, product_nets};
 
 /// The reserved words of Verilog-2005, and the commoner ones of SystemVerilog.
 const KEYWORDS: &str = "always and assert assign automatic begin bit buf bufif0 bufif1 byte case casex \

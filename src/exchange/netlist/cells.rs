@@ -1,10 +1,10 @@
 //! Library cells that netlists use without defining them.
 
-use super::fault::Outcome;
-use super::netlist::Netlist;
+use super::Netlist;
 use crate::circuit::{Builder, Cell, Net, bit_of};
+use crate::exchange::fault::Outcome;
 
-pub(super) struct LibraryCell<'a> {
+pub(crate) struct LibraryCell<'a> {
     /// Those whose names end in `_N` are inverted first.
     inputs: Vec<&'a str>,
     outputs: Vec<&'a str>,
@@ -33,12 +33,12 @@ enum Function {
 const MUX_NOTE: &str =
     "MUX2X1 is not defined in the file, and is read as in FreePDK45: Y = !(S ? A : B)";
 
-pub(super) fn is_power_pin(name: &str) -> bool {
+pub(crate) fn is_power_pin(name: &str) -> bool {
     ["VPWR", "VGND", "VPB", "VNB", "VDD", "VSS"].contains(&name)
 }
 
 /// A cell's name without its library and its strength. Nangate's keep a final underscore.
-pub(super) fn without_strength(name: &str) -> Option<&str> {
+pub(crate) fn without_strength(name: &str) -> Option<&str> {
     let is_number = |text: &str| text.parse::<u8>().is_ok();
     if let Some((_, cell)) = name.strip_prefix("sky130_fd_sc_").and_then(|x| x.split_once("__")) {
         return Some(cell.rsplit_once('_').filter(|x| is_number(x.1)).map_or(cell, |x| x.0));
@@ -51,7 +51,7 @@ pub(super) fn without_strength(name: &str) -> Option<&str> {
 
 impl<'a> LibraryCell<'a> {
     /// The cell with exactly this name, where an instance names these `pins`.
-    pub(super) fn named(name: &str, pins: &[&'a str]) -> Option<Self> {
+    pub(crate) fn named(name: &str, pins: &[&'a str]) -> Option<Self> {
         let Some(stem) = without_strength(name) else { return Self::mcnc(name) };
         if name.starts_with("sky130_") {
             Self::by_pins(&sky130(stem), pins, false)
@@ -138,7 +138,7 @@ impl<'a> LibraryCell<'a> {
     }
 
     /// Adds the cell. Each pin comes with its net, and whether it is an input, left to be driven.
-    pub(super) fn add(
+    pub(crate) fn add(
         &self,
         netlist: &mut Netlist<'a>,
         line: usize,
@@ -245,7 +245,7 @@ fn logic(kind: &str) -> Option<(usize, (Function, bool))> {
 }
 
 /// A balanced tree of `cell` over `inputs`, of which there is one at least, with `last` at its root.
-pub(super) fn chain(gates: &mut Builder, cell: Cell, last: Cell, inputs: &[Net]) -> Net {
+pub(crate) fn chain(gates: &mut Builder, cell: Cell, last: Cell, inputs: &[Net]) -> Net {
     if let [only] = *inputs {
         return if last == cell { only } else { gates.not(only) };
     }

@@ -8,40 +8,40 @@ use crate::error::{Error, Result};
 use crate::multiplier::{Keys, parse_flag};
 
 /// Keys that go on with a name from the design, as they are listed in messages.
-pub(super) const PARAMETER_KEY: &str = "param.NAME";
-pub(super) const TIE_KEY: &str = "tie.NAME";
-pub(super) const ACTIVE_KEY: &str = "active.NAME";
+pub(crate) const PARAMETER_KEY: &str = "param.NAME";
+pub(crate) const TIE_KEY: &str = "tie.NAME";
+pub(crate) const ACTIVE_KEY: &str = "active.NAME";
 
-pub(super) const LIBERTY_KEY: &str = "liberty";
+pub(crate) const LIBERTY_KEY: &str = "liberty";
 
 #[derive(Clone, Default)]
-pub(super) struct Choices {
-    pub(super) signed: Option<bool>,
-    pub(super) bits: Option<u32>,
-    pub(super) bits_b: Option<u32>,
+pub(crate) struct Choices {
+    pub(crate) signed: Option<bool>,
+    pub(crate) bits: Option<u32>,
+    pub(crate) bits_b: Option<u32>,
     /// The Verilog module, BLIF model or C function.
-    pub(super) top: Option<String>,
-    pub(super) a: Option<String>,
-    pub(super) b: Option<String>,
-    pub(super) out: Option<String>,
-    pub(super) shift: Option<u32>,
-    pub(super) parameters: Vec<(String, String)>,
-    pub(super) ties: Vec<(String, u64)>,
-    pub(super) clock: Option<String>,
-    pub(super) reset: Option<String>,
-    pub(super) enable: Option<String>,
-    pub(super) start: Option<String>,
-    pub(super) done: Option<String>,
-    pub(super) active: Vec<(String, bool)>,
-    pub(super) latency: Option<u32>,
-    pub(super) index: Option<Index>,
-    pub(super) bias: Option<i32>,
+    pub(crate) top: Option<String>,
+    pub(crate) a: Option<String>,
+    pub(crate) b: Option<String>,
+    pub(crate) out: Option<String>,
+    pub(crate) shift: Option<u32>,
+    pub(crate) parameters: Vec<(String, String)>,
+    pub(crate) ties: Vec<(String, u64)>,
+    pub(crate) clock: Option<String>,
+    pub(crate) reset: Option<String>,
+    pub(crate) enable: Option<String>,
+    pub(crate) start: Option<String>,
+    pub(crate) done: Option<String>,
+    pub(crate) active: Vec<(String, bool)>,
+    pub(crate) latency: Option<u32>,
+    pub(crate) index: Option<Index>,
+    pub(crate) bias: Option<i32>,
     /// Not a key: the format in the title of a file that we wrote.
-    pub(super) stated: Option<Format>,
+    pub(crate) stated: Option<Format>,
 }
 
 /// Whether `key` is among `known`, where `NAME` stands for any name.
-pub(super) fn is_among(key: &str, known: &[&str]) -> bool {
+pub(crate) fn is_among(key: &str, known: &[&str]) -> bool {
     let matches = |known: &&str| match known.strip_suffix("NAME") {
         Some(prefix) => key.strip_prefix(prefix).is_some_and(|name| !name.is_empty()),
         None => key == *known,
@@ -50,7 +50,7 @@ pub(super) fn is_among(key: &str, known: &[&str]) -> bool {
 }
 
 impl Choices {
-    pub(super) fn parse(keys: &Keys, known: &[&str]) -> Result<Self> {
+    pub(crate) fn parse(keys: &Keys, known: &[&str]) -> Result<Self> {
         let mut choices = Self::default();
         for (key, value) in keys {
             if !is_among(key, known) {
@@ -85,13 +85,13 @@ impl Choices {
     }
 
     /// The parameters, for a language in which they are whole numbers.
-    pub(super) fn whole_parameters(&self) -> Result<Vec<(&str, i32)>> {
+    pub(crate) fn whole_parameters(&self) -> Result<Vec<(&str, i32)>> {
         let whole = |value, name| integer(&format!("param.{name}"), value);
         self.parameters.iter().map(|(name, value)| Ok((&name[..], whole(value, name)?))).collect()
     }
 
     /// The same, with each port's name in the case that `text` has it in, as VHDL knows no case.
-    pub(super) fn in_case_of(&self, text: &str) -> Self {
+    pub(crate) fn in_case_of(&self, text: &str) -> Self {
         let mut own = self.clone();
         let ports = [
             &mut own.a,
@@ -117,12 +117,12 @@ impl Choices {
     }
 
     /// The level at which a control acts, if a key gives it.
-    pub(super) fn active(&self, port: &str) -> Option<bool> {
+    pub(crate) fn active(&self, port: &str) -> Option<bool> {
         self.active.iter().find(|(name, _)| name == port).map(|(_, level)| *level)
     }
 
     /// The ports of one bit that keys name.
-    pub(super) fn controls(&self) -> impl Iterator<Item = &str> {
+    pub(crate) fn controls(&self) -> impl Iterator<Item = &str> {
         let roles = [&self.clock, &self.reset, &self.enable, &self.start, &self.done];
         roles
             .into_iter()
@@ -132,12 +132,12 @@ impl Choices {
     }
 
     /// The widths of the two ports, if a key gives them.
-    pub(super) fn widths(&self) -> Option<(u32, u32)> {
+    pub(crate) fn widths(&self) -> Option<(u32, u32)> {
         self.bits.map(|bits| (bits, self.bits_b.unwrap_or(bits)))
     }
 
     /// Refuses a width that contradicts the file, since it could not be obeyed.
-    pub(super) fn check_widths(&self, format: Format) -> std::result::Result<(), String> {
+    pub(crate) fn check_widths(&self, format: Format) -> std::result::Result<(), String> {
         let given = [("bits", self.bits, format.bits), ("bits_b", self.bits_b, format.bits_b)];
         match given.into_iter().find(|(_, given, own)| given.is_some_and(|given| given != *own)) {
             Some((key, _, own)) => {

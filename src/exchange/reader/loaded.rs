@@ -3,68 +3,68 @@
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
-use super::fault::{Class, Fault, Outcome, listed, quoted};
 use super::inference;
+use crate::exchange::fault::{Class, Fault, Outcome, listed, quoted};
 use crate::multiplier::{Behaviour, Hardware};
 use crate::results::record::Metrics;
 
 /// The largest file of source code.
-pub(super) const MOST_SOURCE_BYTES: u64 = 64 << 20;
+pub(crate) const MOST_SOURCE_BYTES: u64 = 64 << 20;
 
 /// The most modules, functions or outputs that are tried in one file.
 const MOST_TRIES: usize = 16;
 
 /// What a reader makes of a file.
-pub(super) struct Loaded {
-    pub(super) model: Arc<dyn Behaviour>,
-    pub(super) hardware: Option<Arc<dyn Hardware>>,
+pub(crate) struct Loaded {
+    pub(crate) model: Arc<dyn Behaviour>,
+    pub(crate) hardware: Option<Arc<dyn Hardware>>,
     /// What was inferred, and reasons for doubt.
-    pub(super) notes: Vec<String>,
+    pub(crate) notes: Vec<String>,
     /// The power, area and delay that a header states.
-    pub(super) published: Metrics,
+    pub(crate) published: Metrics,
     /// How far it is from exact multiplication: see [`inference::misfit`].
-    pub(super) misfit: f64,
+    pub(crate) misfit: f64,
     /// The module or function, if the format has any.
-    pub(super) name: String,
+    pub(crate) name: String,
     /// The other files that it was read from.
-    pub(super) files: Vec<PathBuf>,
+    pub(crate) files: Vec<PathBuf>,
     /// The modules or functions of other files that it is made of.
-    pub(super) parts: Vec<String>,
+    pub(crate) parts: Vec<String>,
 }
 
 impl Loaded {
-    pub(super) fn new(model: impl Behaviour + 'static, misfit: f64, notes: Vec<String>) -> Self {
+    pub(crate) fn new(model: impl Behaviour + 'static, misfit: f64, notes: Vec<String>) -> Self {
         let (hardware, published, name, files, parts) = Default::default();
         Self { model: Arc::new(model), hardware, notes, published, misfit, name, files, parts }
     }
 }
 
-pub(super) fn stem(path: &Path) -> String {
+pub(crate) fn stem(path: &Path) -> String {
     path.file_stem().unwrap_or_default().to_string_lossy().into_owned()
 }
 
 /// Whether `name` holds any of the words in `parts`, in any case.
-pub(super) fn says(name: &str, parts: &str) -> bool {
+pub(crate) fn says(name: &str, parts: &str) -> bool {
     let name = name.to_lowercase();
     parts.split(' ').any(|part| name.contains(part))
 }
 
-pub(super) fn says_multiplier(name: &str) -> bool {
+pub(crate) fn says_multiplier(name: &str) -> bool {
     says(name, "mul prod booth dadda wallace vedic drum mitchell")
 }
 
-pub(super) fn says_approximate(name: &str) -> bool {
+pub(crate) fn says_approximate(name: &str) -> bool {
     says(name, "appr aprx apx inexact inacc")
 }
 
-pub(super) fn says_exact(name: &str) -> bool {
+pub(crate) fn says_exact(name: &str) -> bool {
     says(name, "exact accura refer _ref ref_ golden precise expect") && !says_approximate(name)
 }
 
 /// The design that a user would mean among `names`, which `key` overrides: an approximate
 /// multiplier before an exact one, and that before anything else. Names only set the order of trial.
 /// If `all` holds any other, a note says which was taken.
-pub(super) fn choose(
+pub(crate) fn choose(
     mut names: Vec<&str>,
     all: &[&str],
     file_stem: &str,

@@ -4,9 +4,9 @@
 
 use std::collections::{BTreeSet, HashMap, HashSet};
 
-use super::fault::{Fault, Outcome};
-use super::netlist::Netlist;
+use super::Netlist;
 use crate::circuit::{Builder, Cell, Circuit, Feed, Flaw, Net};
+use crate::exchange::fault::{Fault, Outcome};
 use crate::random::Random;
 
 /// The most rounds in which flip-flops clock others before all is still.
@@ -30,7 +30,7 @@ pub(super) struct Machine {
     evaluations: std::cell::Cell<u64>,
 }
 
-/// A [`super::netlist::Register`] in terms of the machine's own logic.
+/// A [`super::Register`] in terms of the machine's own logic.
 pub(super) struct Stored {
     pub(super) leaf: usize,
     pub(super) next: Net,
@@ -122,7 +122,7 @@ impl Machine {
 
         let mut outputs = logic.outputs().iter().copied();
         let watched = outputs.by_ref().take(watched.len()).collect();
-        let stored = |(leaf, own): (usize, &super::netlist::Register)| Stored {
+        let stored = |(leaf, own): (usize, &super::Register)| Stored {
             leaf,
             next: outputs.next().unwrap_or(Net::ZERO),
             edges: outputs.by_ref().take(own.edges.len()).collect(),

@@ -1,5 +1,7 @@
 //! Running Yosys, GHDL or a compiler: in a private folder, without a shell, and for a limited time.
 
+pub(super) mod yosys;
+
 use std::fs::{self, File};
 use std::io;
 use std::path::PathBuf;

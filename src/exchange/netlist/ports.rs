@@ -4,23 +4,24 @@ use indexmap::IndexMap;
 
 use std::sync::Arc;
 
-use super::choices::Choices;
 use super::clocking::{Control, Rig, Unrolled, is_flag, needs_tie};
-use super::fault::{Fault, Outcome, listed, quoted};
-use super::loaded::{Loaded, choose, says, says_approximate};
+use super::gaps;
 use super::machine::Machine;
-use super::netlist::{Netlist, Port};
-use super::{evoapprox, gaps, inference};
+use super::{Netlist, Port};
 use crate::arith::fixed::Format;
 use crate::arith::kernel::Level;
 use crate::circuit::{Circuit, Clocking, Net, netlist_products};
+use crate::exchange::fault::{Fault, Outcome, listed, quoted};
+use crate::exchange::reader::choices::Choices;
+use crate::exchange::reader::loaded::{Loaded, choose, says, says_approximate};
+use crate::exchange::reader::{evoapprox, inference};
 use crate::multiplier::{BitSliced, Hardware, Stream};
 use crate::random::Random;
 
 /// The most bits in a product, at full-product scale.
 const MOST_PRODUCT_BITS: usize = 72;
 
-pub(super) fn multiplier(mut netlist: Netlist, choices: &Choices) -> Outcome<Loaded> {
+pub(crate) fn multiplier(mut netlist: Netlist, choices: &Choices) -> Outcome<Loaded> {
     netlist.inputs = buses(std::mem::take(&mut netlist.inputs));
     netlist.outputs = buses(std::mem::take(&mut netlist.outputs));
     for (name, value) in &choices.ties {

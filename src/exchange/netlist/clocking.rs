@@ -1,14 +1,14 @@
 //! Finds out how a design is clocked, by trying the ways that its inputs allow, and unrolls it.
 
-use super::choices::Choices;
-use super::fault::{Fault, Outcome, quoted};
-use super::inference;
-use super::loaded::says;
+use super::MOST_NETS;
 use super::machine::{Lanes, Machine, Words};
-use super::netlist::MOST_NETS;
 use super::protocol::{Ending, LANES, Protocol, Wave, batches, unsliced};
 use crate::arith::fixed::Format;
 use crate::circuit::{Builder, Circuit, Net};
+use crate::exchange::fault::{Fault, Outcome, quoted};
+use crate::exchange::reader::choices::Choices;
+use crate::exchange::reader::inference;
+use crate::exchange::reader::loaded::says;
 use crate::multiplier::Stream;
 
 /// The most inputs, besides the clock, whose roles are found by trial.

@@ -1,10 +1,18 @@
 //! What Verilog and BLIF files share: named wires in any order, and limits on their number.
 
+pub(super) mod cells;
+mod clocking;
+mod gaps;
+mod machine;
+pub(super) mod ports;
+mod protocol;
+pub(super) mod written;
+
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
 use super::fault::{Fault, Outcome, quoted};
-use super::lines::Lines;
+use super::reader::lines::Lines;
 use crate::circuit::{Draft, Feed, Net};
 
 /// The most gates and wire bits after flattening. A 32x32 multiplier has about 20,000.

@@ -3,18 +3,18 @@
 use std::process::Command;
 use std::time::Duration;
 
-use super::fault::{Fault, Outcome};
-use super::tool::{Ending, Workshop, line_in};
+use super::{Ending, Workshop, line_in};
+use crate::exchange::fault::{Fault, Outcome};
 
 const TIME_LIMIT: Duration = Duration::from_secs(300);
 
-pub(super) const SOURCE: &str = "dspbench_design.v";
+pub(crate) const SOURCE: &str = "dspbench_design.v";
 
-pub(super) const INSTALL: &str =
+pub(crate) const INSTALL: &str =
     "Yosys, which is not on the PATH; install it (apt install yosys, brew install yosys)";
 
 /// The log of a run that succeeded, or `None` without Yosys.
-pub(super) fn run(workshop: &Workshop, command: &mut Command) -> Outcome<Option<String>> {
+pub(crate) fn run(workshop: &Workshop, command: &mut Command) -> Outcome<Option<String>> {
     match workshop.run(command, TIME_LIMIT)? {
         Ending::Exited { status, log } if status.success() => Ok(Some(log)),
         Ending::Exited { status, log } => {

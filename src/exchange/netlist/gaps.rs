@@ -2,11 +2,11 @@
 //!
 //! The circuit has 0 for each. Here they get other values, to see if any product changes.
 
-use super::fault::{Fault, Outcome};
 use super::machine::{Machine, Run, Words, random_word};
-use super::netlist::{Gap, Netlist};
 use super::protocol::{LANES, Protocol, batches};
+use super::{Gap, Netlist};
 use crate::arith::fixed::Format;
+use crate::exchange::fault::{Fault, Outcome};
 use crate::multiplier::Stream;
 use crate::random::Random;
 

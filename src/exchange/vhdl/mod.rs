@@ -1,19 +1,21 @@
 //! VHDL, through GHDL's synthesis to Verilog.
 
+mod mend;
+
 use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::process::Command;
 use std::time::Duration;
 
-use super::choices::Choices;
+use self::mend::mended;
 use super::fault::{Fault, Outcome, listed, quoted};
 use super::functions::names_in;
-use super::lines::Lines;
-use super::loaded::{Loaded, choose, stem};
-use super::project::{self, Project};
+use super::reader::choices::Choices;
+use super::reader::lines::Lines;
+use super::reader::loaded::{Loaded, choose, stem};
+use super::reader::project::{self, Project};
 use super::tool::{Ending, Workshop};
 use super::verilog::{self, Generated};
-use super::vhdl_netlist::mended;
 use crate::data::file;
 
 const TIME_LIMIT: Duration = Duration::from_secs(300);

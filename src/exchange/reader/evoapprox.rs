@@ -15,7 +15,7 @@ const PUBLISHED: [(&str, &Metric); 6] = [
 ];
 
 /// The format in a name such as `mul8s_1L2H` or `mul8x4u_577`.
-pub(super) fn format_in_name(name: &str) -> Option<Format> {
+pub(crate) fn format_in_name(name: &str) -> Option<Format> {
     let code = name.strip_prefix("mul")?.split('_').next()?;
     let widths = code.strip_suffix(['s', 'u'])?;
     let (bits, bits_b) = widths.split_once('x').unwrap_or((widths, widths));
@@ -24,7 +24,7 @@ pub(super) fn format_in_name(name: &str) -> Option<Format> {
 }
 
 /// The figures in comment lines such as `// PDK45_PWR = 0.311 mW`.
-pub(super) fn published(text: &str) -> Metrics {
+pub(crate) fn published(text: &str) -> Metrics {
     const HEADER_LINES: usize = 100;
     let mut metrics = Metrics::default();
     for line in text.lines().take(HEADER_LINES).map(str::trim_start) {

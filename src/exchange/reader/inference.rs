@@ -13,7 +13,7 @@ const CLEAR_MARGIN: f64 = 2.0;
 const COARSE_MARGIN: f64 = 1.25;
 
 /// The operand pairs on which readings are compared, as bit patterns.
-pub(super) fn trial_patterns(bits: u32, bits_b: u32) -> Stream {
+pub(crate) fn trial_patterns(bits: u32, bits_b: u32) -> Stream {
     const PAIRS: usize = 1 << 12;
     let format = Format::unsigned(bits).with_bits_b(bits_b);
     match format.product_bits() {
@@ -23,7 +23,7 @@ pub(super) fn trial_patterns(bits: u32, bits_b: u32) -> Stream {
 }
 
 /// The mean error over the mean size of the exact product, given each `(a, b, product)`.
-pub(super) fn misfit(products: impl Iterator<Item = (i64, i64, i128)>) -> f64 {
+pub(crate) fn misfit(products: impl Iterator<Item = (i64, i64, i128)>) -> f64 {
     let (error, size) = products.fold((0, 0), |(error, size), (a, b, product)| {
         let exact = i128::from(a) * i128::from(b);
         (error + exact.abs_diff(product), size + exact.unsigned_abs())
@@ -31,24 +31,24 @@ pub(super) fn misfit(products: impl Iterator<Item = (i64, i64, i128)>) -> f64 {
     error as f64 / size as f64
 }
 
-pub(super) fn is_plausible(misfit: f64) -> bool {
+pub(crate) fn is_plausible(misfit: f64) -> bool {
     misfit <= WORST_MISFIT
 }
 
 /// The reading with the least misfit; the first, if several have it.
-pub(super) fn best<R: Copy>(readings: &[(R, f64)]) -> Option<(R, f64)> {
+pub(crate) fn best<R: Copy>(readings: &[(R, f64)]) -> Option<(R, f64)> {
     readings.iter().copied().min_by(|x, y| x.1.total_cmp(&y.1))
 }
 
 /// The best reading, if it is plausible and no other comes near.
-pub(super) fn clear_winner<R: Copy>(readings: &[(R, f64)]) -> Option<(R, f64)> {
+pub(crate) fn clear_winner<R: Copy>(readings: &[(R, f64)]) -> Option<(R, f64)> {
     let (reading, least) = best(readings)?;
     let near = readings.iter().filter(|(_, misfit)| *misfit <= least * CLEAR_MARGIN).count();
     (is_plausible(least) && near == 1).then_some((reading, least))
 }
 
 /// The best shift and its misfit, if output `patterns` of `width` bits are read unsigned, and signed.
-pub(super) fn readings(
+pub(crate) fn readings(
     format: Format,
     width: usize,
     shift: Option<u32>,
@@ -75,7 +75,7 @@ pub(super) fn readings(
 }
 
 /// A note for a reading that is far from a multiplication.
-pub(super) fn doubt(format: Format, misfit: f64) -> Option<String> {
+pub(crate) fn doubt(format: Format, misfit: f64) -> Option<String> {
     (!is_plausible(misfit)).then(|| {
         format!(
             "read as {format}, its mean error is {:.0} % of the mean product: check that this reading is right",
@@ -88,7 +88,7 @@ pub(super) fn doubt(format: Format, misfit: f64) -> Option<String> {
 ///
 /// A key decides if there is one, and so does a file that is `declared` signed. Otherwise clear
 /// behaviour does, since gate-level designs seldom trouble to declare that they are signed.
-pub(super) fn signedness(
+pub(crate) fn signedness(
     key: Option<bool>,
     declared: Option<bool>,
     [unsigned, signed]: [f64; 2],

@@ -2,10 +2,10 @@
 
 use std::collections::BTreeMap;
 
-use super::fault::Fault;
+use crate::exchange::fault::Fault;
 
 #[derive(Clone, Default)]
-pub(super) struct Lines(BTreeMap<usize, Stretch>);
+pub(crate) struct Lines(BTreeMap<usize, Stretch>);
 
 #[derive(Clone)]
 struct Stretch {
@@ -17,7 +17,7 @@ struct Stretch {
 
 impl Lines {
     /// The numbers from `start` on are the lines of `file` from `first_line` on.
-    pub(super) fn add(&mut self, start: usize, file: Option<String>, first_line: Option<usize>) {
+    pub(crate) fn add(&mut self, start: usize, file: Option<String>, first_line: Option<usize>) {
         self.0.insert(start, Stretch { file, first_line });
     }
 
@@ -31,7 +31,7 @@ impl Lines {
     }
 
     /// A place such as "line 3 of adder.v".
-    pub(super) fn place(&self, number: usize) -> String {
+    pub(crate) fn place(&self, number: usize) -> String {
         match self.find(number) {
             (Some(file), Some(line)) => format!("line {line} of {file}"),
             (None, Some(line)) => format!("line {line}"),
@@ -40,7 +40,7 @@ impl Lines {
     }
 
     /// `fault` as the user should see it.
-    pub(super) fn locate(&self, fault: Fault) -> Fault {
+    pub(crate) fn locate(&self, fault: Fault) -> Fault {
         let Some(number) = fault.line else { return fault };
         match self.find(number) {
             (None, line) => Fault { line, ..fault },

@@ -1,9 +1,9 @@
 //! How a design is given its operands and asked for their product.
 
-use super::fault::Outcome;
 use super::machine::{Lanes, Machine, Run, Words, random_word};
 use crate::arith::fixed::Format;
 use crate::circuit::Cell;
+use crate::exchange::fault::Outcome;
 use crate::multiplier::Stream;
 use crate::random::Random;
 

@@ -5,7 +5,7 @@
 
 use std::collections::{HashMap, HashSet};
 
-use super::fault::{Fault, Outcome};
+use crate::exchange::fault::{Fault, Outcome};
 
 /// Words that are free in VHDL, and keywords in Verilog.
 const KEYWORDS: &str = "input output reg wire assign always initial module default parameter \

@@ -21,7 +21,7 @@ const INNER_FOLDERS: [&str; 9] =
 
 /// What has been seen is kept, since a folder's designs all search the same files.
 #[derive(Default)]
-pub(super) struct Project {
+pub(crate) struct Project {
     /// The folder that the user named, which belongs to the project whatever it holds.
     folder: Option<PathBuf>,
     liberty_files: Vec<PathBuf>,
@@ -39,24 +39,24 @@ fn recall<T>(memo: &Memo<T>, path: &Path, find: impl FnOnce() -> T) -> Arc<T> {
 
 impl Project {
     /// That of the file or folder that the user named.
-    pub(super) fn new(named: &Path, liberty_files: Vec<PathBuf>) -> Self {
+    pub(crate) fn new(named: &Path, liberty_files: Vec<PathBuf>) -> Self {
         Self { folder: named.canonicalize().ok(), liberty_files, ..Self::default() }
     }
 
     /// A cell of the user's Liberty files, as Verilog. They are read when one is first asked for.
-    pub(super) fn cell(&self, name: &str) -> Result<Option<String>> {
+    pub(crate) fn cell(&self, name: &str) -> Result<Option<String>> {
         let liberty = self.liberty.get_or_init(|| Liberty::read(&self.liberty_files));
         liberty.as_ref().map(|liberty| liberty.verilog(name)).map_err(Error::clone)
     }
 
     /// The wanted files in the folder of `design`.
-    pub(super) fn beside(&self, design: &Path, is_wanted: impl Fn(&Path) -> bool) -> Vec<PathBuf> {
+    pub(crate) fn beside(&self, design: &Path, is_wanted: impl Fn(&Path) -> bool) -> Vec<PathBuf> {
         let Some(folder) = folder_of(design) else { return Vec::new() };
         self.listing(&folder).iter().filter(|path| is_wanted(path)).cloned().collect()
     }
 
     /// The wanted files that are nearest: beside `design`, below it, or below ever higher folders.
-    pub(super) fn nearest(&self, design: &Path, is_wanted: impl Fn(&Path) -> bool) -> Vec<PathBuf> {
+    pub(crate) fn nearest(&self, design: &Path, is_wanted: impl Fn(&Path) -> bool) -> Vec<PathBuf> {
         let mut found = self.beside(design, &is_wanted);
         for folder in folder_of(design).map(|folder| self.folders(&folder)).unwrap_or_default() {
             if found.is_empty() {
@@ -67,7 +67,7 @@ impl Project {
     }
 
     /// The wanted files of the whole project.
-    pub(super) fn all(&self, design: &Path, is_wanted: impl Fn(&Path) -> bool) -> Vec<PathBuf> {
+    pub(crate) fn all(&self, design: &Path, is_wanted: impl Fn(&Path) -> bool) -> Vec<PathBuf> {
         match folder_of(design).and_then(|folder| self.folders(&folder).pop()) {
             Some(top) => self.below(top).into_iter().filter(|path| is_wanted(path)).collect(),
             None => self.beside(design, is_wanted),
@@ -75,7 +75,7 @@ impl Project {
     }
 
     /// The names that `scan` finds defined in a file. One that cannot be read has none.
-    pub(super) fn definitions(
+    pub(crate) fn definitions(
         &self,
         path: &Path,
         scan: fn(&str) -> HashSet<String>,
@@ -135,7 +135,7 @@ fn folder_of(design: &Path) -> Option<PathBuf> {
 }
 
 /// The text of a regular file of source code.
-pub(super) fn read(path: &Path) -> Result<String> {
+pub(crate) fn read(path: &Path) -> Result<String> {
     if !path.is_file() {
         return Err(Error::in_file(path, "is not a regular file"));
     }
@@ -143,7 +143,7 @@ pub(super) fn read(path: &Path) -> Result<String> {
 }
 
 /// The way to `path` from the folder of `design`, which is the same on every machine.
-pub(super) fn shown(path: &Path, design: &Path) -> String {
+pub(crate) fn shown(path: &Path, design: &Path) -> String {
     let (from, to) = (folder_of(design).unwrap_or_default(), folder_of(path).unwrap_or_default());
     let shared = from.iter().zip(&to).take_while(|(x, y)| x == y).count();
     let up = from.iter().skip(shared).map(|_| "..".into());

@@ -13,13 +13,13 @@ pub(crate) enum Index {
 }
 
 impl Index {
-    pub(super) fn parse(text: &str) -> Result<Self> {
+    pub(crate) fn parse(text: &str) -> Result<Self> {
         let all = [Self::Twos, Self::Offset];
         let known = all.into_iter().find(|index| index.name().eq_ignore_ascii_case(text));
         known.ok_or_else(|| Error::unknown("index", text, all.map(Self::name)))
     }
 
-    pub(super) fn name(self) -> &'static str {
+    pub(crate) fn name(self) -> &'static str {
         match self {
             Self::Twos => "twos",
             Self::Offset => "offset",
@@ -27,7 +27,7 @@ impl Index {
     }
 
     /// The operand at `place` along a table.
-    pub(super) fn operand(self, port: Port, place: i64) -> i64 {
+    pub(crate) fn operand(self, port: Port, place: i64) -> i64 {
         match self {
             Self::Twos => port.decode(place),
             Self::Offset => port.native_range().start() + place,

@@ -4,7 +4,7 @@ use crate::arith::fixed::Format;
 use crate::circuit::{Circuit, Net, resized};
 
 /// The format that ends the title of a file that we wrote, as in `8x6 signed`.
-pub(super) fn stated_format(text: &str) -> Option<Format> {
+pub(crate) fn stated_format(text: &str) -> Option<Format> {
     const HEADER_LINES: usize = 40;
     let is_title =
         |line: &&str| line.trim_start_matches(['/', '#']).starts_with(" Written by dspbench ");
@@ -18,12 +18,12 @@ pub(super) fn stated_format(text: &str) -> Option<Format> {
 }
 
 /// One line of comment. A file's name must not end it or carry it on.
-pub(super) fn comment(marker: &str, text: &str) -> String {
+pub(crate) fn comment(marker: &str, text: &str) -> String {
     format!("{marker} {}\n", text.replace(|c: char| c.is_control() || c == '\\', "/"))
 }
 
 /// The name of every net, given those of the constants 0 and 1.
-pub(super) fn net_names(circuit: &Circuit, constants: [&str; 2]) -> Vec<String> {
+pub(crate) fn net_names(circuit: &Circuit, constants: [&str; 2]) -> Vec<String> {
     let format = circuit.format();
     let port = |name, bits| (0..bits).map(move |bit| format!("{name}[{bit}]"));
     let gates = (0..circuit.gates().len()).map(|gate| format!("n{gate}"));
@@ -37,7 +37,7 @@ pub(super) fn net_names(circuit: &Circuit, constants: [&str; 2]) -> Vec<String> 
 }
 
 /// The bits of port `O`: as many as an exact product has, or more if the design can overshoot.
-pub(super) fn product_nets(circuit: &Circuit) -> Vec<Net> {
+pub(crate) fn product_nets(circuit: &Circuit) -> Vec<Net> {
     let format = circuit.format();
     resized(
         circuit.outputs(),
