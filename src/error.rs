@@ -24,6 +24,8 @@ pub enum ErrorKind {
     Unsupported,
     /// A file or its content is bad, or reading or writing it failed.
     Input,
+    /// The user asked the work to stop, and it had no result yet.
+    Stopped,
 }
 
 impl Error {
@@ -42,6 +44,10 @@ impl Error {
 
     pub(crate) fn input(message: impl Display) -> Self {
         Self { kind: ErrorKind::Input, message: message.to_string() }
+    }
+
+    pub(crate) fn stopped(message: impl Display) -> Self {
+        Self { kind: ErrorKind::Stopped, message: message.to_string() }
     }
 
     pub(crate) fn in_file(path: &Path, cause: impl Display) -> Self {

@@ -1,7 +1,6 @@
 //! A command that a program calls: it prints nothing, and hands back its report.
 
 use std::ffi::OsString;
-use std::panic::{self, AssertUnwindSafe};
 use std::path::PathBuf;
 use std::sync::Arc;
 use std::sync::atomic::AtomicBool;
@@ -10,6 +9,7 @@ use super::Cli;
 use super::console::Console;
 use crate::error::{Error, Result};
 use crate::results::report::Report;
+use crate::study::engine::Observer;
 
 /// As much as a main thread has, since the readers' limits on nesting count on that.
 const STACK_BYTES: usize = 8 << 20;
@@ -38,13 +38,10 @@ pub struct Call {
     pub remarks: Vec<String>,
 }
 
-/// What a call unwinds with once it is stopped, so that no loop on the way need know of stopping.
-pub(super) struct Stopped;
-
 impl Call {
     /// Runs the command line `arguments`, which lack the program's name, on threads of its own.
     ///
-    /// Setting `stop` ends it soon, with `None`. That takes unwinding, and so `panic = "unwind"`.
+    /// Setting `stop` ends it soon, with `None`.
     pub fn run(arguments: &[OsString], stop: Arc<AtomicBool>) -> Result<Option<Self>> {
         let Cli { command, common } = super::parse(arguments).map_err(|error| {
             let text = error.to_string();
@@ -54,11 +51,7 @@ impl Call {
         })?;
         let console = Console::keeping(&common, stop);
         let pool = common.pool().stack_size(STACK_BYTES).build().map_err(super::no_threads)?;
-        let run = || pool.install(|| super::run(command, &common, &console));
-        match panic::catch_unwind(AssertUnwindSafe(run)) {
-            Ok(status) => status.map(|_| console.into_kept()),
-            Err(cause) if cause.is::<Stopped>() => Ok(None),
-            Err(cause) => panic::resume_unwind(cause),
-        }
+        let status = pool.install(|| super::run(command, &common, &console));
+        if console.is_stopped() { Ok(None) } else { status.map(|_| console.into_kept()) }
     }
 }

@@ -12,8 +12,8 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::call::{Call, Stopped};
-use crate::error::{Error, Result};
+use super::call::Call;
+use crate::error::{Error, ErrorKind, Result};
 use crate::results::record::Record;
 use crate::results::report::{self, Brief, Grid, Layout, Report, networks};
 use crate::study::engine::{Observer, errors};
@@ -55,6 +55,8 @@ pub(super) enum Status {
     Done,
     /// A requirement or a comparison was not met.
     Unmet,
+    /// Ctrl-C ended its search.
+    Stopped,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
@@ -65,6 +67,9 @@ pub(super) enum OutputFormat {
     Markdown,
     Latex,
 }
+
+/// Within `--out`, so that a stopped search replaces no finished result.
+const STOPPED_FOLDER: &str = "stopped";
 
 const TICKS_PER_STEP: u64 = 1 << 20;
 
@@ -207,9 +212,16 @@ impl Console {
         show: impl FnOnce(&Self, &Report) -> Result<()>,
     ) -> Result<Status> {
         report.command.clone_from(&self.command_line);
-        let saved = out.map(|out| report.write_folder(out)).transpose();
+        let is_stopped = report.label.criteria.is_stopped && self.is_stopped();
+        let out = out.map(|out| if is_stopped { out.join(STOPPED_FOLDER) } else { out.into() });
+        let saved = out.as_ref().map(|out| report.write_folder(out)).transpose();
         show(self, &report)?;
         saved?.inspect(|page| self.note(format_args!("the report is {}", page.display())));
+        if is_stopped {
+            let kept = out.map(|out| format!("; what it had found is in {}", out.display()));
+            self.say(&format!("stopped: the search did not finish{}", kept.unwrap_or_default()));
+            return Ok(Status::Stopped);
+        }
         // A shortfall is said even when asked to be quiet.
         let shortfalls = report.shortfalls();
         shortfalls.iter().for_each(|shortfall| self.say(&format!("not met: {shortfall}")));
@@ -241,7 +253,8 @@ impl Console {
     }
 
     pub(super) fn error(&self, error: &Error) {
-        self.say(&format!("error: {error}"));
+        let label = if error.kind() == ErrorKind::Stopped { "stopped" } else { "error" };
+        self.say(&format!("{label}: {error}"));
     }
 
     fn say_once(&self, line: String) {
@@ -282,15 +295,11 @@ impl Observer for Console {
     }
 
     fn is_stopped(&self) -> bool {
-        let is_stopped = self.is_interrupted.load(Ordering::Relaxed);
-        if is_stopped && self.kept.is_some() {
-            std::panic::resume_unwind(Box::new(Stopped));
-        }
-        is_stopped
+        self.is_interrupted.load(Ordering::Relaxed)
     }
 
     fn advance(&self, steps: f64) {
-        if !self.is_stopped() && steps > 0.0 {
+        if steps > 0.0 {
             self.bar().inc((steps * TICKS_PER_STEP as f64) as u64);
         }
     }

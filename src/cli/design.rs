@@ -14,7 +14,7 @@ use crate::workload::{Options, Workload};
 #[derive(clap::Args)]
 #[command(
     after_help = "It gives the cheapest exact multiplier, the cheapest design of the catalogue, \
-    and a circuit tailored to the task. Ctrl-C keeps the best so far.\n\n\
+    and a circuit tailored to the task. Ctrl-C keeps the best so far, in DIR/stopped.\n\n\
     Examples:\n  dspbench design fir --input mine.wav --taps mine.txt --require 'sqnr_db>=40' --out fir\n  \
     dspbench design cnn --require 'accuracy_percent>=91' --out cnn"
 )]
@@ -71,7 +71,7 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
         require: args.require,
         rank: args.rank.rank,
         terms,
-        designs: roster.designs(&args.mult, &[width], &|why| console.note(why))?,
+        designs: roster.designs(&args.mult, &[], width, &|why| console.note(why))?,
         files: roster.files,
         checks: args.check,
         effort: args.effort,
@@ -81,7 +81,8 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
     let report = design(&request, out, console)?;
     let is_new = !report.attachments.is_empty();
     let status = console.conclude(report, out, Console::rankings)?;
-    match out.map(|out| out.join(WINNER_FILE)).filter(|path| path.exists()) {
+    let finished = out.filter(|_| !matches!(status, Status::Stopped));
+    match finished.map(|out| out.join(WINNER_FILE)).filter(|path| path.exists()) {
         Some(path) if is_new => console.note(format_args!("the winner is {}", path.display())),
         Some(path) => console.warn(format_args!("{} is from an earlier run", path.display())),
         None => {}

@@ -9,7 +9,7 @@ use super::console::{Common, Console};
 use crate::circuit::Delay;
 use crate::cost::Terms;
 use crate::error::{Error, Result};
-use crate::exchange::select::{Roster, Width};
+use crate::exchange::select::{Roster, Width, check_widths_of};
 use crate::multiplier::Design;
 use crate::results::verdict::rank_named;
 use crate::workload::{Options, Scenario, Workload, check_concerns};
@@ -34,7 +34,8 @@ pub(super) struct Multipliers {
     #[arg(long, short, required = true, value_name = "SPEC")]
     pub(super) mult: Vec<String>,
 
-    /// The widths of built-in designs, as 8, 8x6 or 4..12; repeatable (default: 16, and 8 for cnn)
+    /// The widths of built-in designs, as 8, 8x6 or 4..12; repeatable (default: that of your
+    /// files if they agree, else 16, and 8 for cnn)
     #[arg(long, short, value_name = "WIDTHS", value_parser = Width::list, value_delimiter = ',')]
     pub(super) bits: Vec<Vec<Width>>,
 }
@@ -47,10 +48,9 @@ impl Multipliers {
         liberty: &[PathBuf],
         console: &Console,
     ) -> Result<(Vec<Design>, Vec<PathBuf>)> {
-        let widths =
-            if self.bits.is_empty() { vec![default_width(workload)] } else { self.bits.concat() };
+        let (widths, default) = (self.bits.concat(), default_width(workload));
         let mut roster = Roster::with_cells(liberty);
-        Ok((roster.designs(&self.mult, &widths, &|why| console.note(why))?, roster.files))
+        Ok((roster.designs(&self.mult, &widths, default, &|why| console.note(why))?, roster.files))
     }
 }
 
@@ -77,6 +77,7 @@ impl OneMultiplier {
         console: &Console,
     ) -> Result<Design> {
         let design = Design::at(&self.mult, self.bits.unwrap_or(default_width(workload)))?;
+        check_widths_of(self.bits, &[(&self.mult, &design)])?;
         design.notes.iter().for_each(|note| console.note(note));
         Ok(design)
     }

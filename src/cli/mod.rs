@@ -26,7 +26,11 @@ pub use self::call::Call;
 use self::console::{Common, Console, Status};
 use crate::arith::kernel::Level;
 use crate::error::{Error, ErrorKind, Result};
+use crate::study::engine::Observer;
 use crate::workload::Workload;
+
+/// The exit code that shells give to Ctrl-C.
+const INTERRUPTED: u8 = 130;
 
 #[derive(Parser)]
 #[command(name = "dspbench", version, about, max_term_width = 100)]
@@ -98,9 +102,15 @@ pub fn run_command_line(arguments: &[OsString]) -> u8 {
     match threads.map_err(no_threads).and_then(|()| run(command, &common, &console)) {
         Ok(Status::Done) => 0,
         Ok(Status::Unmet) => 3,
+        Ok(Status::Stopped) => INTERRUPTED,
         Err(error) => {
             console.error(&error);
-            if error.kind() == ErrorKind::Input { 1 } else { 2 }
+            match error.kind() {
+                // Ctrl-C also ends the programs that a command has started, which then fail.
+                _ if console.is_stopped() => INTERRUPTED,
+                ErrorKind::Input => 1,
+                _ => 2,
+            }
         }
     }
 }

@@ -107,6 +107,9 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
         options: Options { seed: common.seed, ..args.options },
         ..Choices::default()
     };
+    if args.rivals {
+        console.catch_interrupt();
+    }
     let (out, logits) = (args.out.as_deref(), args.save_logits.as_deref());
     let paths = Paths { out, saves_outputs, logits };
     let report = Study::new(choices, None).compare(extras, paths, console)?;

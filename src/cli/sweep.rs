@@ -68,6 +68,7 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
         baselines: args.no_baselines.then_some(false),
         options: Options { seed: common.seed, ..args.options },
     };
+    console.catch_interrupt();
     let shard = args.shard.unwrap_or(Shard::WHOLE);
     let report = Study::new(flags, args.study).sweep(Some(&args.out), shard, console)?;
     if shard.is_whole() {

@@ -71,6 +71,7 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
         terms,
         rank: args.rank.rank,
     };
+    console.catch_interrupt();
     let out = args.out.as_deref();
     let report = tune(&request, out, console)?;
     request.designs.iter().try_for_each(Design::intact)?;

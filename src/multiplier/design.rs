@@ -28,6 +28,8 @@ pub struct Design {
     pub(crate) notes: Vec<String>,
     /// The power, area and delay that a file's header states.
     pub(crate) published: Metrics,
+    /// Whether it is of a built-in family, and not the user's own.
+    pub(crate) is_built_in: bool,
     /// The files that the design came from, which no output may replace.
     pub(crate) source: Vec<PathBuf>,
     /// A hash of the files that the design came from, or 0.
@@ -99,6 +101,7 @@ impl Design {
             hardware: None,
             notes: Vec::new(),
             published: Metrics::default(),
+            is_built_in: false,
             source: Vec::new(),
             source_hash: 0,
             fingerprint: Arc::default(),

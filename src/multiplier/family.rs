@@ -49,6 +49,7 @@ impl Family {
     pub(crate) fn design(&self, bits: u32, keys: &Keys) -> Result<Design> {
         let (arguments, name) = self.resolve(self.parameters, bits, keys)?;
         let mut design = (self.build)(&arguments)?.named(name);
+        design.is_built_in = true;
         design.spec = with_key(design.name(), "bits", arguments.bits);
         if arguments.bits_b != arguments.bits {
             design.spec = with_key(&design.spec, "bits_b", arguments.bits_b);

@@ -12,7 +12,7 @@ use super::{alone, plot_only, rivals, showcase};
 use crate::cost::Pricing;
 use crate::data::file;
 use crate::error::{Error, Result};
-use crate::exchange::select::{Contender, Roster, Width};
+use crate::exchange::select::{Contender, Roster, Width, check_widths};
 use crate::multiplier::Design;
 use crate::random::DEFAULT_SEED;
 use crate::results::metric::Kind;
@@ -112,9 +112,19 @@ impl Study {
         let mut agenda = Agenda::priced(Arc::clone(&pricing));
         let (mut roster, mut named) =
             (Roster::with_cells(&outline.whole.terms.liberty), IndexMap::new());
+        let (mut each, mut sharing_bits) = (Vec::new(), Vec::new());
         for part in &outline.parts {
-            let mut own = roster.contenders(&part.mult, &part.bits)?;
+            let default = Width::square(part.workload.default_bits());
+            let mut own = roster.contenders(&part.mult, &part.bits, default)?;
             own.extend(self.choices.designs.iter().cloned().map(Contender::from));
+            match part.has_own_bits {
+                true => check_widths(&part.bits, &own)?,
+                false => sharing_bits.extend_from_slice(&own),
+            }
+            each.push(own);
+        }
+        check_widths(&outline.whole.bits, &sharing_bits)?;
+        for (part, mut own) in outline.parts.iter().zip(each) {
             named.extend(own.iter().flat_map(|x| x.design.clone()).map(|x| (x.spec.clone(), x)));
             let scenario = Arc::new(Scenario::open(part.workload, &part.options)?);
             if outline.whole.baselines != Some(false) {
@@ -131,9 +141,17 @@ impl Study {
             report::prepare_folder(out, &agenda.files)?;
             Journal::open(out, shard)
         };
-        let records = agenda.sweep(shard, out.map(open).transpose()?.as_ref(), observer)?;
+        let records = agenda.sweep(shard, out.map(open).transpose()?.as_ref(), observer);
+        observer.check().map_err(|error| match out {
+            Some(out) => Error::stopped(format!(
+                "the results so far are saved in {}, and the same command goes on from there",
+                out.display()
+            )),
+            None => error,
+        })?;
+        let records = records?;
         let Choices { require, rank, .. } = outline.whole;
-        let criteria = Criteria { require, rank, every_design: false };
+        let criteria = Criteria { require, rank, ..Criteria::default() };
         let mut report = Report::judged(records, criteria, agenda.files.clone());
         if shard.is_whole() {
             report.gallery = showcase::gallery(&agenda, &report);
@@ -160,7 +178,8 @@ impl Study {
         };
         let (mut roster, mut named) = (Roster::with_cells(&whole.terms.liberty), IndexMap::new());
         for part in &parts {
-            let designs = roster.designs(&part.mult, &part.bits, &|why| observer.note(why))?;
+            let default = Width::square(part.workload.default_bits());
+            let designs = roster.designs(&part.mult, &part.bits, default, &|x| observer.note(x))?;
             named.extend(designs.iter().map(|design| (design.spec.clone(), design.clone())));
             agenda.add_workload(
                 &Arc::new(Scenario::open(part.workload, &part.options)?),
@@ -186,8 +205,9 @@ impl Study {
                 rivals::rivals(&mut records[first..end], scenario, &pricing, rank, observer)?;
             records.splice(end..end, rivals);
         }
-        let mut errors = Vec::new();
-        if paths.out.is_some() || asking(Kind::Error).is_some() {
+        let (mut errors, is_stopped) = (Vec::new(), observer.is_stopped());
+        if paths.out.is_some() && !is_stopped || asking(Kind::Error).is_some() {
+            let observer = if is_stopped { &() } else { observer };
             let (work, named) =
                 (Work::Errors(Operands::default()), Vec::from_iter(named.into_values()));
             let into = if asking(Kind::Error).is_some() { &mut records } else { &mut errors };
@@ -197,10 +217,12 @@ impl Study {
             every_design: !whole.require.is_empty(),
             require: whole.require,
             rank: whole.rank,
+            is_stopped,
         };
         let mut report = Report::judged(records, criteria, agenda.files.clone());
         if paths.out.is_some() && extras != Extras::Nothing && whole.baselines != Some(false) {
             report.label.plot_only = plot_only::exact_line(&agenda, &pricing, observer);
+            report.label.criteria.is_stopped = observer.is_stopped();
         }
         Ok(Report { errors, gallery: destinations.gallery, ..report })
     }
@@ -217,7 +239,11 @@ fn add_baselines(
     let formats = contenders.iter().flat_map(|x| x.design.as_ref().map(Design::format));
     let widest = formats.map(|format| format.bits.max(format.bits_b)).max().unwrap_or(0);
     let widths: Vec<_> = (NARROWEST_BASELINE..=widest).map(Width::square).collect();
-    let mut exact = Roster::default().contenders(&["exact".into(), "exact-u".into()], &widths)?;
+    let mut exact = Roster::default().contenders(
+        &["exact".into(), "exact-u".into()],
+        &widths,
+        Width::DEFAULT,
+    )?;
     let cheapest = || {
         let goal = Goal::required(scenario, &whole.require, whole.rank.as_deref())?;
         let mut trials = Trials::new(scenario, pricing, goal, &())?;

@@ -12,7 +12,7 @@ use crate::results::metric::Kind;
 use crate::results::record::Metrics;
 use crate::results::record::details::{ORIGIN, Origin, UNSEEN, Unseen};
 use crate::results::report::{self, Gallery, Report};
-use crate::results::verdict::Requirement;
+use crate::results::verdict::{Criteria, Requirement};
 use crate::study::engine::errors::{Operands, SAMPLES};
 use crate::study::engine::{Observer, Work};
 use crate::study::search::{
@@ -77,6 +77,7 @@ pub(crate) fn design(
         tailor(&mut trials, &guide, *effort, options.seed.unwrap_or(DEFAULT_SEED))?;
     }
     let others = trials.fronts()?;
+    let is_stopped = observer.is_stopped();
     request.designs.iter().try_for_each(Design::intact)?;
 
     let mut answers = trials.answers.clone();
@@ -85,7 +86,7 @@ pub(crate) fn design(
             answer.rename("tailored");
         }
         let unseen = request.unseen(&scenario, checked.as_ref(), origin, &answer.design)?;
-        answer.records[0].warnings.extend(doubts(origin, &unseen, observer.is_stopped()));
+        answer.records[0].warnings.extend(doubts(origin, &unseen));
         answer.records[0].set_detail(UNSEEN, unseen);
     }
     let all = || answers.values().chain(&others);
@@ -96,14 +97,15 @@ pub(crate) fn design(
         records.extend(alone::measure(Work::Errors(operands), &designs, Pricing::default(), &())?);
     }
 
-    let mut report = Report::judged(records, trials.goal.criteria.clone(), inputs);
+    let criteria = Criteria { is_stopped, ..trials.goal.criteria.clone() };
+    let mut report = Report::judged(records, criteria, inputs);
     if let Some((origin, _)) = trials.winner().filter(|_| out.is_some()) {
         let tailored = all().filter(|x| x.records[0].detail(ORIGIN) == Some(Origin::Tailored));
         report.attachments =
             verilog::files(&answers[&origin], tailored, &scenario, &report.label.criteria)?;
         report.gallery = gallery(&scenario, answers.values().rev());
     }
-    if out.is_some() && (1..=MOST_PLOTTED).contains(&request.designs.len()) {
+    if out.is_some() && !is_stopped && (1..=MOST_PLOTTED).contains(&request.designs.len()) {
         let mut plotted = request.designs.clone();
         plotted.extend(plot_only::exact_beside(request.designs.iter().map(Design::format)));
         report.label.plot_only = plot_only::records(&scenario, plotted, &pricing, &());
@@ -166,20 +168,19 @@ fn metrics_on(case: &dyn Case, design: &Design) -> Result<Metrics> {
     case.run(&Job {
         designs: std::slice::from_ref(design),
         keep: Keep::Nothing,
-        advance: &|_| {},
+        advance: &|_| Ok(()),
         deliver,
     })?;
     Ok(metrics.into_inner().unwrap_or_default())
 }
 
-fn doubts(origin: Origin, unseen: &[Unseen], is_stopped: bool) -> Vec<String> {
+fn doubts(origin: Origin, unseen: &[Unseen]) -> Vec<String> {
     let missed = unseen
         .iter()
         .filter(|x| x.is_met == Some(false))
         .map(|x| format!("{} ({})", x.input, x.source));
     let missed = Vec::from_iter(missed).join(", ");
     let doubts = [
-        (is_stopped, "the search was interrupted, so there may be a cheaper design".into()),
         (
             origin == Origin::Tailored,
             "a tailored design holds only for these coefficients, and for data like these".into(),

@@ -7,7 +7,7 @@ use serde_json::{Value, json};
 
 use crate::arith::fixed::{Format, Port};
 use crate::error::{Error, Result};
-use crate::exchange::select::Width;
+use crate::exchange::select::{Width, check_widths_of};
 use crate::multiplier::{Design, Stream};
 use crate::random::Random;
 use crate::results::metric::*;
@@ -159,7 +159,11 @@ pub(crate) fn pair(specs: [&str; 2], width: Option<Width>) -> Result<[Design; 2]
     let has_own_width =
         |x: &&Design| !x.source.is_empty() || x.format().bits != Width::DEFAULT.bits;
     let own = first.iter().chain(&second).find(has_own_width).map(Design::format);
-    let Some(own) = own.filter(|_| width.is_none()) else { return Ok([first?, second?]) };
+    let Some(own) = own.filter(|_| width.is_none()) else {
+        let (first, second) = (first?, second?);
+        check_widths_of(width, &[(specs[0], &first), (specs[1], &second)])?;
+        return Ok([first, second]);
+    };
     let refit = |spec: &str, design: Result<Design>| match design {
         Ok(design) if has_own_width(&&design) => Ok(design),
         Ok(design) if matches!(design.name(), "exact" | "exact-u") => {

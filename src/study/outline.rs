@@ -24,6 +24,8 @@ pub(super) struct Part {
     pub(super) options: Options,
     pub(super) mult: Vec<String>,
     pub(super) bits: Vec<Width>,
+    /// Whether `bits` are from its own table, and so meant for its designs alone.
+    pub(super) has_own_bits: bool,
 }
 
 impl Outline {
@@ -63,12 +65,8 @@ impl Outline {
                     [] => options.input.is_empty() && !top.options.input.is_empty(),
                     _ => flag_shares[&workload].options.input.is_empty(),
                 };
-                let part = Part {
-                    workload,
-                    options,
-                    mult,
-                    bits: first_of(&bits, &[Width::square(workload.default_bits())]),
-                };
+                let has_own_bits = flags.bits.is_empty() && !table.bits.is_empty();
+                let part = Part { workload, options, mult, bits, has_own_bits };
                 if is_left_out {
                     observer.note(&format!("skipped {workload}, which takes none of the inputs"));
                 } else if !parts.contains(&part) {

@@ -23,11 +23,15 @@ pub(super) fn rivals(
 ) -> Result<Vec<Record>> {
     let (inputs, mut added) = (scenario.cases.len(), Vec::<Record>::new());
     observer.begin(&format!("rivals in {}", scenario.workload), records.len() / inputs);
-    for own in records.chunks_mut(inputs) {
-        let mut trials = Trials::new(scenario, pricing, Goal::matching(own, rank), &())?;
+    for own in records.chunks_mut(inputs).take_while(|_| !observer.is_stopped()) {
+        let mut trials = Trials::new(scenario, pricing, Goal::matching(own, rank), observer)?;
         let least = search_exact(&mut trials)?;
         let guide = Guide::new(&trials, least)?;
         search_catalogue(&mut trials, guide.as_ref(), &[], 1.0)?;
+        // Rivals that half a search has found would flatter the design.
+        if observer.is_stopped() {
+            break;
+        }
         let key = trials.goal.cost.key;
         let own_cost = summarise(own)[0].entries[0].mean(key).map(|mean| mean.value);
         let rivals = trials.answers.iter().map(|(&origin, answer)| Rival {

@@ -69,7 +69,7 @@ pub(super) fn offer<'a>(
         Ok(())
     };
     // An input that has gone since it ran costs the page its pictures, and no more.
-    let job = Job { designs: &designs, keep: Keep::Everything, advance: &|_| {}, deliver };
+    let job = Job { designs: &designs, keep: Keep::Everything, advance: &|_| Ok(()), deliver };
     let _ = scenario.cases[input].run(&job);
 }
 

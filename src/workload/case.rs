@@ -81,12 +81,14 @@ pub(crate) struct Duty {
     pub(crate) products: u64,
 }
 
+/// Takes each share of some work as it gets done. The shares sum to 1. An error stops the work.
+pub(crate) type Progress<'a> = &'a (dyn Fn(f64) -> Result<()> + Sync);
+
 /// Designs to run on one case, and where the results go.
 pub(crate) struct Job<'a> {
     pub(crate) designs: &'a [Design],
     pub(crate) keep: Keep,
-    /// Takes each share of the job as it gets done. The shares sum to 1.
-    pub(crate) advance: &'a (dyn Fn(f64) + Sync),
+    pub(crate) advance: Progress<'a>,
     /// Takes the result of the design at an index, as soon as it is known. An error stops the job.
     pub(crate) deliver: &'a (dyn Fn(usize, Result<Outcome>) -> Result<()> + Sync),
 }

@@ -110,33 +110,50 @@ fn a_network_is_reported_on_the_inputs_that_the_search_never_saw() {
     assert!(figure(exact, "accuracy_percent") >= 80.0);
 }
 
+/// Presses Ctrl-C once `path` exists, and gives what the command said. It must exit with 130.
 #[cfg(unix)]
-#[test]
-fn an_interrupted_search_keeps_its_best_verified_design() {
-    let sandbox = sandbox();
-    let mut command = std::process::Command::new(env!("CARGO_BIN_EXE_dspbench"));
-    command.args(shlex::split(&format!("design {TASK} {BOUND} --effort 1000 --out out")).unwrap());
-    let child = command
-        .current_dir(sandbox.path(""))
-        .stdout(std::process::Stdio::null())
-        .stderr(std::process::Stdio::piped());
-    let child = child.spawn().unwrap();
-    // The folder is made once the signal can be caught.
-    while !sandbox.path("out").exists() {
+fn interrupted(sandbox: &Sandbox, line: &str, path: &str) -> String {
+    use std::process::{Command, Stdio};
+    let mut command = Command::new(env!("CARGO_BIN_EXE_dspbench"));
+    command.args(shlex::split(line).unwrap()).current_dir(sandbox.path(""));
+    let mut child = command.stdout(Stdio::null()).stderr(Stdio::piped()).spawn().unwrap();
+    while !sandbox.path(path).exists() && child.try_wait().unwrap().is_none() {
         std::thread::sleep(std::time::Duration::from_millis(5));
     }
-    std::process::Command::new("sh")
-        .args(["-c", &format!("kill -INT {}", child.id())])
-        .status()
-        .unwrap();
+    Command::new("sh").args(["-c", &format!("kill -INT {}", child.id())]).status().unwrap();
     let output = child.wait_with_output().unwrap();
-    assert!(
-        output.status.success() && String::from_utf8_lossy(&output.stderr).contains("interrupted")
-    );
-    assert!(
-        figure(&sandbox.records(&format!("run {TASK} -m out/design.v"))[0], "ideal_psnr_db")
-            >= 30.0
-    );
+    let said = String::from_utf8_lossy(&output.stderr).into_owned();
+    assert!(output.status.code() == Some(130) && said.contains("stopped: "), "{line}: {said}");
+    said
+}
+
+#[cfg(unix)]
+#[test]
+fn a_stopped_search_keeps_its_best_verified_design_apart() {
+    let sandbox = sandbox();
+    // The folder is made once the signal can be caught.
+    interrupted(&sandbox, &format!("design {TASK} {BOUND} --effort 1000 --out out"), "out");
+    assert!(!sandbox.path("out/design.v").exists() && !sandbox.path("out/records.json").exists());
+    let stored: serde_json::Value =
+        serde_json::from_str(&sandbox.read("out/stopped/records.json")).unwrap();
+    assert_eq!(stored["stopped"], true);
+    let again = sandbox.records(&format!("run {TASK} -m out/stopped/design.v"));
+    assert!(figure(&again[0], "ideal_psnr_db") >= 30.0);
+}
+
+#[cfg(unix)]
+#[test]
+fn other_stopped_searches_give_no_finished_result() {
+    let sandbox = sandbox();
+    for (line, out) in [
+        ("tune -m trunc:k=1..6 --trials 100000", "tuned"),
+        ("sweep -m all -b 8..16", "swept"),
+        ("run all -m all --rivals", "rivals"),
+    ] {
+        let said = interrupted(&sandbox, &format!("{line} --out {out}"), out);
+        assert!(!sandbox.path(&format!("{out}/records.json")).exists(), "{line}");
+        assert_eq!(said.contains("the same command goes on"), out == "swept", "{said}");
+    }
 }
 
 #[test]

@@ -165,3 +165,56 @@ fn out_holds_the_records_and_a_page() {
     assert_eq!(sandbox.read("study/records.json"), printed);
     assert!(sandbox.read("study/report.html").contains("<svg"));
 }
+
+#[test]
+fn built_in_designs_are_as_wide_as_the_users_files_if_those_agree() {
+    let sandbox = crate::sweep::sandbox();
+    sandbox.write("eight.v", crate::sweep::verilog(2));
+    sandbox.stdout("export -m roba -b 6 -o six.v");
+    sandbox.write("study.toml", "mult = ['roba', 'eight.v']\n[smooth]\ninput = 'a.pgm'");
+    for (line, bits) in [
+        ("errors -m roba -m eight.v", 8),
+        ("errors -m roba -m eight.v -b 4", 4),
+        ("cost -m roba -m eight.v -m six.v", 16),
+        ("cost -m roba -m drum:bits=8", 16),
+        ("run cnn --limit 4 -m roba -m six.v", 6),
+        ("sweep study.toml --no-baselines -o out", 8),
+    ] {
+        let records = sandbox.records(line);
+        let own = records.iter().find(|record| record.multiplier == "roba");
+        assert_eq!(own.map(|record| record.bits), Some(bits), "{line}");
+    }
+}
+
+#[test]
+fn a_width_that_no_design_takes_is_refused() {
+    let sandbox = crate::sweep::sandbox();
+    sandbox.write("eight.v", crate::sweep::verilog(2));
+    for command in [
+        "errors -m",
+        "errors -b 8 -m",
+        "cost -m",
+        "run fir -m",
+        "sweep -w fir -o out -m",
+        "tune -m",
+        "eval 1 1 -m",
+        "export -o out.v -m",
+        "diff eight.v",
+    ] {
+        for spec in ["eight.v", "roba:bits=8"] {
+            sandbox.fails(
+                &format!("{command} {spec} -b 16"),
+                2,
+                &["no design takes", "16x16", "8x8"],
+            );
+        }
+    }
+    sandbox.stdout("errors -m eight.v -m roba:bits=8 -b 8");
+
+    let table = "mult = 'roba'\nbits = 16\n[sobel]\ninput = 'a.pgm'\n\
+                 [smooth]\ninput = 'a.pgm'\nmult = 'eight.v'\n";
+    sandbox.write("study.toml", table);
+    sandbox.stdout("sweep study.toml --no-baselines -o out");
+    sandbox.write("study.toml", format!("{table}bits = 16"));
+    sandbox.fails("sweep study.toml -o out", 2, &["no design takes"]);
+}

@@ -1,6 +1,6 @@
 //! The multipliers of a command: each spec at each width, once.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 use std::path::PathBuf;
 
 use indexmap::IndexMap;
@@ -15,7 +15,7 @@ use crate::results::record::Record;
 #[derive(Clone)]
 pub(crate) struct Contender {
     name: String,
-    /// 0 for a file that could not be read.
+    /// The width that it was asked at, unless it has its own. 0 for a file that could not be read.
     width: Width,
     pub(crate) design: Result<Design>,
     /// Whether it is one of many, such as a file in a folder, whose failure does not stop the rest.
@@ -36,7 +36,7 @@ impl Contender {
     pub(crate) fn key(&self) -> String {
         match &self.design {
             Ok(design) => design.spec.clone(),
-            Err(_) => format!("{} {}x{}", self.name, self.width.bits, self.width.bits_b),
+            Err(_) => format!("{} {}", self.name, self.width),
         }
     }
 
@@ -61,7 +61,7 @@ impl Contender {
 
 impl From<Design> for Contender {
     fn from(design: Design) -> Self {
-        let (name, width) = (design.name().to_owned(), Width::square(design.format().bits));
+        let (name, width) = (design.name().to_owned(), design.format().into());
         Self { name, width, design: Ok(design), is_optional: false }
     }
 }
@@ -77,9 +77,10 @@ impl Roster {
         &mut self,
         specs: &[String],
         widths: &[Width],
+        default: Width,
     ) -> Result<Vec<Contender>> {
         let is_grave = |error: &Error| error.kind() != ErrorKind::Unsupported;
-        let mut all = self.checked(specs, widths, is_grave)?;
+        let mut all = self.at_widths(specs, widths, default, is_grave)?;
         // A folder's parts and notes are not designs that failed.
         all.retain(|own| own.width.bits != 0 || own.design.as_ref().err().is_none_or(is_grave));
         Ok(all)
@@ -90,12 +91,35 @@ impl Roster {
         &mut self,
         specs: &[String],
         widths: &[Width],
+        default: Width,
         skip: &dyn Fn(&str),
     ) -> Result<Vec<Design>> {
-        let all = self.checked(specs, widths, |_| true)?.into_iter();
-        Ok(all
-            .filter_map(|x| x.design.inspect_err(|why| skip(&format!("skipped {why}"))).ok())
-            .collect())
+        let all = self.at_widths(specs, widths, default, |_| true)?;
+        check_widths(widths, &all)?;
+        let designs = all.into_iter().map(|x| x.design);
+        Ok(designs.flat_map(|x| x.inspect_err(|why| skip(&format!("skipped {why}")))).collect())
+    }
+
+    /// Without `widths`, built-in designs are as wide as the user's own, if those agree.
+    fn at_widths(
+        &mut self,
+        specs: &[String],
+        widths: &[Width],
+        default: Width,
+        is_grave: fn(&Error) -> bool,
+    ) -> Result<Vec<Contender>> {
+        if !widths.is_empty() {
+            return self.checked(specs, widths, is_grave);
+        }
+        let files = Vec::from_iter(specs.iter().filter(|spec| file_of(spec).is_some()).cloned());
+        let own = self.checked(&files, &[default], is_grave)?;
+        let own = own.iter().flat_map(|x| &x.design).filter(|design| !design.is_built_in);
+        match Vec::from_iter(HashSet::<Width>::from_iter(own.map(|x| x.format().into())))[..] {
+            [shared] => self.checked(specs, &[shared], is_grave).map_err(|error| {
+                error.about(format_args!("at {shared}, which your designs have (--bits overrides)"))
+            }),
+            _ => self.checked(specs, &[default], is_grave),
+        }
     }
 
     fn checked(
@@ -143,9 +167,37 @@ impl Roster {
     }
 }
 
+/// Refuses a width that only designs of other widths would answer to.
+pub(crate) fn check_widths(widths: &[Width], contenders: &[Contender]) -> Result<()> {
+    let designs = || contenders.iter().flat_map(|x| &x.design);
+    let is_taken = |width: Width| {
+        contenders.iter().any(|x| x.width == width) || designs().any(|x| width == x.format().into())
+    };
+    let (Some(width), Some(design)) = (widths.iter().find(|&&x| !is_taken(x)), designs().next())
+    else {
+        return Ok(());
+    };
+    Err(Error::usage(format!(
+        "no design takes the width {width}: {} is {} whatever --bits says",
+        design.name(),
+        Width::from(design.format())
+    )))
+}
+
+/// As [`check_widths`], for specs that each name one design.
+pub(crate) fn check_widths_of(width: Option<Width>, designs: &[(&str, &Design)]) -> Result<()> {
+    let contender = |&(spec, design): &(&str, &Design)| {
+        let own = Contender::from(design.clone());
+        let asked = width.filter(|_| design.is_built_in && own_width(spec).is_none());
+        Contender { width: asked.unwrap_or(own.width), ..own }
+    };
+    check_widths(width.as_slice(), &Vec::from_iter(designs.iter().map(contender)))
+}
+
 fn own_width(name: &str) -> Option<Width> {
     let spec = Spec::parse(name).ok()?;
-    spec.combinations[0].iter().find(|(key, _)| key == "bits")?.1.parse().ok().map(Width::square)
+    let of = |name| spec.combinations[0].iter().find(|(key, _)| key == name)?.1.parse().ok();
+    of("bits").map(|bits| Width { bits, bits_b: of("bits_b").unwrap_or(bits) })
 }
 
 #[cfg(test)]
@@ -154,7 +206,8 @@ mod tests {
 
     fn keys(specs: &[&str], widths: [u32; 2]) -> Result<String> {
         let specs: Vec<_> = specs.iter().map(|&spec| spec.to_owned()).collect();
-        let contenders = Roster::default().contenders(&specs, &widths.map(Width::square))?;
+        let contenders =
+            Roster::default().contenders(&specs, &widths.map(Width::square), Width::DEFAULT)?;
         Ok(contenders.iter().map(Contender::key).collect::<Vec<_>>().join("; "))
     }
 

@@ -7,5 +7,5 @@ mod width;
 
 pub use alias::Alias;
 pub(crate) use candidates::file_of;
-pub(crate) use contenders::{Contender, Roster};
+pub(crate) use contenders::{Contender, Roster, check_widths, check_widths_of};
 pub(crate) use width::Width;

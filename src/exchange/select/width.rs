@@ -1,5 +1,6 @@
 //! The widths that `--bits` gives to built-in designs: `8`, `8x6`, `4..12` or `8x4..6`.
 
+use std::fmt;
 use std::ops::RangeInclusive;
 
 use crate::arith::fixed::Format;
@@ -31,6 +32,18 @@ impl Width {
             [only] => Ok(only),
             _ => Err(Error::usage("one width is needed here, such as 8 or 8x6")),
         }
+    }
+}
+
+impl From<Format> for Width {
+    fn from(Format { bits, bits_b, .. }: Format) -> Self {
+        Self { bits, bits_b }
+    }
+}
+
+impl fmt::Display for Width {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        write!(f, "{}x{}", self.bits, self.bits_b)
     }
 }
 

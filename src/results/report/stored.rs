@@ -41,10 +41,11 @@ pub(super) fn merge(files: &[PathBuf]) -> Result<(Vec<Record>, Label, Vec<Error>
         let text = crate::data::text::read(path, MOST_BYTES)?;
         let records = Record::from_json(&text).map_err(|error| error.about(path.display()))?;
         let label: Label = serde_json::from_str(&text).map_err(|e| Error::in_file(path, e))?;
-        let Criteria { mut require, every_design, rank } = label.criteria;
+        let Criteria { mut require, every_design, rank, is_stopped } = label.criteria;
         require.retain(|requirement| !criteria.require.contains(requirement));
         criteria.require.extend(require);
         criteria.every_design &= every_design;
+        criteria.is_stopped |= is_stopped;
         criteria.rank = criteria.rank.or(rank);
         plot_only.extend(label.plot_only);
         let (study, shard) =

@@ -21,6 +21,9 @@ pub(crate) struct Criteria {
     /// The key of the cost to rank by.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub(crate) rank: Option<String>,
+    /// Whether the search was stopped before its end, so that better designs may be missing.
+    #[serde(rename = "stopped", skip_serializing_if = "std::ops::Not::not")]
+    pub(crate) is_stopped: bool,
 }
 
 pub(crate) struct Verdict<'a> {

@@ -111,7 +111,7 @@ impl Stage {
             Ok(result) => drop(results[index].set(result)),
             Err(error) => drop(fatal.set(error)),
         };
-        let status = || fatal.get().cloned().map_or(Ok(()), Err);
+        let status = || manner.observer.check().and(fatal.get().cloned().map_or(Ok(()), Err));
 
         let (saved, open): (Vec<_>, Vec<_>) = self.entrants(manner).partition(|x| x.2.is_some());
         saved.par_iter().for_each(|&(index, design, saved)| {
@@ -186,7 +186,10 @@ impl Stage {
                 }
                 status()
             };
-            let advance = &|share| manner.observer.advance(share * designs.len() as f64);
+            let advance = &|share| {
+                manner.observer.advance(share * designs.len() as f64);
+                manner.observer.check()
+            };
             self.work.run(&Job { designs, keep, advance, deliver }, manner.pricing)
         })
     }

@@ -91,7 +91,7 @@ impl Work {
                     }
                 };
                 pricing.on_stream(design, &stream)?.add_to(&mut record);
-                (job.advance)(share);
+                (job.advance)(share)?;
                 Ok(record)
             }),
         }

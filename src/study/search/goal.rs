@@ -64,7 +64,7 @@ impl Goal {
         rank: Option<&str>,
     ) -> Self {
         let cost = rank.and_then(Metric::named).unwrap_or(UNIT_ENERGY_PJ);
-        let criteria = Criteria { require, every_design: false, rank: rank.map(Into::into) };
+        let criteria = Criteria { require, rank: rank.map(Into::into), ..Criteria::default() };
         Self { bounds, criteria, cost }
     }
 

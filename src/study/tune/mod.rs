@@ -106,6 +106,9 @@ pub(crate) fn tune(
     let index = |wanted: Option<Choice>| choices.iter().position(|x| Some(x) == wanted.as_ref());
     let (chosen, best_single) = (index(search.best()), index(search.cheapest(search.singles())));
 
+    // What a stopped search has found is still measured.
+    let is_stopped = observer.is_stopped();
+    let tuner = Tuner { observer: if is_stopped { &() } else { observer }, ..tuner };
     let mut records = tuner.records(reported, &choices)?;
     let baseline = candidates.baseline();
     for (index, (record, choice)) in records.iter_mut().zip(&choices).enumerate() {
@@ -139,7 +142,8 @@ pub(crate) fn tune(
             .unwrap_or(&candidates.all[0]);
         record.set_detail(FLAGS, tuner.flags(options, &request.terms, &main.design, choice));
     }
-    let criteria = Criteria { rank: Some(candidates.rank.key.into()), ..Criteria::default() };
+    let rank = Some(candidates.rank.key.into());
+    let criteria = Criteria { rank, is_stopped, ..Criteria::default() };
     Ok(Report::judged(records, criteria, inputs))
 }
 
@@ -169,7 +173,7 @@ impl Tuner<'_> {
     }
 
     fn judge(&self, indices: &[usize]) -> Result<Judge<'_>> {
-        let (mut logits, _) = self.setup.logits(indices, &[&self.own], &|_| {})?;
+        let (mut logits, _) = self.setup.logits(indices, &[&self.own], &|_| Ok(()))?;
         Ok(Judge::new(self.setup, indices, logits.remove(0)))
     }
 
@@ -183,7 +187,10 @@ impl Tuner<'_> {
     ) -> Result<Vec<T>> {
         let mut figures = Vec::new();
         for networks in networks.chunks(NETWORKS_PER_PASS) {
-            let advance = |done: f64| self.observer.advance(done * share * networks.len() as f64);
+            let advance = |done: f64| {
+                self.observer.advance(done * share * networks.len() as f64);
+                self.observer.check()
+            };
             let (logits, _) = self.setup.logits(indices, &Vec::from_iter(networks), &advance)?;
             figures.extend(logits.iter().map(|logits| figure(logits)));
         }
@@ -214,7 +221,7 @@ impl Tuner<'_> {
 
     /// A record of each choice, with its accuracy on the inputs at `indices`.
     fn records(&self, indices: &[usize], choices: &[Choice]) -> Result<Vec<Record>> {
-        let (mut logits, findings) = self.setup.logits(indices, &[&self.own], &|_| {})?;
+        let (mut logits, findings) = self.setup.logits(indices, &[&self.own], &|_| Ok(()))?;
         let judge = Judge::new(self.setup, indices, logits.remove(0));
         let networks: Vec<_> = choices.iter().map(|choice| self.network(choice)).collect();
         let share = (1.0 - PROBING - SEARCHING) / choices.len() as f64;

@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use crate::error::Result;
+use crate::error::{ErrorKind, Result};
 use crate::random::Random;
 use crate::results::verdict::front;
 
@@ -33,6 +33,7 @@ impl Search {
     /// Measures each candidate in all layers, and up to `trials` mixtures.
     ///
     /// `measure` gives the losses of choices. They come sorted, so neighbours start alike.
+    /// If it is stopped, the search ends with the choices that it has, provided there are any.
     pub(super) fn run(
         effects: Vec<Vec<Effect>>,
         budget: f64,
@@ -48,7 +49,12 @@ impl Search {
         let most = trials.saturating_add(search.singles().count());
         while !next.is_empty() {
             let choices = Vec::from_iter(next);
-            let losses = measure(&choices)?;
+            let losses = match measure(&choices) {
+                Err(error) if error.kind() == ErrorKind::Stopped && !search.losses.is_empty() => {
+                    break;
+                }
+                losses => losses?,
+            };
             search.losses.extend(choices.into_iter().zip(losses));
             next =
                 search.generation(GENERATION.min(most.saturating_sub(search.losses.len())), random);

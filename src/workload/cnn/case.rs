@@ -17,7 +17,9 @@ use crate::error::{Error, Result};
 use crate::multiplier::{Design, Stream};
 use crate::results::record::Fields;
 use crate::results::record::details::{SENSITIVITY, Sensitivity};
-use crate::workload::case::{Bare, Case, Duty, Excerpt, Extent, Job, Keep, Media, Outcome};
+use crate::workload::case::{
+    Bare, Case, Duty, Excerpt, Extent, Job, Keep, Media, Outcome, Progress,
+};
 use crate::workload::declaration::Cases;
 use crate::workload::options::Options;
 
@@ -102,7 +104,7 @@ impl Case for Cnn {
                 match entry {
                     Ok(entry) => entries.push(entry),
                     Err(error) => {
-                        (job.advance)(1.0 / job.designs.len() as f64);
+                        (job.advance)(1.0 / job.designs.len() as f64)?;
                         (job.deliver)(index, Err(error))?;
                     }
                 }
@@ -149,7 +151,8 @@ impl Case for Cnn {
         let run = || {
             let (designs, keep) = (std::slice::from_ref(design), Keep::Nothing);
             let deliver = &|_, outcome: Result<_>| std::hint::black_box(outcome).map(drop);
-            self.run(&Job { designs, keep, advance: &|_| {}, deliver }).expect("the benchmark runs")
+            self.run(&Job { designs, keep, advance: &|_| Ok(()), deliver })
+                .expect("the benchmark runs")
         };
         Ok((2 * macs * self.setup.measured.len() as u64, Box::new(run)))
     }
@@ -220,7 +223,7 @@ impl Cnn {
         &self,
         entry: &Entry,
         reference: &Reference,
-        advance: &(dyn Fn(f64) + Sync),
+        advance: Progress,
     ) -> Result<Vec<Sensitivity>> {
         let with_layer = |layer: usize| {
             let mut network = reference.network.clone();

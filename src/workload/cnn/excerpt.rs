@@ -41,7 +41,7 @@ impl<'a> SomeInputs<'a> {
             return Ok(None);
         }
         setup.calibrate()?;
-        let logits = setup.logits(&indices, &[&setup.own_network()], &|_| {})?.0.remove(0);
+        let logits = setup.logits(&indices, &[&setup.own_network()], &|_| Ok(()))?.0.remove(0);
         Ok(Some(Self { setup, assignment, model: Judge::new(setup, &indices, logits), indices }))
     }
 }
@@ -54,7 +54,7 @@ impl Excerpt for SomeInputs<'_> {
     fn quality(&self, design: &Design, _: &[&Metric]) -> Result<Metrics> {
         let (network, mut record) =
             (self.setup.bind(&self.assignment.designs(design)?), Record::default());
-        let (logits, _) = self.setup.logits(&self.indices, &[&network], &|_| {})?;
+        let (logits, _) = self.setup.logits(&self.indices, &[&network], &|_| Ok(()))?;
         self.model.add_figures(&logits[0], &self.model, &mut record);
         Ok(record.metrics)
     }

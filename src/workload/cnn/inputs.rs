@@ -17,6 +17,7 @@ use crate::data::array::Element;
 use crate::data::array_file::{ArrayFile, Origin};
 use crate::data::{image, labels};
 use crate::error::{Error, Result};
+use crate::workload::case::Progress;
 use crate::workload::network::{Batch, Bound, Classifier, Executor, FLOAT_LANES, Graph, Ranges};
 
 /// The name of the shipped inputs.
@@ -210,7 +211,7 @@ impl Inputs {
         &self,
         graph: &Graph,
         indices: &[usize],
-        work: impl Fn(&mut Executor, &Batch, usize) + Sync,
+        work: impl Fn(&mut Executor, &Batch, usize) -> Result<()> + Sync,
     ) -> Result<Findings> {
         let (encoder, size, all) =
             (self.encoder(graph)?, graph.input_codes(), Mutex::new(Usage::NONE));
@@ -230,8 +231,7 @@ impl Inputs {
                     *all = all.merged(usage);
                     batch.set(lane, &codes);
                 }
-                work(executor, &batch, items.before);
-                Ok(())
+                work(executor, &batch, items.before)
             },
         )?;
         Ok(Findings { usage: all.into_inner().expect("no holder of the lock panics"), notes })
@@ -243,7 +243,7 @@ impl Inputs {
         graph: &Graph,
         indices: &[usize],
         networks: &[&Vec<Arc<Bound>>],
-        advance: &(dyn Fn(f64) + Sync),
+        advance: Progress,
     ) -> Result<(Vec<Vec<u8>>, Findings)> {
         let networks: Vec<_> = networks.iter().map(|network| &network[..]).collect();
         let all = Mutex::new(vec![Vec::new(); networks.len()]);
@@ -255,7 +255,7 @@ impl Inputs {
                 all.resize(all.len().max(start + logits.len()), 0);
                 all[start..][..logits.len()].copy_from_slice(&logits);
             }
-            advance(batch.len() as f64 / indices.len() as f64);
+            advance(batch.len() as f64 / indices.len() as f64)
         })?;
         Ok((all.into_inner().expect("no holder of the lock panics"), findings))
     }

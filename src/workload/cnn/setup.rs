@@ -16,7 +16,7 @@ use crate::error::{Error, Result};
 use crate::multiplier::{Design, Stream};
 use crate::random::{DEFAULT_SEED, Random};
 use crate::results::record::Fields;
-use crate::workload::case::Duty;
+use crate::workload::case::{Duty, Progress};
 use crate::workload::network::{Binder, Bound, Datapath, Graph, Histograms, Layer, Recovery};
 use crate::workload::options::Options;
 
@@ -218,6 +218,7 @@ impl Setup {
                     let mut histograms = all[index].lock().expect("no holder of the lock panics");
                     histograms.add(&layers[index], input, batch.len());
                 });
+                Ok(())
             })?;
             let all =
                 all.into_iter().map(|x| x.into_inner().expect("no holder of the lock panics"));
@@ -249,7 +250,7 @@ impl Setup {
         &self,
         indices: &[usize],
         networks: &[&Network],
-        advance: &(dyn Fn(f64) + Sync),
+        advance: Progress,
     ) -> Result<(Vec<Vec<u8>>, Findings)> {
         self.inputs.logits(self.graph(), indices, networks, advance)
     }
@@ -293,6 +294,7 @@ impl Setup {
                     activations[layer][before + lane] = batch.lane(input, lane).collect();
                 }
             });
+            Ok(())
         })?;
         let activations = activations.into_inner().expect("no holder of the lock panics");
         let mut random = Random::new(self.seed);
@@ -318,9 +320,8 @@ fn own_predictions(model: &NamedNetwork, inputs: &Inputs, indices: &[usize]) -> 
     let graph = &model.graph;
     Ok(match &model.in_floats {
         Some(in_floats) => inputs.run_in_floats((in_floats, graph), indices)?.0,
-        None => {
-            graph.predictions(&inputs.logits(graph, indices, &[&own_network(graph)], &|_| {})?.0[0])
-        }
+        None => graph
+            .predictions(&inputs.logits(graph, indices, &[&own_network(graph)], &|_| Ok(()))?.0[0]),
     })
 }
 

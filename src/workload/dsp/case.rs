@@ -128,7 +128,7 @@ impl<D: Datapath> Case for OnInput<D> {
             let share = designs.len() as f64 / job.designs.len() as f64;
             let record = |design: &Design| self.record(design, &input);
             let outcomes =
-                pass.run(designs, job.keep, &record, &|done| (job.advance)(done * share));
+                pass.run(designs, job.keep, &record, &|done| (job.advance)(done * share))?;
             let outcomes = outcomes.into_par_iter().enumerate();
             outcomes.try_for_each(|(x, outcome)| (job.deliver)(first + x, Ok(outcome)))?;
         }

@@ -12,9 +12,10 @@ use super::ordered::Ordered;
 use super::score::{Ideal, Reference, Score};
 use crate::arith::fixed::Scale;
 use crate::arith::kernel::Level;
+use crate::error::Result;
 use crate::multiplier::Design;
 use crate::results::record::Record;
-use crate::workload::case::{Keep, Outcome};
+use crate::workload::case::{Keep, Outcome, Progress};
 
 pub(super) struct Pass<'a, D: Datapath> {
     pub(super) datapath: &'a D,
@@ -36,8 +37,8 @@ impl<D: Datapath> Pass<'_, D> {
         designs: &[Design],
         keep: Keep,
         record: &(dyn Fn(&Design) -> Record + Sync),
-        advance: &(dyn Fn(f64) + Sync),
-    ) -> Vec<Outcome> {
+        advance: Progress,
+    ) -> Result<Vec<Outcome>> {
         let Self { datapath, input, scale, level } = *self;
         let bind = |design: &Design| datapath.bind(design, scale, input.magnitude_bits());
         let entry = |design: &Design| {
@@ -54,7 +55,7 @@ impl<D: Datapath> Pass<'_, D> {
 
         // The bridge hands out blocks in order, so few scores wait to be added.
         let blocks = input.block_count(datapath.cut());
-        (0..blocks).par_bridge().for_each(|index| {
+        (0..blocks).par_bridge().try_for_each(|index| {
             let block = input.block(datapath.cut(), index);
             let ideal = Ideal::new(level, datapath.ideal(level, &block));
             for (exact, entries) in by_format.values() {
@@ -71,8 +72,8 @@ impl<D: Datapath> Pass<'_, D> {
                     }
                 });
             }
-            advance(1.0 / blocks as f64);
-        });
+            advance(1.0 / blocks as f64)
+        })?;
 
         let outcome = |(design, entry): (&Design, Entry<D>)| {
             let (scores, canvas) =
@@ -82,6 +83,6 @@ impl<D: Datapath> Pass<'_, D> {
             scores.total.add_to(&mut record);
             Outcome { record, media: canvas.map(Canvas::<Block<D>>::finish) }
         };
-        designs.par_iter().zip(entries).map(outcome).collect()
+        Ok(designs.par_iter().zip(entries).map(outcome).collect())
     }
 }

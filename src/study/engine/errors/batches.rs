@@ -9,8 +9,10 @@ use super::lanes::{ErrorLanes, LANES, MOST_PAIRS, Runs};
 use super::tally::ErrorTally;
 use crate::arith::fixed::{Format, Port};
 use crate::arith::kernel::{Level, Matrix, Tap, Totals};
+use crate::error::Result;
 use crate::multiplier::{Design, Stream};
 use crate::random::Random;
+use crate::workload::Progress;
 
 pub(super) const BATCHES: u64 = 64;
 
@@ -33,24 +35,23 @@ pub(super) fn measure(
     design: &Design,
     operands: &Operands,
     stream: &Stream,
-    advance: &(dyn Fn(f64) + Sync),
-) -> Vec<Batch> {
+    advance: Progress,
+) -> Result<Vec<Batch>> {
     let format = design.format();
     if matches!(operands, Operands::Exhaustive) && 1 << format.bits_b >= BATCHES {
         let groups = (0..BATCHES / LANES as u64).into_par_iter();
-        let groups: Vec<_> = groups.map(|group| side_by_side(design, group, advance)).collect();
-        return groups.into_iter().flatten().collect();
+        let groups = groups.map(|group| side_by_side(design, group, advance));
+        return Ok(groups.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect());
     }
     let batch = |index| {
-        let batch = Batch::measure(design, operands, stream, index, advance);
-        advance(1.0 / BATCHES as f64);
-        batch
+        let batch = Batch::measure(design, operands, stream, index, advance)?;
+        advance(1.0 / BATCHES as f64).map(|()| batch)
     };
     (0..BATCHES).into_par_iter().map(batch).collect()
 }
 
 /// [`LANES`] successive batches of all pairs, each of which has the same number of values of `b`.
-fn side_by_side(design: &Design, group: u64, advance: &dyn Fn(f64)) -> Vec<Batch> {
+fn side_by_side(design: &Design, group: u64, advance: Progress) -> Result<Vec<Batch>> {
     let (format, level) = (design.format(), Level::current());
     let rows = (1 << format.bits_b) / BATCHES as i64;
     let least_b = format.b().native_range().start() + rows * group as i64 * LANES as i64;
@@ -89,9 +90,9 @@ fn side_by_side(design: &Design, group: u64, advance: &dyn Fn(f64)) -> Vec<Batch
                 }
             }
         }
-        advance(LANES as f64 / (BATCHES as i64 * rows) as f64);
+        advance(LANES as f64 / (BATCHES as i64 * rows) as f64)?;
     }
-    batches.into_iter().zip(tallies).map(|(batch, tally)| Batch { tally, ..batch }).collect()
+    Ok(batches.into_iter().zip(tallies).map(|(batch, tally)| Batch { tally, ..batch }).collect())
 }
 
 impl Batch {
@@ -105,8 +106,8 @@ impl Batch {
         operands: &Operands,
         stream: &Stream,
         index: u64,
-        advance: &dyn Fn(f64),
-    ) -> Self {
+        advance: Progress,
+    ) -> Result<Self> {
         let format = design.format();
         let mut batch = Self::new(format);
         let share = |total: u64| {
@@ -133,7 +134,7 @@ impl Batch {
                         });
                     batch.add_stream(design, stream);
                     // A batch may take hours, and a call can be stopped only where it reports.
-                    advance(0.0);
+                    advance(0.0)?;
                 }
             }
             Operands::Workload { .. } => {
@@ -141,7 +142,7 @@ impl Batch {
                 batch.add_stream(design, pairs.collect());
             }
         }
-        batch
+        Ok(batch)
     }
 
     fn add_stream(&mut self, design: &Design, stream: Stream) {
@@ -213,8 +214,10 @@ mod tests {
         let designs = specs.map(|(spec, bits)| Design::parse(spec, bits).unwrap());
         for design in designs.iter().chain([&Design::new(Wild).unwrap()]) {
             let (operands, stream) = (Operands::Exhaustive, Stream::default());
-            for (batch, index) in measure(design, &operands, &stream, &|_| {}).iter().zip(0..) {
-                let plain = Batch::measure(design, &operands, &stream, index, &|_| {});
+            for (batch, index) in
+                measure(design, &operands, &stream, &|_| Ok(())).unwrap().iter().zip(0..)
+            {
+                let plain = Batch::measure(design, &operands, &stream, index, &|_| Ok(())).unwrap();
                 assert_eq!(format!("{:?}", batch.tally), format!("{:?}", plain.tally));
                 assert!(batch.heat == plain.heat, "{design:?}");
             }

@@ -21,7 +21,7 @@ use crate::results::metric::{
 };
 use crate::results::record::details::*;
 use crate::results::record::{Fields, Record};
-use crate::workload::Scenario;
+use crate::workload::{Progress, Scenario};
 
 /// What records have in place of a workload.
 pub(crate) const WORKLOAD: &str = "errors";
@@ -61,7 +61,7 @@ impl Default for Operands {
 pub(super) fn characterise(
     design: &Design,
     operands: &Operands,
-    advance: &(dyn Fn(f64) + Sync),
+    advance: Progress,
 ) -> Result<Record> {
     let format = design.format();
     let operands = match *operands {
@@ -81,7 +81,7 @@ pub(super) fn characterise(
         Operands::Workload { scenario, pairs } => scenario.stream(design, *pairs)?,
         _ => Stream::default(),
     };
-    let batches = batches::measure(design, operands, &stream, advance);
+    let batches = batches::measure(design, operands, &stream, advance)?;
     let mut whole = Batch::new(format);
     batches.iter().for_each(|batch| whole.merge(batch));
     let tally = &whole.tally;
