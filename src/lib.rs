@@ -47,7 +47,7 @@ pub use cli::{Call, run_command_line};
 pub use error::{Error, ErrorKind, Result};
 pub use exchange::select::Alias;
 pub use multiplier::{Design, Multiplier};
-pub use results::record::{Metrics, Record};
+pub use results::record::{Metrics, Record, Role};
 pub use results::report::Report;
 pub use study::Study;
 #[doc(hidden)]

@@ -15,7 +15,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::call::Call;
 use crate::error::{Error, ErrorKind, Result};
 use crate::results::record::Record;
-use crate::results::report::{self, Brief, Grid, Layout, Report, networks};
+use crate::results::report::{self, Brief, Grid, Layout, Report};
 use crate::study::engine::{Observer, errors};
 
 #[derive(clap::Args)]
@@ -158,11 +158,7 @@ impl Console {
 
     /// Prints the results of each design, or the records for a program, and their warnings.
     pub(super) fn records(&self, report: &Report) -> Result<()> {
-        self.show(report, Layout::Designs)?;
-        if !self.is_for_programs() {
-            networks::accuracy_intervals(report.records()).inspect(|note| self.note(note));
-        }
-        Ok(())
+        self.show(report, Layout::Designs)
     }
 
     /// As [`Self::records`], with the best of many designs.
@@ -222,6 +218,7 @@ impl Console {
             self.say(&format!("stopped: the search did not finish{}", kept.unwrap_or_default()));
             return Ok(Status::Stopped);
         }
+        report.check_is_whole()?;
         // A shortfall is said even when asked to be quiet.
         let shortfalls = report.shortfalls();
         shortfalls.iter().for_each(|shortfall| self.say(&format!("not met: {shortfall}")));

@@ -3,7 +3,6 @@
 use std::path::PathBuf;
 
 use super::console::{Console, Status};
-use super::flags::RankFlag;
 use crate::error::{Error, Result};
 use crate::results::report::{FileKind, Report};
 use crate::results::verdict::Requirement;
@@ -37,8 +36,9 @@ pub(super) struct Args {
     #[arg(long)]
     partial: bool,
 
-    #[command(flatten)]
-    rank: RankFlag,
+    /// The metric to rank designs by: any that the records hold (default: as they were made)
+    #[arg(long, value_name = "METRIC")]
+    rank: Option<String>,
 }
 
 pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
@@ -50,11 +50,13 @@ pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
         console.warn(gap);
         Ok(())
     })?;
-    let is_shown = args.out.is_empty() || !args.require.is_empty() || args.rank.rank.is_some();
+    let is_shown = args.out.is_empty() || !args.require.is_empty() || args.rank.is_some();
     if !args.require.is_empty() {
         report = report.requiring(args.require, false)?;
     }
-    report.label.criteria.rank = args.rank.rank.or(report.label.criteria.rank);
+    if let Some(metric) = args.rank {
+        report = report.rank(&metric)?;
+    }
     report.command.clone_from(&console.command_line);
     for (path, kind) in args.out.iter().zip(kinds) {
         match kind {

@@ -6,7 +6,7 @@ use super::console::{Common, Console, Status};
 use super::flags::{Multipliers, PricingFlags, RankFlag};
 use crate::cost::Terms;
 use crate::error::{Error, Result};
-use crate::results::report::networks;
+use crate::results::report::{Cell, Grid};
 use crate::results::verdict::Requirement;
 use crate::study::{Choices, Extras, Paths, Study};
 use crate::workload::cnn::NamedNetwork;
@@ -88,7 +88,7 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
             return Err(Error::usage("--list-layers concerns only cnn, which will not run"));
         }
         check_concerns(&args.options, &workloads)?;
-        console.table(&networks::layers(&NamedNetwork::open(&args.options)?))?;
+        console.table(&layers(&NamedNetwork::open(&args.options)?))?;
         return Ok(Status::Done);
     } else if extras == Extras::Nothing && (terms != Terms::default() || args.rank.rank.is_some()) {
         return Err(Error::usage("the flags that say how to price designs need --cost"));
@@ -117,4 +117,27 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
         console.note("--save-outputs also writes each output picture and sound as a file");
     }
     console.conclude(report, out, Console::records)
+}
+
+/// The layers that use a multiplier.
+fn layers(NamedNetwork { graph, name, .. }: &NamedNetwork) -> Grid {
+    let shape = |shape: &[usize]| Vec::from_iter(shape.iter().map(usize::to_string)).join("x");
+    let total: u64 = graph.layers.iter().map(|layer| layer.macs()).sum();
+    let headers = ["number", "layer", "kind", "output", "weights", "macs", "macs_percent"];
+    let mut table =
+        Grid::new(headers).titled(format!("{name} (input {})", shape(&graph.input.shape)));
+    for (number, layer) in (1u32..).zip(&graph.layers) {
+        let percent = 100.0 * layer.macs() as f64 / total as f64;
+        table.push([
+            Cell::integer(number),
+            layer.name.as_str().into(),
+            layer.kind.into(),
+            shape(&layer.output_shape).into(),
+            Cell::integer(layer.weight_count() as u64),
+            Cell::integer(layer.macs()),
+            Cell::number(percent, format!("{percent:.1}")),
+        ]);
+    }
+    table.note(format!("{total} MACs for each input."));
+    table
 }

@@ -72,9 +72,7 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
     let shard = args.shard.unwrap_or(Shard::WHOLE);
     let report = Study::new(flags, args.study).sweep(Some(&args.out), shard, console)?;
     if shard.is_whole() {
-        let all_ran = report.check_that_all_ran();
-        let status = console.conclude(report, Some(&args.out), Console::rankings)?;
-        return all_ran.map(|()| status);
+        return console.conclude(report, Some(&args.out), Console::rankings);
     }
     let path = report.write_folder(&args.out)?;
     if console.is_for_programs() {

@@ -7,7 +7,7 @@ use super::flags::{Multipliers, PricingFlags, RankFlag};
 use crate::error::Result;
 use crate::multiplier::Design;
 use crate::results::record::details::CHOSEN;
-use crate::results::report::{Report, networks};
+use crate::results::report::{Report, repeating_flags};
 use crate::study::tune::{Request, tune};
 use crate::workload::{Options, Workload};
 
@@ -81,8 +81,7 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
 fn show(console: &Console, report: &Report) -> Result<()> {
     console.rankings(report)?;
     let chosen = report.records().iter().find(|record| record.detail(CHOSEN) == Some(true));
-    let Some(flags) =
-        chosen.filter(|_| !console.is_for_programs()).and_then(networks::repeating_flags)
+    let Some(flags) = chosen.filter(|_| !console.is_for_programs()).and_then(repeating_flags)
     else {
         return Ok(());
     };

@@ -9,4 +9,4 @@ mod synthesis;
 
 pub(crate) use estimate::{Cost, comparable_circuit, estimate};
 pub(crate) use layers::LayerCosts;
-pub(crate) use pricing::{PAIRS, Pricing, Terms, checked_clock_mhz, is_task_setting};
+pub(crate) use pricing::{PAIRS, Pricing, Terms, checked_clock_mhz, task_settings};

@@ -26,9 +26,9 @@ const REVISION: u32 = 2;
 
 const DEFAULT_CLOCK_MHZ: f64 = 100.0;
 
-/// Whether costs can be compared only where they share this one of [`Pricing::settings`].
-pub(crate) fn is_task_setting(key: &str, value: &Value) -> bool {
-    key == "delay" || key == "liberty" || key == "clock_mhz" && value != DEFAULT_CLOCK_MHZ
+/// Those of [`Pricing::settings`] that costs must share to be compared, with their defaults.
+pub(crate) fn task_settings() -> [(&'static str, Value); 3] {
+    [("delay", "zero".into()), ("liberty", Value::Null), ("clock_mhz", DEFAULT_CLOCK_MHZ.into())]
 }
 
 /// The clock that was given, or the default.

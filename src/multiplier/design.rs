@@ -8,6 +8,7 @@ use std::sync::{Arc, OnceLock};
 use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
 use super::behaviour::{Custom, SumCorrection};
+use super::families::is_external;
 use super::swap::Swapped;
 use super::{Behaviour, Hardware, Multiplier, Stream};
 use crate::arith::fixed::Format;
@@ -238,6 +239,8 @@ impl Design {
             bits_b,
             signed,
             fingerprint: self.fingerprint(),
+            exact: self.is_exact(),
+            external: is_external(&self.name),
             input: input.to_owned(),
             metrics: self.published.clone(),
             warnings: self.notes.clone(),

@@ -8,7 +8,7 @@ use indexmap::IndexMap;
 use super::choices::Choices;
 use super::outline::Outline;
 use super::outputs::{Destinations, Paths};
-use super::{alone, plot_only, rivals, showcase};
+use super::{alone, baselines, rivals, showcase};
 use crate::cost::Pricing;
 use crate::data::file;
 use crate::error::{Error, Result};
@@ -16,14 +16,12 @@ use crate::exchange::select::{Contender, Roster, Width, check_widths};
 use crate::multiplier::Design;
 use crate::random::DEFAULT_SEED;
 use crate::results::metric::Kind;
+use crate::results::record::Role;
 use crate::results::report::{self, Label, Report};
-use crate::results::verdict::{Criteria, rank_named};
+use crate::results::verdict::{Baselines, Criteria, rank_named};
 use crate::study::engine::errors::Operands;
 use crate::study::engine::{Agenda, Journal, Observer, Shard, Stage, Work};
-use crate::study::search::{Goal, Trials, search_exact};
 use crate::workload::{Options, Scenario, Workload};
-
-const NARROWEST_BASELINE: u32 = 4;
 
 /// What `run` adds to the quality of each design. Rivals come with the cost.
 #[derive(Clone, Copy, PartialEq)]
@@ -112,6 +110,10 @@ impl Study {
         let mut agenda = Agenda::priced(Arc::clone(&pricing));
         let (mut roster, mut named) =
             (Roster::with_cells(&outline.whole.terms.liberty), IndexMap::new());
+        let Choices { require, rank, .. } = outline.whole.clone();
+        let mut criteria =
+            Criteria { require, rank, baselines: Baselines::Competing, ..Criteria::default() };
+        let mut is_searched = outline.whole.baselines != Some(false);
         let (mut each, mut sharing_bits) = (Vec::new(), Vec::new());
         for part in &outline.parts {
             let default = Width::square(part.workload.default_bits());
@@ -128,7 +130,10 @@ impl Study {
             named.extend(own.iter().flat_map(|x| x.design.clone()).map(|x| (x.spec.clone(), x)));
             let scenario = Arc::new(Scenario::open(part.workload, &part.options)?);
             if outline.whole.baselines != Some(false) {
-                add_baselines(&mut own, &scenario, &pricing, &outline.whole)?;
+                let found = baselines::searched(&own, &scenario, &pricing, &criteria);
+                is_searched &= found.is_some();
+                let line = baselines::line(&own);
+                baselines::add(&mut own, line.into_iter().chain(found.into_iter().flatten()));
             }
             agenda.add_workload(&scenario, own, outline.variant_of(part));
         }
@@ -150,8 +155,9 @@ impl Study {
             None => error,
         })?;
         let records = records?;
-        let Choices { require, rank, .. } = outline.whole;
-        let criteria = Criteria { require, rank, ..Criteria::default() };
+        if is_searched {
+            criteria.baselines = Baselines::Searched;
+        }
         let mut report = Report::judged(records, criteria, agenda.files.clone());
         if shard.is_whole() {
             report.gallery = showcase::gallery(&agenda, &report);
@@ -181,29 +187,39 @@ impl Study {
             let default = Width::square(part.workload.default_bits());
             let designs = roster.designs(&part.mult, &part.bits, default, &|x| observer.note(x))?;
             named.extend(designs.iter().map(|design| (design.spec.clone(), design.clone())));
-            agenda.add_workload(
-                &Arc::new(Scenario::open(part.workload, &part.options)?),
-                designs,
-                None,
-            );
+            let mut own = Vec::from_iter(designs.into_iter().map(Contender::from));
+            let exact = match extras {
+                Extras::Nothing => Vec::new(),
+                _ if paths.out.is_some() && whole.baselines != Some(false) => baselines::line(&own),
+                _ => baselines::widest(&own),
+            };
+            let open = |options| Scenario::open(part.workload, options).map(Arc::new);
+            // With these, an exact design would not be exact throughout, or would run many times.
+            let plain = Options { layer: Vec::new(), sensitivity: false, ..part.options.clone() };
+            if plain == part.options || exact.is_empty() {
+                baselines::add(&mut own, exact);
+                agenda.add_workload(&open(&part.options)?, own, None);
+            } else {
+                let mut added =
+                    if part.options.layer.is_empty() { own.clone() } else { Vec::new() };
+                baselines::add(&mut added, exact);
+                added.retain(|contender| contender.role == Role::Baseline);
+                agenda.add_workload(&open(&part.options)?, own, None);
+                agenda.add_workload(&open(&plain)?, added, None);
+            }
         }
         agenda.files.extend(roster.files);
 
         let destinations = Destinations::new(&agenda, paths)?;
         let mut records = agenda.run(Some(&destinations), observer)?;
+        records.sort_by_key(|record| record.role == Role::Baseline);
         for stages in agenda.parts.iter().filter(|_| extras == Extras::Rivals) {
-            let Some(Stage { work: Work::Quality { scenario, .. }, contenders, .. }) =
+            if let Some(Stage { work: Work::Quality { scenario, .. }, contenders, .. }) =
                 stages.first()
-            else {
-                continue;
-            };
-            let first =
-                records.iter().position(|x| x.workload == scenario.workload.name()).unwrap_or(0);
-            let end = first + stages.len() * contenders.len();
-            let rank = whole.rank.as_deref();
-            let rivals =
-                rivals::rivals(&mut records[first..end], scenario, &pricing, rank, observer)?;
-            records.splice(end..end, rivals);
+                && contenders.iter().any(|contender| contender.role != Role::Baseline)
+            {
+                rivals::add(&mut records, scenario, &pricing, whole.rank.as_deref(), observer)?;
+            }
         }
         let (mut errors, is_stopped) = (Vec::new(), observer.is_stopped());
         if paths.out.is_some() && !is_stopped || asking(Kind::Error).is_some() {
@@ -218,44 +234,9 @@ impl Study {
             require: whole.require,
             rank: whole.rank,
             is_stopped,
+            ..Criteria::default()
         };
-        let mut report = Report::judged(records, criteria, agenda.files.clone());
-        if paths.out.is_some() && extras != Extras::Nothing && whole.baselines != Some(false) {
-            report.label.plot_only = plot_only::exact_line(&agenda, &pricing, observer);
-            report.label.criteria.is_stopped = observer.is_stopped();
-        }
-        Ok(Report { errors, gallery: destinations.gallery, ..report })
+        let report = Report::judged(records, criteria, agenda.files.clone());
+        Ok(Report { errors, gallery: destinations.gallery, ..report }.described())
     }
-}
-
-/// Adds the exact multipliers of every width up to the widest, signed and not. Then, as there are
-/// too many others to run, the cheapest that a search finds to be good enough.
-fn add_baselines(
-    contenders: &mut Vec<Contender>,
-    scenario: &Arc<Scenario>,
-    pricing: &Arc<Pricing>,
-    whole: &Choices,
-) -> Result<()> {
-    let formats = contenders.iter().flat_map(|x| x.design.as_ref().map(Design::format));
-    let widest = formats.map(|format| format.bits.max(format.bits_b)).max().unwrap_or(0);
-    let widths: Vec<_> = (NARROWEST_BASELINE..=widest).map(Width::square).collect();
-    let mut exact = Roster::default().contenders(
-        &["exact".into(), "exact-u".into()],
-        &widths,
-        Width::DEFAULT,
-    )?;
-    let cheapest = || {
-        let goal = Goal::required(scenario, &whole.require, whole.rank.as_deref())?;
-        let mut trials = Trials::new(scenario, pricing, goal, &())?;
-        search_exact(&mut trials)?;
-        Ok::<_, Error>(trials.answers.into_values().map(|answer| answer.design))
-    };
-    // Without a bound on quality there is nothing to search for, and bad inputs become records.
-    let found = cheapest().into_iter().flatten();
-    // Some exact multiplier is always good enough, but one beyond the study's size is no rival.
-    exact.extend(found.filter(|x| x.format().product_bits() <= 2 * widest).map(Contender::from));
-    for new in exact {
-        contenders.extend(contenders.iter().all(|known| known.key() != new.key()).then_some(new));
-    }
-    Ok(())
 }

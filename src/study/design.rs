@@ -3,14 +3,15 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use super::{alone, plot_only, showcase, verilog};
+use super::{alone, baselines, showcase, verilog};
 use crate::cost::{Pricing, Terms};
 use crate::error::Result;
+use crate::exchange::select::Contender;
 use crate::multiplier::Design;
 use crate::random::DEFAULT_SEED;
 use crate::results::metric::Kind;
-use crate::results::record::Metrics;
 use crate::results::record::details::{ORIGIN, Origin, UNSEEN, Unseen};
+use crate::results::record::{Metrics, Record, Role};
 use crate::results::report::{self, Gallery, Report};
 use crate::results::verdict::{Criteria, Requirement};
 use crate::study::engine::errors::{Operands, SAMPLES};
@@ -76,7 +77,9 @@ pub(crate) fn design(
     if let Some(guide) = guide.filter(|_| !observer.is_stopped()) {
         tailor(&mut trials, &guide, *effort, options.seed.unwrap_or(DEFAULT_SEED))?;
     }
-    let others = trials.fronts()?;
+    let mut others = trials.fronts()?;
+    let plotted = plotted(request, out.is_some(), &mut trials, &others)?;
+    others.retain(|other| trials.answers.values().all(|x| x.design.spec != other.design.spec));
     let is_stopped = observer.is_stopped();
     request.designs.iter().try_for_each(Design::intact)?;
 
@@ -91,6 +94,8 @@ pub(crate) fn design(
     }
     let all = || answers.values().chain(&others);
     let mut records: Vec<_> = all().flat_map(|answer| answer.records.clone()).collect();
+    let known = Vec::from_iter(all().map(|answer| (answer.design.name(), answer.design.format())));
+    records.extend(plotted.into_iter().filter(|x| !known.contains(&(&x.multiplier, x.format()))));
     let designs = Vec::from_iter(answers.values().map(|answer| answer.design.clone()));
     let own = Operands::Workload { scenario: Arc::clone(&scenario), pairs: SAMPLES as usize / 8 };
     for operands in [Operands::default(), own] {
@@ -105,12 +110,33 @@ pub(crate) fn design(
             verilog::files(&answers[&origin], tailored, &scenario, &report.label.criteria)?;
         report.gallery = gallery(&scenario, answers.values().rev());
     }
-    if out.is_some() && !is_stopped && (1..=MOST_PLOTTED).contains(&request.designs.len()) {
-        let mut plotted = request.designs.clone();
-        plotted.extend(plot_only::exact_beside(request.designs.iter().map(Design::format)));
-        report.label.plot_only = plot_only::records(&scenario, plotted, &pricing, &());
-    }
     Ok(report)
+}
+
+/// The records of the user's designs, if they are few, and for a plot the line of exact multipliers.
+/// They are tried as any candidate is, so that none of them is cheaper than the answers.
+fn plotted(
+    request: &Request,
+    has_plot: bool,
+    trials: &mut Trials,
+    ran: &[Answer],
+) -> Result<Vec<Record>> {
+    let mut all = Vec::from_iter(request.designs.iter().cloned().map(Contender::from));
+    all.truncate(if all.len() <= MOST_PLOTTED { MOST_PLOTTED } else { 0 });
+    let line = if has_plot { baselines::line(&all) } else { Vec::new() };
+    baselines::add(&mut all, line);
+    let mut records = Vec::new();
+    for Contender { design, role, .. } in all {
+        let (design, mut known) = (design?, trials.answers.values().chain(ran));
+        if known.all(|answer| answer.design.spec != design.spec) && !trials.observer.is_stopped() {
+            let origin = if role == Role::Baseline { Origin::Exact } else { Origin::Catalogue };
+            for mut record in trials.verify(origin, &design)? {
+                record.remove_detail(ORIGIN);
+                records.push(Record { role, ..record });
+            }
+        }
+    }
+    Ok(records)
 }
 
 impl Request {
@@ -132,7 +158,7 @@ impl Request {
         let goal = Goal::required(scenario, &self.require, None)?;
         let unseen = |source: &str, input: &str, mut metrics: Metrics| {
             let is_absolute =
-                |key: &str| Kind::Quality.metrics().any(|x| x.key == key && x.judged_as.is_none());
+                |key: &str| Kind::Quality.metrics().any(|x| x.key == key && !x.is_same_width());
             metrics.retain(is_absolute);
             let is_met = goal
                 .metrics()
@@ -198,7 +224,7 @@ fn gallery<'a>(scenario: &Scenario, answers: impl Iterator<Item = &'a Answer>) -
     let answers = Vec::from_iter(answers);
     for input in 0..showcase::inputs_shown(scenario) {
         let shown = answers.iter().map(|answer| (&answer.records[input], answer.design.clone()));
-        showcase::offer(&gallery, scenario, input, shown);
+        showcase::offer(&gallery, 0, scenario, input, shown);
     }
     gallery
 }

@@ -1,6 +1,7 @@
 //! What the commands and the library do: each lists work for the engine, and gives a report.
 
 pub(crate) mod alone;
+mod baselines;
 pub mod bench;
 mod choices;
 mod conduct;
@@ -8,13 +9,15 @@ pub(crate) mod design;
 pub(crate) mod diff;
 pub(crate) mod engine;
 mod file;
+mod migrate;
 mod outline;
 mod outputs;
-mod plot_only;
 pub(crate) mod reproduce;
 mod rivals;
 pub(crate) mod search;
 mod showcase;
+mod stored;
+mod tasks;
 pub(crate) mod tune;
 mod verilog;
 

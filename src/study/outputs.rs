@@ -5,7 +5,7 @@ use std::path::{Path, PathBuf};
 
 use crate::data::file;
 use crate::error::{Error, Result};
-use crate::results::record::Record;
+use crate::results::record::{Record, Role};
 use crate::results::report::{self, Gallery, MediaFolder};
 use crate::study::engine::{Agenda, Outputs, Stage, Work};
 use crate::workload::{Media, Workload};
@@ -35,7 +35,9 @@ impl<'a> Destinations<'a> {
         if let Some(path) = logits {
             let stages =
                 agenda.parts.iter().flatten().filter(|x| x.work.name() == Workload::Cnn.name());
-            match stages.map(|stage| stage.contenders.len()).sum() {
+            let named =
+                stages.flat_map(|x| x.contenders.iter()).filter(|x| x.role != Role::Baseline);
+            match named.count() {
                 0 => {
                     return Err(Error::usage(
                         "--save-logits concerns only cnn, which will not run",
@@ -48,6 +50,7 @@ impl<'a> Destinations<'a> {
         out.iter().try_for_each(|out| report::prepare_folder(out, inputs))?;
         let folder = |stages: &Vec<Stage>| {
             let Stage { work, contenders, .. } = stages.first()?;
+            contenders.first().filter(|first| first.role != Role::Baseline)?;
             let designs: Vec<_> = contenders.iter().flat_map(|x| x.design.clone()).collect();
             let names = stages.iter().filter_map(|stage| Some(stage.work.case()?.input()));
             Some((work.name(), MediaFolder::new(out?.join(work.name()), names, &designs, inputs)))
@@ -66,7 +69,7 @@ impl Outputs for Destinations<'_> {
         match (media, self.paths.logits, &stage.work) {
             (Media::Logits { npy }, Some(path), _) => file::write(path, npy, self.inputs),
             (_, _, Work::Quality { input, .. }) => {
-                self.gallery.offer(*input, design, record, media);
+                self.gallery.offer(stage.work.name(), *input, design, record, media);
                 let folder = self.folders.get(stage.work.name());
                 folder.map_or(Ok(()), |folder| folder.save(*input, design, media))
             }

@@ -4,23 +4,27 @@ use std::sync::Arc;
 
 use crate::cost::Pricing;
 use crate::error::Result;
-use crate::results::record::Record;
 use crate::results::record::details::{RIVALS, Rival};
-use crate::results::verdict::summary::summarise;
+use crate::results::record::{Record, Role};
+use crate::results::verdict::mean_of;
 use crate::study::engine::Observer;
 use crate::study::search::{Goal, Guide, Trials, search_catalogue, search_exact};
 use crate::workload::Scenario;
 
-/// Names the rivals of each design in its first record, and gives the records of those that are new.
+/// Names the rivals of each design in its first record, and adds the records of those that are new.
 ///
-/// `records` are those of `scenario`, design by design.
-pub(super) fn rivals(
-    records: &mut [Record],
+/// The records of the designs in `scenario` lie together, design by design.
+pub(super) fn add(
+    all: &mut Vec<Record>,
     scenario: &Arc<Scenario>,
     pricing: &Arc<Pricing>,
     rank: Option<&str>,
     observer: &dyn Observer,
-) -> Result<Vec<Record>> {
+) -> Result<()> {
+    let is_own = |x: &Record| x.workload == scenario.workload.name() && x.role != Role::Baseline;
+    let first = all.iter().position(is_own).unwrap_or(0);
+    let end = first + all.iter().filter(|record| is_own(record)).count();
+    let records = &mut all[first..end];
     let (inputs, mut added) = (scenario.cases.len(), Vec::<Record>::new());
     observer.begin(&format!("rivals in {}", scenario.workload), records.len() / inputs);
     for own in records.chunks_mut(inputs).take_while(|_| !observer.is_stopped()) {
@@ -33,7 +37,7 @@ pub(super) fn rivals(
             break;
         }
         let key = trials.goal.cost.key;
-        let own_cost = summarise(own)[0].entries[0].mean(key).map(|mean| mean.value);
+        let own_cost = mean_of(own, trials.goal.cost);
         let rivals = trials.answers.iter().map(|(&origin, answer)| Rival {
             origin,
             multiplier: answer.design.spec.clone(),
@@ -48,5 +52,6 @@ pub(super) fn rivals(
     let identity = |x: &Record| (x.multiplier.clone(), x.format(), x.input.clone());
     let mut known: std::collections::HashSet<_> = records.iter().map(identity).collect();
     added.retain(|record| known.insert(identity(record)));
-    Ok(added)
+    all.splice(end..end, added);
+    Ok(())
 }

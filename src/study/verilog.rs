@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::exchange::Export;
 use crate::multiplier::Design;
 use crate::results::record::details::{ORIGIN, Origin};
-use crate::results::verdict::Criteria;
+use crate::results::verdict::{Criteria, spelled};
 use crate::study::search::Answer;
 use crate::workload::Scenario;
 
@@ -51,7 +51,7 @@ fn header(
 ) -> Result<Vec<String>> {
     const MOST_LISTED: usize = 64;
     let listed = |items: &mut dyn Iterator<Item = String>| items.collect::<Vec<_>>().join(", ");
-    let settings = listed(&mut crate::results::report::settings_text(&scenario.shared_settings()));
+    let settings = listed(&mut spelled(&scenario.shared_settings()));
     let format = design.format();
     let mut lines = vec![
         format!("Task: {} ({settings})", scenario.workload),

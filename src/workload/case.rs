@@ -2,12 +2,11 @@
 
 use std::path::PathBuf;
 
-use ndarray::{Array2, Array3};
-
 use crate::error::Result;
 use crate::multiplier::{Design, Stream};
 use crate::results::metric::Metric;
 use crate::results::record::{Fields, Metrics, Record};
+pub(crate) use crate::results::report::Media;
 
 /// For a design that does not keep zero.
 pub(super) const ZERO_WARNING: &str =
@@ -26,6 +25,9 @@ pub(crate) trait Case: Send + Sync {
 
     /// A hash of all that a result depends on besides the design: settings and the files' content.
     fn identity(&self) -> Result<u64>;
+
+    /// A hash of what the input holds. `None` if it cannot be read.
+    fn input_hash(&self) -> Option<u64>;
 
     /// A hash of what the files among its options hold, if there are any.
     fn content_hash(&self) -> Option<u64>;
@@ -103,16 +105,4 @@ pub(crate) enum Keep {
 pub(crate) struct Outcome {
     pub(crate) record: Record,
     pub(crate) media: Option<Media>,
-}
-
-/// The outputs of the reference and of a design.
-pub(crate) enum Media {
-    /// Rows by columns by channels: grey or RGB, then alpha if the input has it.
-    Pictures { exact: Array3<u8>, approximate: Array3<u8> },
-    /// Channels by samples, with full scale at 1.
-    Audio { rate_hz: u32, exact: Array2<f32>, approximate: Array2<f32> },
-    /// The mean power per bin up to half the sample rate, in dB of full scale.
-    Spectra { rate_hz: u32, exact_db: Vec<f64>, approximate_db: Vec<f64>, error_db: Vec<f64> },
-    /// The design's logits, as the content of an NPY file.
-    Logits { npy: Vec<u8> },
 }

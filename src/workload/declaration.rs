@@ -16,6 +16,8 @@ type Adjustment = fn(&mut Options);
 
 pub(crate) struct Declaration {
     pub(crate) name: &'static str,
+    /// How its sums are rounded, as its documentation defines it.
+    pub(crate) method: &'static str,
     pub(crate) default_bits: u32,
     /// Raised with any change to its records, so that saved ones are computed again.
     pub(crate) revision: u32,
@@ -46,7 +48,9 @@ pub(crate) struct Setting {
     /// Its key in a record's settings.
     pub(crate) key: Option<&'static str>,
     /// A value that counts as not given.
-    default: Option<&'static str>,
+    pub(crate) default: Option<&'static str>,
+    /// What is measured only if it is given.
+    pub(crate) metrics: &'static [&'static Metric],
     pub(crate) is_path: bool,
 }
 
@@ -55,7 +59,7 @@ pub(super) const SEED: Setting = Setting::new("seed").unless("1");
 
 impl Setting {
     pub(super) const fn new(option: &'static str) -> Self {
-        Self { option, key: Some(option), default: None, is_path: false }
+        Self { option, key: Some(option), default: None, metrics: &[], is_path: false }
     }
 
     pub(super) const fn path(option: &'static str) -> Self {
@@ -70,6 +74,10 @@ impl Setting {
         Self { default: Some(default), ..self }
     }
 
+    pub(super) const fn adding(self, metrics: &'static [&'static Metric]) -> Self {
+        Self { metrics, ..self }
+    }
+
     pub(crate) fn is_default(&self, value: &Value) -> bool {
         self.default == Some(value.to_string().trim_matches('"'))
     }
@@ -79,6 +87,12 @@ impl Declaration {
     pub(crate) fn settings(&self) -> impl Iterator<Item = Setting> + Clone + use<> {
         let common = [Setting::path("input").recorded_as(None), Setting::new("scale")];
         common.into_iter().chain(self.options.iter().copied())
+    }
+
+    /// What it measures if the options that `is_given` accepts are.
+    pub(crate) fn metrics_with(&self, is_given: impl Fn(&Setting) -> bool) -> Vec<&'static Metric> {
+        let added = self.settings().filter(is_given).flat_map(|setting| setting.metrics);
+        added.chain(self.metrics).copied().collect()
     }
 
     pub(crate) fn reads(&self, option: &str) -> bool {

@@ -11,7 +11,8 @@ mod routing;
 mod scenario;
 
 pub(crate) use case::{Case, Duty, Excerpt, Extent, Job, Keep, Media, Outcome, Progress};
+pub(crate) use declaration::Setting;
 pub use options::{Options, Transforms};
 pub use registry::Workload;
 pub(crate) use routing::{check_concerns, route};
-pub(crate) use scenario::{CONTENT_HASH, Scenario};
+pub(crate) use scenario::Scenario;

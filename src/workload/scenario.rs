@@ -10,10 +10,9 @@ use super::options::Options;
 use super::registry::Workload;
 use crate::error::{Error, Result};
 use crate::multiplier::{Design, Stream};
-use crate::results::record::Fields;
-
-/// The setting that tells apart two files of one name, such as two versions of a model.
-pub(crate) const CONTENT_HASH: &str = "content_hash";
+use crate::results::metric::{Kind, Metric};
+use crate::results::record::{CONTENT_HASH, Fields, INPUT_HASH};
+use crate::results::verdict::Requirement;
 
 pub(crate) struct Scenario {
     pub(crate) workload: Workload,
@@ -32,11 +31,18 @@ impl Scenario {
 
     /// Adds what keeps the task apart from others, where the case has not recorded that itself.
     pub(crate) fn complete(&self, input: usize, settings: &mut Fields) {
-        let hash = self.cases[input].content_hash();
-        let hash = hash.map(|hash| (CONTENT_HASH.into(), format!("{hash:016x}").into()));
+        let case = &self.cases[input];
+        let hashes = [(CONTENT_HASH, case.content_hash()), (INPUT_HASH, case.input_hash())];
+        let hash = hashes
+            .into_iter()
+            .filter_map(|(key, x)| Some((key.into(), format!("{:016x}", x?).into())));
         for (key, value) in self.given.clone().into_iter().chain(hash) {
             settings.entry(key).or_insert(value);
         }
+    }
+
+    pub(crate) fn metrics(&self) -> Vec<&'static Metric> {
+        self.workload.declaration().metrics_with(|setting| self.given.contains_key(setting.option))
     }
 
     pub(crate) fn settings(&self, input: usize) -> Fields {
@@ -85,6 +91,16 @@ impl Workload {
             Some((setting.key?.into(), name.map_or(value.clone(), Value::from)))
         });
         settings.collect()
+    }
+}
+
+impl Requirement {
+    /// As [`Self::check`], before `workloads` run. Error statistics can be had beside any.
+    pub(crate) fn check_ahead(&self, workloads: &[Workload]) -> Result<()> {
+        self.check(workloads.iter().flat_map(|workload| {
+            let metrics = workload.declaration().metrics_with(|_| true).into_iter();
+            metrics.chain(Kind::Error.metrics()).map(|metric| (workload.name(), metric.key))
+        }))
     }
 }
 

@@ -9,7 +9,7 @@ use super::candidates::{candidates, file_of};
 use super::width::Width;
 use crate::error::{Error, ErrorKind, Result};
 use crate::multiplier::{Candidate, Design, Spec};
-use crate::results::record::Record;
+use crate::results::record::{Record, Role};
 
 /// A multiplier, or why there is none at the width that was asked for.
 #[derive(Clone)]
@@ -20,6 +20,7 @@ pub(crate) struct Contender {
     pub(crate) design: Result<Design>,
     /// Whether it is one of many, such as a file in a folder, whose failure does not stop the rest.
     is_optional: bool,
+    pub(crate) role: Role,
 }
 
 /// Reads each file and builds each design once, however many workloads it runs in.
@@ -32,6 +33,10 @@ pub(crate) struct Roster {
 }
 
 impl Contender {
+    pub(crate) fn baseline(exact: Design) -> Self {
+        Self { role: Role::Baseline, ..exact.into() }
+    }
+
     /// The same for two specs that name one multiplier.
     pub(crate) fn key(&self) -> String {
         match &self.design {
@@ -62,7 +67,7 @@ impl Contender {
 impl From<Design> for Contender {
     fn from(design: Design) -> Self {
         let (name, width) = (design.name().to_owned(), design.format().into());
-        Self { name, width, design: Ok(design), is_optional: false }
+        Self { name, width, design: Ok(design), is_optional: false, role: Role::Candidate }
     }
 }
 
@@ -153,7 +158,13 @@ impl Roster {
             if !self.known.contains_key(&key) {
                 let contender = |Candidate { name, design, optional, .. }| {
                     let own = own_width(&name).filter(|_| file.is_none());
-                    Contender { width: own.unwrap_or(width), name, design, is_optional: optional }
+                    Contender {
+                        width: own.unwrap_or(width),
+                        name,
+                        design,
+                        is_optional: optional,
+                        role: Role::Candidate,
+                    }
                 };
                 let contenders =
                     candidates(spec, width, &self.liberty)?.into_iter().map(contender).collect();

@@ -113,6 +113,12 @@ pub(crate) static FAMILIES: &[&Family] = &[
     &dadda42::DADDA42_S,
 ];
 
+/// Whether a design of this name is of no built-in family.
+pub(crate) fn is_external(name: &str) -> bool {
+    let (family, _) = crate::results::verdict::split(name);
+    FAMILIES.iter().all(|known| known.name != family)
+}
+
 /// What a family's file needs.
 mod prelude {
     pub(super) use super::parts::truncation::Truncation;

@@ -2,6 +2,8 @@
 
 pub(crate) mod details;
 mod metrics;
+mod shard;
+mod task;
 
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
@@ -9,14 +11,18 @@ use serde_json::Value;
 
 use self::details::Detail;
 pub use self::metrics::Metrics;
+pub(crate) use self::shard::Shard;
+pub(crate) use self::task::{CONTENT_HASH, INPUT_HASH, Task};
 use crate::arith::fixed::Format;
-use crate::error::{Error, Result};
 
 /// The version of the JSON form. Keys may be added within a version; none changes or goes.
-const SCHEMA: u64 = 1;
+pub(crate) const SCHEMA: u64 = 1;
 
 /// Named values of any shape, in the order in which they were added.
 pub(crate) type Fields = serde_json::Map<String, Value>;
+
+/// The same for all records of one multiplier.
+pub(crate) type DesignKey<'a> = (&'a str, Format, &'a str);
 
 /// The fields of a struct, by name.
 pub(crate) fn fields_of(value: impl Serialize) -> Fields {
@@ -42,6 +48,15 @@ pub struct Record {
     pub signed: bool,
     /// A hash of the multiplier's behaviour.
     pub fingerprint: String,
+    /// Whether its products are exact, whatever its name.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub exact: bool,
+    /// Whether the multiplier came from a file or from code, and not from a built-in family.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub external: bool,
+    /// Why it ran.
+    #[serde(default)]
+    pub role: Role,
     /// The name of the input.
     pub input: String,
     /// Every choice that the figures depend on.
@@ -58,28 +73,19 @@ pub struct Record {
     pub details: serde_json::Map<String, Value>,
 }
 
-impl Record {
-    /// Reads the text that `--format json` prints and `records.json` holds.
-    pub fn from_json(text: &str) -> Result<Vec<Self>> {
-        #[derive(Deserialize)]
-        struct Version {
-            schema: u64,
-        }
-        #[derive(Deserialize)]
-        struct Document {
-            records: Vec<Record>,
-        }
-        let text = text.trim_start_matches('\u{feff}');
-        let malformed = |cause| Error::input(format!("not a dspbench records file: {cause}"));
-        let Version { schema } = serde_json::from_str(text).map_err(malformed)?;
-        if schema != SCHEMA {
-            return Err(Error::input(format!(
-                "the records have schema {schema}, but this version of dspbench reads schema {SCHEMA}"
-            )));
-        }
-        Ok(serde_json::from_str::<Document>(text).map_err(malformed)?.records)
-    }
+/// Why a design is among the results.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
+#[serde(rename_all = "lowercase")]
+#[non_exhaustive]
+pub enum Role {
+    /// The user named it, or a search found it.
+    #[default]
+    Candidate,
+    /// It is an exact multiplier that the others are set against.
+    Baseline,
+}
 
+impl Record {
     /// The JSON form of `records`.
     pub fn to_json(records: &[Self]) -> String {
         Self::to_json_with(records, ())
@@ -95,6 +101,10 @@ impl Record {
         format!("{document:#}\n")
     }
 
+    pub(crate) fn design(&self) -> DesignKey<'_> {
+        (&self.multiplier, self.format(), &self.fingerprint)
+    }
+
     pub(crate) fn format(&self) -> Format {
         Format { bits: self.bits, bits_b: self.bits_b, signed: self.signed }
     }
@@ -104,35 +114,11 @@ impl Record {
         T::deserialize(self.details.get(detail.key)?).ok()
     }
 
+    pub(crate) fn remove_detail<T>(&mut self, detail: Detail<T>) {
+        self.details.shift_remove(detail.key);
+    }
+
     pub(crate) fn set_detail<T: Serialize>(&mut self, detail: Detail<T>, value: T) {
         self.details.insert(detail.key.into(), serde_json::json!(value));
-    }
-}
-
-#[cfg(test)]
-mod tests {
-    use super::*;
-    use crate::results::metric::{PSNR_DB, SQNR_DB, SSIM, WCE};
-
-    #[test]
-    fn infinite_undefined_and_huge_figures_survive_json() {
-        let mut record = Record::default();
-        record.metrics.set(PSNR_DB, f64::INFINITY);
-        record.metrics.set(SQNR_DB, f64::NEG_INFINITY);
-        record.metrics.set(SSIM, f64::NAN);
-        record.metrics.set_count(WCE, u64::MAX);
-        let json = Record::to_json(&[record.clone()]);
-        for pair in [r#""psnr_db": "inf""#, r#""ssim": null"#, r#""wce": 18446744073709551615"#] {
-            assert!(json.contains(pair), "{pair} is not in {json}");
-        }
-        assert_eq!(Record::from_json(&json).unwrap(), [record.clone()]);
-        assert_eq!(record.metrics.get("sqnr_db"), Some(f64::NEG_INFINITY));
-        assert_eq!(record.metrics.get("ssim"), None);
-    }
-
-    #[test]
-    fn a_later_schema_is_refused_by_number() {
-        let error = Record::from_json(r#"{"schema": 2, "records": 0}"#).unwrap_err();
-        assert!(error.to_string().contains("schema 2"));
     }
 }

@@ -2,9 +2,10 @@
 
 use super::grid::Grid;
 use super::overview::Overview;
+use super::tables::{self, Shape};
 use super::whole::Report;
-use super::{answers, headline, networks, ranking, records};
-use crate::results::verdict::summary::summarise;
+use super::{headline, remarks};
+use crate::results::verdict::{Ranking, Verdict};
 
 /// What a command is about.
 #[derive(Clone, Copy, PartialEq)]
@@ -24,36 +25,48 @@ pub(crate) struct Brief {
 
 impl Brief {
     pub(crate) fn of(report: &Report, layout: Layout, is_verbose: bool) -> Self {
-        let (all, plotted) = (report.records(), report.plotted());
-        let (summaries, plotted) = (summarise(all), summarise(&plotted));
-        let [rankings, plotted] =
-            [&summaries, &plotted].map(|x| report.label.criteria.judge(x).rankings);
-        let overview = Overview::new(&rankings);
-        let verdict = headline::verdict(&summaries, &overview, &plotted);
-        let ranked = || rankings.iter().flat_map(ranking::ranked_tables);
-        // The tables of a search are a summary already.
-        let is_search = rankings.iter().any(|x| x.is_search || !answers::answers(x).is_empty());
-        let summary = match layout {
-            _ if is_search => None,
-            Layout::Designs => overview.grid_of(&Vec::from_iter(&overview.rows)),
-            Layout::Ranking => overview.grid(),
-        };
-        let is_abridged = summary.is_some() && !is_verbose;
-        let mut tables = Vec::from_iter(summary);
-        if is_abridged {
-            if let ([only], Layout::Ranking) = (&rankings[..], layout) {
-                tables[0].notes.extend(ranking::answer(only));
-            }
-            tables.extend(summaries.iter().filter_map(answers::rivals));
-            tables.extend(
-                all.iter().filter(|_| layout == Layout::Designs).filter_map(networks::sensitivity),
-            );
-        } else if layout == Layout::Designs || rankings.is_empty() {
-            tables.extend(records::tables(all));
-        } else {
-            tables.extend(ranked());
-        }
-        tables.iter_mut().for_each(|table| table.notes.retain(|note| !verdict.contains(note)));
-        Self { verdict, tables, is_abridged }
+        report.with_verdict(|verdict| {
+            let (mut tables, is_abridged) = tables_of(verdict, layout, is_verbose);
+            let verdict = headline::of_report(verdict);
+            tables.iter_mut().for_each(|table| table.notes.retain(|note| !verdict.contains(note)));
+            Self { verdict, tables, is_abridged }
+        })
     }
+}
+
+fn tables_of(verdict: &Verdict, layout: Layout, is_verbose: bool) -> (Vec<Grid>, bool) {
+    let in_full = |task: &Ranking| {
+        let figures = [tables::every_figure(task)].into_iter();
+        figures.chain(tables::error_details(task))
+    };
+    if verdict.workloads.is_empty() {
+        return (verdict.alone.iter().flat_map(in_full).collect(), false);
+    } else if !verdict.gaps.is_empty() && layout == Layout::Ranking {
+        return (Vec::new(), false);
+    }
+    let overview = Overview::new(&verdict.workloads);
+    let findings = Vec::from_iter(verdict.workloads.iter().flat_map(tables::findings));
+    let mut all = Vec::from_iter(match layout {
+        Layout::Designs => tables::summary(&overview, &Vec::from_iter(&overview.rows), Shape::List),
+        // The tables of a search are a summary already.
+        Layout::Ranking if !findings.is_empty() => None,
+        Layout::Ranking => tables::summary(&overview, &overview.shortlist(), Shape::List),
+    });
+    let is_abridged = !all.is_empty() && !is_verbose;
+    all.extend(findings);
+    if let ([task], Layout::Ranking) = (&verdict.workloads[..], layout) {
+        all[0].notes.extend(remarks::on_figures(task));
+    }
+    for task in verdict.rankings() {
+        match layout {
+            Layout::Designs if is_verbose => all.extend(in_full(task)),
+            Layout::Ranking if is_verbose && task.is_priced() => all.push(tables::front(task)),
+            Layout::Ranking if is_verbose && !verdict.workloads.iter().any(Ranking::is_priced) => {
+                all.push(tables::every_figure(task));
+            }
+            _ => {}
+        }
+        all.extend(tables::sensitivities(task));
+    }
+    (all, is_abridged)
 }

@@ -3,12 +3,12 @@
 use crate::results::metric::Metric;
 
 /// What stands for an undefined figure.
-const UNDEFINED: &str = "n/a";
+pub(super) const UNDEFINED: &str = "n/a";
 
-/// `figure` as people read it, at a precision that suits the metric called `key`.
-pub(super) fn rounded(key: &str, figure: Option<f64>) -> String {
+/// `figure` as people read it, at a precision that suits `metric`.
+pub(super) fn rounded(metric: &Metric, figure: Option<f64>) -> String {
     let Some(figure) = figure.filter(|figure| !figure.is_nan()) else { return UNDEFINED.into() };
-    let Some(decimals) = Metric::named(key).and_then(Metric::decimals) else {
+    let Some(decimals) = metric.decimals() else {
         return significant(figure);
     };
     let text = format!("{figure:.decimals$}");
@@ -50,7 +50,7 @@ mod tests {
             ("nmed", -1.23456e-5, "-1.235e-5"),
             ("mse", f64::INFINITY, "inf"),
         ] {
-            assert_eq!(rounded(key, Some(figure)), text, "{key}");
+            assert_eq!(rounded(Metric::named(key).unwrap(), Some(figure)), text, "{key}");
         }
     }
 }

@@ -4,15 +4,14 @@ use std::fs;
 use std::path::{Component, Path, PathBuf};
 
 use super::contents::Contents;
-use super::latex;
-use super::markdown::markdown;
+use super::documents::{latex, markdown};
 use super::page::page;
-use super::records::csv;
+use super::tables::csv;
+use super::whole::Report;
 use crate::data::file;
 use crate::error::{Error, Result};
-use crate::results::record::Record;
 
-pub(super) const RECORDS_FILE: &str = "records.json";
+pub(crate) const RECORDS_FILE: &str = "records.json";
 pub(super) const PLOTS_FOLDER: &str = "plots";
 
 /// The files of a report's folder, besides its plots.
@@ -63,27 +62,81 @@ pub(crate) fn prepare_folder(folder: &Path, inputs: &[PathBuf]) -> Result<()> {
     fs::create_dir_all(folder).map_err(|cause| Error::in_file(folder, cause))
 }
 
-/// Markdown shows the plots if they are in the folder `plots`.
-pub(super) fn write(
-    path: &Path,
-    kind: FileKind,
-    contents: &Contents,
-    plots: Option<&Path>,
-    inputs: &[PathBuf],
-) -> Result<()> {
-    let text = match kind {
-        FileKind::Json => Record::to_json_with(contents.records, contents.label),
-        FileKind::Csv => csv(contents.records),
-        FileKind::Latex => latex::document(contents),
-        FileKind::Page => page(contents),
-        FileKind::Markdown => {
-            markdown(contents, plots.map(|x| address(path, x)).transpose()?.as_deref())
+impl Report {
+    /// Writes an `.html`, `.md`, `.tex`, `.csv` or `.json` file, or a folder as the commands' `--out` does.
+    pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
+        match FileKind::of(path.as_ref())? {
+            Some(kind) => self.write_file(path.as_ref(), kind, None),
+            None => self.write_folder(path.as_ref()).map(drop),
         }
-    };
-    file::write(path, text.as_bytes(), inputs)
+    }
+
+    /// Writes the records, the plots and the page, whose path it returns. A shard has only records.
+    pub(crate) fn write_folder(&self, folder: &Path) -> Result<PathBuf> {
+        prepare_folder(folder, &self.inputs)?;
+        for (path, content) in &self.attachments {
+            file::write(&folder.join(path), content, &self.inputs)?;
+        }
+        let names = if self.label.shard.is_some() { &FOLDER[..1] } else { &FOLDER };
+        self.with_contents(|contents| {
+            for &(name, kind) in names {
+                let text = text(kind, contents, None, &files_beside(contents));
+                file::write(&folder.join(name), text.as_bytes(), &self.inputs)?;
+            }
+            write_plots(&folder.join(PLOTS_FOLDER), contents, &self.inputs)
+        })?;
+        Ok(folder.join(names[names.len() - 1].0))
+    }
+
+    /// Markdown shows the plots if they are in the folder `plots`.
+    pub(crate) fn write_file(
+        &self,
+        path: &Path,
+        kind: FileKind,
+        plots: Option<&Path>,
+    ) -> Result<()> {
+        let plots = plots.map(|plots| address(path, plots)).transpose()?;
+        let stored = self.inputs.iter().filter(|input| file::has_extension(input, &["json"]));
+        let stored = Vec::from_iter(stored.map(|input| (input.display().to_string(), None)));
+        let text = self.with_contents(|contents| text(kind, contents, plots.as_deref(), &stored));
+        file::write(path, text.as_bytes(), &self.inputs)
+    }
+
+    pub(crate) fn write_plots(&self, folder: &Path) -> Result<()> {
+        self.with_contents(|contents| write_plots(folder, contents, &self.inputs))
+    }
+
+    fn with_contents<T>(&self, write: impl FnOnce(&Contents) -> T) -> T {
+        self.with_verdict(|verdict| write(&Contents::new(self, verdict)))
+    }
 }
 
-pub(super) fn write_plots(folder: &Path, contents: &Contents, inputs: &[PathBuf]) -> Result<()> {
+/// What a page names in its folder: the Verilog, the records and the plots, each with its address.
+fn files_beside(contents: &Contents) -> Vec<(String, Option<String>)> {
+    let attachments = contents.report.attachments.iter().filter_map(|(path, _)| path.iter().next());
+    let attachments = attachments.map(|name| name.to_string_lossy().into_owned());
+    let plots = contents.plots().next().map(|_| PLOTS_FOLDER);
+    let others = [FOLDER[0].0, FOLDER[1].0].into_iter().chain(plots).map(String::from);
+    let names = indexmap::IndexSet::<_>::from_iter(attachments.chain(others));
+    names.into_iter().map(|name| (name.clone(), Some(name))).collect()
+}
+
+fn text(
+    kind: FileKind,
+    contents: &Contents,
+    plots: Option<&str>,
+    files: &[(String, Option<String>)],
+) -> String {
+    match kind {
+        FileKind::Json => contents.report.to_json(),
+        FileKind::Csv => csv(contents.report.records()),
+        FileKind::Latex => latex(contents),
+        FileKind::Page => page(contents, files),
+        FileKind::Markdown => markdown(contents, plots),
+    }
+}
+
+fn write_plots(folder: &Path, contents: &Contents, inputs: &[PathBuf]) -> Result<()> {
     contents
         .plots()
         .try_for_each(|x| file::write(&folder.join(&x.file_name), x.svg.as_bytes(), inputs))

@@ -1,43 +1,30 @@
-//! Records to tables, plots and pages. The figures that they show are computed elsewhere.
+//! Records to sentences, tables, plots and pages. The verdict on them is reached elsewhere.
 
-mod answers;
 mod brief;
 mod contents;
-mod embed;
-mod error_details;
-pub(crate) mod escape;
+mod documents;
 mod figure;
 mod files;
 mod gallery;
 mod grid;
 mod headline;
-mod html;
-mod latex;
-mod markdown;
 mod media;
-mod method;
-mod names;
-pub(crate) mod networks;
 mod overview;
 mod page;
-mod pictures;
 mod plot;
-mod ranking;
-mod records;
-mod sound;
-mod stored;
-mod viewer;
+mod remarks;
+mod tables;
 mod warnings;
 mod whole;
 mod words;
 
 pub(crate) use brief::{Brief, Layout};
-pub(crate) use files::{FileKind, prepare_folder};
-pub(crate) use gallery::Gallery;
-pub(crate) use grid::{Cell, Grid};
+pub(crate) use files::{FileKind, RECORDS_FILE, prepare_folder};
+pub(crate) use gallery::{Gallery, Media};
+pub(crate) use grid::{Cell, Grid, escape};
 pub(crate) use media::MediaFolder;
-pub(crate) use names::own_designs;
-pub(crate) use records::{csv, settings_text};
-pub(crate) use stored::Label;
+pub(crate) use remarks::repeating_flags;
+pub(crate) use tables::csv;
 pub(crate) use warnings::warnings;
+pub(crate) use whole::Label;
 pub use whole::Report;

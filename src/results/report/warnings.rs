@@ -102,7 +102,7 @@ fn listed(names: &IndexSet<&str>) -> String {
 #[cfg(test)]
 mod tests {
     use super::*;
-    use crate::results::verdict::summary::tests::record;
+    use crate::results::verdict::tests::record;
 
     #[test]
     fn forty_multipliers_give_a_line_for_each_kind_of_warning() {

@@ -1,120 +1,97 @@
-//! What a requirement means. Every command asks here.
+//! What a requirement means. It depends on the task and the design, and never on other designs.
+
+use std::collections::HashMap;
 
 use super::requirement::Requirement;
 use super::summary::{Entry, Summary};
-use crate::results::metric::{AGREEMENT_PERCENT, Kind, Metric};
+use crate::results::metric::{Kind, Metric};
+use crate::results::record::{DesignKey, Record};
 
-/// From this width on, exact products give a network's own logits.
-const NETWORK_BITS: u32 = 8;
+/// A requirement, on the metric that it means in one task.
+#[derive(Clone)]
+pub(crate) struct Bound {
+    pub(crate) metric: &'static Metric,
+    pub(crate) wanted: Requirement,
+}
 
-/// Judges the designs of one task.
-pub(crate) struct Judge<'a> {
-    summary: &'a Summary<'a>,
-    /// Every task, since error statistics are in records of their own.
-    all: &'a [Summary<'a>],
-    /// The width from which a format's own reference is as good as any in the task.
-    full_width: u32,
-    /// On the metrics that they are judged as.
-    pub(crate) requirements: Vec<Requirement>,
-    /// How the figures were made comparable.
-    pub(crate) notes: Vec<String>,
+/// Where a design is furthest from the first bound that it misses.
+pub(crate) struct Miss {
+    pub(crate) bound: Bound,
+    /// `None` for an error statistic, which concerns no input.
+    pub(crate) input: Option<String>,
+    /// `None` if the design lacks the figure.
+    pub(crate) figure: Option<f64>,
+}
+
+/// Finds the figures of designs, of which error statistics are in records of their own.
+pub(super) struct Judge<'a> {
+    errors: HashMap<DesignKey<'a>, &'a Record>,
+}
+
+impl Bound {
+    pub(crate) fn new(metric: &'static Metric, wanted: &Requirement) -> Self {
+        Self { metric, wanted: wanted.on(&metric.bound_name()) }
+    }
+
+    pub(crate) fn asks_for_quality(&self) -> bool {
+        self.metric.kind == Kind::Quality && self.wanted.admits(f64::INFINITY)
+    }
+
+    /// Whether `record` has the figure, and that breaks the bound.
+    pub(crate) fn is_broken_by(&self, record: &Record) -> bool {
+        record.metrics.of(self.metric).is_some_and(|figure| !self.wanted.admits(figure))
+    }
 }
 
 impl<'a> Judge<'a> {
-    pub(super) fn new<'r>(
-        summary: &'a Summary<'a>,
-        all: &'a [Summary<'a>],
-        requirements: impl Iterator<Item = &'r Requirement>,
-    ) -> Self {
-        let widest = summary.measured().map(|entry| entry.format().bits).max().unwrap_or(0);
-        let full_width =
-            if summary.has(AGREEMENT_PERCENT) { widest.min(NETWORK_BITS) } else { widest };
-        let mut judge =
-            Self { summary, all, full_width, requirements: Vec::new(), notes: Vec::new() };
-        for requirement in requirements {
-            let key = judge.comparable_key(requirement.key());
-            judge.requirements.push(requirement.on(key));
-        }
-        judge
+    pub(super) fn new(summaries: &[Summary<'a>]) -> Self {
+        let has_errors = |x: &&Summary| x.metrics.values().any(|x| x.kind == Kind::Error);
+        // Those on uniform operands come first, and so are put in last.
+        let entries = summaries.iter().filter(has_errors).flat_map(|x| &x.entries).rev();
+        Self { errors: entries.map(|entry| (entry.first.design(), entry.first)).collect() }
     }
 
-    /// What `key` is judged as. Were it itself where formats differ, the narrowest exact design
-    /// would win.
-    pub(super) fn comparable_key<'k>(&mut self, key: &'k str) -> &'k str {
-        let Some(absolute) = Metric::named(key).and_then(|metric| metric.judged_as) else {
-            return key;
-        };
-        let (key, note) = if self.summary.common_format().is_some() {
-            return key;
-        } else if self.summary.has(absolute) {
-            (
-                absolute.key,
-                format!(
-                    "Formats differ, so {key} is judged as {} ({}).",
-                    absolute.key, absolute.name
-                ),
-            )
-        } else if self.summary.measured().all(|entry| self.is_comparable(entry, key)) {
-            return key;
-        } else {
-            let note = format!(
-                "{key} compares a design with the exact one of its own format, \
-                 so it does not rank designs of under {} bits.",
-                self.full_width
-            );
-            (key, note)
-        };
-        self.notes.extend(Some(note).filter(|note| !self.notes.contains(note)));
-        key
-    }
-
-    pub(super) fn is_comparable(&self, entry: &Entry, key: &str) -> bool {
-        let is_relative = Metric::named(key).is_some_and(|metric| metric.judged_as.is_some());
-        !is_relative || entry.format().bits >= self.full_width
-    }
-
-    /// Why `entry` is not good enough, if it is not. A figure that it lacks meets no requirement.
-    pub(crate) fn shortfall(&self, entry: &Entry) -> Option<String> {
-        let (name, workload) = (entry.described(), self.summary.workload);
-        self.requirements.iter().find_map(|wanted| {
-            if !self.is_comparable(entry, wanted.key()) {
-                return Some(format!(
-                    "{wanted}: {name} is too narrow to be judged by it in {workload}"
-                ));
-            }
-            let figures = self.figures(entry, wanted.key());
-            let (input, figure) =
-                figures.into_iter().find(|(_, x)| !x.is_some_and(|x| wanted.admits(x)))?;
-            let figure = figure.map_or("no figure".into(), |x| wanted.rounded_miss(x).to_string());
-            Some(format!("{wanted}: {name} has {figure} in {workload} on {input}"))
+    /// A figure that `entry` has from the errors of its multiplier, and not from its task.
+    fn borrowed(&self, entry: &Entry<'a>, metric: &Metric) -> Option<Option<f64>> {
+        (metric.kind == Kind::Error && !entry.has(metric)).then(|| {
+            let flawless = if metric.is_more_better { f64::INFINITY } else { 0.0 };
+            let own = self.errors.get(&entry.first.design());
+            own.map_or(entry.is_exact().then_some(flawless), |own| own.metrics.of(metric))
         })
     }
 
-    /// The figure of `entry` on each input that counts.
-    fn figures<'e>(&'e self, entry: &'e Entry, key: &str) -> Vec<(&'e str, Option<f64>)> {
-        let of = |entry: &'e Entry| {
-            entry.records.iter().map(|x| (&*x.input, x.metrics.get(key))).collect()
-        };
-        match Metric::named(key) {
-            Some(metric) if metric.kind == Kind::Error && !self.summary.has(metric) => {
-                let alone = self.all.iter().filter(|summary| summary.has(metric));
-                // Those on uniform operands come first.
-                let own =
-                    alone.flat_map(Summary::measured).find(|other| other.is_same_design(entry));
-                let flawless = if metric.is_more_better { f64::INFINITY } else { 0.0 };
-                own.map_or_else(|| vec![("its operands", entry.is_exact().then_some(flawless))], of)
-            }
-            _ if self.summary.quality().is_none() => of(entry),
-            _ => {
-                let on =
-                    |&input: &&'e str| (input, entry.on(input).and_then(|x| x.metrics.get(key)));
-                self.summary.inputs.iter().map(on).collect()
-            }
-        }
+    pub(super) fn mean(&self, entry: &Entry<'a>, metric: &Metric) -> Option<f64> {
+        self.borrowed(entry, metric).unwrap_or_else(|| Some(entry.mean(metric)?.value))
     }
 
-    /// The requirements in words.
-    pub(crate) fn wanted(&self) -> String {
-        self.requirements.iter().map(ToString::to_string).collect::<Vec<_>>().join(" and ")
+    /// Why `entry` is not good enough, if it is not. A figure that it lacks keeps no bound.
+    pub(super) fn miss(&self, summary: &Summary, entry: &Entry<'a>, all: &[Bound]) -> Option<Miss> {
+        all.iter().find_map(|bound @ Bound { metric, wanted }| {
+            let on = |(input, x): (_, &Option<&Record>)| {
+                (Some(input), x.and_then(|record| record.metrics.of(metric)))
+            };
+            let mut figures = match self.borrowed(entry, metric) {
+                Some(figure) => vec![(None, figure)],
+                None => summary.inputs.iter().zip(&entry.on).map(on).collect(),
+            };
+            figures.retain(|(_, figure)| !figure.is_some_and(|figure| wanted.admits(figure)));
+            let distance = |x: Option<f64>| x.map_or(f64::INFINITY, |x| (x - wanted.bound()).abs());
+            let worst = figures.iter().rev().max_by(|x, y| distance(x.1).total_cmp(&distance(y.1)));
+            worst.map(|&(input, figure)| Miss {
+                bound: bound.clone(),
+                input: input.cloned(),
+                figure,
+            })
+        })
+    }
+}
+
+impl Miss {
+    /// What the design has, as "has 21.72 on camera".
+    pub(crate) fn finding(&self) -> String {
+        let Self { bound, input, figure } = self;
+        let figure =
+            figure.map_or("no figure".into(), |x| bound.wanted.rounded_miss(x).to_string());
+        format!("has {figure}{}", input.as_ref().map(|x| format!(" on {x}")).unwrap_or_default())
     }
 }

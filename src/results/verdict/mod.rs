@@ -3,13 +3,19 @@
 mod criteria;
 mod front;
 mod judge;
+mod names;
+mod paired;
 mod ranking;
 mod requirement;
-pub(crate) mod summary;
-
-pub(crate) use criteria::{Criteria, Verdict, rank_named};
-pub(crate) use front::front;
+mod summary;
 #[cfg(test)]
-pub(crate) use ranking::tests;
-pub(crate) use ranking::{Place, Ranking};
+pub(crate) mod tests;
+
+pub(crate) use criteria::{Baselines, Criteria, rank_named};
+pub(crate) use front::front;
+pub(crate) use judge::Bound;
+pub(crate) use names::{listed, spelled, split};
+pub(crate) use paired::are_tied;
+pub(crate) use ranking::{Place, Question, Ranking, Verdict};
 pub(crate) use requirement::Requirement;
+pub(crate) use summary::{Entry, Mean, mean_of, summarise};

@@ -1,223 +1,395 @@
-//! Quality against cost: the Pareto front, and the cheapest design that is good enough.
+//! Quality against cost: the baseline, the Pareto front, and the cheapest design that is good enough.
 
+use std::collections::HashSet;
+
+use super::criteria::{Baselines, Criteria};
 use super::front::front;
-use super::judge::Judge;
+use super::judge::{Bound, Judge, Miss};
+use super::paired::are_tied;
 use super::requirement::Requirement;
 use super::summary::{Entry, Summary};
-use crate::results::metric::{DROP_POINTS, ENERGY, Metric, UNIT_ENERGY_PJ};
-use crate::results::record::details::CHOSEN;
+use crate::arith::fixed::Format;
+use crate::results::metric::{self, DROP_POINTS, Kind, MRE_PERCENT, Metric, UNIT_ENERGY_PJ};
+use crate::results::record::details::{AT_CHANCE, CHOSEN, Origin};
+
+/// Up to this many designs were chosen one by one, and each deserves to be seen.
+const FEW: usize = 8;
+
+pub(crate) struct Verdict<'a> {
+    pub(crate) criteria: &'a Criteria,
+    /// Of the tasks that have a measure of quality.
+    pub(crate) workloads: Vec<Ranking<'a>>,
+    /// Of the multipliers alone, such as their errors.
+    pub(crate) alone: Vec<Ranking<'a>>,
+    /// Why the records allow no verdict. A command exits with 1 if there is anything.
+    pub(crate) gaps: Vec<String>,
+}
+
+/// What is asked in one task.
+#[derive(Clone, Copy, Debug, PartialEq)]
+pub(crate) enum Question {
+    /// How do the designs compare?
+    Compare,
+    /// Is every design that was named good enough?
+    Every,
+    /// Which is the cheapest that is good enough?
+    Cheapest,
+    /// Does the choice of a search keep its budget on inputs that the search did not see?
+    Budget,
+}
 
 /// The designs of one task in order of cost.
 pub(crate) struct Ranking<'a> {
     pub(crate) summary: &'a Summary<'a>,
-    pub(crate) judge: Judge<'a>,
+    pub(crate) question: Question,
+    pub(crate) bounds: Vec<Bound>,
     /// The metrics that the front is drawn on.
     pub(crate) quality: &'static Metric,
     pub(crate) cost: &'static Metric,
-    /// Whether every design is asked to be good enough.
-    pub(crate) every_design: bool,
-    /// Whether these are the points of `tune`, which chose on other inputs than they are judged on.
-    pub(crate) is_search: bool,
-    /// By rising cost. Designs without one come last.
+    /// From the cheapest. Designs without a cost come last, in the order of their records.
     pub(crate) places: Vec<Place<'a>>,
+    /// Whether a search over unequal ports too has shown that no exact multiplier that is good
+    /// enough costs less than the baseline.
+    pub(crate) is_baseline_cheapest: bool,
+    choice: Option<usize>,
+    baseline: Option<usize>,
 }
 
 pub(crate) struct Place<'a> {
     pub(crate) entry: &'a Entry<'a>,
-    /// The mean cost and quality, if both are known on every input and comparable.
-    pub(crate) point: Option<(f64, f64)>,
+    /// Means, if they are known on every input.
+    pub(crate) cost: Option<f64>,
+    pub(crate) quality: Option<f64>,
+    pub(crate) miss: Option<Miss>,
+    /// Whether the question is about it.
+    pub(crate) competes: bool,
+    /// Whether it is from the user's files, or one of a few approximate designs that were named.
+    pub(crate) is_own: bool,
     pub(crate) is_on_front: bool,
-    /// Whether there are requirements, and it meets them all on every input.
-    pub(crate) qualifies: bool,
+    /// Whether no design that competes is better, by more than chance.
+    pub(crate) leads_in_quality: bool,
+    pub(crate) leads_in_cost: bool,
+}
+
+impl<'a> Verdict<'a> {
+    pub(crate) fn new(summaries: &'a [Summary<'a>], criteria: &'a Criteria) -> Self {
+        let judge = Judge::new(summaries);
+        let gaps = summaries.iter().filter_map(|summary| gap(summary, criteria)).collect();
+        let ranked = Vec::from_iter(summaries.iter().filter_map(|x| Some((x, lead(x)?))));
+        let mut bounds = vec![Vec::new(); ranked.len()];
+        for wanted in &criteria.require {
+            for index in concerned(wanted, &ranked) {
+                bounds[index].push(Bound::new(ranked[index].0.metric(wanted.key()), wanted));
+            }
+        }
+        let rankings = ranked.into_iter().zip(bounds);
+        let rankings =
+            rankings.map(|((x, lead), own)| Ranking::new(x, lead, own, criteria, &judge));
+        let (workloads, alone) = rankings.partition(|x| x.quality.kind == Kind::Quality);
+        Self { criteria, workloads, alone, gaps }
+    }
+
+    pub(crate) fn rankings(&self) -> impl Iterator<Item = &Ranking<'a>> {
+        self.workloads.iter().chain(&self.alone)
+    }
+
+    /// Whether the work behind it was done to the end.
+    pub(crate) fn is_sound(&self) -> bool {
+        self.gaps.is_empty() && !self.criteria.is_stopped
+    }
+
+    /// What is not met. A command exits with 3 if there is anything.
+    pub(crate) fn shortfalls(&self) -> Vec<String> {
+        if self.criteria.is_stopped {
+            return vec!["the search was stopped before its end".into()];
+        } else if !self.gaps.is_empty() {
+            return self.gaps.clone();
+        }
+        self.rankings().filter_map(Ranking::shortfall).collect()
+    }
+}
+
+fn gap(summary: &Summary, criteria: &Criteria) -> Option<String> {
+    let workload = summary.workload();
+    if let Some((record, reason)) = summary.failure.and_then(|x| Some((x, x.error.as_ref()?))) {
+        return Some(match summary.entries.iter().all(Entry::is_baseline) {
+            true => format!("nothing ran in {workload}: {reason}"),
+            false => format!("{workload} lacks the input {}: {reason}", record.input),
+        });
+    }
+    let mut records = summary.entries.iter().flat_map(Entry::records);
+    let is_judged = criteria.require.iter().any(|wanted| wanted.applies_to(workload));
+    let blind = records.find(|record| is_judged && record.detail(AT_CHANCE) == Some(true))?;
+    Some(format!("in {workload}, even the exact network is at chance on {}", blind.input))
+}
+
+/// The metric that the designs of a task are compared by, unless a bound names another.
+fn lead(summary: &Summary) -> Option<&'static Metric> {
+    let is_known = |metric: &&Metric| summary.entries.iter().any(|x| x.mean(metric).is_some());
+    let all = || metric::ALL.iter().chain(summary.metrics.values()).copied();
+    let qualities = || all().filter(|metric| metric.kind == Kind::Quality && summary.has(metric));
+    let usual = [MRE_PERCENT, UNIT_ENERGY_PJ].into_iter().filter(|metric| summary.has(metric));
+    let others = qualities().chain(usual).chain(summary.metrics.values().copied());
+    qualities().filter(is_known).chain(others).next()
+}
+
+/// A bound on quality concerns the tasks that measure it. One on the design itself concerns the
+/// workloads, or else the other tasks. If nothing has the figure, it is missed rather than ignored.
+fn concerned(wanted: &Requirement, tasks: &[(&Summary, &Metric)]) -> Vec<usize> {
+    let mut own =
+        Vec::from_iter((0..tasks.len()).filter(|&x| wanted.applies_to(tasks[x].0.workload())));
+    let mut prefer = |is_preferred: &dyn Fn(&Summary, &Metric) -> bool| {
+        let is_preferred = |&index: &usize| is_preferred(tasks[index].0, tasks[index].1);
+        if own.iter().any(is_preferred) {
+            own.retain(is_preferred);
+        }
+    };
+    prefer(&|_, lead| lead.kind == Kind::Quality);
+    if !matches!(wanted.kind(), Some(Kind::Error | Kind::Cost | Kind::Published)) {
+        prefer(&|summary, _| summary.task.declares(summary.metric(wanted.key()).key));
+    }
+    own
 }
 
 impl<'a> Ranking<'a> {
-    /// `None` for records without a measure of quality.
-    pub(super) fn new(
+    fn new(
         summary: &'a Summary<'a>,
-        mut judge: Judge<'a>,
-        rank: Option<&str>,
-        every_design: bool,
-    ) -> Option<Self> {
-        let required = judge.requirements.iter().filter_map(|wanted| Metric::named(wanted.key()));
-        let quality =
-            required.chain(summary.quality()).find(|metric| summary.is_quality(metric))?;
-        let quality = Metric::named(judge.comparable_key(quality.key))?;
-        let is_old =
-            |entry: &Entry| entry.mean(ENERGY.key).is_some() && !entry.has(UNIT_ENERGY_PJ.key);
-        let cost = rank.and_then(Metric::named).unwrap_or_else(|| {
-            if !summary.measured().any(is_old) {
-                return UNIT_ENERGY_PJ;
-            }
-            judge.notes.push(format!(
-                "Some records have no {}, so all are ranked by {}, which leaves out the unit around the multiplier.",
-                UNIT_ENERGY_PJ.key, ENERGY.key
-            ));
-            ENERGY
-        });
+        lead: &'static Metric,
+        mut bounds: Vec<Bound>,
+        criteria: &Criteria,
+        judge: &Judge<'a>,
+    ) -> Self {
+        let is_quality = |x: &&Metric| x.kind == Kind::Quality && summary.has(x);
+        let quality = bounds.iter().map(|bound| bound.metric).find(is_quality).unwrap_or(lead);
+        let cost = criteria.rank.as_ref().map_or(UNIT_ENERGY_PJ, |name| summary.metric(name));
         let budget = summary.settings.get("max_drop").and_then(|points| points.as_f64());
-        let budget = budget.filter(|_| judge.requirements.is_empty());
-        judge.requirements.extend(budget.map(|points| Requirement::at_most(DROP_POINTS, points)));
+        let question = match budget {
+            Some(points) if bounds.is_empty() => {
+                bounds.push(Bound::new(DROP_POINTS, &Requirement::at_most(DROP_POINTS, points)));
+                Question::Budget
+            }
+            _ if bounds.is_empty() => Question::Compare,
+            _ if criteria.every_design || lead.kind != Kind::Quality => Question::Every,
+            _ => Question::Cheapest,
+        };
 
+        let is_plain = |entry: &Entry| entry.is_named() && !entry.is_exact();
+        let are_few = summary.entries.iter().filter(|entry| is_plain(entry)).count() <= FEW;
         let place = |entry: &'a Entry<'a>| {
-            let mean = |metric: &Metric| Some(entry.mean(metric.key)?.value);
+            let mean =
+                |metric| judge.mean(entry, metric).filter(|x| entry.is_complete() && !x.is_nan());
+            let is_external = entry.first.external && entry.origin() != Some(Origin::Tailored);
             Place {
                 entry,
-                point: (mean(cost).filter(|cost| cost.is_finite()).zip(mean(quality))).filter(
-                    |_| summary.is_complete(entry) && judge.is_comparable(entry, quality.key),
-                ),
+                cost: mean(cost).filter(|&figure| cost.merit(figure) > f64::NEG_INFINITY),
+                quality: mean(quality),
+                miss: judge.miss(summary, entry, &bounds),
+                competes: match question {
+                    Question::Cheapest if criteria.baselines != Baselines::Beside => true,
+                    Question::Cheapest => !entry.is_baseline(),
+                    _ => entry.is_named(),
+                },
+                is_own: budget.is_none() && (is_external || are_few && is_plain(entry)),
                 is_on_front: false,
-                qualifies: !judge.requirements.is_empty() && judge.shortfall(entry).is_none(),
+                leads_in_quality: false,
+                leads_in_cost: false,
             }
         };
-        let mut places: Vec<_> = summary.measured().map(place).collect();
-        let order = |place: &Place| place.point.unwrap_or((f64::INFINITY, 0.0));
-        places.sort_by(|x, y| {
-            let (x, y) = (order(x), order(y));
-            x.0.total_cmp(&y.0).then(y.1.total_cmp(&x.1))
+        let places = summary.entries.iter().map(place).collect();
+        let mut ranking = Self {
+            summary,
+            question,
+            bounds,
+            quality,
+            cost,
+            places,
+            is_baseline_cheapest: false,
+            choice: None,
+            baseline: None,
+        };
+        ranking.order();
+        ranking.choice = ranking.places.iter().position(|place| match question {
+            Question::Budget => place.entry.first.detail(CHOSEN) == Some(true),
+            Question::Cheapest => place.competes && place.passes() && place.cost.is_some(),
+            _ => false,
         });
-        for index in front(places.iter().map(|place| place.point)) {
+        ranking.baseline = ranking.find_baseline().filter(|_| lead.kind == Kind::Quality);
+        ranking.is_baseline_cheapest = criteria.baselines == Baselines::Searched
+            && ranking.bounds.iter().any(Bound::asks_for_quality)
+            && ranking.baseline().is_some_and(Place::passes);
+        ranking.mark_leaders();
+        ranking
+    }
+
+    fn order(&mut self) {
+        let mut places = std::mem::take(&mut self.places);
+        let key = |place: &Place| match place.cost {
+            Some(cost) => (false, -self.cost.merit(cost), self.point(place).map_or(0.0, |x| -x.1)),
+            None => (true, 0.0, 0.0),
+        };
+        places.sort_by(|x, y| {
+            let (x, y) = (key(x), key(y));
+            x.0.cmp(&y.0).then(x.1.total_cmp(&y.1)).then(x.2.total_cmp(&y.2))
+        });
+        for index in front(places.iter().map(|place| self.point(place))) {
             places[index].is_on_front = true;
         }
-        let is_search = budget.is_some();
-        Some(Self { summary, judge, quality, cost, every_design, is_search, places })
+        self.places = places;
+    }
+
+    /// The cheapest exact multiplier that is good enough, where that is the question. Otherwise,
+    /// or if there is none, the cheapest of the widest width and the signs that were named.
+    fn find_baseline(&self) -> Option<usize> {
+        let named = || self.places.iter().map(|x| x.entry).filter(|entry| entry.is_named());
+        let size = |format: Format| (format.bits.saturating_add(format.bits_b), format.bits);
+        let widest = named().map(|entry| size(entry.format())).max();
+        let added = self.summary.entries.iter().filter(|entry| entry.is_baseline());
+        let added = HashSet::<_>::from_iter(added.map(Entry::format));
+        let signs = HashSet::<_>::from_iter(named().map(|entry| entry.format().signed));
+        let is_exact = |place: &Place| place.entry.is_exact() && !place.entry.first.external;
+        let is_enough = |place: &Place| {
+            self.question == Question::Cheapest && place.passes() && place.cost.is_some()
+        };
+        let is_widest = |place: &Place| {
+            let format = place.entry.format();
+            let is_plainest = place.entry.is_baseline() || !added.contains(&format);
+            Some(size(format)) == widest && signs.contains(&format.signed) && is_plainest
+        };
+        let first = |is_fit: &dyn Fn(&Place) -> bool| {
+            self.places.iter().position(|place| is_exact(place) && is_fit(place))
+        };
+        first(&is_enough).or_else(|| first(&is_widest))
+    }
+
+    fn mark_leaders(&mut self) {
+        let contenders = Vec::from_iter(self.contenders());
+        let quality = |place: &&Place| Some(self.quality.merit(place.quality?));
+        let known = contenders.iter().rev().filter_map(|place| Some((place, quality(place)?)));
+        let best = known.max_by(|x, y| x.1.total_cmp(&y.1)).map(|(place, _)| *place);
+        let least = contenders.first().and_then(|place| place.cost);
+        let marks = |place: &Place| match contenders.len() > 1 && self.is_contender(place) {
+            true => (
+                best.is_some_and(|best| self.is_as_good(place, best)),
+                least.is_some() && place.cost == least,
+            ),
+            false => (false, false),
+        };
+        let marks = Vec::from_iter(self.places.iter().map(marks));
+        for (place, marks) in self.places.iter_mut().zip(marks) {
+            (place.leads_in_quality, place.leads_in_cost) = marks;
+        }
+    }
+
+    /// Its cost and its quality, as figures of which less and more are better.
+    pub(crate) fn point(&self, place: &Place) -> Option<(f64, f64)> {
+        Some((-self.cost.merit(place.cost?), self.quality.merit(place.quality?)))
+    }
+
+    /// Whether the quality of `place` is at least that of `other`, or cannot be told from it.
+    pub(crate) fn is_as_good(&self, place: &Place, other: &Place) -> bool {
+        place.quality.zip(other.quality).is_some_and(|(own, others)| {
+            self.quality.merit(own) >= self.quality.merit(others)
+                || are_tied(self.quality, place.entry.records().zip(other.entry.records()))
+        })
+    }
+
+    fn is_contender(&self, place: &Place) -> bool {
+        let has_no_error = self.quality.kind == Kind::Error && place.entry.is_exact();
+        place.entry.is_named() && !self.is_baseline(place) && !has_no_error
+    }
+
+    /// The designs that were named, from the cheapest, but for an exact one that they are set against.
+    pub(crate) fn contenders(&self) -> impl Iterator<Item = &Place<'a>> {
+        self.places.iter().filter(|place| self.is_contender(place))
+    }
+
+    /// The designs that were asked about or found, and the baseline.
+    pub(crate) fn listed(&self) -> impl Iterator<Item = &Place<'a>> {
+        self.places.iter().filter(|x| x.competes || !x.entry.is_baseline() || self.is_baseline(x))
     }
 
     pub(crate) fn is_judged(&self) -> bool {
-        !self.judge.requirements.is_empty()
+        self.question != Question::Compare
+    }
+
+    /// Whether a bound was asked about it, and it keeps them all on every input.
+    pub(crate) fn qualifies(&self, place: &Place) -> bool {
+        self.is_judged() && place.competes && place.passes()
     }
 
     /// The designs that meet the requirements, from the cheapest.
     pub(crate) fn qualifying(&self) -> impl Iterator<Item = &Place<'a>> {
-        self.places.iter().filter(|place| place.qualifies)
+        self.places.iter().filter(|place| self.qualifies(place))
     }
 
     /// The cheapest design that meets the requirements, or the point that a search chose.
     pub(crate) fn choice(&self) -> Option<&Place<'a>> {
-        self.places.iter().find(|place| match self.is_search {
-            true => place.entry.records[0].detail(CHOSEN) == Some(true),
-            false => place.qualifies && place.point.is_some(),
-        })
+        self.choice.map(|index| &self.places[index])
+    }
+
+    /// The one exact multiplier that all savings in the task are counted against.
+    pub(crate) fn baseline(&self) -> Option<&Place<'a>> {
+        self.baseline.map(|index| &self.places[index])
     }
 
     pub(crate) fn is_choice(&self, place: &Place) -> bool {
         self.choice().is_some_and(|choice| std::ptr::eq(choice, place))
     }
 
-    /// The cheapest qualifying exact multiplier or, if the choice is one, other design.
-    pub(crate) fn rival(&self) -> Option<&Place<'a>> {
-        let is_exact = self.choice()?.entry.is_exact();
-        self.qualifying().find(|place| place.point.is_some() && place.entry.is_exact() != is_exact)
+    pub(crate) fn is_baseline(&self, place: &Place) -> bool {
+        self.baseline().is_some_and(|baseline| std::ptr::eq(baseline, place))
     }
 
-    /// Why the task has no answer, if it is judged and has none.
-    pub(crate) fn shortfall(&self) -> Option<String> {
-        let (wanted, workload) = (self.judge.wanted(), self.summary.workload);
-        if !self.is_search {
-            let is_unmet = self.is_judged() && self.qualifying().next().is_none();
-            return is_unmet.then(|| format!("no design has {wanted} in {workload}"));
-        }
-        let Some(choice) = self.choice() else {
-            let points = self.judge.requirements[0].bound();
-            return Some(format!("no choice is within {points} points of exact"));
-        };
-        let missed = self.judge.shortfall(choice.entry)?;
-        Some(format!(
-            "{missed}, on the half that the search did not see; more inputs would make both halves surer"
-        ))
+    /// In percent of the baseline's cost.
+    pub(crate) fn saving(&self, place: &Place) -> Option<f64> {
+        let ratio = place.cost? / self.baseline()?.cost?;
+        Some(100.0 * (1.0 - ratio)).filter(|x| x.is_finite() && self.cost.kind != Kind::Quality)
     }
 
-    pub(crate) fn has_front(&self) -> bool {
-        self.places.iter().any(|place| place.is_on_front)
+    pub(crate) fn is_priced(&self) -> bool {
+        self.places.first().is_some_and(|place| place.cost.is_some())
     }
 
     /// The front that there would be without the exact multipliers.
     pub(crate) fn approximate_front(&self) -> Vec<&Place<'a>> {
-        let points =
-            self.places.iter().map(|place| place.point.filter(|_| !place.entry.is_exact()));
+        let points = self.places.iter().map(|x| self.point(x).filter(|_| !x.entry.is_exact()));
         front(points).into_iter().map(|index| &self.places[index]).collect()
+    }
+
+    /// Why the answer to the question is no, if it is.
+    pub(crate) fn shortfall(&self) -> Option<String> {
+        let workload = &self.summary.title;
+        let missed = |place: &Place| {
+            let (miss, name) = (place.miss.as_ref()?, place.entry.described());
+            Some(format!("{}: in {workload}, {name} {}", miss.bound.wanted, miss.finding()))
+        };
+        match (self.question, self.choice()) {
+            (Question::Compare, _) => None,
+            (Question::Every, _) => {
+                let mut all = self.places.iter().filter(|place| place.competes).filter_map(missed);
+                all.next().map(|first| match all.count() {
+                    0 => first,
+                    more => format!("{first} (and {more} more)"),
+                })
+            }
+            (Question::Cheapest, _) => self.qualifying().next().is_none().then(|| {
+                let wanted = Vec::from_iter(self.bounds.iter().map(|x| x.wanted.to_string()));
+                format!("no design has {} in {workload}", wanted.join(" and "))
+            }),
+            (Question::Budget, None) => Some(format!(
+                "no choice is within {} points of exact",
+                self.bounds[0].wanted.bound()
+            )),
+            (Question::Budget, Some(choice)) => Some(format!(
+                "{}, on the half that the search did not see; more inputs would make both halves surer",
+                missed(choice)?
+            )),
+        }
     }
 }
 
-#[cfg(test)]
-pub(crate) mod tests {
-    use proptest::prelude::*;
-
-    use super::*;
-    use crate::multiplier::Design;
-    use crate::results::record::Record;
-    use crate::results::verdict::Criteria;
-    use crate::results::verdict::summary::summarise;
-    pub(crate) use crate::results::verdict::summary::tests::record;
-
-    /// A design whose `sqnr_db` is infinite if it is exact, and else equals its `ideal_sqnr_db`.
-    pub(crate) fn design(name: &str, bits: u32, energy: f64, ideal_db: &[f64]) -> Vec<Record> {
-        let on = |(input, &ideal_db): (usize, &f64)| {
-            let own_db = if name == "exact" { f64::INFINITY } else { ideal_db };
-            let metrics = [("sqnr_db", own_db), ("ideal_sqnr_db", ideal_db), ("energy", energy)];
-            let fingerprint =
-                Design::parse(name, bits).map(|x| x.fingerprint()).unwrap_or_default();
-            Record { bits, bits_b: bits, fingerprint, ..record(name, &input.to_string(), &metrics) }
-        };
-        ideal_db.iter().enumerate().map(on).collect()
-    }
-
-    pub(crate) fn ranking<'a>(summaries: &'a [Summary], require: &[&str]) -> Ranking<'a> {
-        let require = require.iter().map(|text| text.parse().unwrap()).collect();
-        Criteria { require, ..Criteria::default() }.judge(summaries).rankings.remove(0)
-    }
-
-    fn choice(records: &[Record], requirement: &str) -> Option<String> {
-        let summaries = summarise(records);
-        ranking(&summaries, &[requirement])
-            .choice()
-            .map(|place| format!("{} {}", place.entry.name(), place.entry.format().bits))
-    }
-
-    #[test]
-    fn a_narrow_exact_multiplier_does_not_qualify_by_matching_itself() {
-        let designs = [("exact", 4, 10.0, 12.0), ("exact", 8, 60.0, 36.0), ("m", 16, 50.0, 31.0)];
-        let mut records: Vec<_> =
-            designs.iter().flat_map(|&(name, bits, e, db)| design(name, bits, e, &[db])).collect();
-        assert_eq!(choice(&records, "sqnr_db>=30").unwrap(), "m 16");
-        assert_eq!(choice(&records, "sqnr_db>=35").unwrap(), "exact 8");
-        assert_eq!(choice(&records, "sqnr_db>=40"), None);
-
-        for record in &mut records {
-            let figures = ["sqnr_db", "energy"].map(|key| (key, record.metrics.get(key).unwrap()));
-            record.metrics = self::record("", "", &figures).metrics;
-        }
-        assert_eq!(choice(&records, "sqnr_db>=10").unwrap(), "m 16");
-    }
-
-    #[test]
-    fn a_design_qualifies_only_on_every_input_and_is_chosen_only_with_an_energy() {
-        let records = [
-            design("uneven", 8, 1.0, &[60.0, 20.0]),
-            design("partial", 8, 2.0, &[60.0]),
-            design("table", 8, f64::NAN, &[60.0, 60.0]),
-            design("steady", 8, 3.0, &[31.0, 31.0]),
-        ];
-        assert_eq!(choice(&records.concat(), "sqnr_db>=30").unwrap(), "steady 8");
-    }
-
-    proptest! {
-        #![proptest_config(crate::random::seeded_cases(200))]
-
-        #[test]
-        fn the_front_holds_just_the_designs_that_none_dominates(
-            points in prop::collection::vec((0..6_u8, 0..6_u8), 1..20),
-        ) {
-            let of = |(index, &(energy, db)): (usize, &(u8, u8))| {
-                design(&index.to_string(), 8, energy.into(), &[db.into()])
-            };
-            let records: Vec<_> = points.iter().enumerate().flat_map(of).collect();
-            let summaries = summarise(&records);
-            for place in ranking(&summaries, &[]).places {
-                let own = points[place.entry.name().parse::<usize>().unwrap()];
-                let is_beaten = points.iter().any(|&p| p != own && p.0 <= own.0 && p.1 >= own.1);
-                prop_assert_eq!(place.is_on_front, !is_beaten);
-            }
-        }
+impl Place<'_> {
+    pub(crate) fn passes(&self) -> bool {
+        self.miss.is_none()
     }
 }

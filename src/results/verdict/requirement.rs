@@ -8,7 +8,6 @@ use serde::{Deserialize, Serialize};
 
 use crate::error::{Error, Result};
 use crate::results::metric::{Kind, Metric};
-use crate::workload::Workload;
 
 /// Longer signs come first, so that `>=` is not read as `>`.
 const SIGNS: [&str; 6] = [">=", "<=", "==", ">", "<", "="];
@@ -17,7 +16,7 @@ const SIGNS: [&str; 6] = [">=", "<=", "==", ">", "<", "="];
 #[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
 #[serde(try_from = "String", into = "String")]
 pub(crate) struct Requirement {
-    workload: Option<Workload>,
+    workload: Option<String>,
     key: String,
     sign: String,
     bound: f64,
@@ -50,7 +49,7 @@ impl Requirement {
     }
 
     pub(crate) fn applies_to(&self, workload: &str) -> bool {
-        self.workload.is_none_or(|own| own.name() == workload)
+        self.workload.as_ref().is_none_or(|own| own.eq_ignore_ascii_case(workload))
     }
 
     pub(crate) fn admits(&self, figure: f64) -> bool {
@@ -70,7 +69,7 @@ impl Requirement {
     }
 
     pub(crate) fn kind(&self) -> Option<Kind> {
-        Metric::named(&self.key).map(|metric| metric.kind)
+        Metric::meant_by(&self.key, |_| false).map(|metric| metric.kind)
     }
 
     /// Refuses a requirement that is on none of `measured`, each a workload with a key. Any
@@ -79,27 +78,23 @@ impl Requirement {
         &self,
         measured: impl Iterator<Item = (&'a str, &'a str)>,
     ) -> Result<()> {
-        let own = measured.filter(|(workload, _)| self.applies_to(workload));
-        let mut keys: IndexSet<_> = own.map(|(_, key)| key).collect();
+        let (mut workloads, mut keys) = (IndexSet::new(), IndexSet::new());
+        for (workload, key) in measured {
+            workloads.insert(workload);
+            keys.extend(self.applies_to(workload).then_some(key));
+        }
+        let key = Metric::meant_by(&self.key, |_| false).map_or(self.key(), |metric| metric.key);
         let error = if keys.is_empty() {
-            Error::usage("there are no results that it could concern")
+            let workloads = Vec::from_iter(workloads).join(", ");
+            Error::usage(format!("there are no results that it could concern, only of {workloads}"))
         } else {
             keys.extend(Kind::Cost.metrics().chain(Kind::Published.metrics()).map(|x| x.key));
-            if keys.contains(self.key()) {
+            if keys.contains(key) {
                 return Ok(());
             }
             Error::unknown("metric", &self.key, keys)
         };
         Err(error.about(format_args!("requirement {self}")))
-    }
-
-    /// As [`Self::check`], before `workloads` run. Error statistics can be had beside any.
-    pub(crate) fn check_ahead(&self, workloads: &[Workload]) -> Result<()> {
-        self.check(workloads.iter().flat_map(|workload| {
-            let metrics =
-                workload.declaration().metrics.iter().copied().chain(Kind::Error.metrics());
-            metrics.map(|metric| (workload.name(), metric.key))
-        }))
     }
 }
 
@@ -121,12 +116,11 @@ impl FromStr for Requirement {
             Some((workload, key)) => (Some(workload.trim()), key.trim()),
             None => (None, subject.trim()),
         };
-        let workload = workload.map(str::parse).transpose()?;
         if key.is_empty() || !key.chars().all(|c| c.is_ascii_alphanumeric() || c == '_') {
             return Err(malformed());
         }
         Ok(Self {
-            workload,
+            workload: workload.map(str::to_lowercase),
             key: key.to_lowercase(),
             sign: sign.to_owned(),
             bound: bound.ok_or_else(malformed)?,
@@ -195,7 +189,7 @@ mod tests {
             ("psnr_db=>30", "is no requirement"),
             ("psnr_db>=nan", "is no requirement"),
             ("psnr>=30", "did you mean 'psnr_db'"),
-            ("fur:psnr_db>=30", "unknown workload"),
+            ("fur:psnr_db>=30", "only of fir"),
             ("dct:psnr_db>=30", "no results"),
         ] {
             let error = unmet(requirement).unwrap_err().to_string();

@@ -1,37 +1,44 @@
-//! Records grouped by workload and multiplier, with means over the inputs.
+//! Records grouped by task and multiplier, with means over the inputs.
+
+use std::collections::{BTreeSet, HashMap};
 
 use indexmap::{IndexMap, IndexSet};
 
+use super::names::{listed, short_names, spelled};
 use crate::arith::fixed::Format;
-use crate::cost;
-use crate::multiplier::Design;
-use crate::results::metric::{Kind, Metric};
+use crate::results::metric::{Description, Metric};
 use crate::results::record::details::{ORIGIN, Origin};
-use crate::results::record::{Fields, Record};
-use crate::workload::{CONTENT_HASH, Workload};
+use crate::results::record::{CONTENT_HASH, Fields, INPUT_HASH, Record, Role, Task};
 
-/// The settings of commands that define a task, as the workloads' options and the pricing do.
-const COMMAND_SETTINGS: &[&str] = &["variant", "sigma", "energy", "max_drop"];
+/// Settings that may differ from input to input. Where they differ on one, the task did.
+const PER_INPUT: [&str; 2] = ["inputs", CONTENT_HASH];
 
-/// Settings that may differ from input to input. Where they differ on one, the data did.
-const WITNESSES: [&str; 2] = ["inputs", CONTENT_HASH];
-
-/// The records of one workload with one set of settings.
+/// The records of one workload, with one set of settings, on one set of inputs.
 pub(crate) struct Summary<'a> {
-    pub(crate) workload: &'a str,
-    /// The settings that define the task.
+    pub(crate) task: &'a Task,
+    /// The workload, with the settings or inputs that tell this job from the others.
+    pub(crate) title: String,
+    /// The settings that define the job.
     pub(crate) settings: Fields,
-    /// The inputs on which at least one multiplier ran.
-    pub(crate) inputs: IndexSet<&'a str>,
-    /// The keys of the metrics that any record has.
-    pub(crate) keys: IndexSet<&'a str>,
+    /// What each input is called. No two are called alike.
+    pub(crate) inputs: Vec<String>,
+    /// Those that any record has.
+    pub(crate) metrics: IndexMap<&'a str, &'static Metric>,
+    /// The multipliers that have figures for at least one input.
     pub(crate) entries: Vec<Entry<'a>>,
+    /// A failure that leaves the task incomplete: on one input of a design that ran on others,
+    /// or of every design.
+    pub(crate) failure: Option<&'a Record>,
 }
 
-/// One multiplier at one format, on each input that it was given.
+/// One multiplier at one format.
 pub(crate) struct Entry<'a> {
-    /// Never empty.
-    pub(crate) records: Vec<&'a Record>,
+    /// Its name, without the folders of a long path.
+    pub(crate) label: String,
+    /// The first of its records that holds figures.
+    pub(crate) first: &'a Record,
+    /// For each input of the task, its record if it ran there.
+    pub(crate) on: Vec<Option<&'a Record>>,
     means: IndexMap<&'a str, Option<Mean>>,
 }
 
@@ -45,157 +52,223 @@ pub(crate) struct Mean {
     pub(crate) is_lower_bound: bool,
 }
 
-/// One summary for each workload and set of settings, in the order of first appearance.
-pub(crate) fn summarise<'a>(records: &'a [Record]) -> Vec<Summary<'a>> {
-    let mut tasks: IndexMap<_, Vec<&Record>> = IndexMap::new();
-    let mut seen: IndexMap<_, IndexSet<_>> = IndexMap::new();
+/// An input's hash or, in records that have none, its name; and which of several copies it is.
+type Content<'a> = (Result<&'a str, &'a str>, usize);
+
+/// The records of one multiplier, by the numbers of their inputs.
+type Results<'a> = IndexMap<usize, &'a Record>;
+
+/// The summaries in the order of first appearance. `tasks` describes every workload of `records`.
+///
+/// Designs that were given different inputs are kept apart, unless the study `is_partial`.
+pub(crate) fn summarise<'a>(
+    records: impl IntoIterator<Item = &'a Record>,
+    tasks: &'a [Task],
+    is_partial: bool,
+) -> Vec<Summary<'a>> {
+    let tasks = HashMap::<_, _>::from_iter(tasks.iter().map(|task| (&task.name, task)));
+    let mut jobs: IndexMap<_, (_, _, Vec<_>)> = IndexMap::new();
+    let mut versions: HashMap<_, IndexSet<_>> = HashMap::new();
     for record in records {
-        let task = task_of(record);
-        let versions = WITNESSES.map(|key| {
-            let seen = seen.entry((task.clone(), &record.input, key)).or_default();
-            record.settings.get(key).map_or(0, |value| seen.insert_full(value).0)
-        });
-        tasks.entry((task, versions)).or_default().push(record);
-    }
-    let summary = |((_, versions), records): ((_, [usize; 2]), Vec<&'a Record>)| {
-        let mut settings = task_settings(records[0]);
-        for (key, _) in WITNESSES.into_iter().zip(versions).filter(|(_, version)| *version > 0) {
-            settings.insert(key.into(), records[0].settings[key].clone());
+        let Some(&task) = tasks.get(&record.workload) else { continue };
+        let mut settings = task.settings_of(record);
+        let job = (&task.name, settings.clone());
+        for (key, value) in PER_INPUT.iter().filter_map(|&x| Some((x, record.settings.get(x)?))) {
+            let seen = versions.entry((job.clone(), &record.input, key)).or_default();
+            settings.extend((seen.insert_full(value).0 > 0).then(|| (key.into(), value.clone())));
         }
-        Summary::new(&records[0].workload, settings, records)
+        let own = jobs.entry((&task.name, settings.clone()));
+        own.or_insert((task, settings, Vec::new())).2.push(record);
+    }
+    let all = jobs.values().flat_map(|job| &job.2);
+    let labels = short_names(all.flat_map(|record| [&*record.multiplier, &*record.input]));
+    let mut summaries = Vec::new();
+    for (task, settings, records) in jobs.into_values() {
+        let (inputs, designs) = by_design(&records, &labels);
+        let is_candidate = |own: &&Results| own[0].role != Role::Baseline;
+        let inputs_of = |own: &Results| BTreeSet::from_iter(own.keys().copied());
+        let mut sets = IndexSet::<_>::from_iter(designs.iter().filter(is_candidate).map(inputs_of));
+        if is_partial || sets.is_empty() {
+            sets = IndexSet::from([(0..inputs.len()).collect()]);
+        }
+        for set in sets {
+            // A baseline serves every set of inputs that it covers.
+            let belongs = |own: &&Results| {
+                let is_covering = set.iter().all(|input| own.contains_key(input));
+                is_partial || is_covering && (own.len() == set.len() || !is_candidate(own))
+            };
+            let on_set = |own: &Results<'a>| set.iter().map(|x| own.get(x).copied()).collect();
+            let designs = designs.iter().filter(belongs).map(on_set).collect();
+            let inputs = set.iter().map(|&input| inputs[input].clone()).collect();
+            summaries.push(Summary::new(task, settings.clone(), inputs, designs, &labels));
+        }
+    }
+    let titles = Vec::from_iter(summaries.iter().map(|summary| summary.title_among(&summaries)));
+    summaries.iter_mut().zip(titles).for_each(|(summary, title)| summary.title = title);
+    summaries
+}
+
+/// What each input of one job is called, and the results of each multiplier.
+fn by_design<'a>(
+    records: &[&'a Record],
+    labels: &HashMap<&str, String>,
+) -> (Vec<String>, Vec<Results<'a>>) {
+    let mut inputs: IndexMap<Content, &str> = IndexMap::new();
+    let mut copies: HashMap<_, IndexSet<_>> = HashMap::new();
+    // A multiplier that comes twice on one input, as from two runs, makes two entries.
+    let mut repeats: HashMap<_, usize> = HashMap::new();
+    let mut designs: IndexMap<_, Results> = IndexMap::new();
+    for &record in records {
+        let design = (record.design(), record.role);
+        let hash = record.settings.get(INPUT_HASH).and_then(|hash| hash.as_str());
+        let content = hash.ok_or(&*record.input);
+        let (copy, _) = copies.entry((design, content)).or_default().insert_full(&record.input);
+        let input = inputs.entry((content, copy));
+        let number = input.index();
+        input.or_insert(&record.input);
+        let repeat = repeats.entry((design, number)).or_default();
+        designs.entry((design, *repeat)).or_default().insert(number, record);
+        *repeat += 1;
+    }
+    let mut uses = HashMap::<_, usize>::new();
+    inputs.values().for_each(|name| *uses.entry(name).or_default() += 1);
+    let label = |((content, _), name): (&Content, &&str)| match content {
+        _ if uses[name] == 1 => labels[name].clone(),
+        Ok(hash) => format!("{} ({hash:.6})", labels[name]),
+        Err(_) => format!("{} (no hash)", labels[name]),
     };
-    tasks.into_iter().map(summary).collect()
-}
-
-/// The same text for records that belong to one summary.
-pub(crate) fn task_of(record: &Record) -> String {
-    let mut settings = task_settings(record);
-    settings.sort_keys();
-    format!("{} {}", record.workload, serde_json::Value::from(settings))
-}
-
-fn task_settings(record: &Record) -> Fields {
-    let mut settings = record.settings.clone();
-    settings.retain(|key, value| {
-        // A seed changes a sample's error statistics only within their intervals.
-        let is_chance =
-            key == "seed" && Kind::Error.metrics().any(|x| record.metrics.of(x).is_some());
-        let mut options = Workload::all_settings().filter(|setting| setting.key == Some(key));
-        options.next().is_some_and(|setting| !setting.is_default(value) && !is_chance)
-            || COMMAND_SETTINGS.contains(&key.as_str())
-            || cost::is_task_setting(key, value)
-    });
-    settings
+    (inputs.iter().map(label).collect(), designs.into_values().collect())
 }
 
 impl<'a> Summary<'a> {
-    fn new(workload: &'a str, settings: Fields, records: Vec<&'a Record>) -> Self {
-        let ran = records.iter().filter(|record| record.error.is_none());
-        let inputs = ran.map(|record| record.input.as_str()).collect();
+    fn new(
+        task: &'a Task,
+        settings: Fields,
+        inputs: Vec<String>,
+        designs: Vec<Vec<Option<&'a Record>>>,
+        labels: &HashMap<&str, String>,
+    ) -> Self {
+        let has_run = |record: &&Record| record.error.is_none();
         let mut ceilings: IndexMap<&str, f64> = IndexMap::new();
-        for (key, figure) in records.iter().flat_map(|record| record.metrics.iter()) {
+        let ran = designs.iter().flatten().flatten().copied().filter(has_run);
+        for (key, figure) in ran.flat_map(|record| record.metrics.iter()) {
             let ceiling = ceilings.entry(key).or_insert(f64::MIN);
             *ceiling = figure.filter(|x| x.is_finite()).map_or(*ceiling, |x| x.max(*ceiling));
         }
-        // A multiplier that comes twice on one input, as from two runs, makes two entries.
-        let mut repeats: IndexMap<_, usize> = IndexMap::new();
-        let mut designs: IndexMap<_, Vec<&Record>> = IndexMap::new();
-        for record in records {
-            let design = design_of(record);
-            let repeat = repeats.entry((design, &record.input)).or_default();
-            designs.entry((design, *repeat)).or_default().push(record);
-            *repeat += 1;
+        let (mut entries, mut failures) = (Vec::new(), [None; 2]);
+        for records in designs {
+            let failure = records.iter().flatten().copied().find(|x| !has_run(x));
+            let on = Vec::from_iter(records.into_iter().map(|record| record.filter(has_run)));
+            let first = on.iter().flatten().next().copied();
+            let kind = usize::from(first.is_none());
+            failures[kind] = failures[kind].or(failure);
+            entries.extend(first.map(|first| Entry::new(labels, first, on, &ceilings)));
         }
-        let entries = designs.into_values().map(|records| Entry::new(records, &ceilings)).collect();
-        Self { workload, settings, inputs, keys: ceilings.into_keys().collect(), entries }
+        let is_idle = entries.iter().all(|entry| entry.is_baseline());
+        let failure = failures[0].or(failures[1].filter(|_| is_idle));
+        let metrics = ceilings.into_keys().map(|key| (key, described(task, key))).collect();
+        Self { task, title: String::new(), settings, inputs, metrics, entries, failure }
     }
 
-    /// The entries that have figures for at least one input.
-    pub(crate) fn measured(&self) -> impl Iterator<Item = &Entry<'a>> {
-        self.entries.iter().filter(|entry| !entry.means.is_empty())
+    fn title_among(&self, all: &[Self]) -> String {
+        let kin = || all.iter().filter(|x| x.task.name == self.task.name && !x.entries.is_empty());
+        let mut telling = self.settings.clone();
+        telling.retain(|key, value| kin().any(|other| other.settings.get(key) != Some(value)));
+        let title = Vec::from_iter([self.task.name.clone()].into_iter().chain(spelled(&telling)));
+        match kin().filter(|other| other.settings == self.settings).count() {
+            0 | 1 => title.join(", "),
+            _ => format!("{} on {}", title.join(", "), listed(&self.inputs)),
+        }
+    }
+
+    pub(crate) fn workload(&self) -> &'a str {
+        &self.task.name
     }
 
     pub(crate) fn has(&self, metric: &Metric) -> bool {
-        self.keys.contains(metric.key)
+        self.metrics.contains_key(metric.key)
     }
 
-    /// Whether a front can be drawn on `metric`.
-    pub(super) fn is_quality(&self, metric: &Metric) -> bool {
-        let is_known = || self.measured().any(|entry| entry.mean(metric.key).is_some());
-        metric.kind == Kind::Quality && metric.is_more_better && is_known()
-    }
-
-    pub(super) fn quality(&self) -> Option<&'static Metric> {
-        Kind::Quality.metrics().find(|metric| self.is_quality(metric))
-    }
-
-    /// The format, if all that ran have the same.
-    pub(crate) fn common_format(&self) -> Option<Format> {
-        let first = self.measured().next()?.format();
-        self.measured().all(|entry| entry.format() == first).then_some(first)
-    }
-
-    /// Whether `entry` has figures for every input.
-    pub(crate) fn is_complete(&self, entry: &Entry) -> bool {
-        entry.records.iter().filter(|record| record.error.is_none()).count() == self.inputs.len()
+    /// The metric that a bound or a ranking calls `name` here, whether or not it was measured.
+    pub(crate) fn metric(&self, name: &str) -> &'static Metric {
+        let Some(meant) = Metric::meant_by(name, |metric| self.has(metric)) else {
+            return described(self.task, name);
+        };
+        // Records that lack the fair figure are not judged by the same-width one in its place.
+        let fair =
+            meant.judged_as.last().filter(|x| name == meant.key && self.task.declares(x.key));
+        fair.copied().unwrap_or(meant)
     }
 }
 
+fn described(task: &Task, key: &str) -> &'static Metric {
+    let own = task.metrics.iter().find(|metric| metric.key == key);
+    own.map_or_else(|| Description::plain(key).metric(), Description::metric)
+}
+
 impl<'a> Entry<'a> {
-    fn new(records: Vec<&'a Record>, ceilings: &IndexMap<&'a str, f64>) -> Self {
-        let keys: IndexSet<_> =
-            records.iter().flat_map(|record| record.metrics.iter()).map(|(key, _)| key).collect();
-        let mean = |key| {
-            let figures: Vec<_> = records.iter().filter_map(|r| r.metrics.get(key)).collect();
-            (key, Mean::of(&figures, ceilings[key]))
-        };
-        Self { means: keys.into_iter().map(mean).collect(), records }
+    fn new(
+        labels: &HashMap<&str, String>,
+        first: &'a Record,
+        on: Vec<Option<&'a Record>>,
+        ceilings: &IndexMap<&'a str, f64>,
+    ) -> Self {
+        let mut figures: IndexMap<_, Vec<_>> = IndexMap::new();
+        for (key, figure) in on.iter().flatten().flat_map(|record| record.metrics.iter()) {
+            figures.entry(key).or_default().extend(figure);
+        }
+        let means = figures.into_iter().map(|(key, all)| (key, Mean::of(&all, ceilings[key])));
+        Self { label: labels[&*first.multiplier].clone(), first, means: means.collect(), on }
     }
 
-    pub(crate) fn name(&self) -> &'a str {
-        &self.records[0].multiplier
+    pub(crate) fn records(&self) -> impl Iterator<Item = &'a Record> {
+        self.on.iter().flatten().copied()
     }
 
     pub(crate) fn format(&self) -> Format {
-        self.records[0].format()
+        self.first.format()
     }
 
     pub(crate) fn described(&self) -> String {
-        format!("{} ({})", self.name(), self.format())
+        format!("{} ({})", self.label, self.format())
     }
 
-    /// Whether its products are exact, whatever its name.
     pub(crate) fn is_exact(&self) -> bool {
-        self.format()
-            .checked()
-            .is_ok_and(|x| self.records[0].fingerprint == Design::exact_fingerprint(x))
+        self.first.exact
+    }
+
+    pub(crate) fn is_baseline(&self) -> bool {
+        self.first.role == Role::Baseline
     }
 
     /// Its kind, if a search found it.
     pub(crate) fn origin(&self) -> Option<Origin> {
-        self.records[0].detail(ORIGIN)
+        self.first.detail(ORIGIN)
     }
 
-    pub(crate) fn is_same_design(&self, other: &Self) -> bool {
-        design_of(self.records[0]) == design_of(other.records[0])
+    /// Whether the user asked for it.
+    pub(crate) fn is_named(&self) -> bool {
+        !self.is_baseline() && self.origin().is_none()
     }
 
-    pub(crate) fn on(&self, input: &str) -> Option<&'a Record> {
-        self.records.iter().find(|record| record.input == input).copied()
+    pub(crate) fn is_complete(&self) -> bool {
+        self.on.iter().all(Option::is_some)
     }
 
     /// Whether any record has the metric, if only undefined.
-    pub(crate) fn has(&self, key: &str) -> bool {
-        self.means.contains_key(key)
+    pub(crate) fn has(&self, metric: &Metric) -> bool {
+        self.means.contains_key(metric.key)
     }
 
-    pub(crate) fn mean(&self, key: &str) -> Option<Mean> {
-        *self.means.get(key)?
+    pub(crate) fn mean(&self, metric: &Metric) -> Option<Mean> {
+        *self.means.get(metric.key)?
     }
 }
 
-fn design_of(record: &Record) -> (&str, Format, &str) {
-    (&record.multiplier, record.format(), &record.fingerprint)
+/// The mean of one design's figures, where no other design is there to compare with.
+pub(crate) fn mean_of(records: &[Record], metric: &Metric) -> Option<f64> {
+    let figures = Vec::from_iter(records.iter().filter_map(|record| record.metrics.of(metric)));
+    Mean::of(&figures, f64::INFINITY).map(|mean| mean.value)
 }
 
 impl Mean {
@@ -206,58 +279,5 @@ impl Mean {
         }
         let value = figures.iter().map(|x| x.min(ceiling)).sum::<f64>() / figures.len() as f64;
         Some(Self { value, is_lower_bound: value.is_finite() && figures.contains(&f64::INFINITY) })
-    }
-}
-
-#[cfg(test)]
-pub(crate) mod tests {
-    use super::*;
-
-    const INF: f64 = f64::INFINITY;
-
-    /// A record of an 8-bit signed multiplier.
-    pub(crate) fn record(multiplier: &str, input: &str, metrics: &[(&str, f64)]) -> Record {
-        let mut record = Record {
-            workload: "fir".into(),
-            multiplier: multiplier.into(),
-            input: input.into(),
-            bits: 8,
-            bits_b: 8,
-            signed: true,
-            ..Record::default()
-        };
-        metrics.iter().for_each(|&(key, x)| record.metrics.set(Metric::named(key).unwrap(), x));
-        record
-    }
-
-    fn means(designs: &[[f64; 2]]) -> Vec<Option<(f64, bool)>> {
-        let mut records = Vec::new();
-        for (name, figures) in designs.iter().enumerate() {
-            for (input, &figure) in ["x", "y"].iter().zip(figures) {
-                records.push(record(&name.to_string(), input, &[("sqnr_db", figure)]));
-            }
-        }
-        let mean = |entry: &Entry| entry.mean("sqnr_db").map(|m| (m.value, m.is_lower_bound));
-        summarise(&records)[0].entries.iter().map(mean).collect()
-    }
-
-    #[test]
-    fn one_flawless_input_neither_hides_the_rest_nor_counts_against_a_design() {
-        let expected = [(45.0, true), (45.0, false), (INF, false), (-INF, false)].map(Some);
-        assert_eq!(means(&[[INF, 30.0], [60.0, 30.0], [INF, INF], [INF, -INF]]), expected);
-    }
-
-    #[test]
-    fn undefined_figures_are_left_out() {
-        assert_eq!(means(&[[f64::NAN, 30.0], [f64::NAN; 2]]), [Some((30.0, false)), None]);
-    }
-
-    #[test]
-    fn other_settings_are_another_task() {
-        let mut records = [record("a", "x", &[]), record("b", "x", &[]), record("c", "x", &[])];
-        records[1].settings.insert("scale".into(), "raw".into());
-        records[2].settings.insert("data_shift".into(), 3.into());
-        let sizes: Vec<_> = summarise(&records).iter().map(|task| task.entries.len()).collect();
-        assert_eq!(sizes, [2, 1]);
     }
 }

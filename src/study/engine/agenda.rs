@@ -5,13 +5,12 @@ use std::sync::{Arc, OnceLock};
 
 use super::journal::Journal;
 use super::observer::Observer;
-use super::shard::Shard;
 use super::stage::{Manner, Outputs, Stage, hash};
 use super::work::Work;
 use crate::cost::Pricing;
 use crate::error::Result;
 use crate::exchange::select::Contender;
-use crate::results::record::Record;
+use crate::results::record::{Record, Shard};
 use crate::workload::Scenario;
 
 #[derive(Default)]

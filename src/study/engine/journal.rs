@@ -12,11 +12,10 @@ use std::sync::{Mutex, PoisonError};
 
 use serde::{Deserialize, Serialize};
 
-use super::shard::Shard;
 use crate::cost::Cost;
 use crate::error::{Error, Result};
-use crate::results::metric::{Kind, Metric};
-use crate::results::record::Record;
+use crate::results::record::{Record, Shard};
+use crate::study::migrate;
 
 const FORMAT: u64 = 1;
 const STEM: &str = "journal";
@@ -45,23 +44,11 @@ pub(super) struct Saved {
 }
 
 /// The part of a record that is its cost, with a hash of all that this depends on.
-#[derive(Clone, Serialize, Deserialize)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct Priced {
     pub(super) key: String,
     #[serde(flatten)]
     pub(super) cost: Cost,
-}
-
-impl Priced {
-    /// A line without a `cost` does not say which gates it priced, so no key matches it.
-    fn within(record: &Record) -> Self {
-        let Record { mut metrics, mut settings, mut warnings, .. } = record.clone();
-        metrics.retain(|key| Metric::named(key).is_some_and(|metric| metric.kind == Kind::Cost));
-        settings.retain(|key, _| key == "delay" || key == "cost_pairs");
-        warnings
-            .retain(|text| text.starts_with("its cost ") || text.starts_with("nothing switches"));
-        Self { key: String::new(), cost: Cost { metrics, settings, warnings } }
-    }
 }
 
 pub(crate) struct Journal {
@@ -163,8 +150,11 @@ fn read(file: &File) -> Result<Content> {
             break;
         }
         content.sound_bytes += line.len() as u64;
-        if let Ok(Line { key, record, cost }) = serde_json::from_slice(&line) {
-            let cost = cost.unwrap_or_else(|| Priced::within(&record));
+        if let Ok(Line { key, mut record, cost }) = serde_json::from_slice(&line) {
+            migrate::record(&mut record);
+            // No key matches a cost that does not say which gates it priced.
+            let unkeyed = || Priced { key: String::new(), cost: migrate::cost_within(&record) };
+            let cost = cost.unwrap_or_else(unkeyed);
             content.records.push((key, Saved { record, cost }));
         }
     }
@@ -181,12 +171,12 @@ mod tests {
         let folder = tempfile::tempdir().unwrap();
         let open = || Journal::open(folder.path(), Shard::WHOLE).unwrap();
         let [first, second] = ["é", "b"].map(|name| record(name, "x", &[("sqnr_db", 0.1 + 0.2)]));
-        open().save("1", &first, Priced::within(&first)).unwrap();
+        open().save("1", &first, Priced::default()).unwrap();
         let path = Journal::path(folder.path(), Shard::WHOLE);
         let whole = fs::read(&path).unwrap();
         for length in 0..=whole.len() {
             fs::write(&path, &whole[..length]).unwrap();
-            open().save("2", &second, Priced::within(&second)).unwrap();
+            open().save("2", &second, Priced::default()).unwrap();
             let journal = open();
             assert_eq!(
                 journal.get("1").map(|x| &x.record),
@@ -201,7 +191,7 @@ mod tests {
     fn a_shard_finds_the_results_of_the_others() {
         let folder = tempfile::tempdir().unwrap();
         let open = |shard: &str| Journal::open(folder.path(), shard.parse().unwrap()).unwrap();
-        open("1/2").save("1", &Record::default(), Priced::within(&Record::default())).unwrap();
+        open("1/2").save("1", &Record::default(), Priced::default()).unwrap();
         assert!(open("2/2").get("1").is_some() && open("2/2").get("2").is_none());
     }
 }

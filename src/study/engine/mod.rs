@@ -5,13 +5,12 @@ pub(crate) mod errors;
 mod journal;
 mod lucky;
 mod observer;
-mod shard;
 mod stage;
 mod work;
 
+pub(crate) use crate::results::record::Shard;
 pub(crate) use agenda::Agenda;
 pub(crate) use journal::Journal;
 pub(crate) use observer::Observer;
-pub(crate) use shard::Shard;
 pub(crate) use stage::{Outputs, Stage};
 pub(crate) use work::Work;

@@ -8,13 +8,12 @@ use xxhash_rust::xxh3::xxh3_128;
 
 use super::journal::{Journal, Priced, Saved};
 use super::observer::Observer;
-use super::shard::Shard;
 use super::work::Work;
 use crate::cost::Pricing;
 use crate::error::{Error, Result};
 use crate::exchange::select::Contender;
 use crate::multiplier::Design;
-use crate::results::record::Record;
+use crate::results::record::{Record, Role, Shard};
 use crate::workload::{Job, Keep, Media, Outcome, Workload};
 
 /// Designs that share an input's decoding and its references.
@@ -123,15 +122,22 @@ impl Stage {
                 manner.observer.advance(1.0);
             }
         });
-        let designs: Vec<_> = open.iter().map(|entrant| entrant.1.clone()).collect();
-        let outcome = self.measure(manner, &designs, &status, &|at, outcome| {
-            let (index, design, _) = open[at];
-            settle(
-                index,
-                outcome
-                    .and_then(|outcome| design.intact().map(|()| outcome))
-                    .map_or_else(|e| Ok(Err(e)), |x| self.finish(manner, index, design, x, None)),
-            );
+        // Nobody looks at the outputs of baselines, so where outputs are kept, they run apart.
+        let role = |index: usize| self.contenders[index].role;
+        let mut groups = open.chunk_by(|x, y| manner.outputs.is_none() || role(x.0) == role(y.0));
+        let outcome = groups.try_for_each(|open| {
+            let designs: Vec<_> = open.iter().map(|entrant| entrant.1.clone()).collect();
+            let outputs = manner.outputs.filter(|_| role(open[0].0) != Role::Baseline);
+            self.measure(&Manner { outputs, ..*manner }, &designs, &status, &|at, outcome| {
+                let (index, design, _) = open[at];
+                settle(
+                    index,
+                    outcome.and_then(|outcome| design.intact().map(|()| outcome)).map_or_else(
+                        |e| Ok(Err(e)),
+                        |x| self.finish(manner, index, design, x, None),
+                    ),
+                );
+            })
         });
         status()?;
         if manner.is_strict {
@@ -143,9 +149,8 @@ impl Stage {
             let reason = || contender.design.as_ref().err().or(outcome.as_ref().err());
             let result = results[index].get().cloned().or_else(|| reason().cloned().map(Err));
             let result = result.expect("a job that succeeds has delivered every design");
-            result.unwrap_or_else(|why| {
-                self.completed(self.work.failure(contender, manner.pricing, &why))
-            })
+            let failure = |why| self.completed(self.work.failure(contender, manner.pricing, &why));
+            Record { role: contender.role, ..result.unwrap_or_else(failure) }
         };
         Ok(self.share(manner.shard).map(record).collect())
     }
@@ -159,9 +164,7 @@ impl Stage {
         status: &(dyn Fn() -> Result<()> + Sync),
         take: &(dyn Fn(usize, Result<Outcome>) + Sync),
     ) -> Result<()> {
-        if designs.is_empty() {
-            return Ok(());
-        } else if manner.journal.is_some()
+        if manner.journal.is_some()
             && self.keys(manner.pricing).work.clone()? != self.work.identity(manner.pricing)?
         {
             return Err(Error::input("its files changed during the sweep; run it again"));

@@ -39,6 +39,17 @@ pub(crate) fn search_exact(trials: &mut Trials) -> Result<Vec<Format>> {
     Ok(least)
 }
 
+/// The answer of this kind for a study whose ports have up to `widest` bits.
+///
+/// Some exact multiplier is always good enough, but a larger one is no rival unless one within
+/// the study's size is good enough too.
+pub(crate) fn cheapest_exact(trials: &mut Trials, widest: u32) -> Result<Option<Design>> {
+    search_exact(trials)?;
+    let is_in_reach = trials.may_pass(&Design::exact(Format::unsigned(widest)))?;
+    let found = trials.answers.remove(&Origin::Exact).map(|answer| answer.design);
+    Ok(found.filter(|design| is_in_reach || design.format().product_bits() <= 2 * widest))
+}
+
 fn least_widths(trials: &Trials, signed: bool) -> Result<Option<Format>> {
     let passes = |bits, bits_b| trials.may_pass(&Design::exact(Format { bits, bits_b, signed }));
     if !passes(WIDEST, WIDEST)? {

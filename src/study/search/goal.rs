@@ -1,9 +1,9 @@
 //! What a search must reach, and how near a design comes to it.
 
 use crate::error::{Error, Result};
-use crate::results::metric::{Kind, Metric, UNIT_ENERGY_PJ};
+use crate::results::metric::{Kind, MODEL_AGREEMENT_PERCENT, Metric, UNIT_ENERGY_PJ};
 use crate::results::record::{Metrics, Record};
-use crate::results::verdict::{Criteria, Requirement};
+use crate::results::verdict::{Baselines, Bound, Criteria, Requirement, are_tied};
 use crate::workload::Scenario;
 
 pub(crate) struct Goal {
@@ -12,6 +12,8 @@ pub(crate) struct Goal {
     /// Every requirement, on the metric that it is judged as.
     pub(crate) criteria: Criteria,
     pub(crate) cost: &'static Metric,
+    /// The records of a design that is to be matched.
+    matched: Vec<Record>,
 }
 
 impl Goal {
@@ -21,18 +23,19 @@ impl Goal {
         require: &[Requirement],
         rank: Option<&str>,
     ) -> Result<Self> {
-        let (workload, measured) = (scenario.workload, scenario.workload.declaration().metrics);
+        let (workload, measured) = (scenario.workload, scenario.metrics());
         let (mut bounds, mut absolute) = (Vec::new(), Vec::new());
         for wanted in require.iter().filter(|wanted| wanted.check_ahead(&[workload]).is_ok()) {
-            let Some(metric) = Metric::named(wanted.key()) else { continue };
-            let metric = metric.judged_as.unwrap_or(metric);
-            if metric.kind == Kind::Quality && !measured.contains(&metric) {
+            let Some(metric) = Metric::meant_by(wanted.key(), |x| measured.contains(&x)) else {
+                continue;
+            };
+            if metric.is_same_width() {
                 return Err(Error::usage(format!(
-                    "requirement {wanted}: in {workload}, this compares a design with exact products of \
-                     its own width, so the narrowest would win; bound {} instead",
-                    measured[0].key
+                    "requirement {wanted}: this compares a design with exact products of its own \
+                     width, so the narrowest would win; bound {} instead",
+                    metric.key
                 )));
-            } else if metric.kind == Kind::Quality && wanted.admits(f64::INFINITY) {
+            } else if Bound::new(metric, wanted).asks_for_quality() {
                 bounds.push((metric, wanted.on(metric.key)));
             }
             absolute.push(wanted.on(metric.key));
@@ -47,15 +50,22 @@ impl Goal {
     /// To be as good as a design on every input, given its record of each.
     pub(crate) fn matching(records: &[Record], rank: Option<&str>) -> Self {
         let bound = |record: &Record| {
-            let mut absolute = Kind::Quality.metrics().filter(|metric| metric.judged_as.is_none());
-            let (metric, figure) = absolute.find_map(|x| Some((x, record.metrics.of(x)?)))?;
-            Some((metric, Requirement::at_least(metric, figure)))
+            let mut fair = Kind::Quality.metrics().filter(|metric| !metric.is_same_width());
+            let (metric, figure) = fair.find_map(|x| Some((x, record.metrics.of(x)?)))?;
+            Some((metric, Requirement::at_least(metric, figure - chance(record).unwrap_or(0.0))))
         };
-        Self::new(
-            records.iter().map(|record| Vec::from_iter(bound(record))).collect(),
-            Vec::new(),
-            rank,
-        )
+        let bounds = records.iter().map(|record| Vec::from_iter(bound(record))).collect();
+        Self { matched: records.to_vec(), ..Self::new(bounds, Vec::new(), rank) }
+    }
+
+    /// Whether a design that keeps the bounds is no worse than the one to match, but for chance.
+    pub(super) fn is_matched_by(&self, records: &[Record]) -> bool {
+        self.matched.iter().zip(records).zip(&self.bounds).all(|((matched, own), bounds)| {
+            bounds.iter().all(|(metric, _)| {
+                own.metrics.of(metric) >= matched.metrics.of(metric)
+                    || are_tied(metric, [(own, matched)].into_iter())
+            })
+        })
     }
 
     fn new(
@@ -64,8 +74,13 @@ impl Goal {
         rank: Option<&str>,
     ) -> Self {
         let cost = rank.and_then(Metric::named).unwrap_or(UNIT_ENERGY_PJ);
-        let criteria = Criteria { require, rank: rank.map(Into::into), ..Criteria::default() };
-        Self { bounds, criteria, cost }
+        let criteria = Criteria {
+            require,
+            rank: rank.map(Into::into),
+            baselines: Baselines::Searched,
+            ..Criteria::default()
+        };
+        Self { bounds, criteria, cost, matched: Vec::new() }
     }
 
     pub(crate) fn metrics(&self) -> impl Iterator<Item = &'static Metric> {
@@ -86,4 +101,12 @@ impl Goal {
     pub(super) fn admits_costs(&self, costs: &Metrics) -> bool {
         self.criteria.require.iter().all(|x| costs.get(x.key()).is_none_or(|cost| x.admits(cost)))
     }
+}
+
+/// For a network, about the most points by which another design can trail it by chance: two
+/// deviations, if both differ from the exact network as often, and the 5 inputs that never count.
+fn chance(record: &Record) -> Option<f64> {
+    let count = record.settings.get("inputs")?.as_f64()?;
+    let differing = count * (1.0 - record.metrics.of(MODEL_AGREEMENT_PERCENT)? / 100.0);
+    Some(100.0 * (5.0 + 2.0 * (2.0 * differing).sqrt()) / count)
 }

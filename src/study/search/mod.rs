@@ -16,7 +16,7 @@ mod tailor;
 mod trials;
 
 pub(crate) use catalogue::search_catalogue;
-pub(crate) use exact::search_exact;
+pub(crate) use exact::{cheapest_exact, search_exact};
 pub(crate) use goal::Goal;
 pub(crate) use guide::Guide;
 pub(crate) use tailor::{TAILORING_STEPS, tailor};

@@ -13,8 +13,8 @@ use crate::multiplier::{Design, Stream};
 use crate::results::metric::Kind;
 use crate::results::record::details::{ORIGIN, Origin};
 use crate::results::record::{Metrics, Record};
-use crate::results::verdict::front;
-use crate::results::verdict::summary::summarise;
+use crate::results::report::Report;
+use crate::results::verdict::{front, mean_of};
 use crate::study::engine::errors::Operands;
 use crate::study::engine::{Agenda, Observer, Work};
 use crate::workload::{Excerpt, Extent, Scenario};
@@ -67,7 +67,7 @@ pub(crate) struct Trials<'a> {
     pub(super) scenario: &'a Arc<Scenario>,
     pricing: &'a Arc<Pricing>,
     pub(crate) goal: Goal,
-    pub(super) observer: &'a dyn Observer,
+    pub(crate) observer: &'a dyn Observer,
     /// By sample and then input.
     samples: [Vec<Box<dyn Excerpt + 'a>>; 2],
     /// What the strain on each sample is multiplied by, to stand for that on the whole input.
@@ -230,18 +230,17 @@ impl<'a> Trials<'a> {
 
     /// The records of every input, whole, as `run --cost` gives them. A design that is good enough
     /// by them, and the cheapest of its kind, becomes the answer.
-    fn verify(&mut self, origin: Origin, design: &Design) -> Result<Vec<Record>> {
+    pub(crate) fn verify(&mut self, origin: Origin, design: &Design) -> Result<Vec<Record>> {
         let mut agenda = Agenda::priced(Arc::clone(self.pricing));
         agenda.add_workload(self.scenario, [design.clone()], None);
         if self.goal.criteria.require.iter().any(|wanted| wanted.kind() == Some(Kind::Error)) {
             agenda.add(Work::Errors(Operands::default()), [design.clone()]);
         }
         let mut records = agenda.run(None, &())?;
-        let summaries = summarise(&records);
-        let is_met = self.goal.criteria.judge(&summaries).shortfalls.is_empty();
-        let cost =
-            summaries[0].entries[0].mean(self.goal.cost.key).map_or(f64::NAN, |mean| mean.value);
+        let report = Report::judged(records.clone(), self.goal.criteria.clone(), Vec::new());
         records.truncate(self.tightest.len());
+        let is_met = report.shortfalls().is_empty() && self.goal.is_matched_by(&records);
+        let cost = mean_of(&records, self.goal.cost).unwrap_or(f64::NAN);
         records.iter_mut().for_each(|record| record.set_detail(ORIGIN, origin));
 
         let strains = Vec::from_iter(

@@ -17,12 +17,12 @@ use crate::multiplier::Design;
 use crate::random::Random;
 use crate::results::metric::DROP_POINTS;
 use crate::results::record::details::{BEST_SINGLE, CHOSEN, FLAGS, ON_FRONT};
-use crate::results::record::{Record, fields_of};
+use crate::results::record::{CONTENT_HASH, Record, fields_of};
 use crate::results::report::{self, Report};
 use crate::results::verdict::Criteria;
 use crate::study::engine::Observer;
 use crate::workload::cnn::{Judge, Network, Setup, add_layers, datapath_warnings, split};
-use crate::workload::{CONTENT_HASH, Options, Workload, check_concerns};
+use crate::workload::{Options, Workload, check_concerns};
 
 /// The inputs on which each candidate is tried in each layer alone.
 const PROBE_INPUTS: usize = 128;

@@ -86,6 +86,10 @@ impl Case for Cnn {
         Ok(hasher.digest())
     }
 
+    fn input_hash(&self) -> Option<u64> {
+        self.setup.input_hash()
+    }
+
     fn content_hash(&self) -> Option<u64> {
         self.setup.content_hash()
     }

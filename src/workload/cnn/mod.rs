@@ -30,6 +30,8 @@ use crate::results::metric::*;
 
 pub(super) const CNN: Declaration = Declaration {
     name: "cnn",
+    method: "Each sum is shifted back with one rounding, gains its bias and zero-point terms, and \
+        saturates at 32 bits. It is then requantised to 8 bits as the model's format defines.",
     default_bits: 8,
     revision: 2,
     options: &[

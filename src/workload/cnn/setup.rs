@@ -172,6 +172,11 @@ impl Setup {
         self.inputs.hash(hasher)
     }
 
+    pub(crate) fn input_hash(&self) -> Option<u64> {
+        let mut hasher = Xxh3::new();
+        self.inputs.hash(&mut hasher).ok().map(|()| hasher.digest())
+    }
+
     /// A hash of the user's model and labels, if there are any.
     pub(crate) fn content_hash(&self) -> Option<u64> {
         let labels = self.inputs.labels.as_ref().filter(|_| self.inputs.labels_file.is_some());

@@ -2,7 +2,7 @@
 
 use std::hint::black_box;
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use rayon::prelude::*;
 use serde_json::json;
@@ -33,6 +33,7 @@ const MOST_KEPT_BYTES: usize = 32 << 20;
 /// What all workloads on audio declare. Each adds its name, options, benchmarks and cases.
 pub(in crate::workload) const ON_AUDIO: Declaration = Declaration {
     name: "",
+    method: "",
     default_bits: 16,
     revision: 1,
     options: &[],
@@ -44,7 +45,8 @@ pub(in crate::workload) const ON_AUDIO: Declaration = Declaration {
 };
 
 pub(in crate::workload) const ON_PICTURES: Declaration = Declaration {
-    metrics: &[PSNR_DB, SSIM, SQNR_DB, IDEAL_PSNR_DB, IDEAL_SSIM],
+    metrics: &[PSNR_DB, SSIM, SQNR_DB, IDEAL_PSNR_DB, IDEAL_SSIM, IDEAL_SQNR_DB],
+    revision: 2,
     inputs: inputs::<Picture>(&PICTURES),
     ..ON_AUDIO
 };
@@ -62,7 +64,8 @@ pub(super) fn cases<D: Datapath>(
     let (datapath, scale) = (Arc::new(datapath), options.scale.unwrap_or_default());
     let case = |source| {
         let (datapath, sample) = (datapath.clone(), Mutex::default());
-        Box::new(OnInput { name, datapath, scale, source, sample }) as _
+        Box::new(OnInput { name, datapath, scale, source, sample, input_hash: OnceLock::new() })
+            as _
     };
     Ok(source::list::<D::Input>(name, options)?.into_iter().map(case).collect())
 }
@@ -72,6 +75,7 @@ struct OnInput<D: Datapath> {
     datapath: Arc<D>,
     scale: Scale,
     source: NamedInput,
+    input_hash: OnceLock<Option<u64>>,
     sample: Mutex<Option<Arc<Sample<D>>>>,
 }
 
@@ -112,6 +116,14 @@ impl<D: Datapath> Case for OnInput<D> {
         let other = self.datapath.user_content().map(|(content, _)| content);
         let all = json!([self.settings(), other, self.source.content_hash::<D::Input>()?]);
         Ok(xxh3_64(all.to_string().as_bytes()))
+    }
+
+    fn input_hash(&self) -> Option<u64> {
+        *self.input_hash.get_or_init(|| {
+            let content = self.source.content_hash::<D::Input>().ok()?;
+            // A synthetic signal has no bytes.
+            Some(self.source.seed().map_or(content, |_| xxh3_64(self.input().as_bytes())))
+        })
     }
 
     fn content_hash(&self) -> Option<u64> {

@@ -29,6 +29,8 @@ use crate::workload::options::Options;
 
 pub(crate) const SHARPEN: Declaration = Declaration {
     name: "sharpen",
+    method: "The sum over the window is divided by the mask's sum and rounded once, with halves up. \
+        Only the final pixel is held to 0..255.",
     options: &[Setting::path("mask")],
     benchmarks: &[("sharpen", |_| {})],
     cases: |options| cases(SHARPEN.name, Convolution::new(true, options)?, options),
@@ -58,7 +60,7 @@ pub(super) struct Bound {
     fit: Fit,
     coefficients: Coefficients,
     tables: Tables,
-    /// The tables leave out the low bits that are zero in every product, so this is their unit.
+    /// What 1 in a table stands for. The tables leave out the low bits that are zero in every product.
     unit: f64,
 }
 
@@ -189,7 +191,7 @@ impl Datapath for Convolution {
         let zeros = (union.trailing_zeros() % i128::BITS) as i32;
         wide.iter_mut().flat_map(|x| x.products.iter_mut()).for_each(|product| *product >>= zeros);
         let tables = Tables::new(wide, Divider::new(self.mask.divisor(), fit.by + shift - zeros));
-        Bound { fit, coefficients, tables, unit: 2f64.powi(zeros) }
+        Bound { fit, coefficients, tables, unit: 2f64.powi(zeros - fit.by - shift) }
     }
 
     fn describe(&self, bound: &Bound, record: &mut Record) {
@@ -229,7 +231,9 @@ impl Datapath for Convolution {
         // No quotient outside these matters.
         let quotient = |sum: f64| floor_within(sum * reciprocal + 0.5 + TIE_TOLERANCE, 0, 511);
         let patch = dispatch!(level, _simd => self.patch(tile, &sums, quotient));
-        Output { patch: Some(patch), ..Output::default() }
+        let core =
+            Vec::from_iter(sums.chunks(stride).take(tile.core[0]).map(|x| &x[..tile.core[1]]));
+        Output { sums: core.concat().into(), patch: Some(patch), ..Output::default() }
     }
 
     /// An output at a time along a row, and each window row by row.

@@ -56,6 +56,11 @@ pub(super) trait Datapath: Send + Sync + 'static {
     /// The output in double precision.
     fn ideal(&self, level: Level, block: &Block<Self>) -> Output;
 
+    /// What a lossy codec was given, which is the true measure of its output.
+    fn original(&self, _block: &Block<Self>) -> Option<Output> {
+        None
+    }
+
     /// The operands of a block, in the order in which one multiplier would get them.
     fn trace(&self, bound: &Self::Bound, block: &Block<Self>) -> Stream;
 
@@ -78,7 +83,7 @@ pub(super) trait Datapath: Send + Sync + 'static {
 /// What a datapath makes of a block.
 #[derive(Default)]
 pub(super) struct Output {
-    /// The last sums before any rounding. Of a tile, only those of its core; none for its ideal.
+    /// The last sums before any rounding, on the scale of the ideal. Of a tile, only those of its core.
     pub(super) sums: Signal,
     pub(super) patch: Option<Patch>,
     /// The operands that saturated, out of those that were fitted to port `a`.

@@ -6,6 +6,7 @@
 
 use std::array;
 use std::f64::consts::PI;
+use std::ops::Range;
 use std::sync::OnceLock;
 
 use serde_json::json;
@@ -16,18 +17,31 @@ use super::datapath::{Datapath, Output, Share};
 use super::quantiser::{Quantiser, TIE_TOLERANCE};
 use super::tile::{Tile, Tiling};
 use crate::arith::fixed::{Coefficients, Fit, Format, Scale};
-use crate::arith::kernel::{Level, Matrix, MatrixTable, Tap, Totals, dispatch, real_sums};
+use crate::arith::kernel::{
+    Level, Matrix, MatrixTable, Tap, Totals, dispatch, exact_real, real_sums,
+};
 use crate::arith::measure::sqnr::Signal;
 use crate::data::image::Picture;
 use crate::error::Result;
 use crate::multiplier::{Design, Stream};
+use crate::results::metric::{CODEC_PSNR_DB, CODEC_SSIM, ORIGINAL_PSNR_DB, ORIGINAL_SSIM};
 use crate::results::record::{Fields, Record};
 use crate::workload::declaration::{Declaration, Setting};
 use crate::workload::options::{Options, Transforms};
 
 pub(crate) const DCT: Declaration = Declaration {
     name: "dct",
-    options: &[Setting::new("quality"), Setting::new("approximate")],
+    method: "Each sum of eight products is rounded once, with halves up, and saturated to the data \
+        port for the next pass. The last sums are rounded to pixels and held to 0..255.",
+    options: &[
+        Setting::new("quality").adding(&[
+            ORIGINAL_PSNR_DB,
+            ORIGINAL_SSIM,
+            CODEC_PSNR_DB,
+            CODEC_SSIM,
+        ]),
+        Setting::new("approximate"),
+    ],
     benchmarks: &[("dct", |_| {})],
     cases: |options| cases(DCT.name, Dct::new(options)?, options),
     ..ON_PICTURES
@@ -148,6 +162,17 @@ impl Dct {
         self.approximate != if pass < 2 { Transforms::Inverse } else { Transforms::Forward }
     }
 
+    /// Where the blocks of the core of `tile` are among the `count` words of the band at `index`.
+    fn core(tile: &Tile, index: usize, count: usize) -> impl Iterator<Item = Range<usize>> + use<> {
+        let [core_rows, core_columns] = tile.core.map(|size| size.div_ceil(8));
+        let across = tile.pixels.ncols() / 8;
+        let rows = count / 64 / across;
+        let own_rows = core_rows.saturating_sub(index * Self::BAND / 8).min(rows);
+        let starts =
+            (0..64).flat_map(move |x| (0..own_rows).map(move |row| (x * rows + row) * across));
+        starts.map(move |start| start..start + core_columns)
+    }
+
     /// Leaves in `band` the fourth pass's sums for whole rows of blocks. `observe` gets the data of
     /// each pass.
     fn transform(
@@ -245,22 +270,18 @@ impl Datapath for Dct {
         let (width, fraction_bits) =
             (tile.pixels.ncols(), bound.data_shifts[3] + bound.matrix.shift);
         let to_pixels = Fit { port: Format::signed(8).a(), by: -fraction_bits };
-        let [core_rows, core_columns] = tile.core.map(|size| size.div_ceil(8));
         let (mut band, mut pixels) = (Band::default(), vec![0; tile.pixels.len()]);
-        let mut sums = Signal::with_capacity(64 * core_rows * core_columns);
+        let mut sums = Signal::with_capacity(tile.pixels.len());
+        let unit = 0.5f64.powi(fraction_bits);
         let bands =
             tile.flat().chunks(Self::BAND * width).zip(pixels.chunks_mut(Self::BAND * width));
         for (index, (input, pixels)) in bands.enumerate() {
             self.transform(level, bound, (input, width), &mut band, &mut |_, _| {});
-            let (rows, across) = (input.len() / 8 / width, width / 8);
-            let own_rows = core_rows.saturating_sub(index * Self::BAND / 8).min(rows);
             dispatch!(level, _simd => {
                 band.sums.fit(0..input.len(), to_pixels, &mut band.data);
                 scatter(&band.data, width, pixels);
-                for place in 0..64 {
-                    for start in (0..own_rows).map(|row| (place * rows + row) * across) {
-                        sums.append(&band.sums, start..start + core_columns, 1.0);
-                    }
+                for run in Self::core(tile, index, input.len()) {
+                    sums.append(&band.sums, run, unit);
                 }
             });
         }
@@ -268,22 +289,31 @@ impl Datapath for Dct {
     }
 
     fn ideal(&self, level: Level, tile: &Tile) -> Output {
-        // Without quantisation, the inverse undoes the transform.
         let (width, mut pixels) = (tile.pixels.ncols(), tile.flat().to_vec());
-        if let Some(quantiser) = &self.quantiser {
-            for band in pixels.chunks_mut(Self::BAND * width) {
-                let mut words = vec![0; band.len()];
+        let (mut words, mut sums) = (Vec::new(), Vec::with_capacity(pixels.len()));
+        for (index, band) in pixels.chunks_mut(Self::BAND * width).enumerate() {
+            words.resize(band.len(), 0);
+            let mut values = dispatch!(level, _simd => {
                 gather(band, width, &mut words);
-                let values = words.iter().map(|&word| word as f64).collect();
-                for (word, value) in
-                    words.iter_mut().zip(self.transform_real(level, quantiser, values))
-                {
+                Vec::from_iter(words.iter().map(|&word| exact_real(word)))
+            });
+            // Without quantisation, the inverse undoes the transform.
+            if let Some(quantiser) = &self.quantiser {
+                values = self.transform_real(level, quantiser, values);
+                for (word, value) in words.iter_mut().zip(&values) {
                     *word = i64::from((value + 128.5 + TIE_TOLERANCE) as u8) - 128;
                 }
                 scatter(&words, width, band);
             }
+            Self::core(tile, index, band.len())
+                .for_each(|run| sums.extend_from_slice(&values[run]));
         }
-        Output { patch: Some(tile.cropped(&pixels)), ..Output::default() }
+        Output { sums: sums.into(), patch: Some(tile.cropped(&pixels)), ..Output::default() }
+    }
+
+    fn original(&self, tile: &Tile) -> Option<Output> {
+        let patch = self.quantiser.as_ref().map(|_| tile.cropped(tile.flat()))?;
+        Some(Output { patch: Some(patch), ..Output::default() })
     }
 
     /// Pass by pass; within one, row by row or column by column, an output at a time.

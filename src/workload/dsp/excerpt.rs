@@ -9,7 +9,7 @@ use crate::arith::fixed::Scale;
 use crate::arith::kernel::Level;
 use crate::error::Result;
 use crate::multiplier::Design;
-use crate::results::metric::{IDEAL_SSIM, Metric};
+use crate::results::metric::{IDEAL_SSIM, Metric, ORIGINAL_SSIM};
 use crate::results::record::{Metrics, Record};
 use crate::workload::case::Excerpt;
 
@@ -35,7 +35,7 @@ impl<D: Datapath> Blocks<D> {
             let index = first
                 + (((part + 1) as f64 * GOLDEN_SECTION).fract() * (end - first) as f64) as usize;
             let block = input.block(cut, index);
-            let ideal = Ideal::new(Level::current(), datapath.ideal(Level::current(), &block));
+            let ideal = Ideal::of(Level::current(), &*datapath, &block);
             (block, ideal)
         };
         let (blocks, magnitude_bits) = ((0..taken).map(block).collect(), input.magnitude_bits());
@@ -56,7 +56,7 @@ impl<D: Datapath> Excerpt for Blocks<D> {
             total += ideal.score(
                 level,
                 &self.datapath.output(level, &bound, block),
-                wanted.contains(&IDEAL_SSIM),
+                wanted.contains(&IDEAL_SSIM) || wanted.contains(&ORIGINAL_SSIM),
             );
         }
         total.add_to(&mut record);

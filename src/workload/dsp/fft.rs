@@ -27,6 +27,8 @@ use crate::workload::options::Options;
 
 pub(crate) const FFT: Declaration = Declaration {
     name: "fft",
+    method: "Each pair of products is summed, then rounded once, with halves up. Before each stage \
+        a frame is shifted, with the same rounding, so that it just fills the data port.",
     options: &[Setting::new("size"), SEED],
     benchmarks: &[("fft", |_| {})],
     cases: |options| cases(FFT.name, Fft::new(options)?, options),

@@ -23,6 +23,7 @@ use crate::workload::options::Options;
 
 pub(crate) const FIR: Declaration = Declaration {
     name: "fir",
+    method: "Each output is the whole sum over the taps. It is not rounded.",
     options: &[Setting::path("taps"), SEED],
     benchmarks: &[
         ("fir128", |options| options.taps = Some("lowpass128".into())),

@@ -26,6 +26,7 @@ use crate::workload::options::Options;
 
 pub(crate) const MULTIPLY: Declaration = Declaration {
     name: "multiply",
+    method: "Nothing is summed. Each product is divided by 255, rounded with halves up, and held to 0..255.",
     options: &[Setting::path("with")],
     benchmarks: &[("multiply", |_| {})],
     cases: |options| {
@@ -142,7 +143,7 @@ impl Datapath for Multiply {
             for (product, (x, y)) in row.iter_mut().zip(pair.row(index)) {
                 *product = bound.products[place(x, y)];
             }
-            sums.extend(&row, 1.0);
+            sums.extend(&row, 0.5f64.powi(bound.fits[0].by + bound.fits[1].by));
         }
         Output { sums, patch: pair.patch(|x, y| bound.pixels[place(x, y)]), ..Output::default() }
     }
@@ -150,7 +151,12 @@ impl Datapath for Multiply {
     fn ideal(&self, _: Level, pair: &TilePair) -> Output {
         // With an odd divisor there are no ties.
         let pixel = |x, y| ((u32::from(x) * u32::from(y) + 127) / 255) as u8;
-        Output { patch: pair.patch(pixel), ..Output::default() }
+        let [height, width] = pair.tile.core;
+        let mut sums = Vec::with_capacity(height * width);
+        for index in 0..height {
+            sums.extend(pair.row(index).take(width).map(|(x, y)| f64::from(x) * f64::from(y)));
+        }
+        Output { sums: sums.into(), patch: pair.patch(pixel), ..Output::default() }
     }
 
     fn trace(&self, Bound { fits: [a, b], .. }: &Bound, pair: &TilePair) -> Stream {

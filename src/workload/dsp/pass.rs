@@ -57,7 +57,7 @@ impl<D: Datapath> Pass<'_, D> {
         let blocks = input.block_count(datapath.cut());
         (0..blocks).par_bridge().try_for_each(|index| {
             let block = input.block(datapath.cut(), index);
-            let ideal = Ideal::new(level, datapath.ideal(level, &block));
+            let ideal = Ideal::of(level, datapath, &block);
             for (exact, entries) in by_format.values() {
                 let reference =
                     Reference::new(level, datapath.output(level, exact, &block), &ideal);

@@ -2,28 +2,33 @@
 
 use std::ops::AddAssign;
 
-use super::datapath::{Output, Share};
+use super::datapath::{Block, Datapath, Output, Share};
 use crate::arith::kernel::Level;
 use crate::arith::measure::psnr::{psnr_db, squared_error};
 use crate::arith::measure::sqnr::sqnr_db;
 use crate::arith::measure::ssim::{self, Moments};
 use crate::results::metric::{
-    IDEAL_PSNR_DB, IDEAL_SQNR_DB, IDEAL_SSIM, Metric, PSNR_DB, SQNR_DB, SSIM,
+    CODEC_PSNR_DB, CODEC_SSIM, IDEAL_PSNR_DB, IDEAL_SQNR_DB, IDEAL_SSIM, Metric, ORIGINAL_PSNR_DB,
+    ORIGINAL_SSIM, PSNR_DB, SQNR_DB, SSIM,
 };
-use crate::results::record::Record;
+use crate::results::record::{Metrics, Record};
 
 /// Shares from which a warning is given.
 const SATURATED_PERCENT: f64 = 1.0;
 const AT_LIMITS_PERCENT: f64 = 50.0;
 
-/// Below these, the reference is a poor version of the workload.
-const POOR_SQNR_DB: f64 = 10.0;
-const POOR_PSNR_DB: f64 = 20.0;
-
-/// The output of a block in double precision.
-pub(super) struct Ideal {
+/// An output that others are measured against.
+struct Target {
     output: Output,
     moments: Option<Moments>,
+}
+
+/// The output of a block in double precision and, of a lossy codec, what it was given.
+pub(super) struct Ideal {
+    target: Target,
+    original: Option<Target>,
+    /// The part of a score that depends on neither the design nor its format.
+    shared: Score,
 }
 
 /// The output of a block with exact products of one format.
@@ -39,10 +44,12 @@ pub(super) struct Reference<'a> {
 /// Sums over blocks, from which the metrics follow.
 #[derive(Clone, Copy, Default)]
 pub(super) struct Score {
-    /// The energies of the reference and of the ideal.
-    energies: [f64; 2],
-    /// The design against the reference, the design against the ideal, and those two compared.
-    gaps: [Gap; 3],
+    reference_energy: f64,
+    ideal_energy: f64,
+    to_reference: Gap,
+    to_ideal: Gap,
+    /// Of a lossy codec: the design's gap to the original, and the ideal's.
+    to_original: Option<[Gap; 2]>,
     windows: usize,
     /// The reference's pixels that are 0 or 255, out of all.
     at_limits: Share,
@@ -60,22 +67,51 @@ fn moments(level: Level, output: &Output) -> Option<Moments> {
     output.patch.as_ref().map(|patch| Moments::of(level, patch.pixels.view()))
 }
 
-impl Ideal {
-    pub(super) fn new(level: Level, output: Output) -> Self {
+impl Target {
+    fn new(level: Level, output: Output) -> Self {
         Self { moments: moments(level, &output), output }
     }
 
-    /// A score from which only the metrics against the ideal follow, and SSIM only if it is wanted.
+    /// With the similarity, if `output` comes with its moments.
+    fn gap(&self, level: Level, output: &Output, own: Option<&Moments>) -> Gap {
+        let similarity = own.zip(self.moments.as_ref()).map(|(x, y)| x.similarity_sum(level, y));
+        Gap { similarity: similarity.unwrap_or(0.0), ..Gap::between(level, output, &self.output) }
+    }
+}
+
+impl Ideal {
+    pub(super) fn of<D: Datapath>(level: Level, datapath: &D, block: &Block<D>) -> Self {
+        let target = Target::new(level, datapath.ideal(level, block));
+        let original = datapath.original(block).map(|output| Target::new(level, output));
+        let own = original.as_ref().map(|x| x.gap(level, &target.output, target.moments.as_ref()));
+        let mut shared = Score {
+            ideal_energy: target.output.sums.energy(level),
+            to_original: own.map(|own| [Gap::default(), own]),
+            ..Score::default()
+        };
+        if let Some(patch) = &target.output.patch {
+            shared.windows = ssim::windows(patch.pixels.dim());
+            shared.at_limits.add(0, patch.core().len());
+        }
+        Self { target, original, shared }
+    }
+
+    /// A score from which no same-width metric follows, and SSIM only if it is wanted.
     pub(super) fn score(&self, level: Level, output: &Output, wants_ssim: bool) -> Score {
-        let mut score =
-            Score { energies: [0.0, self.output.sums.energy(level)], ..Score::default() };
-        score.gaps[1] = Gap::between(level, output, &self.output);
-        if let Some((patch, ideal)) = output.patch.as_ref().zip(self.moments.as_ref()) {
-            score.at_limits.add(0, patch.core().len());
-            if let Some(own) = wants_ssim.then(|| moments(level, output)).flatten() {
-                score.windows = ssim::windows(patch.pixels.dim());
-                score.gaps[1].similarity = own.similarity_sum(level, ideal);
-            }
+        let own = wants_ssim.then(|| moments(level, output)).flatten();
+        self.added_to(self.shared, level, output, own.as_ref())
+    }
+
+    fn added_to(
+        &self,
+        mut score: Score,
+        level: Level,
+        output: &Output,
+        own: Option<&Moments>,
+    ) -> Score {
+        score.to_ideal = self.target.gap(level, output, own);
+        if let Some((original, [gap, _])) = self.original.as_ref().zip(score.to_original.as_mut()) {
+            *gap = original.gap(level, output, own);
         }
         score
     }
@@ -83,32 +119,25 @@ impl Ideal {
 
 impl<'a> Reference<'a> {
     pub(super) fn new(level: Level, output: Output, ideal: &'a Ideal) -> Self {
-        let energies = [&output, &ideal.output].map(|output| output.sums.energy(level));
-        let mut shared = Score { energies, ..Score::default() };
-        shared.gaps[2] = Gap::between(level, &output, &ideal.output);
+        let mut shared = Score { reference_energy: output.sums.energy(level), ..ideal.shared };
         if let Some(patch) = &output.patch {
             for row in patch.core().rows().into_iter().filter_map(|row| row.to_slice()) {
                 let at_limits: u32 = row.iter().map(|&x| u32::from(x == 0 || x == u8::MAX)).sum();
-                shared.at_limits.add(at_limits as usize, row.len());
+                shared.at_limits.add(at_limits as usize, 0);
             }
-            shared.windows = ssim::windows(patch.pixels.dim());
         }
         let moments =
-            (output.patch != ideal.output.patch).then(|| moments(level, &output)).flatten();
+            (output.patch != ideal.target.output.patch).then(|| moments(level, &output)).flatten();
         Self { output, ideal, moments, shared }
     }
 
     pub(super) fn score(&self, level: Level, output: &Output) -> Score {
-        let mut score = Score { saturated: output.saturated, ..self.shared };
-        score.gaps[0] = Gap::between(level, output, &self.output);
-        score.gaps[1] = Gap::between(level, output, &self.ideal.output);
-        if let Some((own, ideal)) = moments(level, output).zip(self.ideal.moments.as_ref()) {
-            let to_ideal = own.similarity_sum(level, ideal);
-            let to_exact = self.moments.as_ref().map(|exact| own.similarity_sum(level, exact));
-            (score.gaps[0].similarity, score.gaps[1].similarity) =
-                (to_exact.unwrap_or(to_ideal), to_ideal);
-        }
-        score
+        let own = moments(level, output);
+        let score = self.ideal.added_to(self.shared, level, output, own.as_ref());
+        let similarity = own.zip(self.moments.as_ref()).map(|(x, y)| x.similarity_sum(level, y));
+        let similarity = similarity.unwrap_or(score.to_ideal.similarity);
+        let to_reference = Gap { similarity, ..Gap::between(level, output, &self.output) };
+        Score { to_reference, saturated: output.saturated, ..score }
     }
 }
 
@@ -124,13 +153,23 @@ impl Gap {
     }
 }
 
+impl AddAssign for Gap {
+    fn add_assign(&mut self, other: Self) {
+        self.noise += other.noise;
+        self.squared_error += other.squared_error;
+        self.similarity += other.similarity;
+    }
+}
+
 impl AddAssign for Score {
     fn add_assign(&mut self, other: Self) {
-        self.energies.iter_mut().zip(other.energies).for_each(|(own, other)| *own += other);
-        for (own, other) in self.gaps.iter_mut().zip(other.gaps) {
-            own.noise += other.noise;
-            own.squared_error += other.squared_error;
-            own.similarity += other.similarity;
+        self.reference_energy += other.reference_energy;
+        self.ideal_energy += other.ideal_energy;
+        self.to_reference += other.to_reference;
+        self.to_ideal += other.to_ideal;
+        if let Some(others) = other.to_original {
+            let own = self.to_original.get_or_insert_default();
+            own.iter_mut().zip(others).for_each(|(own, other)| *own += other);
         }
         self.windows += other.windows;
         self.at_limits.add(other.at_limits.part, other.at_limits.whole);
@@ -154,39 +193,38 @@ impl Score {
     }
 
     fn add_signal_figures(&self, Record { metrics, warnings, .. }: &mut Record) {
-        let [exact, ideal] = self.energies;
-        metrics.set(SQNR_DB, sqnr_db(exact, self.gaps[0].noise));
-        metrics.set(IDEAL_SQNR_DB, sqnr_db(ideal, self.gaps[1].noise));
-        let own_db = sqnr_db(ideal, self.gaps[2].noise);
-        if ideal == 0.0 {
+        metrics.set(SQNR_DB, sqnr_db(self.reference_energy, self.to_reference.noise));
+        metrics.set(IDEAL_SQNR_DB, sqnr_db(self.ideal_energy, self.to_ideal.noise));
+        if self.ideal_energy == 0.0 {
             warnings.push("the input is silent, so the SQNR is undefined".into());
-        } else if exact == 0.0 {
-            warnings
-                .push("the input rounds to silence at this width, so the SQNR is undefined".into());
-        } else if own_db < POOR_SQNR_DB {
-            warnings.push(poor_reference(own_db, IDEAL_SQNR_DB));
+        } else if self.reference_energy == 0.0 {
+            let text =
+                "the input rounds to silence at this width, so the same-width SQNR is undefined";
+            warnings.push(text.into());
         }
     }
 
     fn add_picture_figures(&self, Record { metrics, warnings, .. }: &mut Record) {
-        let [exact_db, ideal_db, own_db] =
-            self.gaps.map(|x| psnr_db(x.squared_error, self.at_limits.whole));
-        metrics.set(PSNR_DB, exact_db);
-        metrics.set(SSIM, self.gaps[0].similarity / self.windows as f64);
-        metrics.set(SQNR_DB, sqnr_db(self.energies[0], self.gaps[0].noise));
-        metrics.set(IDEAL_PSNR_DB, ideal_db);
-        metrics.set(IDEAL_SSIM, self.gaps[1].similarity / self.windows as f64);
+        let add = |metrics: &mut Metrics, [psnr, ssim]: [&Metric; 2], gap: Gap| {
+            metrics.set(psnr, psnr_db(gap.squared_error, self.at_limits.whole));
+            metrics.set(ssim, gap.similarity / self.windows as f64);
+        };
+        if let Some([own, ideal]) = self.to_original {
+            add(metrics, [ORIGINAL_PSNR_DB, ORIGINAL_SSIM], own);
+            add(metrics, [CODEC_PSNR_DB, CODEC_SSIM], ideal);
+        }
+        add(metrics, [PSNR_DB, SSIM], self.to_reference);
+        metrics.set(SQNR_DB, sqnr_db(self.reference_energy, self.to_reference.noise));
+        add(metrics, [IDEAL_PSNR_DB, IDEAL_SSIM], self.to_ideal);
+        metrics.set(IDEAL_SQNR_DB, sqnr_db(self.ideal_energy, self.to_ideal.noise));
         if self.windows == 0 {
             let side = ssim::WINDOW;
             warnings.push(format!(
                 "SSIM is undefined, as its {side}x{side} window does not fit the picture"
             ));
         }
-        if self.energies[0] == 0.0 {
+        if self.reference_energy == 0.0 {
             warnings.push("every exact sum is zero, so the SQNR is undefined".into());
-        }
-        if own_db < POOR_PSNR_DB {
-            warnings.push(poor_reference(own_db, IDEAL_PSNR_DB));
         }
         if self.at_limits.percent() >= AT_LIMITS_PERCENT {
             warnings.push(format!(
@@ -195,11 +233,4 @@ impl Score {
             ));
         }
     }
-}
-
-fn poor_reference(own_db: f64, better: &Metric) -> String {
-    format!(
-        "even exact products reach only {own_db:.1} dB at this width, so judge by {}",
-        better.key
-    )
 }

@@ -17,6 +17,8 @@ use crate::workload::declaration::Declaration;
 
 pub(crate) const SOBEL: Declaration = Declaration {
     name: "sobel",
+    method: "The gradients are exact, and the multiplier squares them. The root of the squares' sum \
+        is rounded with halves up and held to 0..255.",
     benchmarks: &[("sobel", |_| {})],
     cases: |options| cases(SOBEL.name, Sobel, options),
     ..ON_PICTURES
@@ -102,20 +104,25 @@ impl Datapath for Sobel {
                 *pixel = rounded_root(*sum, shift);
             }
             if index < height {
-                sums.extend(&row_sums[..width], 1.0);
+                sums.extend(&row_sums[..width], 0.5f64.powi(shift));
             }
         });
         Output { sums, patch: Some(patch), ..Output::default() }
     }
 
     fn ideal(&self, _: Level, tile: &Tile) -> Output {
+        let [height, width] = tile.core;
+        let mut sums = Vec::with_capacity(height * width);
         let patch = tile.patch(|index, row| {
             let [gx, gy] = gradients(tile, index);
-            for (pixel, (&x, &y)) in row.iter_mut().zip(gx.iter().zip(&gy)) {
-                *pixel = rounded_root((u32::from(x).pow(2) + u32::from(y).pow(2)).into(), 0);
-            }
+            let squares =
+                gx.iter().zip(&gy).map(|(&x, &y)| i32::from(x).pow(2) + i32::from(y).pow(2));
+            row.iter_mut()
+                .zip(squares.clone())
+                .for_each(|(x, sum)| *x = rounded_root(sum.into(), 0));
+            sums.extend(squares.take(if index < height { width } else { 0 }).map(f64::from));
         });
-        Output { patch: Some(patch), ..Output::default() }
+        Output { sums: sums.into(), patch: Some(patch), ..Output::default() }
     }
 
     /// A pixel at a time along a row, `gx` before `gy`.

@@ -1,13 +1,32 @@
 //! Shapes and text on a white sheet.
 
+use maud::{Markup, PreEscaped, html};
 use unicode_width::UnicodeWidthChar;
 
 use super::axis::Axis;
-use super::{INK, WIDTH};
 use crate::results::report::escape;
 
 pub(super) const FONT_SIZE: f64 = 12.0;
-const GRID: &str = "#e6e6e6";
+
+/// At the 3.5 inches of a paper's column, a plot of this width has type of over 7 points.
+pub(super) const WIDTH: f64 = 420.0;
+
+/// A colour on paper, and the name by which a dark page replaces it.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) struct Colour(pub(super) &'static str, pub(super) &'static str);
+
+pub(super) const INK: Colour = Colour("#222", "ink");
+pub(super) const GREY: Colour = Colour("#666", "dim");
+pub(super) const SILVER: Colour = Colour("#ccc", "silver");
+pub(super) const FAINT: Colour = Colour("#f1f1f1", "faint");
+const GRID: Colour = Colour("#e6e6e6", "faint");
+const PAPER: Colour = Colour("#fff", "paper");
+
+/// Okabe and Ito's colours, which readers with any common colour blindness can tell apart.
+pub(super) const BLUE: Colour = Colour("#0072b2", "blue");
+pub(super) const RED: Colour = Colour("#d55e00", "red");
+pub(super) const GREEN: Colour = Colour("#009e73", "green");
+pub(super) const PURPLE: Colour = Colour("#cc79a7", "purple");
 
 pub(super) type Point = (f64, f64);
 
@@ -28,108 +47,110 @@ pub(super) enum Shape {
 #[derive(Clone, Copy, PartialEq)]
 pub(super) struct Marker {
     pub(super) shape: Shape,
-    pub(super) colour: &'static str,
+    pub(super) colour: Colour,
     pub(super) is_filled: bool,
 }
 
-pub(super) struct Canvas(String);
+pub(super) struct Canvas {
+    size: Point,
+    description: String,
+    shapes: String,
+}
 
 /// What stands before a text in a legend.
 #[derive(Clone, Copy)]
 pub(super) enum Key {
     Marker(Marker),
-    Line(&'static str, f64),
-    Dashes(&'static str),
-    Patch(&'static str),
+    Line(Colour, f64),
+    Dashes(Colour),
+    Patch(Colour),
     Ring,
 }
 
 impl Canvas {
     /// `description` is for readers who cannot see the plot.
     pub(super) fn new(width: f64, height: f64, description: &str) -> Self {
-        Self(format!(
-            "<svg xmlns=\"http://www.w3.org/2000/svg\" width=\"{width}\" height=\"{height}\" \
-             viewBox=\"0 0 {width} {height}\" font-family=\"Helvetica, Arial, sans-serif\" \
-             font-size=\"{FONT_SIZE}\" role=\"img\" aria-label=\"{}\">\n\
-             <rect width=\"{width}\" height=\"{height}\" fill=\"#fff\"/>\n",
-            escape::xml(description)
-        ))
+        Self {
+            size: (width, height),
+            description: escape::plain(description),
+            shapes: String::new(),
+        }
     }
 
     pub(super) fn finish(self) -> String {
-        self.0 + "</svg>\n"
+        let (width, height) = self.size;
+        let svg = html! {
+            svg xmlns="http://www.w3.org/2000/svg" width=(width) height=(height)
+                viewBox={ "0 0 " (width) " " (height) } font-family="Helvetica, Arial, sans-serif"
+                font-size=(FONT_SIZE) role="img" aria-label=(self.description) {
+                rect class=(PAPER.fill()) width=(width) height=(height) fill=(PAPER.0) {}
+                "\n" (PreEscaped(self.shapes))
+            }
+        };
+        svg.0 + "\n"
+    }
+
+    fn add(&mut self, shape: Markup) {
+        self.shapes.extend([&*shape.0, "\n"]);
     }
 
     /// Text whose middle is at height `y`.
-    pub(super) fn text(&mut self, (x, y): Point, anchor: &str, colour: &str, text: &str) {
-        if text.is_empty() {
-            return;
+    pub(super) fn text(&mut self, at: Point, anchor: &str, colour: Colour, text: &str) {
+        if !text.is_empty() {
+            self.add(lettering(at, anchor, colour, text));
         }
-        // A stated length keeps labels apart in whichever font a browser has. Converters to PDF
-        // ignore it, and go by the anchor.
-        let width = text_width(text);
-        self.0 += &format!(
-            "<text x=\"{x:.1}\" y=\"{:.1}\" text-anchor=\"{anchor}\" textLength=\"{width:.1}\" \
-             lengthAdjust=\"spacingAndGlyphs\" fill=\"{colour}\">{}</text>\n",
-            y + 0.35 * FONT_SIZE,
-            escape::xml(text)
-        );
     }
 
     /// Text that reads upwards, centred on a point.
     pub(super) fn upright_text(&mut self, (x, y): Point, text: &str) {
-        self.0 += &format!("<g transform=\"rotate(-90 {x:.1} {y:.1})\">");
-        self.text((x, y), AROUND, INK, text);
-        self.0 += "</g>\n";
+        let turn = format!("rotate(-90 {x:.1} {y:.1})");
+        self.add(html! { g transform=(turn) { (lettering((x, y), AROUND, INK, text)) } });
     }
 
-    pub(super) fn line(&mut self, points: &[Point], colour: &str, width: f64) {
-        self.polyline(points, &format!("stroke=\"{colour}\" stroke-width=\"{width}\""));
+    pub(super) fn line(&mut self, points: &[Point], colour: Colour, width: f64) {
+        self.polyline(points, colour, width, None);
     }
 
-    pub(super) fn dashes(&mut self, points: &[Point], colour: &str) {
-        self.polyline(points, &format!("stroke=\"{colour}\" stroke-dasharray=\"5 4\""));
+    pub(super) fn dashes(&mut self, points: &[Point], colour: Colour) {
+        self.polyline(points, colour, 1.0, Some("5 4"));
     }
 
-    fn polyline(&mut self, points: &[Point], style: &str) {
-        let points: Vec<_> = points.iter().map(|(x, y)| format!("{x:.1},{y:.1}")).collect();
-        self.0 += &format!(
-            "<polyline points=\"{}\" fill=\"none\" stroke-linejoin=\"round\" {style}/>\n",
-            points.join(" ")
-        );
+    fn polyline(&mut self, points: &[Point], colour: Colour, width: f64, dashes: Option<&str>) {
+        let points = Vec::from_iter(points.iter().map(|(x, y)| format!("{x:.1},{y:.1}"))).join(" ");
+        self.add(html! {
+            polyline class=(colour.stroke()) points=(points) fill="none" stroke-linejoin="round"
+                stroke=(colour.0) stroke-width=(width) stroke-dasharray=[dashes] {}
+        });
     }
 
     pub(super) fn bar(
         &mut self,
         (left, top): Point,
         (right, bottom): Point,
-        colour: &str,
+        colour: Colour,
         tip: &str,
     ) {
-        self.0 += &format!(
-            "<path d=\"M{left:.1} {top:.1}H{right:.1}V{bottom:.1}H{left:.1}z\" fill=\"{colour}\">\
-             <title>{}</title></path>\n",
-            escape::xml(tip)
-        );
+        let outline = format!("M{left:.1} {top:.1}H{right:.1}V{bottom:.1}H{left:.1}z");
+        self.add(html! {
+            path class=(colour.fill()) d=(outline) fill=(colour.0) { title { (escape::plain(tip)) } }
+        });
     }
 
     /// The picture at a `data:` address, stretched over a frame.
     pub(super) fn picture(&mut self, (left, top): Point, (right, bottom): Point, address: &str) {
-        self.0 += &format!(
-            "<image x=\"{left}\" y=\"{top}\" width=\"{}\" height=\"{}\" \
-             preserveAspectRatio=\"none\" href=\"{address}\"/>\n",
-            right - left,
-            bottom - top
-        );
+        self.add(html! {
+            image x=(left) y=(top) width=(right - left) height=(bottom - top)
+                preserveAspectRatio="none" href=(address) {}
+        });
         let frame = [(left, top), (right, top), (right, bottom), (left, bottom), (left, top)];
         self.line(&frame, INK, 0.6);
     }
 
     pub(super) fn ring(&mut self, (x, y): Point) {
-        self.0 += &format!(
-            "<circle cx=\"{x:.1}\" cy=\"{y:.1}\" r=\"8.5\" fill=\"none\" stroke=\"{INK}\" \
-             stroke-width=\"1.5\"/>\n"
-        );
+        self.add(html! {
+            circle class=(INK.stroke()) cx=(tenths(x)) cy=(tenths(y)) r="8.5" fill="none"
+                stroke=(INK.0) stroke-width="1.5" {}
+        });
     }
 
     /// A browser shows `tip` when the pointer rests on the marker.
@@ -144,12 +165,11 @@ impl Canvas {
             }
         };
         let colour = marker.colour;
-        let fill = if marker.is_filled { colour } else { "#fff" };
-        self.0 += &format!(
-            "<path d=\"M{x:.1} {y:.1}{outline}z\" fill=\"{fill}\" stroke=\"{colour}\" \
-             stroke-width=\"1.3\"><title>{}</title></path>\n",
-            escape::xml(tip)
-        );
+        let fill = if marker.is_filled { colour } else { PAPER };
+        self.add(html! {
+            path class={ (fill.fill()) " " (colour.stroke()) } d=(format!("M{x:.1} {y:.1}{outline}z"))
+                fill=(fill.0) stroke=(colour.0) stroke-width="1.3" { title { (escape::plain(tip)) } }
+        });
     }
 
     /// A legend in as many lines as it needs, the last of them at height `y`.
@@ -198,6 +218,31 @@ impl Canvas {
         let (bottom, top) = axis.ends;
         self.line(&[(left, bottom), (left, top)], INK, 1.0);
         self.upright_text((FONT_SIZE, (bottom + top) / 2.0), title);
+    }
+}
+
+impl Colour {
+    fn fill(self) -> String {
+        format!("fill-{}", self.1)
+    }
+
+    fn stroke(self) -> String {
+        format!("stroke-{}", self.1)
+    }
+}
+
+fn tenths(length: f64) -> String {
+    format!("{length:.1}")
+}
+
+fn lettering((x, y): Point, anchor: &str, colour: Colour, text: &str) -> Markup {
+    // A stated length keeps labels apart in whichever font a browser has. Converters to PDF
+    // ignore it, and go by the anchor.
+    html! {
+        text class=(colour.fill()) x=(tenths(x)) y=(tenths(y + 0.35 * FONT_SIZE)) text-anchor=(anchor)
+            textLength=(tenths(text_width(text))) lengthAdjust="spacingAndGlyphs" fill=(colour.0) {
+            (escape::plain(text))
+        }
     }
 }
 

@@ -1,17 +1,19 @@
 //! One figure for each of several things, a row each.
 
+use super::FEWEST_POINTS;
 use super::axis::Axis;
-use super::canvas::{AROUND, Canvas, FROM, Marker, Shape, UP_TO, shortened, text_width};
+use super::canvas::{
+    AROUND, BLUE, Canvas, FAINT, FROM, GREY, INK, Marker, Shape, UP_TO, WIDTH, shortened,
+    text_width,
+};
 use super::names::short_names;
-use super::{COLOURS, FEWEST_POINTS, GREY, INK, WIDTH};
 use crate::results::metric::{
     ACCURACY_PERCENT, AGREEMENT_PERCENT, EXACT_ACCURACY_PERCENT, MODEL_AGREEMENT_PERCENT, Metric,
 };
 use crate::results::record::Record;
 use crate::results::record::details::{SENSITIVITY, Sensitivity, interval_of};
 use crate::results::report::figure;
-use crate::results::verdict::Ranking;
-use crate::results::verdict::summary::Entry;
+use crate::results::verdict::{Entry, Ranking};
 
 const ROW_HEIGHT: f64 = 18.0;
 const WIDEST_NAME: f64 = 150.0;
@@ -24,22 +26,19 @@ struct Row {
 }
 
 /// A network's accuracy or agreement with each multiplier, from the best, with its interval.
-pub(in crate::results::report) fn accuracy(
-    &Ranking { summary, quality, .. }: &Ranking,
-) -> Option<String> {
-    let entries: Vec<_> = summary.measured().collect();
-    let has_labels = entries.iter().any(|entry| entry.mean(ACCURACY_PERCENT.key).is_some());
-    let metric = if has_labels { ACCURACY_PERCENT } else { quality };
-    let key = metric.key;
+pub(in crate::results::report) fn accuracy(ranking: &Ranking) -> Option<String> {
+    let entries = Vec::from_iter(ranking.listed().map(|place| place.entry));
+    let is_mixed = entries.iter().any(|entry| entry.format().bits != entries[0].format().bits);
+    let has_labels = entries.iter().any(|entry| entry.mean(ACCURACY_PERCENT).is_some());
+    let metric = if has_labels { ACCURACY_PERCENT } else { ranking.quality };
     let row = |(name, entry): (String, &&Entry)| {
-        let interval = match entry.records[..] {
-            [only] => interval_of(metric).and_then(|interval| only.detail(interval)),
+        let interval = match entry.on[..] {
+            [Some(only)] => interval_of(metric).and_then(|interval| only.detail(interval)),
             _ => None,
         };
-        let is_mixed = summary.common_format().is_none();
         Some(Row {
             name: if is_mixed { format!("{name}, {} bits", entry.format().bits) } else { name },
-            figure: entry.mean(key)?.value,
+            figure: entry.mean(metric)?.value,
             interval,
         })
     };
@@ -51,7 +50,7 @@ pub(in crate::results::report) fn accuracy(
     if rows.iter().any(|row| row.interval.is_some()) {
         title += ", with 95 % interval";
     }
-    plot(&rows, key, &title, with_exact_products(widest.records[0], metric))
+    plot(&rows, metric, &title, with_exact_products(widest.first, metric))
 }
 
 /// A network's quality with one layer approximated at a time, if that was measured.
@@ -65,7 +64,7 @@ pub(in crate::results::report) fn sensitivity(record: &Record) -> Option<String>
     };
     let exact = with_exact_products(record, metric);
     let title = format!("{}, with only this layer approximate", metric.short_title());
-    plot(&layers.iter().filter_map(row).collect::<Vec<_>>(), metric.key, &title, exact)
+    plot(&layers.iter().filter_map(row).collect::<Vec<_>>(), metric, &title, exact)
 }
 
 fn with_exact_products(record: &Record, metric: &Metric) -> Option<f64> {
@@ -76,7 +75,7 @@ fn with_exact_products(record: &Record, metric: &Metric) -> Option<f64> {
     }
 }
 
-fn plot(all_rows: &[Row], key: &str, title: &str, exact: Option<f64>) -> Option<String> {
+fn plot(all_rows: &[Row], metric: &Metric, title: &str, exact: Option<f64>) -> Option<String> {
     all_rows.get(FEWEST_POINTS - 1)?;
     let rows = &all_rows[..all_rows.len().min(MOST_ROWS)];
     let names: Vec<_> = rows.iter().map(|row| shortened(&row.name, WIDEST_NAME)).collect();
@@ -97,14 +96,14 @@ fn plot(all_rows: &[Row], key: &str, title: &str, exact: Option<f64>) -> Option<
     }
     for (index, (row, name)) in rows.iter().zip(names).enumerate() {
         let y = top + ROW_HEIGHT * (index as f64 + 0.5);
-        canvas.line(&[(left, y), (right, y)], "#f1f1f1", 1.0);
+        canvas.line(&[(left, y), (right, y)], FAINT, 1.0);
         canvas.text((left - 8.0, y), UP_TO, INK, &name);
         if let Some(interval) = row.interval {
-            canvas.line(&interval.map(|end| (axis.position(end), y)), COLOURS[0], 1.5);
+            canvas.line(&interval.map(|end| (axis.position(end), y)), BLUE, 1.5);
         }
-        let text = figure::rounded(key, Some(row.figure));
+        let text = figure::rounded(metric, Some(row.figure));
         let is_filled = row.figure.is_finite();
-        let marker = Marker { shape: Shape::Circle, colour: COLOURS[0], is_filled };
+        let marker = Marker { shape: Shape::Circle, colour: BLUE, is_filled };
         canvas.marker((axis.position(row.figure), y), marker, &format!("{}: {text}", row.name));
         canvas.text((right + 10.0, y), FROM, GREY, &text);
     }

@@ -1,47 +1,37 @@
 //! The energy of a few designs' units, part by part.
 
 use super::axis::Axis;
-use super::canvas::{Canvas, FROM, Key, UP_TO, shortened, text_width};
+use super::canvas::{
+    Canvas, Colour, FROM, GREY, INK, Key, RED, UP_TO, WIDTH, shortened, text_width,
+};
 use super::names::short_names;
-use super::{FEWEST_POINTS, GREY, INK, WIDTH, per};
+use super::{FEWEST_POINTS, per};
 use crate::arith::fixed::Format;
 use crate::results::metric::{
     ADDER_ENERGY_PJ, ENERGY_PJ, Metric, REGISTER_ENERGY_PJ, SIGN_ENERGY_PJ, UNIT_ENERGY_PJ,
 };
-use crate::results::report::{figure, names, words};
-use crate::results::verdict::summary::Entry;
-use crate::results::verdict::{Place, Ranking};
+use crate::results::report::{figure, overview, words};
+use crate::results::verdict::{Entry, Ranking};
 
 /// Neighbours differ in lightness, so that they stay apart in grey.
-const PARTS: [(&Metric, &str, &str); 4] = [
-    (ENERGY_PJ, "multiplier", "#0b5c94"),
-    (SIGN_ENERGY_PJ, "sign logic", "#f3cf73"),
-    (ADDER_ENERGY_PJ, "adder", "#d55e00"),
-    (REGISTER_ENERGY_PJ, "registers", "#b4bcc4"),
+const PARTS: [(&Metric, &str, Colour); 4] = [
+    (ENERGY_PJ, "multiplier", Colour("#0b5c94", "blue")),
+    (SIGN_ENERGY_PJ, "sign logic", Colour("#f3cf73", "sand")),
+    (ADDER_ENERGY_PJ, "adder", RED),
+    (REGISTER_ENERGY_PJ, "registers", Colour("#b4bcc4", "steel")),
 ];
 const ROW_HEIGHT: f64 = 28.0;
+const MOST_ROWS: usize = 9;
 
-/// The first of `notable`, beside the exact multipliers that `ranking` has to set them against.
-pub(in crate::results::report) fn energy(ranking: &Ranking, notable: &[&Place]) -> Option<String> {
+/// The designs that a reader asks about, and the baseline.
+pub(in crate::results::report) fn energy(ranking: &Ranking) -> Option<String> {
     let mut entries: Vec<&Entry> = Vec::new();
-    let wanted = notable.iter().copied().chain(names::own_designs(ranking)).map(|x| x.entry);
-    for entry in wanted.chain(ranking.places.iter().map(|x| x.entry).filter(|_| notable.is_empty()))
-    {
-        let is_new = !entries.iter().any(|known| known.is_same_design(entry));
-        entries.extend(Some(entry).filter(|_| is_new && entries.len() < names::FEW));
+    for place in overview::notable(ranking).into_iter().chain(ranking.listed()) {
+        let is_new = entries.iter().all(|&known| !std::ptr::eq(known, place.entry));
+        entries.extend(Some(place.entry).filter(|_| is_new && entries.len() < MOST_ROWS));
     }
-    if !entries.iter().any(|entry| entry.is_exact()) {
-        let formats = Vec::from_iter(entries.iter().map(|entry| entry.format()));
-        let all = ranking.places.iter().map(|place| place.entry);
-        let mut exact =
-            Vec::from_iter(all.filter(|x| formats.contains(&x.format()) && x.is_exact()));
-        exact.sort_by_key(|entry| entry.format());
-        exact.dedup_by_key(|entry| entry.format());
-        entries.extend(exact);
-    }
-
     let parts = |entry: &Entry| -> Option<Vec<f64>> {
-        let part = |(metric, ..): &(&Metric, _, _)| Some(entry.mean(metric.key)?.value);
+        let part = |(metric, ..): &(&Metric, _, _)| Some(entry.mean(metric)?.value);
         PARTS.iter().map(|own| part(own).filter(|part| (0.0..1e100).contains(part))).collect()
     };
     let rows = short_names(&entries).into_iter().zip(&entries).filter_map(|(name, entry)| {
@@ -59,7 +49,7 @@ pub(in crate::results::report) fn energy(ranking: &Ranking, notable: &[&Place]) 
     let (top, bottom) = (28.0, 28.0 + ROW_HEIGHT * rows.len() as f64);
     let axis = Axis::including_zero(rows[0].1, (left, WIDTH - 58.0));
     let mut canvas = Canvas::new(WIDTH, bottom + 44.0, "The parts of each unit's energy");
-    canvas.x_axis(&axis, (top, bottom), &per(ranking, UNIT_ENERGY_PJ));
+    canvas.x_axis(&axis, (top, bottom), &per(UNIT_ENERGY_PJ));
     for (index, (name, total, parts)) in rows.iter().enumerate() {
         let y = top + ROW_HEIGHT * (index as f64 + 0.5);
         canvas.text((left - 6.0, y), UP_TO, INK, name);

@@ -1,11 +1,10 @@
 //! Where a multiplier errs, and by how much, from the details of an `errors` record.
 
 use super::axis::Axis;
-use super::canvas::{AROUND, Canvas, FROM, UP_TO};
-use super::{COLOURS, GREY, INK, blend};
+use super::canvas::{AROUND, BLUE, Canvas, FROM, GREY, INK, UP_TO};
 use crate::results::record::Record;
 use crate::results::record::details::{HEAT_MAP, HeatMap, Histogram, RELATIVE_ERROR};
-use crate::results::report::{embed, figure};
+use crate::results::report::{figure, gallery};
 
 /// From no error to the largest.
 const HEAT_COLOURS: [[u8; 3]; 5] =
@@ -26,13 +25,13 @@ pub(in crate::results::report) fn heat_map(record: &Record) -> Option<String> {
         return None;
     }
     let largest = mae.iter().flatten().flatten().copied().fold(0.0, f64::max);
-    let cells = embed::png(PIXELS, PIXELS, |row, column| {
+    let cells = gallery::png(PIXELS, PIXELS, |row, column| {
         match mae[column * columns / PIXELS][rows - 1 - row * rows / PIXELS] {
             Some(error) => blend(&HEAT_COLOURS, error / largest.max(f64::MIN_POSITIVE)),
             None => NO_PAIRS,
         }
     });
-    let scale = embed::png(64, 1, |row, _| blend(&HEAT_COLOURS, 1.0 - row as f64 / 63.0));
+    let scale = gallery::png(64, 1, |row, _| blend(&HEAT_COLOURS, 1.0 - row as f64 / 63.0));
 
     let (left, top, bottom) = (64.0, 8.0, HEIGHT - 42.0);
     let right = left + bottom - top;
@@ -75,7 +74,7 @@ pub(in crate::results::report) fn histogram(record: &Record) -> Option<String> {
         );
     };
     bar(left + width / 4.0, exact_percent, GREY);
-    shares_percent.iter().enumerate().for_each(|(i, &share)| bar(edge(i), share, COLOURS[0]));
+    shares_percent.iter().enumerate().for_each(|(i, &share)| bar(edge(i), share, BLUE));
     canvas.line(&[(left, bottom), (right, bottom)], INK, 1.0);
     canvas.text((left + width * 0.75, bottom + 13.0), AROUND, INK, "0");
     for (index, percent) in edges_percent.iter().enumerate().skip(1).step_by(2) {
@@ -85,6 +84,16 @@ pub(in crate::results::report) fn histogram(record: &Record) -> Option<String> {
     }
     canvas.text(((left + right) / 2.0, bottom + 31.0), AROUND, INK, "Relative error, %");
     Some(canvas.finish())
+}
+
+/// The colour at `share` of the way along evenly spaced `stops`.
+fn blend(stops: &[[u8; 3]], share: f64) -> [u8; 3] {
+    let position = share.clamp(0.0, 1.0) * (stops.len() - 1) as f64;
+    let below = (position as usize).min(stops.len() - 2);
+    std::array::from_fn(|channel| {
+        let [from, to] = [below, below + 1].map(|stop| f64::from(stops[stop][channel]));
+        (from + (to - from) * (position - below as f64)).round() as u8
+    })
 }
 
 #[cfg(test)]
@@ -102,7 +111,7 @@ mod tests {
             .insert("heat_map".into(), json!({"a_range": [0, 1], "b_range": [0, 2], "mae": mae}));
         let svg = heat_map(&record).unwrap();
         let address = svg.split('"').find(|part| part.starts_with("data:")).unwrap();
-        let picture = image::load_from_memory(&embed::file_at(address)).unwrap().into_rgb8();
+        let picture = image::load_from_memory(&gallery::file_at(address)).unwrap().into_rgb8();
         let corners = [(127, 127), (0, 0), (127, 0)].map(|at| picture[at].0);
         assert_eq!(corners, [HEAT_COLOURS[4], NO_PAIRS, HEAT_COLOURS[0]]);
     }

@@ -3,20 +3,23 @@
 use std::collections::BTreeSet;
 
 use super::axis::Axis;
-use super::canvas::{AROUND, Canvas, FROM, Key, Marker, Point, Shape, UP_TO, text_width};
+use super::canvas::{
+    AROUND, BLUE, Canvas, FAINT, FROM, GREEN, GREY, INK, Key, Marker, PURPLE, Point, RED, SILVER,
+    Shape, UP_TO, WIDTH, text_width,
+};
 use super::labels::{Area, Rank, Room};
 use super::names::short_names;
-use super::{COLOURS, FEWEST_POINTS, GREY, INK, WIDTH, per};
+use super::{FEWEST_POINTS, per};
 use crate::arith::fixed::Format;
-use crate::results::metric::Metric;
+use crate::results::metric::{Metric, Unit};
 use crate::results::record::details::Origin;
-use crate::results::report::{names, words};
+use crate::results::report::words;
 use crate::results::verdict::{self, Place, Ranking};
 
 const HEIGHT: f64 = 350.0;
 const FRAME: Area = Area { left: 68.0, top: 42.0, right: WIDTH - 14.0, bottom: HEIGHT - 44.0 };
 
-const FRONT: Key = Key::Line("#ccc", 3.5);
+const FRONT: Key = Key::Line(SILVER, 3.5);
 const EXACT_LINE: Key = Key::Line(INK, 1.6);
 
 /// The height of the strips for points above and below the scale.
@@ -38,25 +41,25 @@ struct Dot<'a> {
     rank: Rank,
 }
 
-/// The designs of `ranking`, with the bounds and the choice of `judged`, which may have fewer.
-pub(in crate::results::report) fn pareto(ranking: &Ranking, judged: &Ranking) -> Option<String> {
-    let (places, points): (Vec<_>, Vec<_>) =
-        ranking.places.iter().filter_map(|place| Some((place, place.point?))).unzip();
+pub(in crate::results::report) fn pareto(ranking: &Ranking) -> Option<String> {
+    let (places, points): (Vec<_>, Vec<_>) = ranking
+        .places
+        .iter()
+        .filter_map(|place| Some((place, place.cost.zip(place.quality)?)))
+        .unzip();
     places.get(FEWEST_POINTS - 1)?;
-    let (mut costs, qualities): (Vec<_>, Vec<_>) = points.iter().copied().unzip();
-    let required =
-        judged.judge.requirements.iter().filter(|wanted| wanted.key() == ranking.quality.key);
-    let bounds: Vec<_> = required.map(|r| r.bound()).filter(|bound| bound.is_finite()).collect();
-    let exact_cost = exact_cost(ranking);
-    costs.extend(exact_cost.map(|(cost, _)| cost));
+    let (costs, qualities): (Vec<_>, Vec<_>) = points.iter().copied().unzip();
+    let required = ranking.bounds.iter().filter(|bound| bound.metric == ranking.quality);
+    let bounds: Vec<_> =
+        required.map(|r| r.wanted.bound()).filter(|bound| bound.is_finite()).collect();
     let x = Axis::for_costs(&costs, (FRAME.left + 6.0, FRAME.right));
     let y = quality_axis(ranking.quality, &qualities, &bounds);
 
-    let workload = ranking.summary.workload;
+    let workload = ranking.summary.workload();
     let description =
         format!("{} against {} in {workload}", ranking.quality.name, ranking.cost.name);
     let mut canvas = Canvas::new(WIDTH, HEIGHT, &description);
-    canvas.x_axis(&x, (FRAME.top, FRAME.bottom), &per(ranking, ranking.cost));
+    canvas.x_axis(&x, (FRAME.top, FRAME.bottom), &per(ranking.cost));
     canvas.line(&[(FRAME.left, FRAME.bottom), (FRAME.right, FRAME.bottom)], INK, 1.0);
     canvas.y_axis(&y, (FRAME.left, FRAME.right), &ranking.quality.title());
     canvas.line(&[(FRAME.left, FRAME.top), (FRAME.left, FRAME.bottom)], INK, 1.0);
@@ -66,7 +69,7 @@ pub(in crate::results::report) fn pareto(ranking: &Ranking, judged: &Ranking) ->
         (y.ends.0 < FRAME.bottom, below, "lower"),
     ] {
         if is_used {
-            canvas.line(&[(FRAME.left, level), (FRAME.right, level)], "#f1f1f1", STRIP / 2.0);
+            canvas.line(&[(FRAME.left, level), (FRAME.right, level)], FAINT, STRIP / 2.0);
             canvas.text((FRAME.left - 6.0, level), UP_TO, INK, text);
         }
     }
@@ -77,14 +80,13 @@ pub(in crate::results::report) fn pareto(ranking: &Ranking, judged: &Ranking) ->
         _ => below,
     };
     let positions = points.iter().map(|&(cost, quality)| (x.position(cost), level(quality)));
-    let styles = Styles::new(ranking, &places);
-    let choice = judged.choice().filter(|_| !judged.every_design);
+    let styles = Styles::new(&places);
     let dot = |((&place, at), name)| {
         let place: &Place = place;
-        let rank = match choice {
-            Some(choice) if choice.entry.is_same_design(place.entry) => Rank::Ringed,
-            _ if styles.is_own(place) => Rank::Own,
-            _ if place.is_on_front && !place.entry.is_exact() => Rank::Major,
+        let rank = match place {
+            _ if ranking.is_choice(place) => Rank::Ringed,
+            Place { is_own: true, .. } => Rank::Own,
+            Place { is_on_front: true, entry, .. } if !entry.is_exact() => Rank::Major,
             _ => Rank::Minor,
         };
         Dot { place, at, name, rank }
@@ -95,28 +97,18 @@ pub(in crate::results::report) fn pareto(ranking: &Ranking, judged: &Ranking) ->
 
     // Each line joins the designs that no other of its kind beats.
     let front_of = |is_member: &dyn Fn(&Place) -> bool| {
-        let own = dots.iter().map(|dot| dot.place.point.filter(|_| is_member(dot.place)));
+        let own = dots.iter().map(|dot| ranking.point(dot.place).filter(|_| is_member(dot.place)));
         Vec::from_iter(verdict::front(own).into_iter().map(|index| dots[index].at))
     };
     let (front, exact) = (front_of(&|_| true), front_of(&|place| place.entry.is_exact()));
     let mut lines = vec![(FRONT, "Pareto front".to_owned(), stairs(&front))];
-    lines.push(match (exact_cost, &exact[..]) {
-        (Some((cost, format)), _) => {
-            let ends = [FRAME.top, FRAME.bottom].map(|y| (x.position(cost), y));
-            (EXACT_LINE, format!("exact {format}"), ends.into())
-        }
-        (_, [first, .., last] | [first @ last]) => {
-            // Wider multipliers that did not run may be better, unless this one has no error.
-            let right = if last.1 < y.ends.1 { FRAME.right } else { last.0 };
-            let ends = [(first.0, FRAME.bottom), (right, last.1)];
-            (
-                EXACT_LINE,
-                "exact, to beat".into(),
-                [&ends[..1], &stairs(&exact), &ends[1..]].concat(),
-            )
-        }
-        _ => (EXACT_LINE, String::new(), Vec::new()),
-    });
+    if let [first, .., last] | [first @ last] = exact[..] {
+        // Wider multipliers that did not run may be better, unless this one has no error.
+        let right = if last.1 < y.ends.1 { FRAME.right } else { last.0 };
+        let ends = [(first.0, FRAME.bottom), (right, last.1)];
+        let line = [&ends[..1], &stairs(&exact), &ends[1..]].concat();
+        lines.push((EXACT_LINE, "exact, to beat".into(), line));
+    }
     for &bound in &bounds {
         let ends = [FRAME.left, FRAME.right].map(|x| (x, y.position(bound)));
         lines.push((Key::Dashes(INK), "required".into(), ends.into()));
@@ -151,24 +143,10 @@ fn stairs(front: &[Point]) -> Vec<Point> {
     corners.chain(front.last().copied()).collect()
 }
 
-/// Where no exact multiplier ran, the ratios still tell what one costs: the cheapest of the widest.
-fn exact_cost(ranking: &Ranking) -> Option<(f64, Format)> {
-    let ratio = ranking.cost.against_exact()?;
-    let mut all = Vec::new();
-    for Place { entry, point, .. } in ranking.places.iter().filter(|x| x.point.is_some()) {
-        if entry.is_exact() {
-            return None;
-        }
-        let cost = point.zip(entry.mean(ratio.key)).map(|(point, ratio)| point.0 / ratio.value);
-        all.extend(cost.filter(|cost| cost.is_finite()).map(|cost| (cost, entry.format())));
-    }
-    all.into_iter().min_by(|x, y| y.1.bits.cmp(&x.1.bits).then(x.0.total_cmp(&y.0)))
-}
-
 /// Leaves a strip above for infinite figures, and one below for those that would crowd the rest.
 fn quality_axis(metric: &Metric, qualities: &[f64], bounds: &[f64]) -> Axis {
     let best = qualities.iter().copied().fold(f64::MIN, f64::max);
-    let useless = if metric.unit == "dB" { -10.0 } else { 0.85 * best };
+    let useless = if metric.unit == Unit::Decibels { -10.0 } else { 0.85 * best };
     let useless = bounds.iter().copied().fold(useless, f64::min);
     let is_mostly_useful =
         3 * qualities.iter().filter(|&&q| q >= useless).count() > qualities.len();
@@ -215,7 +193,7 @@ fn label(canvas: &mut Canvas, room: &mut Room, dots: &[Dot], front: &[Point], ex
 }
 
 fn tip(ranking: &Ranking, place: &Place) -> String {
-    let (cost, quality) = place.point.unwrap_or_default();
+    let (cost, quality) = place.cost.zip(place.quality).unwrap_or_default();
     format!(
         "{}: {} {}, {} {}",
         place.entry.described(),
@@ -228,27 +206,22 @@ fn tip(ranking: &Ranking, place: &Place) -> String {
 
 /// A star for the user's own designs. The other approximate ones get a colour and a shape for each
 /// group, if there are only a few: for each kind that a search has found, or else for each width.
-struct Styles<'a> {
-    own: Vec<&'a Place<'a>>,
+struct Styles {
     groups: Vec<(u32, String)>,
     are_kinds: bool,
 }
 
-impl<'a> Styles<'a> {
+impl Styles {
     const EXACT: Marker = Marker { shape: Shape::Square, colour: INK, is_filled: false };
-    const OWN: Marker = Marker { shape: Shape::Star, colour: COLOURS[1], is_filled: true };
+    const OWN: Marker = Marker { shape: Shape::Star, colour: RED, is_filled: true };
 
-    fn new(ranking: &'a Ranking<'a>, places: &[&Place]) -> Self {
+    fn new(places: &[&Place]) -> Self {
         let are_kinds = places.iter().any(|place| place.entry.origin().is_some());
-        let mut styles = Self { own: names::own_designs(ranking), groups: Vec::new(), are_kinds };
-        let others = places.iter().filter(|place| !place.entry.is_exact() && !styles.is_own(place));
+        let mut styles = Self { groups: Vec::new(), are_kinds };
+        let others = places.iter().filter(|place| !place.entry.is_exact() && !place.is_own);
         let groups = BTreeSet::from_iter(others.map(|place| styles.group(place)));
         styles.groups.extend(groups);
         styles
-    }
-
-    fn is_own(&self, place: &Place) -> bool {
-        self.own.iter().any(|own| std::ptr::eq(*own, place))
     }
 
     fn group(&self, Place { entry, .. }: &Place) -> (u32, String) {
@@ -262,12 +235,12 @@ impl<'a> Styles<'a> {
         const SHAPES: [Shape; MOST_GROUPS] = [Shape::Circle, Shape::Diamond, Shape::Triangle];
         let index = self.groups.iter().position(|known| known == group);
         let index = index.filter(|_| self.groups.len() <= MOST_GROUPS).unwrap_or(0);
-        Marker { shape: SHAPES[index], colour: COLOURS[[0, 2, 3][index]], is_filled: true }
+        Marker { shape: SHAPES[index], colour: [BLUE, GREEN, PURPLE][index], is_filled: true }
     }
 
     fn marker(&self, place: &Place) -> Marker {
         match place.entry.is_exact() {
-            _ if self.is_own(place) => Self::OWN,
+            _ if place.is_own => Self::OWN,
             true => Self::EXACT,
             false => Marker { is_filled: place.is_on_front, ..self.of_group(&self.group(place)) },
         }
@@ -276,13 +249,14 @@ impl<'a> Styles<'a> {
     /// Short names, with the widths where neither the marker nor the other designs tell them.
     fn names(&self, places: &[&Place]) -> Vec<String> {
         let entries: Vec<_> = places.iter().map(|place| place.entry).collect();
-        let own_widths =
-            BTreeSet::from_iter(self.own.iter().map(|place| place.entry.format().bits));
+        let own_widths = BTreeSet::from_iter(
+            places.iter().filter(|x| x.is_own).map(|place| place.entry.format().bits),
+        );
         let names = short_names(&entries).into_iter().zip(places).map(|(name, place)| {
             let Format { bits, bits_b, signed } = place.entry.format();
-            let needs_widths = match self.is_own(place) {
+            let needs_widths = match place.is_own {
                 true => own_widths.len() > 1,
-                false if place.entry.is_exact() && name.starts_with("exact") => {
+                false if place.entry.is_exact() && !place.entry.is_named() => {
                     let sign = if signed { " signed" } else { "" };
                     return format!("{bits}x{bits_b}{sign}");
                 }
@@ -295,7 +269,7 @@ impl<'a> Styles<'a> {
 
     fn legend(&self, places: &[&Place]) -> Vec<(Key, String)> {
         let mut items = Vec::new();
-        if places.iter().any(|place| self.is_own(place)) {
+        if places.iter().any(|place| place.is_own) {
             items.push((Key::Marker(Self::OWN), "yours".into()));
         }
         for group in self.groups.iter().filter(|_| self.groups.len() <= MOST_GROUPS) {

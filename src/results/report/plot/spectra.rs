@@ -1,9 +1,8 @@
 //! The spectra of the exact output, the approximate output and their difference.
 
 use super::axis::Axis;
-use super::canvas::{Canvas, Key};
-use super::{COLOURS, INK, WIDTH};
-use crate::results::report::sound::Spectra;
+use super::canvas::{Canvas, INK, Key, RED, SILVER, WIDTH};
+use crate::results::report::gallery::Spectra;
 
 const HEIGHT: f64 = 270.0;
 
@@ -23,7 +22,7 @@ pub(in crate::results::report) fn spectra(spectra: &Spectra) -> String {
     let mut canvas = Canvas::new(WIDTH, HEIGHT, "Spectra of the output and of its error");
     canvas.x_axis(&x, (top, bottom), "Frequency, kHz");
     canvas.y_axis(&y, (left, right), "Power, dB of full scale");
-    let styles = [("exact", "#ccc", 4.0), ("approximate", INK, 0.8), ("error", COLOURS[1], 1.6)];
+    let styles = [("exact", SILVER, 4.0), ("approximate", INK, 0.8), ("error", RED, 1.6)];
     let mut legend = Vec::new();
     for (levels, (name, colour, width)) in spectra.levels_db.iter().zip(styles) {
         let group = levels.len().div_ceil(MOST_POINTS).max(1);
