@@ -2,7 +2,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::layer::Layer;
+use super::layer::{Channel, Layer};
 use crate::arith::fixed::{Format, Port, Scale, shift};
 
 /// What the multiplier of a network's layer is given.
@@ -44,17 +44,37 @@ impl Feed {
         Self { port, origin, shift: scale.cap(filling) }
     }
 
+    /// Narrows no further than the weights that `layer` has need, whatever their type allows.
+    fn fitted_to_weights(self, layer: &Layer) -> Self {
+        if self.shift >= 0 {
+            return self;
+        }
+        let ends = |(codes, channel): (&[u8], &Channel)| {
+            let ends = [codes.iter().min(), codes.iter().max()].map(|end| end.copied());
+            let origin = self.origin(channel.weight_zero);
+            ends.into_iter().flatten().map(move |code| i64::from(code) - origin)
+        };
+        let channels = layer.weights.chunks(layer.taps()).zip(&layer.channels);
+        let ends = Vec::from_iter(channels.flat_map(ends));
+        let fits =
+            |shift: &i32| ends.iter().all(|x| self.port.range().contains(&(x / (1 << -shift))));
+        Self { shift: (self.shift..=0).rfind(fits).unwrap_or(self.shift), ..self }
+    }
+
     pub(super) fn origin(self, zero: u8) -> i64 {
         self.origin.unwrap_or(zero).into()
     }
 
-    /// The operand for a code that is `value` above the origin.
-    pub(super) fn fit(self, value: i64) -> i64 {
-        self.port.saturate(shift(value.into(), self.shift))
+    /// The operand for an activation. Narrowing rounds ties up, as an adder before the port would.
+    pub(super) fn activation(self, code: u8, zero: u8) -> i64 {
+        self.port.saturate(shift((i64::from(code) - self.origin(zero)).into(), self.shift))
     }
 
-    pub(super) fn operand(self, code: u8, zero: u8) -> i64 {
-        self.fit(i64::from(code) - self.origin(zero))
+    /// The operand for a weight. Narrowing rounds ties to even: activations are mostly positive,
+    /// so weights that all err one way would move every sum.
+    pub(super) fn weight(self, code: u8, zero: u8) -> i64 {
+        let scaled = (i64::from(code) - self.origin(zero)) as f64 * 2f64.powi(self.shift);
+        self.port.saturate(scaled.round_ties_even() as i128)
     }
 }
 
@@ -72,10 +92,15 @@ impl Feeds {
             weights: Feed::new(format.b(), origin, &layer.weight_zeros(), scale),
         };
         let (centered, codes) = (with(None), with(Some(if format.signed { 128 } else { 0 })));
+        let fitted = |x: Self| Self { weights: x.weights.fitted_to_weights(layer), ..x };
         match operands {
-            Operands::Codes => codes,
-            Operands::Auto if centered.is_narrowed() && !codes.is_narrowed() => codes,
-            Operands::Auto | Operands::Centered => centered,
+            Operands::Codes => fitted(codes),
+            Operands::Centered => fitted(centered),
+            Operands::Auto => [centered, codes]
+                .into_iter()
+                .chain([centered, codes].into_iter().map(fitted))
+                .find(|feeds| !feeds.is_narrowed())
+                .unwrap_or_else(|| fitted(centered)),
         }
     }
 

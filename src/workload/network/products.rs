@@ -56,8 +56,9 @@ pub(super) struct Tables {
 impl Products {
     pub(super) fn new(design: &Design, key: Key, replaces_weights: bool) -> Self {
         let Feeds { data: data_feed, weights: weight_feed } = key.feeds;
-        let data: Vec<_> = (0..=255).map(|code| data_feed.operand(code, key.input_zero)).collect();
-        let operands_for = |&zero| (0..=255).map(move |code| weight_feed.operand(code, zero));
+        let data: Vec<_> =
+            (0..=255).map(|code| data_feed.activation(code, key.input_zero)).collect();
+        let operands_for = |&zero| (0..=255).map(move |code| weight_feed.weight(code, zero));
         let operands: Vec<_> = key.weight_zeros.iter().flat_map(operands_for).collect();
         let mut by_operand = BTreeMap::new();
         for &operand in &operands {

@@ -195,6 +195,19 @@ impl Convolution {
         };
         let zeros: Vec<_> = self.channels.iter().map(|channel| channel.weight_zero).collect();
         let (sa, sb) = (filling(format.a(), &[self.input_zero]), filling(format.b(), &zeros));
+        let taps = self.weights.len() / zeros.len();
+        let weights_fit = |s: &i32| {
+            let mut all = self.weights.iter().enumerate();
+            all.all(|(at, &code)| {
+                let value = (i64::from(code) - origin(zeros[at / taps])) as f64;
+                format.b().range().contains(&((value * 2f64.powi(*s)).trunc() as i64))
+            })
+        };
+        let sb = (sb..=0).rfind(weights_fit).unwrap_or(sb);
+        let to_even = |b: i64| match (shift(b.into(), sb), -shift((-b).into(), sb)) {
+            (up, down) if up % 2 == 0 || up == down => up,
+            (_, down) => down,
+        };
         let mul = |a: i64, b: i64| match format.signed {
             true => design.mul(a, b).unwrap(),
             false => {
@@ -206,10 +219,8 @@ impl Convolution {
             let (mut products, mut zero_terms) = (0, 0);
             for [data, weight] in pairs {
                 let (a, b) = (data - origin(self.input_zero), weight - origin(weight_zero));
-                let ports = (
-                    format.a().saturate(shift(a.into(), sa)),
-                    format.b().saturate(shift(b.into(), sb)),
-                );
+                let ports =
+                    (format.a().saturate(shift(a.into(), sa)), format.b().saturate(to_even(b)));
                 products += mul(ports.0, ports.1);
                 zero_terms +=
                     (data - i64::from(self.input_zero)) * (weight - i64::from(weight_zero)) - a * b;
@@ -339,6 +350,24 @@ fn auto_takes_centered_values_then_codes_then_narrows() {
     assert_eq!(choice(0, Format::signed(9)), (true, false));
     assert_eq!(choice(0, Format::signed(8)), (false, false));
     assert_eq!(choice(0, Format::signed(8).with_bits_b(4)), (true, true));
+}
+
+#[test]
+fn weights_are_narrowed_without_bias_and_only_if_they_do_not_fit() {
+    let operands = |weights: &[i8], bits_b| {
+        let sizes = [1, weights.len(), 1, 1, 1, 1, 1, 0];
+        let mut convolution = Convolution::random(&mut Random::new(1), sizes, [128; 3]);
+        convolution.weights = weights.iter().map(|&weight| weight as u8 ^ 128).collect();
+        let design = Design::exact(Format::unsigned(8).with_bits_b(bits_b));
+        let layer = bound(&convolution.graph(), &design, Datapath::default()).remove(0);
+        (Vec::from_iter(layer.weight_operands()), layer.is_narrowed())
+    };
+    assert_eq!(operands(&[-127, 1, 127], 8), (vec![-127, 1, 127], false));
+    assert_eq!(operands(&[-127, 1, 127], 7), (vec![-127, 1, 127], false));
+    assert_eq!(operands(&[-7, 1, 7], 3), (vec![-7, 1, 7], false));
+    assert_eq!(operands(&[-128, 1, 127], 7), (vec![-64, 0, 64], true));
+    let halved = vec![-63, -2, -2, 0, 0, 2, 2, 63];
+    assert_eq!(operands(&[-127, -5, -3, -1, 1, 3, 5, 127], 6), (halved, true));
 }
 
 #[test]
