@@ -5,7 +5,7 @@ import struct
 
 import numpy as np
 
-from ._errors import InputError, warn
+from ._errors import InputError
 from ._numbers import Array, finite, fractions, whole
 
 _ON_AUDIO = ("fir", "fft")
@@ -48,8 +48,6 @@ def _wav(array: Array, what: str, rate_hz: int) -> bytes:
         raise InputError(f"{what} has shape {array.shape}, where audio has at most 256 channels")
     peak = max(-float(frames.min()), float(frames.max()))
     if frames.dtype.kind == "f" and (peak <= 1 or fractions(frames).size):
-        if peak > 1:
-            warn(f"{what} reaches {peak:g}, and is clipped to the full scale of -1 to 1")
         encoding, size, data = 3, 8, frames.astype("<f8").tobytes()
     elif frames.dtype in (np.int8, np.uint8):
         encoding, size = 1, 1
@@ -78,9 +76,6 @@ def tiff(values: object, what: str) -> bytes:
             f"{what} has shape {array.shape}, where a picture has rows, columns and up to 4 channels"
         )
     if array.dtype.kind == "f":
-        least, most = float(array.min()), float(array.max())
-        if least < 0 or 1 < most < 2:
-            warn(f"{what} runs from {least:g} to {most:g}, and is clipped to black and white")
         pixels = array.astype("<f4")
     elif array.dtype == bool:
         pixels = array.astype(np.uint8) * np.uint8(255)

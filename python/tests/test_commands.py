@@ -164,9 +164,11 @@ def test_bad_options_are_refused(workload, options, words):
         dspbench.run(workload, "roba", **options)
 
 
-def test_clipping_is_not_silent():
-    with pytest.warns(UserWarning, match="clipped"):
-        assert "clipped" in dspbench.run("fir", "roba", input=SOUND / 999).records[0].warnings[0]
+def test_floats_beyond_full_scale_are_scaled():
+    fitting = SOUND / np.abs(SOUND.astype(float)).max()
+    loud, plain = (dspbench.run("fir", "roba", input=x).records[0] for x in (4 * fitting, fitting))
+    assert loud["metrics"] == plain["metrics"]
+    assert "scaled down by 12.04 dB" in loud.warnings[0]
 
 
 def test_a_search_gives_verilog_that_meets_the_bound():

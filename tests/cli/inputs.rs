@@ -74,12 +74,13 @@ fn every_kind_of_wav_gives_the_plain_files_result() {
 }
 
 #[test]
-fn deep_samples_keep_their_precision_and_loud_floats_are_clipped() {
+fn deep_samples_keep_their_precision_and_loud_floats_are_scaled() {
     let faint = record("fft -m exact -b 32", &wav(1, 32, &noise(99, 50)));
     assert!(figure(&faint, "ideal_sqnr_db") > 150.0);
-    let clipped = record("fir -m roba", &floats(&[0.3, 1.5, -7.0, 1.0]));
-    assert_eq!(clipped.metrics, record("fir -m roba", &floats(&[0.3, 1.0, -1.0, 1.0])).metrics);
-    assert!(clipped.warnings[0].starts_with("2 of 4 samples"));
+    let loud = record("fir -m roba", &floats(&[0.25, 1.5, -8.0, 1.0]));
+    let fitting = record("fir -m roba", &floats(&[0.03125, 0.1875, -1.0, 0.125]));
+    assert_eq!(loud.metrics, fitting.metrics);
+    assert!(loud.warnings[0].contains("scaled down by 18.06 dB"));
 }
 
 #[test]

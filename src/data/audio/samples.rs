@@ -20,6 +20,8 @@ pub(crate) struct Audio {
     /// What was changed in reading it.
     pub(crate) notes: Vec<String>,
     pub(super) encoding: Encoding,
+    /// The floating-point value that stands for full scale: 1, or the peak if that is more.
+    pub(super) float_full_scale: f64,
     pub(super) bytes: Cow<'static, [u8]>,
     /// Where the samples are in `bytes`, with the channels interleaved.
     pub(super) data: Range<usize>,
@@ -58,17 +60,20 @@ pub(super) fn check_format(channels: usize, rate_hz: u64) -> Result<()> {
 }
 
 impl Audio {
-    /// Refuses floats that are no numbers, and notes those that will be clipped.
+    /// Refuses floats that are no numbers, and scales them all down if any passes full scale.
     pub(super) fn checked(mut self) -> Result<Self> {
         let data = &self.bytes[self.data.clone()];
-        let clipped = match self.encoding {
-            Encoding::F32 => beyond_full_scale(data, |x| f32::from_le_bytes(x).into())?,
-            Encoding::F64 => beyond_full_scale(data, f64::from_le_bytes)?,
-            _ => 0,
+        let peak = match self.encoding {
+            Encoding::F32 => peak(data, |x| f32::from_le_bytes(x).into())?,
+            Encoding::F64 => peak(data, f64::from_le_bytes)?,
+            _ => 0.0,
         };
-        if clipped > 0 {
-            let all = self.frames() * self.channels;
-            self.notes.push(format!("{clipped} of {all} samples pass full scale and were clipped"));
+        if peak > 1.0 {
+            self.float_full_scale = peak;
+            let decibels = 20.0 * peak.log10();
+            self.notes.push(format!(
+                "the samples pass full scale, so all were scaled down by {decibels:.2} dB to fit"
+            ));
         }
         Ok(self)
     }
@@ -87,6 +92,7 @@ impl Audio {
             magnitude_bits: 15,
             notes: Vec::new(),
             encoding: Encoding::I16,
+            float_full_scale: 1.0,
             data: 0..bytes.len(),
             bytes: bytes.into(),
         }
@@ -113,7 +119,8 @@ impl Audio {
         // Samples that do not fill their bytes are at the top of them.
         let integer = |word| i64::from(i32::from_le_bytes(word) >> (31 - self.magnitude_bits));
         let full_scale = f64::from(1 << FLOAT_MAGNITUDE_BITS);
-        let rounded = |x: f64| (x * full_scale).clamp(-full_scale, full_scale - 1.0).round() as i64;
+        let gain = full_scale / self.float_full_scale;
+        let rounded = |x: f64| (x * gain).clamp(-full_scale, full_scale - 1.0).round() as i64;
         match self.encoding {
             Encoding::U8 => decode(stored, samples, |[x]| integer([0, 0, 0, x ^ 0x80])),
             Encoding::I16 => decode(stored, samples, |[x, y]| integer([0, 0, x, y])),
@@ -125,10 +132,10 @@ impl Audio {
     }
 }
 
-fn beyond_full_scale<const N: usize>(data: &[u8], value: impl Fn([u8; N]) -> f64) -> Result<usize> {
+fn peak<const N: usize>(data: &[u8], value: impl Fn([u8; N]) -> f64) -> Result<f64> {
     let samples = || data.as_chunks().0.iter().map(|&bytes| value(bytes));
     match samples().position(|sample| !sample.is_finite()) {
         Some(index) => Err(Error::input(format!("sample {} is not a finite number", index + 1))),
-        None => Ok(samples().filter(|sample| sample.abs() > 1.0).count()),
+        None => Ok(samples().map(f64::abs).fold(0.0, f64::max)),
     }
 }

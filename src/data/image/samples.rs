@@ -51,26 +51,40 @@ pub(super) fn to_8_bits(
         of_colours.fold((f32::MAX, f32::MIN), |(x, y), &sample| (x.min(sample), y.max(sample)));
     let of_type = if is_float { 1.0 } else { 65535.0 };
     let usual = [255.0, 1023.0, 4095.0, 16383.0, 65535.0].into_iter().find(|&white| white >= most);
-    // Filters leave floats a little above 1.
-    let white = if most <= 0.0 || is_float && most < 2.0 { of_type } else { usual.unwrap_or(most) };
+    // Filters leave floats a little above 1, and standardised pictures are negative in part.
+    let [black, white] = match most {
+        _ if least < 0.0 || is_float && most < 2.0 => [least.min(0.0), most.max(1.0)],
+        0.0 => [0.0, of_type],
+        _ => [0.0, usual.unwrap_or(most)],
+    };
     let kind = if is_float { "floating-point".into() } else { format!("{bits}-bit") };
-    let note = if white != of_type {
+    let note = if [black, white] != [0.0, of_type] {
         format!(
             "the picture's {kind} samples run from {least} to {most}, which does not suit their type's \
-             range of 0 to {of_type}; 0 to {white} was taken as black to white, and rounded to 8 bits"
-        )
-    } else if least < 0.0 || most > white {
-        format!(
-            "the picture's {kind} samples run from {least} to {most}; they were clipped to their \
-             type's range of 0 to 1, and rounded to 8 bits"
+             range of 0 to {of_type}; {black} to {white} was taken as black to white, and rounded to 8 bits"
         )
     } else {
         format!("the picture's {kind} samples were rounded to 8 bits")
     };
-    let whites = [white, white, white, of_type];
-    let whites = whites[3 - colours(channels)..][..channels].iter().cycle();
-    let rounded = |(sample, white): (&f32, &f32)| {
-        (f64::from(*sample) * 255.0 / f64::from(*white)).round() as u8
+    let ranges = [[black, white], [black, white], [black, white], [0.0, of_type]];
+    let ranges = ranges[3 - colours(channels)..][..channels].iter().cycle();
+    let rounded = |(&sample, range): (&f32, &[f32; 2])| {
+        let [black, white] = range.map(f64::from);
+        ((f64::from(sample) - black) * 255.0 / (white - black)).round() as u8
     };
-    Ok((samples.iter().zip(whites).map(rounded).collect(), note))
+    Ok((samples.iter().zip(ranges).map(rounded).collect(), note))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn floats_beyond_their_range_are_scaled_and_not_clipped() {
+        for (samples, pixels) in
+            [([-1.0, -0.6, 1.0], [0, 51, 255]), ([0.0, 1.0, 1.25], [0, 204, 255])]
+        {
+            assert_eq!(to_8_bits(&samples, 1, 32, true).unwrap().0, pixels);
+        }
+    }
 }
