@@ -1,20 +1,42 @@
 //! The cheapest exact multiplier, over both widths, signed or not, and every kind of rows.
 
+use std::collections::HashSet;
+
 use rayon::prelude::*;
 
 use super::trials::{Candidate, Sample, Trials};
 use crate::arith::fixed::Format;
 use crate::error::Result;
 use crate::multiplier::{Design, exact_circuits};
-use crate::results::record::details::Origin;
+use crate::results::record::details::{Origin, interval_of};
 
 const WIDEST: u32 = 32;
 
 /// A port is tried with up to so many bits more than it needs beside the widest partner.
 const SPARE_BITS: u32 = 4;
 
+/// The steps in the bits of magnitude of ports `a` and `b` that may lead to a cheaper format.
+const NEIGHBOURS: [[i32; 2]; 6] = [[0, 0], [1, -1], [-1, 1], [0, -1], [-1, 0], [-1, -1]];
+
 /// Finds the answer of this kind. Gives the least that each port needs, unsigned and then signed.
 pub(crate) fn search_exact(trials: &mut Trials) -> Result<Vec<Format>> {
+    let (mut least, mut is_sure) = search_by_samples(trials)?;
+    let widest = Design::exact(Format::unsigned(WIDEST));
+    if trials.exact_format().is_none() && trials.correct_samples(&widest)? {
+        (least, is_sure) = (search_by_samples(trials)?.0, false);
+        if trials.exact_format().is_none() {
+            trials.verify(Origin::Exact, &widest)?;
+        }
+    }
+    // A sample's share of right inputs moves in steps too coarse to tell near widths apart.
+    if !is_sure || trials.goal.metrics().any(|metric| interval_of(metric).is_some()) {
+        descend(trials)?;
+    }
+    Ok(least)
+}
+
+/// Gives the least formats, and whether the answer was found among the widths next to them.
+fn search_by_samples(trials: &mut Trials) -> Result<(Vec<Format>, bool)> {
     if let Some(near) = least_widths(trials, false)? {
         trials.calibrate(&Design::exact(near))?;
     }
@@ -32,11 +54,43 @@ pub(crate) fn search_exact(trials: &mut Trials) -> Result<Vec<Format>> {
             Vec::from_iter(formats).into_par_iter().map(|format| widening_b(trials, format));
         let candidates = found.collect::<Result<Vec<_>>>()?.into_iter().flatten().collect();
         trials.consider(candidates)?;
-        if trials.answers.contains_key(&Origin::Exact) {
-            break;
+        if trials.exact_format().is_some() {
+            return Ok((least, more == 0));
         }
     }
-    Ok(least)
+    Ok((least, false))
+}
+
+/// Moves the answer to a cheaper format beside it, judged on the whole inputs, while there is one.
+fn descend(trials: &mut Trials) -> Result<()> {
+    let (mut tried, mut failed) = (HashSet::new(), Vec::<Format>::new());
+    while let Some(format) = trials.exact_format().into_iter().flat_map(neighbours).find(|x| {
+        let is_within =
+            |y: &Format| x.signed == y.signed && x.bits <= y.bits && x.bits_b <= y.bits_b;
+        !tried.contains(x) && !failed.iter().any(is_within)
+    }) {
+        tried.insert(format);
+        for design in exact_circuits(format) {
+            let is_cheaper =
+                trials.cost(&design)?.is_some_and(|x| x < trials.ceiling(Origin::Exact));
+            if is_cheaper && !trials.passes(Origin::Exact, &design)? {
+                failed.push(format);
+                break;
+            }
+        }
+    }
+    Ok(())
+}
+
+fn neighbours(format: Format) -> impl Iterator<Item = Format> {
+    let of_sign = move |signed: bool| {
+        let moved = move |bits: u32, step: i32| {
+            bits.saturating_add_signed(step + i32::from(signed) - i32::from(format.signed))
+        };
+        let moved = move |[a, b]: [i32; 2]| (moved(format.bits, a), moved(format.bits_b, b));
+        NEIGHBOURS.map(moved).map(|(bits, bits_b)| Format { bits, bits_b, signed })
+    };
+    [false, true].into_iter().flat_map(of_sign).filter(|format| format.checked().is_ok())
 }
 
 /// The answer of this kind for a study whose ports have up to `widest` bits.

@@ -25,6 +25,9 @@ const SAMPLE_PRODUCTS: [u64; 2] = [12 << 20, 256 << 20];
 /// Samples err both ways, so a design goes on to the next trial with up to this strain.
 const TOLERANCE: f64 = 1.12;
 
+/// One design changes the scale of a sample by at most this factor.
+const MOST_CORRECTION: f64 = 2.0;
+
 /// The operand pairs on which candidates are priced, and how far that can be from the full price.
 const PRICED_PAIRS: usize = 1 << 13;
 const PRICE_DOUBT: f64 = 1.01;
@@ -166,21 +169,39 @@ impl<'a> Trials<'a> {
     /// Learns from a design near the bound how the small sample errs, and which inputs are hard.
     pub(super) fn calibrate(&mut self, design: &Design) -> Result<()> {
         let large = self.strains(Sample::Large, design)?;
-        self.rescale(Sample::Small, design, &large)?;
+        self.rescale(Sample::Small, design, &large, MOST_CORRECTION)?;
         self.tightest.sort_by(|&x, &y| large[y].total_cmp(&large[x]));
         Ok(())
     }
 
-    fn rescale(&mut self, sample: Sample, design: &Design, truth: &[f64]) -> Result<()> {
+    /// If `design` is good enough on the whole inputs, makes the samples say of it what they do.
+    pub(super) fn correct_samples(&mut self, design: &Design) -> Result<bool> {
+        let truth = self.strains_of(&self.run(design)?);
+        if truth.iter().any(|&strain| strain > 1.0) {
+            return Ok(false);
+        }
+        for sample in [Sample::Small, Sample::Large] {
+            self.rescale(sample, design, &truth, f64::INFINITY)?;
+        }
+        self.promoted.clear();
+        Ok(true)
+    }
+
+    /// Changes a sample's scales by at most the factor `most`, so that `design` gets `truth`.
+    fn rescale(&mut self, sample: Sample, design: &Design, truth: &[f64], most: f64) -> Result<()> {
         let strains = self.strains(sample, design)?;
         for (scale, (seen, truth)) in
             self.scales[sample as usize].iter_mut().zip(strains.iter().zip(truth))
         {
             *scale *= Some(truth / seen)
                 .filter(|ratio| ratio.is_normal())
-                .map_or(1.0, |x| x.clamp(0.5, 2.0));
+                .map_or(1.0, |x| x.clamp(1.0 / most, most));
         }
         Ok(())
+    }
+
+    pub(super) fn exact_format(&self) -> Option<Format> {
+        self.answers.get(&Origin::Exact).map(|answer| answer.design.format())
     }
 
     /// An estimate of the cost, unless the design has none or breaks a bound on one.
@@ -228,24 +249,37 @@ impl<'a> Trials<'a> {
         Ok(())
     }
 
-    /// The records of every input, whole, as `run --cost` gives them. A design that is good enough
-    /// by them, and the cheapest of its kind, becomes the answer.
-    pub(crate) fn verify(&mut self, origin: Origin, design: &Design) -> Result<Vec<Record>> {
+    /// The records of every input, whole, as `run --cost` gives them, and then any of its errors.
+    fn run(&self, design: &Design) -> Result<Vec<Record>> {
         let mut agenda = Agenda::priced(Arc::clone(self.pricing));
         agenda.add_workload(self.scenario, [design.clone()], None);
         if self.goal.criteria.require.iter().any(|wanted| wanted.kind() == Some(Kind::Error)) {
             agenda.add(Work::Errors(Operands::default()), [design.clone()]);
         }
-        let mut records = agenda.run(None, &())?;
+        agenda.run(None, &())
+    }
+
+    fn strains_of(&self, records: &[Record]) -> Vec<f64> {
+        (0..self.tightest.len()).map(|x| self.goal.strain(x, &records[x].metrics)).collect()
+    }
+
+    /// [`Self::verify`], for whether the quality of `design` is good enough.
+    pub(super) fn passes(&mut self, origin: Origin, design: &Design) -> Result<bool> {
+        let records = self.verify(origin, design)?;
+        Ok(self.strains_of(&records).iter().all(|&strain| strain <= 1.0))
+    }
+
+    /// The records of every input. A design that is good enough by them, and the cheapest of its
+    /// kind, becomes the answer.
+    pub(crate) fn verify(&mut self, origin: Origin, design: &Design) -> Result<Vec<Record>> {
+        let mut records = self.run(design)?;
         let report = Report::judged(records.clone(), self.goal.criteria.clone(), Vec::new());
         records.truncate(self.tightest.len());
         let is_met = report.shortfalls().is_empty() && self.goal.is_matched_by(&records);
         let cost = mean_of(&records, self.goal.cost).unwrap_or(f64::NAN);
         records.iter_mut().for_each(|record| record.set_detail(ORIGIN, origin));
 
-        let strains = Vec::from_iter(
-            records.iter().enumerate().map(|(x, y)| self.goal.strain(x, &y.metrics)),
-        );
+        let strains = self.strains_of(&records);
         let is_good = strains.iter().all(|&strain| strain <= 1.0);
         if is_good && is_met && cost < self.ceiling(origin) {
             self.answers
@@ -255,7 +289,7 @@ impl<'a> Trials<'a> {
             && self.worst_strain(Sample::Large, design)? <= 1.0
         {
             // The sample flattered it, so the search steps back.
-            self.rescale(Sample::Large, design, &strains)?;
+            self.rescale(Sample::Large, design, &strains, MOST_CORRECTION)?;
         }
         Ok(records)
     }
@@ -286,9 +320,10 @@ impl<'a> Trials<'a> {
                 }
             }
         }
-        // With nothing to show, the widest exact multiplier shows how far off the bound is.
+        // With nothing to show, the widest exact multiplier shows how far off the bound is. It is
+        // known to fail, or the search for exact ones would have an answer.
         if all.is_empty() && self.answers.is_empty() {
-            let design = Design::exact(Format::signed(32));
+            let design = Design::exact(Format::unsigned(32));
             all.push(Answer {
                 records: self.verify(Origin::Exact, &design)?,
                 design,
