@@ -14,7 +14,8 @@ pub(crate) struct Labels {
     pub(crate) classes: Vec<u32>,
     /// Whether each was found by its picture's name, and not by its place.
     pub(crate) are_named: bool,
-    pub(crate) warning: Option<String>,
+    /// The classes' names, if the labels are words, which are numbered in order of name.
+    pub(crate) class_names: Vec<String>,
 }
 
 /// Reads one label for each of `count` inputs, which may be `pictures`.
@@ -27,7 +28,7 @@ pub(crate) fn read(
 ) -> Result<Labels> {
     let path = origin.path().unwrap_or(Path::new("the shipped labels"));
     let about = |error: Error| error.about(path.display());
-    let in_order = |classes| Labels { classes, are_named: false, warning: None };
+    let in_order = |classes| Labels { classes, are_named: false, class_names: Vec::new() };
     if let Some(file) = ArrayFile::open(origin).map_err(about)? {
         return from_array(file, count, classes).map(in_order).map_err(about);
     }
@@ -41,14 +42,14 @@ pub(crate) fn read(
     };
     let by_name = |error: Error| {
         let error = Error::input(format!("{error}{unmatched}"));
-        let (numbers, warning) = named_labels::read(&text, pictures, classes)?.ok_or(error)?;
+        let (numbers, class_names) = named_labels::read(&text, pictures, classes)?.ok_or(error)?;
         let of = |(class, picture): (f64, &PathBuf)| {
             label(&[class], &format_args!("of {}", picture.display()), classes)
         };
         Ok(Labels {
             classes: numbers.into_iter().zip(pictures).map(of).collect::<Result<_>>()?,
             are_named: true,
-            warning,
+            class_names,
         })
     };
     rows.and_then(|rows| from_text(rows, count, classes))

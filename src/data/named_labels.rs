@@ -11,14 +11,14 @@ use crate::error::{Error, Result};
 /// Headings of the column of classes, in order of preference. Without one, it is the last.
 const HEADINGS: [&str; 6] = ["label", "labels", "class", "target", "category", "y"];
 
-/// The class of each of `pictures`, and a warning if classes were named and some are absent.
+/// The class of each of `pictures`, and the names of the classes if they are words.
 ///
 /// `None` if no column of the text names the pictures.
 pub(super) fn read(
     text: &str,
     pictures: &[PathBuf],
     classes: usize,
-) -> Result<Option<(Vec<f64>, Option<String>)>> {
+) -> Result<Option<(Vec<f64>, Vec<String>)>> {
     let names = Vec::from_iter(
         pictures.iter().map(|path| path.file_name().unwrap_or_default().to_string_lossy()),
     );
@@ -84,25 +84,18 @@ pub(super) fn read(
         let fault =
             |cell: &str| Error::input(format!("has the label {} among numbers", quoted(cell, 40)));
         let numbers = cells.iter().map(|cell| number(cell).ok_or_else(|| fault(cell)));
-        return Ok(Some((numbers.collect::<Result<_>>()?, None)));
+        return Ok(Some((numbers.collect::<Result<_>>()?, Vec::new())));
     }
     let known = Vec::from_iter(rows.iter().map(|row| row.1).collect::<BTreeSet<_>>());
-    if known.len() > classes {
+    if known.len() != classes {
         return Err(Error::input(format!(
-            "names {} classes, but the model has {classes}",
+            "names {} classes, but the model has {classes}; give the classes by their numbers",
             known.len()
         )));
     }
-    let warning = (known.len() < classes).then(|| {
-        format!(
-            "the labels' {} names were taken, in order, for the first of the model's {classes} classes; \
-             give the classes' numbers to say otherwise",
-            known.len()
-        )
-    });
     Ok(Some((
         cells.iter().map(|cell| known.partition_point(|other| other < cell) as f64).collect(),
-        warning,
+        known.iter().map(|&name| name.clone()).collect(),
     )))
 }
 

@@ -67,6 +67,11 @@ pub(crate) fn design(
             .try_for_each(|name| crate::data::file::check_output(&out.join(name), &inputs))?;
     }
 
+    for (case, wanted) in
+        scenario.cases.iter().flat_map(|x| goal.criteria.require.iter().map(move |y| (x, y)))
+    {
+        case.inputs_needed(wanted)?.inspect(|advice| observer.note(advice));
+    }
     observer.begin("design", (2.0 * STEPS + TAILORING_STEPS) as usize);
     let mut trials = Trials::new(&scenario, &pricing, goal, observer)?;
     let least = search_exact(&mut trials)?;

@@ -7,6 +7,7 @@ use crate::multiplier::{Design, Stream};
 use crate::results::metric::Metric;
 use crate::results::record::{Fields, Metrics, Record};
 pub(crate) use crate::results::report::Media;
+use crate::results::verdict::Requirement;
 
 /// For a design that does not keep zero.
 pub(super) const ZERO_WARNING: &str =
@@ -49,6 +50,11 @@ pub(crate) trait Case: Send + Sync {
     /// For each layer of a network, its work on the multiplier that `designs` has for it.
     fn duties(&self, _designs: &[Design], _pairs: usize) -> Result<Vec<Duty>> {
         Ok(Vec::new())
+    }
+
+    /// For a bound on a share of a network's inputs: how many it needs, and how many there are.
+    fn inputs_needed(&self, _wanted: &Requirement) -> Result<Option<String>> {
+        Ok(None)
     }
 
     /// A part of the input for a search. `None` if `extent` holds nothing.

@@ -39,10 +39,52 @@ fn the_figures_are_those_of_the_logits() {
     assert_eq!(figure(&record, "agreement_percent"), percent(&ours, &theirs));
     let sqnr_db = 10.0 * (exact.pow2().sum() / (&own - &exact).pow2().sum()).log10();
     assert!((figure(&record, "sqnr_db") - f64::from(sqnr_db)).abs() < 1e-3);
+    assert_eq!(figure(&record, "ideal_sqnr_db"), figure(&record, "sqnr_db"));
+    let hits = record.details["hits"].as_str().unwrap();
+    let bit = |at: usize| u8::from_str_radix(&hits[at / 4..][..1], 16).unwrap() >> (3 - at % 4) & 1;
+    assert!((0..COUNT).all(|at| (bit(at) == 1) == (ours[at] == labels[at])), "{hits}");
     let interval =
         [0, 1].map(|end| record.details["accuracy_interval_percent"][end].as_f64().unwrap());
     assert!(interval[0] < percent(&ours, &labels) && percent(&ours, &labels) < interval[1]);
     assert_eq!(record.settings["operands"], "centered");
+}
+
+#[test]
+fn the_ideal_sqnr_counts_what_narrow_ports_lose() {
+    let sandbox = Sandbox::new();
+    let [(_, exact), (_, narrow)] =
+        [8, 5].map(|bits| run_logits(&sandbox, &format!("-m exact -b {bits} --limit 70")));
+    let record = sandbox.records("run cnn -m exact -b 5 --limit 70").remove(0);
+    let sqnr_db = 10.0 * (exact.pow2().sum() / (&narrow - &exact).pow2().sum()).log10();
+    assert!((figure(&record, "ideal_sqnr_db") - f64::from(sqnr_db)).abs() < 1e-3);
+    assert_eq!(figure(&record, "sqnr_db"), f64::INFINITY);
+}
+
+#[test]
+fn a_search_refuses_a_network_that_does_not_work_on_its_inputs() {
+    let sandbox = Sandbox::new();
+    let (_, labels) = shipped(&sandbox);
+    save(&sandbox, "wrong.npy", &labels.mapv(|label| (label + 1) % 10));
+    for (flags, cause) in [
+        ("--labels wrong.npy", "near chance"),
+        ("--labels y.npy --std 255", "near chance"),
+        ("--std 255", "do not suit the model's range"),
+    ] {
+        let record = sandbox.records(&format!("run cnn -m roba --input x.npy {flags}")).remove(0);
+        assert_eq!(record.details["at_chance"], true);
+        for search in ["design cnn --require 'agreement_percent>=90'", "tune -m roba"] {
+            sandbox.fails(
+                &format!("{search} --input x.npy {flags}"),
+                1,
+                &["x.npy", cause, "--std"],
+            );
+        }
+    }
+    // A multiplier that ruins a sound network is simply a bad one.
+    assert_eq!(
+        sandbox.records("run cnn -m exact-u:bits_b=2 -b 4 --limit 70")[0].details["at_chance"],
+        false
+    );
 }
 
 #[test]

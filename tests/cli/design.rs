@@ -110,6 +110,24 @@ fn a_network_is_reported_on_the_inputs_that_the_search_never_saw() {
     assert!(figure(exact, "accuracy_percent") >= 80.0);
 }
 
+#[test]
+fn a_sample_of_hard_inputs_does_not_hide_the_narrow_exact_multipliers() {
+    let (sandbox, task) = (Sandbox::new(), "cnn --limit 100");
+    let all = sandbox.records(&format!("run {task} --cost -m exact-u --bits 4..7x3..7"));
+    let bound = figure(&all[all.len() - 1], "model_accuracy_percent");
+    let good = all.iter().filter(|record| figure(record, "accuracy_percent") >= bound);
+    let least = good.map(|x| figure(x, "unit_energy_pj")).fold(f64::INFINITY, f64::min);
+    // Each seed draws another sample, and other operands to price.
+    for seed in 1..=3 {
+        let flags = format!("--require 'accuracy_percent>={bound}' --seed {seed} --effort 0.001");
+        let output = sandbox.run(&format!("design {task} {flags} --format json"));
+        let records = Record::from_json(&output.stdout).unwrap();
+        let exact = answer(&records, "exact");
+        assert!(figure(exact, "unit_energy_pj") < 1.05 * least, "{seed}: {exact:?}");
+        assert!(output.stderr.contains("no number of inputs can show"), "{}", output.stderr);
+    }
+}
+
 /// Presses Ctrl-C once `path` exists, and gives what the command said. It must exit with 130.
 #[cfg(unix)]
 fn interrupted(sandbox: &Sandbox, line: &str, path: &str) -> String {

@@ -54,6 +54,9 @@ fn a_float_model_is_run_as_it_is_given_and_quantised() {
         );
         let found = sqnr_db(&logits(&sandbox.path("out.npy")).1, &expected);
         assert!(found > LEAST_SQNR_DB, "{model}: {found} dB");
+        // ONNX Runtime quantises a dynamic model's activations, which dspbench leaves in floats.
+        let is_same = (figure(&record, "ideal_sqnr_db") - f64::from(found)).abs() < 0.01;
+        assert!(is_same || model == "dynamic.onnx", "{model}: {found} dB");
     }
 }
 

@@ -44,10 +44,40 @@ fn a_list_of_labels_is_taken_in_the_order_that_the_predictions_fit() {
     let by_name = with_labels(&sandbox, list(&order));
     assert_eq!(by_name.metrics, expected.metrics);
     assert!(has_warning(&by_name, "were taken in the order of the pictures' names as text"));
-    assert!(!has_warning(&by_name, "ambiguous"));
 
     order.reverse();
-    assert!(has_warning(&with_labels(&sandbox, list(&order)), "ambiguous"));
+    sandbox.write("labels.csv", list(&order));
+    let run = "run cnn -m roba --input pictures --labels labels.csv";
+    sandbox.fails(run, 1, &["labels.csv", "order is in doubt", "name,label"]);
+}
+
+#[test]
+fn classes_are_numbered_by_name_only_if_all_are_there_and_the_network_agrees() {
+    let sandbox = Sandbox::new();
+    let (images, labels) = shipped(&sandbox);
+    // Three copies of each picture make enough of each class to tell.
+    for (copy, (index, label)) in
+        (0..3).flat_map(|x| labels.iter().enumerate().map(move |y| (x, y)))
+    {
+        save_picture(&sandbox, &format!("all/class {label}/{index}-{copy}.png"), &images, index);
+    }
+    let run = "run cnn -m exact --input all";
+    let expected = sandbox.records("run cnn -m exact --limit 70").remove(0);
+    assert_eq!(sandbox.records(run)[0].metrics, expected.metrics);
+
+    let rename =
+        |from: &str, to: &str| std::fs::rename(sandbox.path(from), sandbox.path(to)).unwrap();
+    rename("all/class 1", "all/class 2b");
+    sandbox.fails(run, 1, &["order is in doubt", "'class 2' is class 1", "class 2."]);
+    rename("all/class 2b", "aside");
+    sandbox.fails(run, 1, &["9 class folders", "10 classes"]);
+
+    numbered_pictures(&sandbox);
+    sandbox.write(
+        "two.csv",
+        String::from_iter((0..70).map(|x| format!("img{x}.png,kind {}\n", x % 2))),
+    );
+    sandbox.fails("run cnn -m exact --input pictures --labels two.csv", 1, &["names 2 classes"]);
 }
 
 #[test]

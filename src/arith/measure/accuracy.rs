@@ -29,6 +29,14 @@ impl Share {
     }
 }
 
+/// The fewest inputs on which a share of `percent` has a 95 % interval that lies above `bound`.
+///
+/// `None` if the share itself does not.
+pub(crate) fn inputs_needed(percent: f64, bound: f64) -> Option<u64> {
+    let needed = Z * Z * bound * (100.0 - bound) / (percent - bound).powi(2);
+    (percent > bound).then(|| needed.ceil().clamp(1.0, 1e15) as u64)
+}
+
 /// A bit for each input, set where two lists give it the same class, as hexadecimal text.
 ///
 /// The first input is the highest bit of the first digit. Zeros fill the last digit.
@@ -69,6 +77,15 @@ pub(crate) fn can_be_told_apart(lost: u64, won: u64) -> bool {
 #[cfg(test)]
 mod tests {
     use super::*;
+
+    #[test]
+    fn the_inputs_needed_are_the_first_whose_interval_clears_the_bound() {
+        assert_eq!([inputs_needed(100.0, 99.0), inputs_needed(87.5, 85.0)], [Some(381), Some(784)]);
+        let least = |count, of| Share { count, of }.interval_percent()[0];
+        assert!(least(380, 380) < 99.0 && least(381, 381) > 99.0);
+        assert!(least(679, 776) < 85.0 && least(686, 784) > 85.0);
+        assert_eq!(inputs_needed(85.0, 85.0), None);
+    }
 
     #[test]
     fn the_paired_test_has_the_critical_values_of_the_sign_test() {

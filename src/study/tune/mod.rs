@@ -11,6 +11,7 @@ use serde_json::json;
 
 use self::candidates::{Candidate, Candidates};
 use self::search::{Choice, Effect, Search};
+use crate::arith::measure::accuracy::inputs_needed;
 use crate::cost::{LayerCosts, Pricing, Terms};
 use crate::error::{Error, Result};
 use crate::multiplier::Design;
@@ -80,7 +81,8 @@ pub(crate) fn tune(
     let ((options, setup), pricing) = (&request.halved()?, Pricing::new(&request.terms)?);
     let inputs = [setup.files(), request.files.clone(), pricing.files.clone()].concat();
     out.iter().try_for_each(|out| report::prepare_folder(out, &inputs))?;
-    setup.calibrate()?;
+    Judge::of_working_model(setup, &setup.measured)?;
+    observer.note(&advice(request.max_drop, setup.calibration.len() + setup.measured.len()));
     let rank = request.rank.as_deref();
     let candidates = Candidates::new(setup, request.designs.clone(), &pricing, rank, observer)?;
     observer.begin("tune", 1);
@@ -145,6 +147,17 @@ pub(crate) fn tune(
     let rank = Some(candidates.rank.key.into());
     let criteria = Criteria { rank, is_stopped, ..Criteria::default() };
     Ok(Report::judged(records, criteria, inputs))
+}
+
+/// How many inputs it takes before even a choice that loses none is shown to keep the budget.
+fn advice(max_drop: f64, inputs: usize) -> String {
+    let needs = match inputs_needed(100.0, 100.0 - max_drop) {
+        Some(half) => {
+            format!("it takes at least {} inputs, half of them for the search, to", 2 * half)
+        }
+        None => "no number of inputs can".into(),
+    };
+    format!("{needs} show --max-drop {max_drop} with 95 % confidence; there are {inputs}")
 }
 
 /// The drop in points plus its standard error, since the best of many noisy figures flatters.

@@ -8,15 +8,19 @@ use serde_json::json;
 use xxhash_rust::xxh3::Xxh3;
 
 use super::assignment::Assignment;
+use super::chance;
 use super::datapath::{add_layers, add_operands, datapath_warnings, is_narrowed};
 use super::excerpt::SomeInputs;
 use super::score::Judge;
 use super::setup::{Network, Setup};
 use crate::arith::fixed::Format;
+use crate::arith::measure::accuracy::inputs_needed;
 use crate::error::{Error, Result};
 use crate::multiplier::{Design, Stream};
+use crate::results::metric::{ACCURACY_PERCENT, FLOAT_AGREEMENT_PERCENT, MODEL_AGREEMENT_PERCENT};
 use crate::results::record::Fields;
-use crate::results::record::details::{SENSITIVITY, Sensitivity};
+use crate::results::record::details::{AT_CHANCE, SENSITIVITY, Sensitivity};
+use crate::results::verdict::Requirement;
 use crate::workload::case::{
     Bare, Case, Duty, Excerpt, Extent, Job, Keep, Media, Outcome, Progress,
 };
@@ -100,6 +104,10 @@ impl Case for Cnn {
         let bytes = setup.measured.len() * graph.logits.size();
         let per_pass = (MOST_BYTES_PER_PASS / bytes).clamp(1, MOST_DESIGNS_PER_PASS);
         let mut references = HashMap::new();
+        if let Some((logits, _)) = setup.model_run.get() {
+            let judge = Judge::new(setup, &setup.measured, logits.clone());
+            references.insert(None, Reference { network: setup.own_network(), judge });
+        }
         for indices in Vec::from_iter(0..job.designs.len()).chunks(per_pass) {
             let prepared: Vec<_> =
                 indices.par_iter().map(|&x| self.entry(x, &job.designs[x])).collect();
@@ -143,6 +151,23 @@ impl Case for Cnn {
 
     fn duties(&self, designs: &[Design], pairs: usize) -> Result<Vec<Duty>> {
         self.setup.duties(&self.setup.bind(designs), pairs)
+    }
+
+    fn inputs_needed(&self, wanted: &Requirement) -> Result<Option<String>> {
+        let shares = [ACCURACY_PERCENT, MODEL_AGREEMENT_PERCENT, FLOAT_AGREEMENT_PERCENT];
+        let share =
+            shares.into_iter().find(|x| x.key == wanted.key() && wanted.admits(f64::INFINITY));
+        let (inputs, name) = (&self.setup.measured, self.input());
+        let model = Judge::of_working_model(&self.setup, inputs)?.own_figures();
+        let Some(percent) = share.and_then(|share| model.of(share)) else { return Ok(None) };
+        let needs = match inputs_needed(percent, wanted.bound()) {
+            Some(needed) => format!("it takes at least {needed} inputs to"),
+            None => "no number of inputs can".into(),
+        };
+        Ok(Some(format!(
+            "exact products give {percent:.2} %, so {needs} show {wanted} with 95 % confidence; {name} has {}",
+            inputs.len()
+        )))
     }
 
     fn excerpt(&self, extent: Extent) -> Result<Option<Box<dyn Excerpt + '_>>> {
@@ -200,12 +225,16 @@ impl Cnn {
             references.insert(formats, Reference { network, judge });
         }
 
+        let model = &references[&None].judge;
+        let fault = chance::fault(setup, &model.predictions, &findings);
         for (entry, logits) in entries.iter().zip(logits) {
             let reference = &references[&entry.formats];
             let mut record = job.designs[entry.index].record("cnn", self.input());
             record.settings = self.settings();
             record.warnings = setup.warnings(&findings);
-            reference.judge.add_figures(&logits, &references[&None].judge, &mut record);
+            reference.judge.add_figures(&logits, model, &mut record);
+            record.set_detail(AT_CHANCE, fault.is_some());
+            record.warnings.extend(fault.clone());
             record.warnings.extend(reference.judge.saturation(&logits));
             record.warnings.extend(datapath_warnings(setup, &entry.designs, &entry.network));
             add_layers(setup, &entry.designs, &entry.network, &mut record);

@@ -5,12 +5,15 @@ use super::score::Judge;
 use super::setup::{SAMPLED_INPUTS, Setup, split};
 use crate::error::Result;
 use crate::multiplier::Design;
-use crate::results::metric::Metric;
+use crate::results::metric::{ACCURACY_PERCENT, FLOAT_AGREEMENT_PERCENT, Metric};
 use crate::results::record::{Metrics, Record};
 use crate::workload::case::{Excerpt, Extent};
 
 /// A network's products come from tables, about this much quicker than a filter's.
 const SPEED: u64 = 28;
+
+/// The shares that the model itself does not have in full.
+const CORRECTED: [&Metric; 2] = [ACCURACY_PERCENT, FLOAT_AGREEMENT_PERCENT];
 
 pub(super) struct SomeInputs<'a> {
     setup: &'a Setup,
@@ -18,6 +21,9 @@ pub(super) struct SomeInputs<'a> {
     indices: Vec<usize>,
     /// The network as it was given.
     model: Judge<'a>,
+    /// How far the model's shares on all inputs are from those on a sample. A design's are moved as
+    /// far, since a few hard inputs would else fail even exact products.
+    corrections: Metrics,
 }
 
 impl<'a> SomeInputs<'a> {
@@ -40,9 +46,15 @@ impl<'a> SomeInputs<'a> {
         if indices.is_empty() {
             return Ok(None);
         }
-        setup.calibrate()?;
-        let logits = setup.logits(&indices, &[&setup.own_network()], &|_| Ok(()))?.0.remove(0);
-        Ok(Some(Self { setup, assignment, model: Judge::new(setup, &indices, logits), indices }))
+        let model = Judge::of_working_model(setup, &indices)?;
+        let (all, own) =
+            (Judge::of_working_model(setup, &setup.measured)?.own_figures(), model.own_figures());
+        let correction = |metric| match extent {
+            Extent::Products(_) => Some((metric, all.of(metric)? - own.of(metric)?)),
+            Extent::HeldOut => None,
+        };
+        let corrections = CORRECTED.into_iter().filter_map(correction).collect();
+        Ok(Some(Self { setup, assignment, model, indices, corrections }))
     }
 }
 
@@ -56,6 +68,11 @@ impl Excerpt for SomeInputs<'_> {
             (self.setup.bind(&self.assignment.designs(design)?), Record::default());
         let (logits, _) = self.setup.logits(&self.indices, &[&network], &|_| Ok(()))?;
         self.model.add_figures(&logits[0], &self.model, &mut record);
+        for metric in CORRECTED {
+            if let Some((figure, by)) = record.metrics.of(metric).zip(self.corrections.of(metric)) {
+                record.metrics.set(metric, (figure + by).clamp(0.0, 100.0));
+            }
+        }
         Ok(record.metrics)
     }
 }

@@ -17,7 +17,8 @@ pub(super) struct Listing {
     pub(super) files: Vec<PathBuf>,
     pub(super) labels: Option<Vec<u32>>,
     pub(super) rival: Option<Rival>,
-    pub(super) warnings: Vec<String>,
+    /// The folders' names, unless those are the classes' numbers.
+    pub(super) class_names: Vec<String>,
 }
 
 /// A resize that keeps the proportions, and then a cut from the middle.
@@ -72,7 +73,12 @@ pub(super) fn list(folder: &Path, classes: usize) -> Result<Listing> {
     match (loose.len(), longest) {
         (0, 0) => return Err(Error::in_file(folder, "holds no pictures")),
         (_, 0) => {
-            return Ok(Listing { files: loose, labels: None, rival: None, warnings: Vec::new() });
+            return Ok(Listing {
+                files: loose,
+                labels: None,
+                rival: None,
+                class_names: Vec::new(),
+            });
         }
         (0, _) => {}
         _ => {
@@ -85,13 +91,15 @@ pub(super) fn list(folder: &Path, classes: usize) -> Result<Listing> {
 
     let number = |path: &PathBuf| path.file_name()?.to_str()?.parse::<u32>().ok();
     let numbers: Option<Vec<_>> = subfolders.iter().map(number).collect();
-    let mut warnings = Vec::new();
+    let name = |path: &PathBuf| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
+    let class_names = Vec::from_iter(subfolders.iter().filter(|_| numbers.is_none()).map(name));
     if numbers.is_none() && subfolders.len() < classes {
-        warnings.push(format!(
-            "{} folders were taken, in order of name, for the first of the model's {classes} classes; \
-             name each by its class's number to say otherwise",
+        let cause = format!(
+            "has {} class folders, but the model has {classes} classes, so their order cannot number \
+             them; add the missing folders, empty if need be, or name each by its class's number",
             subfolders.len()
-        ));
+        );
+        return Err(Error::in_file(folder, cause));
     }
     let numbers = numbers.unwrap_or_else(|| (0..subfolders.len() as u32).collect());
     if let Some(index) = numbers.iter().position(|&class| class as usize >= classes) {
@@ -107,7 +115,7 @@ pub(super) fn list(folder: &Path, classes: usize) -> Result<Listing> {
     let (files, places): (_, Vec<_>) = (0..longest).flat_map(|nth: usize| turn(nth)).unzip();
     let labels = places.iter().map(|&place| numbers[place as usize]).collect();
     let rival = (subfolders.len() == classes).then(|| Rival::as_torchvision(places));
-    Ok(Listing { files, labels: Some(labels), rival, warnings })
+    Ok(Listing { files, labels: Some(labels), rival, class_names })
 }
 
 /// The pixels of a picture with its channels last, and what was changed to get them.

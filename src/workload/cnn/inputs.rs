@@ -11,7 +11,7 @@ use xxhash_rust::xxh3::Xxh3;
 use super::arrays::{self, Contents};
 use super::encoder::{Encoder, Layout, Normalisation, Usage};
 use super::folder::{self, Crop};
-use super::order::Rival;
+use super::order::{self, Rival};
 use crate::arith::kernel::Level;
 use crate::data::array::Element;
 use crate::data::array_file::{ArrayFile, Origin};
@@ -38,6 +38,8 @@ pub(super) struct Inputs {
     pub(super) labels: Option<Vec<u32>>,
     pub(super) labels_file: Option<PathBuf>,
     rival: Option<Rival>,
+    /// The classes' names, if they were numbered in order of name.
+    class_names: Vec<String>,
     normalisation: Normalisation,
     crop: Option<Crop>,
     warnings: Vec<String>,
@@ -47,6 +49,13 @@ pub(super) struct Inputs {
 pub(crate) struct Findings {
     usage: Usage,
     notes: BTreeSet<String>,
+}
+
+impl Findings {
+    /// Says so if the inputs are far too large or too small for the model.
+    pub(super) fn range_fault(&self, graph: &Graph) -> Option<String> {
+        self.usage.warning(&graph.input)
+    }
 }
 
 /// Some inputs as their files store them, and how many of those that were asked for come before.
@@ -77,16 +86,17 @@ impl Inputs {
             labels: None,
             labels_file: None,
             rival: None,
+            class_names: Vec::new(),
             normalisation,
             crop,
             warnings: Vec::new(),
         };
         inputs.find(graph).map_err(about)?;
         if path.is_dir() && inputs.array.is_none() {
-            let folder::Listing { files, labels, rival, warnings } =
+            let folder::Listing { files, labels, rival, class_names } =
                 folder::list(path, graph.classes())?;
             inputs =
-                Self { count: files.len(), pictures: files, labels, rival, warnings, ..inputs };
+                Self { count: files.len(), pictures: files, labels, rival, class_names, ..inputs };
         }
         let takes_pictures = layout.height > 1 && matches!(layout.channels, 1 | 3);
         if inputs.array.is_none() && !takes_pictures {
@@ -151,22 +161,29 @@ impl Inputs {
         if self.array.is_none() && !labels.are_named {
             self.rival = Some(Rival::by_number(&self.pictures, &labels.classes));
         }
-        self.labels = Some(labels.classes);
-        self.warnings.extend(labels.warning);
+        (self.labels, self.class_names) = (Some(labels.classes), labels.class_names);
         Ok(())
     }
 
     /// Where the labels could be read in two ways, takes the one that `predict` clearly fits.
+    ///
+    /// It is an error if their order, or that of their classes, stays in doubt.
     pub(super) fn settle_labels(
         &mut self,
         predict: impl Fn(&Self, &[usize]) -> Result<Vec<u32>>,
     ) -> Result<()> {
-        let (Some(rival), Some(usual)) = (self.rival.take(), &self.labels) else { return Ok(()) };
-        let disputed = rival.disputed(usual);
-        if disputed.is_empty() {
-            return Ok(());
+        let (rival, Some(usual)) = (self.rival.take(), &self.labels) else { return Ok(()) };
+        let about =
+            |error: Error| error.about(self.labels_file.as_ref().unwrap_or(&self.path).display());
+        if !self.class_names.is_empty() {
+            let tried = order::some_of(Vec::from_iter(0..self.count));
+            let pairs = tried.iter().map(|&index| usual[index]).zip(predict(self, &tried)?);
+            return order::check_classes(&self.class_names, pairs).map_err(about);
         }
-        let (wins, warning) = rival.verdict(usual, &disputed, &predict(self, &disputed)?);
+        let Some(rival) = rival.filter(|rival| rival.labels != *usual) else { return Ok(()) };
+        let disputed = rival.disputed(usual);
+        let (wins, warning) =
+            rival.verdict(usual, &disputed, &predict(self, &disputed)?).map_err(about)?;
         if wins {
             self.pictures = rival.order.iter().map(|&index| self.pictures[index].clone()).collect();
             self.labels = Some(rival.order.iter().map(|&index| rival.labels[index]).collect());
@@ -200,7 +217,7 @@ impl Inputs {
     }
 
     pub(super) fn warnings(&self, graph: &Graph, findings: &Findings) -> Vec<String> {
-        let usage = findings.usage.warning(&graph.input);
+        let usage = findings.range_fault(graph);
         self.warnings.iter().chain(&findings.notes).cloned().chain(usage).collect()
     }
 
@@ -260,14 +277,14 @@ impl Inputs {
         Ok((all.into_inner().expect("no holder of the lock panics"), findings))
     }
 
-    /// The predictions of a model in floats for the inputs at `indices`, and the ranges of its values.
+    /// The logits of a model in floats for the inputs at `indices`, and the ranges of its values.
     pub(super) fn run_in_floats(
         &self,
         (classifier, graph): (&Classifier, &Graph),
         indices: &[usize],
-    ) -> Result<(Vec<u32>, Ranges)> {
-        let (encoder, all) =
-            (self.encoder(graph)?, Mutex::new((vec![0; indices.len()], Ranges::default())));
+    ) -> Result<(Vec<f32>, Ranges)> {
+        let (encoder, size) = (self.encoder(graph)?, graph.logits.size());
+        let all = Mutex::new((vec![0.0; indices.len() * size], Ranges::default()));
         self.for_items(graph, indices, FLOAT_LANES, &|| (), &|(), items| {
             let reals = |(&index, stored): (&usize, &Vec<u8>)| {
                 encoder.reals(stored).map_err(|error| self.about(index, error))
@@ -275,9 +292,8 @@ impl Inputs {
             let inputs =
                 items.indices.iter().zip(&items.stored).map(reals).collect::<Result<Vec<_>>>()?;
             let (logits, ranges) = classifier.float_logits(&inputs);
-            let predictions = graph.predictions_of_reals(&logits);
             let mut all = all.lock().expect("no holder of the lock panics");
-            all.0[items.before..][..inputs.len()].copy_from_slice(&predictions);
+            all.0[items.before * size..][..logits.len()].copy_from_slice(&logits);
             all.1.merge(ranges);
             Ok(())
         })?;

@@ -3,6 +3,7 @@
 mod arrays;
 mod assignment;
 mod case;
+mod chance;
 mod datapath;
 mod encoder;
 mod excerpt;
@@ -33,7 +34,7 @@ pub(super) const CNN: Declaration = Declaration {
     method: "Each sum is shifted back with one rounding, gains its bias and zero-point terms, and \
         saturates at 32 bits. It is then requantised to 8 bits as the model's format defines.",
     default_bits: 8,
-    revision: 2,
+    revision: 3,
     options: &[
         Setting::path("model"),
         Setting::path("labels"),
@@ -55,6 +56,7 @@ pub(super) const CNN: Declaration = Declaration {
         EXACT_ACCURACY_PERCENT,
         AGREEMENT_PERCENT,
         SQNR_DB,
+        IDEAL_SQNR_DB,
         MODEL_ACCURACY_PERCENT,
         MODEL_AGREEMENT_PERCENT,
         FLOAT_ACCURACY_PERCENT,

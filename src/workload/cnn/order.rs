@@ -1,6 +1,10 @@
-//! Labels that could be meant in either of two orders, and the predictions that tell which.
+//! Labels that could be meant in another order, and the predictions that tell which.
 
+use std::collections::BTreeMap;
 use std::path::PathBuf;
+
+use crate::error::{Error, Result};
+use crate::random::{DEFAULT_SEED, Random};
 
 /// The most inputs that are run to tell.
 const MOST_TRIED: usize = 256;
@@ -15,7 +19,7 @@ pub(super) struct Rival {
     pub(super) order: Vec<usize>,
     /// The usual reading and this one, in words.
     readings: [&'static str; 2],
-    /// Whether the usual reading is only a guess, which the user must hear of even if it stands.
+    /// Whether the usual reading is only a guess, which cannot stand unless it is confirmed.
     is_guess: bool,
 }
 
@@ -44,11 +48,9 @@ impl Rival {
         Self { order: (0..labels.len()).collect(), labels, readings, is_guess: false }
     }
 
-    /// Evenly spread inputs to which the two readings give different labels.
+    /// Some inputs to which the two readings give different labels.
     pub(super) fn disputed(&self, usual: &[u32]) -> Vec<usize> {
-        let all =
-            Vec::from_iter((0..usual.len()).filter(|&index| usual[index] != self.labels[index]));
-        all.iter().copied().step_by(all.len().div_ceil(MOST_TRIED).max(1)).collect()
+        some_of((0..usual.len()).filter(|&index| usual[index] != self.labels[index]).collect())
     }
 
     /// Whether `predictions` for the `disputed` inputs clearly fit this reading, and what to say.
@@ -57,7 +59,7 @@ impl Rival {
         usual: &[u32],
         disputed: &[usize],
         predictions: &[u32],
-    ) -> (bool, Option<String>) {
+    ) -> Result<(bool, Option<String>)> {
         let fits = [usual, &self.labels].map(|labels| {
             disputed
                 .iter()
@@ -68,22 +70,58 @@ impl Rival {
         let (best, count) = (usize::from(fits[1] > fits[0]), disputed.len());
         let ([more, fewer], [taken, other]) =
             ([best, 1 - best].map(|x| fits[x]), [best, 1 - best].map(|x| self.readings[x]));
-        let is_clear = more >= 2 * fewer
-            && (more - fewer) as f64 > CLEAR_LEAD * ((more + fewer) as f64).sqrt();
-        let words = match (is_clear, self.readings) {
-            (true, _) => format!(
-                "the labels were taken {taken}: of {count} pictures where it matters, the network's \
-                 predictions fit {more} that way, and {fewer} {other}"
-            ),
-            (false, [usual, own]) => format!(
-                "the labels' order is ambiguous, so the accuracy may be wrong: they were taken {usual}, \
-                 but could be {own}; of {count} pictures where it matters, the network's predictions \
-                 fit {} and {}. Give the labels as lines of name,label",
-                fits[0], fits[1]
-            ),
-        };
-        let wins = is_clear && best == 1;
-        (wins, (wins || self.is_guess).then_some(words))
+        let counts = format!(
+            "of {count} pictures where it matters, the network's predictions fit {more} if labels are taken \
+             {taken}, and {fewer} if {other}"
+        );
+        match (is_clear_lead(more, fewer), best == 1) {
+            (true, wins) if wins || self.is_guess => {
+                Ok((wins, Some(format!("the labels were taken {taken}: {counts}"))))
+            }
+            (_, false) if !self.is_guess => Ok((false, None)),
+            _ => Err(Error::input(format!(
+                "the labels' order is in doubt: {counts}. Give the labels as lines of name,label, and \
+                 check the preprocessing (--mean, --std)"
+            ))),
+        }
+    }
+}
+
+/// As many of `indices` as are run, in order.
+pub(super) fn some_of(mut indices: Vec<usize>) -> Vec<usize> {
+    Random::new(DEFAULT_SEED).shuffle(&mut indices);
+    indices.truncate(MOST_TRIED);
+    indices.sort_unstable();
+    indices
+}
+
+fn is_clear_lead(more: usize, fewer: usize) -> bool {
+    more >= 2 * fewer && (more - fewer) as f64 > CLEAR_LEAD * ((more + fewer) as f64).sqrt()
+}
+
+/// Refuses classes that were numbered in order of name, if pairs of a label and a prediction show
+/// that the model has another order: it clearly takes one class for a second, and that for another.
+pub(super) fn check_classes(
+    names: &[String],
+    pairs: impl Iterator<Item = (u32, u32)>,
+) -> Result<()> {
+    let mut confusion = BTreeMap::<_, BTreeMap<_, usize>>::new();
+    pairs.for_each(|(label, class)| {
+        *confusion.entry(label).or_default().entry(class).or_default() += 1
+    });
+    let taken_for = |label: u32| {
+        let counts = confusion.get(&label)?;
+        let (&class, &count) = counts.iter().max_by_key(|(_, count)| **count)?;
+        is_clear_lead(count, counts.get(&label).copied().unwrap_or(0)).then_some(class)
+    };
+    let moved = |&label: &u32| Some((label, taken_for(label).filter(|&x| taken_for(x).is_some())?));
+    match confusion.keys().find_map(moved) {
+        None => Ok(()),
+        Some((label, class)) => Err(Error::input(format!(
+            "the classes' order is in doubt: by name, '{}' is class {label}, but the network gives its \
+             pictures class {class}. Give the classes by their numbers in the model",
+            names[label as usize]
+        ))),
     }
 }
 

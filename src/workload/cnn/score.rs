@@ -1,29 +1,45 @@
 //! The figures and warnings of one network, against a reference and the labels.
 
+use super::chance;
 use super::setup::Setup;
 use crate::arith::measure::accuracy::{Share, hits, lost_and_won};
+use crate::arith::measure::sqnr::sqnr_db;
+use crate::error::{Error, Result};
 use crate::results::metric::*;
 use crate::results::record::details::{HITS, Sensitivity, interval_of};
 use crate::results::record::{Metrics, Record};
 
-/// Accuracy within this share of the way from chance to 100 % counts as near chance.
-const NEAR_CHANCE: f64 = 0.15;
-/// Fewer inputs than this cannot show that.
-const FEWEST_TO_JUDGE: usize = 10;
-
 /// The reference's results on some inputs.
 pub(crate) struct Judge<'a> {
     setup: &'a Setup,
+    indices: Vec<usize>,
     logits: Vec<u8>,
-    predictions: Vec<u32>,
+    pub(super) predictions: Vec<u32>,
     labels: Option<Vec<u32>>,
 }
 
 impl<'a> Judge<'a> {
     /// `logits` are the reference's for the inputs at `indices`.
     pub(crate) fn new(setup: &'a Setup, indices: &[usize], logits: Vec<u8>) -> Self {
-        let predictions = setup.graph().predictions(&logits);
-        Self { setup, logits, predictions, labels: setup.labels(indices) }
+        let (predictions, labels) = (setup.graph().predictions(&logits), setup.labels(indices));
+        Self { setup, indices: indices.into(), logits, predictions, labels }
+    }
+
+    /// The model's results on some measured inputs, for a search to compare with.
+    ///
+    /// It is an error if the model does not work on its inputs, since any multiplier would then do.
+    pub(crate) fn of_working_model(setup: &'a Setup, indices: &[usize]) -> Result<Self> {
+        let (logits, findings) = setup.run_model()?;
+        match chance::fault(setup, &setup.graph().predictions(logits), findings) {
+            None => Ok(Self::new(
+                setup,
+                indices,
+                setup.rows(logits, indices).flatten().copied().collect(),
+            )),
+            Some(fault) => {
+                Err(Error::input(format!("{}: no bound can be judged: {fault}", setup.name)))
+            }
+        }
     }
 
     fn predictions(&self, logits: &[u8]) -> Vec<u32> {
@@ -55,19 +71,40 @@ impl<'a> Judge<'a> {
         hits(predictions, self.labels.as_ref().unwrap_or(&self.predictions))
     }
 
-    fn metrics(&self, logits: &[u8]) -> Metrics {
-        let own = self.predictions(logits);
+    fn sqnr_db(&self, logits: &[u8]) -> f64 {
         let quantisation = self.setup.graph().logits.quantisation;
         let signal: u64 = self.logits.iter().map(|&x| quantisation.centred(x).pow(2) as u64).sum();
-        let sqnr_db = match self.distortion(logits) {
+        match self.distortion(logits) {
             0 => f64::INFINITY,
             noise => 10.0 * (signal as f64 / noise as f64).log10(),
-        };
+        }
+    }
+
+    /// The SQNR against the model as it is given, if that is in floats.
+    fn float_sqnr_db(&self, logits: &[u8]) -> Option<f64> {
+        let quantisation = self.setup.graph().logits.quantisation;
+        let pairs = self.setup.float_logits(&self.indices)?.flatten().zip(logits);
+        let (signal, noise) = pairs.fold((0.0, 0.0), |(signal, noise), (&ideal, &code)| {
+            let (ideal, own) = (f64::from(ideal), f64::from(quantisation.real(code)));
+            (signal + ideal * ideal, noise + (own - ideal).powi(2))
+        });
+        Some(sqnr_db(signal, noise))
+    }
+
+    /// The figures of the reference itself, as if it were the model.
+    pub(super) fn own_figures(&self) -> Metrics {
+        let mut record = Record::default();
+        self.add_figures(&self.logits, self, &mut record);
+        record.metrics
+    }
+
+    fn metrics(&self, logits: &[u8]) -> Metrics {
+        let own = self.predictions(logits);
         Metrics::from_iter([
             (ACCURACY_PERCENT, self.accuracy_percent(&own)),
             (EXACT_ACCURACY_PERCENT, self.accuracy_percent(&self.predictions)),
             (AGREEMENT_PERCENT, Share::agreeing(&own, &self.predictions).percent()),
-            (SQNR_DB, sqnr_db),
+            (SQNR_DB, self.sqnr_db(logits)),
         ])
     }
 
@@ -79,14 +116,16 @@ impl<'a> Judge<'a> {
     }
 
     /// Adds the figures for `logits`, with their intervals. They and `model`, the integer
-    /// network as it was given, are of the inputs that the setup measures.
+    /// network as it was given, are of the same inputs, among those that the setup measures.
     pub(crate) fn add_figures(&self, logits: &[u8], model: &Self, record: &mut Record) {
         record.metrics.extend(&self.metrics(logits));
+        let ideal_db = self.float_sqnr_db(logits).unwrap_or_else(|| model.sqnr_db(logits));
+        record.metrics.set(IDEAL_SQNR_DB, ideal_db);
         let own = self.predictions(logits);
         let agreement = |with: &Self| Share::agreeing(&own, &with.predictions);
         record.metrics.set(MODEL_ACCURACY_PERCENT, self.accuracy_percent(&model.predictions));
         record.metrics.set(MODEL_AGREEMENT_PERCENT, agreement(model).percent());
-        if let Some(in_floats) = self.setup.float_predictions() {
+        if let Some(in_floats) = &self.setup.float_predictions(&self.indices) {
             record.metrics.set(FLOAT_ACCURACY_PERCENT, self.accuracy_percent(in_floats));
             record.metrics.set(FLOAT_AGREEMENT_PERCENT, Share::agreeing(&own, in_floats).percent());
         }
@@ -100,18 +139,8 @@ impl<'a> Judge<'a> {
             record.set_detail(detail, share.interval_percent());
         }
         record.set_detail(HITS, model.hits(&own));
-        let chance = 100.0 / self.setup.graph().classes() as f64;
-        match self.accuracy(&self.predictions) {
-            None => {
-                record.warnings.push("without --labels there is no accuracy, only agreement".into())
-            }
-            Some(exact) if exact.of < FEWEST_TO_JUDGE => {}
-            Some(exact) if exact.percent() > chance + NEAR_CHANCE * (100.0 - chance) => {}
-            Some(exact) => record.warnings.push(format!(
-                "even with exact products the accuracy is {:.1} %, near chance ({chance:.1} %): \
-                 check the labels and the preprocessing (--mean, --std)",
-                exact.percent()
-            )),
+        if self.labels.is_none() {
+            record.warnings.push("without --labels there is no accuracy, only agreement".into());
         }
     }
 

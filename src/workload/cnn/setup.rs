@@ -45,7 +45,10 @@ pub(crate) struct Setup {
     settings: Fields,
     /// What the user should know of the model.
     notes: Vec<String>,
-    float_predictions: OnceLock<Vec<u32>>,
+    /// A float model's logits for the measured inputs, as it is given.
+    float_logits: OnceLock<Vec<f32>>,
+    /// The integer model's, if a search has asked for them.
+    pub(super) model_run: OnceLock<(Vec<u8>, Findings)>,
     histograms: OnceLock<Vec<Histograms>>,
     samples: OnceLock<Vec<Vec<(u8, u32)>>>,
 }
@@ -148,7 +151,8 @@ impl Setup {
             corrects_bias,
             settings: applying.map(|(key, value, _)| (key.to_owned(), value)).collect(),
             notes,
-            float_predictions: OnceLock::new(),
+            float_logits: OnceLock::new(),
+            model_run: OnceLock::new(),
             histograms: OnceLock::new(),
             samples: OnceLock::new(),
         })
@@ -194,9 +198,36 @@ impl Setup {
         [self.notes.clone(), self.inputs.warnings(self.graph(), findings)].concat()
     }
 
-    /// What a float model predicts for the measured inputs, once [`Self::calibrate`] has run it.
-    pub(super) fn float_predictions(&self) -> Option<&[u32]> {
-        self.float_predictions.get().map(Vec::as_slice)
+    /// A float model's logits for each of some measured inputs, once [`Self::calibrate`] has run it.
+    pub(super) fn float_logits(&self, indices: &[usize]) -> Option<impl Iterator<Item = &[f32]>> {
+        Some(self.rows(self.float_logits.get()?, indices))
+    }
+
+    pub(super) fn float_predictions(&self, indices: &[usize]) -> Option<Vec<u32>> {
+        let rows = self.float_logits(indices)?;
+        Some(rows.flat_map(|row| self.graph().predictions_of_reals(row)).collect())
+    }
+
+    /// The rows at `indices`, of logits for all the measured inputs.
+    pub(super) fn rows<'a, T>(
+        &self,
+        logits: &'a [T],
+        indices: &[usize],
+    ) -> impl Iterator<Item = &'a [T]> {
+        let size = self.graph().logits.size();
+        let place = |index: &usize| self.measured.partition_point(|other| other < index);
+        indices.iter().map(place).map(move |place| &logits[place * size..][..size])
+    }
+
+    /// The integer model's logits for the measured inputs, which are kept.
+    pub(super) fn run_model(&self) -> Result<&(Vec<u8>, Findings)> {
+        if let Some(known) = self.model_run.get() {
+            return Ok(known);
+        }
+        self.calibrate()?;
+        let (mut logits, findings) =
+            self.logits(&self.measured, &[&self.own_network()], &|_| Ok(()))?;
+        Ok(self.model_run.get_or_init(|| (logits.remove(0), findings)))
     }
 
     /// Whether the choice of operands was left to the datapath.
@@ -208,10 +239,10 @@ impl Setup {
     ///
     /// [`Self::bind`] depends on this.
     pub(crate) fn calibrate(&self) -> Result<()> {
-        if let (Some(in_floats), None) = (&self.model.in_floats, self.float_predictions()) {
-            let (predictions, _) =
+        if let (Some(in_floats), None) = (&self.model.in_floats, self.float_logits.get()) {
+            let (logits, _) =
                 self.inputs.run_in_floats((in_floats, self.graph()), &self.measured)?;
-            self.float_predictions.get_or_init(|| predictions);
+            self.float_logits.get_or_init(|| logits);
         }
         if self.corrects_bias && self.histograms.get().is_none() {
             let layers = &self.graph().layers;
@@ -324,7 +355,9 @@ fn own_network(graph: &Graph) -> Network {
 fn own_predictions(model: &NamedNetwork, inputs: &Inputs, indices: &[usize]) -> Result<Vec<u32>> {
     let graph = &model.graph;
     Ok(match &model.in_floats {
-        Some(in_floats) => inputs.run_in_floats((in_floats, graph), indices)?.0,
+        Some(in_floats) => {
+            graph.predictions_of_reals(&inputs.run_in_floats((in_floats, graph), indices)?.0)
+        }
         None => graph
             .predictions(&inputs.logits(graph, indices, &[&own_network(graph)], &|_| Ok(()))?.0[0]),
     })

@@ -1,0 +1,69 @@
+//! Whether a network works on its inputs at all. If it does not, no multiplier can do it harm.
+
+use super::inputs::Findings;
+use super::setup::Setup;
+use crate::arith::measure::accuracy::Share;
+
+/// Accuracy within this share of the way from chance to 100 % counts as chance.
+const NEAR_CHANCE: f64 = 0.15;
+/// Fewer inputs than this cannot show that.
+const FEWEST_TO_JUDGE: usize = 10;
+
+/// Why no bound can be judged, given the model's own `predictions` for the measured inputs.
+pub(super) fn fault(setup: &Setup, predictions: &[u32], findings: &Findings) -> Option<String> {
+    let Some(labels) = setup.labels(&setup.measured) else {
+        return findings.range_fault(setup.graph()).map(|_| {
+            "the inputs do not suit the model's range, and without --labels nothing shows that the \
+             network works on them: check the preprocessing (--mean, --std)"
+                .into()
+        });
+    };
+    let at_chance = |predictions: &[u32]| {
+        let percent = Share::agreeing(predictions, &labels).percent();
+        let chance = chance_percent(predictions, &labels, setup.graph().classes());
+        let is_near = percent <= chance + NEAR_CHANCE * (100.0 - chance);
+        (is_near && labels.len() >= FEWEST_TO_JUDGE).then_some((percent, chance))
+    };
+    let (percent, chance) = at_chance(predictions)?;
+    let causes = match setup.float_predictions(&setup.measured) {
+        Some(in_floats) if at_chance(&in_floats).is_none() => {
+            "the model works in floats, so quantise it with your framework's own tools"
+        }
+        _ => "check the labels, their order and the preprocessing (--mean, --std, --crop)",
+    };
+    Some(format!(
+        "even with exact products the accuracy is {percent:.1} %, near chance ({chance:.1} %): {causes}"
+    ))
+}
+
+/// The accuracy of predictions that ignore the inputs: uniform ones or, as in Cohen's kappa, ones
+/// that name each class as often as these do. Always naming the commonest class can score high.
+fn chance_percent(predictions: &[u32], labels: &[u32], classes: usize) -> f64 {
+    let counts = |list: &[u32]| {
+        let mut counts = vec![0; classes];
+        list.iter().for_each(|&class| counts[class as usize] += 1);
+        counts
+    };
+    let (predicted, labelled, uniform) =
+        (counts(predictions), counts(labels), 100.0 / classes as f64);
+    // On inputs of one class, a sound network cannot be told from one that always names it.
+    if labelled.iter().any(|count| labels.len() - count < FEWEST_TO_JUDGE) {
+        return uniform;
+    }
+    let pairs: usize = predicted.iter().zip(labelled).map(|(x, y)| x * y).sum();
+    uniform.max(Share { count: pairs, of: labels.len().pow(2) }.percent())
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn chance_follows_the_shares_of_the_classes() {
+        let labels = [vec![0; 80], vec![1; 20]].concat();
+        assert_eq!(chance_percent(&[0; 100], &labels, 2), 80.0);
+        assert_eq!(chance_percent(&labels, &labels, 2), 68.0);
+        assert_eq!(chance_percent(&[1; 100], &labels, 2), 50.0);
+        assert_eq!(chance_percent(&[0; 100], &[0; 100], 4), 25.0);
+    }
+}
