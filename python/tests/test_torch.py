@@ -12,6 +12,7 @@ import pytest
 import torch
 from torch import nn
 from torch.nn import functional
+from torch.nn.utils import prune
 
 import dspbench
 from dspbench.torch import approximate, export
@@ -195,6 +196,43 @@ def test_a_norm_is_not_folded_into_a_layer_whose_output_goes_elsewhere_too():
 
     model = with_statistics(Forked(nn.Linear(4, 4), nn.BatchNorm1d(4)), x := torch.randn(50, 4))
     torch.testing.assert_close(approximate(model, "exact-u", x)(x), model(x), atol=0.1, rtol=0)
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        lambda model: prune.l1_unstructured(model[0], "weight", 0.5),
+        lambda model: prune.l1_unstructured(model[0], "bias", 0.5),
+        lambda model: prune.l1_unstructured(model[1], "weight", 0.5),
+        lambda model: model[1].register_forward_hook(lambda _, __, y: y.relu()),
+        lambda model: model[1].register_forward_pre_hook(lambda _, x: x[0].relu()),
+    ],
+)
+def test_pruning_and_hooks_stay_in_force(change):
+    model = nn.Sequential(nn.Linear(6, 8), nn.BatchNorm1d(8), nn.Linear(8, 3))
+    change(with_statistics(model, x := torch.randn(64, 6)))
+    ours = approximate(model, "exact-u", x)
+    export(ours, "m.onnx")
+    (theirs,) = onnx.reference.ReferenceEvaluator("m.onnx").run(None, {"input": x.numpy()})
+    for found in (ours(x), torch.tensor(theirs)):
+        assert (found - model(x)).abs().max() < 0.05 * model(x).abs().max()
+
+
+def test_pruned_weights_stay_zero_in_training():
+    layer, x = prune.l1_unstructured(nn.Linear(6, 8), "weight", 0.5), torch.randn(64, 6)
+    ours = approximate(layer, "mitchell", x)
+    ours(x).sum().backward()
+    torch.optim.SGD(ours.parameters(), 0.1).step()
+    ours(x)
+    assert torch.equal(ours.weight != 0, layer.weight != 0)
+    assert not torch.equal(ours.weight, layer.weight)
+
+
+def test_narrowed_weights_round_ties_to_even():
+    layer, x = nn.Linear(6, 1, bias=False), torch.eye(6)
+    layer.weight.data = torch.tensor([[1.0, 3, 5, -5, -1, 127]])
+    found = approximate(layer, "exact-u:bits=8,bits_b=6", x)(x)[:, 0]
+    torch.testing.assert_close(found, torch.tensor([0.0, 4, 4, -4, 0, 126]), atol=0.5, rtol=0)
 
 
 def test_ranges_grow_in_training_so_that_a_new_model_learns():

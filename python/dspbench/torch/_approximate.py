@@ -51,7 +51,7 @@ def approximate(
         raise UsageError(f"the model must be a torch.nn.Module, not {type(model).__name__}")
     for tensor in itertools.chain(model.parameters(), model.buffers()):
         check_device(tensor, "the model")
-    model = copy.deepcopy(model)
+    model = _copy(model)
     layers = {name: as_layer(x) for name, x in model.named_modules() if isinstance(x, _KINDS)}
     if not layers:
         raise UnsupportedError("the model has no Conv1d, Conv2d or Linear layer")
@@ -81,6 +81,13 @@ def approximate(
     if others := sorted({x.operator for x in trace.steps if _PRODUCTS.fullmatch(x.operator)}):
         warn(f"products outside the three kinds of layer stay exact: {', '.join(others)}")
     return model
+
+
+def _copy(model: Model) -> Model:
+    """Pruning and weight norms leave tensors with a history, which `deepcopy` refuses."""
+    held = (x for module in model.modules() for x in vars(module).values())
+    copies = {id(x): x.detach().clone() for x in held if isinstance(x, Tensor) and not x.is_leaf}
+    return copy.deepcopy(model, copies)
 
 
 def _designs(given: object, layers: list[str]) -> dict[str, Design]:

@@ -67,7 +67,7 @@ def _file(model: nn.Module, examples: Tensor) -> bytes:
     shape = trace.output.tensor.shape
     shape = shape[1:] if shape[:1] == (1,) else shape
     writer.node("Reshape", writer.of(trace.output), writer.integers([-1, *shape]), output="output")
-    return writer.file(("input", examples.shape[1:]), ("output", shape))
+    return writer.file(examples.shape[1:], shape)
 
 
 def _needed(trace: Trace) -> list[Step]:

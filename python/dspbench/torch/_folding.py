@@ -27,10 +27,11 @@ def fold_batch_norms(model: nn.Module, trace: Trace) -> None:
         mean = id(reader and reader.arguments.get("running_mean"))
         if not reader or mean not in norms or uses[mean] > 1:
             continue
-        # A weight that is worked out from others, as by a weight norm, cannot take the factors.
-        is_stored = isinstance(layer.weight, nn.Parameter) and step.arguments["bias"] is layer.bias
+        # What is worked out from other tensors, as by a weight norm or pruning, cannot take the factors.
+        is_stored = all(isinstance(x, nn.Parameter | None) for x in (layer.weight, layer.bias))
         if (
             not is_stored
+            or step.arguments["bias"] is not layer.bias
             or not isinstance(weight, Tensor)
             or weight.data_ptr() != layer.weight.data_ptr()
         ):
@@ -45,6 +46,9 @@ def fold_batch_norms(model: nn.Module, trace: Trace) -> None:
 
 def _rest(norm: _BatchNorm, x: Tensor) -> nn.Module | None:
     """What takes the norm's place, if that is known. A subclass may hold an activation."""
+    # A hook may do anything, and would be lost.
+    if norm._forward_hooks or norm._forward_pre_hooks or "forward" in vars(norm):
+        return None
     if type(norm).forward is _BatchNorm.forward:
         return nn.Identity().train(norm.training)
     trial = copy.deepcopy(norm).eval()

@@ -6,19 +6,23 @@ from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
+import onnx
 import torch
+from onnx import helper, numpy_helper
 from torch import Tensor
 from torch.nn import functional
 
 from .._errors import UnsupportedError
+from .._numbers import Array
 from ._layers import Codes, Convolution
-from ._onnx import Attribute, Graph
 from ._redirection import pair
 from ._trace import Step, Value
 
 RESHAPES = ("view", "_unsafe_view", "squeeze", "unsqueeze")
 COPIES = ("alias", "clone", "detach", "_to_copy")
 SOFTMAXES = {"_softmax": "Softmax", "_log_softmax": "LogSoftmax"}
+
+_IR_VERSION, _OPSET = 9, 20
 
 _FUNCTIONS = {
     name.lower(): name
@@ -29,10 +33,39 @@ _ARITHMETIC |= {"maximum": "Max", "minimum": "Min"}
 _REDUCTIONS = {"mean": "ReduceMean", "sum": "ReduceSum", "amax": "ReduceMax"}
 
 
-class Writer(Graph):
+class Writer:
     def __init__(self) -> None:
-        super().__init__()
         self.names: dict[Value, str] = {}
+        self._graph = onnx.GraphProto(name="dspbench")
+
+    def constant(self, values: Array) -> str:
+        name = f"constant{len(self._graph.initializer)}"
+        self._graph.initializer.append(numpy_helper.from_array(values, name))
+        return name
+
+    def integers(self, values: int | Sequence[int]) -> str:
+        return self.constant(np.array(values, np.int64))
+
+    def node(
+        self, operator: str, *inputs: str, name: str = "", output: str = "", **attributes: object
+    ) -> str:
+        """Gives the name of its output."""
+        output = output or f"/{operator}{len(self._graph.node)}"
+        node = helper.make_node(operator, inputs, [output], name or output)
+        node.attribute.extend(helper.make_attribute(*own) for own in attributes.items())
+        self._graph.node.append(node)
+        return output
+
+    def file(self, input_shape: Sequence[int], output_shape: Sequence[int]) -> bytes:
+        """The shapes of `input` and `output` are without the batch axis."""
+        for name, shape in (("input", input_shape), ("output", output_shape)):
+            port = helper.make_tensor_value_info(name, onnx.TensorProto.FLOAT, ["batch", *shape])
+            getattr(self._graph, name).append(port)
+        opsets = [helper.make_opsetid("", _OPSET)]
+        model = helper.make_model(
+            self._graph, ir_version=_IR_VERSION, opset_imports=opsets, producer_name="dspbench"
+        )
+        return bytes(model.SerializeToString())
 
     def of(self, operand: Value | Tensor | float) -> str:
         if isinstance(operand, Value):
@@ -42,7 +75,7 @@ class Writer(Graph):
         return self.constant(torch.as_tensor(operand).detach().float().numpy())
 
     def rounded(self, x: str, codes: Codes) -> str:
-        scale, zero = self.real(codes[0]), self.constant(np.array(codes[1], np.int8))
+        scale, zero = self.of(codes[0]), self.constant(np.array(codes[1], np.int8))
         return self.node(
             "DequantizeLinear", self.node("QuantizeLinear", x, scale, zero), scale, zero
         )
@@ -94,7 +127,9 @@ class Writer(Graph):
         if name in _ARITHMETIC and of.get("alpha", 1) == 1 and not of.get("rounding_mode"):
             return self.node(_ARITHMETIC[name], x, self.of(of["other"]))
         if name in _REDUCTIONS and of.get("dim"):
-            return self.node(_REDUCTIONS[name], x, self.integers(of["dim"]), keepdims=of["keepdim"])
+            return self.node(
+                _REDUCTIONS[name], x, self.integers(of["dim"]), keepdims=int(of["keepdim"])
+            )
         if "batch_norm" in name and not of.get("training"):
             mean, variance = of["running_mean"], of["running_var"]
             gains = torch.ones_like(mean) if of["weight"] is None else of["weight"]
@@ -130,11 +165,11 @@ class Writer(Graph):
             case "mish", _:
                 return self.node("Mul", x, self.node("Tanh", self.node("Softplus", x)))
             case "max", {"dim": axis, "keepdim": keeps}:
-                return self.node("ReduceMax", x, self.integers([axis]), keepdims=keeps)
+                return self.node("ReduceMax", x, self.integers([axis]), keepdims=int(keeps))
             case "max_pool2d_with_indices", _:
                 return self.node("MaxPool", x, dilations=pair(of["dilation"]), **_window(of))
             case "avg_pool2d", {"divisor_override": None, "count_include_pad": counts}:
-                return self.node("AveragePool", x, count_include_pad=counts, **_window(of))
+                return self.node("AveragePool", x, count_include_pad=int(counts), **_window(of))
             case "_adaptive_avg_pool2d" | "adaptive_max_pool2d", {"output_size": sides}:
                 return self._pooled(x, of["self"].tensor.shape[2:], sides, "avg" in name)
         return None
@@ -193,10 +228,9 @@ class Writer(Graph):
 
 
 def _window(of: dict[str, Any]) -> dict[str, Any]:
-    attributes: dict[str, Attribute] = {
+    return {
         "kernel_shape": pair(of["kernel_size"]),
         "strides": pair(of["stride"] or of["kernel_size"]),
         "pads": pair(of["padding"]) * 2,
-        "ceil_mode": of["ceil_mode"],
+        "ceil_mode": int(of["ceil_mode"]),
     }
-    return attributes
