@@ -68,9 +68,6 @@ pub(super) enum OutputFormat {
     Latex,
 }
 
-/// Within `--out`, so that a stopped search replaces no finished result.
-const STOPPED_FOLDER: &str = "stopped";
-
 const TICKS_PER_STEP: u64 = 1 << 20;
 
 pub(super) struct Console {
@@ -209,7 +206,8 @@ impl Console {
     ) -> Result<Status> {
         report.command.clone_from(&self.command_line);
         let is_stopped = report.label.criteria.is_stopped && self.is_stopped();
-        let out = out.map(|out| if is_stopped { out.join(STOPPED_FOLDER) } else { out.into() });
+        let out =
+            out.map(|out| if is_stopped { out.join(report::STOPPED_FOLDER) } else { out.into() });
         let saved = out.as_ref().map(|out| report.write_folder(out)).transpose();
         show(self, &report)?;
         saved?.inspect(|page| self.note(format_args!("the report is {}", page.display())));

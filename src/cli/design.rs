@@ -81,11 +81,8 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
     let report = design(&request, out, console)?;
     let is_new = !report.attachments.is_empty();
     let status = console.conclude(report, out, Console::rankings)?;
-    let finished = out.filter(|_| !matches!(status, Status::Stopped));
-    match finished.map(|out| out.join(WINNER_FILE)).filter(|path| path.exists()) {
-        Some(path) if is_new => console.note(format_args!("the winner is {}", path.display())),
-        Some(path) => console.warn(format_args!("{} is from an earlier run", path.display())),
-        None => {}
+    if let Some(out) = out.filter(|_| is_new && !matches!(status, Status::Stopped)) {
+        console.note(format_args!("the winner is {}", out.join(WINNER_FILE).display()));
     }
     Ok(status)
 }

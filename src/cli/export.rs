@@ -6,6 +6,7 @@ use super::console::{Common, Console, Status};
 use super::flags::{ClockFlag, FromWorkload, OneMultiplier, one_of};
 use crate::cost::{PAIRS, checked_clock_mhz};
 use crate::data::file;
+use crate::data::seal::Seal;
 use crate::error::{Error, Result};
 use crate::exchange::{Export, Index};
 use crate::multiplier::Stream;
@@ -59,6 +60,7 @@ pub(super) struct Args {
 pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Status> {
     let mut beside = args.out.file_stem().unwrap_or_default().to_owned();
     beside.push("_tb.v");
+    let is_bench_unnamed = args.testbench == Some(None);
     let bench_path = args.testbench.map(|path| path.unwrap_or(args.out.with_file_name(beside)));
     let absolute = |path| std::path::absolute(path).ok();
     if bench_path.as_ref().is_some_and(|path| absolute(path) == absolute(&args.out)) {
@@ -72,7 +74,8 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
     let export = Export { design: &design, path: &args.out, index: args.index, as_list: args.list };
     let inputs: Vec<_> =
         scenario.iter().flat_map(|x| x.files()).chain(design.source.clone()).collect();
-    bench_path.iter().try_for_each(|path| file::check_output(path, &inputs))?;
+    bench_path.iter().chain([&args.out]).try_for_each(|path| file::check_output(path, &inputs))?;
+    bench_path.iter().filter(|_| is_bench_unnamed).try_for_each(|x| Seal::TEST_BENCH.check(x))?;
 
     let most_pairs = args.pairs.map(|pairs| pairs as usize);
     let (pairs, seed) = (most_pairs.unwrap_or(0).max(PAIRS), common.seed.unwrap_or(DEFAULT_SEED));
@@ -97,7 +100,7 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
             (None, Some(_)) => export.power_bench(&stream, period_ns),
             (None, None) => export.test_bench(most_pairs),
         };
-        file::write(path, bench.as_bytes(), &inputs)?;
+        file::write(path, Seal::TEST_BENCH.sealed(&bench).as_bytes(), &inputs)?;
         console.note(format_args!("wrote {}: its test bench", path.display()));
     }
     Ok(Status::Done)

@@ -3,8 +3,9 @@
 use std::path::PathBuf;
 
 use super::console::{Console, Status};
+use crate::data::file;
 use crate::error::{Error, Result};
-use crate::results::report::{FileKind, Report};
+use crate::results::report::{FileKind, Report, prepare_folder};
 use crate::results::verdict::Requirement;
 
 /// Make a page or tables from saved records, and merge the shards of a sweep
@@ -58,6 +59,11 @@ pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
         report = report.rank(&metric)?;
     }
     report.command.clone_from(&console.command_line);
+    for (path, kind) in args.out.iter().zip(&kinds) {
+        let check = if kind.is_some() { file::check_output } else { prepare_folder };
+        check(path, &report.inputs)?;
+    }
+    args.plots.iter().try_for_each(|plots| report.write_plots(plots))?;
     for (path, kind) in args.out.iter().zip(kinds) {
         match kind {
             Some(kind) => report.write_file(path, kind, args.plots.as_deref())?,
@@ -66,7 +72,6 @@ pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
             }
         }
     }
-    args.plots.iter().try_for_each(|plots| report.write_plots(plots))?;
     console.conclude(
         report,
         None,

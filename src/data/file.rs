@@ -1,4 +1,5 @@
-//! Bounded reads, folder listings, and writes that are atomic and never replace an input.
+//! Bounded reads, folder listings, and writes that are atomic and never replace an input or a
+//! write-protected file.
 
 use std::fs::{self, File};
 use std::io::{self, BufWriter, Read, Write};
@@ -68,13 +69,32 @@ fn is_stray(path: &Path) -> bool {
         || STRAY_NAMES.contains(&name.as_str())
 }
 
-/// Refuses `path` as an output if it is one of `inputs`, under any name.
+/// Refuses `path` as an output if it is one of `inputs`, under any name, or is write-protected.
 pub(crate) fn check_output(path: &Path, inputs: &[PathBuf]) -> Result<()> {
     let Ok(real) = path.canonicalize() else { return Ok(()) };
     if inputs.iter().any(|input| input.canonicalize().is_ok_and(|input| input == real)) {
         return Err(Error::in_file(path, "is an input, and so is not replaced"));
     }
-    Ok(())
+    // Renaming heeds no file's permissions, and the superuser may open any.
+    let is_protected = real.metadata().is_ok_and(|x| x.is_file() && x.permissions().readonly())
+        || real.is_file() && File::options().write(true).open(&real).is_err();
+    match is_protected {
+        true => Err(Error::in_file(path, "is write-protected, and so is not replaced")),
+        false => Ok(()),
+    }
+}
+
+/// Refuses `path`, which the user did not name, if something is there that is not our own.
+pub(crate) fn check_own(path: &Path, is_own: impl FnOnce() -> bool) -> Result<()> {
+    let cause = "was edited, or not written by dspbench, and so is not replaced; \
+        move it, or write elsewhere";
+    if path.symlink_metadata().is_ok() && !is_own() {
+        return Err(Error::in_file(path, cause));
+    }
+    match path.ancestors().skip(1).find(|folder| folder.is_file()) {
+        Some(file) => Err(Error::in_file(file, "is a file, where a folder is needed")),
+        None => Ok(()),
+    }
 }
 
 /// Writes a file whole or not at all, and makes its folder if need be.
@@ -93,26 +113,41 @@ pub(crate) fn write_with(
         fill(&mut writer).and_then(|()| writer.flush())
     };
     let write = || -> io::Result<()> {
-        let existing = path.metadata().ok();
-        if existing.as_ref().is_some_and(|existing| !existing.is_file()) {
+        if path.metadata().is_ok_and(|existing| !existing.is_file()) {
             // A device or a pipe must be written to, not replaced.
             return fill(&File::options().write(true).open(path)?);
         }
-        // A link stays a link: it is its target that gets replaced.
-        let target = path.canonicalize().or_else(|_| std::path::absolute(path))?;
+        let target = target_of(path)?;
         let folder = target.parent().unwrap_or(&target);
-        fs::create_dir_all(folder)?;
         let draft = tempfile::Builder::new().make_in(folder, |path| File::create_new(path))?;
         fill(draft.as_file())?;
-        if let Some(existing) = existing {
-            // Some file systems have no permissions to keep.
-            let _ = draft.as_file().set_permissions(existing.permissions());
-        }
-        draft.persist(&target)?;
-        Ok(())
+        put(&draft.into_temp_path(), path)
     };
     check_output(path, inputs)?;
-    write().map_err(|cause| Error::in_file(path, format!("cannot be written: {cause}")))
+    write().map_err(unwritable(path))
+}
+
+/// Moves the finished file `draft` to `path`, which keeps its permissions.
+pub(crate) fn put(draft: &Path, path: &Path) -> io::Result<()> {
+    let target = target_of(path)?;
+    if let Ok(existing) = target.metadata() {
+        // Some file systems have no permissions to keep.
+        let _ = fs::set_permissions(draft, existing.permissions());
+    }
+    fs::rename(draft, &target).or_else(|cause| match cause.kind() {
+        io::ErrorKind::CrossesDevices => fs::copy(draft, &target).map(drop),
+        _ => Err(cause),
+    })
+}
+
+/// The file that is replaced, since a link stays a link. Its folder is made if need be.
+fn target_of(path: &Path) -> io::Result<PathBuf> {
+    let target = path.canonicalize().or_else(|_| std::path::absolute(path))?;
+    target.parent().map_or(Ok(()), fs::create_dir_all).map(|()| target)
+}
+
+pub(crate) fn unwritable(path: &Path) -> impl Fn(io::Error) -> Error {
+    move |cause| Error::in_file(path, format!("cannot be written: {cause}"))
 }
 
 fn size(bytes: u64) -> String {

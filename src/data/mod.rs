@@ -12,6 +12,7 @@ mod named_labels;
 pub(crate) mod npy;
 mod npz;
 pub(crate) mod numbers;
+pub(crate) mod seal;
 pub(crate) mod shipped;
 mod signature;
 pub(crate) mod text;

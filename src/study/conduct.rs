@@ -237,6 +237,7 @@ impl Study {
             ..Criteria::default()
         };
         let report = Report::judged(records, criteria, agenda.files.clone());
-        Ok(Report { errors, gallery: destinations.gallery, ..report }.described())
+        Ok(Report { errors, gallery: destinations.gallery, outputs: destinations.draft, ..report }
+            .described())
     }
 }

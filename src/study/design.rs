@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
+use super::outputs::prepare_search_folder;
 use super::{alone, baselines, showcase, verilog};
 use crate::cost::{Pricing, Terms};
 use crate::error::Result;
@@ -12,7 +13,7 @@ use crate::random::DEFAULT_SEED;
 use crate::results::metric::Kind;
 use crate::results::record::details::{ORIGIN, Origin, UNSEEN, Unseen};
 use crate::results::record::{Metrics, Record, Role};
-use crate::results::report::{self, Gallery, Report};
+use crate::results::report::{Gallery, Report};
 use crate::results::verdict::{Criteria, Requirement};
 use crate::study::engine::errors::{Operands, SAMPLES};
 use crate::study::engine::{Observer, Work};
@@ -60,12 +61,7 @@ pub(crate) fn design(
         (!request.checks.is_empty()).then(|| request.on(request.checks.clone())).transpose()?;
     let files = scenario.files().chain(checked.iter().flat_map(Scenario::files));
     let inputs = [files.collect(), request.files.clone(), pricing.files.clone()].concat();
-    for out in out.iter() {
-        report::prepare_folder(out, &inputs)?;
-        verilog::FILES
-            .iter()
-            .try_for_each(|name| crate::data::file::check_output(&out.join(name), &inputs))?;
-    }
+    out.iter().try_for_each(|out| prepare_search_folder(out, &inputs))?;
 
     for (case, wanted) in
         scenario.cases.iter().flat_map(|x| goal.criteria.require.iter().map(move |y| (x, y)))

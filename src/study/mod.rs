@@ -9,6 +9,7 @@ pub(crate) mod design;
 pub(crate) mod diff;
 pub(crate) mod engine;
 mod file;
+mod media;
 mod migrate;
 mod outline;
 mod outputs;

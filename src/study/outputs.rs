@@ -3,10 +3,12 @@
 use std::collections::HashMap;
 use std::path::{Path, PathBuf};
 
+use super::media::MediaFolder;
+use super::verilog;
 use crate::data::file;
 use crate::error::{Error, Result};
 use crate::results::record::{Record, Role};
-use crate::results::report::{self, Gallery, MediaFolder};
+use crate::results::report::{self, Draft, Gallery};
 use crate::study::engine::{Agenda, Outputs, Stage, Work};
 use crate::workload::{Media, Workload};
 
@@ -19,10 +21,17 @@ pub(crate) struct Paths<'a> {
     pub(crate) logits: Option<&'a Path>,
 }
 
+/// Refuses now a folder that could not take the report and the Verilog of a search.
+pub(super) fn prepare_search_folder(out: &Path, inputs: &[PathBuf]) -> Result<()> {
+    let names = verilog::FILES.iter().map(PathBuf::from).chain(report::tailored_in(out));
+    report::prepare_folder_for(out, names.collect(), inputs)
+}
+
 pub(super) struct Destinations<'a> {
     pub(super) gallery: Gallery,
+    pub(super) draft: Option<Draft>,
     /// By workload.
-    folders: HashMap<&'a str, MediaFolder<'a>>,
+    folders: HashMap<&'a str, MediaFolder>,
     paths: Paths<'a>,
     inputs: &'a [PathBuf],
 }
@@ -47,16 +56,21 @@ impl<'a> Destinations<'a> {
                 _ => return Err(Error::usage("--save-logits takes one multiplier and one input")),
             }
         }
-        out.iter().try_for_each(|out| report::prepare_folder(out, inputs))?;
         let folder = |stages: &Vec<Stage>| {
             let Stage { work, contenders, .. } = stages.first()?;
             contenders.first().filter(|first| first.role != Role::Baseline)?;
             let designs: Vec<_> = contenders.iter().flat_map(|x| x.design.clone()).collect();
             let names = stages.iter().filter_map(|stage| Some(stage.work.case()?.input()));
-            Some((work.name(), MediaFolder::new(out?.join(work.name()), names, &designs, inputs)))
+            Some((work.name(), MediaFolder::new(work.name(), names, &designs)))
         };
-        let folders = agenda.parts.iter().filter(|_| saves_outputs).filter_map(folder).collect();
-        Ok(Self { gallery: Gallery::default(), folders, paths, inputs })
+        let folders: HashMap<_, _> =
+            agenda.parts.iter().filter(|_| saves_outputs).filter_map(folder).collect();
+        let prepare = |out| {
+            let names = folders.values().flat_map(MediaFolder::files).collect();
+            report::prepare_folder_for(out, names, inputs).and_then(|()| Draft::new(out))
+        };
+        let draft = out.map(prepare).transpose()?;
+        Ok(Self { gallery: Gallery::default(), draft, folders, paths, inputs })
     }
 }
 
@@ -70,8 +84,8 @@ impl Outputs for Destinations<'_> {
             (Media::Logits { npy }, Some(path), _) => file::write(path, npy, self.inputs),
             (_, _, Work::Quality { input, .. }) => {
                 self.gallery.offer(stage.work.name(), *input, design, record, media);
-                let folder = self.folders.get(stage.work.name());
-                folder.map_or(Ok(()), |folder| folder.save(*input, design, media))
+                let folder = self.folders.get(stage.work.name()).zip(self.draft.as_ref());
+                folder.map_or(Ok(()), |(folder, draft)| folder.save(draft, *input, design, media))
             }
             _ => Ok(()),
         }

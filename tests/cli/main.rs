@@ -11,6 +11,7 @@ mod errors;
 mod eval;
 mod exchange;
 mod floats;
+mod folders;
 mod inputs;
 mod labels;
 mod list;

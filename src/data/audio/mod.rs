@@ -9,7 +9,7 @@ mod wav;
 
 use std::borrow::Cow;
 use std::io;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 pub(crate) use self::samples::{Audio, MOST_BYTES};
 pub(crate) use self::synthetic::{chirp, tones};
@@ -48,7 +48,6 @@ pub(crate) fn write(
     rate_hz: u32,
     (channels, frames): (usize, usize),
     sample: impl Fn(usize, usize) -> f32,
-    inputs: &[PathBuf],
 ) -> Result<()> {
     const HEADER_BYTES: u64 = 100;
     if 4 * (channels * frames) as u64 + HEADER_BYTES > u32::MAX.into() {
@@ -60,7 +59,7 @@ pub(crate) fn write(
         bits_per_sample: 32,
         sample_format: hound::SampleFormat::Float,
     };
-    file::write_with(path, inputs, |file| {
+    file::write_with(path, &[], |file| {
         let written = hound::WavWriter::new(file, spec).and_then(|mut writer| {
             for frame in 0..frames {
                 (0..channels)

@@ -4,7 +4,7 @@ mod samples;
 mod tiff;
 
 use std::io::{self, Cursor};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use image::codecs::png::{CompressionType, FilterType, PngEncoder};
 use image::{
@@ -133,7 +133,7 @@ fn is_whole_jpeg(bytes: &[u8]) -> bool {
 }
 
 /// Writes rows by columns by channels as a PNG file.
-pub(crate) fn write(path: &Path, pixels: ArrayView3<u8>, inputs: &[PathBuf]) -> Result<()> {
+pub(crate) fn write(path: &Path, pixels: ArrayView3<u8>) -> Result<()> {
     let (height, width, channels) = pixels.dim();
     let colour = match channels {
         1 => ExtendedColorType::L8,
@@ -143,7 +143,7 @@ pub(crate) fn write(path: &Path, pixels: ArrayView3<u8>, inputs: &[PathBuf]) -> 
     };
     let pixels = pixels.as_standard_layout();
     let values = pixels.as_slice().expect("the layout is standard");
-    file::write_with(path, inputs, |file| {
+    file::write_with(path, &[], |file| {
         PngEncoder::new_with_quality(file, CompressionType::Fast, FilterType::Adaptive)
             .write_image(values, width as u32, height as u32, colour)
             .map_err(io::Error::other)

@@ -1,21 +1,25 @@
-//! Reports on disk. Each file is written whole or not at all, and never over an input.
+//! Reports on disk. Each file is written whole or not at all, and never over one of the user's.
 
-use std::fs;
 use std::path::{Component, Path, PathBuf};
 
 use super::contents::Contents;
 use super::documents::{latex, markdown};
+use super::folder::{Draft, Folder};
 use super::page::page;
 use super::tables::csv;
+use super::unlisted;
 use super::whole::Report;
 use crate::data::file;
+use crate::data::seal::Seal;
 use crate::error::{Error, Result};
 
 pub(crate) const RECORDS_FILE: &str = "records.json";
 pub(super) const PLOTS_FOLDER: &str = "plots";
+/// Within `--out`, so that a stopped search replaces no finished result.
+pub(crate) const STOPPED_FOLDER: &str = "stopped";
 
 /// The files of a report's folder, besides its plots.
-pub(super) const FOLDER: [(&str, FileKind); 3] = [
+const FOLDER: [(&str, FileKind); 3] = [
     (RECORDS_FILE, FileKind::Json),
     ("records.csv", FileKind::Csv),
     ("report.html", FileKind::Page),
@@ -52,14 +56,26 @@ impl FileKind {
     }
 }
 
-/// Makes `folder`, and refuses it if a report there would replace one of `inputs`.
+/// Makes `folder`, and refuses it if a report there would cost the user a file.
 ///
 /// For use before a long run, so that it does not end in that refusal.
 pub(crate) fn prepare_folder(folder: &Path, inputs: &[PathBuf]) -> Result<()> {
-    for (name, _) in FOLDER {
-        file::check_output(&folder.join(name), inputs)?;
-    }
-    fs::create_dir_all(folder).map_err(|cause| Error::in_file(folder, cause))
+    prepare_folder_for(folder, Vec::new(), inputs)
+}
+
+/// The same for a result that may also have files called `names`.
+pub(crate) fn prepare_folder_for(
+    folder: &Path,
+    mut names: Vec<PathBuf>,
+    inputs: &[PathBuf],
+) -> Result<()> {
+    // Only the results decide which plots there will be, so any may be.
+    names.extend(FOLDER.iter().map(|(name, _)| name.into()).chain(unlisted::plots_in(folder)));
+    let check = || Folder::open(folder)?.check(&names, inputs);
+    // The first shard to finish may write its records while there is no list to lock.
+    check().or_else(|_| check())?;
+    file::check_own(&folder.join(PLOTS_FOLDER).join("*"), || true)?;
+    Draft::new(folder).map(drop)
 }
 
 impl Report {
@@ -71,20 +87,22 @@ impl Report {
         }
     }
 
-    /// Writes the records, the plots and the page, whose path it returns. A shard has only records.
+    /// Replaces the result in `folder`, and gives the path of the page. A shard has only records.
     pub(crate) fn write_folder(&self, folder: &Path) -> Result<PathBuf> {
-        prepare_folder(folder, &self.inputs)?;
-        for (path, content) in &self.attachments {
-            file::write(&folder.join(path), content, &self.inputs)?;
-        }
         let names = if self.label.shard.is_some() { &FOLDER[..1] } else { &FOLDER };
-        self.with_contents(|contents| {
+        let fill = |draft: &Draft, contents: &Contents| {
+            let write = |name: &Path, bytes: &[u8]| file::write(&draft.path(name), bytes, &[]);
+            self.attachments.iter().try_for_each(|(name, bytes)| write(name, bytes))?;
             for &(name, kind) in names {
                 let text = text(kind, contents, None, &files_beside(contents));
-                file::write(&folder.join(name), text.as_bytes(), &self.inputs)?;
+                write(name.as_ref(), text.as_bytes())?;
             }
-            write_plots(&folder.join(PLOTS_FOLDER), contents, &self.inputs)
-        })?;
+            let mut plots = plots(PLOTS_FOLDER.as_ref(), contents);
+            plots.try_for_each(|(name, svg)| write(&name, svg.as_bytes()))
+        };
+        let fill = |draft: &Draft| self.with_contents(|contents| fill(draft, contents));
+        Folder::replace(folder, self.outputs.as_ref(), &self.inputs, &fill)?;
+        Folder::discard(&folder.join(STOPPED_FOLDER), &self.inputs);
         Ok(folder.join(names[names.len() - 1].0))
     }
 
@@ -99,11 +117,17 @@ impl Report {
         let stored = self.inputs.iter().filter(|input| file::has_extension(input, &["json"]));
         let stored = Vec::from_iter(stored.map(|input| (input.display().to_string(), None)));
         let text = self.with_contents(|contents| text(kind, contents, plots.as_deref(), &stored));
-        file::write(path, text.as_bytes(), &self.inputs)
+        file::write(path, text.as_bytes(), &self.inputs)?;
+        Folder::relist(path)
     }
 
+    /// The plots of other reports stay in `folder`, since their Markdown may show them.
     pub(crate) fn write_plots(&self, folder: &Path) -> Result<()> {
-        self.with_contents(|contents| write_plots(folder, contents, &self.inputs))
+        let plots = self.with_contents(|contents| Vec::from_iter(plots(folder, contents)));
+        for (path, _) in &plots {
+            file::check_output(path, &self.inputs).and_then(|()| Seal::PLOT.check(path))?;
+        }
+        plots.iter().try_for_each(|(path, svg)| file::write(path, svg.as_bytes(), &[]))
     }
 
     fn with_contents<T>(&self, write: impl FnOnce(&Contents) -> T) -> T {
@@ -136,10 +160,8 @@ fn text(
     }
 }
 
-fn write_plots(folder: &Path, contents: &Contents, inputs: &[PathBuf]) -> Result<()> {
-    contents
-        .plots()
-        .try_for_each(|x| file::write(&folder.join(&x.file_name), x.svg.as_bytes(), inputs))
+fn plots(folder: &Path, contents: &Contents) -> impl Iterator<Item = (PathBuf, String)> {
+    contents.plots().map(move |plot| (folder.join(&plot.file_name), Seal::PLOT.sealed(&plot.svg)))
 }
 
 /// How the file `from` links to what is in `folder`, wherever the two are moved together.

@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use indexmap::IndexSet;
 use serde::{Deserialize, Serialize};
 
+use super::folder::Draft;
 use super::gallery::Gallery;
 use crate::error::{Error, Result};
 use crate::results::record::{Record, Shard, Task};
@@ -21,6 +22,8 @@ pub struct Report {
     pub(crate) gallery: Gallery,
     /// Further files of its folder, by their paths in it.
     pub(crate) attachments: Vec<(PathBuf, Vec<u8>)>,
+    /// The pictures and sounds that the run has written for its folder.
+    pub(crate) outputs: Option<Draft>,
     /// The command line that made it.
     pub(crate) command: String,
     /// The user's files, which no output may replace.

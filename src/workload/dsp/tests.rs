@@ -61,9 +61,9 @@ fn the_operands_of_a_small_input_are_all_that_its_run_multiplies() {
     let folder = tempfile::tempdir().unwrap();
     let (sound, picture) = (folder.path().join("sound"), folder.path().join("picture"));
     let sample = |_, frame: usize| (frame as f32).powi(2).sin() / 2.0;
-    crate::data::audio::write(&sound, 8000, (1, 512), sample, &[]).unwrap();
+    crate::data::audio::write(&sound, 8000, (1, 512), sample).unwrap();
     let pixels = ndarray::Array3::from_shape_fn((8, 16, 1), |(y, x, _)| (x * x * 7 + y * 31) as u8);
-    crate::data::image::write(&picture, pixels.view(), &[]).unwrap();
+    crate::data::image::write(&picture, pixels.view()).unwrap();
     for (workload, input, blocks) in
         [(Workload::Fir, &sound, 512), (Workload::Fft, &sound, 2), (Workload::Dct, &picture, 16)]
     {
@@ -91,7 +91,7 @@ fn multiply_and_sobel_give_their_operands_along_a_row() {
     let folder = tempfile::tempdir().unwrap();
     let picture = folder.path().join("picture");
     let pixels = ndarray::array![[[10], [20], [50]]];
-    crate::data::image::write(&picture, pixels.view(), &[]).unwrap();
+    crate::data::image::write(&picture, pixels.view()).unwrap();
     let options = Options { input: vec![picture], scale: Some(Scale::Raw), ..Options::default() };
     let [multiply, sobel] =
         [Workload::Multiply, Workload::Sobel].map(|x| operands(x, &options, 99));

@@ -2,32 +2,31 @@
 
 use std::collections::HashSet;
 use std::fmt::Write;
-use std::path::PathBuf;
+use std::path::{Path, PathBuf};
 
 use ndarray::{Array3, Zip, s};
 
 use crate::data::{audio, file, image};
 use crate::error::Result;
 use crate::multiplier::Design;
+use crate::results::report::Draft;
 use crate::workload::Media;
 
 /// The files of one workload: a folder for each input, which holds each format's reference and
 /// each design's output and difference.
-pub(crate) struct MediaFolder<'a> {
+pub(super) struct MediaFolder {
     folders: Vec<PathBuf>,
     /// For each design, its own name and that of the reference, if it is the one to write that.
     names: Vec<(String, Option<String>)>,
-    inputs: &'a [PathBuf],
 }
 
-impl<'a> MediaFolder<'a> {
-    pub(crate) fn new<'b>(
-        folder: PathBuf,
-        input_names: impl Iterator<Item = &'b str>,
+impl MediaFolder {
+    pub(super) fn new<'a>(
+        workload: &str,
+        input_names: impl Iterator<Item = &'a str>,
         designs: &[Design],
-        inputs: &'a [PathBuf],
     ) -> Self {
-        let mut taken = HashSet::new();
+        let (folder, mut taken) = (Path::new(workload), HashSet::new());
         let folders = input_names.map(|name| folder.join(file_name(name, &mut taken))).collect();
         let (mut taken, mut formats) = (HashSet::new(), HashSet::new());
         let names = |design: &Design| {
@@ -36,25 +35,45 @@ impl<'a> MediaFolder<'a> {
                 formats.insert(format).then(|| file_name(&format!("exact {format}"), &mut taken));
             (file_name(design.name(), &mut taken), reference)
         };
-        Self { folders, names: designs.iter().map(names).collect(), inputs }
+        Self { folders, names: designs.iter().map(names).collect() }
+    }
+
+    /// The names of all that it may write.
+    pub(super) fn files(&self) -> Vec<PathBuf> {
+        let mut files = Vec::new();
+        for folder in &self.folders {
+            for (name, reference) in &self.names {
+                let difference = format!("{name}.difference");
+                for stem in [name, &difference].into_iter().chain(reference) {
+                    files.extend(["png", "wav", "csv"].map(|x| folder.join(format!("{stem}.{x}"))));
+                }
+            }
+        }
+        files
     }
 
     /// Writes the outputs of the design at one index on the input at another.
-    pub(crate) fn save(&self, input: usize, design: usize, media: &Media) -> Result<()> {
+    pub(super) fn save(
+        &self,
+        draft: &Draft,
+        input: usize,
+        design: usize,
+        media: &Media,
+    ) -> Result<()> {
         let (name, reference) = &self.names[design];
-        let path = |name: &str, ending: &str| self.folders[input].join(format!("{name}.{ending}"));
+        let path = |name: &str, ending: &str| {
+            draft.path(&self.folders[input].join(format!("{name}.{ending}")))
+        };
         match media {
             Media::Pictures { exact, approximate } => {
-                let write = |path: PathBuf, pixels: &Array3<u8>| {
-                    image::write(&path, pixels.view(), self.inputs)
-                };
+                let write = |path: PathBuf, pixels: &Array3<u8>| image::write(&path, pixels.view());
                 reference.iter().try_for_each(|name| write(path(name, "png"), exact))?;
                 write(path(name, "png"), approximate)?;
                 write(path(name, "difference.png"), &amplified_difference(exact, approximate))
             }
             Media::Audio { rate_hz, exact, approximate } => {
                 let write = |path: PathBuf, sample: &dyn Fn(usize, usize) -> f32| {
-                    audio::write(&path, *rate_hz, exact.dim(), sample, self.inputs)
+                    audio::write(&path, *rate_hz, exact.dim(), sample)
                 };
                 reference
                     .iter()
@@ -70,7 +89,7 @@ impl<'a> MediaFolder<'a> {
                     writeln!(text, "{hz},{exact},{},{}", approximate_db[bin], error_db[bin])
                         .expect("writing to memory cannot fail");
                 }
-                file::write(&path(name, "csv"), text.as_bytes(), self.inputs)
+                file::write(&path(name, "csv"), text.as_bytes(), &[])
             }
             Media::Logits { .. } => Ok(()),
         }
