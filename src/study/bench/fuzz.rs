@@ -1,4 +1,4 @@
-//! The readers as the targets in `fuzz/` call them. Each may refuse its input, and must not panic.
+//! The readers as the targets in `.ci/fuzz/` call them. Each may refuse its input, and must not panic.
 
 use std::path::Path;
 
