@@ -72,14 +72,7 @@ impl Element {
 
 /// An IEEE 754 binary16 number.
 pub(crate) fn half(bits: u16) -> f64 {
-    let fraction = f64::from(bits & 0x3ff);
-    let magnitude = match i32::from(bits >> 10 & 0x1f) {
-        0 => fraction * 2f64.powi(-24),
-        31 if fraction == 0.0 => f64::INFINITY,
-        31 => f64::NAN,
-        exponent => (1024.0 + fraction) * 2f64.powi(exponent - 25),
-    };
-    if bits >> 15 == 1 { -magnitude } else { magnitude }
+    half::f16::from_bits(bits).to_f64()
 }
 
 impl fmt::Display for Element {

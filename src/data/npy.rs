@@ -1,4 +1,6 @@
 //! NumPy's `.npy` files, versions 1 to 3. Errors do not name the file: the caller knows it.
+//!
+//! `npyz` and `ndarray-npy` parse the header with `pest`, which brings a dozen crates to compile.
 
 use std::io::Read;
 

@@ -1,6 +1,7 @@
 //! The header of a WAV file.
 //!
-//! `hound` refuses much that recorders write: unknown lengths, odd chunks, doubles and RF64.
+//! No crate reads all the kinds that the docs list. `hound` refuses unknown lengths, odd chunks,
+//! doubles and RF64; Symphonia refuses RF64, RIFX and more than 26 channels.
 
 use std::borrow::Cow;
 

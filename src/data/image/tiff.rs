@@ -1,6 +1,7 @@
 //! TIFF and BigTIFF, put together from the strips or tiles that the `tiff` crate decompresses.
 //!
-//! That crate does not itself read palettes, reversed bits, or tiles in separate planes.
+//! No crate reads all the kinds that the docs list. `tiff` does not itself read palettes, reversed
+//! bits, or tiles in separate planes, and `image` refuses grey floating point as well.
 
 use std::borrow::Cow;
 use std::io::Cursor;

@@ -1,5 +1,6 @@
 //! Reports on disk. Each file is written whole or not at all, and never over one of the user's.
 
+use std::ffi::OsStr;
 use std::path::{Component, Path, PathBuf};
 
 use super::contents::Contents;
@@ -166,27 +167,25 @@ fn plots(folder: &Path, contents: &Contents) -> impl Iterator<Item = (PathBuf, S
 
 /// How the file `from` links to what is in `folder`, wherever the two are moved together.
 fn address(from: &Path, folder: &Path) -> Result<String> {
-    let steps = |path: &Path| -> Result<Vec<_>> {
-        let mut steps = Vec::new();
+    let plain = |path: &Path| -> Result<PathBuf> {
+        let mut plain = PathBuf::new();
         for step in std::path::absolute(path).map_err(|e| Error::in_file(path, e))?.components() {
             match step {
-                Component::ParentDir => drop(steps.pop()),
-                step => steps.push(step.as_os_str().to_string_lossy().into_owned()),
+                Component::ParentDir => drop(plain.pop()),
+                step => plain.push(step),
             }
         }
-        Ok(steps)
+        Ok(plain)
     };
-    let (mut from, to) = (steps(from)?, steps(folder)?);
-    from.pop();
-    let shared = from.iter().zip(&to).take_while(|(x, y)| x == y).count();
-    let encoded = |byte: u8| match byte {
+    let way = pathdiff::diff_paths(plain(folder)?, plain(&from.join(".."))?).unwrap_or_default();
+    let encoded = |&byte: &u8| match byte {
         b'-' | b'.' | b'_' | b'0'..=b'9' | b'a'..=b'z' | b'A'..=b'Z' => {
             char::from(byte).to_string()
         }
         _ => format!("%{byte:02X}"),
     };
-    let down = to[shared..].iter().map(|step| step.bytes().map(encoded).collect::<String>() + "/");
-    Ok("../".repeat(from.len() - shared) + &down.collect::<String>())
+    let step = |step: &OsStr| String::from_iter(step.as_encoded_bytes().iter().map(encoded)) + "/";
+    Ok(way.iter().map(step).collect())
 }
 
 #[cfg(test)]

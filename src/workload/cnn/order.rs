@@ -27,9 +27,8 @@ impl Rival {
     /// A list of labels may follow the numbers in the pictures' names, and not the names as text.
     pub(super) fn by_number(pictures: &[PathBuf], labels: &[u32]) -> Self {
         let mut order = Vec::from_iter(0..pictures.len());
-        order.sort_by_cached_key(|&index| {
-            with_numbers(pictures[index].as_os_str().as_encoded_bytes())
-        });
+        let name = |index: usize| pictures[index].to_string_lossy();
+        order.sort_by(|&x, &y| alphanumeric_sort::compare_str(name(x), name(y)));
         let mut own = labels.to_vec();
         order.iter().zip(labels).for_each(|(&index, &label)| own[index] = label);
         let readings = [
@@ -123,16 +122,4 @@ pub(super) fn check_classes(
             names[label as usize]
         ))),
     }
-}
-
-/// A key that sorts runs of digits by their value.
-fn with_numbers(name: &[u8]) -> Vec<(u8, usize, Vec<u8>)> {
-    let part = |run: &[u8]| match run[0] {
-        b'0'..=b'9' => {
-            let digits = Vec::from_iter(run.iter().copied().skip_while(|&digit| digit == b'0'));
-            (b'0', digits.len(), digits)
-        }
-        other => (other, 0, Vec::new()),
-    };
-    name.chunk_by(|x, y| x.is_ascii_digit() && y.is_ascii_digit()).map(part).collect()
 }
