@@ -145,8 +145,7 @@ pub(crate) fn read(path: &Path) -> Result<String> {
 /// The way to `path` from the folder of `design`, which is the same on every machine.
 pub(crate) fn shown(path: &Path, design: &Path) -> String {
     let (from, to) = (folder_of(design).unwrap_or_default(), folder_of(path).unwrap_or_default());
-    let shared = from.iter().zip(&to).take_while(|(x, y)| x == y).count();
-    let up = from.iter().skip(shared).map(|_| "..".into());
-    let down = to.iter().skip(shared).chain(path.file_name()).map(|name| name.to_string_lossy());
-    up.chain(down).collect::<Vec<_>>().join("/")
+    let way = pathdiff::diff_paths(to, from).unwrap_or_default();
+    let steps = way.iter().chain(path.file_name()).map(|name| name.to_string_lossy());
+    steps.collect::<Vec<_>>().join("/")
 }
