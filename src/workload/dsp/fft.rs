@@ -7,10 +7,10 @@
 
 use std::f64::consts::TAU;
 use std::ops::{Add, Sub};
-use std::sync::Arc;
 
-use rustfft::FftPlannerScalar;
+use rustfft::algorithm::Radix4;
 use rustfft::num_complex::Complex64;
+use rustfft::{Fft as _, FftDirection};
 
 use super::canvas::Spectra;
 use super::case::{ON_AUDIO, cases};
@@ -47,8 +47,8 @@ const LARGEST_TERM: i128 = 1 << 61;
 
 pub(super) struct Fft {
     size: usize,
-    /// The scalar planner gives the same bits on every CPU.
-    ideal: Arc<dyn rustfft::Fft<f64>>,
+    /// A planner would choose by the CPU, and compile every algorithm.
+    ideal: Radix4<f64>,
 }
 
 pub(super) struct Bound {
@@ -79,7 +79,7 @@ impl Fft {
             let expected = format!("a power of two from 2 to {MOST_SIZE}");
             return Err(Error::usage(format!("the FFT's size must be {expected}, not {size}")));
         }
-        Ok(Self { size, ideal: FftPlannerScalar::new().plan_fft_forward(size) })
+        Ok(Self { size, ideal: Radix4::new(size, FftDirection::Forward) })
     }
 
     fn halves(&self) -> impl Iterator<Item = usize> + use<> {

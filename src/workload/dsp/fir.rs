@@ -2,8 +2,9 @@
 
 use std::path::PathBuf;
 
-use rustfft::FftPlannerScalar;
+use rustfft::algorithm::Radix4;
 use rustfft::num_complex::Complex64;
+use rustfft::{Fft as _, FftDirection};
 use serde_json::{Value, json};
 
 use super::canvas::Sounds;
@@ -73,7 +74,7 @@ impl Fir {
     fn listening_gain(&self) -> f64 {
         let mut response: Vec<_> = self.taps.iter().map(Complex64::from).collect();
         response.resize((4 * self.taps.len()).next_power_of_two(), Complex64::ZERO);
-        FftPlannerScalar::new().plan_fft_forward(response.len()).process(&mut response);
+        Radix4::new(response.len(), FftDirection::Forward).process(&mut response);
         let peak = response.iter().fold(0.0, |peak, gain| gain.norm().max(peak));
         if peak < 2.0 { 1.0 } else { (-peak.log2().round()).exp2() }
     }

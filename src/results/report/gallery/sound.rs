@@ -3,8 +3,9 @@
 use std::f64::consts::TAU;
 
 use ndarray::{ArrayView1, ArrayView2, s};
-use rustfft::FftPlannerScalar;
+use rustfft::algorithm::Radix4;
 use rustfft::num_complex::Complex;
+use rustfft::{Fft as _, FftDirection};
 
 use super::embed;
 
@@ -40,8 +41,8 @@ impl Spectra {
         let size = length.min(FRAME);
         let hann = |i| 1.0 - (TAU * (i as f64 + 0.5) / size as f64).cos();
         let window: Vec<_> = (0..size).map(|i| hann(i) * 2.0 / size as f64).collect();
-        // The scalar planner gives the same bits on every CPU.
-        let fft = FftPlannerScalar::new().plan_fft_forward(FRAME);
+        // A planner would choose by the CPU, and compile every algorithm.
+        let fft = Radix4::new(FRAME, FftDirection::Forward);
         let starts = (0..=length - size).step_by((FRAME / 2).max(length / MOST_FRAMES));
         let levels_db = |sample: &dyn Fn([usize; 2]) -> f32| {
             let mut powers = vec![0.0; FRAME / 2 + 1];

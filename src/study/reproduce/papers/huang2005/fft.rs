@@ -2,8 +2,9 @@
 
 use std::f64::consts::TAU;
 
-use rustfft::FftPlannerScalar;
+use rustfft::algorithm::Radix4;
 use rustfft::num_complex::Complex;
+use rustfft::{Fft as _, FftDirection};
 
 use crate::random::{DEFAULT_SEED, Random};
 
@@ -17,7 +18,7 @@ type Value = Complex<i64>;
 
 /// The SQNR against a floating-point FFT. `multiply` takes a twiddle with 8 fraction bits.
 pub(super) fn sqnr_db(multiply: impl Fn(i64, i64) -> i64) -> f64 {
-    let ideal_fft = FftPlannerScalar::new().plan_fft_forward(POINTS);
+    let ideal_fft = Radix4::new(POINTS, FftDirection::Forward);
     let to_float = |x: &Value| Complex::new(x.re as f64, x.im as f64);
     let mut random = Random::new(DEFAULT_SEED);
     let (mut signal, mut noise) = (0.0, 0.0);
