@@ -14,6 +14,7 @@ mod floats;
 mod folders;
 mod inputs;
 mod labels;
+mod layers;
 mod list;
 mod media;
 mod report;

@@ -74,13 +74,22 @@ addEventListener("load", async () => {
     }
   }
 
+  for (const box of all("main .scroll")) {
+    const [frame, row] = [box.getBoundingClientRect(), box.querySelector("tbody tr")];
+    box.scrollLeft = (box.scrollWidth - box.clientWidth) / 2;
+    for (const cell of row ? all(":first-child:is(td), .verdict", row) : []) {
+      const { left, right } = cell.getBoundingClientRect();
+      if (left < frame.left - 1 || right > frame.right + 1) faults.push(`${cell.textContent} scrolls out of sight`);
+    }
+  }
+
   let sortings = 0;
   for (const header of all("th.n")) {
     for (const sign of [1, -1]) {
       header.querySelector("button").click();
       const texts = [...header.closest("table").tBodies[0].rows].map((row) => row.cells[header.cellIndex].textContent.split(" ")[0]);
-      const figures = texts.filter((text) => text && text !== "n/a");
-      const numbers = figures.map((text) => sign * Number(text.replace("≥", "").replace("inf", "Infinity")));
+      const figures = texts.filter((text) => !["", "n/a", "baseline"].includes(text));
+      const numbers = figures.map((text) => sign * Number(text.replace(/[≥*!]/g, "").replace("inf", "Infinity")));
       const isSorted = numbers.every((number, index) => texts[index] === figures[index] && !(number < numbers[index - 1]) && !isNaN(number));
       if (!isSorted) faults.push(`${header.textContent} is out of order`);
       sortings += 1;

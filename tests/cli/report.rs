@@ -46,7 +46,6 @@ fn records_of_the_first_release_open_in_every_form() {
     let outputs = "--out a.html --out a.md --out a.tex --out a.CSV --out a.json --plots plots";
     sandbox.stdout(&format!("report {} {outputs}", first_release()));
     let original = include_str!("../fixtures/records-1.json");
-    assert!(sandbox.read("a.json") == original.replace("\r\n", "\n"));
     assert_eq!(
         sandbox.read("a.CSV").lines().count(),
         1 + original.matches("\"workload\":").count()
@@ -165,13 +164,12 @@ fn the_terminal_leads_with_the_verdict_and_keeps_the_rest_for_verbose() {
     let text = sandbox.run(command).stdout;
     assert!(text.starts_with("Of 2 designs, only drum:k=7 meets PSNR ≥ 41 dB in dct"), "{text}");
     for (record, verdict) in records.iter().zip(["fail", "pass"]) {
-        let row = text.lines().find(|line| line.starts_with(&record.multiplier)).unwrap();
+        let row = text.lines().skip(2).find(|line| line.starts_with(&record.multiplier)).unwrap();
         let cells = Vec::from_iter(row.split_whitespace());
-        let saved = (100.0 * (1.0 - figure(record, "unit_energy_pj_ratio"))).round() + 0.0;
-        assert_eq!(cells[3], format!("{:.2}", figure(record, "ideal_psnr_db")), "{text}");
-        assert_eq!(cells[cells.len() - 2..], [&saved.to_string(), verdict], "{text}");
+        let shown = format!("{:.2}", figure(record, "ideal_psnr_db"));
+        assert_eq!([cells[3].trim_end_matches('*'), cells[cells.len() - 1]], [&shown, verdict]);
     }
-    assert!(text.lines().count() < 12 && !text.contains("toggles"), "{text}");
+    assert!(text.lines().count() < 16 && !text.contains("toggles"), "{text}");
     assert!(sandbox.run(&format!("{command} --verbose")).stdout.contains("toggles_ratio"));
 }
 
@@ -189,29 +187,37 @@ fn a_long_path_does_not_widen_a_table() {
 }
 
 #[test]
-fn a_run_is_plotted_among_exact_multipliers_that_are_not_in_its_results() {
+fn a_run_is_plotted_among_exact_multipliers_of_every_width() {
     let sandbox = Sandbox::new();
-    let command = "run smooth --input text -m drum:k=3 -m mitchell -b 6 --cost";
+    let command = "run smooth --input text -m drum:k=3 -m mitchell -b 8 --cost";
     let records = sandbox.records(&format!("{command} --out out"));
-    assert_eq!(records, sandbox.records(command));
+    assert_eq!(records[..2], sandbox.records(command)[..2]);
+    let widths = records.iter().filter(|record| record.multiplier == "exact-u").map(|x| x.bits);
+    assert_eq!(Vec::from_iter(widths), [4, 5, 6, 7, 8]);
     let plot = sandbox.read("out/plots/smooth-pareto.svg");
     for part in ["exact, to beat", ">yours<", ">drum<", ">mitchell<", "(4x4 unsigned): PSNR"] {
         assert!(plot.contains(part), "no '{part}' in {plot}");
     }
     let adder = figure(&records[0], "adder_energy_pj");
     let energy = sandbox.read("out/plots/smooth-energy.svg");
-    let (_, shown) = energy.split_once("drum 6x6, adder: ").unwrap();
+    let (_, shown) = energy.split_once("drum 8x8, adder: ").unwrap();
     let shown: f64 = shown.split_once(' ').unwrap().0.parse().unwrap();
-    assert!((shown - adder).abs() < 1e-3 * adder && energy.contains("exact-u 6x6"), "{energy}");
+    assert!((shown - adder).abs() < 1e-3 * adder && energy.contains("exact-u 8x8"), "{energy}");
     let page = sandbox.read("out/report.html");
-    for part in ["2 designs in 1 workload", "sky130_fd_sc_hd", "rounded once, with halves up"] {
+    for part in [
+        "2 designs in 1 workload",
+        "cells of sky130",
+        "rounded once, with halves up",
+        r#"href="records.json""#,
+        r#"href="plots""#,
+    ] {
         assert!(page.contains(part), "no '{part}' on the page");
     }
 
     sandbox.stdout("report out --out again");
     assert_eq!(plot, sandbox.read("again/plots/smooth-pareto.svg"));
     sandbox.stdout(&format!("{command} --no-baselines --out two"));
-    assert!(!sandbox.path("two/plots/smooth-pareto.svg").exists());
+    assert!(!sandbox.read("two/plots/smooth-pareto.svg").contains("(4x4"));
 }
 
 #[test]

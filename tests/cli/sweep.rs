@@ -86,7 +86,7 @@ fn the_answer_is_the_cheapest_design_that_is_good_enough_on_every_input() {
     let [Record { multiplier, bits, bits_b, .. }, _] =
         good.min_by(|x, y| energy(x).total_cmp(&energy(y))).unwrap();
     assert!(*bits > 4, "the narrowest exact multiplier matches only itself");
-    let answer = format!("PSNR ≥ 46 dB on every input: {multiplier} ({bits}x{bits_b} unsigned)");
+    let answer = format!("PSNR ≥ 46 dB in smooth is {multiplier} ({bits}x{bits_b} unsigned)");
     assert!(stdout.contains(&answer), "no '{answer}' in {stdout}");
 
     let impossible = format!("{command} --require 'psnr_db>=46' --require 'energy<1'");
@@ -97,7 +97,12 @@ fn the_answer_is_the_cheapest_design_that_is_good_enough_on_every_input() {
 fn what_cannot_run_is_a_record_with_its_reason() {
     let sandbox = sandbox();
     sandbox.write("cut.pgm", &picture(0.0)[..100]);
-    let records = sandbox.records(&format!("{SMALL} --input cut.pgm --out out"));
+    let sweep = format!("{SMALL} --input cut.pgm --require 'psnr_db>=1' --out out");
+    for command in [&sweep, "report out"] {
+        sandbox.fails(command, 1, &["no verdict: smooth lacks the input cut.pgm"]);
+        assert!(sandbox.run(command).stdout.starts_with("No verdict"));
+    }
+    let records = saved(&sandbox, "out");
     let reasons = |input: &str| -> Vec<_> {
         let own = records.iter().filter(|record| record.input.starts_with(input));
         own.filter_map(|r| Some((r.multiplier.as_str(), r.bits, r.error.as_deref()?))).collect()

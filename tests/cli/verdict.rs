@@ -1,9 +1,9 @@
 //! A requirement means the same in every command, and only like is ranked against like.
 
-use dspbench::{Design, Report, Study, Workload};
+use dspbench::{Design, Record, Report, Role, Study, Workload};
 
 use crate::common::{Sandbox, figure};
-use crate::sweep::{sandbox, verilog};
+use crate::sweep::{picture, sandbox, verilog};
 
 const SMOOTH: &str = "smooth --input a.pgm";
 
@@ -23,13 +23,135 @@ fn run_sweep_report_and_the_page_give_one_verdict() {
 }
 
 #[test]
+fn a_bound_judges_the_printed_figure_whatever_else_is_in_the_command() {
+    let sandbox = sandbox();
+    for task in ["dct --input a.pgm", "fir --input tones", "cnn --limit 20"] {
+        for others in ["", "-m exact:bits=16"] {
+            let run = format!("run {task} -m exact:bits=4 {others} --require");
+            sandbox.fails(&format!("{run} 'sqnr_db>=35'"), 3, &["ideal_sqnr_db>=35", "4x4"]);
+            sandbox.stdout(&format!("{run} 'sqnr_db>=-20'"));
+            sandbox.stdout(&format!("{run} 'same_width_sqnr_db>=35'"));
+        }
+    }
+    let text = sandbox.stdout("run dct --input a.pgm -m exact:bits=4 --verbose");
+    assert!(text.contains("\nsame_width_psnr_db") && !text.contains("\npsnr_db"), "{text}");
+}
+
+#[test]
+fn a_codec_is_judged_against_the_original_beside_the_exact_codec() {
+    let sandbox = sandbox();
+    let run = "run dct --input a.pgm -m exact --quality 10";
+    let record = &sandbox.records(run)[0];
+    let text = sandbox.stdout(run);
+    let [own, codec] = ["original_psnr_db", "codec_psnr_db"].map(|key| figure(record, key));
+    let headline = format!("exact gives {own:.2} dB PSNR (exact codec's PSNR: {codec:.2} dB)");
+    assert!(text.starts_with(&headline) && figure(record, "ideal_psnr_db") > 45.0, "{text}");
+    sandbox.fails(&format!("{run} --require 'psnr_db>=45'"), 3, &["original_psnr_db>=45"]);
+}
+
+#[test]
+fn all_designs_are_set_against_one_baseline_and_ranked_by_their_picojoules() {
+    let sandbox = sandbox();
+    let run = format!("run {SMOOTH} -m roba:bits=10 -m mitchell:bits=10 -m drum:bits=6,k=3 --cost");
+    let (records, text) = (sandbox.records(&run), sandbox.stdout(&run));
+    let (named, exact) = records.split_at(3);
+    let kinds = Vec::from_iter(exact.iter().map(|x| (x.role, x.bits, x.signed)));
+    assert_eq!(kinds, [(Role::Baseline, 10, true), (Role::Baseline, 10, false)]);
+    let energy = |record: &Record| figure(record, "unit_energy_pj");
+    let least = |all: &[Record]| {
+        all.iter().min_by(|x, y| energy(x).total_cmp(&energy(y))).cloned().unwrap()
+    };
+    let cells = |record: &Record| {
+        let row = text.lines().skip(2).find(|x| x.starts_with(&format!("{} ", record.multiplier)));
+        Vec::from_iter(row.unwrap_or_else(|| panic!("{text}")).split_whitespace().rev())
+    };
+    assert_eq!(cells(&least(exact))[0], "baseline");
+    for record in named {
+        let saved = 100.0 * (1.0 - energy(record) / energy(&least(exact)));
+        assert_eq!(cells(record)[0], (saved.round() + 0.0).to_string(), "{text}");
+        assert_eq!(cells(record)[1].ends_with('*'), *record == least(named), "{text}");
+    }
+    assert!(
+        text.contains(&format!("{} has the lowest unit energy", least(named).multiplier)),
+        "{text}"
+    );
+    assert!(text.contains("unequal ports") && !text.contains("cheapest exact"), "{text}");
+}
+
+#[test]
+fn only_a_search_for_the_very_bound_names_the_cheapest_exact_multiplier() {
+    let sandbox = sandbox();
+    let sweep = format!("sweep -w {SMOOTH} -m 'bam:bits=4..5' --require 'psnr_db>=20' --out");
+    sandbox.stdout(&format!("{sweep} s"));
+    sandbox.stdout(&format!("{sweep} t --no-baselines"));
+    sandbox.stdout("report s --require 'psnr_db>=21' --out u");
+    for (folder, part) in [("s", "searched"), ("t", "competing"), ("u", "competing")] {
+        let json = sandbox.read(&format!("{folder}/records.json"));
+        assert!(json.contains(&format!(r#""baselines": "{part}""#)), "{folder}");
+    }
+    assert!(!sandbox.stdout("report u").contains("cheapest exact"));
+}
+
+#[test]
+fn namesakes_with_other_content_are_not_ranked_together() {
+    let sandbox = sandbox();
+    sandbox.write("other/a.pgm", picture(2.0));
+    sandbox.write("copy.pgm", picture(0.0));
+    for (design, input) in [("roba", "a.pgm"), ("drum", "other/a.pgm"), ("mitchell", "copy.pgm")] {
+        sandbox.stdout(&format!("run smooth -m {design} -b 8 --input {input} --out {design}"));
+    }
+    assert!(
+        sandbox.stdout("report roba drum").starts_with("No two designs have figures for the same")
+    );
+    assert!(sandbox.stdout("report roba mitchell").contains("has the best quality in smooth"));
+}
+
+#[test]
+fn a_lead_of_a_few_images_is_not_called_the_best() {
+    let sandbox = Sandbox::new();
+    let text = sandbox.stdout("run cnn -m roba -m drum:k=4 --limit 60");
+    assert!(text.starts_with("In cnn, roba and drum:k=4 cannot be told apart"), "{text}");
+    let text = sandbox.stdout("run cnn -m roba -m trunc:bits=4 --limit 60");
+    assert!(text.starts_with("roba has the best quality"), "{text}");
+}
+
+#[test]
+fn records_of_another_program_are_judged_and_ranked_by_their_own_metrics() {
+    let sandbox = Sandbox::new();
+    let record = |name: &str, loss: f64, luts: u32| {
+        serde_json::json!({
+            "workload": "codec", "multiplier": name, "bits": 8, "bits_b": 8, "signed": true, "fingerprint": "",
+            "input": "x", "settings": {}, "warnings": [], "metrics": { "loss": loss, "slices": luts },
+        })
+    };
+    let document = serde_json::json!({
+        "schema": 1,
+        "tasks": [{ "name": "codec", "method": ["Eight bands are coded."], "metrics": [
+            { "key": "loss", "name": "Loss", "unit": "%", "kind": "quality", "more_is_better": false },
+            { "key": "slices", "name": "Size", "unit": "slices", "kind": "cost", "more_is_better": false },
+        ] }],
+        "records": [record("a", 1.0, 90), record("b", 2.0, 60), record("c", 9.0, 30)],
+    });
+    sandbox.write("r.json", document.to_string());
+    assert!(
+        sandbox
+            .stdout("report r.json")
+            .starts_with("a has the best quality in codec, at 1.00 % loss")
+    );
+    let text = sandbox.stdout("report r.json --require 'codec:loss<=3' --rank slices --out r.md");
+    assert!(text.starts_with("The cheapest design with loss ≤ 3 % in codec is b "), "{text}");
+    assert!(sandbox.read("r.md").contains("Eight bands are coded."));
+    sandbox.fails("report r.json --rank slice", 2, &["did you mean 'slices'"]);
+}
+
+#[test]
 fn a_run_asks_it_of_every_design_and_so_does_its_report() {
     let sandbox = sandbox();
     let flags = format!("{SMOOTH} -m drum:k=2|8 -b 8 --require 'psnr_db>=60'");
     for command in [&format!("run {flags} --out r"), "report r"] {
         sandbox.fails(command, 3, &["drum:k=2"]);
     }
-    assert!(sandbox.read("r/report.html").contains("Short of it: drum:k=2"));
+    assert!(sandbox.read("r/report.html").contains("drum:k=2 (8x8 unsigned) misses PSNR ≥ 60 dB"));
     sandbox.stdout(&format!("sweep -w {flags} --no-baselines --out s"));
 }
 
@@ -171,7 +293,7 @@ fn the_library_gives_what_the_commands_do() {
     report.save(sandbox.path("own")).unwrap();
     assert!(sandbox.read("own/records.json") == sandbox.read("out/records.json"));
     assert!(text.contains(&format!(
-        "≥ 30 dB: {} (",
+        "≥ 30 dB in smooth is {} (",
         report.cheapest(Workload::Smooth).unwrap()[0].multiplier
     )));
     let saved = Report::open(sandbox.path("out")).unwrap();

@@ -293,6 +293,40 @@ fn exact_products_come_close_to_double_precision() {
     );
 }
 
+/// Halved products halve the sums, and the DCT's four passes leave a sixteenth of them.
+#[test]
+fn the_sqnr_of_pictures_against_double_precision_follows_from_the_gain() {
+    let sandbox = Sandbox::new();
+    plane(&sandbox, 101, 185);
+    let halving = |a: i64, b: i64| (i128::from(a) * i128::from(b)) >> 1;
+    let design = Design::new(Custom(Format::signed(32).with_bits_b(29), halving)).unwrap();
+    for workload in &WORKLOADS[2..] {
+        let record =
+            &workload.run(std::slice::from_ref(&design), &on(sandbox.path("in.png"))).unwrap()[0];
+        let gain: f64 = if *workload == Workload::Dct { 1.0 / 16.0 } else { 0.5 };
+        let expected = -20.0 * (1.0 - gain).log10();
+        assert!((figure(record, "ideal_sqnr_db") - expected).abs() < 1e-5, "{record:?}");
+    }
+}
+
+#[test]
+fn a_lossy_codec_is_measured_against_the_original() {
+    let sandbox = Sandbox::new();
+    let x = plane(&sandbox, 19, 181);
+    let mut options = on(sandbox.path("in.png"));
+    options.quality = Some(1);
+    let wide = Design::parse("exact", 32).unwrap();
+    let codec = Plain { design: &wide, scale: Scale::Full, is_exact: true };
+    let psnr_db = |plain: &Plain| {
+        let (_, pixels) = plain.dct(plain, &x, Some(255));
+        ratio_db(x.iter().zip(&pixels).map(|(&x, &y)| (255.0, x.abs_diff(y).into())))
+    };
+    for_each_design(Workload::Dct, &options, |record, [_, plain]| {
+        assert_figure(record, "original_psnr_db", psnr_db(&plain));
+        assert_figure(record, "codec_psnr_db", psnr_db(&codec));
+    });
+}
+
 #[test]
 fn exact_roba_and_zero_give_three_different_outputs() {
     let designs = [Design::parse("exact", 16).unwrap(), Design::parse("roba", 16).unwrap(), zero()];
