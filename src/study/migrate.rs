@@ -8,7 +8,8 @@ use crate::results::metric::{ENERGY, Kind, Metric, UNIT_ENERGY_PJ};
 use crate::results::record::details::UNSEEN;
 use crate::results::record::{Record, Role};
 use crate::results::report::Label;
-use crate::results::verdict::Baselines;
+use crate::results::verdict::{Baselines, split};
+use crate::study::engine::errors;
 
 /// A records file of any release.
 #[derive(Deserialize)]
@@ -26,8 +27,8 @@ impl Document {
         let Self { mut records, mut label, mut plot_only } = self;
         records.iter_mut().chain(&mut plot_only).for_each(record);
         // Tasks have been stored for as long as the part that baselines take.
-        if label.tasks.is_empty() && records.iter().any(|record| record.detail(UNSEEN).is_some()) {
-            label.criteria.baselines = Baselines::Searched;
+        if label.tasks.is_empty() {
+            label.criteria.baselines = baselines(&mut records, &label);
         }
         let is_repeated = |new: &Record| {
             let place = (&new.workload, new.design(), &new.input);
@@ -43,6 +44,23 @@ impl Document {
             label.criteria.rank.get_or_insert(ENERGY.key.into());
         }
         (records, label)
+    }
+}
+
+/// What part the exact multipliers took, going by the command that the records are from.
+fn baselines(records: &mut [Record], label: &Label) -> Baselines {
+    let is_alone = |record: &&Record| record.workload == errors::WORKLOAD;
+    let is_plain = |record: &Record| ["exact", "exact-u"].contains(&split(&record.multiplier).0);
+    let is_sweep = label.shard.is_some()
+        || !label.criteria.every_design && records.iter().filter(is_alone).any(|x| !is_plain(x));
+    if records.iter().any(|record| record.detail(UNSEEN).is_some()) {
+        Baselines::Searched
+    } else if is_sweep {
+        let added = records.iter_mut().filter(|x| is_plain(x) && !is_alone(&&**x));
+        added.for_each(|exact| exact.role = Role::Baseline);
+        Baselines::Competing
+    } else {
+        Baselines::Beside
     }
 }
 

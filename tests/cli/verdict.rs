@@ -44,7 +44,7 @@ fn a_codec_is_judged_against_the_original_beside_the_exact_codec() {
     let record = &sandbox.records(run)[0];
     let text = sandbox.stdout(run);
     let [own, codec] = ["original_psnr_db", "codec_psnr_db"].map(|key| figure(record, key));
-    let headline = format!("exact gives {own:.2} dB PSNR (exact codec's PSNR: {codec:.2} dB)");
+    let headline = format!("exact gives {own:.2} dB PSNR (exact codec: {codec:.2} dB)");
     assert!(text.starts_with(&headline) && figure(record, "ideal_psnr_db") > 45.0, "{text}");
     sandbox.fails(&format!("{run} --require 'psnr_db>=45'"), 3, &["original_psnr_db>=45"]);
 }

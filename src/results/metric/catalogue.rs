@@ -19,7 +19,7 @@ metrics! {
         .means("The share of inputs that get their label's class");
     EXACT_ACCURACY_PERCENT = Context.of("exact_accuracy_percent", "Accuracy with exact products", Percent)
         .means("The accuracy with an exact multiplier of the same format");
-    MODEL_ACCURACY_PERCENT = Context.of("model_accuracy_percent", "Accuracy of the network as given", Percent).short("Exact accuracy")
+    MODEL_ACCURACY_PERCENT = Context.of("model_accuracy_percent", "Accuracy of the network as given", Percent).short("Exact network")
         .means("The accuracy of the 8-bit network, with no multiplier replaced");
     MODEL_AGREEMENT_PERCENT = Quality.of("model_agreement_percent", "Agreement with the network as given", Percent).short("Agreement")
         .means("The share of inputs that get the same class as in the unchanged 8-bit network");
@@ -33,9 +33,9 @@ metrics! {
         .means("Peak signal-to-noise ratio of the decoded picture, against the picture that was coded");
     ORIGINAL_SSIM = Quality.of("original_ssim", "SSIM against the original", Pure).short("SSIM").beside(CODEC_SSIM)
         .means("Structural similarity of the decoded picture to the picture that was coded, where 1 is identical");
-    CODEC_PSNR_DB = Context.of("codec_psnr_db", "PSNR of the exact codec", Decibels).short("Exact codec's PSNR")
+    CODEC_PSNR_DB = Context.of("codec_psnr_db", "PSNR of the exact codec", Decibels).short("Exact codec")
         .means("The PSNR against the original that the codec reaches in double precision");
-    CODEC_SSIM = Context.of("codec_ssim", "SSIM of the exact codec", Pure).short("Exact codec's SSIM")
+    CODEC_SSIM = Context.of("codec_ssim", "SSIM of the exact codec", Pure).short("Exact codec")
         .means("The SSIM against the original that the codec reaches in double precision");
     IDEAL_PSNR_DB = Quality.of("ideal_psnr_db", "PSNR against double precision", Decibels).short("PSNR")
         .means("Peak signal-to-noise ratio of the picture, against the workload in double precision");

@@ -66,7 +66,7 @@ fn tables_of(verdict: &Verdict, layout: Layout, is_verbose: bool) -> (Vec<Grid>,
             }
             _ => {}
         }
-        all.extend(tables::sensitivities(task));
+        all.extend(tables::sensitivities(task).into_iter().filter(|_| layout == Layout::Designs));
     }
     (all, is_abridged)
 }

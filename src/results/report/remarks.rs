@@ -38,14 +38,18 @@ pub(super) fn against_exact(tasks: &[&Ranking]) -> Vec<String> {
         let is_subject = |place: &&Place| {
             let is_asked_about = task.question != Question::Cheapest || task.is_choice(place);
             let is_settled = place.entry.is_exact() || place.entry.first.detail(RIVALS).is_some();
-            is_asked_about && place.competes && !is_settled && task.point(place).is_some()
+            is_asked_about
+                && place.competes
+                && place.passes()
+                && !is_settled
+                && task.point(place).is_some()
         };
         let exact = Vec::from_iter(task.places.iter().filter(|place| place.entry.is_exact()));
         for place in task.places.iter().filter(is_subject) {
             let beats = |exact: &&&Place| {
                 let is_cheaper =
                     task.point(exact).zip(task.point(place)).is_some_and(|(x, y)| x.0 < y.0);
-                is_cheaper && task.is_as_good(exact, place) && (exact.passes() || !place.passes())
+                is_cheaper && task.is_as_good(exact, place) && exact.passes()
             };
             match exact.iter().find(beats) {
                 Some(exact) => beaten.push((task, place, exact.entry)),
@@ -61,6 +65,9 @@ pub(super) fn against_exact(tasks: &[&Ranking]) -> Vec<String> {
             exact.described(),
             place.entry.label
         )),
+        (_, 0) => {
+            Some("In every comparison, an exact multiplier is as good and costs less.".into())
+        }
         (all, _) => Some(format!(
             "In {} of {} comparisons, an exact multiplier is as good and costs less.",
             all.len(),
@@ -69,8 +76,8 @@ pub(super) fn against_exact(tasks: &[&Ranking]) -> Vec<String> {
     };
     let has_ties = beaten.iter().any(|(_, place, _)| place.entry.first.detail(HITS).is_some());
     let first = first.map(|first| if has_ties { format!("{first} {TIES}") } else { first });
-    let untried = "No search was made among exact multipliers of other widths or unequal ports, \
-        which may be as good for less; `run --rivals` makes one.";
+    let untried = "Exact multipliers of other widths, or with unequal ports, may be as good for less; \
+        `run --rivals` searches for them.";
     first.into_iter().chain((open > 0).then(|| untried.into())).collect()
 }
 

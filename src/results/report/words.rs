@@ -4,12 +4,16 @@ use super::figure;
 use crate::results::metric::Metric;
 use crate::results::verdict::{Bound, Place, Ranking};
 
-/// The metric's name in the middle of a sentence.
-pub(super) fn noun(metric: &Metric) -> String {
-    let mut letters = metric.short_name.chars();
+/// `name` in the middle of a sentence.
+pub(super) fn lowered(name: &str) -> String {
+    let mut letters = name.chars();
     let first = letters.next().map(|first| first.to_lowercase().to_string()).unwrap_or_default();
     let is_abbreviation = letters.as_str().starts_with(char::is_uppercase);
-    if is_abbreviation { metric.short_name.into() } else { first + letters.as_str() }
+    if is_abbreviation { name.into() } else { first + letters.as_str() }
+}
+
+pub(super) fn noun(metric: &Metric) -> String {
+    lowered(metric.short_name)
 }
 
 /// As "the lowest unit energy".

@@ -68,7 +68,7 @@ fn alone(task: &Ranking) -> Vec<String> {
     let (best, among) = (words::best(task.quality), format!("Of {} {kind}, {names}", all.len()));
     let sentence = match (all.len(), leaders.len()) {
         (_, 0) => None,
-        (1, _) => Some(format!("{names} has a {} of {amount}.", words::noun(task.quality))),
+        (1, _) => Some(format!("The {} of {names} is {amount}.", words::noun(task.quality))),
         (_, 1) => Some(format!("{among} has {best}: {amount}.")),
         _ => Some(format!("{among} have {best}, and cannot be told apart: {amount}.")),
     };
@@ -160,7 +160,7 @@ fn thrift<'a>(overview: &Overview<'a>, rows: &[&Row<'a>]) -> Option<String> {
     let of_those = if has_unpriced { "of those that have a cost, " } else { "" };
     let (name, best) = (&rows[row].name, words::best(cost));
     Some(match (rows.len(), overview.tasks.len()) {
-        (1, _) => format!("it has a {} of {amount}{saves}", words::noun(cost)),
+        (1, _) => format!("it takes {amount} of {}{saves}", words::noun(cost)),
         (_, 1) => format!("{of_those}{name} has {best}, {amount}{saves}"),
         _ => format!("{of_those}{name} has {best} {}{saves}", within(&tasks, fields.len())),
     })
@@ -279,7 +279,7 @@ fn choice(task: &Ranking) -> String {
     let cost = words::amount(task.cost, place.cost.unwrap_or(f64::NAN));
     let verdict = match task.cost.kind {
         Kind::Cost | Kind::Published => format!(
-            "The cheapest {design} with {goal} is {name}, with a {} of {cost}",
+            "The cheapest {design} with {goal} is {name}, at {cost} of {}",
             words::noun(task.cost)
         ),
         _ => format!("Of each {design} with {goal}, {name} has {}, {cost}", words::best(task.cost)),

@@ -157,7 +157,7 @@ fn notes(tasks: &[&Ranking], lines: &[Line]) -> Vec<String> {
     };
     let are_means = tasks.iter().any(|task| task.summary.inputs.len() > 1);
     let general = [
-        by_task("Quality is", &|task| Some(task.quality.name.into())),
+        by_task("Quality is", &|task| Some(words::lowered(task.quality.name))),
         are_means.then(|| "Figures are means over the inputs.".into()),
         by_task("Savings are against", &|task| {
             let baseline = task.baseline().filter(|&own| task.saving(own).is_some())?;
