@@ -8,5 +8,5 @@ mod pricing;
 mod synthesis;
 
 pub(crate) use estimate::{Cost, comparable_circuit, estimate};
-pub(crate) use layers::LayerCosts;
+pub(crate) use layers::over_layers;
 pub(crate) use pricing::{PAIRS, Pricing, Terms, checked_clock_mhz, task_settings};

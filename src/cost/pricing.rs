@@ -8,7 +8,6 @@ use serde_json::Value;
 
 use super::estimate::{Cost, comparable_circuit, estimate, gate_figures};
 use super::in_cells::{self, InCells};
-use super::layers::LayerCosts;
 use super::synthesis::Synthesis;
 use crate::circuit::Delay;
 use crate::cost::cells::{Liberty, Library};
@@ -16,7 +15,6 @@ use crate::error::{Error, Result};
 use crate::multiplier::{Design, Stream};
 use crate::results::metric::ENERGY;
 use crate::results::record::{Fields, Metrics};
-use crate::workload::Case;
 
 /// The operand pairs to simulate. Mean toggles then vary by well under 1 % between samples.
 pub(crate) const PAIRS: usize = 1 << 15;
@@ -108,10 +106,9 @@ impl Pricing {
         names.into_iter().map(|(key, name)| (key.into(), name.into())).chain([clock]).collect()
     }
 
-    /// All that the cost of `design` on `case` depends on, besides their behaviour and content.
-    pub(crate) fn identity(&self, case: &dyn Case, design: &Design) -> String {
-        let layers = case.layer_designs(design).ok().flatten().unwrap_or_default();
-        let gates: Vec<_> = [design].into_iter().chain(&layers).map(Design::gates_hash).collect();
+    /// All that the cost of `designs` depends on, besides their behaviour and their operands.
+    pub(crate) fn identity(&self, designs: &[Design]) -> String {
+        let gates: Vec<_> = designs.iter().map(Design::gates_hash).collect();
         let cells = self.library().hash();
         format!("{REVISION} {} {cells} {gates:?}", serde_json::json!(self.settings()))
     }
@@ -143,20 +140,5 @@ impl Pricing {
             self.delay,
         ));
         figures
-    }
-
-    /// The cost of one product on the operands of `case`. A network whose layers all have a
-    /// multiplier of their own is priced for one input instead, beside `design` in every layer.
-    pub(crate) fn on_case(&self, case: &dyn Case, design: &Design) -> Result<Cost> {
-        let Some(designs) = case.layer_designs(design)? else {
-            return self.on_stream(design, &case.operands(design, PAIRS)?);
-        };
-        let is_published = LayerCosts::are_published(designs.iter().chain([design]));
-        let costs = |designs: &[Design]| {
-            let on_stream = |design: &Design, stream: &Stream| self.on_stream(design, stream);
-            LayerCosts::new(designs, &case.duties(designs, PAIRS)?, is_published, on_stream)
-        };
-        let baseline = design.is_exact().then(|| costs(&vec![design.clone(); designs.len()]));
-        Ok(costs(&designs)?.total(baseline.transpose()?.as_ref(), self.settings()))
     }
 }

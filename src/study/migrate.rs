@@ -1,15 +1,20 @@
 //! What earlier releases stored, as this one would have. Nothing else knows of their forms.
 
 use serde::Deserialize;
+use xxhash_rust::xxh3::xxh3_64;
 
 use crate::cost::Cost;
 use crate::multiplier::{Design, is_external};
-use crate::results::metric::{ENERGY, Kind, Metric, UNIT_ENERGY_PJ};
-use crate::results::record::details::UNSEEN;
+use crate::results::metric::*;
+use crate::results::record::details::{AT_CHANCE, HITS, LAYERS, UNSEEN};
 use crate::results::record::{Record, Role};
 use crate::results::report::Label;
-use crate::results::verdict::{Baselines, split};
+use crate::results::verdict::{Baselines, Criteria, split};
 use crate::study::engine::errors;
+use crate::workload::cnn::{add_input_energy, name_of_mix};
+
+/// The setting of a network whose costs were sums over its layers. It says where `energy` came from.
+const SUMMED: &str = "energy";
 
 /// A records file of any release.
 #[derive(Deserialize)]
@@ -25,6 +30,15 @@ pub(super) struct Document {
 impl Document {
     pub(super) fn migrated(self) -> (Vec<Record>, Label) {
         let Self { mut records, mut label, mut plot_only } = self;
+        if let Some(source) = records.iter().find_map(|record| record.settings.get(SUMMED)) {
+            let Criteria { require, rank, .. } = &mut label.criteria;
+            let on_energy = require.iter_mut().filter(|wanted| wanted.key() == UNIT_ENERGY_PJ.key);
+            on_energy.for_each(|wanted| *wanted = wanted.on(INPUT_ENERGY_PJ.key));
+            let has_units = records[0].metrics.of(UNIT_ENERGY_PJ).is_some();
+            if source == "published" && rank.as_deref().map_or(!has_units, |x| x == ENERGY.key) {
+                *rank = Some(PUBLISHED_POWER_MW.key.into());
+            }
+        }
         records.iter_mut().chain(&mut plot_only).for_each(record);
         // Tasks have been stored for as long as the part that baselines take.
         if label.tasks.is_empty() {
@@ -50,7 +64,9 @@ impl Document {
 /// What part the exact multipliers took, going by the command that the records are from.
 fn baselines(records: &mut [Record], label: &Label) -> Baselines {
     let is_alone = |record: &&Record| record.workload == errors::WORKLOAD;
-    let is_plain = |record: &Record| ["exact", "exact-u"].contains(&split(&record.multiplier).0);
+    let is_plain = |record: &Record| {
+        record.exact && ["exact", "exact-u"].contains(&split(&record.multiplier).0)
+    };
     let is_sweep = label.shard.is_some()
         || !label.criteria.every_design && records.iter().filter(is_alone).any(|x| !is_plain(x));
     if records.iter().any(|record| record.detail(UNSEEN).is_some()) {
@@ -66,10 +82,62 @@ fn baselines(records: &mut [Record], label: &Label) -> Baselines {
 
 /// It leaves a record of this release as it is.
 pub(super) fn record(record: &mut Record) {
+    network(record);
     if let Some(format) = record.format().checked().ok().filter(|_| !record.fingerprint.is_empty())
     {
         record.exact |= record.fingerprint == Design::exact_fingerprint(format);
         record.external |= is_external(&record.multiplier);
+    }
+}
+
+/// A network's record from before it stored its hits.
+fn network(record: &mut Record) {
+    let Some(layers) = record.detail(LAYERS).filter(|_| record.detail(HITS).is_none()) else {
+        return;
+    };
+    let macs: u64 = layers.iter().map(|layer| layer.macs).sum();
+    let is_narrowed = layers.iter().any(|layer| layer.narrowed);
+    if !is_narrowed && record.warnings.iter().any(|text| text.contains("near chance")) {
+        record.set_detail(AT_CHANCE, true);
+    }
+    if let Some(sqnr_db) = record.metrics.of(SQNR_DB)
+        && !is_narrowed
+        && record.metrics.of(FLOAT_AGREEMENT_PERCENT).is_none()
+    {
+        record.metrics.set(IDEAL_SQNR_DB, sqnr_db);
+    }
+
+    // With `--layer`, the name, the published figures and any other cost were only `--mult`'s.
+    let name = name_of_mix(layers.iter().map(|x| (&*x.layer, x.multiplier.clone())));
+    if record.settings.contains_key("layers") && record.multiplier != name {
+        let is_priced =
+            record.metrics.of(ENERGY).is_some() && !record.settings.contains_key(SUMMED);
+        let is_stale = |x: &Metric| x.kind == Kind::Published || is_priced && x.kind == Kind::Cost;
+        record.metrics.retain(|key| !Metric::named(key).is_some_and(is_stale));
+        let why = "its cost covered only some of the layers, and was dropped; run it again";
+        record.warnings.extend(is_priced.then(|| why.into()));
+        record.fingerprint = format!("{:016x}", xxh3_64(name.as_bytes()));
+        record.multiplier = name;
+    }
+    if let Some(source) = record.settings.shift_remove(SUMMED) {
+        record.settings.shift_remove("cost_per");
+        per_product(record, macs, source == "published");
+    }
+    add_input_energy(&mut record.metrics, macs);
+}
+
+/// From sums over layers. Those of areas say nothing of one unit, and are dropped.
+fn per_product(record: &mut Record, macs: u64, is_published: bool) {
+    let sums = record.metrics.clone();
+    for metric in Kind::Cost.metrics() {
+        let (cost, sum) = (metric.ratio_of.unwrap_or(metric), sums.of(metric));
+        if cost.over_layers == Some(OverLayers::PerUnit) || is_published && cost == ENERGY {
+            record.metrics.retain(|key| key != metric.key);
+        }
+        let own = if is_published && metric == ENERGY { PUBLISHED_POWER_MW } else { metric };
+        if let Some(sum) = sum.filter(|_| metric.over_layers == Some(OverLayers::PerProduct)) {
+            record.metrics.set(own, sum / macs as f64);
+        }
     }
 }
 

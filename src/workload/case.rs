@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use crate::cost::{Cost, PAIRS, Pricing};
 use crate::error::Result;
 use crate::multiplier::{Design, Stream};
 use crate::results::metric::Metric;
@@ -42,14 +43,14 @@ pub(crate) trait Case: Send + Sync {
     /// stretches from all over the input, each in the order in which one multiplier would see it.
     fn operands(&self, design: &Design, pairs: usize) -> Result<Stream>;
 
-    /// If the options give every layer of a network its own multiplier, those multipliers.
-    fn layer_designs(&self, _main: &Design) -> Result<Option<Vec<Design>>> {
-        Ok(None)
+    /// The cost of one product on its operands.
+    fn cost(&self, design: &Design, pricing: &Pricing) -> Result<Cost> {
+        pricing.on_stream(design, &self.operands(design, PAIRS)?)
     }
 
-    /// For each layer of a network, its work on the multiplier that `designs` has for it.
-    fn duties(&self, _designs: &[Design], _pairs: usize) -> Result<Vec<Duty>> {
-        Ok(Vec::new())
+    /// `design`, and any others that the options give to a network's layers.
+    fn designs(&self, design: &Design) -> Vec<Design> {
+        vec![design.clone()]
     }
 
     /// For a bound on a share of a network's inputs: how many it needs, and how many there are.
@@ -82,12 +83,6 @@ pub(crate) trait Excerpt: Send + Sync {
 
 /// The products in a run, and the run.
 pub(crate) type Bare<'a> = (u64, Box<dyn Fn() + 'a>);
-
-/// A sample of a layer's operands, and how many products it takes for one input.
-pub(crate) struct Duty {
-    pub(crate) stream: Stream,
-    pub(crate) products: u64,
-}
 
 /// Takes each share of some work as it gets done. The shares sum to 1. An error stops the work.
 pub(crate) type Progress<'a> = &'a (dyn Fn(f64) -> Result<()> + Sync);

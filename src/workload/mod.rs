@@ -10,7 +10,7 @@ mod registry;
 mod routing;
 mod scenario;
 
-pub(crate) use case::{Case, Duty, Excerpt, Extent, Job, Keep, Media, Outcome, Progress};
+pub(crate) use case::{Case, Excerpt, Extent, Job, Keep, Media, Outcome, Progress};
 pub(crate) use declaration::Setting;
 pub use options::{Options, Transforms};
 pub use registry::Workload;

@@ -2,9 +2,12 @@
 
 use dspbench::Record;
 
-use crate::common::{Sandbox, figure};
+use crate::common::{Sandbox, figure, project_file};
 
 const TUNE: &str = "tune --mult trunc:k=0..2 --limit 80 --trials 8 --max-drop 5";
+
+/// Of the shipped network's layers: positions, times channels, times taps.
+const MACS: [u32; 4] = [28 * 28 * 16 * 9, 14 * 14 * 32 * 144, 5 * 5 * 32 * 288, 10 * 800];
 
 fn marked<'a>(records: &'a [Record], mark: &str) -> &'a Record {
     let mut marked = records.iter().filter(|record| record.details[mark] == true);
@@ -29,13 +32,25 @@ fn the_search_is_repeatable_and_so_are_its_points_by_their_flags() {
 
     let mix = records.iter().find(|record| record.multiplier.starts_with("mix")).unwrap();
     let of_mix = mix.details["flags"].as_array().unwrap().iter().map(|flag| flag.as_str().unwrap());
-    let (text, of_mix) = (sandbox.stdout(TUNE), shlex::try_join(of_mix).unwrap());
+    let (output, of_mix) = (sandbox.run(TUNE), shlex::try_join(of_mix).unwrap());
+    // Wilson's interval of n right inputs starts at n / (n + 1.96^2), which passes 95 % at 73.
+    assert!(
+        output.stderr.contains("at least 146 inputs") && output.stderr.contains("there are 80")
+    );
+    let text = output.stdout;
     for (point, flags) in [(chosen, text.lines().last().unwrap()), (mix, &of_mix)] {
         // The flags need no others, and may follow those that they repeat.
         for before in ["", "--limit 80 --calibration 40 --cost"] {
             let again = sandbox.records(&format!("run cnn {before} {flags}")).remove(0);
             assert_eq!(again.details["layers"], point.details["layers"]);
-            for key in ["accuracy_percent", "sqnr_db", "energy", "energy_ratio", "unit_energy_pj"] {
+            for key in [
+                "accuracy_percent",
+                "sqnr_db",
+                "energy",
+                "energy_ratio",
+                "unit_energy_pj",
+                "input_energy_pj",
+            ] {
                 assert_eq!(figure(&again, key), figure(point, key), "{key}");
             }
         }
@@ -90,7 +105,7 @@ fn a_budget_that_nothing_meets_ends_with_3() {
 }
 
 #[test]
-fn published_power_is_used_when_every_candidate_has_it() {
+fn published_power_keeps_its_own_key_and_can_be_lowered() {
     let sandbox = Sandbox::new();
     for (name, power, product) in [("whole", 0.4, "A * B"), ("cut", 0.1, "(A & 8'hF0) * B")] {
         let module = format!("module {name}(input [7:0] A, input [7:0] B, output [15:0] O);");
@@ -98,12 +113,67 @@ fn published_power_is_used_when_every_candidate_has_it() {
             format!("// PDK45_PWR = {power} mW\n{module}\nassign O = {product};\nendmodule\n");
         sandbox.write(&format!("{name}.v"), text);
     }
-    let records = sandbox.records("tune -m whole.v -m cut.v --limit 40 --trials 4 --max-drop 100");
-    let cut = records.iter().find(|record| record.multiplier.contains("cut")).unwrap();
-    let macs = 28 * 28 * 16 * 9 + 14 * 14 * 32 * 144 + 5 * 5 * 32 * 288 + 800 * 10;
-    assert!((figure(cut, "energy") - 0.1 * f64::from(macs)).abs() < 1e-6);
-    assert!((figure(cut, "energy_ratio") - 0.25).abs() < 1e-9);
-    assert_eq!(cut.settings["energy"], "published");
-    let mixed = sandbox.records("tune -m cut.v -m drum --limit 40 --trials 4 --max-drop 100");
-    assert_eq!(mixed[0].settings["energy"], "estimated");
+    let search = "--limit 40 --trials 4 --max-drop 100";
+    let records =
+        sandbox.records(&format!("tune -m whole.v -m cut.v {search} --rank published_power_mw"));
+    let cut = marked(&records, "chosen");
+    assert!((figure(cut, "published_power_mw") - 0.1).abs() < 1e-12);
+    let alone = sandbox.records("run cnn -m cut.v --limit 40 --calibration 20 --cost").remove(0);
+    for key in ["energy", "unit_energy_pj", "input_energy_pj"] {
+        assert!((figure(cut, key) / figure(&alone, key) - 1.0).abs() < 0.03, "{key}");
+    }
+
+    let mix = sandbox.records("run cnn -m whole.v --layer conv2=cut.v --limit 10").remove(0);
+    let share = f64::from(MACS[1]) / f64::from(MACS.iter().sum::<u32>());
+    assert!((figure(&mix, "published_power_mw") - (0.4 - 0.3 * share)).abs() < 1e-12);
+    let mix = sandbox.records("run cnn -m whole.v --layer conv2=drum --limit 10").remove(0);
+    assert_eq!(mix.metrics.get("published_power_mw"), None);
+}
+
+#[test]
+fn a_network_with_layers_of_their_own_is_named_and_priced_as_a_whole() {
+    let run = |flags: &str| {
+        Sandbox::new().records(&format!("run cnn --limit 40 --cost {flags}")).remove(0)
+    };
+    let [exact, drum] = ["-m exact-u", "-m drum:k=3"].map(run);
+    let [second, others] =
+        ["-m exact-u --layer conv2=drum:k=3", "-m drum:k=3 --layer conv2=exact-u"].map(run);
+    assert_eq!(second.multiplier, "exact-u (conv1 conv3 dense) + drum:k=3 (conv2)");
+    assert_ne!(second.fingerprint, exact.fingerprint);
+
+    // Between them, the two mixes have each design once in each layer.
+    let energy = |record| figure(record, "unit_energy_pj");
+    let sums = [energy(&second) + energy(&others), energy(&exact) + energy(&drum)];
+    assert!((sums[0] / sums[1] - 1.0).abs() < 0.03, "{sums:?}");
+    // Most products are those of the second layer.
+    assert!(energy(&drum) < energy(&second) && energy(&second) < energy(&others));
+    let ratio = figure(&second, "unit_energy_pj_ratio");
+    assert!((ratio - energy(&second) / energy(&exact)).abs() < 0.03);
+    for record in [&exact, &second] {
+        let products = figure(record, "input_energy_pj") / energy(record);
+        assert!((products - f64::from(MACS.iter().sum::<u32>())).abs() < 1e-3);
+    }
+}
+
+#[test]
+fn the_second_releases_costs_of_layers_are_converted_or_dropped() {
+    let sandbox = Sandbox::new();
+    let open = |name: &str| {
+        let path = project_file(&format!("tests/fixtures/{name}"));
+        let records = sandbox.records(&format!("report {path} --out new.json"));
+        assert_eq!(sandbox.records("report new.json"), records);
+        records.into_iter().next().unwrap()
+    };
+    // Its file states 0.1 mW, and its `unit_energy_pj` was 3288586.8 for one input.
+    let (cut, macs) = (open("tune-2.json"), f64::from(MACS.iter().sum::<u32>()));
+    assert!((figure(&cut, "input_energy_pj") - 3_288_586.8).abs() < 0.1);
+    assert!((figure(&cut, "unit_energy_pj") - 3_288_586.8 / macs).abs() < 1e-6);
+    assert!((figure(&cut, "published_power_mw") - 0.1).abs() < 1e-12);
+    assert_eq!(["energy", "energy_ratio", "area"].map(|key| cut.metrics.get(key)), [None; 3]);
+    assert!(sandbox.read("new.json").contains(r#""rank": "published_power_mw""#));
+
+    let mix = open("layer-2.json");
+    assert_eq!(mix.multiplier, "exact:bits=8 (conv1 conv3 dense) + roba:bits=8 (conv2)");
+    assert!(!mix.exact && mix.metrics.get("unit_energy_pj").is_none());
+    assert_eq!(figure(&mix, "ideal_sqnr_db"), figure(&mix, "sqnr_db"));
 }

@@ -1,7 +1,7 @@
 //! The metrics that dspbench measures. Requirements, rankings, tables and plots follow from them.
 
 use Kind::{Context, Cost, Error, Published, Quality};
-use OverLayers::{PerLayer, PerProduct};
+use OverLayers::{PerInput, PerProduct, PerUnit, Slowest};
 use Unit::{Decibels, In, Percent, Pure};
 
 use super::{Kind, Metric, OverLayers, Unit};
@@ -87,17 +87,19 @@ metrics! {
         .means("What it takes to add a product to the sum");
     REGISTER_ENERGY_PJ = Cost.of("register_energy_pj", "Energy of the unit's registers", In("pJ")).adds(PerProduct)
         .means("What the flip-flops of the operands and the sum take, with their clock pins");
-    UNIT_AREA_UM2 = Cost.of("unit_area_um2", "Area of the unit", In("µm²")).adds(PerLayer).short("Unit area")
+    INPUT_ENERGY_PJ = Cost.of("input_energy_pj", "Energy for one input", In("pJ")).adds(PerInput)
+        .means("The unit's energy for all the products that a network takes for one input");
+    UNIT_AREA_UM2 = Cost.of("unit_area_um2", "Area of the unit", In("µm²")).adds(PerUnit).short("Unit area")
         .means("The cells of the whole multiply-accumulate unit, without wires");
-    UNIT_DELAY_NS = Cost.of("unit_delay_ns", "Delay of the unit", In("ns")).short("Unit delay")
+    UNIT_DELAY_NS = Cost.of("unit_delay_ns", "Delay of the unit", In("ns")).adds(Slowest).short("Unit delay")
         .means("The unit's longest path from register to register");
-    AREA_UM2 = Cost.of("area_um2", "Area of the multiplier", In("µm²")).adds(PerLayer)
+    AREA_UM2 = Cost.of("area_um2", "Area of the multiplier", In("µm²")).adds(PerUnit)
         .means("The multiplier's cells, without wires");
-    DELAY_NS = Cost.of("delay_ns", "Delay of the multiplier", In("ns"))
+    DELAY_NS = Cost.of("delay_ns", "Delay of the multiplier", In("ns")).adds(Slowest)
         .means("The longest path through the multiplier");
-    POWER_UW = Cost.of("power_uw", "Power of the multiplier", In("µW"))
+    POWER_UW = Cost.of("power_uw", "Power of the multiplier", In("µW")).adds(PerProduct)
         .means("The multiplier's dynamic power at the chosen clock");
-    PDP_FJ = Cost.of("pdp_fj", "Power-delay product of the multiplier", In("fJ"))
+    PDP_FJ = Cost.of("pdp_fj", "Power-delay product of the multiplier", In("fJ")).adds(PerProduct)
         .means("The multiplier's power times its delay");
     UNIT_ENERGY_PJ_RATIO = UNIT_ENERGY_PJ.ratio("unit_energy_pj_ratio");
     ENERGY_PJ_RATIO = ENERGY_PJ.ratio("energy_pj_ratio");
@@ -108,13 +110,13 @@ metrics! {
     POWER_UW_RATIO = POWER_UW.ratio("power_uw_ratio");
     PDP_FJ_RATIO = PDP_FJ.ratio("pdp_fj_ratio");
 
-    GATES = Cost.of("gates", "Gates", Pure)
+    GATES = Cost.of("gates", "Gates", Pure).adds(PerUnit)
         .means("The number of the multiplier's gates");
-    AREA = Cost.of("area", "Area", In("NAND2 equivalents")).adds(PerLayer)
+    AREA = Cost.of("area", "Area", In("NAND2 equivalents")).adds(PerUnit)
         .means("The size of the multiplier's gates, in two-input NAND gates");
-    DEPTH = Cost.of("depth", "Depth", In("gates"))
+    DEPTH = Cost.of("depth", "Depth", In("gates")).adds(Slowest)
         .means("The most gates on a path through the multiplier");
-    TOGGLES = Cost.of("toggles", "Changes of gate outputs", Pure)
+    TOGGLES = Cost.of("toggles", "Changes of gate outputs", Pure).adds(PerProduct)
         .means("How many of the multiplier's gates switch for a product");
     ENERGY = Cost.of("energy", "Energy", In("relative units")).adds(PerProduct)
         .means("The multiplier's switching for a product, weighted by the size and load of each gate");
@@ -139,9 +141,9 @@ metrics! {
     TREE_TOGGLES = Cost.of("tree_toggles", "Changes in the adder tree", Pure);
     RANDOM_TREE_TOGGLES = Cost.of("random_tree_toggles", "Changes in a random adder tree", Pure);
 
-    PUBLISHED_POWER_MW = Published.of("published_power_mw", "Published power", In("mW"));
-    PUBLISHED_AREA_UM2 = Published.of("published_area_um2", "Published area", In("µm²"));
-    PUBLISHED_DELAY_NS = Published.of("published_delay_ns", "Published delay", In("ns"));
+    PUBLISHED_POWER_MW = Published.of("published_power_mw", "Published power", In("mW")).adds(PerProduct);
+    PUBLISHED_AREA_UM2 = Published.of("published_area_um2", "Published area", In("µm²")).adds(PerUnit);
+    PUBLISHED_DELAY_NS = Published.of("published_delay_ns", "Published delay", In("ns")).adds(Slowest);
     PUBLISHED_FPGA_POWER = Published.of("published_fpga_power", "Published FPGA power", Pure);
     PUBLISHED_FPGA_LUTS = Published.of("published_fpga_luts", "Published FPGA size", In("LUTs"));
     PUBLISHED_FPGA_DELAY = Published.of("published_fpga_delay", "Published FPGA delay", Pure);

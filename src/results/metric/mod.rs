@@ -61,8 +61,14 @@ pub(crate) enum Kind {
 /// How a cost adds up in a network that has a multiplier for each layer.
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(crate) enum OverLayers {
+    /// The mean, weighted by the layers' MACs.
     PerProduct,
-    PerLayer,
+    /// The same, since a layer needs units in proportion to its MACs.
+    PerUnit,
+    /// The sum.
+    PerInput,
+    /// The greatest.
+    Slowest,
 }
 
 impl Unit {

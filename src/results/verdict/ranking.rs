@@ -120,7 +120,10 @@ fn gap(summary: &Summary, criteria: &Criteria) -> Option<String> {
     let mut records = summary.entries.iter().flat_map(Entry::records);
     let is_judged = criteria.require.iter().any(|wanted| wanted.applies_to(workload));
     let blind = records.find(|record| is_judged && record.detail(AT_CHANCE) == Some(true))?;
-    Some(format!("in {workload}, even the exact network is at chance on {}", blind.input))
+    Some(format!(
+        "in {workload}, even the exact network is at chance on {}: check the labels, their order and the preprocessing (--mean, --std)",
+        blind.input
+    ))
 }
 
 /// The metric that the designs of a task are compared by, unless a bound names another.

@@ -69,7 +69,7 @@ impl Stage {
                 let cost = match (&self.work, design) {
                     // The seed chooses the operands that a network is priced on.
                     (Work::Quality { scenario, input }, Some(design)) => {
-                        let cost = pricing.identity(&*scenario.cases[*input], design);
+                        let cost = pricing.identity(&scenario.cases[*input].designs(design));
                         format!("{cost} {:?}", scenario.given.get("seed").map(|x| x.as_u64()))
                     }
                     _ => String::new(),
@@ -213,7 +213,7 @@ impl Stage {
         let case = self.work.case().filter(|_| manner.prices_quality);
         if known.as_ref().is_none_or(|known| case.is_some() && known.key != key) {
             known.inspect(|stale| stale.cost.remove_from(&mut record));
-            let cost = match case.map(|case| manner.pricing.on_case(case, design)).transpose() {
+            let cost = match case.map(|case| case.cost(design, manner.pricing)).transpose() {
                 Ok(cost) => cost.unwrap_or_default(),
                 // Failures are not saved, since their cause may pass.
                 Err(reason) => return Ok(Err(reason)),

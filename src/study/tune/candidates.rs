@@ -2,19 +2,22 @@
 
 use rayon::prelude::*;
 
-use crate::cost::{LayerCosts, PAIRS, Pricing};
+use crate::cost::Pricing;
 use crate::error::{Error, Result};
 use crate::exchange::select::Width;
 use crate::multiplier::Design;
-use crate::results::metric::{ENERGY, Kind, Metric, UNIT_ENERGY_PJ};
+use crate::results::metric::{ALL, Metric, OverLayers, PUBLISHED_POWER_MW, UNIT_ENERGY_PJ};
+use crate::results::record::Metrics;
 use crate::study::engine::Observer;
-use crate::workload::cnn::{Network, Setup};
+use crate::workload::cnn::{LayerCosts, Network, Setup};
+use crate::workload::network::Layer;
 
 /// A design in every layer.
 pub(super) struct Candidate {
     pub(super) design: Design,
     pub(super) network: Network,
-    pub(super) costs: LayerCosts,
+    /// What each layer adds to the cost that the search lowers, up to a common factor.
+    pub(super) costs: Vec<f64>,
 }
 
 pub(super) struct Candidates {
@@ -24,25 +27,27 @@ pub(super) struct Candidates {
 }
 
 impl Candidates {
-    /// Takes published power if every design has it. Else the exact designs take part too.
+    /// Unless every design has a published power, the exact ones of their formats take part too.
     pub(super) fn new(
         setup: &Setup,
         mut designs: Vec<Design>,
-        pricing: &Pricing,
+        (costs, pricing): (&LayerCosts, &Pricing),
         rank: Option<&str>,
         observer: &dyn Observer,
     ) -> Result<Self> {
-        let (given, is_published) = (designs.len(), LayerCosts::are_published(designs.iter()));
+        let given = designs.len();
+        let is_published = designs.iter().all(|x| x.published.of(PUBLISHED_POWER_MW).is_some());
         // Published power can price designs that have no gates, such as C functions.
         let lacks_gates = is_published && designs.iter().any(|design| design.hardware.is_none());
         let rank = rank.and_then(Metric::named).unwrap_or(if lacks_gates {
-            ENERGY
+            PUBLISHED_POWER_MW
         } else {
             UNIT_ENERGY_PJ
         });
-        if rank.over_layers.is_none() {
-            let summed = Kind::Cost.metrics().filter(|metric| metric.over_layers.is_some());
-            let summed = Vec::from_iter(summed.map(|metric| metric.key)).join(", ");
+        let adds_up = |x: &&Metric| x.over_layers.is_some_and(|how| how != OverLayers::Slowest);
+        if !adds_up(&rank) {
+            let summed =
+                Vec::from_iter(ALL.iter().copied().filter(adds_up).map(|x| x.key)).join(", ");
             return Err(Error::usage(format!(
                 "tune needs a cost that adds up over layers: {summed}"
             )));
@@ -53,16 +58,19 @@ impl Candidates {
         }
 
         let candidate = |design: Design| {
-            let everywhere = vec![design.clone(); setup.graph().layers.len()];
-            let network = setup.bind(&everywhere);
-            let duties = setup.duties(&network, PAIRS)?;
-            let costs = LayerCosts::new(&everywhere, &duties, is_published, |x, y| {
-                pricing.on_stream(x, y)
-            })?;
+            let layers = &setup.graph().layers;
+            let network = setup.bind(&vec![design.clone(); layers.len()]);
+            let part = |(figures, layer): (Metrics, &Layer)| {
+                let figure = figures.of(rank).or(design.published.of(rank)).unwrap_or(f64::NAN);
+                let is_sum = rank.over_layers == Some(OverLayers::PerInput);
+                if is_sum { figure } else { figure * layer.macs() as f64 }
+            };
+            let costs = costs.of(setup, &design, 0..layers.len(), pricing)?;
+            let costs = costs.into_iter().zip(layers).map(part).collect();
             Ok(Candidate { design, network, costs })
         };
         let all = designs.into_par_iter().map(candidate).collect::<Result<Vec<_>>>()?;
-        let is_priced = |x: &Candidate| x.costs.layers.iter().all(|layer| layer.of(rank).is_some());
+        let is_priced = |x: &Candidate| !x.costs.iter().any(|cost| cost.is_nan());
         let (all, unpriced): (Vec<_>, Vec<_>) = all.into_iter().partition(is_priced);
         for Candidate { design, .. } in &unpriced {
             let why = format!(
@@ -70,7 +78,7 @@ impl Candidates {
                 design.name(),
                 rank.key
             );
-            if unpriced.len() == given {
+            if unpriced.len() >= given {
                 return Err(Error::input(why));
             }
             observer.note(&format!("skipped {why}"));
@@ -78,9 +86,10 @@ impl Candidates {
         Ok(Self { all, rank })
     }
 
-    /// The widest exact candidate, which ratios refer to.
-    pub(super) fn baseline(&self) -> Option<&Candidate> {
-        self.all.iter().filter(|x| x.design.is_exact()).max_by_key(|x| x.design.format())
+    /// The widest exact candidate, or else the widest of all. Ratios refer to its format.
+    pub(super) fn main(&self) -> &Design {
+        let designs = self.all.iter().map(|candidate| &candidate.design);
+        designs.max_by_key(|x| (x.is_exact(), x.format())).expect("some candidate has a price")
     }
 }
 

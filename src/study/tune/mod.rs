@@ -5,25 +5,27 @@ mod search;
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
-use rayon::prelude::*;
 use serde_json::json;
 
 use self::candidates::{Candidate, Candidates};
 use self::search::{Choice, Effect, Search};
 use crate::arith::measure::accuracy::inputs_needed;
-use crate::cost::{LayerCosts, Pricing, Terms};
+use crate::cost::{Pricing, Terms};
 use crate::error::{Error, Result};
 use crate::multiplier::Design;
 use crate::random::Random;
-use crate::results::metric::DROP_POINTS;
+use crate::results::metric::{
+    ACCURACY_PERCENT, DROP_POINTS, MODEL_ACCURACY_PERCENT, MODEL_AGREEMENT_PERCENT,
+};
 use crate::results::record::details::{BEST_SINGLE, CHOSEN, FLAGS, ON_FRONT};
-use crate::results::record::{CONTENT_HASH, Record, fields_of};
+use crate::results::record::{Record, fields_of};
 use crate::results::report::{self, Report};
 use crate::results::verdict::Criteria;
-use crate::study::engine::Observer;
-use crate::workload::cnn::{Judge, Network, Setup, add_layers, datapath_warnings, split};
-use crate::workload::{Options, Workload, check_concerns};
+use crate::study::engine::{Agenda, Observer, Work};
+use crate::workload::cnn::{self, Judge, LayerCosts, Network, Setup, split};
+use crate::workload::{Options, Scenario, Workload, check_concerns};
 
 /// The inputs on which each candidate is tried in each layer alone.
 const PROBE_INPUTS: usize = 128;
@@ -49,7 +51,7 @@ pub(crate) struct Request {
 
 impl Request {
     /// The options with which `run cnn` sets aside the half that the search sees, and their setup.
-    fn halved(&self) -> Result<(Options, Setup)> {
+    fn halved(&self) -> Result<(Options, Arc<Setup>)> {
         if !self.options.layer.is_empty() || self.options.sensitivity {
             return Err(Error::usage(
                 "--layer and --sensitivity belong to `run cnn`, not to `tune`",
@@ -67,7 +69,7 @@ impl Request {
         let calibration = Some(whole.calibration.len() + whole.measured.len() / 2);
         let options = Options { calibration, ..self.options.clone() };
         let setup = open(&options)?;
-        Ok((options, setup))
+        Ok((options, setup.into()))
     }
 }
 
@@ -78,16 +80,19 @@ pub(crate) fn tune(
     out: Option<&Path>,
     observer: &dyn Observer,
 ) -> Result<Report> {
-    let ((options, setup), pricing) = (&request.halved()?, Pricing::new(&request.terms)?);
+    let ((options, setup), pricing) =
+        (&request.halved()?, &Arc::new(Pricing::new(&request.terms)?));
     let inputs = [setup.files(), request.files.clone(), pricing.files.clone()].concat();
     out.iter().try_for_each(|out| report::prepare_folder(out, &inputs))?;
     Judge::of_working_model(setup, &setup.measured)?;
     observer.note(&advice(request.max_drop, setup.calibration.len() + setup.measured.len()));
     let rank = request.rank.as_deref();
-    let candidates = Candidates::new(setup, request.designs.clone(), &pricing, rank, observer)?;
+    let costs = &Arc::<LayerCosts>::default();
+    let candidates =
+        Candidates::new(setup, request.designs.clone(), (costs, pricing), rank, observer)?;
     observer.begin("tune", 1);
     let tuner = Tuner { setup, candidates: &candidates, own: setup.own_network(), observer };
-    let (searched, reported) = (&setup.calibration, &setup.measured);
+    let searched = &setup.calibration;
 
     let effects = tuner.effects(&split(searched, PROBE_INPUTS, setup.seed)[0])?;
     let judge = tuner.judge(searched)?;
@@ -111,38 +116,39 @@ pub(crate) fn tune(
     // What a stopped search has found is still measured.
     let is_stopped = observer.is_stopped();
     let tuner = Tuner { observer: if is_stopped { &() } else { observer }, ..tuner };
-    let mut records = tuner.records(reported, &choices)?;
-    let baseline = candidates.baseline();
-    for (index, (record, choice)) in records.iter_mut().zip(&choices).enumerate() {
-        let layers = choice
-            .iter()
-            .enumerate()
-            .map(|(layer, &x)| candidates.all[x].costs.layers[layer].clone());
-        let costs = LayerCosts { layers: layers.collect(), ..candidates.all[0].costs };
-        costs.total(baseline.map(|exact| &exact.costs), pricing.settings()).add_to(record);
-        let settings = [
-            ("search_inputs", json!(searched.len())),
-            ("max_drop", json!(request.max_drop)),
-            ("trials", json!(request.trials)),
-        ];
-        let hash = setup.content_hash().map(|hash| (CONTENT_HASH, json!(format!("{hash:016x}"))));
-        let settings = settings.into_iter().chain(hash).map(|(key, value)| (key.to_owned(), value));
-        for (key, value) in settings.chain(Workload::Cnn.given(options)) {
-            record.settings.entry(key).or_insert(value);
+    let mut records = Vec::new();
+    for (index, choice) in choices.iter().enumerate() {
+        let designs = Vec::from_iter(choice.iter().map(|&x| candidates.all[x].design.clone()));
+        let case = cnn::assigned(setup, costs, &designs, candidates.main());
+        let scenario = Scenario {
+            workload: Workload::Cnn,
+            cases: vec![case],
+            given: Workload::Cnn.given(options),
+        };
+        let mut agenda = Agenda::priced(Arc::clone(pricing));
+        agenda.add(
+            Work::Quality { scenario: scenario.into(), input: 0 },
+            [candidates.main().clone()],
+        );
+        let mut record = agenda.run(None, &())?.remove(0);
+        tuner.observer.check()?;
+        tuner.observer.advance((1.0 - PROBING - SEARCHING) / choices.len() as f64);
+
+        record.workload = "tune".into();
+        if choice.iter().any(|&candidate| candidate != choice[0]) {
+            record.multiplier = format!("mix {}", index + 1);
         }
+        record.metrics.set(DROP_POINTS, drop_points(&record));
+        // The points are one task, however their layers differ.
+        record.settings.retain(|key, _| key != "layers");
+        record.settings.extend(fields_of(json!({
+            "search_inputs": searched.len(), "max_drop": request.max_drop, "trials": request.trials
+        })));
         record.set_detail(ON_FRONT, index < front);
         record.set_detail(CHOSEN, Some(index) == chosen);
         record.set_detail(BEST_SINGLE, Some(index) == best_single);
-        // Beside a design without published power, `run` estimates the energy too.
-        let is_like_all = |x: &&Candidate| {
-            LayerCosts::are_published([&x.design].into_iter()) == costs.is_published
-        };
-        let main = baseline
-            .into_iter()
-            .chain(&candidates.all)
-            .find(is_like_all)
-            .unwrap_or(&candidates.all[0]);
-        record.set_detail(FLAGS, tuner.flags(options, &request.terms, &main.design, choice));
+        record.set_detail(FLAGS, tuner.flags(options, &request.terms, candidates.main(), choice));
+        records.push(record);
     }
     let rank = Some(candidates.rank.key.into());
     let criteria = Criteria { rank, is_stopped, ..Criteria::default() };
@@ -158,6 +164,16 @@ fn advice(max_drop: f64, inputs: usize) -> String {
         None => "no number of inputs can".into(),
     };
     format!("{needs} show --max-drop {max_drop} with 95 % confidence; there are {inputs}")
+}
+
+/// Without labels, the model is right by definition.
+fn drop_points(record: &Record) -> f64 {
+    let figure = |metric| record.metrics.of(metric);
+    let of_accuracy = figure(MODEL_ACCURACY_PERCENT).zip(figure(ACCURACY_PERCENT));
+    let (model, own) =
+        of_accuracy.or(Some(100.0).zip(figure(MODEL_AGREEMENT_PERCENT))).unwrap_or_default();
+    // A difference of two percentages can miss a budget by its rounding alone.
+    ((model - own) * 1e9).round() / 1e9
 }
 
 /// The drop in points plus its standard error, since the best of many noisy figures flatters.
@@ -224,51 +240,12 @@ impl Tuner<'_> {
             let errors =
                 self.measure(indices, &networks, share, |logits| judge.distortion(logits))?;
             let effect = |(x, error): (&Candidate, u64)| Effect {
-                cost: x.costs.layers[layer].of(self.candidates.rank).unwrap_or(f64::NAN),
+                cost: x.costs[layer],
                 error: error as f64,
             };
             Ok(self.candidates.all.iter().zip(errors).map(effect).collect())
         };
         (0..self.own.len()).map(of_layer).collect()
-    }
-
-    /// A record of each choice, with its accuracy on the inputs at `indices`.
-    fn records(&self, indices: &[usize], choices: &[Choice]) -> Result<Vec<Record>> {
-        let (mut logits, findings) = self.setup.logits(indices, &[&self.own], &|_| Ok(()))?;
-        let judge = Judge::new(self.setup, indices, logits.remove(0));
-        let networks: Vec<_> = choices.iter().map(|choice| self.network(choice)).collect();
-        let share = (1.0 - PROBING - SEARCHING) / choices.len() as f64;
-        let scored = self.measure(indices, &networks, share, |logits| {
-            let (mut record, [lost, won]) = (Record::default(), judge.lost_and_won(logits));
-            judge.add_figures(logits, &judge, &mut record);
-            let drop = 100.0 * (lost as f64 - won as f64) / indices.len() as f64;
-            record.metrics.set(DROP_POINTS, drop);
-            record
-        })?;
-        let complete = |(index, Record { metrics, details, warnings, .. }): (usize, Record)| {
-            let designs: Vec<_> =
-                choices[index].iter().map(|&x| self.candidates.all[x].design.clone()).collect();
-            let mut record = Record { metrics, details, ..self.heading(&designs, index + 1) };
-            record.settings = self.setup.settings();
-            record.warnings = [self.setup.warnings(&findings), warnings].concat();
-            record.warnings.extend(datapath_warnings(self.setup, &designs, &networks[index]));
-            add_layers(self.setup, &designs, &networks[index], &mut record);
-            record
-        };
-        Ok(scored.into_par_iter().enumerate().map(complete).collect())
-    }
-
-    /// A record that names one design, or a mixture by its `number` and its widest design's format.
-    fn heading(&self, designs: &[Design], number: usize) -> Record {
-        let widest = designs.iter().max_by_key(|design| design.format()).unwrap_or(&designs[0]);
-        let mut record = widest.record("tune", &self.setup.name);
-        if designs.iter().any(|design| design.spec != widest.spec) {
-            let fingerprints: String = designs.iter().map(Design::fingerprint).collect();
-            record.fingerprint =
-                format!("{:016x}", xxhash_rust::xxh3::xxh3_64(fingerprints.as_bytes()));
-            record.multiplier = format!("mix {number}");
-        }
-        record
     }
 
     /// The arguments of `run cnn` that repeat a choice, with its cost beside that of `main`.

@@ -26,6 +26,18 @@ impl Assignment {
         Ok(assignment)
     }
 
+    /// Each of `designs` in its layer, beside `main`.
+    pub(super) fn of(designs: &[Design], main: &Design) -> Self {
+        let parsed = designs.iter().map(|x| ((x.spec.clone(), default_bits(main)), Ok(x.clone())));
+        let specs = designs.iter().map(|design| Some(design.spec.clone())).collect();
+        Self { specs, parsed: Mutex::new(parsed.collect()) }
+    }
+
+    /// Whether every layer takes the design under test.
+    pub(super) fn is_empty(&self) -> bool {
+        self.specs.iter().all(Option::is_none)
+    }
+
     fn add(&mut self, flag: &str, layers: &[Layer]) -> Result<()> {
         let (name, spec) =
             flag.split_once('=').ok_or_else(|| Error::usage("expected NAME=SPEC"))?;
@@ -54,9 +66,8 @@ impl Assignment {
 
     /// The design of each layer. Built-in ones are as wide as `main` unless their spec says.
     pub(super) fn designs(&self, main: &Design) -> Result<Vec<Design>> {
-        let bits = main.format().bits.max(4);
         let design = |spec: &Option<String>| match spec {
-            Some(spec) => self.design(spec, bits),
+            Some(spec) => self.design(spec, default_bits(main)),
             None => Ok(main.clone()),
         };
         self.specs.iter().map(design).collect()
@@ -71,4 +82,8 @@ impl Assignment {
     pub(super) fn files(&self) -> impl Iterator<Item = PathBuf> {
         self.specs.iter().flatten().filter_map(|spec| file_of(spec))
     }
+}
+
+fn default_bits(main: &Design) -> u32 {
+    main.format().bits.max(4)
 }

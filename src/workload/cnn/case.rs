@@ -2,6 +2,7 @@
 
 use std::collections::HashMap;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use rayon::prelude::*;
 use serde_json::json;
@@ -9,21 +10,21 @@ use xxhash_rust::xxh3::Xxh3;
 
 use super::assignment::Assignment;
 use super::chance;
-use super::datapath::{add_layers, add_operands, datapath_warnings, is_narrowed};
+use super::cost::{LayerCosts, add_input_energy};
+use super::datapath::{add_layers, add_operands, datapath_warnings, heading, is_narrowed};
 use super::excerpt::SomeInputs;
 use super::score::Judge;
 use super::setup::{Network, Setup};
 use crate::arith::fixed::Format;
 use crate::arith::measure::accuracy::inputs_needed;
+use crate::cost::{Cost, PAIRS, Pricing};
 use crate::error::{Error, Result};
 use crate::multiplier::{Design, Stream};
 use crate::results::metric::{ACCURACY_PERCENT, FLOAT_AGREEMENT_PERCENT, MODEL_AGREEMENT_PERCENT};
 use crate::results::record::Fields;
 use crate::results::record::details::{AT_CHANCE, SENSITIVITY, Sensitivity};
 use crate::results::verdict::Requirement;
-use crate::workload::case::{
-    Bare, Case, Duty, Excerpt, Extent, Job, Keep, Media, Outcome, Progress,
-};
+use crate::workload::case::{Bare, Case, Excerpt, Extent, Job, Keep, Media, Outcome, Progress};
 use crate::workload::declaration::Cases;
 use crate::workload::options::Options;
 
@@ -34,13 +35,26 @@ const MOST_BYTES_PER_PASS: usize = 16 << 20;
 pub(super) fn cases(options: &Options) -> Result<Cases> {
     let case = |setup: Setup| {
         let assignment = Assignment::parse(&options.layer, &setup.graph().layers)?;
-        Ok(Box::new(Cnn { setup, assignment, sensitivity: options.sensitivity }) as _)
+        let (setup, sensitivity) = (setup.into(), options.sensitivity);
+        Ok(Box::new(Cnn { setup, assignment, sensitivity, costs: Arc::default() }) as _)
     };
     Setup::all(options)?.into_iter().map(case).collect()
 }
 
+/// The case in which each layer has one of `designs`. It is to be run with `main`.
+pub(crate) fn assigned(
+    setup: &Arc<Setup>,
+    costs: &Arc<LayerCosts>,
+    designs: &[Design],
+    main: &Design,
+) -> Box<dyn Case> {
+    let assignment = Assignment::of(designs, main);
+    Box::new(Cnn { setup: setup.clone(), costs: costs.clone(), assignment, sensitivity: false })
+}
+
 struct Cnn {
-    setup: Setup,
+    setup: Arc<Setup>,
+    costs: Arc<LayerCosts>,
     assignment: Assignment,
     sensitivity: bool,
 }
@@ -144,13 +158,23 @@ impl Case for Cnn {
         Ok(stream)
     }
 
-    fn layer_designs(&self, main: &Design) -> Result<Option<Vec<Design>>> {
-        let are_all_given = self.assignment.specs.iter().all(Option::is_some);
-        are_all_given.then(|| self.assignment.designs(main)).transpose()
+    fn cost(&self, design: &Design, pricing: &Pricing) -> Result<Cost> {
+        if !self.assignment.is_empty() {
+            return self.costs.total(
+                &self.setup,
+                &self.assignment.designs(design)?,
+                design,
+                pricing,
+            );
+        }
+        let mut cost = pricing.on_stream(design, &self.operands(design, PAIRS)?)?;
+        add_input_energy(&mut cost.metrics, self.setup.graph().macs());
+        Ok(cost)
     }
 
-    fn duties(&self, designs: &[Design], pairs: usize) -> Result<Vec<Duty>> {
-        self.setup.duties(&self.setup.bind(designs), pairs)
+    fn designs(&self, design: &Design) -> Vec<Design> {
+        let layers = self.assignment.designs(design).into_iter().flatten();
+        [design.clone()].into_iter().chain(layers.filter(|x| x.spec != design.spec)).collect()
     }
 
     fn inputs_needed(&self, wanted: &Requirement) -> Result<Option<String>> {
@@ -176,14 +200,13 @@ impl Case for Cnn {
 
     /// From decoding to the record. The exact reference's products count too.
     fn bare<'a>(&'a self, design: &'a Design) -> Result<Bare<'a>> {
-        let macs: u64 = self.setup.graph().layers.iter().map(|layer| layer.macs()).sum();
         let run = || {
             let (designs, keep) = (std::slice::from_ref(design), Keep::Nothing);
             let deliver = &|_, outcome: Result<_>| std::hint::black_box(outcome).map(drop);
             self.run(&Job { designs, keep, advance: &|_| Ok(()), deliver })
                 .expect("the benchmark runs")
         };
-        Ok((2 * macs * self.setup.measured.len() as u64, Box::new(run)))
+        Ok((2 * self.setup.graph().macs() * self.setup.measured.len() as u64, Box::new(run)))
     }
 }
 
@@ -229,7 +252,7 @@ impl Cnn {
         let fault = chance::fault(setup, &model.predictions, &findings);
         for (entry, logits) in entries.iter().zip(logits) {
             let reference = &references[&entry.formats];
-            let mut record = job.designs[entry.index].record("cnn", self.input());
+            let mut record = heading(setup, &entry.designs);
             record.settings = self.settings();
             record.warnings = setup.warnings(&findings);
             reference.judge.add_figures(&logits, model, &mut record);

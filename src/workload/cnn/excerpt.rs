@@ -34,7 +34,7 @@ impl<'a> SomeInputs<'a> {
         assignment: &'a Assignment,
         extent: Extent,
     ) -> Result<Option<Self>> {
-        let macs: u64 = setup.graph().layers.iter().map(|layer| layer.macs()).sum();
+        let macs = setup.graph().macs();
         let seen = (setup.measured.len() / 2).max(SAMPLED_INPUTS);
         let (count, part) = match extent {
             Extent::Products(products) => {

@@ -4,6 +4,7 @@ mod arrays;
 mod assignment;
 mod case;
 mod chance;
+mod cost;
 mod datapath;
 mod encoder;
 mod excerpt;
@@ -16,7 +17,9 @@ mod setup;
 
 use std::path::Path;
 
-pub(crate) use self::datapath::{add_layers, datapath_warnings};
+pub(crate) use self::case::assigned;
+pub(crate) use self::cost::{LayerCosts, add_input_energy};
+pub(crate) use self::datapath::name_of_mix;
 use self::inputs::SHIPPED;
 pub(crate) use self::model::NamedNetwork;
 pub(crate) use self::score::Judge;

@@ -117,7 +117,7 @@ impl<'a> Judge<'a> {
 
     /// Adds the figures for `logits`, with their intervals. They and `model`, the integer
     /// network as it was given, are of the same inputs, among those that the setup measures.
-    pub(crate) fn add_figures(&self, logits: &[u8], model: &Self, record: &mut Record) {
+    pub(super) fn add_figures(&self, logits: &[u8], model: &Self, record: &mut Record) {
         record.metrics.extend(&self.metrics(logits));
         let ideal_db = self.float_sqnr_db(logits).unwrap_or_else(|| model.sqnr_db(logits));
         record.metrics.set(IDEAL_SQNR_DB, ideal_db);

@@ -16,7 +16,7 @@ use crate::error::{Error, Result};
 use crate::multiplier::{Design, Stream};
 use crate::random::{DEFAULT_SEED, Random};
 use crate::results::record::Fields;
-use crate::workload::case::{Duty, Progress};
+use crate::workload::case::Progress;
 use crate::workload::network::{Binder, Bound, Datapath, Graph, Histograms, Layer, Recovery};
 use crate::workload::options::Options;
 
@@ -49,6 +49,7 @@ pub(crate) struct Setup {
     float_logits: OnceLock<Vec<f32>>,
     /// The integer model's, if a search has asked for them.
     pub(super) model_run: OnceLock<(Vec<u8>, Findings)>,
+    input_hash: OnceLock<Option<u64>>,
     histograms: OnceLock<Vec<Histograms>>,
     samples: OnceLock<Vec<Vec<(u8, u32)>>>,
 }
@@ -153,6 +154,7 @@ impl Setup {
             notes,
             float_logits: OnceLock::new(),
             model_run: OnceLock::new(),
+            input_hash: OnceLock::new(),
             histograms: OnceLock::new(),
             samples: OnceLock::new(),
         })
@@ -176,13 +178,15 @@ impl Setup {
         self.inputs.hash(hasher)
     }
 
-    pub(crate) fn input_hash(&self) -> Option<u64> {
-        let mut hasher = Xxh3::new();
-        self.inputs.hash(&mut hasher).ok().map(|()| hasher.digest())
+    pub(super) fn input_hash(&self) -> Option<u64> {
+        *self.input_hash.get_or_init(|| {
+            let mut hasher = Xxh3::new();
+            self.inputs.hash(&mut hasher).ok().map(|()| hasher.digest())
+        })
     }
 
     /// A hash of the user's model and labels, if there are any.
-    pub(crate) fn content_hash(&self) -> Option<u64> {
+    pub(super) fn content_hash(&self) -> Option<u64> {
         let labels = self.inputs.labels.as_ref().filter(|_| self.inputs.labels_file.is_some());
         let content = || json!([self.model.hash, labels]).to_string();
         (!self.model.files.is_empty() || labels.is_some()).then(|| xxh3_64(content().as_bytes()))
@@ -304,17 +308,6 @@ impl Setup {
         let pairs = products.map(|&(code, weight)| bound.operands(code, weight as usize));
         let weights: Vec<_> = bound.weight_operands().collect();
         Ok(Stream::from_iter(pairs).in_sums(self.graph().layers[layer].taps(), &weights))
-    }
-
-    /// The work of each layer of `network`, with `pairs` operand pairs of it.
-    pub(crate) fn duties(&self, network: &Network, pairs: usize) -> Result<Vec<Duty>> {
-        let duty = |(index, layer): (usize, &Layer)| {
-            Ok(Duty {
-                stream: self.operands(index, &network[index], pairs)?,
-                products: layer.macs(),
-            })
-        };
-        self.graph().layers.iter().enumerate().map(duty).collect()
     }
 
     /// For each layer, codes with the index of the weight that each meets.

@@ -35,6 +35,11 @@ impl Graph {
         self.nodes[0].size
     }
 
+    /// The products for one input.
+    pub(crate) fn macs(&self) -> u64 {
+        self.layers.iter().map(Layer::macs).sum()
+    }
+
     pub(crate) fn classes(&self) -> usize {
         self.logits.size().max(2)
     }
