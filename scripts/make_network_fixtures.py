@@ -839,12 +839,44 @@ def write_floats(folder: Path, pixels: Array) -> None:
     np.save(folder / "float.tflite.npy", chain.run(pixels.astype(np.float32)))
 
 
+def write_pools(folder: Path, pixels: Array, opset: int) -> None:
+    """Pools that keep their input's scale, so that ties abound, behind each mode of padding."""
+    pad = "wrap" if opset >= 19 else "edge"
+    text = f"""<ir_version: 10, opset_import: ["": {opset}]>
+    pools (float[batch, {CHANNELS}, {HEIGHT}, {WIDTH}] pixels) => (float[batch, size] out)
+    <float scale = {{1.03}}, int8 zero = {{-125}}, int64[8] pads = {{0, 0, 2, 1, 0, 0, 1, 2}},
+     float one = {{1}}, int8[3, 3, 1, 1] identity = {{1, 0, 0, 0, 1, 0, 0, 0, 1}}> {{
+        codes = QuantizeLinear(pixels, scale, zero)
+        reals = DequantizeLinear(codes, scale, zero)
+        weights = DequantizeLinear(identity, one)
+        sums = Conv(reals, weights)
+        a = QuantizeLinear(sums, scale, zero)
+        b = Pad<mode = "reflect">(a, pads)
+        c = Pad<mode = "{pad}">(b, pads)
+        d = DequantizeLinear(c, scale, zero)
+        e = AveragePool<kernel_shape = [2, 2], strides = [2, 2]>(d)
+        f = QuantizeLinear(e, scale, zero)
+        g = DequantizeLinear(f, scale, zero)
+        h = AveragePool<kernel_shape = [2, 2], strides = [1, 3]>(g)
+        i = Flatten(h)
+        j = QuantizeLinear(i, scale, zero)
+        out = DequantizeLinear(j, scale, zero)
+    }}"""
+    path, options = folder / f"pools-{opset}.onnx", onnxruntime.SessionOptions()
+    onnx.save(onnx.parser.parse_model(text), path)
+    options.graph_optimization_level = onnxruntime.GraphOptimizationLevel.ORT_DISABLE_ALL
+    values = {"pixels": pixels.transpose(0, 3, 1, 2).astype(np.float32)}
+    np.save(f"{path}.npy", onnxruntime.InferenceSession(path, options).run(None, values)[0])
+
+
 def main(folder: Path, seeds: int) -> None:
     folder.mkdir(parents=True, exist_ok=True)
     pixels = np.random.default_rng(1).integers(0, 256, (INPUTS, HEIGHT, WIDTH, CHANNELS), np.uint8)
     np.save(folder / "pixels.npy", pixels)
     write_refused(folder / "refused")
     write_floats(folder / "floats", pixels)
+    for opset in (17, 21):
+        write_pools(folder, pixels, opset)
     for number in range(seeds * len(CHAINS)):
         for name, start in FORMS.items():
             chain = start(number + number // (2 * len(CHAINS)))

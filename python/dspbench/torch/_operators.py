@@ -10,7 +10,6 @@ import onnx
 import torch
 from onnx import helper, numpy_helper
 from torch import Tensor
-from torch.nn import functional
 
 from .._errors import UnsupportedError
 from .._numbers import Array
@@ -194,20 +193,17 @@ class Writer:
                 end = (1 << 63) - 1 if of["end"] is None else of["end"]
                 return self._slice(x, of["start"] or 0, end, of["dim"], of["step"])
             case "constant_pad_nd":
-                pads = [*of["pad"], *[0] * (2 * len(shape) - len(of["pad"]))][::-1]
-                return self.node(
-                    "Pad", x, self.integers(pads[1::2] + pads[::2]), self.of(of["value"])
-                )
-            case (
-                "reflection_pad1d" | "reflection_pad2d" | "replication_pad1d" | "replication_pad2d"
-            ):
-                mode = "reflect" if name.startswith("reflect") else "replicate"
-                for axis in range(1, len(of["padding"]) // 2 + 1):
-                    places = torch.arange(float(of["self"].tensor.shape[-axis]))[None]
-                    places = functional.pad(places, of["padding"][2 * axis - 2 : 2 * axis], mode)
-                    x = self.node("Gather", x, self.integers(places[0].long().tolist()), axis=-axis)
-                return x
+                return self.node("Pad", x, self._pads(of["pad"], len(shape)), self.of(of["value"]))
+            case "reflection_pad1d" | "reflection_pad2d":
+                return self.node("Pad", x, self._pads(of["padding"], len(shape)), mode="reflect")
+            case "replication_pad1d" | "replication_pad2d":
+                return self.node("Pad", x, self._pads(of["padding"], len(shape)), mode="edge")
         return None
+
+    def _pads(self, counts: Sequence[int], rank: int) -> str:
+        """PyTorch gives both ends of each axis from the last, and ONNX all beginnings first."""
+        pads = [*counts, *[0] * (2 * rank - len(counts))][::-1]
+        return self.integers(pads[1::2] + pads[::2])
 
     def _pooled(self, x: str, extents: Sequence[int], sides: Sequence[int], is_mean: bool) -> str:
         """An adaptive pool, whose windows may differ in size and overlap."""

@@ -31,6 +31,8 @@ pub(super) struct Description {
     pub(super) takes_floats: bool,
     pub(super) gives_floats: bool,
     pub(super) notes: Vec<String>,
+    /// The version of ONNX's own operators.
+    pub(super) opset: Option<i64>,
     /// The node that is being read.
     pub(super) node: Arc<str>,
     values: usize,
@@ -45,6 +47,7 @@ impl Description {
             takes_floats,
             gives_floats: true,
             notes: Vec::new(),
+            opset: None,
             node: "the input".into(),
             values: 0,
         };

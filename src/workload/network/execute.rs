@@ -7,10 +7,11 @@ use std::sync::Arc;
 use super::band::{lanes_at, put};
 use super::bound::{Bound, Scratch};
 use super::float;
-use super::graph::{Graph, Mean, Node, Operator};
+use super::graph::{Graph, Mean, Node, Operator, PoolKernel};
 use super::movement::interleave;
 use super::onnx_runtime;
 use super::places::Places;
+use super::quantisation::Ties;
 use super::rescale::Rescale;
 use super::window::Window;
 use crate::arith::kernel::{Aligned, LANES, Level, dispatch, recode};
@@ -214,6 +215,10 @@ fn average_pool(window: &Window, mean: Mean, (input, lanes): (&[u8], usize), out
     for position in 0..window.positions() {
         let taps: Vec<_> = window.taps(position).flatten().collect();
         let count = taps.len() as i32;
+        let runs = match mean {
+            Mean::OfFloats { kernel: PoolKernel::ByColumns, .. } => window.columns(position),
+            _ => vec![taps.clone()],
+        };
         let divisor = |counts_padding| {
             if counts_padding { window.padded_size(position) as f32 } else { count as f32 }
         };
@@ -244,19 +249,22 @@ fn average_pool(window: &Window, mean: Mean, (input, lanes): (&[u8], usize), out
                     let factor = (from.scale / (to.scale * divisor(counts_padding))).min(f32::MAX);
                     Rescale::Float(factor).apply(&sums, to.zero, [0, 255], codes);
                 }
-                Mean::OfFloats { from, to, counts_padding } => {
+                Mean::OfFloats { from, to, counts_padding, kernel } => {
                     let mut sums = [0.0; LANES];
-                    for &tap in &taps {
-                        for (sum, &code) in sums
-                            .iter_mut()
-                            .zip(&lanes_at(input, window.input_index(tap, channel) * lanes))
-                        {
-                            *sum += from.real(code);
+                    for run in &runs {
+                        let mut parts = [0.0; LANES];
+                        for &tap in run {
+                            let codes = lanes_at(input, window.input_index(tap, channel) * lanes);
+                            parts.iter_mut().zip(codes).for_each(|(sum, x)| *sum += from.real(x));
                         }
+                        sums.iter_mut().zip(parts).for_each(|(sum, part)| *sum += part);
                     }
                     let count = divisor(counts_padding);
                     for (code, sum) in codes.iter_mut().zip(sums) {
-                        *code = onnx_runtime::code(sum / count / to.scale, to);
+                        *code = match kernel {
+                            PoolKernel::QLinear => onnx_runtime::code(sum / count / to.scale, to),
+                            _ => to.code(sum / count, Ties::ToEven),
+                        };
                     }
                 }
             }

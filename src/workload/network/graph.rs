@@ -122,7 +122,18 @@ pub(super) enum Mean {
     Scaled { zeros: [u8; 2], rescale: Rescale },
     /// ONNX: the mean of the real values.
     OfReals { from: Quantisation, to: Quantisation, counts_padding: bool },
-    /// ONNX Runtime's `QLinearAveragePool`: the same, but summed in single precision, which
-    /// decides the many ties of a small window.
-    OfFloats { from: Quantisation, to: Quantisation, counts_padding: bool },
+    /// ONNX Runtime's pools: the same, but summed in single precision, which decides the many ties
+    /// of a small window.
+    OfFloats { from: Quantisation, to: Quantisation, counts_padding: bool, kernel: PoolKernel },
+}
+
+/// Which of ONNX Runtime's kernels a pool runs on.
+#[derive(Clone, Copy, PartialEq, Eq)]
+pub(super) enum PoolKernel {
+    /// It sums row by row, and adds the zero point before it rounds.
+    QLinear,
+    /// `AveragePool`, and a `QuantizeLinear` after it.
+    ByRows,
+    /// The same before opset 19, where a small window's columns are summed first.
+    ByColumns,
 }

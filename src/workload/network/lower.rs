@@ -9,7 +9,7 @@ use super::check::ensure;
 use super::description::{Description, Format};
 use super::float;
 use super::function::Function;
-use super::graph::{Graph, Mean, Port};
+use super::graph::{Graph, Mean, PoolKernel, Port};
 use super::layer::{Channel, Layer};
 use super::layout::put_channels_first;
 use super::linear::{Linear, sum_unit};
@@ -27,6 +27,7 @@ const MOST_WAITING: usize = 128;
 struct Lowering<'a> {
     steps: &'a [Step],
     ties: Ties,
+    opset: Option<i64>,
     quantisations: &'a [Option<Quantisation>],
     builder: Builder,
     /// The step at which the graph starts, and its codes.
@@ -46,6 +47,7 @@ pub(super) fn lower(
     let mut lowering = Lowering {
         steps,
         ties: description.ties(),
+        opset: description.opset,
         quantisations,
         builder,
         entry: (entry, input),
@@ -213,10 +215,13 @@ impl Lowering<'_> {
                 Runtime::Onnx,
                 &Operation::Average(ref window, Averaging::Pool { counts_padding }),
                 &[(ref input, from)],
-            ) if window.positions() > 1
-                || window.size() * step.size() != input.shape.iter().product::<usize>() =>
-            {
-                builder.average(input, **window, Mean::OfFloats { from, to, counts_padding })
+            ) if !window.is_global() => {
+                let kernel = PoolKernel::QLinear;
+                builder.average(
+                    input,
+                    **window,
+                    Mean::OfFloats { from, to, counts_padding, kernel },
+                )
             }
             (Runtime::Onnx, ..) => return Ok(None),
             (_, Operation::Identity, [(input, from)]) => {
@@ -267,7 +272,17 @@ impl Lowering<'_> {
             {
                 let (input, from) = self.own(step.inputs[0])?;
                 let counts_padding = averaging == Averaging::Pool { counts_padding: true };
-                self.builder.average(&input, **window, Mean::OfReals { from, to, counts_padding })
+                let kernel = match self.opset.is_some_and(|opset| opset < 19)
+                    && window.suits_vector_pool(counts_padding)
+                {
+                    true => PoolKernel::ByColumns,
+                    false => PoolKernel::ByRows,
+                };
+                let mean = match averaging == Averaging::Mean || window.is_global() {
+                    true => Mean::OfReals { from, to, counts_padding },
+                    false => Mean::OfFloats { from, to, counts_padding, kernel },
+                };
+                self.builder.average(&input, **window, mean)
             }
             _ => self.in_floats(index, to),
         }

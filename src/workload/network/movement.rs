@@ -22,6 +22,18 @@ pub(super) enum Kind {
     MaxPool(Box<Window>),
 }
 
+/// What padding holds.
+#[derive(Clone, Copy)]
+pub(super) enum PadMode {
+    Constant,
+    /// The nearest value.
+    Edge,
+    /// The values mirrored about the nearest, which is not repeated.
+    Reflect,
+    /// The values from the other end.
+    Wrap,
+}
+
 impl Movement {
     pub(super) fn reshape(from: &[usize], to: Vec<usize>) -> Result<Self> {
         ensure!(element_count(from)? == element_count(&to)?, "cannot reshape {from:?} to {to:?}");
@@ -38,7 +50,7 @@ impl Movement {
     }
 
     /// `pads` has the counts before and after each axis.
-    pub(super) fn pad(from: &[usize], pads: &[[i64; 2]]) -> Result<Self> {
+    pub(super) fn pad(from: &[usize], pads: &[[i64; 2]], mode: PadMode) -> Result<Self> {
         ensure!(pads.len() == from.len(), "the padding does not have {} axes", from.len());
         let counts = pads.as_flattened();
         ensure!(counts.iter().all(|&n| n >= 0), "negative padding is not supported");
@@ -47,8 +59,14 @@ impl Movement {
         };
         let strides = strides(from);
         Self::gather(from, from.iter().zip(pads).map(padded).collect(), |axis, index| {
-            let index = index.checked_sub(pads[axis][0] as usize)?;
-            (index < from[axis]).then(|| index * strides[axis])
+            let (index, last) = (index as i64 - pads[axis][0], from[axis] as i64 - 1);
+            let source = match mode {
+                PadMode::Constant => Some(index).filter(|index| (0..=last).contains(index))?,
+                PadMode::Edge => index.clamp(0, last),
+                PadMode::Reflect => last - (last - index.rem_euclid((2 * last).max(1))).abs(),
+                PadMode::Wrap => index.rem_euclid(last + 1),
+            };
+            Some(source as usize * strides[axis])
         })
     }
 
@@ -152,4 +170,22 @@ pub(super) fn transposed<T: Copy>(values: &[T], [rows, columns]: [usize; 2]) -> 
         }
     }
     result
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn padding_is_that_of_numpy() {
+        // numpy.pad(range(3), (3, 4), mode)
+        for (mode, expected) in [
+            (PadMode::Edge, [0, 0, 0, 0, 1, 2, 2, 2, 2, 2]),
+            (PadMode::Reflect, [1, 2, 1, 0, 1, 2, 1, 0, 1, 2]),
+            (PadMode::Wrap, [0, 1, 2, 0, 1, 2, 0, 1, 2, 0]),
+        ] {
+            let padded = Movement::pad(&[3], &[[3, 4]], mode).unwrap();
+            assert!(matches!(padded.kind, Kind::Gather(indices) if *indices == expected));
+        }
+    }
 }

@@ -181,6 +181,25 @@ impl Window {
         rows.taps(row % rows.output).flat_map(of_row)
     }
 
+    /// The taps of an output that lie on the input, column by column.
+    pub(super) fn columns(&self, position: usize) -> Vec<Vec<usize>> {
+        let width = self.axes[1].slide.kernel;
+        (0..width).map(|x| self.taps(position).skip(x).step_by(width).flatten().collect()).collect()
+    }
+
+    /// Whether one window holds the whole input.
+    pub(super) fn is_global(&self) -> bool {
+        self.positions() == 1 && self.size() == self.input_positions()
+    }
+
+    /// Whether ONNX Runtime's vector kernel for pools takes it.
+    pub(super) fn suits_vector_pool(&self, counts_padding: bool) -> bool {
+        let [down, across] = self.axes.map(|axis| axis.slide);
+        across.stride <= 2
+            && down.kernel.max(across.kernel) <= 32
+            && !(across.ceil && counts_padding)
+    }
+
     /// The taps of an output that lie on the input or on its padding.
     pub(super) fn padded_size(&self, position: usize) -> usize {
         let [rows, columns] = self.axes;

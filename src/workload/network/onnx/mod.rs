@@ -28,7 +28,7 @@ use crate::error::{Error, Result};
 
 /// The model, and the step that gives its logits.
 pub(super) fn read(file: &[u8], beside: Beside) -> Result<(Description, usize)> {
-    let graph = proto::Graph::read(file)?;
+    let (graph, opset) = proto::Graph::read(file)?;
     let nodes = graph.nodes.iter().map(Node::read).collect::<Result<Vec<_>>>()?;
     ensure!(!nodes.is_empty(), "the model has no operators");
     let initializers: HashMap<_, _> = graph.initializers.iter().map(|x| (&*x.name, x)).collect();
@@ -46,6 +46,7 @@ pub(super) fn read(file: &[u8], beside: Beside) -> Result<(Description, usize)> 
     refuse_missing(missing.map(|&(index, node)| (&*node.operator, describe(index, node))))?;
 
     let (mut reader, first) = Reader::new(input).map_err(|error| error.about("the input"))?;
+    reader.description.opset = opset;
     let (mut values, mut files) =
         (HashMap::from([(&*input.name, first)]), WeightsFiles::new(beside));
     let mut work = 0;

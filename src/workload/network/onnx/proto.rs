@@ -12,6 +12,16 @@ const MOST_ATTRIBUTES: usize = 64;
 pub(super) struct ModelFile {
     #[prost(bytes = "bytes", optional, tag = "7")]
     pub(super) graph: Option<Bytes>,
+    #[prost(message, repeated, tag = "8")]
+    pub(super) opsets: Vec<Opset>,
+}
+
+#[derive(Message)]
+pub(super) struct Opset {
+    #[prost(string, tag = "1")]
+    pub(super) domain: String,
+    #[prost(int64, tag = "2")]
+    pub(super) version: i64,
 }
 
 #[derive(Message)]
@@ -159,14 +169,16 @@ fn decode<M: Message + Default>(bytes: &Bytes) -> Result<M> {
 }
 
 impl Graph {
-    pub(super) fn read(file: &[u8]) -> Result<Self> {
-        let graph = decode::<ModelFile>(&Bytes::copy_from_slice(file))?.graph;
+    /// The graph, and the version of ONNX's own operators.
+    pub(super) fn read(file: &[u8]) -> Result<(Self, Option<i64>)> {
+        let ModelFile { graph, opsets } = decode(&Bytes::copy_from_slice(file))?;
+        let opset = opsets.iter().find(|opset| matches!(&*opset.domain, "" | "ai.onnx"));
         let graph = graph.ok_or_else(|| Error::input("not an ONNX or TFLite model"))?;
         let GraphCensus { nodes, initializers, inputs, outputs } = decode(&graph)?;
         ensure!(nodes.len() <= MOST_NODES, "over the limit of {MOST_NODES} operators");
         let tensors = initializers.len().max(inputs.len()).max(outputs.len());
         ensure!(tensors <= 4 * MOST_NODES, "over the limit of {} constants", 4 * MOST_NODES);
-        decode(&graph)
+        Ok((decode(&graph)?, opset.map(|opset| opset.version)))
     }
 }
 

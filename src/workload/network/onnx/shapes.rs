@@ -5,7 +5,7 @@ use super::constant::{Constant, Values, extents};
 use super::proto::Attribute;
 use crate::error::{Error, Result};
 use crate::workload::network::check::{ensure, unsupported};
-use crate::workload::network::movement::Movement;
+use crate::workload::network::movement::{Movement, PadMode};
 use crate::workload::network::shape::{self, common_shape, sliced};
 
 fn required<T>(value: Option<T>, name: &str) -> Result<T> {
@@ -61,10 +61,13 @@ pub(super) fn permutation(call: &Call, rank: usize) -> Result<Vec<i64>> {
 }
 
 pub(super) fn pad(call: &Call, from: &[usize]) -> Result<Movement> {
-    let mode = call.text("mode", "constant")?;
-    if mode != "constant" {
-        return Err(unsupported(format_args!("padding in mode '{mode}'")));
-    }
+    let mode = match &*call.text("mode", "constant")? {
+        "constant" => PadMode::Constant,
+        "edge" => PadMode::Edge,
+        "reflect" => PadMode::Reflect,
+        "wrap" => PadMode::Wrap,
+        other => return Err(unsupported(format_args!("padding in mode '{other}'"))),
+    };
     let counts = required(call.list("pads", 1)?, "pads")?;
     let axes = match call.optional_constant(3)? {
         Some(axes) => shape::axes(&axes.integers()?, from.len())?,
@@ -75,7 +78,7 @@ pub(super) fn pad(call: &Call, from: &[usize]) -> Result<Movement> {
     for (index, &axis) in axes.iter().enumerate() {
         pads[axis] = [counts[index], counts[axes.len() + index]];
     }
-    Movement::pad(from, &pads)
+    Movement::pad(from, &pads, mode)
 }
 
 fn tensor(attribute: &Attribute) -> Result<Constant> {

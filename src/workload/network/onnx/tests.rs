@@ -16,13 +16,13 @@ struct Draft {
 
 impl Draft {
     fn edited(file: &[u8], edit: impl FnOnce(&mut Self)) -> Result<Graph> {
-        let graph = proto::Graph::read(file).unwrap();
+        let (graph, _) = proto::Graph::read(file).unwrap();
         let nodes = graph.nodes.iter().map(|node| Node::read(node).unwrap()).collect();
         let mut model = Self { graph, nodes };
         edit(&mut model);
         model.graph.nodes = model.nodes.iter().map(|node| node.encode_to_vec().into()).collect();
         let graph = Some(model.graph.encode_to_vec().into());
-        read(&proto::ModelFile { graph }.encode_to_vec())
+        read(&proto::ModelFile { graph, opsets: Vec::new() }.encode_to_vec())
     }
 
     /// The first node with an operator.

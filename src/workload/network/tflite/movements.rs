@@ -4,7 +4,7 @@ use super::reader::{Build, Reader};
 use super::schema::{Operator, Options};
 use crate::error::{Error, Result};
 use crate::workload::network::check::ensure;
-use crate::workload::network::movement::Movement;
+use crate::workload::network::movement::{Movement, PadMode};
 use crate::workload::network::shape::{axis, element_count, sliced};
 
 /// Operators whose result has the shape that the file states, whatever their other inputs.
@@ -39,7 +39,11 @@ fn pad(reader: &mut Reader, operator: &Operator, _: usize) -> Result<usize> {
         (_, Some(codes)) => codes.real(reader.stored(operator, 2)?.codes()?[0]),
         (_, None) => reader.stored(operator, 2)?.reals()?[0],
     };
-    reader.description.moved(input, Movement::pad(&from, counts.as_chunks().0)?, fill)
+    reader.description.moved(
+        input,
+        Movement::pad(&from, counts.as_chunks().0, PadMode::Constant)?,
+        fill,
+    )
 }
 
 /// The first axis follows from the others, as the file states 1 wherever it depends on the batch.
@@ -162,7 +166,7 @@ fn space_to_batch(reader: &mut Reader, operator: &Operator, _: usize) -> Result<
     let (input, from) = reader.input(operator, 0)?;
     let ((sides, pads), description) =
         (blocks(reader, operator, from.len())?, &mut reader.description);
-    let (count, padding) = (sides.len() as i64, Movement::pad(&from, &pads)?);
+    let (count, padding) = (sides.len() as i64, Movement::pad(&from, &pads, PadMode::Constant)?);
     let small =
         Vec::from_iter(padding.shape[1..].iter().zip(&sides).map(|(extent, side)| extent / side));
     let ([images, channels], places) =
