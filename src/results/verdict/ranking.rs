@@ -121,7 +121,7 @@ fn gap(summary: &Summary, criteria: &Criteria) -> Option<String> {
     let is_judged = criteria.require.iter().any(|wanted| wanted.applies_to(workload));
     let blind = records.find(|record| is_judged && record.detail(AT_CHANCE) == Some(true))?;
     Some(format!(
-        "in {workload}, even the exact network is at chance on {}: check the labels, their order and the preprocessing (--mean, --std)",
+        "in {workload}, even the exact network is at chance on {}, or gets values outside its range: check the labels, their order and the preprocessing (--mean, --std)",
         blind.input
     ))
 }

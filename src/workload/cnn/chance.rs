@@ -11,29 +11,30 @@ const FEWEST_TO_JUDGE: usize = 10;
 
 /// Why no bound can be judged, given the model's own `predictions` for the measured inputs.
 pub(super) fn fault(setup: &Setup, predictions: &[u32], findings: &Findings) -> Option<String> {
-    let Some(labels) = setup.labels(&setup.measured) else {
-        return findings.range_fault(setup.graph()).map(|_| {
-            "the inputs do not suit the model's range, and without --labels nothing shows that the \
-             network works on them: check the preprocessing (--mean, --std)"
-                .into()
-        });
-    };
-    let at_chance = |predictions: &[u32]| {
-        let percent = Share::agreeing(predictions, &labels).percent();
-        let chance = chance_percent(predictions, &labels, setup.graph().classes());
+    let at_chance = |predictions: &[u32], labels: &[u32]| {
+        let percent = Share::agreeing(predictions, labels).percent();
+        let chance = chance_percent(predictions, labels, setup.graph().classes());
         let is_near = percent <= chance + NEAR_CHANCE * (100.0 - chance);
-        (is_near && labels.len() >= FEWEST_TO_JUDGE).then_some((percent, chance))
+        (is_near && labels.len() >= FEWEST_TO_JUDGE)
+            .then(|| format!("{percent:.1} %, near chance ({chance:.1} %)"))
     };
-    let (percent, chance) = at_chance(predictions)?;
-    let causes = match setup.float_predictions(&setup.measured) {
-        Some(in_floats) if at_chance(&in_floats).is_none() => {
-            "the model works in floats, so quantise it with your framework's own tools"
-        }
-        _ => "check the labels, their order and the preprocessing (--mean, --std, --crop)",
-    };
-    Some(format!(
-        "even with exact products the accuracy is {percent:.1} %, near chance ({chance:.1} %): {causes}"
-    ))
+    let (labels, in_floats) =
+        (setup.labels(&setup.measured), setup.float_predictions(&setup.measured));
+    if let Some(figures) = in_floats.and_then(|own| at_chance(predictions, &own)) {
+        Some(format!(
+            "once quantised, the model agrees with itself in floats on {figures}: check the \
+             preprocessing (--mean, --std), or quantise it with your framework's own tools"
+        ))
+    } else if let Some(figures) = labels.and_then(|labels| at_chance(predictions, &labels)) {
+        Some(format!(
+            "even with exact products the accuracy is {figures}: check the labels, their order and \
+             the preprocessing (--mean, --std, --crop)"
+        ))
+    } else {
+        let why =
+            "the inputs do not suit the model's range: check the preprocessing (--mean, --std)";
+        findings.range_fault(setup.graph()).map(|_| why.into())
+    }
 }
 
 /// The accuracy of predictions that ignore the inputs: uniform ones or, as in Cohen's kappa, ones
