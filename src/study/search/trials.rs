@@ -52,8 +52,10 @@ impl Answer {
     /// Only a design that is nothing but its gates can be renamed.
     pub(crate) fn rename(&mut self, name: &str) {
         if let Some(circuit) = self.design.circuit() {
+            for record in &mut self.records {
+                record.multiplier = record.multiplier.replace(self.design.name(), name);
+            }
             self.design = Design::from_circuit(name.into(), circuit);
-            self.records.iter_mut().for_each(|record| record.multiplier = name.into());
         }
     }
 }
@@ -80,6 +82,8 @@ pub(crate) struct Trials<'a> {
     streams: Mutex<HashMap<Format, Arc<Stream>>>,
     /// The cheapest design of each kind that is good enough.
     pub(crate) answers: BTreeMap<Origin, Answer>,
+    /// What each answer costs, as candidates are priced.
+    ceilings: BTreeMap<Origin, f64>,
     /// All that was priced and tried.
     tried: Vec<Candidate>,
     /// The specs of those that went on to the large sample.
@@ -115,6 +119,7 @@ impl<'a> Trials<'a> {
             tightest: (0..count).collect(),
             streams: Mutex::default(),
             answers: BTreeMap::new(),
+            ceilings: BTreeMap::new(),
             tried: Vec::new(),
             promoted: HashSet::new(),
         };
@@ -228,7 +233,7 @@ impl<'a> Trials<'a> {
 
     /// The cost that a design of `origin` must stay under to be of interest.
     pub(super) fn ceiling(&self, origin: Origin) -> f64 {
-        self.answers.get(&origin).map_or(f64::INFINITY, |answer| answer.cost)
+        self.ceilings.get(&origin).copied().unwrap_or(f64::INFINITY)
     }
 
     /// Runs the candidates that may be better than the answers so far, from the cheapest.
@@ -281,7 +286,12 @@ impl<'a> Trials<'a> {
 
         let strains = self.strains_of(&records);
         let is_good = strains.iter().all(|&strain| strain <= 1.0);
-        if is_good && is_met && cost < self.ceiling(origin) {
+        let best = self.answers.get(&origin).map_or(f64::INFINITY, |answer| answer.cost);
+        if is_good && is_met && cost < best {
+            // With `--layer`, records price the whole network, and a candidate only its own layers.
+            let is_mix = self.scenario.given.contains_key("layers");
+            let own = if is_mix { self.cost(design)? } else { None };
+            self.ceilings.insert(origin, own.unwrap_or(cost));
             self.answers
                 .insert(origin, Answer { design: design.clone(), records: records.clone(), cost });
         } else if !is_good
