@@ -4,53 +4,32 @@
 //! file -> Description -> (float run for ranges, where the file states no scales) -> Graph
 //! ```
 //!
+//! Each folder imports only those before it: `operator`, `model`, the two readers, `integer`, `run`.
+//!
 //! Every 8-bit tensor is held as unsigned codes. An int8 value and its zero point both gain 128,
 //! which changes no difference between them.
 
-mod band;
-mod bound;
-mod builder;
-mod check;
+mod classifier;
 mod convolver;
-mod description;
-mod execute;
-mod float;
-mod fold;
-mod function;
 #[cfg(test)]
 mod fuzz;
-mod graph;
-mod layer;
-mod layout;
-mod linear;
-mod litert;
-mod lower;
-mod movement;
+mod integer;
+mod model;
 mod onnx;
-mod onnx_runtime;
-mod operands;
-mod places;
-mod products;
-mod quantisation;
-mod read;
-mod recovery;
-mod rescale;
-mod scales;
-mod shape;
-mod step;
+mod operator;
+mod run;
 #[cfg(test)]
 mod tests;
 mod tflite;
-mod window;
 
-pub(crate) use bound::{Binder, Bound, Datapath};
+pub(crate) use classifier::{Classifier, MOST_MODEL_BYTES};
 pub use convolver::{Convolution, Convolver};
-pub(crate) use execute::{Batch, Executor};
-pub(crate) use float::FLOAT_LANES;
-pub(crate) use graph::{Graph, Port};
-pub(crate) use layer::Layer;
-pub use operands::Operands;
-pub(crate) use read::{Classifier, MOST_MODEL_BYTES};
-pub(crate) use recovery::Histograms;
-pub use recovery::Recovery;
-pub(crate) use scales::Ranges;
+pub(crate) use integer::graph::{Graph, Port};
+pub(crate) use integer::layer::Layer;
+pub(crate) use model::float::FLOAT_LANES;
+pub(crate) use model::scales::Ranges;
+pub(crate) use run::bound::{Binder, Bound, Datapath};
+pub(crate) use run::execute::{Batch, Executor};
+pub use run::operands::Operands;
+pub(crate) use run::recovery::Histograms;
+pub use run::recovery::Recovery;

@@ -2,12 +2,12 @@
 
 use std::sync::Arc;
 
-use super::builder::Builder;
-use super::layer::Channel;
-use super::movement::transposed;
-use super::quantisation::{Quantisation, Ties};
-use super::rescale::Rescale;
-use super::window::{Padding, Slide, Window};
+use super::integer::builder::Builder;
+use super::integer::layer::Channel;
+use super::operator::movement::transposed;
+use super::operator::quantisation::{Quantisation, Ties};
+use super::operator::rescale::Rescale;
+use super::operator::window::{Padding, Slide, Window};
 use super::*;
 use crate::arith::fixed::{Format, Scale, shift};
 use crate::arith::kernel::Level;
@@ -299,7 +299,7 @@ fn a_large_input_is_cut_into_bands_without_seams() {
     for (sizes, inputs) in [([49, 4, 1, 1, 3, 3, 1, 1], 61), ([1, 1, 1, 1, 16, 1, 1, 40], 1)] {
         let convolution = Convolution::random(&mut random, sizes, [9, 128, 128]);
         let (graph, size) = (convolution.graph(), sizes[0] * sizes[0] * sizes[1]);
-        assert!(band::Band::all(&graph.layers[0], inputs, 64).count() > 1);
+        assert!(run::band::Band::all(&graph.layers[0], inputs, 64).count() > 1);
         let inputs = Vec::from_iter((0..inputs).map(|_| random_codes(&mut random, size)));
         for function in [noisy, |a: i64, b: i64| i128::from((a | 1) * b)] {
             convolution.check(&inputs, &formula(Format::signed(9), function), false, Scale::Raw);

@@ -7,9 +7,9 @@ use super::constant::{Constant, Scaled};
 use super::proto::{Attribute, INT8, Node};
 use super::value::Value;
 use crate::error::{Error, Result};
-use crate::workload::network::check::{ensure, unsupported};
-use crate::workload::network::quantisation::Quantisation;
-use crate::workload::network::window::{Padding, Slide};
+use crate::workload::network::operator::check::{ensure, unsupported};
+use crate::workload::network::operator::quantisation::Quantisation;
+use crate::workload::network::operator::window::{Padding, Slide};
 
 /// The values of `AttributeProto.type`.
 #[derive(Clone, Copy)]

@@ -8,10 +8,10 @@ use prost::bytes::Bytes;
 use super::proto::{self, DOUBLE, FLOAT, FLOAT16, INT8, INT32, INT64, UINT8};
 use crate::data::array::half;
 use crate::error::{Error, Result};
-use crate::workload::network::check::{MOST_WEIGHTS, ensure, unsupported};
-use crate::workload::network::movement::{Kind, Movement};
-use crate::workload::network::quantisation::{Quantisation, Ties, code};
-use crate::workload::network::shape;
+use crate::workload::network::operator::check::{MOST_WEIGHTS, ensure, unsupported};
+use crate::workload::network::operator::movement::{Kind, Movement};
+use crate::workload::network::operator::quantisation::{Quantisation, Ties, code};
+use crate::workload::network::operator::shape;
 
 #[derive(Clone)]
 pub(super) struct Constant {

@@ -5,11 +5,11 @@ use super::constant::{Constant, Values};
 use super::reader::Reader;
 use super::value::Value;
 use crate::error::{Error, Result};
-use crate::workload::network::check::{ensure, unsupported};
-use crate::workload::network::function::{Arithmetic, Function};
-use crate::workload::network::movement::Movement;
-use crate::workload::network::shape::common_shape;
-use crate::workload::network::step::Operation;
+use crate::workload::network::model::step::Operation;
+use crate::workload::network::operator::check::{ensure, unsupported};
+use crate::workload::network::operator::function::{Arithmetic, Function};
+use crate::workload::network::operator::movement::Movement;
+use crate::workload::network::operator::shape::common_shape;
 
 pub(super) fn function_of(call: &Call, name: &str) -> Result<Function> {
     let number = |name, default| call.float(name).map(|x| x.unwrap_or(default));

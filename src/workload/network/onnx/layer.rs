@@ -7,11 +7,11 @@ use super::constant::{Constant, Scaled, Values};
 use super::reader::Reader;
 use super::value::Value;
 use crate::error::{Error, Result};
-use crate::workload::network::check::{ensure, unsupported};
-use crate::workload::network::function::Arithmetic;
-use crate::workload::network::linear::{Linear, Weights, sum_unit};
-use crate::workload::network::quantisation::Quantisation;
-use crate::workload::network::window::Window;
+use crate::workload::network::model::linear::{Linear, Weights, sum_unit};
+use crate::workload::network::operator::check::{ensure, unsupported};
+use crate::workload::network::operator::function::Arithmetic;
+use crate::workload::network::operator::quantisation::Quantisation;
+use crate::workload::network::operator::window::Window;
 
 /// The weights in the order in which they are stored, and the scale of each output channel.
 fn stored(value: &Value, output_axis: usize) -> Result<(Weights, Vec<f32>)> {

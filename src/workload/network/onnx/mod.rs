@@ -22,8 +22,8 @@ use self::reader::Reader;
 use self::value::Value;
 pub(super) use self::weights_file::Beside;
 use self::weights_file::WeightsFiles;
-use super::check::{MOST_WEIGHTS, ensure, refuse_missing, unsupported};
-use super::description::Description;
+use super::model::description::Description;
+use super::operator::check::{MOST_WEIGHTS, ensure, refuse_missing, unsupported};
 use crate::error::{Error, Result};
 
 /// The model, and the step that gives its logits.

@@ -8,13 +8,13 @@ use super::reader::Reader;
 use super::shapes;
 use super::value::Value;
 use crate::error::{Error, Result};
-use crate::workload::network::check::{ensure, unsupported};
-use crate::workload::network::function::Arithmetic;
-use crate::workload::network::movement::Movement;
-use crate::workload::network::quantisation::Quantisation;
-use crate::workload::network::shape::{self, element_count};
-use crate::workload::network::step::Averaging;
-use crate::workload::network::window::{Padding, Window};
+use crate::workload::network::model::step::Averaging;
+use crate::workload::network::operator::check::{ensure, unsupported};
+use crate::workload::network::operator::function::Arithmetic;
+use crate::workload::network::operator::movement::Movement;
+use crate::workload::network::operator::quantisation::Quantisation;
+use crate::workload::network::operator::shape::{self, element_count};
+use crate::workload::network::operator::window::{Padding, Window};
 
 type Operator = fn(&mut Reader, &Call) -> Result<Value>;
 

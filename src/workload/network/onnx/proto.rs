@@ -4,7 +4,7 @@ use prost::Message;
 use prost::bytes::Bytes;
 
 use crate::error::{Error, Result};
-use crate::workload::network::check::{MOST_NODES, ensure};
+use crate::workload::network::operator::check::{MOST_NODES, ensure};
 
 const MOST_ATTRIBUTES: usize = 64;
 

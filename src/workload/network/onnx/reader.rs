@@ -5,11 +5,11 @@ use super::constant::Values;
 use super::proto::{self, DOUBLE, FLOAT, FLOAT16, INT8, UINT8};
 use super::value::Value;
 use crate::error::{Error, Result};
-use crate::workload::network::check::{ensure, unsupported};
-use crate::workload::network::description::{Description, Format};
-use crate::workload::network::movement::Movement;
-use crate::workload::network::quantisation::Quantisation;
-use crate::workload::network::step::Runtime;
+use crate::workload::network::model::description::{Description, Format};
+use crate::workload::network::model::step::Runtime;
+use crate::workload::network::operator::check::{ensure, unsupported};
+use crate::workload::network::operator::movement::Movement;
+use crate::workload::network::operator::quantisation::Quantisation;
 
 pub(super) struct Reader {
     pub(super) description: Description,

@@ -4,9 +4,9 @@ use super::call::{Call, Kind};
 use super::constant::{Constant, Values, extents};
 use super::proto::Attribute;
 use crate::error::{Error, Result};
-use crate::workload::network::check::{ensure, unsupported};
-use crate::workload::network::movement::{Movement, PadMode};
-use crate::workload::network::shape::{self, common_shape, sliced};
+use crate::workload::network::operator::check::{ensure, unsupported};
+use crate::workload::network::operator::movement::{Movement, PadMode};
+use crate::workload::network::operator::shape::{self, common_shape, sliced};
 
 fn required<T>(value: Option<T>, name: &str) -> Result<T> {
     value.ok_or_else(|| Error::input(format!("'{name}' is missing")))

@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::constant::{Constant, Scaled, Values};
 use super::proto::{FLOAT, INT8, INT64, UINT8};
-use crate::workload::network::quantisation::Quantisation;
+use crate::workload::network::operator::quantisation::Quantisation;
 
 #[derive(Clone)]
 pub(super) enum Value {

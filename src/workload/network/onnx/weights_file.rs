@@ -7,7 +7,7 @@ use prost::bytes::Bytes;
 
 use super::proto::Tensor;
 use crate::error::{Error, Result};
-use crate::workload::network::check::ensure;
+use crate::workload::network::operator::check::ensure;
 
 /// Reads the file that has a path relative to the model's folder.
 pub(crate) type Beside<'a> = &'a mut dyn FnMut(&Path) -> Result<Vec<u8>>;

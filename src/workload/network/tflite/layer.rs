@@ -4,9 +4,9 @@ use super::flatbuffer::FlatTable;
 use super::reader::{Reader, limits};
 use super::schema::{Operator, Options};
 use crate::error::{Error, Result};
-use crate::workload::network::check::{ensure, unsupported};
-use crate::workload::network::linear::{Linear, Weights, sum_unit};
-use crate::workload::network::window::{Padding, Slide, Window};
+use crate::workload::network::model::linear::{Linear, Weights, sum_unit};
+use crate::workload::network::operator::check::{ensure, unsupported};
+use crate::workload::network::operator::window::{Padding, Slide, Window};
 
 /// Convolutions and pools all start their options with the padding and the two strides.
 pub(super) fn window(

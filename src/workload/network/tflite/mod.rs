@@ -12,8 +12,8 @@ use std::collections::HashSet;
 use self::movements::RESHAPES;
 use self::reader::Reader;
 use self::schema::{Operator, Options, Subgraph};
-use super::check::{ensure, refuse_missing, unsupported};
-use super::description::Description;
+use super::model::description::Description;
+use super::operator::check::{ensure, refuse_missing, unsupported};
 use crate::error::Result;
 
 /// The model, and the step that gives its logits.

@@ -3,9 +3,9 @@
 use super::reader::{Build, Reader};
 use super::schema::{Operator, Options};
 use crate::error::{Error, Result};
-use crate::workload::network::check::ensure;
-use crate::workload::network::movement::{Movement, PadMode};
-use crate::workload::network::shape::{axis, element_count, sliced};
+use crate::workload::network::operator::check::ensure;
+use crate::workload::network::operator::movement::{Movement, PadMode};
+use crate::workload::network::operator::shape::{axis, element_count, sliced};
 
 /// Operators whose result has the shape that the file states, whatever their other inputs.
 pub(super) const RESHAPES: [&str; 3] = ["RESHAPE", "SQUEEZE", "EXPAND_DIMS"];

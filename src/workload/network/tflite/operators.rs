@@ -5,11 +5,11 @@ use super::movements;
 use super::reader::{Build, Reader, limits};
 use super::schema::{Operator, Options};
 use crate::error::Result;
-use crate::workload::network::check::ensure;
-use crate::workload::network::function::{Arithmetic, Function};
-use crate::workload::network::movement::Movement;
-use crate::workload::network::quantisation::Quantisation;
-use crate::workload::network::step::{Averaging, Operation};
+use crate::workload::network::model::step::{Averaging, Operation};
+use crate::workload::network::operator::check::ensure;
+use crate::workload::network::operator::function::{Arithmetic, Function};
+use crate::workload::network::operator::movement::Movement;
+use crate::workload::network::operator::quantisation::Quantisation;
 
 pub(super) fn find(name: &str) -> Option<Build> {
     Some(match name {

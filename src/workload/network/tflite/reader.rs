@@ -4,9 +4,9 @@ use std::collections::HashMap;
 
 use super::schema::{Operator, Subgraph, Tensor};
 use crate::error::Result;
-use crate::workload::network::check::{ensure, unsupported};
-use crate::workload::network::description::{Description, Format};
-use crate::workload::network::step::{NO_LIMITS, Operation, Runtime};
+use crate::workload::network::model::description::{Description, Format};
+use crate::workload::network::model::step::{NO_LIMITS, Operation, Runtime};
+use crate::workload::network::operator::check::{ensure, unsupported};
 
 /// Adds the steps for one of an operator's outputs, which is given by its place among them.
 pub(super) type Build = fn(&mut Reader, &Operator, usize) -> Result<usize>;

@@ -3,8 +3,8 @@
 use super::flatbuffer::{FlatTable, FlatTables, numbers};
 use crate::data::array::half;
 use crate::error::{Error, Result};
-use crate::workload::network::check::{MOST_NODES, MOST_WEIGHTS, ensure, unsupported};
-use crate::workload::network::quantisation::Quantisation;
+use crate::workload::network::operator::check::{MOST_NODES, MOST_WEIGHTS, ensure, unsupported};
+use crate::workload::network::operator::quantisation::Quantisation;
 
 /// The built-in operators, in the order of their codes.
 const OPERATORS: &str = "\
