@@ -24,7 +24,7 @@ use crate::results::record::{Record, fields_of};
 use crate::results::report::{self, Report};
 use crate::results::verdict::Criteria;
 use crate::study::engine::{Agenda, Observer, Work};
-use crate::workload::cnn::{self, Judge, LayerCosts, Network, Setup, split};
+use crate::workload::cnn::{self, LayerCosts, Network, Scorer, Setup, split};
 use crate::workload::{Options, Scenario, Workload, check_concerns};
 
 /// The inputs on which each candidate is tried in each layer alone.
@@ -84,7 +84,7 @@ pub(crate) fn tune(
         (&request.halved()?, &Arc::new(Pricing::new(&request.terms)?));
     let inputs = [setup.files(), request.files.clone(), pricing.files.clone()].concat();
     out.iter().try_for_each(|out| report::prepare_folder(out, &inputs))?;
-    Judge::of_working_model(setup, &setup.measured)?;
+    Scorer::of_working_model(setup, &setup.measured)?;
     observer.note(&advice(request.max_drop, setup.calibration.len() + setup.measured.len()));
     let rank = request.rank.as_deref();
     let costs = &Arc::<LayerCosts>::default();
@@ -95,12 +95,12 @@ pub(crate) fn tune(
     let searched = &setup.calibration;
 
     let effects = tuner.effects(&split(searched, PROBE_INPUTS, setup.seed)[0])?;
-    let judge = tuner.judge(searched)?;
+    let scorer = tuner.scorer(searched)?;
     let share = SEARCHING / (request.trials + candidates.all.len()) as f64;
     let measure = |choices: &[Choice]| {
         let networks: Vec<_> = choices.iter().map(|choice| tuner.network(choice)).collect();
         tuner.measure(searched, &networks, share, |logits| {
-            likely_loss(&judge, logits, searched.len())
+            likely_loss(&scorer, logits, searched.len())
         })
     };
     let mut random = Random::new(setup.seed);
@@ -179,8 +179,8 @@ fn drop_points(record: &Record) -> f64 {
 /// The drop in points plus its standard error, since the best of many noisy figures flatters.
 ///
 /// A gain over exact products is luck, and not worth any energy, so it counts as no loss.
-fn likely_loss(judge: &Judge, logits: &[u8], inputs: usize) -> f64 {
-    let [lost, won] = judge.lost_and_won(logits).map(|count| count as f64);
+fn likely_loss(scorer: &Scorer, logits: &[u8], inputs: usize) -> f64 {
+    let [lost, won] = scorer.lost_and_won(logits).map(|count| count as f64);
     let variance = lost + won - (lost - won).powi(2) / inputs as f64;
     100.0 * (lost - won + variance.max(0.0).sqrt()).max(0.0) / inputs as f64
 }
@@ -201,9 +201,9 @@ impl Tuner<'_> {
             .collect()
     }
 
-    fn judge(&self, indices: &[usize]) -> Result<Judge<'_>> {
+    fn scorer(&self, indices: &[usize]) -> Result<Scorer<'_>> {
         let (mut logits, _) = self.setup.logits(indices, &[&self.own], &|_| Ok(()))?;
-        Ok(Judge::new(self.setup, indices, logits.remove(0)))
+        Ok(Scorer::new(self.setup, indices, logits.remove(0)))
     }
 
     /// A figure of each network's logits. Each is worth `share` of the progress.
@@ -228,7 +228,7 @@ impl Tuner<'_> {
 
     /// Each candidate in each layer alone, with the error that it causes in the logits.
     fn effects(&self, indices: &[usize]) -> Result<Vec<Vec<Effect>>> {
-        let judge = self.judge(indices)?;
+        let scorer = self.scorer(indices)?;
         let share = PROBING / (self.own.len() * self.candidates.all.len()) as f64;
         let of_layer = |layer: usize| {
             let with = |candidate: &Candidate| {
@@ -238,7 +238,7 @@ impl Tuner<'_> {
             };
             let networks: Vec<_> = self.candidates.all.iter().map(with).collect();
             let errors =
-                self.measure(indices, &networks, share, |logits| judge.distortion(logits))?;
+                self.measure(indices, &networks, share, |logits| scorer.distortion(logits))?;
             let effect = |(x, error): (&Candidate, u64)| Effect {
                 cost: x.costs[layer],
                 error: error as f64,

@@ -13,7 +13,7 @@ use super::chance;
 use super::cost::{LayerCosts, add_input_energy};
 use super::datapath::{add_layers, add_operands, datapath_warnings, heading, is_narrowed};
 use super::excerpt::SomeInputs;
-use super::score::Judge;
+use super::score::Scorer;
 use super::setup::{Network, Setup};
 use crate::arith::fixed::Format;
 use crate::arith::measure::accuracy::inputs_needed;
@@ -71,7 +71,7 @@ struct Entry {
 
 struct Reference<'a> {
     network: Network,
-    judge: Judge<'a>,
+    scorer: Scorer<'a>,
 }
 
 impl Case for Cnn {
@@ -119,8 +119,8 @@ impl Case for Cnn {
         let per_pass = (MOST_BYTES_PER_PASS / bytes).clamp(1, MOST_DESIGNS_PER_PASS);
         let mut references = HashMap::new();
         if let Some((logits, _)) = setup.model_run.get() {
-            let judge = Judge::new(setup, &setup.measured, logits.clone());
-            references.insert(None, Reference { network: setup.own_network(), judge });
+            let scorer = Scorer::new(setup, &setup.measured, logits.clone());
+            references.insert(None, Reference { network: setup.own_network(), scorer });
         }
         for indices in Vec::from_iter(0..job.designs.len()).chunks(per_pass) {
             let prepared: Vec<_> =
@@ -182,7 +182,7 @@ impl Case for Cnn {
         let share =
             shares.into_iter().find(|x| x.key == wanted.key() && wanted.admits(f64::INFINITY));
         let (inputs, name) = (&self.setup.measured, self.input());
-        let model = Judge::of_working_model(&self.setup, inputs)?.own_figures();
+        let model = Scorer::of_working_model(&self.setup, inputs)?.own_figures();
         let Some(percent) = share.and_then(|share| model.of(share)) else { return Ok(None) };
         let needs = match inputs_needed(percent, wanted.bound()) {
             Some(needed) => format!("it takes at least {needed} inputs to"),
@@ -244,21 +244,21 @@ impl Cnn {
             setup.logits(&setup.measured, &Vec::from_iter(networks), &advance)?;
         for ((formats, network), logits) in missing.into_iter().zip(logits.split_off(entries.len()))
         {
-            let judge = Judge::new(setup, &setup.measured, logits);
-            references.insert(formats, Reference { network, judge });
+            let scorer = Scorer::new(setup, &setup.measured, logits);
+            references.insert(formats, Reference { network, scorer });
         }
 
-        let model = &references[&None].judge;
+        let model = &references[&None].scorer;
         let fault = chance::fault(setup, &model.predictions, &findings);
         for (entry, logits) in entries.iter().zip(logits) {
             let reference = &references[&entry.formats];
             let mut record = heading(setup, &entry.designs);
             record.settings = self.settings();
             record.warnings = setup.warnings(&findings);
-            reference.judge.add_figures(&logits, model, &mut record);
+            reference.scorer.add_figures(&logits, model, &mut record);
             record.set_detail(AT_CHANCE, fault.is_some());
             record.warnings.extend(fault.clone());
-            record.warnings.extend(reference.judge.saturation(&logits));
+            record.warnings.extend(reference.scorer.saturation(&logits));
             record.warnings.extend(datapath_warnings(setup, &entry.designs, &entry.network));
             add_layers(setup, &entry.designs, &entry.network, &mut record);
             add_operands(&entry.network, &mut record);
@@ -290,7 +290,7 @@ impl Cnn {
         let networks: Vec<_> = (0..entry.network.len()).rev().map(with_layer).collect();
         let (logits, _) =
             self.setup.logits(&self.setup.measured, &Vec::from_iter(&networks), advance)?;
-        let row = |(layer, logits): (usize, &Vec<u8>)| reference.judge.sensitivity(layer, logits);
+        let row = |(layer, logits): (usize, &Vec<u8>)| reference.scorer.sensitivity(layer, logits);
         Ok(logits.iter().rev().enumerate().map(row).collect())
     }
 }

@@ -1,7 +1,7 @@
 //! Some of a network's inputs, on which many designs are tried quickly.
 
 use super::assignment::Assignment;
-use super::score::Judge;
+use super::score::Scorer;
 use super::setup::{SAMPLED_INPUTS, Setup, split};
 use crate::error::Result;
 use crate::multiplier::Design;
@@ -20,7 +20,7 @@ pub(super) struct SomeInputs<'a> {
     assignment: &'a Assignment,
     indices: Vec<usize>,
     /// The network as it was given.
-    model: Judge<'a>,
+    model: Scorer<'a>,
     /// How far the model's shares on all inputs are from those on a sample. A design's are moved as
     /// far, since a few hard inputs would else fail even exact products.
     corrections: Metrics,
@@ -46,9 +46,9 @@ impl<'a> SomeInputs<'a> {
         if indices.is_empty() {
             return Ok(None);
         }
-        let model = Judge::of_working_model(setup, &indices)?;
+        let model = Scorer::of_working_model(setup, &indices)?;
         let (all, own) =
-            (Judge::of_working_model(setup, &setup.measured)?.own_figures(), model.own_figures());
+            (Scorer::of_working_model(setup, &setup.measured)?.own_figures(), model.own_figures());
         let correction = |metric| match extent {
             Extent::Products(_) => Some((metric, all.of(metric)? - own.of(metric)?)),
             Extent::HeldOut => None,

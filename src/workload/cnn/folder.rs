@@ -7,7 +7,7 @@ use image::{DynamicImage, GrayImage, RgbImage};
 use ndarray::s;
 
 use super::encoder::Layout;
-use super::order::Rival;
+use super::order::Alternative;
 use crate::data::file;
 use crate::data::image::{self as picture, Picture};
 use crate::error::{Error, Result};
@@ -16,7 +16,7 @@ pub(super) struct Listing {
     /// The classes take turns, so that any first few files are a fair sample.
     pub(super) files: Vec<PathBuf>,
     pub(super) labels: Option<Vec<u32>>,
-    pub(super) rival: Option<Rival>,
+    pub(super) alternative: Option<Alternative>,
     /// The folders' names, unless those are the classes' numbers.
     pub(super) class_names: Vec<String>,
 }
@@ -76,7 +76,7 @@ pub(super) fn list(folder: &Path, classes: usize) -> Result<Listing> {
             return Ok(Listing {
                 files: loose,
                 labels: None,
-                rival: None,
+                alternative: None,
                 class_names: Vec::new(),
             });
         }
@@ -114,8 +114,8 @@ pub(super) fn list(folder: &Path, classes: usize) -> Result<Listing> {
     };
     let (files, places): (_, Vec<_>) = (0..longest).flat_map(|nth: usize| turn(nth)).unzip();
     let labels = places.iter().map(|&place| numbers[place as usize]).collect();
-    let rival = (subfolders.len() == classes).then(|| Rival::as_torchvision(places));
-    Ok(Listing { files, labels: Some(labels), rival, class_names })
+    let alternative = (subfolders.len() == classes).then(|| Alternative::as_torchvision(places));
+    Ok(Listing { files, labels: Some(labels), alternative, class_names })
 }
 
 /// The pixels of a picture with its channels last, and what was changed to get them.

@@ -11,7 +11,7 @@ use xxhash_rust::xxh3::Xxh3;
 use super::arrays::{self, Contents};
 use super::encoder::{Encoder, Layout, Normalisation, Usage};
 use super::folder::{self, Crop};
-use super::order::{self, Rival};
+use super::order::{self, Alternative};
 use crate::arith::kernel::Level;
 use crate::data::array::Element;
 use crate::data::array_file::{ArrayFile, Origin};
@@ -37,7 +37,7 @@ pub(super) struct Inputs {
     pub(super) count: usize,
     pub(super) labels: Option<Vec<u32>>,
     pub(super) labels_file: Option<PathBuf>,
-    rival: Option<Rival>,
+    alternative: Option<Alternative>,
     /// The classes' names, if they were numbered in order of name.
     class_names: Vec<String>,
     normalisation: Normalisation,
@@ -85,7 +85,7 @@ impl Inputs {
             count: 1,
             labels: None,
             labels_file: None,
-            rival: None,
+            alternative: None,
             class_names: Vec::new(),
             normalisation,
             crop,
@@ -93,10 +93,16 @@ impl Inputs {
         };
         inputs.find(graph).map_err(about)?;
         if path.is_dir() && inputs.array.is_none() {
-            let folder::Listing { files, labels, rival, class_names } =
+            let folder::Listing { files, labels, alternative, class_names } =
                 folder::list(path, graph.classes())?;
-            inputs =
-                Self { count: files.len(), pictures: files, labels, rival, class_names, ..inputs };
+            inputs = Self {
+                count: files.len(),
+                pictures: files,
+                labels,
+                alternative,
+                class_names,
+                ..inputs
+            };
         }
         let takes_pictures = layout.height > 1 && matches!(layout.channels, 1 | 3);
         if inputs.array.is_none() && !takes_pictures {
@@ -159,7 +165,7 @@ impl Inputs {
             (None, _) => return Ok(()),
         };
         if self.array.is_none() && !labels.are_named {
-            self.rival = Some(Rival::by_number(&self.pictures, &labels.classes));
+            self.alternative = Some(Alternative::by_number(&self.pictures, &labels.classes));
         }
         (self.labels, self.class_names) = (Some(labels.classes), labels.class_names);
         Ok(())
@@ -172,7 +178,9 @@ impl Inputs {
         &mut self,
         predict: impl Fn(&Self, &[usize]) -> Result<Vec<u32>>,
     ) -> Result<()> {
-        let (rival, Some(usual)) = (self.rival.take(), &self.labels) else { return Ok(()) };
+        let (alternative, Some(usual)) = (self.alternative.take(), &self.labels) else {
+            return Ok(());
+        };
         let about =
             |error: Error| error.about(self.labels_file.as_ref().unwrap_or(&self.path).display());
         if !self.class_names.is_empty() {
@@ -180,13 +188,18 @@ impl Inputs {
             let pairs = tried.iter().map(|&index| usual[index]).zip(predict(self, &tried)?);
             return order::check_classes(&self.class_names, pairs).map_err(about);
         }
-        let Some(rival) = rival.filter(|rival| rival.labels != *usual) else { return Ok(()) };
-        let disputed = rival.disputed(usual);
+        let Some(alternative) = alternative.filter(|alternative| alternative.labels != *usual)
+        else {
+            return Ok(());
+        };
+        let disputed = alternative.disputed(usual);
         let (wins, warning) =
-            rival.verdict(usual, &disputed, &predict(self, &disputed)?).map_err(about)?;
+            alternative.verdict(usual, &disputed, &predict(self, &disputed)?).map_err(about)?;
         if wins {
-            self.pictures = rival.order.iter().map(|&index| self.pictures[index].clone()).collect();
-            self.labels = Some(rival.order.iter().map(|&index| rival.labels[index]).collect());
+            self.pictures =
+                alternative.order.iter().map(|&index| self.pictures[index].clone()).collect();
+            self.labels =
+                Some(alternative.order.iter().map(|&index| alternative.labels[index]).collect());
         }
         self.warnings.extend(warning);
         Ok(())

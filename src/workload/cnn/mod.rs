@@ -22,7 +22,7 @@ pub(crate) use self::cost::{LayerCosts, add_input_energy};
 pub(crate) use self::datapath::name_of_mix;
 use self::inputs::SHIPPED;
 pub(crate) use self::model::NamedNetwork;
-pub(crate) use self::score::Judge;
+pub(crate) use self::score::Scorer;
 pub(crate) use self::setup::{Network, Setup, split};
 use super::declaration::{Declaration, Inputs, SEED, Setting};
 use super::dsp::{ON_AUDIO, ON_PICTURES};

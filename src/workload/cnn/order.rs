@@ -12,7 +12,7 @@ const MOST_TRIED: usize = 256;
 const CLEAR_LEAD: f64 = 2.5;
 
 /// The other way to read some labels.
-pub(super) struct Rival {
+pub(super) struct Alternative {
     /// The label that it gives each input.
     pub(super) labels: Vec<u32>,
     /// The inputs in the order that it has them in.
@@ -23,7 +23,7 @@ pub(super) struct Rival {
     is_guess: bool,
 }
 
-impl Rival {
+impl Alternative {
     /// A list of labels may follow the numbers in the pictures' names, and not the names as text.
     pub(super) fn by_number(pictures: &[PathBuf], labels: &[u32]) -> Self {
         let mut order = Vec::from_iter(0..pictures.len());

@@ -10,7 +10,7 @@ use crate::results::record::details::{HITS, Sensitivity, interval_of};
 use crate::results::record::{Metrics, Record};
 
 /// The reference's results on some inputs.
-pub(crate) struct Judge<'a> {
+pub(crate) struct Scorer<'a> {
     setup: &'a Setup,
     indices: Vec<usize>,
     logits: Vec<u8>,
@@ -18,7 +18,7 @@ pub(crate) struct Judge<'a> {
     labels: Option<Vec<u32>>,
 }
 
-impl<'a> Judge<'a> {
+impl<'a> Scorer<'a> {
     /// `logits` are the reference's for the inputs at `indices`.
     pub(crate) fn new(setup: &'a Setup, indices: &[usize], logits: Vec<u8>) -> Self {
         let (predictions, labels) = (setup.graph().predictions(&logits), setup.labels(indices));

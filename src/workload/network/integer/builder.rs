@@ -7,7 +7,7 @@ use super::layer::Layer;
 use crate::error::Result;
 use crate::workload::network::model::step::Step;
 use crate::workload::network::operator::check::{MOST_NODES, MOST_WEIGHTS, ensure};
-use crate::workload::network::operator::movement::{Kind, Movement};
+use crate::workload::network::operator::movement::{Indexing, Movement};
 use crate::workload::network::operator::shape::{concatenated_shape, element_count};
 use crate::workload::network::operator::window::Window;
 
@@ -127,9 +127,9 @@ impl Builder {
     ) -> Result<Tensor> {
         let shape = movement.shape.clone();
         let operator = match &movement.kind {
-            Kind::Reshape => return Ok(Tensor { node: input.node, shape }),
-            Kind::Gather(indices) => Operator::Gather { indices: indices.clone(), fill },
-            Kind::MaxPool(window) => Operator::MaxPool(**window),
+            Indexing::Reshape => return Ok(Tensor { node: input.node, shape }),
+            Indexing::Gather(indices) => Operator::Gather { indices: indices.clone(), fill },
+            Indexing::MaxPool(window) => Operator::MaxPool(**window),
         };
         self.push(operator, &[input], shape)
     }

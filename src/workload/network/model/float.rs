@@ -6,7 +6,7 @@ use super::linear::Linear;
 use super::step::{Averaging, NO_LIMITS, Operation, Step, readers};
 use crate::arith::kernel::{Level, dispatch};
 use crate::workload::network::operator::function::Arithmetic;
-use crate::workload::network::operator::movement::{Kind, Movement, interleave};
+use crate::workload::network::operator::movement::{Indexing, Movement, interleave};
 use crate::workload::network::operator::quantisation::{Quantisation, Ties};
 use crate::workload::network::operator::window::Window;
 
@@ -134,14 +134,14 @@ fn compute(level: Level, step: &Step, inputs: &[(&Step, &[Reals])]) -> Vec<Reals
     }
 }
 
-fn moved(input: &[Reals], kind: &Kind, fill: f32) -> Vec<Reals> {
+fn moved(input: &[Reals], kind: &Indexing, fill: f32) -> Vec<Reals> {
     match kind {
-        Kind::Reshape => input.to_vec(),
-        Kind::Gather(indices) => {
+        Indexing::Reshape => input.to_vec(),
+        Indexing::Gather(indices) => {
             let value = |&from: &u32| *input.get(from as usize).unwrap_or(&[fill; FLOAT_LANES]);
             indices.iter().map(value).collect()
         }
-        Kind::MaxPool(window) => pool(window, input, &|taps, _| {
+        Indexing::MaxPool(window) => pool(window, input, &|taps, _| {
             taps.iter().fold(taps[0], |most, &tap| Arithmetic::Max.of_each(most, tap))
         }),
     }

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use super::linear::Linear;
 use crate::workload::network::operator::function::{Arithmetic, Function};
-use crate::workload::network::operator::movement::{Kind, Movement};
+use crate::workload::network::operator::movement::{Indexing, Movement};
 use crate::workload::network::operator::quantisation::Quantisation;
 use crate::workload::network::operator::window::Window;
 
@@ -70,7 +70,7 @@ impl Step {
         let terms = match &self.operation {
             Operation::Layer(linear) => linear.taps(),
             Operation::Average(window, _)
-            | Operation::Move(Movement { kind: Kind::MaxPool(window), .. }, _) => window.size(),
+            | Operation::Move(Movement { kind: Indexing::MaxPool(window), .. }, _) => window.size(),
             _ => 1,
         };
         self.size() as u64 * terms as u64

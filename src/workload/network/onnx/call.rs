@@ -13,7 +13,7 @@ use crate::workload::network::operator::window::{Padding, Slide};
 
 /// The values of `AttributeProto.type`.
 #[derive(Clone, Copy)]
-pub(super) enum Kind {
+pub(super) enum AttributeType {
     Float = 1,
     Integer = 2,
     Text = 3,
@@ -106,7 +106,7 @@ impl<'a> Call<'a> {
     pub(super) fn attribute(
         &self,
         name: &'static str,
-        kind: Kind,
+        kind: AttributeType,
     ) -> Result<Option<&'a Attribute>> {
         self.asked.borrow_mut().0.push(name);
         let attribute = self.node.attributes.iter().find(|attribute| attribute.name == name);
@@ -116,7 +116,7 @@ impl<'a> Call<'a> {
     }
 
     pub(super) fn integer(&self, name: &'static str) -> Result<Option<i64>> {
-        Ok(self.attribute(name, Kind::Integer)?.map(|attribute| attribute.integer))
+        Ok(self.attribute(name, AttributeType::Integer)?.map(|attribute| attribute.integer))
     }
 
     pub(super) fn required(&self, name: &'static str) -> Result<i64> {
@@ -128,16 +128,17 @@ impl<'a> Call<'a> {
     }
 
     pub(super) fn float(&self, name: &'static str) -> Result<Option<f32>> {
-        Ok(self.attribute(name, Kind::Float)?.map(|attribute| attribute.float))
+        Ok(self.attribute(name, AttributeType::Float)?.map(|attribute| attribute.float))
     }
 
     pub(super) fn text(&self, name: &'static str, default: &str) -> Result<String> {
-        let text = self.attribute(name, Kind::Text)?.map_or(default.as_bytes(), |x| &x.text);
+        let text =
+            self.attribute(name, AttributeType::Text)?.map_or(default.as_bytes(), |x| &x.text);
         Ok(String::from_utf8_lossy(text).into_owned())
     }
 
     pub(super) fn integers(&self, name: &'static str) -> Result<Option<&'a [i64]>> {
-        Ok(self.attribute(name, Kind::Integers)?.map(|attribute| &attribute.integers[..]))
+        Ok(self.attribute(name, AttributeType::Integers)?.map(|attribute| &attribute.integers[..]))
     }
 
     /// A list that older operator sets give as an attribute, and newer ones as an input.

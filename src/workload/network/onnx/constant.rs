@@ -9,7 +9,7 @@ use super::proto::{self, DOUBLE, FLOAT, FLOAT16, INT8, INT32, INT64, UINT8};
 use crate::data::array::half;
 use crate::error::{Error, Result};
 use crate::workload::network::operator::check::{MOST_WEIGHTS, ensure, unsupported};
-use crate::workload::network::operator::movement::{Kind, Movement};
+use crate::workload::network::operator::movement::{Indexing, Movement};
 use crate::workload::network::operator::quantisation::{Quantisation, Ties, code};
 use crate::workload::network::operator::shape;
 
@@ -163,8 +163,8 @@ impl Constant {
     pub(super) fn moved(&self, movement: &Movement) -> Result<Self> {
         let shape = movement.shape.clone();
         match &movement.kind {
-            Kind::Reshape => Ok(Self { shape, values: self.values.clone() }),
-            Kind::Gather(indices) if indices.iter().all(|&i| (i as usize) < self.len()) => {
+            Indexing::Reshape => Ok(Self { shape, values: self.values.clone() }),
+            Indexing::Gather(indices) if indices.iter().all(|&i| (i as usize) < self.len()) => {
                 Ok(self.picked(indices.iter().map(|&i| i as usize), shape))
             }
             _ => Err(unsupported("padding or pooling a constant")),

@@ -1,6 +1,6 @@
 //! Operators that rearrange a tensor, and the arithmetic on shapes that exporters put before them.
 
-use super::call::{Call, Kind};
+use super::call::{AttributeType, Call};
 use super::constant::{Constant, Values, extents};
 use super::proto::Attribute;
 use crate::error::{Error, Result};
@@ -88,9 +88,9 @@ fn tensor(attribute: &Attribute) -> Result<Constant> {
 }
 
 pub(super) fn constant(call: &Call) -> Result<Constant> {
-    if let Some(attribute) = call.attribute("value", Kind::Tensor)? {
+    if let Some(attribute) = call.attribute("value", AttributeType::Tensor)? {
         tensor(attribute)
-    } else if let Some(attribute) = call.attribute("value_floats", Kind::Floats)? {
+    } else if let Some(attribute) = call.attribute("value_floats", AttributeType::Floats)? {
         let floats = &attribute.floats[..];
         Ok(Constant { shape: vec![floats.len()], values: Values::Floats(floats.into()) })
     } else if let Some(integers) = call.integers("value_ints")? {
@@ -107,7 +107,7 @@ pub(super) fn constant(call: &Call) -> Result<Constant> {
 pub(super) fn constant_of_shape(call: &Call) -> Result<Constant> {
     let (shape, count) = extents(&call.constant(0)?.integers()?)?;
     ensure!(count <= 1 << 20, "shape {shape:?} is over the limit");
-    let value = match call.attribute("value", Kind::Tensor)? {
+    let value = match call.attribute("value", AttributeType::Tensor)? {
         Some(attribute) => tensor(attribute)?,
         None => Constant::float(0.0),
     };

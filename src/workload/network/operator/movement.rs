@@ -11,11 +11,11 @@ use crate::error::Result;
 pub(crate) struct Movement {
     /// Of the result.
     pub(crate) shape: Vec<usize>,
-    pub(crate) kind: Kind,
+    pub(crate) kind: Indexing,
 }
 
 #[derive(Clone)]
-pub(crate) enum Kind {
+pub(crate) enum Indexing {
     Reshape,
     /// The source of each element. Padding has an index past the end.
     Gather(Arc<[u32]>),
@@ -37,7 +37,7 @@ pub(crate) enum PadMode {
 impl Movement {
     pub(crate) fn reshape(from: &[usize], to: Vec<usize>) -> Result<Self> {
         ensure!(element_count(from)? == element_count(&to)?, "cannot reshape {from:?} to {to:?}");
-        Ok(Self { shape: to, kind: Kind::Reshape })
+        Ok(Self { shape: to, kind: Indexing::Reshape })
     }
 
     /// Axis `i` of the result is axis `order[i]` of the input.
@@ -123,7 +123,10 @@ impl Movement {
 
     pub(crate) fn max_pool(window: Window) -> Result<Self> {
         ensure!(!window.has_empty(), "a window of the pool holds nothing but padding");
-        Ok(Self { shape: window.output_shape(window.channels), kind: Kind::MaxPool(window.into()) })
+        Ok(Self {
+            shape: window.output_shape(window.channels),
+            kind: Indexing::MaxPool(window.into()),
+        })
     }
 
     /// `offset` gives what an index along an axis of the result adds to the index of the source.
@@ -144,7 +147,7 @@ impl Movement {
             && indices.iter().enumerate().all(|(to, &from)| to == from as usize);
         Ok(Self {
             shape,
-            kind: if is_in_order { Kind::Reshape } else { Kind::Gather(indices.into()) },
+            kind: if is_in_order { Indexing::Reshape } else { Indexing::Gather(indices.into()) },
         })
     }
 }
@@ -185,7 +188,7 @@ mod tests {
             (PadMode::Wrap, [0, 1, 2, 0, 1, 2, 0, 1, 2, 0]),
         ] {
             let padded = Movement::pad(&[3], &[[3, 4]], mode).unwrap();
-            assert!(matches!(padded.kind, Kind::Gather(indices) if *indices == expected));
+            assert!(matches!(padded.kind, Indexing::Gather(indices) if *indices == expected));
         }
     }
 }

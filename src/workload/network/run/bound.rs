@@ -4,8 +4,8 @@ use std::ops::{Range, RangeInclusive};
 use std::sync::Arc;
 
 use super::band::{Band, parts};
-use super::operands::{Feeds, Operands};
-use super::products::{Key, Products, Tables};
+use super::operands::{OperandMaps, Operands};
+use super::products::{Key, TableBuilder, Tables};
 use super::recovery::Histograms;
 use crate::arith::fixed::Scale;
 use crate::arith::kernel::{
@@ -48,9 +48,9 @@ impl Binder {
     /// With `calibration`, for all layers or none, each channel's mean error is taken off the bias.
     pub(crate) fn bind(&mut self, layer: &Layer, calibration: Option<&Histograms>) -> Bound {
         let Datapath { operands, scale, replaces_weights } = self.datapath;
-        let key = Key::new(layer, Feeds::new(layer, self.design.format(), operands, scale));
+        let key = Key::new(layer, OperandMaps::new(layer, self.design.format(), operands, scale));
         let index = self.built.iter().position(|known| known.0.key == key).unwrap_or_else(|| {
-            let products = Products::new(&self.design, key, replaces_weights);
+            let products = TableBuilder::new(&self.design, key, replaces_weights);
             let errors = if calibration.is_some() { products.errors() } else { Vec::new() };
             self.built.push((Arc::new(products.tables()), errors));
             self.built.len() - 1
@@ -96,7 +96,7 @@ impl Bound {
         calibration: Option<(&Histograms, &[Vec<f64>])>,
     ) -> Self {
         let Tables { key, planes, floors, zero_bits, point, .. } = &*tables;
-        let input_offset = i64::from(layer.input_zero) - key.feeds.data.origin(layer.input_zero);
+        let input_offset = i64::from(layer.input_zero) - key.maps.data.origin(layer.input_zero);
         let sets = Vec::from_iter(layer.channels.iter().map(|x| key.set_of_rows(x.weight_zero)));
         let weights = Weights { taps: layer.taps(), codes: &layer.weights, sets: &sets };
         let mut constants = Vec::new();
@@ -130,12 +130,12 @@ impl Bound {
 
     /// Whether the multiplier gets codes minus zero points, and not the stored codes.
     pub(crate) fn is_centered(&self) -> bool {
-        self.tables.key.feeds.is_centered()
+        self.tables.key.maps.is_centered()
     }
 
     /// Whether an operand loses bits on its way to the multiplier.
     pub(crate) fn is_narrowed(&self) -> bool {
-        self.tables.key.feeds.is_narrowed()
+        self.tables.key.maps.is_narrowed()
     }
 
     /// What the ports get for a code of the data and the weight at an index.

@@ -25,14 +25,14 @@ pub enum Operands {
 
 /// How one port is fed.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Feed {
+pub(crate) struct OperandMap {
     port: Port,
     /// The code that becomes operand 0, unless that is the zero point.
     origin: Option<u8>,
     pub(crate) shift: i32,
 }
 
-impl Feed {
+impl OperandMap {
     /// Fits every code, with any of the zero points in `zeros`, to the port.
     fn new(port: Port, origin: Option<u8>, zeros: &[u8], scale: Scale) -> Self {
         let origins = || zeros.iter().map(|&zero| i64::from(origin.unwrap_or(zero)));
@@ -80,16 +80,16 @@ impl Feed {
 
 /// How both ports are fed in one layer.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(crate) struct Feeds {
-    pub(crate) data: Feed,
-    pub(crate) weights: Feed,
+pub(crate) struct OperandMaps {
+    pub(crate) data: OperandMap,
+    pub(crate) weights: OperandMap,
 }
 
-impl Feeds {
+impl OperandMaps {
     pub(crate) fn new(layer: &Layer, format: Format, operands: Operands, scale: Scale) -> Self {
         let with = |origin| Self {
-            data: Feed::new(format.a(), origin, &[layer.input_zero], scale),
-            weights: Feed::new(format.b(), origin, &layer.weight_zeros(), scale),
+            data: OperandMap::new(format.a(), origin, &[layer.input_zero], scale),
+            weights: OperandMap::new(format.b(), origin, &layer.weight_zeros(), scale),
         };
         let (centered, codes) = (with(None), with(Some(if format.signed { 128 } else { 0 })));
         let fitted = |x: Self| Self { weights: x.weights.fitted_to_weights(layer), ..x };
@@ -99,7 +99,7 @@ impl Feeds {
             Operands::Auto => [centered, codes]
                 .into_iter()
                 .chain([centered, codes].into_iter().map(fitted))
-                .find(|feeds| !feeds.is_narrowed())
+                .find(|maps| !maps.is_narrowed())
                 .unwrap_or_else(|| fitted(centered)),
         }
     }

@@ -6,7 +6,7 @@
 
 use std::collections::BTreeMap;
 
-use super::operands::Feeds;
+use super::operands::OperandMaps;
 use super::recovery;
 use crate::arith::kernel::ProductTable;
 use crate::multiplier::Design;
@@ -15,14 +15,14 @@ use crate::workload::network::integer::layer::Layer;
 /// All that the tables of a design depend on, so that layers can share them.
 #[derive(Clone, PartialEq, Eq)]
 pub(crate) struct Key {
-    pub(crate) feeds: Feeds,
+    pub(crate) maps: OperandMaps,
     pub(crate) input_zero: u8,
     pub(crate) weight_zeros: Vec<u8>,
 }
 
 impl Key {
-    pub(crate) fn new(layer: &Layer, feeds: Feeds) -> Self {
-        Self { feeds, input_zero: layer.input_zero, weight_zeros: layer.weight_zeros() }
+    pub(crate) fn new(layer: &Layer, maps: OperandMaps) -> Self {
+        Self { maps, input_zero: layer.input_zero, weight_zeros: layer.weight_zeros() }
     }
 
     /// The set of 256 rows for the weights that have `zero` as their zero point.
@@ -32,7 +32,7 @@ impl Key {
 }
 
 /// A design's products for the layers that share a [`Key`], with a row for each weight.
-pub(crate) struct Products {
+pub(crate) struct TableBuilder {
     key: Key,
     /// The operand for each code of the data.
     data: Vec<i64>,
@@ -53,12 +53,12 @@ pub(crate) struct Tables {
     pub(crate) operands: [Vec<i64>; 2],
 }
 
-impl Products {
+impl TableBuilder {
     pub(crate) fn new(design: &Design, key: Key, replaces_weights: bool) -> Self {
-        let Feeds { data: data_feed, weights: weight_feed } = key.feeds;
+        let OperandMaps { data: data_map, weights: weight_map } = key.maps;
         let data: Vec<_> =
-            (0..=255).map(|code| data_feed.activation(code, key.input_zero)).collect();
-        let operands_for = |&zero| (0..=255).map(move |code| weight_feed.weight(code, zero));
+            (0..=255).map(|code| data_map.activation(code, key.input_zero)).collect();
+        let operands_for = |&zero| (0..=255).map(move |code| weight_map.weight(code, zero));
         let operands: Vec<_> = key.weight_zeros.iter().flat_map(operands_for).collect();
         let mut by_operand = BTreeMap::new();
         for &operand in &operands {
@@ -71,7 +71,7 @@ impl Products {
 
     /// Each product minus the exact one, by row and in units of the layer's sum.
     pub(crate) fn errors(&self) -> Vec<Vec<f64>> {
-        let unit = 0.5f64.powi(self.key.feeds.shift());
+        let unit = 0.5f64.powi(self.key.maps.shift());
         let of_row = |&[own, stand_in]: &[i64; 2]| {
             let error = |(product, &a)| (product - i128::from(a) * i128::from(own)) as f64 * unit;
             self.by_operand[&stand_in].iter().zip(&self.data).map(error).collect()
@@ -80,16 +80,16 @@ impl Products {
     }
 
     fn point(&self) -> u32 {
-        self.key.feeds.shift().max(0) as u32
+        self.key.maps.shift().max(0) as u32
     }
 
     /// A row's products, less the one zero-point term that depends on the data.
     fn terms(&self, row: usize) -> [i128; 256] {
-        let Key { feeds, input_zero, weight_zeros } = &self.key;
+        let Key { maps, input_zero, weight_zeros } = &self.key;
         let (products, zero) = (&self.by_operand[&self.weights[row][1]], weight_zeros[row / 256]);
-        let slope = i128::from(i64::from(zero) - feeds.weights.origin(zero)) << self.point();
-        let origin = i128::from(feeds.data.origin(*input_zero));
-        let widening = 1 << (-feeds.shift()).max(0);
+        let slope = i128::from(i64::from(zero) - maps.weights.origin(zero)) << self.point();
+        let origin = i128::from(maps.data.origin(*input_zero));
+        let widening = 1 << (-maps.shift()).max(0);
         std::array::from_fn(|code| products[code] * widening - slope * (code as i128 - origin))
     }
 
