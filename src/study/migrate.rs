@@ -6,8 +6,8 @@ use xxhash_rust::xxh3::xxh3_64;
 use crate::cost::Cost;
 use crate::multiplier::{Design, is_external};
 use crate::results::metric::*;
-use crate::results::record::details::{AT_CHANCE, HITS, LAYERS, UNSEEN};
-use crate::results::record::{Record, Role};
+use crate::results::record::details::{AT_CHANCE, HITS, LAYERS, SUPERSEDED, UNSEEN};
+use crate::results::record::{Metrics, Record, Role};
 use crate::results::report::Label;
 use crate::results::verdict::{Baselines, Criteria, split};
 use crate::study::engine::errors;
@@ -82,11 +82,22 @@ fn baselines(records: &mut [Record], label: &Label) -> Baselines {
 
 /// It leaves a record of this release as it is.
 pub(super) fn record(record: &mut Record) {
+    let stored = record.metrics.clone();
     network(record);
+    keep_superseded(record, stored);
     if let Some(format) = record.format().checked().ok().filter(|_| !record.fingerprint.is_empty())
     {
         record.exact |= record.fingerprint == Design::exact_fingerprint(format);
         record.external |= is_external(&record.multiplier);
+    }
+}
+
+/// No figure is lost, even if its key now means something else.
+fn keep_superseded(record: &mut Record, mut stored: Metrics) {
+    let before = stored.clone();
+    stored.retain(|key| before.get(key) != record.metrics.get(key));
+    if stored != Metrics::default() {
+        record.set_detail(SUPERSEDED, stored);
     }
 }
 
@@ -114,7 +125,7 @@ fn network(record: &mut Record) {
             record.metrics.of(ENERGY).is_some() && !record.settings.contains_key(SUMMED);
         let is_stale = |x: &Metric| x.kind == Kind::Published || is_priced && x.kind == Kind::Cost;
         record.metrics.retain(|key| !Metric::named(key).is_some_and(is_stale));
-        let why = "its cost covered only some of the layers, and was dropped; run it again";
+        let why = "its cost covered only some of the layers, and was set aside; run it again";
         record.warnings.extend(is_priced.then(|| why.into()));
         record.fingerprint = format!("{:016x}", xxh3_64(name.as_bytes()));
         record.multiplier = name;
@@ -126,7 +137,7 @@ fn network(record: &mut Record) {
     add_input_energy(&mut record.metrics, macs);
 }
 
-/// From sums over layers. Those of areas say nothing of one unit, and are dropped.
+/// From sums over layers. Those of areas say nothing of one unit, and are set aside.
 fn per_product(record: &mut Record, macs: u64, is_published: bool) {
     let sums = record.metrics.clone();
     for metric in Kind::Cost.metrics() {

@@ -22,6 +22,7 @@ mod reproduce;
 mod results;
 mod run;
 mod runtimes;
+mod stored;
 mod sweep;
 mod tune;
 mod verdict;

@@ -6,7 +6,7 @@ use std::time::Duration;
 
 use dspbench::Record;
 
-use crate::common::{Output, Sandbox, figure, project_file};
+use crate::common::{Output, Sandbox, figure};
 
 const BINARY: &str = env!("CARGO_BIN_EXE_dspbench");
 
@@ -36,12 +36,12 @@ pub fn verilog(cleared: u32) -> String {
     )
 }
 
-fn saved(sandbox: &Sandbox, folder: &str) -> Vec<Record> {
+pub fn saved(sandbox: &Sandbox, folder: &str) -> Vec<Record> {
     Record::from_json(&sandbox.read(&format!("{folder}/records.json"))).unwrap()
 }
 
 #[track_caller]
-fn assert_same_records(sandbox: &Sandbox, folder: &str, other: &str) {
+pub fn assert_same_records(sandbox: &Sandbox, folder: &str, other: &str) {
     for name in ["records.json", "records.csv"] {
         let [x, y] = [folder, other].map(|folder| sandbox.read(&format!("{folder}/{name}")));
         assert!(x == y, "{name} differs between {folder} and {other}");
@@ -273,32 +273,6 @@ fn a_killed_sweep_resumes_and_loses_nothing() {
     assert_eq!(results(), 38, "nothing is computed twice");
     sandbox.stdout(&format!("{command} fresh"));
     assert_same_records(&sandbox, "out", "fresh");
-}
-
-#[test]
-fn the_study_and_the_unfinished_sweep_of_the_first_release_still_open() {
-    let sandbox = sandbox();
-    let fixtures = concat!(env!("CARGO_MANIFEST_DIR"), "/tests/fixtures");
-    sandbox
-        .write("out/journal.jsonl", std::fs::read(format!("{fixtures}/journal-1.jsonl")).unwrap());
-    let study = project_file("tests/fixtures/study-1.toml");
-    let output = sandbox.run(&format!("sweep {study} --out out"));
-    assert_eq!(output.code, Some(0), "{}", output.stderr);
-    assert!(output.stderr.contains("resuming: 3 of"), "{}", output.stderr);
-    // If a correction changes a saved result, raise RESULTS_REVISION, so that it is not served.
-    sandbox.stdout(&format!("sweep {study} --out fresh"));
-    assert_same_records(&sandbox, "out", "fresh");
-
-    let combinations = |records: Vec<Record>| -> BTreeSet<_> {
-        records
-            .into_iter()
-            .map(|r| (r.workload, r.multiplier, r.bits, r.input, r.error.is_some()))
-            .collect()
-    };
-    let first = std::fs::read_to_string(format!("{fixtures}/records-1.json")).unwrap();
-    // The search for the cheapest exact rival may add to them.
-    let first = combinations(Record::from_json(&first).unwrap());
-    assert!(combinations(saved(&sandbox, "out")).is_superset(&first));
 }
 
 #[test]

@@ -41,6 +41,8 @@ pub(crate) const BEST_SINGLE: Detail<bool> = detail("best_single");
 pub(crate) const FLAGS: Detail<Vec<String>> = detail("flags");
 pub(crate) const ORIGIN: Detail<Origin> = detail("origin");
 pub(crate) const UNSEEN: Detail<Vec<Unseen>> = detail("unseen");
+/// Figures that an earlier release stored under keys that now mean something else.
+pub(crate) const SUPERSEDED: Detail<Metrics> = detail("superseded");
 pub(crate) const RIVALS: Detail<Vec<Rival>> = detail("rivals");
 
 /// The 95 % interval of a share of a network's inputs.
