@@ -43,6 +43,8 @@ fn task(name: &str, measured: Vec<&'static Metric>) -> Task {
     // Errors and costs may be measured on the operands of any workload.
     let readers = Workload::all().filter(|&other| workload.is_none_or(|own| own == other));
     let options = readers.flat_map(|reader| reader.declaration().settings());
+    // A mix of multipliers over the layers is a design, and no other task.
+    let options = options.filter(|setting| setting.option != "layer");
     let default = |text: &str| text.parse().unwrap_or_else(|_| Value::from(text));
     let options =
         options.filter_map(|x: Setting| Some((x.key?, x.default.map_or(Value::Null, default))));

@@ -139,7 +139,7 @@ pub(crate) fn tune(
             record.multiplier = format!("mix {}", index + 1);
         }
         record.metrics.set(DROP_POINTS, drop_points(&record));
-        // The points are one task, however their layers differ.
+        // The detail `layers` says the same.
         record.settings.retain(|key, _| key != "layers");
         record.settings.extend(fields_of(json!({
             "search_inputs": searched.len(), "max_drop": request.max_drop, "trials": request.trials
