@@ -23,8 +23,8 @@
 //! | Its error statistics and its cost | [`Design::errors`], [`Design::cost`], [`Design::cost_in`] | the same |
 //! | The cheapest design that is good enough | [`Study`] | `examples/study.rs` |
 //! | A page, tables or another verdict from records | [`Report`] | the same |
-//! | The report of any command, from its flags | [`Call`], [`Alias`] | `python/src/` |
-//! | One layer of a network that you train yourself | [`Convolver`] | the same |
+//! | What any command gives, from files or from arrays in memory | [`Request`], [`Array`] | `examples/request.rs` |
+//! | One layer of a network that you train yourself | [`Convolver`] | `python/src/` |
 //!
 //! Work runs on rayon's current thread pool.
 
@@ -43,14 +43,17 @@ mod study;
 mod workload;
 
 pub use arith::fixed::{Format, Scale};
-pub use cli::{Call, run_command_line};
+pub use cli::run_command_line;
+pub use data::source::{Array, Source, Values};
 pub use error::{Error, ErrorKind, Result};
-pub use exchange::select::Alias;
+pub use exchange::select::Mult;
 pub use multiplier::{Design, Multiplier};
 pub use results::record::{Metrics, Record, Role};
-pub use results::report::Report;
-pub use study::Study;
+pub use results::report::{Printout, Report, TextFormat};
+pub use serde_json::Value;
 #[doc(hidden)]
 pub use study::bench;
+pub use study::engine::Observer;
+pub use study::{Command, Distribution, Request, Response, Run, Sampling, Search, Study, Tuning};
 pub use workload::network::{Convolution, Convolver, Operands, Recovery};
-pub use workload::{Options, Transforms, Workload};
+pub use workload::{LayerMult, Options, Transforms, Workload};

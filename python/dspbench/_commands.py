@@ -2,21 +2,17 @@
 
 import os
 from collections.abc import Iterable, Mapping
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, Unpack
 
 import numpy as np
 
-from . import _native, _record
-from ._call import Command
-from ._design import Design, Source, of_verilog
-from ._errors import InputError, UnmetError, UsageError, warn
+from . import _keywords, _native, _record
+from ._design import Design, Designs, execute, of_verilog, spec_or_design
+from ._errors import UnmetError, UsageError, warn
 from ._record import Record
 
 if TYPE_CHECKING:
     import pandas
-
-Designs = Design | Source | Iterable[Design | Source] | Mapping[str, Design | Source]
 
 
 class Result:
@@ -24,12 +20,21 @@ class Result:
 
     records: list[Record]
     """One for each design and input."""
+    baselines: list[Record]
+    """Those of the exact multipliers that the designs are set against."""
     shortfalls: list[str]
     """What `require` asked for and did not get, in words."""
 
-    def __init__(self, call: _native.Call, again: Command | None = None) -> None:
-        self.records, self.shortfalls = _record.from_json(call.json()), call.shortfalls()
-        self._call, self._again, self._stamps = call, again, _stamps(call)
+    def __init__(self, response: _native.Response, options: _keywords.Common) -> None:
+        every = _record.from_json(response.json())
+        self.records = [own for own in every if own.get("role") != "baseline"]
+        self.baselines = [own for own in every if own.get("role") == "baseline"]
+        self._response, self.shortfalls = response, response.shortfalls()
+        style = options.get("format") or "table", bool(options.get("verbose"))
+        self._text, remarks = response.printout(*style)
+        remarks = [*(f"note: {note}" for note in response.notes), *remarks]
+        self._remarks = [] if options.get("quiet") else list(dict.fromkeys(remarks))
+        self._remarks += [f"not met: {shortfall}" for shortfall in self.shortfalls]
 
     def to_pandas(self) -> "pandas.DataFrame":
         """A row for each record, with the columns of `records.csv`."""
@@ -40,27 +45,16 @@ class Result:
         return pandas.DataFrame(_record.columns(self.records))
 
     def save(self, path: str | os.PathLike[str]) -> None:
-        """Writes a folder as `--out` does, or an `.html`, `.md`, `.csv` or `.json` file.
-
-        A run keeps no pictures or sounds, which may be large, so for a folder it runs again.
-        """
-        path = os.fsdecode(path)
-        is_folder = os.path.isdir(path) or not os.path.splitext(path)[1]
-        if self._again and is_folder:
-            if _stamps(self._call) == self._stamps:
-                if self._again.run(f"--out={path}").json() == self._call.json():
-                    return
-                warn("the saved outputs are of a second run, which differs")
-            else:
-                warn("the run's files have changed, so no outputs are saved")
-        self._call.save(path)
+        """Writes a folder as `--out` does, or an `.html`, `.md`, `.csv` or `.json` file."""
+        for note in self._response.save(os.fsdecode(path)):
+            warn(note)
 
     def __repr__(self) -> str:
-        return "\n".join([self._call.output().rstrip(), *self._call.remarks()])
+        return "\n".join([self._text.rstrip(), *self._remarks])
 
     def _repr_html_(self) -> str | None:
         # The table leaves no figure out.
-        remarks = [own for own in self._call.remarks() if "--verbose" not in own]
+        remarks = [own for own in self._remarks if "--verbose" not in own]
         return _record.as_html(self.records, remarks) if self.records else None
 
 
@@ -74,16 +68,15 @@ class SearchResult(Result):
     design: Design
     """The winner, ready to run."""
 
-    def __init__(self, call: _native.Call, folder: Path) -> None:
-        super().__init__(call)
-        if not (folder / "design.v").exists():
+    def __init__(self, response: _native.Response, options: _keywords.Common) -> None:
+        super().__init__(response, options)
+        if (winner := response.verilog()) is None:
             raise UnmetError("not met: " + "; ".join(self.shortfalls))
-        self.verilog = (folder / "design.v").read_text(encoding="utf-8")
-        self.test_bench = (folder / "design_tb.v").read_text(encoding="utf-8")
+        self.verilog, self.test_bench = winner
         self.design = of_verilog(self.verilog)
 
 
-def run(workload: str, designs: Designs = (), **options: object) -> Result:
+def run(workload: str, designs: Designs = (), **options: Unpack[_keywords.Run]) -> Result:
     """`dspbench run`: each design on each input of a workload, or of `"all"`.
 
     `designs` holds designs, or what `Design` takes; a spec may name many, as `"drum:k=3..6"` does.
@@ -94,58 +87,26 @@ def run(workload: str, designs: Designs = (), **options: object) -> Result:
     mult = _multipliers(designs) + _multipliers(options.pop("mult", ()))
     if not mult and not options.keys() & {"layer", "list_layers"}:
         raise UsageError("run needs at least one design")
-    if isinstance(layers := options.get("layer"), Mapping):
-        options["layer"] = {name: _multiplier(own) for name, own in layers.items()}
-    out = options.pop("out", None)
-    command = Command(["run", _name(workload)], workload, {**options, "mult": mult})
-    call = command.run() if out is None else command.run(f"--out={_out(out)}")
-    # A network has no outputs to save, and a pipe cannot be read again.
-    inputs = options.get("input")
-    paths = inputs if isinstance(inputs, list | tuple) else [inputs]
-    has_pipe = any(isinstance(x, str | os.PathLike) and Path(x).is_fifo() for x in paths)
-    return Result(call, None if workload.lower() == "cnn" or has_pipe else command)
+    return Result(execute("run", _name(workload), mult, options), options)
 
 
-def design(workload: str, *, require: str | Iterable[str], **options: object) -> SearchResult:
+def design(
+    workload: str, *, require: str | Iterable[str], **options: Unpack[_keywords.Search]
+) -> SearchResult:
     """`dspbench design`: the cheapest multiplier that meets `require`, such as `"sqnr_db>=40"`.
 
     The keywords are as for `run`, with `effort`, `check` and `mult`. It takes about a minute at
     the default effort of 1, and raises `UnmetError` if nothing is good enough.
     """
-    out = options.pop("out", None)
-    options["require"] = require if isinstance(require, str) else list(require)
-    options["mult"] = _multipliers(options.get("mult", ()))
-    command = Command(["design", _name(workload)], workload, options)
-    if out is not None:
-        out = _out(out)
-        try:
-            os.makedirs(out, exist_ok=True)
-        except OSError as cause:
-            raise InputError(f"{out}: {cause.strerror}") from cause
-    # Only a new folder shows whether this search wrote Verilog.
-    folder = command.folder / ".out"
-    result = SearchResult(command.run(f"--out={folder}"), folder)
-    if out is not None:
-        result.save(out)
-    return result
+    mult = _multipliers(options.pop("mult", ()))
+    response = execute("design", _name(workload), mult, {**options, "require": require})
+    return SearchResult(response, options)
 
 
 def _name(workload: object) -> str:
-    if not isinstance(workload, str) or workload.startswith("-"):
+    if not isinstance(workload, str):
         raise UsageError(f"{workload!r} is not the name of a workload, such as 'fir'")
     return workload
-
-
-def _out(out: object) -> str:
-    if not isinstance(out, str | os.PathLike):
-        raise UsageError(f"out must be a path, not {out!r}")
-    return os.fsdecode(out)
-
-
-def _multiplier(source: Design | Source) -> Design | str:
-    if isinstance(source, str | os.PathLike):
-        return os.fsdecode(source)
-    return source if isinstance(source, Design) else Design(source)
 
 
 def _multipliers(designs: Any) -> list[Design | str]:  # noqa: ANN401
@@ -155,7 +116,7 @@ def _multipliers(designs: Any) -> list[Design | str]:  # noqa: ANN401
     is_many = isinstance(designs, Iterable) and not isinstance(designs, str | np.ndarray)
     listed: list[Design | str] = []
     namesakes: dict[str, list[str]] = {}
-    for own in dict.fromkeys(map(_multiplier, designs if is_many else [designs])):
+    for own in dict.fromkeys(map(spec_or_design, designs if is_many else [designs])):
         if isinstance(own, Design):
             known = namesakes.setdefault(repr(own), [])
             known.append(own.fingerprint)
@@ -163,14 +124,3 @@ def _multipliers(designs: Any) -> list[Design | str]:  # noqa: ANN401
                 own = Design(own, name=f"{own.name} ({len(known)})")
         listed.append(own)
     return listed
-
-
-def _stamps(call: _native.Call) -> list[tuple[int, int, int] | None]:
-    def stamp(path: Path) -> tuple[int, int, int] | None:
-        try:
-            found = os.stat(path)
-        except (OSError, ValueError):
-            return None
-        return found.st_ino, found.st_size, found.st_mtime_ns
-
-    return [stamp(path) for path in call.files()]

@@ -3,26 +3,28 @@
 import contextlib
 import functools
 import os
-import tempfile
-from collections.abc import Callable, Mapping
-from pathlib import Path
-from typing import Any, Self
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, Self, TypeAlias, Unpack
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from . import _files, _native
-from ._call import Command
-from ._errors import Error, UnsupportedError, UsageError
+from . import _keywords, _native, _request
+from ._errors import UnsupportedError, UsageError
 from ._function import Function, by_pattern, port_range
 from ._numbers import Array, from_words, whole
 from ._record import Record, from_json
 
 Source = str | os.PathLike[str] | ArrayLike | Callable[..., Any]
+Designs: TypeAlias = "Design | Source | Iterable[Design | Source] | Mapping[str, Design | Source]"
 
 # Small enough to stay in the cache, and for Ctrl-C to be seen soon.
 _BLOCK = 1 << 14
 _MOST_TABLE_BITS = 24
+
+
+class _Verilog(str):
+    """The text of a module, which needs no file, even to be pickled."""
 
 
 class Design:
@@ -54,6 +56,8 @@ class Design:
             raise UsageError(f"a function or a design takes no key {next(iter(keys))!r}")
         if isinstance(source, Design):
             self._core = source._core
+        elif isinstance(source, _Verilog):
+            self._core = _native.Design.from_verilog("design", source)
         elif callable(source):
             own = widths["bits"] or 8
             ports = (own, widths["bits_b"] or own, bool(signed))
@@ -64,7 +68,9 @@ class Design:
             raise UsageError(f"a design is a spec, a file, a table or a function, not {source!r}")
         else:
             source = whole(source, "an entry of the table", -(1 << 32), 1 << 32, "a table").copy()
-            self._core = _of_table(source, {**widths, "signed": signed, **keys})
+            listed = _listed({**widths, "signed": signed, **keys})
+            table = _request.array("table", source.astype(np.int64))
+            self._core = _native.Design.from_table(table, listed)
         if name is not None:
             self._core = self._core.named(name)
         with self._lent() as native:
@@ -145,11 +151,11 @@ class Design:
         a, b = (by_pattern(bits, self.signed) for bits in (self.bits, self.bits_b))
         return self(a[:, None], b)
 
-    def errors(self, workload: str | None = None, **options: object) -> Record:
+    def errors(self, workload: str | None = None, **options: Unpack[_keywords.Errors]) -> Record:
         """The record of `dspbench errors`, whose flags are the keywords."""
         return self._measured("errors", workload, options)
 
-    def cost(self, workload: str | None = None, **options: object) -> Record:
+    def cost(self, workload: str | None = None, **options: Unpack[_keywords.Cost]) -> Record:
         """The record of `dspbench cost`, whose flags are the keywords."""
         return self._measured("cost", workload, options)
 
@@ -170,18 +176,31 @@ class Design:
             return self._core.native()
         return contextlib.nullcontext(self._core)
 
-    def _measured(self, command: str, workload: str | None, options: dict[str, object]) -> Record:
-        options = {**options, "mult": self, "workload": workload}
-        return from_json(Command([command], str(workload), options).run().json())[0]
+    def _measured(
+        self, command: str, workload: str | None, options: Mapping[str, object]
+    ) -> Record:
+        return from_json(execute(command, workload, [self], options).json())[0]
+
+
+def execute(
+    command: str, workload: str | None, mult: list[Design | str], options: Mapping[str, object]
+) -> _native.Response:
+    keywords = {**options, "workload": workload}
+    layers = {}
+    if isinstance(given := keywords.get("layer"), Mapping):
+        layers = {str(name): spec_or_design(own) for name, own in given.items()}
+        del keywords["layer"]
+    return _request.execute(command, keywords, mult, layers.items())
+
+
+def spec_or_design(source: Design | Source) -> Design | str:
+    if isinstance(source, str | os.PathLike):
+        return os.fsdecode(source)
+    return source if isinstance(source, Design) else Design(source)
 
 
 def of_verilog(text: str) -> Design:
-    """It needs no file afterwards, even to be pickled."""
-    with tempfile.TemporaryDirectory(prefix="dspbench-") as folder:
-        Path(folder, "design.v").write_text(text, encoding="utf-8")
-        design = Design(Path(folder, "design.v"), name="design")
-    design._recipe = functools.partial(of_verilog, text)
-    return design
+    return Design(_Verilog(text))
 
 
 def is_family(source: object) -> bool:
@@ -195,9 +214,13 @@ def _width(key: str, bits: object) -> int | None:
     raise UsageError(f"{key} must be a whole number from 2 to 32, not {bits!r}")
 
 
-def _with_keys(spec: str, keys: Mapping[str, object]) -> str:
+def _listed(keys: Mapping[str, object]) -> str:
     words = {key: int(x) if isinstance(x, bool | np.bool_) else x for key, x in keys.items()}
-    listed = ",".join(f"{key}={word}" for key, word in words.items() if word is not None)
+    return ",".join(f"{key}={word}" for key, word in words.items() if word is not None)
+
+
+def _with_keys(spec: str, keys: Mapping[str, object]) -> str:
+    listed = _listed(keys)
     has_keys = "=" in spec.partition(":")[2] and not os.path.exists(spec)
     return f"{spec}{',' if has_keys else ':'}{listed}" if listed else spec
 
@@ -212,14 +235,3 @@ def _of_spec(
     if full == spec and not isinstance(source, str):
         return _native.Design.from_file(spec)
     return _native.Design.parse(full, 16)
-
-
-def _of_table(table: Array, keys: Mapping[str, object]) -> _native.Design:
-    with tempfile.TemporaryDirectory(prefix="dspbench-") as folder:
-        path = Path(folder, "table.npy")
-        path.write_bytes(_files.npy(table.astype(np.int64), "the table"))
-        try:
-            return _native.Design.parse(_with_keys(str(path), keys), 16).named("table")
-        except Error as error:
-            error.args = (str(error).replace(str(path), "table"),)
-            raise

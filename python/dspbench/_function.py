@@ -45,7 +45,7 @@ class Function:
             a, b = np.meshgrid(by_pattern(bits, signed), by_pattern(bits_b, signed), indexing="ij")
             table = from_words(to_words(self._checked(a.ravel(), b.ravel())))
             if table.dtype == np.int64:
-                self._table = _native.Design.from_table(name, ports, table)
+                self._table = _native.Design.from_products(name, ports, table)
 
     def named(self, name: str) -> "Function":
         other = copy.copy(self)

@@ -3,7 +3,7 @@
 import html
 import json
 from collections.abc import Iterable, Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any, Literal, cast, overload
 
 _FIRST = ("workload", "multiplier", "bits", "bits_b", "signed", "fingerprint", "input")
 
@@ -15,6 +15,36 @@ class Record(dict[str, Any]):
     `record.metrics["mae"]` and `record["mae"]` are the same. An undefined figure is `None`.
     """
 
+    workload: str
+    multiplier: str
+    bits: int
+    bits_b: int
+    signed: bool
+    fingerprint: str
+    input: str
+    settings: dict[str, Any]
+    metrics: dict[str, float]
+    details: dict[str, Any]
+    warnings: list[str]
+
+    if TYPE_CHECKING:
+
+        @overload  # type: ignore[override]
+        def __getitem__(
+            self, key: Literal["workload", "multiplier", "fingerprint", "input"], /
+        ) -> str: ...
+        @overload
+        def __getitem__(self, key: Literal["bits", "bits_b"], /) -> int: ...
+        @overload
+        def __getitem__(self, key: Literal["signed"], /) -> bool: ...
+        @overload
+        def __getitem__(self, key: Literal["metrics"], /) -> dict[str, float]: ...
+        @overload
+        def __getitem__(self, key: Literal["warnings"], /) -> list[str]: ...
+        @overload
+        def __getitem__(self, key: str, /) -> Any: ...  # noqa: ANN401
+        def __getitem__(self, key: str, /) -> Any: ...
+
     def __missing__(self, key: str) -> Any:  # noqa: ANN401
         return super().get("metrics", {})[key]
 
@@ -24,9 +54,9 @@ class Record(dict[str, Any]):
     def get(self, key: str, default: Any = None, /) -> Any:  # noqa: ANN401
         return super().get(key, super().get("metrics", {}).get(key, default))
 
-    def __getattr__(self, key: str) -> Any:  # noqa: ANN401
+    def __getattr__(self, key: str) -> float:
         try:
-            return self[key]
+            return cast(float, self[key])
         except KeyError:
             raise AttributeError(f"the record has no key or metric {key!r}") from None
 

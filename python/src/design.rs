@@ -7,6 +7,7 @@ use pyo3::buffer::PyBuffer;
 use pyo3::prelude::*;
 use pyo3::types::PyBytes;
 
+use crate::array::Array;
 use crate::{UsageError, raised, threads};
 
 /// The widths of `a` and `b`, and whether they are signed.
@@ -32,7 +33,23 @@ impl Design {
     }
 
     #[staticmethod]
-    fn from_table(py: Python, name: String, ports: Ports, table: PyBuffer<i64>) -> PyResult<Self> {
+    fn from_verilog(py: Python, name: String, text: String) -> PyResult<Self> {
+        threads::apart(py, move || dspbench::Design::from_verilog(&name, &text)).map(Self)
+    }
+
+    #[staticmethod]
+    fn from_table(py: Python, table: &Array, keys: String) -> PyResult<Self> {
+        let table = table.0.clone();
+        threads::apart(py, move || dspbench::Design::from_table(&table, &keys)).map(Self)
+    }
+
+    #[staticmethod]
+    fn from_products(
+        py: Python,
+        name: String,
+        ports: Ports,
+        table: PyBuffer<i64>,
+    ) -> PyResult<Self> {
         if Some(table.item_count()) != 1usize.checked_shl(ports.0.saturating_add(ports.1)) {
             return Err(UsageError::new_err("the table does not suit the ports"));
         }
@@ -116,20 +133,5 @@ impl Multiplier for Table {
     fn mul(&self, a: i64, b: i64) -> i128 {
         let Format { bits, bits_b, .. } = self.format;
         self.products[((a & !(-1 << bits)) << bits_b | b & !(-1 << bits_b)) as usize].into()
-    }
-}
-
-#[pyclass(frozen, module = "dspbench._native")]
-pub(crate) struct Alias(dspbench::Alias);
-
-#[pymethods]
-impl Alias {
-    #[new]
-    fn new(py: Python, design: &Design) -> Self {
-        Self(py.detach(|| dspbench::Alias::new(&design.0)))
-    }
-
-    fn spec(&self) -> &str {
-        self.0.spec()
     }
 }

@@ -4,6 +4,7 @@ use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, PoisonError, mpsc};
 use std::time::Duration;
 
+use dspbench::Observer;
 use pyo3::exceptions::PyRuntimeError;
 use pyo3::prelude::*;
 use rayon::{ThreadPool, ThreadPoolBuilder};
@@ -16,23 +17,44 @@ const PATIENCE: Duration = Duration::from_millis(500);
 /// As much as a main thread has, since the readers' limits on nesting count on that.
 const STACK_BYTES: usize = 8 << 20;
 
-/// Runs `work` on a thread, while this one looks for Ctrl-C and then sets `stop`.
-pub(crate) fn wait<T: Send + 'static>(
+/// Keeps the notes of some work, and tells it of Ctrl-C.
+#[derive(Default)]
+struct Listener {
+    is_stopped: AtomicBool,
+    notes: Mutex<Vec<String>>,
+}
+
+impl Observer for Listener {
+    fn note(&self, note: &str) {
+        self.notes.lock().unwrap_or_else(PoisonError::into_inner).push(note.into());
+    }
+
+    fn is_stopped(&self) -> bool {
+        self.is_stopped.load(Ordering::Relaxed)
+    }
+}
+
+/// What `work` gives on a pool of its own, and its notes. This thread looks for Ctrl-C meanwhile.
+pub(crate) fn observed<T: Send + 'static>(
     py: Python,
-    stop: &AtomicBool,
-    work: impl FnOnce() -> T + Send + 'static,
-) -> PyResult<T> {
-    let (sender, mut receiver) = mpsc::channel();
-    std::thread::Builder::new().spawn(move || drop(sender.send(work())))?;
+    threads: usize,
+    work: impl FnOnce(&dyn Observer) -> dspbench::Result<T> + Send + 'static,
+) -> PyResult<(T, Vec<String>)> {
+    let (pool, listener) = (new_pool(threads)?, Arc::new(Listener::default()));
+    let ((sender, mut receiver), own) = (mpsc::channel(), Arc::clone(&listener));
+    std::thread::Builder::new().spawn(move || drop(sender.send(pool.install(|| work(&*own)))))?;
     let mut receive = |time| {
         let receiver = &mut receiver;
         py.detach(move || receiver.recv_timeout(time))
     };
     loop {
         match receive(BETWEEN_LOOKS) {
-            Ok(result) => return Ok(result),
+            Ok(result) => {
+                let notes = listener.notes.lock().unwrap_or_else(PoisonError::into_inner).clone();
+                return Ok((result.map_err(crate::raised)?, notes));
+            }
             Err(mpsc::RecvTimeoutError::Timeout) => py.check_signals().inspect_err(|_| {
-                stop.store(true, Ordering::Relaxed);
+                listener.is_stopped.store(true, Ordering::Relaxed);
                 let _ = receive(PATIENCE);
             })?,
             Err(_) => return Err(PyRuntimeError::new_err("dspbench failed, which is a bug")),
@@ -40,13 +62,12 @@ pub(crate) fn wait<T: Send + 'static>(
     }
 }
 
-/// As [`wait`], for work that cannot be stopped.
+/// As [`observed`], for work that cannot be stopped.
 pub(crate) fn apart<T: Send + 'static>(
     py: Python,
     work: impl FnOnce() -> dspbench::Result<T> + Send + 'static,
 ) -> PyResult<T> {
-    let pool = new_pool(0)?;
-    wait(py, &AtomicBool::new(false), move || pool.install(work))?.map_err(crate::raised)
+    Ok(observed(py, 0, |_| work())?.0)
 }
 
 /// A pool for work that is too short to start threads for.

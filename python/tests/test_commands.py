@@ -1,5 +1,7 @@
 import json
 import pickle
+import re
+import subprocess
 import tempfile
 import wave
 from pathlib import Path
@@ -9,7 +11,7 @@ import pandas
 import pytest
 
 import dspbench
-from dspbench import Design
+from dspbench import Design, _keywords
 
 RANDOM = np.random.default_rng(1)
 PICTURE = RANDOM.integers(0, 256, (24, 40, 3), np.uint8)
@@ -91,14 +93,63 @@ def test_a_dictionary_names_designs_and_a_list_of_images_is_one_batch():
     assert "sqnr_db" in record and record.get("sqnr_db") == record.metrics["sqnr_db"]
 
 
-def test_temporary_files_leave_no_trace(tmp_path, monkeypatch):
-    Path("temporary").mkdir()
-    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "temporary"))
+def test_arrays_and_searches_need_no_temporary_folder(tmp_path, monkeypatch):
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path / "none"))
+    monkeypatch.setenv("TMPDIR", str(tmp_path / "none"))
     arrays = {"input": [SOUND, PICTURE], "taps": TAPS, "mask": np.ones((3, 3)), "with_": PICTURE}
-    dspbench.run("all", Design("roba", 8).table(), **arrays).save("out")
-    for name in ("records.json", "report.html"):
-        assert str(tmp_path) not in Path("out", name).read_text()
-    assert not list(Path("temporary").iterdir())
+    result = dspbench.run("all", Design("roba", 8).table(), **arrays)
+    inputs = {record.workload: record.input for record in result.records}
+    assert inputs == dict.fromkeys(["fir", "fft"], "input1") | dict.fromkeys(
+        ["dct", "sharpen", "smooth", "multiply", "sobel"], "input2"
+    )
+    found = dspbench.design("fir", require="sqnr_db>=9", effort=0.001, input=SOUND[:99], taps=TAPS)
+    assert "module" in found.verilog and not list(tmp_path.iterdir())
+
+
+@pytest.mark.parametrize(
+    ("name", "typed", "positional"),
+    [
+        ("run", _keywords.Run, ()),
+        ("design", _keywords.Search, ("require",)),
+        ("errors", _keywords.Errors, ("mult", "workload")),
+        ("cost", _keywords.Cost, ("mult", "workload")),
+    ],
+)
+def test_every_flag_is_a_typed_keyword(program, name, typed, positional):
+    shown = subprocess.run([program, name, "-h"], capture_output=True, text=True, check=True).stdout
+    flags = {x.replace("-", "_") for x in re.findall(r"^ {2,6}(?:-., )?--([\w-]+)", shown, re.M)}
+    keywords = {key.rstrip("_") for key in typed.__annotations__}
+    assert flags - {"help", "out"} == keywords - {"rate_hz", "out"} | set(positional)
+
+
+def test_keywords_take_what_the_flags_take(command):
+    flags = "--bits=6,7 --limit=20 --recover=weights,bias --mean=-1 --std=2 --cost --clock-mhz=50"
+    expected = command("run", "cnn", "-m", "trunc:k=2", *flags.split())
+    keywords = {"limit": 20.0, "mean": -1, "std": np.array([2.0]), "cost": True, "clock_mhz": 50}
+    result = dspbench.run("cnn", "trunc:k=2", bits=range(6, 8), recover="weights,bias", **keywords)
+    assert result.records + result.baselines == expected
+    assert [(x.multiplier, x.bits) for x in result.records] == [("trunc:k=2", 6), ("trunc:k=2", 7)]
+
+
+def test_built_in_designs_are_as_wide_as_the_users_own():
+    def widths(*designs):
+        return [own.bits for own in dspbench.run("sobel", designs, input=PICTURE).records]
+
+    assert widths(Design(lambda a, b: a * b, 6), "roba") == [6, 6]
+    assert widths(Design("drum:k=4", 8), "roba") == [8, 16]
+    assert widths(*(Design(lambda a, b: a * b, bits) for bits in (5, 6)), "roba") == [5, 6, 16]
+    with pytest.raises(dspbench.UsageError, match="no design takes"):
+        dspbench.run("sobel", Design("roba", 8), bits=16)
+
+
+def test_saving_runs_nothing_again():
+    calls = []
+    design = Design(lambda a, b: calls.append(1) or a * (b & ~3), 12)
+    result, before = dspbench.run("fir", design, input=SOUND[:200], taps=TAPS), len(calls)
+    for folder in ("one", "two"):
+        result.save(folder)
+        assert len(list(Path(folder).rglob("*.wav"))) == 3
+    assert len(calls) == before
 
 
 def test_a_layer_takes_a_design_from_memory():
@@ -118,6 +169,7 @@ def test_a_result_is_saved_as_the_command_saves_it(command):
     write_picture()
     command("run", "dct", "-m", "roba", "--input=p.ppm", "--out=theirs")
     result = dspbench.run("dct", "roba", input="p.ppm")
+    Path("p.ppm").unlink()
     result.save("ours")
     ours, theirs = (
         {x.relative_to(own) for x in Path(own).rglob("*")} for own in ("ours", "theirs")
@@ -127,11 +179,6 @@ def test_a_result_is_saved_as_the_command_saves_it(command):
     table = pandas.read_csv("theirs/records.csv")
     assert list(result.to_pandas()) == list(table)
     assert result.to_pandas()["psnr_db"][0] == pytest.approx(table["psnr_db"][0])
-
-    Path("p.ppm").unlink()
-    with pytest.warns(UserWarning, match="have changed"):
-        result.save("later")
-    assert json.loads(Path("later/records.json").read_text())["records"] == result.records
 
 
 def test_a_result_shows_itself_with_names_as_text(capfd):
@@ -146,12 +193,14 @@ def test_a_result_shows_itself_with_names_as_text(capfd):
     ("workload", "options", "words"),
     [
         ("dtc", {}, "did you mean 'dct'"),
-        ("dct", {"qualty": 5}, "similar argument exists: '--quality'"),
+        ("dct", {"qualty": 5}, "did you mean 'quality'"),
+        ("dct", {"quality": "high"}, "^quality: invalid type"),
+        ("dct", {"effort": 2}, "unknown key 'effort'"),
+        ("cnn", {"mean": np.nan}, "mean cannot be nan"),
         ("dct", {"size": 64}, "concerns only fft"),
         ("dct", {"input": PICTURE.astype(int) - 1}, "-1 is outside 0..65535"),
         ("dct", {"input": SOUND[:, 0]}, "where a picture has"),
         ("dct", {"input": []}, "empty"),
-        ("dct", {"input": {"../x": PICTURE}}, "cannot be the name"),
         ("fir", {"input": PICTURE}, "where audio has"),
         ("fir", {"input": [0.5, np.nan]}, "not a finite number"),
         ("fir", {"input": [2**40, 0]}, "32-bit audio"),

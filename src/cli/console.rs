@@ -1,29 +1,28 @@
 //! Standard output for results; standard error for progress, notes and warnings.
 
-use std::borrow::Cow;
 use std::collections::HashSet;
 use std::ffi::OsString;
 use std::fmt::Display;
 use std::io::{self, IsTerminal, Write};
 use std::num::NonZeroUsize;
-use std::path::Path;
 use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use indicatif::{ProgressBar, ProgressStyle};
 
-use super::call::Call;
+use super::flags::one_of;
 use crate::error::{Error, ErrorKind, Result};
-use crate::results::record::Record;
-use crate::results::report::{self, Brief, Grid, Layout, Report};
-use crate::study::engine::{Observer, errors};
+use crate::results::report::{Grid, Printout, TextFormat};
+use crate::study::engine::Observer;
+use crate::study::{Request, Response};
 
 #[derive(clap::Args)]
 #[command(next_help_heading = "Common options")]
 pub(super) struct Common {
     /// How results are printed; latex gives booktabs tables
     #[arg(long, global = true, default_value = "table", value_name = "NAME")]
-    pub(super) format: OutputFormat,
+    #[arg(value_parser = one_of(&TextFormat::NAMED))]
+    pub(super) format: TextFormat,
 
     /// The number of threads (default: one per core)
     #[arg(long, global = true, value_name = "N")]
@@ -42,14 +41,6 @@ pub(super) struct Common {
     verbose: bool,
 }
 
-impl Common {
-    pub(super) fn pool(&self) -> rayon::ThreadPoolBuilder {
-        const MOST_THREADS: usize = 1024;
-        let threads = self.threads.map_or(0, |threads| threads.get().min(MOST_THREADS));
-        rayon::ThreadPoolBuilder::new().num_threads(threads)
-    }
-}
-
 /// How a command that did not fail ended.
 pub(super) enum Status {
     Done,
@@ -59,20 +50,11 @@ pub(super) enum Status {
     Stopped,
 }
 
-#[derive(Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-pub(super) enum OutputFormat {
-    Table,
-    Json,
-    Csv,
-    Markdown,
-    Latex,
-}
-
 const TICKS_PER_STEP: u64 = 1 << 20;
 
 pub(super) struct Console {
     bar: Mutex<ProgressBar>,
-    pub(super) format: OutputFormat,
+    pub(super) format: TextFormat,
     quiet: bool,
     verbose: bool,
     is_closed: AtomicBool,
@@ -81,8 +63,6 @@ pub(super) struct Console {
     already_said: Mutex<HashSet<String>>,
     /// The command that is running, as a shell would take it.
     pub(super) command_line: String,
-    /// If a program has called the command, all is kept for it and nothing is printed.
-    kept: Option<Mutex<Call>>,
 }
 
 impl Console {
@@ -97,30 +77,12 @@ impl Console {
             has_table: AtomicBool::new(false),
             already_said: Mutex::default(),
             command_line: command_line(arguments),
-            kept: None,
         }
-    }
-
-    /// It has no command line, since no shell could repeat one that names designs in memory.
-    pub(super) fn keeping(common: &Common, stop: Arc<AtomicBool>) -> Self {
-        let (kept, command_line) = (Some(Mutex::default()), String::new());
-        Self { is_interrupted: stop, kept, command_line, ..Self::new(common, &[]) }
-    }
-
-    pub(super) fn into_kept(self) -> Option<Call> {
-        self.kept().map(|mut kept| std::mem::take(&mut *kept))
-    }
-
-    fn kept(&self) -> Option<MutexGuard<'_, Call>> {
-        self.kept.as_ref().map(|kept| kept.lock().unwrap_or_else(PoisonError::into_inner))
     }
 
     /// From now on, Ctrl-C asks the search to end. A second one ends the process.
     pub(super) fn catch_interrupt(&self) {
         use signal_hook::{consts::SIGINT, flag};
-        if self.kept.is_some() {
-            return;
-        }
         let flag = || Arc::clone(&self.is_interrupted);
         // Where signals cannot be caught, Ctrl-C does what it always does.
         let _ = flag::register_conditional_default(SIGINT, flag())
@@ -129,10 +91,6 @@ impl Console {
 
     /// Prints results. A reader that has gone is no failure: files still get written.
     pub(super) fn print(&self, text: &str) -> Result<()> {
-        if let Some(mut kept) = self.kept() {
-            kept.output += text;
-            return Ok(());
-        }
         self.bar().finish_and_clear();
         let mut stdout = io::stdout().lock();
         match stdout.write_all(text.as_bytes()).and_then(|()| stdout.flush()) {
@@ -150,93 +108,53 @@ impl Console {
     }
 
     pub(super) fn is_for_programs(&self) -> bool {
-        matches!(self.format, OutputFormat::Json | OutputFormat::Csv)
+        self.format.is_for_programs()
     }
 
-    /// Prints the results of each design, or the records for a program, and their warnings.
-    pub(super) fn records(&self, report: &Report) -> Result<()> {
-        self.show(report, Layout::Designs)
-    }
-
-    /// As [`Self::records`], with the best of many designs.
-    pub(super) fn rankings(&self, report: &Report) -> Result<()> {
-        self.show(report, Layout::Ranking)
-    }
-
-    fn show(&self, report: &Report, layout: Layout) -> Result<()> {
-        let mut records = Cow::from(report.records());
-        match self.format {
-            OutputFormat::Json => self.print(&report.to_json())?,
-            OutputFormat::Csv => self.print(&report::csv(&records))?,
-            _ => {
-                let Brief { verdict, tables, is_abridged } =
-                    Brief::of(report, layout, self.verbose);
-                verdict.iter().try_for_each(|sentence| self.sentence(sentence))?;
-                tables.iter().try_for_each(|table| self.table(table))?;
-                if is_abridged {
-                    self.note("--verbose prints the rest");
-                }
-                let is_ranked = |record: &Record| record.workload != errors::WORKLOAD;
-                let count = records.iter().filter(|record| is_ranked(record)).count();
-                if layout == Layout::Ranking && (1..records.len()).contains(&count) {
-                    records.to_mut().retain(is_ranked);
-                }
-            }
-        }
-        report::warnings(&records).iter().for_each(|warning| self.warn(warning));
+    /// Prints the verdict and the tables, or the records for a program, and their warnings.
+    pub(super) fn show(&self, response: &Response) -> Result<()> {
+        let Printout { text, remarks } = response.printout(self.format, self.verbose);
+        self.print(&text)?;
+        remarks.into_iter().for_each(|remark| self.say_once(remark));
         Ok(())
     }
 
     /// Prints a line of prose among the tables.
     pub(super) fn sentence(&self, text: &str) -> Result<()> {
         self.has_table.store(true, Ordering::Relaxed);
-        self.print(&match self.format {
-            OutputFormat::Latex => report::escape::latex_comment(text),
-            OutputFormat::Markdown => report::escape::markdown(text) + "\n",
-            _ => report::escape::plain(text) + "\n",
-        })
-    }
-
-    /// How every command with a report ends: it is saved in `out`, shown, and judged.
-    pub(super) fn conclude(
-        &self,
-        mut report: Report,
-        out: Option<&Path>,
-        show: impl FnOnce(&Self, &Report) -> Result<()>,
-    ) -> Result<Status> {
-        report.command.clone_from(&self.command_line);
-        let is_stopped = report.label.criteria.is_stopped && self.is_stopped();
-        let out =
-            out.map(|out| if is_stopped { out.join(report::STOPPED_FOLDER) } else { out.into() });
-        let saved = out.as_ref().map(|out| report.write_folder(out)).transpose();
-        show(self, &report)?;
-        saved?.inspect(|page| self.note(format_args!("the report is {}", page.display())));
-        if is_stopped {
-            let kept = out.map(|out| format!("; what it had found is in {}", out.display()));
-            self.say(&format!("stopped: the search did not finish{}", kept.unwrap_or_default()));
-            return Ok(Status::Stopped);
-        }
-        report.check_is_whole()?;
-        // A shortfall is said even when asked to be quiet.
-        let shortfalls = report.shortfalls();
-        shortfalls.iter().for_each(|shortfall| self.say(&format!("not met: {shortfall}")));
-        if let Some(mut kept) = self.kept() {
-            (kept.files, kept.report) = (report.inputs.clone(), report);
-        }
-        Ok(if shortfalls.is_empty() { Status::Done } else { Status::Unmet })
+        self.print(&self.format.sentence(text))
     }
 
     /// Prints `table` in the chosen format, with an empty line between it and any before it.
     pub(super) fn table(&self, table: &Grid) -> Result<()> {
         let gap = if self.has_table.swap(true, Ordering::Relaxed) { "\n" } else { "" };
-        let text = match self.format {
-            OutputFormat::Table => table.text(),
-            OutputFormat::Json => table.json(),
-            OutputFormat::Csv => table.csv(),
-            OutputFormat::Markdown => table.markdown(),
-            OutputFormat::Latex => table.latex(),
-        };
-        self.print(&format!("{gap}{text}"))
+        self.print(&format!("{gap}{}", self.format.table(table)))
+    }
+
+    /// The response to `request`, saved in its folder and shown. It is shown even if saving fails.
+    pub(super) fn respond(&self, request: &Request) -> Result<Response> {
+        let mut response = request.respond(self)?;
+        response.report.command.clone_from(&self.command_line);
+        let page = request.out.as_ref().map_or(Ok(None), |out| response.write_out(out));
+        self.show(&response)?;
+        match (page?.map(|page| page.display().to_string()), response.is_stopped()) {
+            (Some(page), true) => self.say(&format!("stopped: what was found so far is in {page}")),
+            (None, true) => self.say("stopped: the search did not finish"),
+            (Some(page), false) => self.note(format_args!("the report is {page}")),
+            (None, false) => {}
+        }
+        Ok(response)
+    }
+
+    /// How a command with this response ends. A shortfall is said even when asked to be quiet.
+    pub(super) fn status(&self, response: &Response) -> Result<Status> {
+        if response.is_stopped() && self.is_stopped() {
+            return Ok(Status::Stopped);
+        }
+        response.report.check_is_whole()?;
+        let shortfalls = response.report.shortfalls();
+        shortfalls.iter().for_each(|shortfall| self.say(&format!("not met: {shortfall}")));
+        Ok(if shortfalls.is_empty() { Status::Done } else { Status::Unmet })
     }
 
     pub(super) fn note(&self, note: impl Display) {
@@ -261,9 +179,6 @@ impl Console {
     /// Writes a line to standard error. Names from files must not reach it as control codes.
     fn say(&self, line: &str) {
         let line = line.replace(|c: char| c.is_control() && c != '\n', "\u{fffd}");
-        if let Some(mut kept) = self.kept() {
-            return kept.remarks.push(line);
-        }
         // Nowhere is left to report a failure to.
         let _ = self.bar().suspend(|| writeln!(io::stderr(), "{line}"));
     }
@@ -280,7 +195,7 @@ impl Observer for Console {
     }
 
     fn begin(&self, label: &str, steps: usize) {
-        if !self.quiet && self.kept.is_none() && io::stderr().is_terminal() {
+        if !self.quiet && io::stderr().is_terminal() {
             let style = ProgressStyle::with_template("{msg} {wide_bar} {percent:>3} %, {eta} left");
             let bar = ProgressBar::new(steps as u64 * TICKS_PER_STEP)
                 .with_style(style.expect("the template is well formed"))

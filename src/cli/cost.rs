@@ -2,13 +2,9 @@
 
 use super::console::{Common, Console, Status};
 use super::flags::{FromWorkload, Multipliers, PricingFlags};
-use crate::cost::Pricing;
 use crate::error::Result;
-use crate::random::DEFAULT_SEED;
-use crate::results::report::Report;
 use crate::results::verdict::Requirement;
-use crate::study::alone;
-use crate::study::engine::Work;
+use crate::study::{Command, Request};
 
 /// Estimate the energy, area and delay of multipliers, beside an exact one's
 #[derive(clap::Args)]
@@ -31,14 +27,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Status> {
-    let terms = args.pricing.terms();
-    let (designs, _) = args.multipliers.designs(args.operands.workload, &terms.liberty, console)?;
-    let work = Work::Cost {
-        scenario: args.operands.scenario(common)?,
-        seed: common.seed.unwrap_or(DEFAULT_SEED),
-    };
-    let pricing = Pricing::new(&terms)?;
-    console.note(pricing.description());
-    let records = alone::measure(work, &designs, pricing, console)?;
-    console.conclude(Report::new(records).requiring(args.require, true)?, None, Console::records)
+    let (require, terms) = (args.require, args.pricing.terms());
+    let request = Request { require, terms, ..args.multipliers.request(Command::Cost) };
+    console.status(&console.respond(&args.operands.add_to(request, common))?)
 }

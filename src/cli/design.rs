@@ -3,12 +3,15 @@
 use std::path::PathBuf;
 
 use super::console::{Common, Console, Status};
-use super::flags::{PricingFlags, RankFlag};
+use super::flags::{PricingFlags, RankFlag, workload};
+use super::options::OptionFlags;
+use crate::data::source::Source;
 use crate::error::Result;
-use crate::exchange::select::{Roster, Width};
+use crate::exchange::select::Mult;
 use crate::results::verdict::Requirement;
-use crate::study::design::{Request, WINNER_FILE, design};
-use crate::workload::{Options, Workload};
+use crate::study::design::WINNER_FILE;
+use crate::study::{Command, Request, Search};
+use crate::workload::Workload;
 
 /// Find the cheapest multiplier that is good enough for a task, and write its Verilog
 #[derive(clap::Args)]
@@ -20,6 +23,7 @@ use crate::workload::{Options, Workload};
 )]
 pub(super) struct Args {
     /// The workload to design for
+    #[arg(value_parser = workload())]
     workload: Workload,
 
     /// What is good enough on every input, against double precision or the labels, such as
@@ -33,18 +37,18 @@ pub(super) struct Args {
 
     /// A file or a folder of your own designs, to join the catalogue; repeatable
     #[arg(long, short, value_name = "SPEC")]
-    mult: Vec<String>,
+    mult: Vec<Mult>,
 
     /// Also run the answers on this input, which the search does not see; repeatable
     #[arg(long, value_name = "FILE|DIR")]
-    check: Vec<PathBuf>,
+    check: Vec<Source>,
 
-    /// How long to search: 1 is about a minute on two cores, and 4 about four
-    #[arg(long, value_name = "N", default_value_t = 1.0, value_parser = effort)]
-    effort: f64,
+    /// How long to search: 1 is about a minute on two cores, and 4 about four (default: 1)
+    #[arg(long, value_name = "N")]
+    effort: Option<f64>,
 
     #[command(flatten)]
-    options: Options,
+    options: OptionFlags,
 
     #[command(flatten)]
     pricing: PricingFlags,
@@ -53,36 +57,23 @@ pub(super) struct Args {
     rank: RankFlag,
 }
 
-fn effort(text: &str) -> std::result::Result<f64, &'static str> {
-    text.trim()
-        .parse()
-        .ok()
-        .filter(|x| (0.001..=1000.0).contains(x))
-        .ok_or("expected a number from 0.001 to 1000")
-}
-
 pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Status> {
-    let terms = args.pricing.terms();
-    let (mut roster, width) =
-        (Roster::with_cells(&terms.liberty), Width::square(args.workload.default_bits()));
     let request = Request {
-        workload: args.workload,
-        options: Options { seed: common.seed, ..args.options },
+        mult: args.mult,
+        workloads: vec![args.workload],
+        options: args.options.with_seed(common.seed),
+        out: args.out,
         require: args.require,
         rank: args.rank.rank,
-        terms,
-        designs: roster.designs(&args.mult, &[], width, &|why| console.note(why))?,
-        files: roster.files,
-        checks: args.check,
-        effort: args.effort,
+        terms: args.pricing.terms(),
+        ..Request::new(Command::Design(Search { effort: args.effort, check: args.check }))
     };
     console.catch_interrupt();
-    let out = args.out.as_deref();
-    let report = design(&request, out, console)?;
-    let is_new = !report.attachments.is_empty();
-    let status = console.conclude(report, out, Console::rankings)?;
-    if let Some(out) = out.filter(|_| is_new && !matches!(status, Status::Stopped)) {
+    let response = console.respond(&request)?;
+    if let Some(out) =
+        request.out.filter(|_| response.verilog().is_some() && !response.is_stopped())
+    {
         console.note(format_args!("the winner is {}", out.join(WINNER_FILE).display()));
     }
-    Ok(status)
+    console.status(&response)
 }

@@ -5,7 +5,8 @@ use crate::error::Result;
 use crate::exchange::select::Width;
 use crate::multiplier::Design;
 use crate::random::DEFAULT_SEED;
-use crate::results::report::{Cell, Grid, Report};
+use crate::results::report::{Cell, Grid, Layout, Report};
+use crate::study::Response;
 use crate::study::diff::{Comparison, Difference, Scope, pair};
 
 /// Count and show where two multipliers differ
@@ -42,7 +43,8 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
     let scope = Scope { exhaustive: args.exhaustive, seed, most_examples: args.show.into() };
     let comparison = Comparison::of([&first, &second], &scope)?;
     if console.is_for_programs() {
-        console.records(&Report::new(vec![comparison.record([&first, &second], seed)]))?;
+        let report = Report::new(vec![comparison.record([&first, &second], seed)]);
+        console.show(&Response::new(report, Layout::Designs))?;
     } else {
         for design in [&first, &second] {
             design

@@ -3,12 +3,12 @@
 use std::io::{self, BufRead, BufReader, Read};
 use std::path::Path;
 
-use super::console::{Console, OutputFormat, Status};
+use super::console::{Console, Status};
 use super::flags::OneMultiplier;
 use crate::data::text;
 use crate::error::{Error, Result};
 use crate::multiplier::Design;
-use crate::results::report::{Cell, Grid};
+use crate::results::report::{Cell, Grid, TextFormat};
 
 const LONGEST_LINE: usize = 4096;
 const MOST_DECODED_BYTES: u64 = 64 << 20;
@@ -56,7 +56,7 @@ struct Answers<'a> {
 impl Answers<'_> {
     /// Prints the products so far, unless the format needs them all at once.
     fn stream(&mut self) -> Result<()> {
-        if self.console.format != OutputFormat::Table {
+        if self.console.format != TextFormat::Table {
             return Ok(());
         }
         let lines = self.waiting.drain(..).map(|[_, _, product]| format!("{product}\n"));
@@ -64,7 +64,7 @@ impl Answers<'_> {
     }
 
     fn finish(mut self) -> Result<()> {
-        if self.console.format == OutputFormat::Table {
+        if self.console.format == TextFormat::Table {
             return self.stream();
         }
         let mut table = Grid::new(["a", "b", "product"]);

@@ -3,16 +3,19 @@
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use clap::builder::{PossibleValuesParser, TypedValueParser};
+use clap::builder::{PossibleValue, PossibleValuesParser, TypedValueParser};
+use serde::de::DeserializeOwned;
 
 use super::console::{Common, Console};
+use super::options::OptionFlags;
 use crate::circuit::Delay;
 use crate::cost::Terms;
-use crate::error::{Error, Result};
-use crate::exchange::select::{Roster, Width, check_widths_of};
+use crate::error::Result;
+use crate::exchange::select::{Mult, Width, check_widths_of};
 use crate::multiplier::Design;
 use crate::results::verdict::rank_named;
-use crate::workload::{Options, Scenario, Workload, check_concerns};
+use crate::study::{Command, Request, default_width, scenario_of};
+use crate::workload::{Scenario, Workload};
 
 /// Parses the name of one of `values`, in any letter case.
 pub(super) fn one_of<T: Copy + Send + Sync + 'static>(
@@ -24,15 +27,28 @@ pub(super) fn one_of<T: Copy + Send + Sync + 'static>(
     })
 }
 
-fn default_width(workload: Option<Workload>) -> Width {
-    workload.map_or(Width::DEFAULT, |workload| Width::square(workload.default_bits()))
+/// Parses one of `values`, which are the names that study files give to the variants of `T`.
+pub(super) fn named<T: DeserializeOwned + Clone + Send + Sync + 'static>(
+    values: impl IntoIterator<Item = PossibleValue>,
+) -> impl TypedValueParser<Value = T> {
+    PossibleValuesParser::new(values)
+        .try_map(|name| serde_json::from_value(name.to_lowercase().into()))
+}
+
+pub(super) fn value(name: &'static str, help: &'static str) -> PossibleValue {
+    PossibleValue::new(name).help(help)
+}
+
+pub(super) fn workload() -> impl TypedValueParser<Value = Workload> {
+    PossibleValuesParser::new(Workload::all().map(|own| value(own.name(), own.summary())))
+        .try_map(|name| name.parse::<Workload>())
 }
 
 #[derive(clap::Args)]
 pub(super) struct Multipliers {
     /// A multiplier: a built-in one (roba, drum:k=3..6), all of those, a file or a folder; repeatable
     #[arg(long, short, required = true, value_name = "SPEC")]
-    pub(super) mult: Vec<String>,
+    pub(super) mult: Vec<Mult>,
 
     /// The widths of built-in designs, as 8, 8x6 or 4..12; repeatable (default: that of your
     /// files if they agree, else 16, and 8 for cnn)
@@ -41,16 +57,8 @@ pub(super) struct Multipliers {
 }
 
 impl Multipliers {
-    /// The designs, with a note for each that is skipped, and the files that they came from.
-    pub(super) fn designs(
-        &self,
-        workload: Option<Workload>,
-        liberty: &[PathBuf],
-        console: &Console,
-    ) -> Result<(Vec<Design>, Vec<PathBuf>)> {
-        let (widths, default) = (self.bits.concat(), default_width(workload));
-        let mut roster = Roster::with_cells(liberty);
-        Ok((roster.designs(&self.mult, &widths, default, &|why| console.note(why))?, roster.files))
+    pub(super) fn request(self, command: Command) -> Request {
+        Request { mult: self.mult, bits: self.bits.concat(), ..Request::new(command) }
     }
 }
 
@@ -123,24 +131,21 @@ pub(super) struct RankFlag {
 #[derive(clap::Args)]
 pub(super) struct FromWorkload {
     /// Take the operands that this workload multiplies
-    #[arg(long, short, value_name = "NAME")]
+    #[arg(long, short, value_name = "NAME", value_parser = workload())]
     pub(super) workload: Option<Workload>,
 
     #[command(flatten)]
-    options: Options,
+    options: OptionFlags,
 }
 
 impl FromWorkload {
     /// The workload, if one was named.
     pub(super) fn scenario(self, common: &Common) -> Result<Option<Arc<Scenario>>> {
-        match self.workload {
-            Some(workload) => {
-                check_concerns(&self.options, &[workload])?;
-                let options = Options { seed: common.seed, ..self.options };
-                Ok(Some(Arc::new(Scenario::open(workload, &options)?)))
-            }
-            None if self.options == Options::default() => Ok(None),
-            None => Err(Error::usage("workload options need --workload")),
-        }
+        scenario_of(self.workload, &self.options.with_seed(common.seed))
+    }
+
+    pub(super) fn add_to(self, request: Request, common: &Common) -> Request {
+        let options = self.options.with_seed(common.seed);
+        Request { workloads: self.workload.into_iter().collect(), options, ..request }
     }
 }

@@ -5,11 +5,11 @@ use std::collections::BTreeSet;
 use indexmap::IndexMap;
 use serde_json::json;
 
-use super::console::{Console, OutputFormat, Status};
+use super::console::{Console, Status};
 use crate::error::{Error, Result};
 use crate::exchange::select::Width;
 use crate::multiplier::{FAMILIES, Family, Keys, Kind};
-use crate::results::report::{Cell, Grid};
+use crate::results::report::{Cell, Grid, TextFormat};
 use crate::workload::Workload;
 
 /// The most columns that a line of text takes.
@@ -49,12 +49,12 @@ pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
         lists = vec![lists.swap_remove(index)];
     }
     match console.format {
-        OutputFormat::Json => {
+        TextFormat::Json => {
             let lists = lists.iter().map(|(name, table, _)| (*name, table.objects()));
             console.print(&format!("{:#}\n", lists.collect::<serde_json::Value>()))?;
         }
         // One file of CSV holds one table.
-        OutputFormat::Csv => console.table(&lists[0].1)?,
+        TextFormat::Csv => console.table(&lists[0].1)?,
         _ => lists.iter().flat_map(|list| &list.2).try_for_each(|table| console.table(table))?,
     }
     Ok(Status::Done)
@@ -170,7 +170,7 @@ fn describe(families: &[&Family], bits: u32, console: &Console) -> Result<()> {
         let Family { name, summary, source, reading, widths, .. } = family;
         let (sign, parameters) = (sign(family), parameters(family, bits)?);
         let (heading, table) = match console.format {
-            OutputFormat::Markdown => (format!("## `{name}`"), parameters.markdown()),
+            TextFormat::Markdown => (format!("## `{name}`"), parameters.markdown()),
             _ => (name.to_string(), fitted(&parameters)),
         };
         let widths_b = widths_b(family);
@@ -186,13 +186,13 @@ fn describe(families: &[&Family], bits: u32, console: &Console) -> Result<()> {
         }));
     }
     match console.format {
-        OutputFormat::Json => console.print(&format!("{:#}\n", json!({ "families": objects }))),
-        OutputFormat::Csv => Err(Error::usage("a description is not one table; use --format json")),
-        OutputFormat::Latex => families.iter().try_for_each(|family| {
+        TextFormat::Json => console.print(&format!("{:#}\n", json!({ "families": objects }))),
+        TextFormat::Csv => Err(Error::usage("a description is not one table; use --format json")),
+        TextFormat::Latex => families.iter().try_for_each(|family| {
             let title = format!("{}: {}", family.name, family.summary);
             console.table(&parameters(family, bits)?.titled(title))
         }),
-        OutputFormat::Table | OutputFormat::Markdown => console.print(&texts.join("\n")),
+        TextFormat::Table | TextFormat::Markdown => console.print(&texts.join("\n")),
     }
 }
 

@@ -1,6 +1,5 @@
 //! The command line: a file per subcommand, and the only code that prints or exits.
 
-mod call;
 mod completions;
 mod console;
 mod cost;
@@ -11,6 +10,7 @@ mod eval;
 mod export;
 mod flags;
 mod list;
+mod options;
 mod report;
 mod reproduce;
 mod run;
@@ -22,9 +22,9 @@ use std::process::ExitCode;
 
 use clap::{Arg, CommandFactory, FromArgMatches, Parser, Subcommand};
 
-pub use self::call::Call;
 use self::console::{Common, Console, Status};
 use crate::arith::kernel::Level;
+use crate::data::guard;
 use crate::error::{Error, ErrorKind, Result};
 use crate::study::engine::Observer;
 use crate::workload::Workload;
@@ -86,8 +86,8 @@ pub fn main() -> ExitCode {
 
 /// Does all that the `dspbench` command does with `arguments`, and gives its exit code.
 ///
-/// It prints, may set rayon's global pool and may catch Ctrl-C, so it is for a process that does
-/// nothing else. [`Call`] is for any other.
+/// It prints, sets the panic hook, and may set rayon's global pool and catch Ctrl-C. So it is for a
+/// process that does nothing else; [`Request`](crate::Request) is for any other.
 pub fn run_command_line(arguments: &[OsString]) -> u8 {
     let Cli { command, common } = match parse(arguments) {
         Ok(parsed) => parsed,
@@ -98,8 +98,14 @@ pub fn run_command_line(arguments: &[OsString]) -> u8 {
         }
     };
     let console = Console::new(&common, arguments);
-    let threads = common.threads.map_or(Ok(()), |_| common.pool().build_global());
-    match threads.map_err(no_threads).and_then(|()| run(command, &common, &console)) {
+    // A decoder's panic becomes an error, but would be printed first.
+    let usual = std::panic::take_hook();
+    std::panic::set_hook(Box::new(move |panic| {
+        if !guard::is_decoding() {
+            usual(panic);
+        }
+    }));
+    match run(command, &common, &console) {
         Ok(Status::Done) => 0,
         Ok(Status::Unmet) => 3,
         Ok(Status::Stopped) => INTERRUPTED,
@@ -115,11 +121,13 @@ pub fn run_command_line(arguments: &[OsString]) -> u8 {
     }
 }
 
-fn no_threads(cause: rayon::ThreadPoolBuildError) -> Error {
-    Error::input(format!("cannot start threads: {cause}"))
-}
-
 fn run(command: Command, common: &Common, console: &Console) -> Result<Status> {
+    const MOST_THREADS: usize = 1024;
+    if let Some(threads) = common.threads {
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads.get().min(MOST_THREADS));
+        pool.build_global()
+            .map_err(|cause| Error::input(format!("cannot start threads: {cause}")))?;
+    }
     Level::from_environment()?;
     match command {
         Command::List(args) => list::run(args, console),

@@ -5,8 +5,9 @@ use std::path::PathBuf;
 use super::console::{Console, Status};
 use crate::data::file;
 use crate::error::{Error, Result};
-use crate::results::report::{FileKind, Report, prepare_folder};
+use crate::results::report::{FileKind, Layout, Report, prepare_folder};
 use crate::results::verdict::Requirement;
+use crate::study::Response;
 
 /// Make a page or tables from saved records, and merge the shards of a sweep
 #[derive(clap::Args)]
@@ -72,9 +73,9 @@ pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
             }
         }
     }
-    console.conclude(
-        report,
-        None,
-        |console, report| if is_shown { console.rankings(report) } else { Ok(()) },
-    )
+    let response = Response::new(report, Layout::Ranking);
+    if is_shown {
+        console.show(&response)?;
+    }
+    console.status(&response)
 }

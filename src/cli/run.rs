@@ -4,13 +4,11 @@ use std::path::PathBuf;
 
 use super::console::{Common, Console, Status};
 use super::flags::{Multipliers, PricingFlags, RankFlag};
-use crate::cost::Terms;
-use crate::error::{Error, Result};
-use crate::results::report::{Cell, Grid};
+use super::options::OptionFlags;
+use crate::error::Result;
 use crate::results::verdict::Requirement;
-use crate::study::{Choices, Extras, Paths, Study};
-use crate::workload::cnn::NamedNetwork;
-use crate::workload::{Options, Workload, check_concerns};
+use crate::study::{Command, Request, Run};
+use crate::workload::Workload;
 
 /// Run multipliers in a workload, and compare their outputs with exact arithmetic
 #[derive(clap::Args)]
@@ -54,7 +52,7 @@ pub(super) struct Args {
     no_baselines: bool,
 
     #[command(flatten)]
-    options: Options,
+    options: OptionFlags,
 
     #[command(flatten)]
     pricing: PricingFlags,
@@ -77,67 +75,20 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Status> {
-    let (workloads, terms) = (Workload::named(&args.workload)?, args.pricing.terms());
-    let extras = match (args.rivals, args.cost) {
-        (true, _) => Extras::Rivals,
-        (_, true) => Extras::Cost,
-        _ => Extras::Nothing,
-    };
-    if args.list_layers {
-        if !workloads.contains(&Workload::Cnn) {
-            return Err(Error::usage("--list-layers concerns only cnn, which will not run"));
-        }
-        check_concerns(&args.options, &workloads)?;
-        console.table(&layers(&NamedNetwork::open(&args.options)?))?;
-        return Ok(Status::Done);
-    } else if extras == Extras::Nothing && (terms != Terms::default() || args.rank.rank.is_some()) {
-        return Err(Error::usage("the flags that say how to price designs need --cost"));
-    }
-    let saves_outputs = args.save_outputs || workloads.len() == 1 || !args.options.input.is_empty();
-    let Multipliers { mult, bits } = args.multipliers;
-    let choices = Choices {
-        // The layers that `--layer` leaves out are exact.
-        mult: if mult.is_empty() { vec!["exact".into()] } else { mult },
-        bits: bits.concat(),
-        workloads,
+    let Args { cost, rivals, save_outputs, save_logits, list_layers, .. } = args;
+    let run = Run { cost, rivals, save_outputs, save_logits, list_layers };
+    let request = Request {
+        workloads: Workload::named(&args.workload)?,
+        options: args.options.with_seed(common.seed),
+        out: args.out,
         require: args.require,
         rank: args.rank.rank,
-        terms,
+        terms: args.pricing.terms(),
         baselines: args.no_baselines.then_some(false),
-        options: Options { seed: common.seed, ..args.options },
-        ..Choices::default()
+        ..args.multipliers.request(Command::Run(run))
     };
-    if args.rivals {
+    if rivals {
         console.catch_interrupt();
     }
-    let (out, logits) = (args.out.as_deref(), args.save_logits.as_deref());
-    let paths = Paths { out, saves_outputs, logits };
-    let report = Study::new(choices, None).compare(extras, paths, console)?;
-    if out.is_some() && !saves_outputs {
-        console.note("--save-outputs also writes each output picture and sound as a file");
-    }
-    console.conclude(report, out, Console::records)
-}
-
-/// The layers that use a multiplier.
-fn layers(NamedNetwork { graph, name, .. }: &NamedNetwork) -> Grid {
-    let shape = |shape: &[usize]| Vec::from_iter(shape.iter().map(usize::to_string)).join("x");
-    let total: u64 = graph.layers.iter().map(|layer| layer.macs()).sum();
-    let headers = ["number", "layer", "kind", "output", "weights", "macs", "macs_percent"];
-    let mut table =
-        Grid::new(headers).titled(format!("{name} (input {})", shape(&graph.input.shape)));
-    for (number, layer) in (1u32..).zip(&graph.layers) {
-        let percent = 100.0 * layer.macs() as f64 / total as f64;
-        table.push([
-            Cell::integer(number),
-            layer.name.as_str().into(),
-            layer.kind.into(),
-            shape(&layer.output_shape).into(),
-            Cell::integer(layer.weight_count() as u64),
-            Cell::integer(layer.macs()),
-            Cell::number(percent, format!("{percent:.1}")),
-        ]);
-    }
-    table.note(format!("{total} MACs for each input."));
-    table
+    console.status(&console.respond(&request)?)
 }

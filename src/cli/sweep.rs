@@ -4,11 +4,12 @@ use std::path::PathBuf;
 
 use super::console::{Common, Console, Status};
 use super::flags::{Multipliers, PricingFlags, RankFlag};
+use super::options::OptionFlags;
 use crate::error::Result;
 use crate::results::verdict::Requirement;
 use crate::study::engine::Shard;
-use crate::study::{Choices, Study};
-use crate::workload::{Options, Workload};
+use crate::study::{Command, Request};
+use crate::workload::Workload;
 
 /// Run many multipliers and widths, and find the cheapest that is good enough
 #[derive(clap::Args)]
@@ -47,7 +48,7 @@ pub(super) struct Args {
     no_baselines: bool,
 
     #[command(flatten)]
-    options: Options,
+    options: OptionFlags,
 
     #[command(flatten)]
     pricing: PricingFlags,
@@ -57,26 +58,26 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Status> {
-    let flags = Choices {
-        mult: args.multipliers.mult,
-        designs: Vec::new(),
-        bits: args.multipliers.bits.concat(),
+    let request = Request {
         workloads: args.workload.concat(),
+        options: args.options.with_seed(common.seed),
+        out: Some(args.out.clone()),
         require: args.require,
         rank: args.rank.rank,
         terms: args.pricing.terms(),
         baselines: args.no_baselines.then_some(false),
-        options: Options { seed: common.seed, ..args.options },
+        study_file: args.study,
+        shard: args.shard,
+        ..args.multipliers.request(Command::Sweep)
     };
     console.catch_interrupt();
-    let shard = args.shard.unwrap_or(Shard::WHOLE);
-    let report = Study::new(flags, args.study).sweep(Some(&args.out), shard, console)?;
-    if shard.is_whole() {
-        return console.conclude(report, Some(&args.out), Console::rankings);
-    }
-    let path = report.write_folder(&args.out)?;
+    let Some(shard) = args.shard.filter(|shard| !shard.is_whole()) else {
+        return console.status(&console.respond(&request)?);
+    };
+    let response = request.respond(console)?;
+    let path = response.report.write_folder(&args.out)?;
     if console.is_for_programs() {
-        console.records(&report)?;
+        console.show(&response)?;
     }
     console.note(format_args!("shard {shard} is {}; `dspbench report` merges", path.display()));
     Ok(Status::Done)

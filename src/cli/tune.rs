@@ -2,14 +2,14 @@
 
 use std::path::PathBuf;
 
-use super::console::{Common, Console, OutputFormat, Status};
+use super::console::{Common, Console, Status};
 use super::flags::{Multipliers, PricingFlags, RankFlag};
+use super::options::OptionFlags;
 use crate::error::Result;
-use crate::multiplier::Design;
 use crate::results::record::details::CHOSEN;
-use crate::results::report::{Report, repeating_flags};
-use crate::study::tune::{Request, tune};
-use crate::workload::{Options, Workload};
+use crate::results::report::{Report, TextFormat, repeating_flags};
+use crate::study::{Command, Request, Tuning};
+use crate::workload::Workload;
 
 /// Choose a multiplier for each layer of a network, within an accuracy budget
 #[derive(clap::Args)]
@@ -23,20 +23,20 @@ pub(super) struct Args {
     #[command(flatten)]
     multipliers: Multipliers,
 
-    /// The accuracy that may be lost, in percentage points
-    #[arg(long, default_value_t = 1.0, value_name = "POINTS", value_parser = points)]
-    max_drop: f64,
+    /// The accuracy that may be lost, in percentage points (default: 1)
+    #[arg(long, value_name = "POINTS", value_parser = points)]
+    max_drop: Option<f64>,
 
-    /// The mixtures of multipliers to measure
-    #[arg(long, default_value_t = 128, value_name = "N", value_parser = clap::value_parser!(u32).range(1..))]
-    trials: u32,
+    /// The mixtures of multipliers to measure (default: 128)
+    #[arg(long, value_name = "N")]
+    trials: Option<usize>,
 
     /// A folder for the records, the plots and a report
     #[arg(long, short, value_name = "DIR")]
     out: Option<PathBuf>,
 
     #[command(flatten)]
-    options: Options,
+    options: OptionFlags,
 
     #[command(flatten)]
     pricing: PricingFlags,
@@ -54,41 +54,34 @@ fn hide_if_foreign(arg: clap::Arg) -> clap::Arg {
 }
 
 fn points(text: &str) -> std::result::Result<f64, &'static str> {
-    let points = text.trim_end_matches('%').trim().parse().ok();
-    points.filter(|points| (0.0..=100.0).contains(points)).ok_or("expected a number from 0 to 100")
+    text.trim_end_matches('%').trim().parse().map_err(|_| "expected a number from 0 to 100")
 }
 
 pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Status> {
-    let terms = args.pricing.terms();
-    let (designs, files) =
-        args.multipliers.designs(Some(Workload::Cnn), &terms.liberty, console)?;
+    let tuning = Tuning { max_drop: args.max_drop, trials: args.trials };
     let request = Request {
-        designs,
-        files,
-        options: Options { seed: common.seed, ..args.options },
-        max_drop: args.max_drop,
-        trials: args.trials as usize,
-        terms,
+        options: args.options.with_seed(common.seed),
+        out: args.out,
         rank: args.rank.rank,
+        terms: args.pricing.terms(),
+        ..args.multipliers.request(Command::Tune(tuning))
     };
     console.catch_interrupt();
-    let out = args.out.as_deref();
-    let report = tune(&request, out, console)?;
-    request.designs.iter().try_for_each(Design::intact)?;
-    console.conclude(report, out, show)
+    let response = console.respond(&request)?;
+    show_flags(console, &response.report)?;
+    console.status(&response)
 }
 
-fn show(console: &Console, report: &Report) -> Result<()> {
-    console.rankings(report)?;
+fn show_flags(console: &Console, report: &Report) -> Result<()> {
     let chosen = report.records().iter().find(|record| record.detail(CHOSEN) == Some(true));
     let Some(flags) = chosen.filter(|_| !console.is_for_programs()).and_then(repeating_flags)
     else {
         return Ok(());
     };
-    if console.format == OutputFormat::Latex {
+    if console.format == TextFormat::Latex {
         return console.sentence(&format!("To repeat the chosen point: dspbench run cnn {flags}"));
     }
-    let indent = if console.format == OutputFormat::Markdown { "\n    " } else { "  " };
+    let indent = if console.format == TextFormat::Markdown { "\n    " } else { "  " };
     console
         .print(&format!("\nTo repeat the chosen point with `dspbench run cnn`:\n{indent}{flags}\n"))
 }

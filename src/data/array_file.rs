@@ -6,6 +6,7 @@
 use std::fs::File;
 use std::io::{self, BufReader, Cursor, Read};
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use flate2::read::MultiGzDecoder;
 
@@ -28,6 +29,7 @@ const MOST_COLUMN_MAJOR_BYTES: u64 = 1 << 30;
 #[derive(Clone)]
 pub(crate) enum Origin {
     Shipped(&'static [u8]),
+    Memory(Arc<[u8]>),
     File(PathBuf),
     InArchive(PathBuf, Member),
 }
@@ -55,7 +57,7 @@ impl Origin {
 
     pub(crate) fn path(&self) -> Option<&Path> {
         match self {
-            Self::Shipped(_) => None,
+            Self::Shipped(_) | Self::Memory(_) => None,
             Self::File(path) | Self::InArchive(path, _) => Some(path),
         }
     }
@@ -69,6 +71,7 @@ impl Origin {
     pub(crate) fn open(&self) -> Result<(Stream, u64)> {
         match self {
             Self::Shipped(bytes) => Ok((Box::new(*bytes), bytes.len() as u64)),
+            Self::Memory(bytes) => Ok((Box::new(Cursor::new(bytes.clone())), bytes.len() as u64)),
             Self::InArchive(path, member) => {
                 member.open(path).map(|(x, length)| (Box::new(x) as _, length))
             }

@@ -10,11 +10,6 @@ use crate::error::{Error, Result};
 /// What file managers and archivers leave in folders, besides hidden files.
 const STRAY_NAMES: [&str; 5] = ["thumbs.db", "desktop.ini", "__macosx", "icon\r", "@eadir"];
 
-/// A path as records show it: without what comes before a `/./`, as a temporary folder may.
-pub(crate) fn shown(path: &str) -> &str {
-    path.rsplit_once("/./").map_or(path, |(_, rest)| rest)
-}
-
 /// The whole content. A file of more than `most_bytes` is refused, unread if its size is known.
 pub(crate) fn read(path: &Path, most_bytes: u64) -> Result<Vec<u8>> {
     let read = || -> io::Result<Vec<u8>> {

@@ -2,7 +2,6 @@
 
 use std::cell::Cell;
 use std::panic::{self, AssertUnwindSafe};
-use std::sync::Once;
 
 use crate::error::{Error, Result};
 
@@ -10,18 +9,13 @@ thread_local! {
     static IS_DECODING: Cell<bool> = const { Cell::new(false) };
 }
 
+/// Whether a panic of this thread would become an error, so that a panic hook need not print it.
+pub(crate) fn is_decoding() -> bool {
+    IS_DECODING.get()
+}
+
 /// What `decode` gives, or an error about `what` it was decoding if it panics.
 pub(super) fn decoded<T>(what: &str, decode: impl FnOnce() -> Result<T>) -> Result<T> {
-    // A panic is printed before it can be caught. Those of all other code still are.
-    static SILENCE: Once = Once::new();
-    SILENCE.call_once(|| {
-        let earlier = panic::take_hook();
-        panic::set_hook(Box::new(move |panic| {
-            if !IS_DECODING.get() {
-                earlier(panic);
-            }
-        }));
-    });
     IS_DECODING.set(true);
     let result = panic::catch_unwind(AssertUnwindSafe(decode));
     IS_DECODING.set(false);

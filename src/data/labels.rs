@@ -26,7 +26,7 @@ pub(crate) fn read(
     (count, pictures): (usize, &[PathBuf]),
     classes: usize,
 ) -> Result<Labels> {
-    let path = origin.path().unwrap_or(Path::new("the shipped labels"));
+    let path = origin.path().unwrap_or(Path::new("labels"));
     let about = |error: Error| error.about(path.display());
     let in_order = |classes| Labels { classes, are_named: false, class_names: Vec::new() };
     if let Some(file) = ArrayFile::open(origin).map_err(about)? {

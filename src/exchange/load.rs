@@ -51,6 +51,20 @@ pub(super) fn read(path: &Path, keys: &Keys, project: &Project) -> Reading {
     }
 }
 
+/// The design in `bytes`, which are as a file with this extension would hold them.
+pub(crate) fn in_memory(name: &str, extension: &str, bytes: &[u8], keys: &Keys) -> Candidate {
+    let path = Path::new(name);
+    let read = || {
+        let kind = Kind::of(&Path::new("design").with_extension(extension)).expect("a known kind");
+        let choices = Choices::parse(keys, kind.keys()).map_err(|error| error.about(name))?;
+        let loaded = decode(path, kind, bytes, &choices, &Project::new(path, Vec::new()));
+        let mut design = design(name.into(), path, bytes, loaded.map_err(|x| x.in_file(path))?);
+        design.source.clear();
+        Ok(design)
+    };
+    Candidate { name: name.into(), design: read(), optional: false }
+}
+
 fn open(path: &Path, keys: &Keys) -> Result<(Kind, Choices, Vec<u8>)> {
     let Some(kind) = Kind::of(path) else {
         path.metadata().map_err(|cause| Error::in_file(path, cause))?;

@@ -28,6 +28,7 @@ mod vhdl;
 use std::path::{Path, PathBuf};
 
 pub(crate) use export::Export;
+pub(crate) use load::in_memory;
 pub(crate) use reader::index::Index;
 pub(crate) use synthesis::{Synthesised, synthesise};
 

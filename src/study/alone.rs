@@ -3,17 +3,107 @@
 use std::slice;
 use std::sync::Arc;
 
+use super::request::{Distribution, Request, Sampling};
 use crate::cost::Pricing;
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::multiplier::Design;
 use crate::random::DEFAULT_SEED;
 use crate::results::record::Record;
-use crate::study::engine::errors::Operands;
+use crate::results::report::{self, Report};
+use crate::study::engine::errors::{Operands, SAMPLES};
 use crate::study::engine::{Agenda, Observer, Work};
-use crate::workload::{Options, Scenario, Workload};
+use crate::workload::{Options, Scenario, Workload, check_concerns};
+
+/// Three deviations then nearly fill the range, so that few operands are clipped.
+const DEFAULT_SIGMA: f64 = 0.25;
+
+/// A workload's operands are held in memory.
+const MOST_WORKLOAD_PAIRS: u64 = 1 << 24;
+
+pub(super) fn errors(
+    request: &Request,
+    sampling: &Sampling,
+    observer: &dyn Observer,
+) -> Result<Report> {
+    let scenario = scenario_of(request.one_workload()?, &request.options)?;
+    let operands =
+        sampling.operands(scenario.clone(), request.options.seed.unwrap_or(DEFAULT_SEED))?;
+    report(request, Work::Errors(operands), scenario, Pricing::default(), observer)
+}
+
+pub(super) fn cost(request: &Request, observer: &dyn Observer) -> Result<Report> {
+    let scenario = scenario_of(request.one_workload()?, &request.options)?;
+    let seed = request.options.seed.unwrap_or(DEFAULT_SEED);
+    let pricing = Pricing::new(&request.terms)?;
+    observer.note(&pricing.description());
+    report(request, Work::Cost { scenario: scenario.clone(), seed }, scenario, pricing, observer)
+}
+
+fn report(
+    request: &Request,
+    work: Work,
+    scenario: Option<Arc<Scenario>>,
+    pricing: Pricing,
+    observer: &dyn Observer,
+) -> Result<Report> {
+    let (designs, mut inputs) = request.designs(scenario.as_ref().map(|x| x.workload), observer)?;
+    inputs.extend(scenario.iter().flat_map(|x| x.files()).chain(pricing.files.clone()));
+    request.out.iter().try_for_each(|out| report::prepare_folder(out, &inputs))?;
+    let records = measure(work, &designs, pricing, observer)?;
+    Report { inputs, ..Report::new(records) }.requiring(request.require.clone(), true)
+}
+
+/// The workload that gives the operands, if one is named.
+pub(crate) fn scenario_of(
+    workload: Option<Workload>,
+    options: &Options,
+) -> Result<Option<Arc<Scenario>>> {
+    match workload {
+        Some(workload) => {
+            check_concerns(options, &[workload])?;
+            Ok(Some(Arc::new(Scenario::open(workload, options)?)))
+        }
+        None if *options == Options { seed: options.seed, ..Options::default() } => Ok(None),
+        None => Err(Error::usage("workload options need --workload")),
+    }
+}
+
+impl Sampling {
+    fn operands(&self, scenario: Option<Arc<Scenario>>, seed: u64) -> Result<Operands> {
+        let Self { exhaustive, samples, distribution, sigma } = *self;
+        let (pairs, is_drawn) =
+            (samples.unwrap_or(SAMPLES), distribution.is_some() || sigma.is_some());
+        let most = if scenario.is_some() { MOST_WORKLOAD_PAIRS } else { 1 << 40 };
+        let fault = if exhaustive && (samples.is_some() || is_drawn || scenario.is_some()) {
+            "--exhaustive cannot be used with a sample or a workload".into()
+        } else if is_drawn && scenario.is_some() {
+            "--workload cannot be used with --distribution or --sigma".into()
+        } else if !(1000..=most).contains(&pairs) {
+            format!("--samples must be from 1000 to {most} here, not {pairs}")
+        } else if distribution == Some(Distribution::Uniform) && sigma.is_some() {
+            "--sigma is for --distribution gaussian".into()
+        } else if let Some(sigma) = sigma.filter(|&sigma| !(sigma > 0.0 && sigma <= 1.0)) {
+            format!("--sigma must be above 0 and at most 1, not {sigma}")
+        } else {
+            let is_gaussian = distribution == Some(Distribution::Gaussian);
+            return Ok(match (scenario, sigma.or(is_gaussian.then_some(DEFAULT_SIGMA))) {
+                (Some(scenario), _) => Operands::Workload { scenario, pairs: pairs as usize },
+                _ if exhaustive => Operands::Exhaustive,
+                (_, None) if samples.is_none() => Operands::Uniform { seed },
+                (_, sigma) => Operands::Sample { sigma, pairs, seed },
+            });
+        };
+        Err(Error::usage(fault))
+    }
+}
+
+/// The record of `errors` for each design, on uniform operands.
+pub(super) fn error_statistics(designs: &[Design], observer: &dyn Observer) -> Result<Vec<Record>> {
+    measure(Work::Errors(Operands::default()), designs, Pricing::default(), observer)
+}
 
 /// A record of `work` for each design.
-pub(crate) fn measure(
+pub(super) fn measure(
     work: Work,
     designs: &[Design],
     pricing: Pricing,

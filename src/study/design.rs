@@ -1,12 +1,13 @@
 //! `dspbench design`: from a task and a bound to three answers and the winner's Verilog.
 
-use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
 use super::outputs::prepare_search_folder;
+use super::request::{Request, Search};
 use super::{alone, baselines, showcase, verilog};
-use crate::cost::{Pricing, Terms};
-use crate::error::Result;
+use crate::cost::Pricing;
+use crate::data::source::Source;
+use crate::error::{Error, Result};
 use crate::exchange::select::Contender;
 use crate::multiplier::Design;
 use crate::random::DEFAULT_SEED;
@@ -14,15 +15,13 @@ use crate::results::metric::Kind;
 use crate::results::record::details::{ORIGIN, Origin, UNSEEN, Unseen};
 use crate::results::record::{Metrics, Record, Role};
 use crate::results::report::{Gallery, Report};
-use crate::results::verdict::{Criteria, Requirement};
+use crate::results::verdict::Criteria;
 use crate::study::engine::errors::{Operands, SAMPLES};
 use crate::study::engine::{Observer, Work};
 use crate::study::search::{
     Answer, Goal, Guide, TAILORING_STEPS, Trials, search_catalogue, search_exact, tailor,
 };
-use crate::workload::{
-    Case, Extent, Job, Keep, Options, Outcome, Scenario, Workload, check_concerns,
-};
+use crate::workload::{Case, Extent, Job, Keep, Options, Outcome, Scenario, check_concerns};
 
 /// The steps of progress that the exact multipliers and the catalogue are each worth.
 const STEPS: f64 = 15.0;
@@ -32,35 +31,30 @@ const MOST_PLOTTED: usize = 8;
 
 pub(crate) const WINNER_FILE: &str = verilog::FILES[0];
 
-pub(crate) struct Request {
-    pub(crate) workload: Workload,
-    pub(crate) options: Options,
-    pub(crate) require: Vec<Requirement>,
-    pub(crate) rank: Option<String>,
-    pub(crate) terms: Terms,
-    /// The user's designs, which join the catalogue, and the files that they came from.
-    pub(crate) designs: Vec<Design>,
-    pub(crate) files: Vec<PathBuf>,
-    /// Inputs that the answers are run on once they are found.
-    pub(crate) checks: Vec<PathBuf>,
-    pub(crate) effort: f64,
-}
-
-pub(crate) fn design(
+pub(super) fn design(
     request: &Request,
-    out: Option<&Path>,
+    search: &Search,
     observer: &dyn Observer,
 ) -> Result<Report> {
-    let Request { workload, options, require, effort, .. } = request;
-    check_concerns(options, &[*workload])?;
-    require.iter().try_for_each(|wanted| wanted.check_ahead(&[*workload]))?;
+    let (Request { options, require, .. }, out) = (request, request.out.as_deref());
+    let workload =
+        request.one_workload()?.ok_or_else(|| Error::usage("design needs a workload"))?;
+    let effort = search.effort.unwrap_or(1.0);
+    if !(0.001..=1000.0).contains(&effort) {
+        return Err(Error::usage(format!("--effort must be from 0.001 to 1000, not {effort}")));
+    }
+    // The user's designs join the catalogue.
+    let (own_designs, own_files) = request.designs(Some(workload), observer)?;
+    check_concerns(options, &[workload])?;
+    require.iter().try_for_each(|wanted| wanted.check_ahead(&[workload]))?;
     let (scenario, pricing) =
-        (Arc::new(Scenario::open(*workload, options)?), Arc::new(Pricing::new(&request.terms)?));
+        (Arc::new(Scenario::open(workload, options)?), Arc::new(Pricing::new(&request.terms)?));
     let goal = Goal::required(&scenario, require, request.rank.as_deref())?;
-    let checked =
-        (!request.checks.is_empty()).then(|| request.on(request.checks.clone())).transpose()?;
+    let checked = (!search.check.is_empty())
+        .then(|| on_others(&scenario, options, search.check.clone()))
+        .transpose()?;
     let files = scenario.files().chain(checked.iter().flat_map(Scenario::files));
-    let inputs = [files.collect(), request.files.clone(), pricing.files.clone()].concat();
+    let inputs = [files.collect(), own_files, pricing.files.clone()].concat();
     out.iter().try_for_each(|out| prepare_search_folder(out, &inputs))?;
 
     for (case, wanted) in
@@ -73,23 +67,24 @@ pub(crate) fn design(
     let least = search_exact(&mut trials)?;
     let guide = Guide::new(&trials, least)?;
     observer.advance(STEPS);
-    search_catalogue(&mut trials, guide.as_ref(), &request.designs, *effort)?;
+    search_catalogue(&mut trials, guide.as_ref(), &own_designs, effort)?;
     observer.advance(STEPS);
     if let Some(guide) = guide.filter(|_| !observer.is_stopped()) {
-        tailor(&mut trials, &guide, *effort, options.seed.unwrap_or(DEFAULT_SEED))?;
+        tailor(&mut trials, &guide, effort, options.seed.unwrap_or(DEFAULT_SEED))?;
     }
     let mut others = trials.fronts()?;
-    let plotted = plotted(request, out.is_some(), &mut trials, &others)?;
+    let has_folder = out.is_some() || request.keeps_outputs;
+    let plotted = plotted(&own_designs, has_folder, &mut trials, &others)?;
     others.retain(|other| trials.answers.values().all(|x| x.design.spec != other.design.spec));
     let is_stopped = observer.is_stopped();
-    request.designs.iter().try_for_each(Design::intact)?;
+    own_designs.iter().try_for_each(Design::intact)?;
 
     let mut answers = trials.answers.clone();
     for (&origin, answer) in &mut answers {
         if origin == Origin::Tailored {
             answer.rename("tailored");
         }
-        let unseen = request.unseen(&scenario, checked.as_ref(), origin, &answer.design)?;
+        let unseen = unseen(request, &scenario, checked.as_ref(), origin, &answer.design)?;
         answer.records[0].warnings.extend(doubts(origin, &unseen));
         answer.records[0].set_detail(UNSEEN, unseen);
     }
@@ -105,7 +100,7 @@ pub(crate) fn design(
 
     let criteria = Criteria { is_stopped, ..trials.goal.criteria.clone() };
     let mut report = Report::judged(records, criteria, inputs);
-    if let Some((origin, _)) = trials.winner().filter(|_| out.is_some()) {
+    if let Some((origin, _)) = trials.winner().filter(|_| has_folder) {
         let tailored = all().filter(|x| x.records[0].detail(ORIGIN) == Some(Origin::Tailored));
         report.attachments =
             verilog::files(&answers[&origin], tailored, &scenario, &report.label.criteria)?;
@@ -117,12 +112,12 @@ pub(crate) fn design(
 /// The records of the user's designs, if they are few, and for a plot the line of exact multipliers.
 /// They are tried as any candidate is, so that none of them is cheaper than the answers.
 fn plotted(
-    request: &Request,
+    own_designs: &[Design],
     has_plot: bool,
     trials: &mut Trials,
     ran: &[Answer],
 ) -> Result<Vec<Record>> {
-    let mut all = Vec::from_iter(request.designs.iter().cloned().map(Contender::from));
+    let mut all = Vec::from_iter(own_designs.iter().cloned().map(Contender::from));
     all.truncate(if all.len() <= MOST_PLOTTED { MOST_PLOTTED } else { 0 });
     let line = if has_plot { baselines::line(&all) } else { Vec::new() };
     baselines::add(&mut all, line);
@@ -140,53 +135,52 @@ fn plotted(
     Ok(records)
 }
 
-impl Request {
-    /// The same task on other inputs. Labels and limits are those of the task's own.
-    fn on(&self, input: Vec<PathBuf>) -> Result<Scenario> {
-        let options =
-            Options { input, labels: None, limit: None, calibration: None, ..self.options.clone() };
-        Scenario::open(self.workload, &options)
-    }
+/// The same task on other inputs. Labels and limits are those of the task's own.
+fn on_others(task: &Scenario, options: &Options, input: Vec<Source>) -> Result<Scenario> {
+    let options =
+        Options { input, labels: None, limit: None, calibration: None, ..options.clone() };
+    Scenario::open(task.workload, &options)
+}
 
-    /// The figures of `design` on all that the search has not seen.
-    fn unseen(
-        &self,
-        scenario: &Scenario,
-        checked: Option<&Scenario>,
-        origin: Origin,
-        design: &Design,
-    ) -> Result<Vec<Unseen>> {
-        let goal = Goal::required(scenario, &self.require, None)?;
-        let unseen = |source: &str, input: &str, mut metrics: Metrics| {
-            let is_absolute =
-                |key: &str| Kind::Quality.metrics().any(|x| x.key == key && !x.is_same_width());
-            metrics.retain(is_absolute);
-            let is_met = goal
-                .metrics()
-                .all(|metric| metrics.of(metric).is_some())
-                .then(|| goal.strain(0, &metrics) <= 1.0);
-            Unseen { source: source.into(), input: input.into(), is_met, metrics }
-        };
-        let mut all = Vec::new();
-        for case in &scenario.cases {
-            if let Some(held_out) = case.excerpt(Extent::HeldOut)? {
-                all.push(unseen("held out", case.input(), held_out.quality(design, &[])?));
-            }
+/// The figures of `design` on all that the search has not seen.
+fn unseen(
+    request: &Request,
+    scenario: &Scenario,
+    checked: Option<&Scenario>,
+    origin: Origin,
+    design: &Design,
+) -> Result<Vec<Unseen>> {
+    let goal = Goal::required(scenario, &request.require, None)?;
+    let unseen = |source: &str, input: &str, mut metrics: Metrics| {
+        let is_absolute =
+            |key: &str| Kind::Quality.metrics().any(|x| x.key == key && !x.is_same_width());
+        metrics.retain(is_absolute);
+        let is_met = goal
+            .metrics()
+            .all(|metric| metrics.of(metric).is_some())
+            .then(|| goal.strain(0, &metrics) <= 1.0);
+        Unseen { source: source.into(), input: input.into(), is_met, metrics }
+    };
+    let mut all = Vec::new();
+    for case in &scenario.cases {
+        if let Some(held_out) = case.excerpt(Extent::HeldOut)? {
+            all.push(unseen("held out", case.input(), held_out.quality(design, &[])?));
         }
-        // The shipped inputs mean nothing to a user's network, which therefore does not open.
-        let shipped = self.on(Vec::new()).ok().filter(|_| origin == Origin::Tailored);
-        for (source, other) in [("--check", checked), ("shipped", shipped.as_ref())] {
-            let is_new = |input: &str| {
-                source != "shipped" || scenario.cases.iter().all(|own| own.input() != input)
-            };
-            for case in
-                other.iter().flat_map(|other| &other.cases).filter(|case| is_new(case.input()))
-            {
-                all.push(unseen(source, case.input(), metrics_on(&**case, design)?));
-            }
-        }
-        Ok(all)
     }
+    // The shipped inputs mean nothing to a user's network, which therefore does not open.
+    let shipped = on_others(scenario, &request.options, Vec::new())
+        .ok()
+        .filter(|_| origin == Origin::Tailored);
+    for (source, other) in [("--check", checked), ("shipped", shipped.as_ref())] {
+        let is_new = |input: &str| {
+            source != "shipped" || scenario.cases.iter().all(|own| own.input() != input)
+        };
+        for case in other.iter().flat_map(|other| &other.cases).filter(|case| is_new(case.input()))
+        {
+            all.push(unseen(source, case.input(), metrics_on(&**case, design)?));
+        }
+    }
+    Ok(all)
 }
 
 fn metrics_on(case: &dyn Case, design: &Design) -> Result<Metrics> {

@@ -3,28 +3,22 @@
 use std::collections::HashSet;
 use std::path::Path;
 
-use serde::de::DeserializeOwned;
-use serde_json::{Value, json};
+use serde_json::Value;
 
-use super::choices::Choices;
-use crate::cost::Terms;
+use super::keys::{is_path, list};
+use super::request::{Command, Request};
 use crate::error::{Error, Result};
-use crate::exchange::select::{Width, file_of};
+use crate::exchange::select::file_of;
 use crate::results::record::{Fields, fields_of};
-use crate::results::verdict::rank_named;
 use crate::workload::{Options, Workload, check_concerns};
 
 const SCHEMA: u64 = 1;
 const MOST_BYTES: u64 = 1 << 20;
 
-/// Besides the workloads' options: the keys of any table, and those of the top alone.
-const TASK_KEYS: [&str; 2] = ["mult", "bits"];
-const STUDY_KEYS: [&str; 5] = ["workload", "require", "rank", "baselines", "schema"];
-
 #[derive(Default)]
 pub(super) struct StudyFile {
-    pub(super) top: Choices,
-    pub(super) tables: Vec<(Workload, Choices)>,
+    pub(super) top: Request,
+    pub(super) tables: Vec<(Workload, Request)>,
 }
 
 impl StudyFile {
@@ -55,105 +49,48 @@ impl StudyFile {
                 let Value::Object(table) = table else {
                     return Err(Error::input(format!("'{name}' must be a table: [{name}]")));
                 };
-                let choices = choices(table, false, folder)
+                let own = request(table, false, folder)
                     .and_then(|own| check_concerns(&own.options, &[workload]).map(|()| own));
-                tables.push((workload, choices.map_err(|e| e.about(format_args!("[{name}]")))?));
+                tables.push((workload, own.map_err(|e| e.about(format_args!("[{name}]")))?));
             }
         }
-        Ok(Self { top: choices(top, true, folder)?, tables })
+        Ok(Self { top: request(top, true, folder)?, tables })
     }
 }
 
-fn choices(table: Fields, is_top: bool, folder: &Path) -> Result<Choices> {
-    let (of_options, of_terms) = (fields_of(Options::default()), fields_of(Terms::default()));
-    let (mut choices, mut fields) = (Choices::default(), Fields::new());
-    let of_top = || STUDY_KEYS.into_iter().chain(of_terms.keys().map(String::as_str));
-    let mut seen = HashSet::new();
+fn request(table: Fields, is_top: bool, folder: &Path) -> Result<Request> {
+    let (keys, options) = (Command::Sweep.keys(), fields_of(Options::default()));
+    let is_in_place =
+        |key: &str| is_top || key == "mult" || key == "bits" || options.contains_key(key);
+    let (mut request, mut seen) = (Request::default(), HashSet::new());
     for (written, value) in table {
         let key = written.to_lowercase().replace('-', "_");
-        if !is_top && of_top().any(|own| own == key) {
+        if key != "schema" && !keys.contains(&key) {
+            let known = keys.iter().map(String::as_str).chain(Workload::all().map(|x| x.name()));
+            return Err(Error::unknown("key", &written, known.filter(|key| is_in_place(key))));
+        } else if !is_in_place(&key) {
             return Err(Error::usage(format!("'{key}' belongs at the top, above every table")));
+        } else if !seen.insert(key.clone()) {
+            return Err(Error::input("given twice").about(written));
+        } else if key != "schema" {
+            request.set_known(&key, located(&key, value, folder)).map_err(|x| x.about(&written))?;
         }
-        let outcome = if !seen.insert(key.clone()) {
-            Err(Error::input("given twice"))
-        } else if STUDY_KEYS.contains(&key.as_str()) || TASK_KEYS.contains(&key.as_str()) {
-            choose(&mut choices, &key, value, folder)
-        } else if let Some(default) = of_options.get(&key) {
-            option::<Options>(&key, value, default, folder).map(|x| drop(fields.insert(key, x)))
-        } else if let Some(default) = of_terms.get(&key) {
-            option::<Terms>(&key, value, default, folder).map(|x| drop(fields.insert(key, x)))
-        } else {
-            let of_top = of_top().chain(Workload::all().map(|x| x.name())).filter(|_| is_top);
-            let known = TASK_KEYS.into_iter().chain(of_options.keys().map(String::as_str));
-            return Err(Error::unknown("key", &written, known.chain(of_top)));
-        };
-        outcome.map_err(|error| error.about(&written))?;
     }
-    choices.terms = typed(fields.clone().into())?;
-    fields.retain(|key, _| of_options.contains_key(key));
-    Ok(Choices { options: typed(fields.into())?, ..choices })
+    Ok(request)
 }
 
-fn choose(choices: &mut Choices, key: &str, value: Value, folder: &Path) -> Result<()> {
-    match key {
-        "mult" => {
-            choices.mult = each(value, |spec| Ok(spec_from(folder, &typed::<String>(spec)?)))?
-        }
-        "bits" => choices.bits = each(value, widths)?.concat(),
-        "workload" => {
-            let lists = each(value, |name| Workload::named(&typed::<String>(name)?))?;
-            choices.workloads = lists.concat();
-        }
-        "require" => choices.require = each(value, |text| typed::<String>(text)?.parse())?,
-        "baselines" => choices.baselines = Some(typed(value)?),
-        "rank" => choices.rank = Some(rank_named(&typed::<String>(value)?)?),
-        _ => {}
-    }
-    Ok(())
-}
-
-/// The value of a field of `T`, checked alone so that an error can name its key.
-fn option<T: DeserializeOwned>(
-    key: &str,
-    value: Value,
-    default: &Value,
-    folder: &Path,
-) -> Result<Value> {
-    let is_path =
-        key == "liberty" || Workload::all_settings().any(|x| x.option == key && x.is_path);
-    let read = |value: Value| match value.as_str() {
-        Some(name) if is_path => path_from(folder, name).into(),
-        Some(text) if key == "layer" => match text.split_once('=') {
-            Some((layer, spec)) => format!("{layer}={}", spec_from(folder, spec.trim())).into(),
-            None => value,
+/// `value`, with the files that it names taken from `folder`.
+fn located(key: &str, value: Value, folder: &Path) -> Value {
+    match value {
+        Value::Array(all) => all.into_iter().map(|item| located(key, item, folder)).collect(),
+        Value::String(name) if is_path(key) => path_from(folder, &name).into(),
+        Value::String(spec) if key == "mult" => spec_from(folder, &spec).into(),
+        Value::String(text) if key == "layer" => match text.split_once('=') {
+            Some((layer, spec)) => format!("{layer}={}", spec_from(folder, spec)).into(),
+            None => text.into(),
         },
-        Some(name) => name.to_lowercase().into(),
-        None => value,
-    };
-    let value =
-        if default.is_array() { each(value, |item| Ok(read(item)))?.into() } else { read(value) };
-    typed::<T>(json!({ key: value })).map(|_| value)
-}
-
-fn widths(value: Value) -> Result<Vec<Width>> {
-    Width::list(&value.as_str().map_or_else(|| value.to_string(), Into::into))
-}
-
-/// A single value stands for a list of one.
-fn list(value: Value) -> Vec<Value> {
-    if let Value::Array(items) = value { items } else { vec![value] }
-}
-
-fn each<T>(value: Value, read: impl Fn(Value) -> Result<T>) -> Result<Vec<T>> {
-    let items = list(value);
-    if items.is_empty() {
-        return Err(Error::input("the list is empty"));
+        other => other,
     }
-    items.into_iter().map(read).collect()
-}
-
-fn typed<T: DeserializeOwned>(value: Value) -> Result<T> {
-    serde_json::from_value(value).map_err(Error::input)
 }
 
 /// A file beside the study if there is one, and else the name as it is.

@@ -1,28 +1,31 @@
 //! What the commands and the library do: each lists work for the engine, and gives a report.
 
-pub(crate) mod alone;
+mod alone;
 mod baselines;
 pub mod bench;
-mod choices;
-mod conduct;
+mod compare;
 pub(crate) mod design;
 pub(crate) mod diff;
 pub(crate) mod engine;
 mod file;
+mod keys;
+mod layers;
 mod media;
 mod migrate;
-mod outline;
 mod outputs;
+mod plan;
 pub(crate) mod reproduce;
+mod request;
+mod response;
 mod rivals;
 pub(crate) mod search;
 mod showcase;
 mod stored;
 mod tasks;
-pub(crate) mod tune;
+mod tune;
 mod verilog;
 
-pub(crate) use choices::Choices;
-pub(crate) use conduct::Extras;
-pub use conduct::Study;
-pub(crate) use outputs::Paths;
+pub(crate) use alone::scenario_of;
+pub(crate) use request::default_width;
+pub use request::{Command, Distribution, Request, Run, Sampling, Search, Study, Tuning};
+pub use response::Response;

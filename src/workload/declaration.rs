@@ -1,12 +1,11 @@
 //! The declaration of a workload, from which flags, study keys, checks and benchmarks follow.
 
-use std::path::Path;
-
 use serde_json::Value;
 
 use super::case::Case;
 use super::options::Options;
 use crate::data::shipped::Dataset;
+use crate::data::source::Source;
 use crate::error::Result;
 use crate::results::metric::Metric;
 
@@ -37,8 +36,8 @@ pub(crate) struct Inputs {
     /// What messages call them.
     pub(super) kind: &'static str,
     pub(crate) shipped: &'static [Dataset],
-    /// Whether `--input` of a path is meant for the workload, where several share the flag.
-    pub(super) takes: fn(&Path, &Options) -> bool,
+    /// Whether an input is meant for the workload, where several share the flag.
+    pub(super) takes: fn(&Source, &Options) -> bool,
 }
 
 /// A field of [`Options`]. Unless it is unrecorded, runs that differ in it are different tasks.

@@ -12,7 +12,8 @@ mod scenario;
 
 pub(crate) use case::{Case, Excerpt, Extent, Job, Keep, Media, Outcome, Progress};
 pub(crate) use declaration::Setting;
-pub use options::{Options, Transforms};
+pub(crate) use options::USUAL_CROP;
+pub use options::{LayerMult, Options, Transforms};
 pub use registry::Workload;
 pub(crate) use routing::{check_concerns, route};
 pub(crate) use scenario::Scenario;

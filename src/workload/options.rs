@@ -5,105 +5,87 @@ use std::path::PathBuf;
 use serde::{Deserialize, Serialize, Serializer};
 
 use crate::arith::fixed::Scale;
+use crate::data::source::Source;
+use crate::exchange::select::Mult;
 use crate::results::record::{Fields, fields_of};
 use crate::workload::network::{Operands, Recovery};
 
-/// Options for the workloads. Each workload reads those that it declares; all have defaults.
-#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize, clap::Args)]
+/// The share of a picture that `--crop` keeps where it is given no value.
+pub(crate) const USUAL_CROP: &str = "0.875";
+
+/// Options for the workloads, each as the flag of its name. A workload reads those that it declares.
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default, deny_unknown_fields)]
-#[command(about = None, long_about = None, next_help_heading = "Workload options")]
 #[non_exhaustive]
 pub struct Options {
-    /// A file, a folder of files or the name of a shipped input (default: the shipped ones)
-    #[arg(long, value_name = "FILE|DIR")]
-    pub input: Vec<PathBuf>,
-
-    /// How data are scaled to the ports (default: full)
-    #[arg(long, value_name = "MODE")]
+    /// Without any, the shipped inputs run.
+    pub input: Vec<Source>,
+    /// How data are scaled to the ports.
     pub scale: Option<Scale>,
-
-    /// The filter: lowpass, highpass, bandpass, lowpass128 or a file of taps (default: lowpass)
-    #[arg(long, value_name = "NAME|FILE")]
-    #[serde(serialize_with = "lossy")]
-    pub taps: Option<PathBuf>,
-
-    /// The samples in a frame, a power of two up to 65536 (default: 256)
-    #[arg(long, value_name = "N")]
+    /// The filter of `fir`.
+    pub taps: Option<Source>,
+    /// The samples in a frame of `fft`.
     pub size: Option<usize>,
-
-    /// Quantise between the transforms as JPEG does at this quality, 1 to 100
-    #[arg(long, value_name = "Q")]
+    /// The JPEG quality of `dct`.
     pub quality: Option<u32>,
-
-    /// The transforms that use the multiplier (default: both)
-    #[arg(long, value_name = "WHICH")]
+    /// The transforms of `dct` that use the multiplier.
     pub approximate: Option<Transforms>,
-
-    /// The mask: gaussian, unsharp, smoothing or a file (default: gaussian, smoothing)
-    #[arg(long, value_name = "NAME|FILE")]
-    #[serde(serialize_with = "lossy")]
-    pub mask: Option<PathBuf>,
-
-    /// The second picture: a file or a shipped one (default: the input, mirrored left to right)
-    #[arg(long, value_name = "NAME|FILE")]
-    #[serde(serialize_with = "lossy")]
-    pub with: Option<PathBuf>,
-
-    /// An ONNX or TFLite model, in 8 bits or in floats (default: the shipped one)
-    #[arg(long, value_name = "FILE")]
+    /// The mask of `sharpen` and `smooth`.
+    pub mask: Option<Source>,
+    /// The second picture of `multiply`.
+    pub with: Option<Source>,
+    /// An ONNX or TFLite model.
     #[serde(serialize_with = "lossy")]
     pub model: Option<PathBuf>,
-
-    /// The class of each input, as NPY, NPZ, IDX, text or lines of name,label
-    #[arg(long, value_name = "FILE")]
-    #[serde(serialize_with = "lossy")]
-    pub labels: Option<PathBuf>,
-
-    /// Use only the first N inputs
-    #[arg(long, value_name = "N")]
+    /// The class of each of a network's inputs.
+    pub labels: Option<Source>,
+    /// Only so many of a network's inputs are used.
     pub limit: Option<usize>,
-
-    /// Subtract this from input values; one number, or one per channel
-    #[arg(long, value_name = "X,..", value_delimiter = ',', allow_hyphen_values = true)]
-    #[arg(value_parser = finite)]
+    /// What is subtracted from a network's input values: one number, or one for each channel.
     pub mean: Vec<f64>,
-
-    /// Divide input values by this, after --mean and before they are quantised
-    #[arg(long, value_name = "X,..", value_delimiter = ',', value_parser = finite)]
+    /// What they are then divided by.
     pub std: Vec<f64>,
-
-    /// Resize pictures in proportion and keep the middle: this share of it (default: 0.875), or from this size
-    #[arg(long, value_name = "SHARE|SIZE", num_args = 0..=1, default_missing_value = "0.875")]
-    #[arg(value_parser = finite)]
+    /// The share of a resized picture that is kept, or the size that it is resized to.
     pub crop: Option<f64>,
-
-    /// What the multiplier is given (default: auto)
-    #[arg(long, value_name = "MODE")]
+    /// What a network's multiplier is given.
     pub operands: Option<Operands>,
-
-    /// The multiplier of one layer, by its name or number; repeatable
-    #[arg(long, value_name = "NAME=SPEC")]
-    pub layer: Vec<String>,
-
-    /// Also approximate one layer at a time
-    #[arg(long)]
+    /// The multipliers of single layers.
+    pub layer: Vec<LayerMult>,
+    /// Whether each layer is also approximated alone.
     pub sensitivity: bool,
-
-    /// Make up for errors without retraining
-    #[arg(long, value_name = "METHOD,..", value_delimiter = ',')]
+    /// How to make up for errors without retraining.
     pub recover: Vec<Recovery>,
-
-    /// The inputs to set aside for calibration (default: 100 with bias recovery, else 0)
-    #[arg(long, value_name = "N")]
+    /// How many inputs are set aside for calibration.
     pub calibration: Option<usize>,
-
-    /// The seed of synthetic signals; on the command line, the common flag sets it.
-    #[arg(skip)]
+    /// The seed of samples, searches and synthetic signals.
     pub seed: Option<u64>,
 }
 
+/// The multiplier of one layer of a network. Text such as `conv1=drum:k=4` converts with `into`.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[serde(from = "String", into = "String")]
+pub struct LayerMult {
+    /// Its name, or its number from 1.
+    pub layer: String,
+    /// A spec must name one design.
+    pub mult: Mult,
+}
+
+impl<T: AsRef<str>> From<T> for LayerMult {
+    fn from(text: T) -> Self {
+        let (layer, spec) = text.as_ref().split_once('=').unwrap_or((text.as_ref(), ""));
+        Self { layer: layer.trim().into(), mult: spec.trim().into() }
+    }
+}
+
+impl From<LayerMult> for String {
+    fn from(own: LayerMult) -> Self {
+        format!("{}={}", own.layer, own.mult.spec())
+    }
+}
+
 /// Which of the DCT's transforms use the approximate multiplier.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Transforms {
@@ -127,21 +109,22 @@ impl Options {
 
     /// These options, with those of `others` where these leave one open.
     pub(crate) fn or(&self, others: &Self) -> Self {
-        let input = if self.input.is_empty() { &others.input } else { &self.input }.clone();
-        let mut merged = others.given();
-        if merged.is_empty() {
-            return Self { input, ..self.clone() };
+        let merged = Fields::from_iter(others.given().into_iter().chain(self.given()));
+        // Arrays, designs and paths do not survive the way through JSON.
+        Self {
+            input: if self.input.is_empty() { others } else { self }.input.clone(),
+            layer: if self.layer.is_empty() { others } else { self }.layer.clone(),
+            taps: self.taps.clone().or(others.taps.clone()),
+            mask: self.mask.clone().or(others.mask.clone()),
+            with: self.with.clone().or(others.with.clone()),
+            model: self.model.clone().or(others.model.clone()),
+            labels: self.labels.clone().or(others.labels.clone()),
+            ..serde_json::from_value(merged.into()).unwrap_or_else(|_| self.clone())
         }
-        merged.extend(self.given());
-        Self { input, ..serde_json::from_value(merged.into()).expect("options read back") }
     }
 }
 
 /// A path need not be Unicode, as JSON must be.
 fn lossy<S: Serializer>(path: &Option<PathBuf>, serializer: S) -> Result<S::Ok, S::Error> {
     path.as_ref().map(|path| path.to_string_lossy()).serialize(serializer)
-}
-
-fn finite(text: &str) -> Result<f64, &'static str> {
-    text.trim().parse().ok().filter(|number: &f64| number.is_finite()).ok_or("expected a number")
 }

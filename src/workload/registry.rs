@@ -10,7 +10,7 @@ use crate::error::{Error, Result};
 macro_rules! workloads {
     ($($variant:ident($declaration:path): $summary:literal,)*) => {
         /// A workload, by name.
-        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, clap::ValueEnum)]
+        #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
         #[non_exhaustive]
         pub enum Workload {
             $(#[doc = $summary] $variant,)*

@@ -1,10 +1,9 @@
 //! Sharing one set of options among several workloads.
 
-use std::path::Path;
-
 use super::declaration::SEED;
 use super::options::Options;
 use super::registry::Workload;
+use crate::data::source::Source;
 use crate::error::{Error, Result};
 
 /// Refuses an option that none of `workloads` would read. Every command takes a seed.
@@ -27,11 +26,11 @@ pub(crate) fn route(options: &Options, workloads: &[Workload]) -> Result<Vec<(Wo
         workloads.iter().map(|&workload| (workload, options.clone())).collect();
     if workloads.len() > 1 && !options.input.is_empty() {
         for (workload, own) in &mut routes {
-            own.input.retain(|path| (workload.declaration().inputs.takes)(path, options));
+            own.input.retain(|input| (workload.declaration().inputs.takes)(input, options));
         }
-        let is_taken = |path| routes.iter().any(|(_, own)| own.input.contains(path));
-        if let Some(path) = options.input.iter().find(|path| !is_taken(path)) {
-            return Err(unwanted(path));
+        let is_taken = |input| routes.iter().any(|(_, own)| own.input.contains(input));
+        if let Some(input) = options.input.iter().find(|input| !is_taken(input)) {
+            return Err(unwanted(input));
         }
         routes.retain(|(_, own)| !own.input.is_empty());
     }
@@ -46,8 +45,10 @@ pub(crate) fn route(options: &Options, workloads: &[Workload]) -> Result<Vec<(Wo
     Ok(routes)
 }
 
-fn unwanted(path: &Path) -> Error {
+fn unwanted(input: &Source) -> Error {
+    let path = input.name();
     match path.metadata() {
+        _ if input.path().is_none() => Error::in_file(path, "not an input of any chosen workload"),
         Ok(found) if found.is_dir() => Error::in_file(path, "holds no audio and no pictures"),
         Ok(found) if found.is_file() => Error::in_file(path, "not an input of any chosen workload"),
         Ok(_) => Error::usage("a pipe can feed only one workload").about(path.display()),

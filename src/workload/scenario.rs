@@ -1,5 +1,6 @@
 //! A workload with one set of options, on all its inputs.
 
+use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
 use rayon::prelude::*;
@@ -8,6 +9,7 @@ use serde_json::Value;
 use super::declaration::Cases;
 use super::options::Options;
 use super::registry::Workload;
+use crate::data::source::Source;
 use crate::error::{Error, Result};
 use crate::multiplier::{Design, Stream};
 use crate::results::metric::{Kind, Metric};
@@ -24,8 +26,16 @@ pub(crate) struct Scenario {
 impl Scenario {
     pub(crate) fn open(workload: Workload, options: &Options) -> Result<Self> {
         crate::arith::kernel::keep_freed_memory();
-        options.input.iter().try_for_each(|path| check_is_not_foreign(workload, path))?;
+        options
+            .input
+            .iter()
+            .filter_map(Source::path)
+            .try_for_each(|path| check_is_not_foreign(workload, path))?;
         let cases = (workload.declaration().cases)(options)?;
+        let mut names = HashSet::new();
+        if let Some(case) = cases.iter().find(|case| !names.insert(case.input())) {
+            return Err(Error::usage(format!("two inputs are called {}", case.input())));
+        }
         Ok(Self { workload, cases, given: workload.given(options) })
     }
 

@@ -19,6 +19,7 @@ mod list;
 mod media;
 mod report;
 mod reproduce;
+mod request;
 mod results;
 mod run;
 mod runtimes;

@@ -280,7 +280,7 @@ fn the_library_gives_what_the_commands_do() {
     assert_eq!(sandbox.records(&format!("errors -m {quoted}")), [own.errors().unwrap()]);
     assert_eq!(sandbox.records(&format!("cost -m {quoted}")), [own.cost().unwrap()]);
     let mut options = dspbench::Options::default();
-    options.input.push(picture);
+    options.input.push(picture.into());
     let in_workload = own.cost_in(Workload::Smooth, &options).unwrap();
     assert_eq!(sandbox.records(&format!("cost -m {quoted} -w {SMOOTH}")), [in_workload]);
 

@@ -7,8 +7,8 @@ from pathlib import Path
 
 from torch import Tensor, nn
 
-from .._call import Command
 from .._errors import Error, InputError, UnsupportedError, UsageError, warn
+from .._request import execute
 from ._approximate import EXAMPLES
 from ._layers import Layer, check_device, spanning
 from ._operators import COPIES, RESHAPES, SOFTMAXES, Writer
@@ -32,7 +32,7 @@ def export(model: nn.Module, path: str | os.PathLike[str], example: Tensor | Non
     check_device(example, "the example")
     _write(_file(model, example), Path(path))
     try:
-        Command(["run", "cnn"], "cnn", {"model": path, "list_layers": True}).run()
+        execute("run", {"workload": "cnn", "model": path, "list_layers": True})
     except Error as error:
         warn(f"run cnn will refuse {error}")
 

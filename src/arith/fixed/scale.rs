@@ -5,7 +5,7 @@ use serde::{Deserialize, Serialize};
 use super::Port;
 
 /// Whether values are shifted up to fill a port.
-#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize, clap::ValueEnum)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Scale {

@@ -1,5 +1,6 @@
 //! Reading and writing audio.
 
+mod array;
 mod compressed;
 mod samples;
 mod synthetic;
@@ -11,6 +12,7 @@ use std::borrow::Cow;
 use std::io;
 use std::path::Path;
 
+pub(crate) use self::array::{is_narrow, of_array};
 pub(crate) use self::samples::{Audio, MOST_BYTES};
 pub(crate) use self::synthetic::{chirp, tones};
 use super::{file, guard, signature};

@@ -1,5 +1,6 @@
 //! Reading and writing pictures.
 
+mod array;
 mod samples;
 mod tiff;
 
@@ -12,6 +13,7 @@ use image::{
 };
 use ndarray::{Array3, ArrayView3, Axis};
 
+pub(crate) use self::array::of_array;
 pub(crate) use self::samples::colours;
 use self::samples::{Decoded, to_8_bits, zeros};
 use super::{file, guard, signature};
@@ -60,8 +62,11 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Picture> {
         None if signature::audio(bytes).is_some() => Err(Error::input("audio, not a picture")),
         None => Err(Error::input(format!("not a {FORMATS} picture"))),
     };
-    let Decoded { size: [width, height], mut channels, mut values, orientation, notes } =
-        guard::decoded("picture", decode)?;
+    finished(guard::decoded("picture", decode)?)
+}
+
+fn finished(decoded: Decoded) -> Result<Picture> {
+    let Decoded { size: [width, height], mut channels, mut values, orientation, notes } = decoded;
     if channels > 2 && values.chunks_exact(channels).all(|x| x[0] == x[1] && x[1] == x[2]) {
         values = values.chunks_exact(channels).flat_map(|pixel| &pixel[2..]).copied().collect();
         channels -= 2;

@@ -3,6 +3,7 @@
 use std::path::{Path, PathBuf};
 
 use super::width::Width;
+use crate::data::source::Array;
 use crate::error::{Error, ErrorKind, Result};
 use crate::exchange;
 use crate::multiplier::{Candidate, Design, FAMILIES, Family, Keys, Spec, parse_flag, with_key};
@@ -19,6 +20,21 @@ impl Design {
     pub fn from_file(path: impl AsRef<Path>) -> Result<Self> {
         let path = path.as_ref();
         Self::only(&path.display().to_string(), exchange::candidates(path, &Keys::new(), &[])?)
+    }
+
+    /// The multiplier whose products are in `table`, with a row for each `a`.
+    ///
+    /// `keys` are as for a table in a file, such as `signed=1,swap=1`, and may be empty.
+    pub fn from_table(table: &Array, keys: &str) -> Result<Self> {
+        let (name, bytes) = (&table.name, table.to_npy());
+        let spec = Spec::parse(&format!("table:{keys}")).map_err(|error| error.about(name))?;
+        let open = |keys: &Keys| Ok(vec![exchange::in_memory(name, "npy", &bytes, keys)]);
+        Self::only(name, each_combination(name, &spec, &open)?)
+    }
+
+    /// The multiplier in Verilog that needs no other file, such as the winner of a search.
+    pub fn from_verilog(name: &str, text: &str) -> Result<Self> {
+        exchange::in_memory(name, "v", text.as_bytes(), &Keys::new()).design
     }
 
     pub(crate) fn at(spec: &str, width: Width) -> Result<Self> {
@@ -53,20 +69,22 @@ impl Design {
 /// Expands one spec. The error is for a spec that is wrong at any width.
 /// A netlist may use the cells of the `liberty` files.
 pub(super) fn candidates(text: &str, width: Width, liberty: &[PathBuf]) -> Result<Vec<Candidate>> {
-    if let Some(design) = super::alias::design_of(text) {
-        return Ok(vec![Candidate {
-            name: design.name().into(),
-            design: Ok(design),
-            optional: false,
-        }]);
-    }
     let spec = if Path::new(text).exists() { Spec::plain(text) } else { Spec::parse(text)? };
+    each_combination(text, &spec, &|keys| of_subject(&spec, width, keys, liberty))
+}
+
+/// What `open` makes of each combination of keys. It is not told of `swap`, which any design takes.
+fn each_combination(
+    text: &str,
+    spec: &Spec,
+    open: &dyn Fn(&Keys) -> Result<Vec<Candidate>>,
+) -> Result<Vec<Candidate>> {
     let mut all = Vec::new();
     for keys in &spec.combinations {
         let (swap, keys): (Keys, Keys) = keys.iter().cloned().partition(|(key, _)| key == "swap");
         let swap = swap.first().map_or(Ok(false), |(key, value)| parse_flag(key, value));
         let swap = swap.map_err(|error| error.about(text))?;
-        for mut candidate in of_subject(&spec, width, &keys, liberty)? {
+        for mut candidate in open(&keys)? {
             if swap {
                 candidate.name = with_key(&candidate.name, "swap", 1);
                 candidate.design = candidate.design.map(Design::swapped);

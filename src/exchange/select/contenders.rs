@@ -6,6 +6,7 @@ use std::path::PathBuf;
 use indexmap::IndexMap;
 
 use super::candidates::{candidates, file_of};
+use super::mult::Mult;
 use super::width::Width;
 use crate::error::{Error, ErrorKind, Result};
 use crate::multiplier::{Candidate, Design, Spec};
@@ -21,6 +22,15 @@ pub(crate) struct Contender {
     /// Whether it is one of many, such as a file in a folder, whose failure does not stop the rest.
     is_optional: bool,
     pub(crate) role: Role,
+}
+
+/// What a command does with designs that cannot be had.
+#[derive(Clone, Copy, PartialEq)]
+pub(crate) enum Failures {
+    /// They are left out with a note, so each spec must give some design.
+    Skipped,
+    /// They become records with their reasons.
+    Recorded,
 }
 
 /// Reads each file and builds each design once, however many workloads it runs in.
@@ -43,6 +53,11 @@ impl Contender {
             Ok(design) => design.spec.clone(),
             Err(_) => format!("{} {}", self.name, self.width),
         }
+    }
+
+    /// The design. `skip` is told if there is none.
+    pub(crate) fn or_skipped(self, skip: &dyn Fn(&str)) -> Option<Design> {
+        self.design.inspect_err(|why| skip(&format!("skipped {why}"))).ok()
     }
 
     /// The record of a combination that could not run.
@@ -77,75 +92,58 @@ impl Roster {
         Self { liberty: liberty.to_vec(), ..Self::default() }
     }
 
+    /// Without `widths`, built-in designs are as wide as the user's own, if those agree.
+    ///
     /// It is an error if a spec is wrong at every width, or names one file that cannot be read.
     pub(crate) fn contenders(
         &mut self,
-        specs: &[String],
+        mults: &[Mult],
         widths: &[Width],
         default: Width,
-    ) -> Result<Vec<Contender>> {
-        let is_grave = |error: &Error| error.kind() != ErrorKind::Unsupported;
-        let mut all = self.at_widths(specs, widths, default, is_grave)?;
-        // A folder's parts and notes are not designs that failed.
-        all.retain(|own| own.width.bits != 0 || own.design.as_ref().err().is_none_or(is_grave));
-        Ok(all)
-    }
-
-    /// Those that can be had; `skip` is told of the others. Each spec must give one.
-    pub(crate) fn designs(
-        &mut self,
-        specs: &[String],
-        widths: &[Width],
-        default: Width,
-        skip: &dyn Fn(&str),
-    ) -> Result<Vec<Design>> {
-        let all = self.at_widths(specs, widths, default, |_| true)?;
-        check_widths(widths, &all)?;
-        let designs = all.into_iter().map(|x| x.design);
-        Ok(designs.flat_map(|x| x.inspect_err(|why| skip(&format!("skipped {why}")))).collect())
-    }
-
-    /// Without `widths`, built-in designs are as wide as the user's own, if those agree.
-    fn at_widths(
-        &mut self,
-        specs: &[String],
-        widths: &[Width],
-        default: Width,
-        is_grave: fn(&Error) -> bool,
+        failures: Failures,
     ) -> Result<Vec<Contender>> {
         if !widths.is_empty() {
-            return self.checked(specs, widths, is_grave);
+            return self.checked(mults, widths, failures);
         }
-        let files = Vec::from_iter(specs.iter().filter(|spec| file_of(spec).is_some()).cloned());
-        let own = self.checked(&files, &[default], is_grave)?;
+        let is_fixed = |x: &&Mult| !matches!(x, Mult::Spec(spec) if file_of(spec).is_none());
+        let fixed = Vec::from_iter(mults.iter().filter(is_fixed).cloned());
+        let own = self.checked(&fixed, &[default], failures)?;
         let own = own.iter().flat_map(|x| &x.design).filter(|design| !design.is_built_in);
         match Vec::from_iter(HashSet::<Width>::from_iter(own.map(|x| x.format().into())))[..] {
-            [shared] => self.checked(specs, &[shared], is_grave).map_err(|error| {
+            [shared] => self.checked(mults, &[shared], failures).map_err(|error| {
                 error.about(format_args!("at {shared}, which your designs have (--bits overrides)"))
             }),
-            _ => self.checked(specs, &[default], is_grave),
+            _ => self.checked(mults, &[default], failures),
         }
     }
 
     fn checked(
         &mut self,
-        specs: &[String],
+        mults: &[Mult],
         widths: &[Width],
-        is_grave: fn(&Error) -> bool,
+        failures: Failures,
     ) -> Result<Vec<Contender>> {
+        let is_grave =
+            |error: &Error| failures == Failures::Skipped || error.kind() != ErrorKind::Unsupported;
         let mut all = IndexMap::new();
-        for spec in specs {
-            let found = self.at_each_width(spec, widths)?;
+        for mult in mults {
+            let found = match mult.design() {
+                Some(design) => vec![design.into()],
+                None => self.at_each_width(&mult.spec(), widths)?,
+            };
             let runs = |name: &str| found.iter().any(|x| x.name == name && x.design.is_ok());
             let none_runs = found.iter().all(|contender| contender.design.is_err());
-            for contender @ Contender { name, design, is_optional, .. } in &found {
+            for contender @ Contender { name, design, is_optional, width, .. } in &found {
                 match design {
                     Err(error) if is_grave(error) && (none_runs || !is_optional && !runs(name)) => {
                         return Err(error.clone());
                     }
+                    // A folder's parts and notes are not designs that failed.
+                    Err(error) if !is_grave(error) && width.bits == 0 => continue,
                     _ => all.entry(contender.key()).or_insert_with(|| contender.clone()),
                 };
             }
+            self.files.extend(found.iter().flat_map(|x| &x.design).flat_map(|x| x.source.clone()));
         }
         Ok(all.into_values().collect())
     }
@@ -173,7 +171,6 @@ impl Roster {
             found.extend_from_slice(&self.known[&key]);
         }
         self.files.extend(file);
-        self.files.extend(found.iter().flat_map(|x| &x.design).flat_map(|x| x.source.clone()));
         Ok(found)
     }
 }
@@ -216,9 +213,13 @@ mod tests {
     use super::*;
 
     fn keys(specs: &[&str], widths: [u32; 2]) -> Result<String> {
-        let specs: Vec<_> = specs.iter().map(|&spec| spec.to_owned()).collect();
-        let contenders =
-            Roster::default().contenders(&specs, &widths.map(Width::square), Width::DEFAULT)?;
+        let specs: Vec<_> = specs.iter().map(Mult::from).collect();
+        let contenders = Roster::default().contenders(
+            &specs,
+            &widths.map(Width::square),
+            Width::DEFAULT,
+            Failures::Recorded,
+        )?;
         Ok(contenders.iter().map(Contender::key).collect::<Vec<_>>().join("; "))
     }
 

@@ -1,11 +1,11 @@
 //! From specs to designs, whether built in or in files.
 
-mod alias;
 mod candidates;
 mod contenders;
+mod mult;
 mod width;
 
-pub use alias::Alias;
 pub(crate) use candidates::file_of;
-pub(crate) use contenders::{Contender, Roster, check_widths, check_widths_of};
+pub(crate) use contenders::{Contender, Failures, Roster, check_widths, check_widths_of};
+pub use mult::Mult;
 pub(crate) use width::Width;

@@ -12,6 +12,7 @@ mod headline;
 mod overview;
 mod page;
 mod plot;
+mod printout;
 mod remarks;
 mod tables;
 mod unlisted;
@@ -19,13 +20,14 @@ mod warnings;
 mod whole;
 mod words;
 
-pub(crate) use brief::{Brief, Layout};
+pub(crate) use brief::Layout;
 pub(crate) use files::{
     FileKind, RECORDS_FILE, STOPPED_FOLDER, prepare_folder, prepare_folder_for,
 };
 pub(crate) use folder::Draft;
 pub(crate) use gallery::{Gallery, Media};
 pub(crate) use grid::{Cell, Grid, escape};
+pub use printout::{Printout, TextFormat};
 pub(crate) use remarks::repeating_flags;
 pub(crate) use tables::csv;
 pub(crate) use unlisted::tailored_in;

@@ -4,8 +4,8 @@ use std::path::Path;
 
 use super::workloads::Benchmark;
 use crate::arith::kernel::{LANES, Lanes, Level, Macs, ProductTable, Sums, Weights};
-use crate::data::npy;
-use crate::error::{Error, Result};
+use crate::data::source::{Array, Values};
+use crate::error::Result;
 use crate::multiplier::Design;
 use crate::random::Random;
 use crate::workload::cnn::NamedNetwork;
@@ -98,27 +98,24 @@ pub struct NetworkRun {
     benchmark: Benchmark,
     /// The products in one run: the design's and the exact reference's.
     pub macs: u64,
-    _scratch: tempfile::TempDir,
 }
 
 impl NetworkRun {
     /// The shipped model unless one is given. A given model without `input` gets random pixels.
     pub fn new(model: Option<&Path>, input: Option<&Path>) -> Result<Self> {
         const INPUTS: usize = 512;
-        let scratch = tempfile::tempdir().map_err(Error::input)?;
         let mut options = Options { model: model.map(Into::into), ..Options::default() };
         options.input.extend(input.map(Into::into));
         if model.is_some() && input.is_none() {
             let (port, mut random) = (NamedNetwork::open(&options)?.graph.input, Random::new(1));
             let pixels: Vec<_> =
                 (0..INPUTS * port.size()).map(|_| random.below(256) as u8).collect();
-            let file = npy::encode(&[&[INPUTS], &port.shape[..]].concat(), &pixels);
-            options.input.push(scratch.path().join("pixels.npy"));
-            std::fs::write(&options.input[0], file).map_err(Error::input)?;
+            let shape = [&[INPUTS], &port.shape[..]].concat();
+            options.input.push(Array::new("pixels", &shape, Values::U8(pixels))?.into());
         }
         let benchmark = Benchmark::new(Workload::Cnn, &options)?;
         let macs = benchmark.work(&Design::parse("exact", 8)?)?.0;
-        Ok(Self { benchmark, macs, _scratch: scratch })
+        Ok(Self { benchmark, macs })
     }
 
     /// Runs on the threads of the current pool.

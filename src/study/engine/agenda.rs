@@ -5,7 +5,7 @@ use std::sync::{Arc, OnceLock};
 
 use super::journal::Journal;
 use super::observer::Observer;
-use super::stage::{Manner, Outputs, Stage, hash};
+use super::stage::{Context, Outputs, Stage, hash};
 use super::work::Work;
 use crate::cost::Pricing;
 use crate::error::Result;
@@ -79,13 +79,13 @@ impl Agenda {
         outputs: Option<&dyn Outputs>,
         observer: &dyn Observer,
     ) -> Result<Vec<Record>> {
-        let (manner, mut records) = (Manner { outputs, ..self.manner(observer) }, Vec::new());
+        let (context, mut records) = (Context { outputs, ..self.context(observer) }, Vec::new());
         for stages in &self.parts {
             let Some(Stage { work, contenders, .. }) = stages.first() else { continue };
             observer.begin(work.name(), stages.len() * contenders.len());
             let mut own = Vec::new();
             for stage in stages {
-                own.extend(stage.run(&manner)?.into_iter().enumerate());
+                own.extend(stage.run(&context)?.into_iter().enumerate());
             }
             own.sort_by_key(|(design, _)| *design);
             records.extend(own.into_iter().map(|(_, record)| record));
@@ -100,18 +100,18 @@ impl Agenda {
         journal: Option<&Journal>,
         observer: &dyn Observer,
     ) -> Result<Vec<Record>> {
-        let manner = Manner { is_strict: false, shard, journal, ..self.manner(observer) };
-        let entrants = || self.stages().flat_map(|stage| stage.entrants(&manner));
+        let context = Context { is_strict: false, shard, journal, ..self.context(observer) };
+        let entrants = || self.stages().flat_map(|stage| stage.entrants(&context));
         let (saved, all) = (entrants().filter(|x| x.2.is_some()).count(), entrants().count());
         if saved > 0 {
             observer.note(&format!("resuming: {saved} of {all} results are saved"));
         }
         observer.begin("sweep", all);
-        Ok(self.stages().map(|stage| stage.run(&manner)).collect::<Result<Vec<_>>>()?.concat())
+        Ok(self.stages().map(|stage| stage.run(&context)).collect::<Result<Vec<_>>>()?.concat())
     }
 
-    fn manner<'a>(&'a self, observer: &'a dyn Observer) -> Manner<'a> {
-        Manner {
+    fn context<'a>(&'a self, observer: &'a dyn Observer) -> Context<'a> {
+        Context {
             pricing: &self.pricing,
             prices_quality: self.prices_quality,
             is_strict: true,

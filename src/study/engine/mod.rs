@@ -11,6 +11,6 @@ mod work;
 pub(crate) use crate::results::record::Shard;
 pub(crate) use agenda::Agenda;
 pub(crate) use journal::Journal;
-pub(crate) use observer::Observer;
+pub use observer::Observer;
 pub(crate) use stage::{Outputs, Stage};
 pub(crate) use work::Work;

@@ -2,7 +2,8 @@
 
 use crate::error::{Error, Result};
 
-pub(crate) trait Observer: Sync {
+/// Follows the work on a request, and can stop it. `()` does neither.
+pub trait Observer: Sync {
     /// Something that the user should know now, such as a design that is skipped.
     fn note(&self, _note: &str) {}
 

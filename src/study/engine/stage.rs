@@ -39,11 +39,11 @@ pub(crate) trait Outputs: Sync {
     fn wants(&self, workload: Workload) -> bool;
 
     /// Those of the design at an index of `stage`.
-    fn take(&self, stage: &Stage, design: usize, record: &Record, media: &Media) -> Result<()>;
+    fn take(&self, stage: &Stage, design: usize, record: &Record, media: Media) -> Result<()>;
 }
 
 /// How the stages of an agenda are run.
-pub(super) struct Manner<'a> {
+pub(super) struct Context<'a> {
     pub(super) pricing: &'a Pricing,
     pub(super) prices_quality: bool,
     /// Whether a design or an input that fails ends the run, rather than becoming a record.
@@ -88,59 +88,65 @@ impl Stage {
     /// The designs to measure, each with its index and any result that is saved.
     pub(super) fn entrants<'a>(
         &'a self,
-        manner: &Manner<'a>,
+        context: &Context<'a>,
     ) -> impl Iterator<Item = (usize, &'a Design, Option<&'a Saved>)> {
-        self.share(manner.shard).filter_map(|index| {
+        self.share(context.shard).filter_map(|index| {
             let saved =
-                |journal: &'a Journal| journal.get(&self.keys(manner.pricing).each[index][0]);
+                |journal: &'a Journal| journal.get(&self.keys(context.pricing).each[index][0]);
             Some((
                 index,
                 self.contenders[index].design.as_ref().ok()?,
-                manner.journal.and_then(saved),
+                context.journal.and_then(saved),
             ))
         })
     }
 
     /// The error is for what cannot be written and, in a strict run, for any failure.
-    pub(super) fn run(&self, manner: &Manner) -> Result<Vec<Record>> {
+    pub(super) fn run(&self, context: &Context) -> Result<Vec<Record>> {
         let results: Vec<_> = self.contenders.iter().map(|_| OnceLock::new()).collect();
         let fatal = OnceLock::new();
         let settle = |index: usize, result: Result<Result<Record>>| match result {
-            Ok(Err(error)) if manner.is_strict => drop(fatal.set(error)),
+            Ok(Err(error)) if context.is_strict => drop(fatal.set(error)),
             Ok(result) => drop(results[index].set(result)),
             Err(error) => drop(fatal.set(error)),
         };
-        let status = || manner.observer.check().and(fatal.get().cloned().map_or(Ok(()), Err));
+        let status = || context.observer.check().and(fatal.get().cloned().map_or(Ok(()), Err));
 
-        let (saved, open): (Vec<_>, Vec<_>) = self.entrants(manner).partition(|x| x.2.is_some());
+        let (saved, open): (Vec<_>, Vec<_>) = self.entrants(context).partition(|x| x.2.is_some());
         saved.par_iter().for_each(|&(index, design, saved)| {
             if let Some(Saved { record, cost }) = saved.cloned() {
                 settle(
                     index,
-                    self.finish(manner, index, design, Outcome { record, media: None }, Some(cost)),
+                    self.finish(
+                        context,
+                        index,
+                        design,
+                        Outcome { record, media: None },
+                        Some(cost),
+                    ),
                 );
-                manner.observer.advance(1.0);
+                context.observer.advance(1.0);
             }
         });
         // Nobody looks at the outputs of baselines, so where outputs are kept, they run apart.
         let role = |index: usize| self.contenders[index].role;
-        let mut groups = open.chunk_by(|x, y| manner.outputs.is_none() || role(x.0) == role(y.0));
+        let mut groups = open.chunk_by(|x, y| context.outputs.is_none() || role(x.0) == role(y.0));
         let outcome = groups.try_for_each(|open| {
             let designs: Vec<_> = open.iter().map(|entrant| entrant.1.clone()).collect();
-            let outputs = manner.outputs.filter(|_| role(open[0].0) != Role::Baseline);
-            self.measure(&Manner { outputs, ..*manner }, &designs, &status, &|at, outcome| {
+            let outputs = context.outputs.filter(|_| role(open[0].0) != Role::Baseline);
+            self.measure(&Context { outputs, ..*context }, &designs, &status, &|at, outcome| {
                 let (index, design, _) = open[at];
                 settle(
                     index,
                     outcome.and_then(|outcome| design.intact().map(|()| outcome)).map_or_else(
                         |e| Ok(Err(e)),
-                        |x| self.finish(manner, index, design, x, None),
+                        |x| self.finish(context, index, design, x, None),
                     ),
                 );
             })
         });
         status()?;
-        if manner.is_strict {
+        if context.is_strict {
             outcome.clone()?;
         }
 
@@ -149,27 +155,27 @@ impl Stage {
             let reason = || contender.design.as_ref().err().or(outcome.as_ref().err());
             let result = results[index].get().cloned().or_else(|| reason().cloned().map(Err));
             let result = result.expect("a job that succeeds has delivered every design");
-            let failure = |why| self.completed(self.work.failure(contender, manner.pricing, &why));
+            let failure = |why| self.completed(self.work.failure(contender, context.pricing, &why));
             Record { role: contender.role, ..result.unwrap_or_else(failure) }
         };
-        Ok(self.share(manner.shard).map(record).collect())
+        Ok(self.share(context.shard).map(record).collect())
     }
 
     /// A case may deliver from one thread, so the others take over from there. Only a few results
     /// wait for them, since a kill would lose those.
     fn measure(
         &self,
-        manner: &Manner,
+        context: &Context,
         designs: &[Design],
         status: &(dyn Fn() -> Result<()> + Sync),
         take: &(dyn Fn(usize, Result<Outcome>) + Sync),
     ) -> Result<()> {
-        if manner.journal.is_some()
-            && self.keys(manner.pricing).work.clone()? != self.work.identity(manner.pricing)?
+        if context.journal.is_some()
+            && self.keys(context.pricing).work.clone()? != self.work.identity(context.pricing)?
         {
             return Err(Error::input("its files changed during the sweep; run it again"));
         }
-        let keep = match (&self.work, manner.outputs) {
+        let keep = match (&self.work, context.outputs) {
             (Work::Quality { scenario, .. }, Some(x)) if x.wants(scenario.workload) => {
                 Keep::Everything
             }
@@ -190,10 +196,10 @@ impl Stage {
                 status()
             };
             let advance = &|share| {
-                manner.observer.advance(share * designs.len() as f64);
-                manner.observer.check()
+                context.observer.advance(share * designs.len() as f64);
+                context.observer.check()
             };
-            self.work.run(&Job { designs, keep, advance, deliver }, manner.pricing)
+            self.work.run(&Job { designs, keep, advance, deliver }, context.pricing)
         })
     }
 
@@ -201,19 +207,19 @@ impl Stage {
     /// outputs. The outer error is for what cannot be written.
     fn finish(
         &self,
-        manner: &Manner,
+        context: &Context,
         index: usize,
         design: &Design,
         Outcome { mut record, media }: Outcome,
         known: Option<Priced>,
     ) -> Result<Result<Record>> {
         let filing =
-            manner.journal.map(|journal| (journal, &self.keys(manner.pricing).each[index]));
+            context.journal.map(|journal| (journal, &self.keys(context.pricing).each[index]));
         let key = filing.map_or("", |(_, [_, key])| key).to_owned();
-        let case = self.work.case().filter(|_| manner.prices_quality);
+        let case = self.work.case().filter(|_| context.prices_quality);
         if known.as_ref().is_none_or(|known| case.is_some() && known.key != key) {
             known.inspect(|stale| stale.cost.remove_from(&mut record));
-            let cost = match case.map(|case| case.cost(design, manner.pricing)).transpose() {
+            let cost = match case.map(|case| case.cost(design, context.pricing)).transpose() {
                 Ok(cost) => cost.unwrap_or_default(),
                 // Failures are not saved, since their cause may pass.
                 Err(reason) => return Ok(Err(reason)),
@@ -224,8 +230,8 @@ impl Stage {
             }
         }
         let record = self.completed(record);
-        if let Some((outputs, media)) = manner.outputs.zip(media) {
-            outputs.take(self, index, &record, &media)?;
+        if let Some((outputs, media)) = context.outputs.zip(media) {
+            outputs.take(self, index, &record, media)?;
         }
         Ok(Ok(record))
     }

@@ -119,7 +119,7 @@ pub(crate) fn tune(
     let mut records = Vec::new();
     for (index, choice) in choices.iter().enumerate() {
         let designs = Vec::from_iter(choice.iter().map(|&x| candidates.all[x].design.clone()));
-        let case = cnn::assigned(setup, costs, &designs, candidates.main());
+        let case = cnn::assigned(setup, costs, &designs);
         let scenario = Scenario {
             workload: Workload::Cnn,
             cases: vec![case],
@@ -257,9 +257,10 @@ impl Tuner<'_> {
         choice: &[usize],
     ) -> Vec<String> {
         let layers = self.setup.graph().layers.iter().zip(choice);
-        let layer = layers
-            .map(|(layer, &x)| format!("{}={}", layer.name, self.candidates.all[x].design.spec));
-        let inputs = Vec::from_iter(options.input.iter().map(|path| path.to_string_lossy()));
+        let layer = layers.map(|(layer, &x)| {
+            format!("{}={}", layer.name, self.candidates.all[x].design.spec).into()
+        });
+        let inputs = Vec::from_iter(options.input.iter().map(|x| x.name().to_string_lossy()));
         let given = Options { layer: layer.collect(), ..options.clone() }.given();
         let mut flags = vec!["--cost".into()];
         for (key, value) in fields_of(json!({ "mult": main.spec, "input": inputs }))

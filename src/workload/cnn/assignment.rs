@@ -5,32 +5,40 @@ use std::path::PathBuf;
 use std::sync::Mutex;
 
 use crate::error::{Error, ErrorKind, Result};
-use crate::exchange::select::file_of;
+use crate::exchange::select::{Mult, file_of};
 use crate::multiplier::Design;
 use crate::workload::network::Layer;
+use crate::workload::options::LayerMult;
 
 pub(super) struct Assignment {
     /// For each layer, unless it takes the design under test.
     pub(super) specs: Vec<Option<String>>,
+    /// By spec, those that were given ready.
+    ready: HashMap<String, Design>,
     /// By spec and default width, since reading a file may mean compiling it.
     parsed: Mutex<HashMap<(String, u32), Result<Design>>>,
 }
 
 impl Assignment {
-    pub(super) fn parse(flags: &[String], layers: &[Layer]) -> Result<Self> {
-        let mut assignment = Self { specs: vec![None; layers.len()], parsed: Mutex::default() };
+    pub(super) fn parse(flags: &[LayerMult], layers: &[Layer]) -> Result<Self> {
+        let mut assignment = Self {
+            specs: vec![None; layers.len()],
+            ready: HashMap::new(),
+            parsed: Mutex::default(),
+        };
         for flag in flags {
-            let about = |error: Error| error.about(format_args!("--layer {flag}"));
+            let about =
+                |error: Error| error.about(format_args!("--layer {}", String::from(flag.clone())));
             assignment.add(flag, layers).map_err(about)?;
         }
         Ok(assignment)
     }
 
-    /// Each of `designs` in its layer, beside `main`.
-    pub(super) fn of(designs: &[Design], main: &Design) -> Self {
-        let parsed = designs.iter().map(|x| ((x.spec.clone(), default_bits(main)), Ok(x.clone())));
+    /// Each of `designs` in its layer.
+    pub(super) fn of(designs: &[Design]) -> Self {
+        let ready = designs.iter().map(|design| (design.spec.clone(), design.clone())).collect();
         let specs = designs.iter().map(|design| Some(design.spec.clone())).collect();
-        Self { specs, parsed: Mutex::new(parsed.collect()) }
+        Self { specs, ready, parsed: Mutex::default() }
     }
 
     /// Whether every layer takes the design under test.
@@ -38,10 +46,12 @@ impl Assignment {
         self.specs.iter().all(Option::is_none)
     }
 
-    fn add(&mut self, flag: &str, layers: &[Layer]) -> Result<()> {
-        let (name, spec) =
-            flag.split_once('=').ok_or_else(|| Error::usage("expected NAME=SPEC"))?;
-        let (name, spec) = (name.trim(), spec.trim());
+    fn add(&mut self, flag: &LayerMult, layers: &[Layer]) -> Result<()> {
+        let (name, spec) = (flag.layer.as_str(), &flag.mult.spec());
+        match &flag.mult {
+            Mult::Spec(spec) if spec.is_empty() => return Err(Error::usage("expected NAME=SPEC")),
+            mult => self.ready.extend(mult.design().map(|design| (spec.clone(), design))),
+        }
         let by_number =
             name.parse::<usize>().ok().filter(|number| (1..=layers.len()).contains(number));
         let by_name = layers.iter().position(|layer| layer.name == name);
@@ -60,6 +70,9 @@ impl Assignment {
     }
 
     fn design(&self, spec: &str, bits: u32) -> Result<Design> {
+        if let Some(design) = self.ready.get(spec) {
+            return Ok(design.clone());
+        }
         let mut parsed = self.parsed.lock().expect("no holder of the lock panics");
         parsed.entry((spec.to_owned(), bits)).or_insert_with(|| Design::parse(spec, bits)).clone()
     }

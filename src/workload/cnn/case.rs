@@ -41,14 +41,13 @@ pub(super) fn cases(options: &Options) -> Result<Cases> {
     Setup::all(options)?.into_iter().map(case).collect()
 }
 
-/// The case in which each layer has one of `designs`. It is to be run with `main`.
+/// The case in which each layer has one of `designs`.
 pub(crate) fn assigned(
     setup: &Arc<Setup>,
     costs: &Arc<LayerCosts>,
     designs: &[Design],
-    main: &Design,
 ) -> Box<dyn Case> {
-    let assignment = Assignment::of(designs, main);
+    let assignment = Assignment::of(designs);
     Box::new(Cnn { setup: setup.clone(), costs: costs.clone(), assignment, sensitivity: false })
 }
 

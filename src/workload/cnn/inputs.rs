@@ -15,6 +15,7 @@ use super::order::{self, Alternative};
 use crate::arith::kernel::Level;
 use crate::data::array::Element;
 use crate::data::array_file::{ArrayFile, Origin};
+use crate::data::source::Source;
 use crate::data::{image, labels};
 use crate::error::{Error, Result};
 use crate::workload::case::Progress;
@@ -36,7 +37,8 @@ pub(super) struct Inputs {
     channels_last: bool,
     pub(super) count: usize,
     pub(super) labels: Option<Vec<u32>>,
-    pub(super) labels_file: Option<PathBuf>,
+    /// The labels that the user gave.
+    pub(super) labels_origin: Option<Origin>,
     alternative: Option<Alternative>,
     /// The classes' names, if they were numbered in order of name.
     class_names: Vec<String>,
@@ -69,11 +71,11 @@ impl Inputs {
     /// Reads the labels, and no more of the inputs than it takes to check them against the model.
     pub(super) fn open(
         graph: &Graph,
-        path: &Path,
-        labels: Option<&Path>,
+        source: &Source,
+        labels: Option<&Source>,
         (normalisation, crop): (Normalisation, Option<Crop>),
     ) -> Result<Self> {
-        let layout = Layout::of(graph);
+        let (layout, path) = (Layout::of(graph), source.name());
         normalisation.check(layout.channels)?;
         let about = |error: Error| error.about(path.display());
         let mut inputs = Self {
@@ -84,14 +86,14 @@ impl Inputs {
             channels_last: true,
             count: 1,
             labels: None,
-            labels_file: None,
+            labels_origin: None,
             alternative: None,
             class_names: Vec::new(),
             normalisation,
             crop,
             warnings: Vec::new(),
         };
-        inputs.find(graph).map_err(about)?;
+        inputs.find(source, graph).map_err(about)?;
         if path.is_dir() && inputs.array.is_none() {
             let folder::Listing { files, labels, alternative, class_names } =
                 folder::list(path, graph.classes())?;
@@ -122,11 +124,14 @@ impl Inputs {
     }
 
     /// Finds the array or the one picture at the path. Errors do not name it.
-    fn find(&mut self, graph: &Graph) -> Result<()> {
-        let (origin, word) = match &self.path {
-            path if path == SHIPPED && !path.is_file() => (Origin::Shipped(SHIPPED_IMAGES), None),
-            path if path.is_dir() => return Ok(()),
-            path => arrays::inputs_at(path, graph)?,
+    fn find(&mut self, source: &Source, graph: &Graph) -> Result<()> {
+        let (origin, word) = match source {
+            Source::Array(array) => (Origin::Memory(array.to_npy().into()), None),
+            Source::Path(path) if path == SHIPPED && !path.is_file() => {
+                (Origin::Shipped(SHIPPED_IMAGES), None)
+            }
+            Source::Path(path) if path.is_dir() => return Ok(()),
+            Source::Path(path) => arrays::inputs_at(path, graph)?,
         };
         if let Some(file) = ArrayFile::open(&origin)? {
             let Contents { count, element, channels_last, labels, warnings } =
@@ -142,18 +147,20 @@ impl Inputs {
         Ok(())
     }
 
-    fn read_labels(&mut self, path: Option<&Path>, classes: usize) -> Result<()> {
+    fn read_labels(&mut self, given: Option<&Source>, classes: usize) -> Result<()> {
         let at = |path: &Path| {
             let member = self.array.as_ref().and_then(Origin::member);
             arrays::labels_at(path, member, self.count, classes)
                 .map_err(|error| error.about(path.display()))
         };
         let read = |origin: &Origin| labels::read(origin, (self.count, &self.pictures), classes);
-        let labels = match (path, &self.array) {
-            (Some(path), _) => {
-                let origin = at(path)?;
-                self.labels_file = origin.path().map(Into::into);
-                read(&origin)?
+        let labels = match (given, &self.array) {
+            (Some(given), _) => {
+                let origin = match given {
+                    Source::Path(path) => at(path)?,
+                    Source::Array(array) => Origin::Memory(array.to_npy().into()),
+                };
+                read(self.labels_origin.insert(origin))?
             }
             (None, Some(Origin::Shipped(_))) => read(&Origin::Shipped(SHIPPED_LABELS))?,
             // An archive need not hold labels, and its other arrays may be anything.
@@ -181,8 +188,8 @@ impl Inputs {
         let (alternative, Some(usual)) = (self.alternative.take(), &self.labels) else {
             return Ok(());
         };
-        let about =
-            |error: Error| error.about(self.labels_file.as_ref().unwrap_or(&self.path).display());
+        let labels_file = self.labels_origin.as_ref().and_then(Origin::path);
+        let about = |error: Error| error.about(labels_file.unwrap_or(&self.path).display());
         if !self.class_names.is_empty() {
             let tried = order::some_of(Vec::from_iter(0..self.count));
             let pairs = tried.iter().map(|&index| usual[index]).zip(predict(self, &tried)?);
@@ -211,8 +218,8 @@ impl Inputs {
 
     /// Those of the labels and of the inputs.
     pub(super) fn files(&self) -> Vec<PathBuf> {
-        let array = self.array.iter().filter_map(|origin| origin.path().map(Into::into));
-        self.labels_file.iter().chain(&self.pictures).cloned().chain(array).collect()
+        let arrays = self.labels_origin.iter().chain(&self.array).filter_map(Origin::path);
+        arrays.map(Into::into).chain(self.pictures.clone()).collect()
     }
 
     /// Adds the content of the inputs and their labels to a hash.

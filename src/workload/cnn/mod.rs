@@ -30,6 +30,7 @@ use super::options::Options;
 use crate::data::array_file::{ArrayFile, Origin};
 use crate::data::file;
 use crate::data::shipped::{Content, Dataset};
+use crate::data::source::Source;
 use crate::results::metric::*;
 
 pub(super) const CNN: Declaration = Declaration {
@@ -78,11 +79,14 @@ pub(super) const CNN: Declaration = Declaration {
     cases: case::cases,
 };
 
-fn takes(path: &Path, options: &Options) -> bool {
-    let has = |kind: Declaration, path: &Path| (kind.inputs.takes)(path, options);
-    if has(ON_PICTURES, path) {
+fn takes(source: &Source, options: &Options) -> bool {
+    let has = |kind: Declaration, path: &Path| (kind.inputs.takes)(&path.into(), options);
+    let path = source.name();
+    if (ON_PICTURES.inputs.takes)(source, options) {
         // Photographs mean nothing to the shipped network, unless labels say that they do.
         options.model.is_some() || options.labels.is_some()
+    } else if source.path().is_none() {
+        !(ON_AUDIO.inputs.takes)(source, options)
     } else if path.is_dir() {
         file::entries(path).is_ok_and(|all| all.iter().any(|x| x.is_dir() && has(ON_PICTURES, x)))
     } else {

@@ -12,6 +12,7 @@ use super::folder::Crop;
 use super::inputs::{Findings, Inputs, SHIPPED};
 use super::model::NamedNetwork;
 use crate::arith::fixed::Format;
+use crate::data::source::Source;
 use crate::error::{Error, Result};
 use crate::multiplier::{Design, Stream};
 use crate::random::{DEFAULT_SEED, Random};
@@ -58,28 +59,32 @@ impl Setup {
     /// One for each `--input`.
     pub(crate) fn all(options: &Options) -> Result<Vec<Self>> {
         let model = Arc::new(NamedNetwork::open(options)?);
-        let mut paths: Vec<&Path> = Vec::new();
-        for path in &options.input {
-            paths.extend(Some(&**path).filter(|path| !paths.contains(path)));
+        let (mut sources, shipped) = (Vec::<&Source>::new(), SHIPPED.into());
+        for source in &options.input {
+            sources.extend(Some(source).filter(|source| !sources.contains(source)));
         }
-        if paths.is_empty() && options.model.is_some() {
+        if sources.is_empty() && options.model.is_some() {
             return Err(Error::usage(format!("--model needs --input: your data, or {SHIPPED}")));
-        } else if paths.is_empty() {
-            paths.push(Path::new(SHIPPED));
-        } else if paths.len() > 1 && options.labels.is_some() {
+        } else if sources.is_empty() {
+            sources.push(&shipped);
+        } else if sources.len() > 1 && options.labels.is_some() {
             return Err(Error::usage("--labels applies to one --input"));
         }
-        let name = |path: &Path| {
-            let namesakes = paths.iter().filter(|other| other.file_name() == path.file_name());
-            let short = path.file_name().filter(|_| namesakes.count() == 1);
-            short.unwrap_or(path.as_os_str()).to_string_lossy().into_owned()
+        let name = |source: &Source| {
+            let short = source.path().and_then(Path::file_name);
+            let namesakes = sources.iter().filter(|other| other.name().file_name() == short);
+            let short = short.filter(|_| namesakes.count() == 1);
+            short.unwrap_or(source.name().as_os_str()).to_string_lossy().into_owned()
         };
-        paths.iter().map(|path| Self::new(model.clone(), path, name(path), options)).collect()
+        sources
+            .iter()
+            .map(|source| Self::new(model.clone(), source, name(source), options))
+            .collect()
     }
 
     fn new(
         mut model: Arc<NamedNetwork>,
-        path: &Path,
+        source: &Source,
         name: String,
         options: &Options,
     ) -> Result<Self> {
@@ -89,7 +94,7 @@ impl Setup {
         let normalisation = Normalisation { mean: mean.into(), std: std.into() };
         let crop = options.crop.map(|value| Crop::new(value, layout)).transpose()?;
         let mut inputs =
-            Inputs::open(&model.graph, path, options.labels.as_deref(), (normalisation, crop))?;
+            Inputs::open(&model.graph, source, options.labels.as_ref(), (normalisation, crop))?;
         inputs.settle_labels(|inputs, indices| own_predictions(&model, inputs, indices))?;
         let count = match options.limit {
             Some(0) => return Err(Error::usage("--limit must be at least 1")),
@@ -187,7 +192,7 @@ impl Setup {
 
     /// A hash of the user's model and labels, if there are any.
     pub(super) fn content_hash(&self) -> Option<u64> {
-        let labels = self.inputs.labels.as_ref().filter(|_| self.inputs.labels_file.is_some());
+        let labels = self.inputs.labels.as_ref().filter(|_| self.inputs.labels_origin.is_some());
         let content = || json!([self.model.hash, labels]).to_string();
         (!self.model.files.is_empty() || labels.is_some()).then(|| xxh3_64(content().as_bytes()))
     }

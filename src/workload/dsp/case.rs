@@ -52,7 +52,7 @@ pub(in crate::workload) const ON_PICTURES: Declaration = Declaration {
 };
 
 const fn inputs<I: Input>(shipped: &'static [Dataset]) -> Inputs {
-    Inputs { kind: I::KIND, shipped, takes: |path, _| source::has::<I>(path) }
+    Inputs { kind: I::KIND, shipped, takes: |input, _| source::has::<I>(input) }
 }
 
 /// `datapath` on each input, as the workload called `name`.
@@ -108,7 +108,7 @@ impl<D: Datapath> Case for OnInput<D> {
     }
 
     fn files(&self) -> Vec<PathBuf> {
-        let other = self.datapath.user_content().map(|(_, path)| path.clone());
+        let other = self.datapath.user_content().and_then(|(_, x)| x.path().map(Into::into));
         self.source.file().into_iter().chain(other).collect()
     }
 

@@ -4,7 +4,6 @@
 
 use std::array;
 use std::ops::AddAssign;
-use std::path::PathBuf;
 
 use indexmap::IndexMap;
 use serde_json::{Value, json};
@@ -19,8 +18,8 @@ use super::tile::{Patch, Tile, Tiling};
 use crate::arith::fixed::{Coefficients, Fit, Scale};
 use crate::arith::kernel::{Coefficient, Level, dispatch, real_sums, window_sums};
 use crate::arith::measure::sqnr::Signal;
-use crate::data::file;
 use crate::data::image::Picture;
+use crate::data::source::Source;
 use crate::error::{Error, Result};
 use crate::multiplier::{Design, Stream};
 use crate::results::record::{Fields, Record};
@@ -50,7 +49,8 @@ const SUSPECT_GAIN: f64 = 1000.0;
 
 pub(super) struct Convolution {
     name: String,
-    file: Option<PathBuf>,
+    /// `None` for a named mask.
+    source: Option<Source>,
     mask: Mask,
     /// Whether the result is twice the pixel less the masked sum, which turns a blur around.
     subtracts: bool,
@@ -95,17 +95,19 @@ impl Tables {
 impl Convolution {
     fn new(is_sharpen: bool, options: &Options) -> Result<Self> {
         let default = if is_sharpen { mask::GAUSSIAN } else { mask::SMOOTHING };
-        let path = options.mask.clone().unwrap_or_else(|| default.into());
-        let name = path.to_string_lossy().into_owned();
-        if !is_sharpen && mask::sharpens(&path) {
+        let source = options.mask.clone().unwrap_or_else(|| default.into());
+        let (name, sharpens) =
+            (source.name().to_string_lossy().into_owned(), mask::sharpens(&source));
+        if !is_sharpen && sharpens {
             return Err(Error::usage(format!("the mask {name} is for sharpen, not for smooth")));
         }
-        let (mask, file) = match Mask::named(&name) {
-            Some(mask) => (mask, None),
-            None => (Mask::read(&path)?, Some(path.clone())),
+        let (mask, source) = match (&source, Mask::named(&name)) {
+            (Source::Array(array), _) => (Mask::of_array(array)?, Some(source)),
+            (_, Some(mask)) => (mask, None),
+            (Source::Path(path), None) => (Mask::read(path)?, Some(source)),
         };
-        let subtracts = is_sharpen && file.is_none() && !mask::sharpens(&path);
-        Ok(Self { name, file, mask, subtracts })
+        let subtracts = is_sharpen && source.is_none() && !sharpens;
+        Ok(Self { name, source, mask, subtracts })
     }
 
     /// The pixels from the sum of each window, of which `quotient` gives the rounded mean.
@@ -151,14 +153,11 @@ impl Datapath for Convolution {
     fn settings(&self) -> Fields {
         let [rows, columns] = self.mask.size;
         let size = format!("{rows}x{columns}");
-        Fields::from_iter([
-            ("mask".into(), json!(file::shown(&self.name))),
-            ("mask_size".into(), size.into()),
-        ])
+        Fields::from_iter([("mask".into(), json!(self.name)), ("mask_size".into(), size.into())])
     }
 
-    fn user_content(&self) -> Option<(Value, &PathBuf)> {
-        Some((json!(self.mask.values), self.file.as_ref()?))
+    fn user_content(&self) -> Option<(Value, &Source)> {
+        Some((json!(self.mask.values), self.source.as_ref()?))
     }
 
     fn cut(&self) -> Tiling {

@@ -1,7 +1,5 @@
 //! What each workload on audio or pictures defines.
 
-use std::path::PathBuf;
-
 use serde_json::Value;
 
 use super::canvas::Canvas;
@@ -10,6 +8,7 @@ use super::tile::Patch;
 use crate::arith::fixed::Scale;
 use crate::arith::kernel::Level;
 use crate::arith::measure::sqnr::Signal;
+use crate::data::source::Source;
 use crate::multiplier::{Design, Stream};
 use crate::results::record::{Fields, Record};
 
@@ -30,7 +29,7 @@ pub(super) trait Datapath: Send + Sync + 'static {
     fn settings(&self) -> Fields;
 
     /// What was read from a file besides the input, or a hash of it, and that file.
-    fn user_content(&self) -> Option<(Value, &PathBuf)> {
+    fn user_content(&self) -> Option<(Value, &Source)> {
         None
     }
 

@@ -1,7 +1,5 @@
 //! The FIR filter: `y[i]` is the sum over `k` of `mul(x[i - k], q[k])`.
 
-use std::path::PathBuf;
-
 use rustfft::algorithm::Radix4;
 use rustfft::num_complex::Complex64;
 use rustfft::{Fft as _, FftDirection};
@@ -15,7 +13,7 @@ use super::taps;
 use crate::arith::fixed::{Coefficients, Fit, Scale};
 use crate::arith::kernel::{Level, Tap, dispatch, real_sums};
 use crate::data::audio::Audio;
-use crate::data::file;
+use crate::data::source::Source;
 use crate::error::Result;
 use crate::multiplier::{Design, Stream};
 use crate::results::record::{Fields, Record};
@@ -39,7 +37,8 @@ const BLOCK: usize = 2048;
 
 pub(super) struct Fir {
     name: String,
-    file: Option<PathBuf>,
+    /// `None` for a named filter.
+    source: Option<Source>,
     taps: Vec<f64>,
 }
 
@@ -52,12 +51,14 @@ pub(super) struct Bound {
 
 impl Fir {
     fn new(options: &Options) -> Result<Self> {
-        let path = options.taps.clone().unwrap_or_else(|| taps::NAMES[0].into());
-        let name = path.to_string_lossy().into_owned();
-        Ok(match taps::named(&name) {
-            Some(taps) => Self { name, file: None, taps },
-            None => Self { name, taps: taps::read(&path)?, file: Some(path) },
-        })
+        let source = options.taps.clone().unwrap_or_else(|| taps::NAMES[0].into());
+        let name = source.name().to_string_lossy().into_owned();
+        let (taps, source) = match (&source, taps::named(&name)) {
+            (Source::Array(array), _) => (taps::of_array(array)?, Some(source)),
+            (_, Some(taps)) => (taps, None),
+            (Source::Path(path), None) => (taps::read(path)?, Some(source)),
+        };
+        Ok(Self { name, source, taps })
     }
 
     /// Each of `values` with the place of its sample in a span, for the span's first output.
@@ -86,12 +87,12 @@ impl Datapath for Fir {
     type Canvas = Sounds;
 
     fn settings(&self) -> Fields {
-        let (name, count) = (file::shown(&self.name), self.taps.len());
+        let (name, count) = (self.name.as_str(), self.taps.len());
         Fields::from_iter([("taps".into(), name.into()), ("tap_count".into(), count.into())])
     }
 
-    fn user_content(&self) -> Option<(Value, &PathBuf)> {
-        Some((json!(self.taps), self.file.as_ref()?))
+    fn user_content(&self) -> Option<(Value, &Source)> {
+        Some((json!(self.taps), self.source.as_ref()?))
     }
 
     fn cut(&self) -> Spans {

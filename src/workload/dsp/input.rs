@@ -5,6 +5,7 @@ use std::path::Path;
 
 use crate::data::audio::Audio;
 use crate::data::shipped::Dataset;
+use crate::data::source::Array;
 use crate::error::Result;
 
 /// A kind of input, which is worked on in blocks so that memory does not grow with it.
@@ -22,7 +23,12 @@ pub(super) trait Input: Sized + Send + Sync + 'static {
     /// Whether a file in a folder is meant as such an input.
     fn is_file(path: &Path) -> bool;
 
+    /// Whether an array is meant as such an input, where workloads of other kinds share it.
+    fn is_array(array: &Array) -> bool;
+
     fn decode(bytes: Cow<'static, [u8]>) -> Result<Self>;
+
+    fn from_array(array: &Array) -> Result<Self>;
 
     /// A synthetic signal, if that is of this kind.
     fn from_audio(audio: Audio) -> Option<Self>;

@@ -4,6 +4,7 @@ use std::path::Path;
 
 use super::taps::check_exists;
 use crate::arith::fixed::Coefficients;
+use crate::data::source::{Array, Source};
 use crate::data::{numbers, text};
 use crate::error::{Error, Result};
 
@@ -25,8 +26,8 @@ pub(crate) struct Mask {
 }
 
 /// Whether `name` is that of a mask that sharpens by itself, rather than one that blurs.
-pub(super) fn sharpens(name: &Path) -> bool {
-    name == UNSHARP
+pub(super) fn sharpens(name: &Source) -> bool {
+    name.path().is_some_and(|name| name == UNSHARP)
 }
 
 impl Mask {
@@ -55,14 +56,30 @@ impl Mask {
             (1, length) | (length, 1) if length == side * side => [side, side],
             (rows, columns) => [rows, columns],
         };
+        Self::checked(numbers.values, size)
+    }
+
+    pub(super) fn of_array(array: &Array) -> Result<Self> {
+        let mask = match array.shape[..] {
+            [rows, columns] => Self::checked(array.reals().collect(), [rows, columns]),
+            // A list whose length is a square could be that square too.
+            [rows] if rows.isqrt().pow(2) != rows => {
+                Self::checked(array.reals().collect(), [rows, 1])
+            }
+            _ => Err(array.misshapen("a mask has rows and columns")),
+        };
+        mask.map_err(|error| error.about(&array.name))
+    }
+
+    fn checked(values: Vec<f64>, size: [usize; 2]) -> Result<Self> {
         if size.iter().any(|&side| side % 2 == 0 || side > LONGEST_SIDE) {
             return Err(Error::input(format!(
                 "the mask has {} rows of {}, but its sides must be odd and at most {LONGEST_SIDE}",
                 size[0], size[1]
             )));
         }
-        Coefficients::check(&numbers.values)?;
-        Ok(Self { values: numbers.values, size })
+        Coefficients::check(&values)?;
+        Ok(Self { values, size })
     }
 
     /// The sum, or 1 if that is not positive.

@@ -2,7 +2,6 @@
 //!
 //! Two pixels have 65,536 values, so a table holds every product.
 
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use serde_json::{Value, json};
@@ -18,6 +17,7 @@ use crate::arith::fixed::{Fit, Scale};
 use crate::arith::kernel::Level;
 use crate::arith::measure::sqnr::Signal;
 use crate::data::image::Picture;
+use crate::data::source::Source;
 use crate::error::{Error, Result};
 use crate::multiplier::{Design, Stream};
 use crate::results::record::{Fields, Record};
@@ -30,7 +30,7 @@ pub(crate) const MULTIPLY: Declaration = Declaration {
     options: &[Setting::path("with")],
     benchmarks: &[("multiply", |_| {})],
     cases: |options| {
-        let second = options.with.as_deref().map(Second::read).transpose()?;
+        let second = options.with.as_ref().map(Second::read).transpose()?;
         cases(MULTIPLY.name, Multiply { second }, options)
     },
     ..ON_PICTURES
@@ -43,21 +43,22 @@ struct Multiply {
 /// The picture that `--with` names.
 struct Second {
     name: String,
-    file: Option<PathBuf>,
+    /// `None` for a shipped picture.
+    source: Option<Source>,
     content_hash: u64,
     picture: Arc<Picture>,
 }
 
 impl Second {
-    fn read(path: &Path) -> Result<Self> {
-        if path.is_dir() {
+    fn read(given: &Source) -> Result<Self> {
+        if let Some(path) = given.path().filter(|path| path.is_dir()) {
             return Err(Error::in_file(path, "a folder, where --with takes one picture"));
         }
-        let options = Options { input: vec![path.into()], ..Options::default() };
+        let options = Options { input: vec![given.clone()], ..Options::default() };
         let source = source::list::<Picture>(MULTIPLY.name, &options)?.remove(0);
         let (content_hash, picture) = (source.content_hash::<Picture>()?, source.decode()?);
         Ok(Self {
-            file: source.file(),
+            source: (!source.is_shipped()).then(|| given.clone()),
             name: source.name,
             content_hash,
             picture: Arc::new(picture),
@@ -99,9 +100,9 @@ impl Datapath for Multiply {
         Fields::from_iter([("with".into(), json!(name))])
     }
 
-    fn user_content(&self) -> Option<(Value, &PathBuf)> {
+    fn user_content(&self) -> Option<(Value, &Source)> {
         let second = self.second.as_ref()?;
-        Some((second.content_hash.into(), second.file.as_ref()?))
+        Some((second.content_hash.into(), second.source.as_ref()?))
     }
 
     fn completed(&self, input: Pair) -> Pair {

@@ -11,6 +11,7 @@ use super::tile::{Tile, Tiling};
 use crate::data::audio::Audio;
 use crate::data::image::{self, Picture};
 use crate::data::shipped::Dataset;
+use crate::data::source::Array;
 use crate::error::Result;
 
 pub(super) struct Pair {
@@ -73,6 +74,14 @@ impl Input for Pair {
 
     fn decode(bytes: Cow<'static, [u8]>) -> Result<Self> {
         Ok(Self { first: Picture::decode(bytes)?, second: None })
+    }
+
+    fn is_array(array: &Array) -> bool {
+        Picture::is_array(array)
+    }
+
+    fn from_array(array: &Array) -> Result<Self> {
+        Ok(Self { first: Picture::from_array(array)?, second: None })
     }
 
     fn from_audio(_: Audio) -> Option<Self> {

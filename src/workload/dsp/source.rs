@@ -9,6 +9,7 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::input::Input;
 use crate::data::file;
 use crate::data::shipped::{Content, Dataset};
+use crate::data::source::{Array, Source};
 use crate::error::{Error, Result};
 use crate::random::DEFAULT_SEED;
 use crate::workload::options::Options;
@@ -28,6 +29,7 @@ enum Origin {
     File,
     /// A pipe can be read only once.
     Pipe(Vec<u8>),
+    Array(Array),
 }
 
 /// A file or folder hides a shipped input of its name.
@@ -39,7 +41,11 @@ fn files_in<I: Input>(folder: &Path) -> Result<impl Iterator<Item = PathBuf>> {
     Ok(file::entries(folder)?.into_iter().filter(|path| !path.is_dir() && I::is_file(path)))
 }
 
-pub(super) fn has<I: Input>(path: &Path) -> bool {
+pub(super) fn has<I: Input>(source: &Source) -> bool {
+    let path = match source {
+        Source::Path(path) => path,
+        Source::Array(array) => return I::is_array(array),
+    };
     shipped::<I>(path).is_some()
         || path.is_file() && I::is_file(path)
         || files_in::<I>(path).is_ok_and(|mut files| files.next().is_some())
@@ -54,7 +60,14 @@ pub(super) fn list<I: Input>(workload: &str, options: &Options) -> Result<Vec<Na
     if options.input.is_empty() {
         sources.extend(I::shipped().iter().map(of_shipped));
     }
-    for path in &options.input {
+    for source in &options.input {
+        let path = match source {
+            Source::Path(path) => path,
+            Source::Array(array) => {
+                sources.push(of(source.name().into(), Origin::Array(array.clone())));
+                continue;
+            }
+        };
         let before = sources.len();
         match (shipped::<I>(path), path.metadata()) {
             (Some(dataset), _) => sources.push(of_shipped(dataset)),
@@ -71,8 +84,10 @@ pub(super) fn list<I: Input>(workload: &str, options: &Options) -> Result<Vec<Na
         }
     }
     let mut seen = HashSet::new();
-    sources
-        .retain(|x| seen.insert(std::path::absolute(&x.path).unwrap_or_else(|_| x.path.clone())));
+    sources.retain(|NamedInput { path, origin, .. }| {
+        matches!(origin, Origin::Array(_))
+            || seen.insert(std::path::absolute(path).unwrap_or_else(|_| path.clone()))
+    });
     name(&mut sources);
     Ok(sources)
 }
@@ -82,9 +97,9 @@ fn name(sources: &mut [NamedInput]) {
     let short = |path: &Path| path.file_name().unwrap_or_default().to_string_lossy().into_owned();
     let mut counts = HashMap::<_, usize>::new();
     sources.iter().for_each(|source| *counts.entry(short(&source.path)).or_default() += 1);
-    for NamedInput { name, path, .. } in sources {
+    for NamedInput { name, path, origin } in sources {
         *name = match (counts[&short(path)], path.to_str()) {
-            (1, _) => short(path),
+            (1, _) if !matches!(origin, Origin::Array(_)) => short(path),
             (_, Some(whole)) => whole.to_owned(),
             (_, None) => format!("{path:?}"),
         };
@@ -101,6 +116,10 @@ fn missing<I: Input>(workload: &str, path: &Path, cause: &std::io::Error) -> Err
 }
 
 impl NamedInput {
+    pub(super) fn is_shipped(&self) -> bool {
+        matches!(self.origin, Origin::Shipped { .. })
+    }
+
     pub(super) fn file(&self) -> Option<PathBuf> {
         matches!(self.origin, Origin::File).then(|| self.path.clone())
     }
@@ -120,6 +139,9 @@ impl NamedInput {
             Origin::Shipped { .. } => Cow::Borrowed(&[]),
             Origin::File => file::read(&self.path, I::MOST_BYTES)?.into(),
             Origin::Pipe(bytes) => bytes.clone().into(),
+            Origin::Array(array) => {
+                [array.to_npy(), array.rate_hz.to_le_bytes().into()].concat().into()
+            }
         })
     }
 
@@ -133,6 +155,10 @@ impl NamedInput {
         {
             return Ok(input);
         }
-        I::decode(self.bytes::<I>()?).map_err(|error| error.about(self.path.display()))
+        let input = match &self.origin {
+            Origin::Array(array) => I::from_array(array),
+            _ => I::decode(self.bytes::<I>()?),
+        };
+        input.map_err(|error| error.about(self.path.display()))
     }
 }

@@ -6,6 +6,7 @@ use std::path::Path;
 use super::input::Input;
 use crate::data::audio::{self, Audio};
 use crate::data::shipped::{self, Dataset};
+use crate::data::source::Array;
 use crate::error::Result;
 
 #[derive(Clone, Copy)]
@@ -49,6 +50,14 @@ impl Input for Audio {
 
     fn decode(bytes: Cow<'static, [u8]>) -> Result<Self> {
         audio::decode(bytes)
+    }
+
+    fn is_array(array: &Array) -> bool {
+        audio::is_narrow(array)
+    }
+
+    fn from_array(array: &Array) -> Result<Self> {
+        audio::of_array(array)
     }
 
     fn from_audio(audio: Audio) -> Option<Self> {

@@ -4,6 +4,7 @@ use std::f64::consts::{PI, TAU};
 use std::path::Path;
 
 use crate::arith::fixed::Coefficients;
+use crate::data::source::Array;
 use crate::data::{numbers, text};
 use crate::error::{Error, Result};
 
@@ -53,6 +54,15 @@ pub(super) fn read(path: &Path) -> Result<Vec<f64>> {
         numbers::parse(&text::read(path, MOST_BYTES)?, MOST_TAPS).and_then(|x| x.into_list());
     let checked = taps.and_then(|taps| Coefficients::check(&taps).map(|()| taps));
     checked.map_err(|error| error.about(path.display()))
+}
+
+pub(super) fn of_array(array: &Array) -> Result<Vec<f64>> {
+    let taps = Vec::from_iter(array.reals());
+    let checked = match array.shape.iter().filter(|&&extent| extent > 1).count() {
+        ..=1 if taps.len() <= MOST_TAPS => Coefficients::check(&taps),
+        _ => Err(array.misshapen(&format!("one list of up to {MOST_TAPS} taps is needed"))),
+    };
+    checked.map(|()| taps).map_err(|error| error.about(&array.name))
 }
 
 /// A bare word that names no file is taken for a misspelt name.

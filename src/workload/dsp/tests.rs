@@ -67,7 +67,7 @@ fn the_operands_of_a_small_input_are_all_that_its_run_multiplies() {
     for (workload, input, blocks) in
         [(Workload::Fir, &sound, 512), (Workload::Fft, &sound, 2), (Workload::Dct, &picture, 16)]
     {
-        let options = Options { input: vec![input.clone()], ..Options::default() };
+        let options = Options { input: vec![input.clone().into()], ..Options::default() };
         let seen = Arc::default();
         let spy = Design::new(Spy(Arc::clone(&seen))).unwrap();
         Scenario::open(workload, &options).unwrap().cases[0].bare(&spy).unwrap().1();
@@ -79,7 +79,8 @@ fn the_operands_of_a_small_input_are_all_that_its_run_multiplies() {
         assert_eq!(seen, traced, "{workload}");
     }
 
-    let options = Options { input: vec![picture], scale: Some(Scale::Raw), ..Options::default() };
+    let options =
+        Options { input: vec![picture.into()], scale: Some(Scale::Raw), ..Options::default() };
     let stream = operands(Workload::Smooth, &options, 1 << 20);
     assert_eq!((stream.len(), &stream.constants[10..15]), (25 * 128, &[1, 4, 12, 4, 1][..]));
     let last_row_of_first_window = [(62, 1), (62, 1), (62, 1), (69, 1), (90, 1)];
@@ -92,7 +93,8 @@ fn multiply_and_sobel_give_their_operands_along_a_row() {
     let picture = folder.path().join("picture");
     let pixels = ndarray::array![[[10], [20], [50]]];
     crate::data::image::write(&picture, pixels.view()).unwrap();
-    let options = Options { input: vec![picture], scale: Some(Scale::Raw), ..Options::default() };
+    let options =
+        Options { input: vec![picture.into()], scale: Some(Scale::Raw), ..Options::default() };
     let [multiply, sobel] =
         [Workload::Multiply, Workload::Sobel].map(|x| operands(x, &options, 99));
     assert_eq!(Vec::from_iter(multiply.pairs()), [(10, 50), (20, 20), (50, 10)]);

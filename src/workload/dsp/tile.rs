@@ -7,9 +7,10 @@ use ndarray::{Array2, ArrayView2, s};
 
 use super::input::Input;
 use crate::arith::measure::ssim;
-use crate::data::audio::Audio;
+use crate::data::audio::{self, Audio};
 use crate::data::image::{self, Picture};
 use crate::data::shipped::{self, Dataset};
+use crate::data::source::Array;
 use crate::error::Result;
 
 /// Sizes are rows, then columns.
@@ -96,6 +97,14 @@ impl Input for Picture {
 
     fn decode(bytes: Cow<'static, [u8]>) -> Result<Self> {
         image::decode(&bytes)
+    }
+
+    fn is_array(array: &Array) -> bool {
+        !audio::is_narrow(array) && array.shape.len() < 4
+    }
+
+    fn from_array(array: &Array) -> Result<Self> {
+        image::of_array(array)
     }
 
     fn from_audio(_: Audio) -> Option<Self> {

@@ -58,7 +58,7 @@ fn designs() -> Vec<Design> {
 
 fn on(input: impl Into<std::path::PathBuf>) -> Options {
     let mut options = Options::default();
-    options.input.push(input.into());
+    options.input.push(input.into().into());
     options
 }
 
@@ -136,7 +136,7 @@ fn fir_matches_the_plain_datapath() {
         sandbox.write("in.wav", wav(2, bits, &interleaved));
         sandbox.write("taps.txt", format!("{taps:?}"));
         let mut options = on(sandbox.path("in.wav"));
-        options.taps = Some(sandbox.path("taps.txt"));
+        options.taps = Some(sandbox.path("taps.txt").into());
         let ideal =
             |x: &[i64], i: usize| x[..=i].iter().rev().zip(taps).map(|(&x, h)| x as f64 * h).sum();
         let ideal: Vec<f64> =
@@ -233,7 +233,7 @@ fn masks_match_the_plain_datapath() {
     ] {
         let x = plane(&sandbox, height, width);
         let mut options = on(sandbox.path("in.png"));
-        options.mask = name;
+        options.mask = name.map(Into::into);
         for_each_design(workload, &options, |record, plains| {
             let [exact, output] =
                 plains.map(|plain| plain.masked(&x, &mask, divisor, divisor == 273));

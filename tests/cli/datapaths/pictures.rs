@@ -31,7 +31,7 @@ fn a_second_picture_goes_to_port_b_and_is_cut_to_the_common_part() {
     second.save(sandbox.path("second.png")).unwrap();
     let y = Array2::from_shape_fn((20, 180), |(r, c)| second[(c as u32, r as u32)][0]);
     let mut options = on(sandbox.path("in.png"));
-    options.with = Some(sandbox.path("second.png"));
+    options.with = Some(sandbox.path("second.png").into());
     for_each_design(Workload::Multiply, &options, |record, [exact, plain]| {
         assert_planes(record, exact.multiply(&x, &y), plain.multiply(&x, &y));
         assert!(record.warnings.iter().any(|x| x.contains("cut to the 180x20")), "{record:?}");

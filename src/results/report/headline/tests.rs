@@ -3,7 +3,8 @@
 use proptest::prelude::*;
 
 use crate::results::record::{Record, Role};
-use crate::results::report::{Brief, Label, Layout, Report};
+use crate::results::report::brief::Brief;
+use crate::results::report::{Label, Layout, Report};
 use crate::results::verdict::tests::{record, tasks};
 use crate::results::verdict::{Baselines, Criteria};
 

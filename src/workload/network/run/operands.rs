@@ -6,9 +6,7 @@ use crate::arith::fixed::{Format, Port, Scale, shift};
 use crate::workload::network::integer::layer::{Channel, Layer};
 
 /// What the multiplier of a network's layer is given.
-#[derive(
-    Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize, clap::ValueEnum,
-)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Operands {
@@ -16,7 +14,6 @@ pub enum Operands {
     #[default]
     Auto,
     /// Each code minus its zero point.
-    #[value(alias = "centred")]
     #[serde(alias = "centred")]
     Centered,
     /// The stored codes, with the zero-point terms added back exactly.

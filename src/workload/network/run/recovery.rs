@@ -7,19 +7,7 @@ use serde::{Deserialize, Serialize};
 use crate::workload::network::integer::layer::Layer;
 
 /// A change to a network's constants that makes up for a multiplier's errors.
-#[derive(
-    Clone,
-    Copy,
-    Debug,
-    PartialEq,
-    Eq,
-    PartialOrd,
-    Ord,
-    Hash,
-    Serialize,
-    Deserialize,
-    clap::ValueEnum,
-)]
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash, Serialize, Deserialize)]
 #[serde(rename_all = "lowercase")]
 #[non_exhaustive]
 pub enum Recovery {

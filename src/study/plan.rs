@@ -1,20 +1,20 @@
-//! What a study is to run, from flags and a study file.
+//! The workloads that a request runs, each with its designs and options.
 
 use std::path::Path;
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::choices::{Choices, first_of};
 use super::file::StudyFile;
+use super::request::{Request, first_of};
 use crate::error::{Error, Result};
-use crate::exchange::select::Width;
+use crate::exchange::select::{Mult, Width};
 use crate::study::engine::Observer;
 use crate::workload::{Options, Workload, route};
 
-pub(super) struct Outline {
+pub(super) struct Plan {
     pub(super) parts: Vec<Part>,
     /// What holds for all parts.
-    pub(super) whole: Choices,
+    pub(super) whole: Request,
 }
 
 /// One workload with one set of options.
@@ -22,19 +22,16 @@ pub(super) struct Outline {
 pub(super) struct Part {
     pub(super) workload: Workload,
     pub(super) options: Options,
-    pub(super) mult: Vec<String>,
+    pub(super) mult: Vec<Mult>,
     pub(super) bits: Vec<Width>,
     /// Whether `bits` are from its own table, and so meant for its designs alone.
     pub(super) has_own_bits: bool,
 }
 
-impl Outline {
-    /// Flags come before a workload's table in `file`, and that before the top of the file.
-    pub(super) fn new(
-        flags: &Choices,
-        file: Option<&Path>,
-        observer: &dyn Observer,
-    ) -> Result<Self> {
+impl Plan {
+    /// Flags come before a workload's table in a study file, and that before the top of the file.
+    pub(super) fn new(flags: &Request, observer: &dyn Observer) -> Result<Self> {
+        let file = flags.study_file.as_deref();
         let StudyFile { top, tables } = file.map(StudyFile::read).transpose()?.unwrap_or_default();
         let mut whole = flags.or(&top);
         let has_table = |workload: &Workload| tables.iter().any(|(of, _)| of == workload);
@@ -52,10 +49,10 @@ impl Outline {
         for &workload in &workloads {
             let own =
                 tables.iter().filter(|(of, _)| *of == workload).map(|(_, table)| table.clone());
-            for table in first_of(&Vec::from_iter(own), &[Choices::default()]) {
-                let Choices { mult, bits, options, .. } =
-                    flag_shares[&workload].or(&table).or(&top_shares[&workload]);
-                if mult.is_empty() && flags.designs.is_empty() {
+            for table in first_of(&Vec::from_iter(own), &[Request::default()]) {
+                let Request { mult, bits, options, .. } =
+                    flag_shares[&workload].or(&table.or(&top_shares[&workload]));
+                if mult.is_empty() {
                     return Err(Error::usage(format!(
                         "no multipliers for {}: give --mult, or a study file with the key 'mult'",
                         workload.name()
@@ -96,13 +93,13 @@ impl Outline {
     }
 }
 
-/// `choices` for each of `workloads`, with only the inputs that it takes.
-fn shared_among(choices: &Choices, workloads: &[Workload]) -> Result<IndexMap<Workload, Choices>> {
-    let mut routes = IndexMap::<_, _>::from_iter(route(&choices.options, workloads)?);
+/// `request` for each of `workloads`, with only the inputs that it takes.
+fn shared_among(request: &Request, workloads: &[Workload]) -> Result<IndexMap<Workload, Request>> {
+    let mut routes = IndexMap::<_, _>::from_iter(route(&request.options, workloads)?);
     let share = |&workload: &Workload| {
-        let without_input = || Options { input: Vec::new(), ..choices.options.clone() };
+        let without_input = || Options { input: Vec::new(), ..request.options.clone() };
         let options = routes.swap_remove(&workload).unwrap_or_else(without_input);
-        (workload, Choices { options, ..choices.clone() })
+        (workload, Request { options, ..request.clone() })
     };
     Ok(workloads.iter().map(share).collect())
 }

@@ -1,0 +1,84 @@
+"""The types of the keywords. Each is the command's flag of its name."""
+
+import os
+from collections.abc import Iterable, Mapping, Sequence
+from typing import TYPE_CHECKING, Literal, TypedDict
+
+from numpy.typing import ArrayLike
+
+if TYPE_CHECKING:
+    from ._design import Design, Designs, Source
+
+Path = str | os.PathLike[str]
+Data = Path | ArrayLike
+Inputs = Data | Sequence[Data] | Mapping[str, Data]
+Recovery = Literal["weights", "bias"]
+
+
+class Common(TypedDict, total=False):
+    input: Inputs
+    rate_hz: float
+    scale: Literal["full", "raw"]
+    taps: Data
+    size: int
+    quality: int
+    approximate: Literal["forward", "inverse", "both"]
+    mask: Data
+    with_: Data
+    model: Path
+    labels: Data
+    limit: int
+    mean: ArrayLike
+    std: ArrayLike
+    crop: bool | float
+    operands: Literal["auto", "centered", "codes"]
+    layer: "str | Sequence[str] | Mapping[str, Design | Source] | Mapping[int, Design | Source]"
+    sensitivity: bool
+    recover: Recovery | Literal["weights,bias"] | Sequence[Recovery]
+    calibration: int
+    seed: int
+    threads: int
+    out: Path
+    format: Literal["table", "json", "csv", "markdown", "latex"]
+    verbose: bool
+    quiet: bool
+
+
+class Priced(Common, total=False):
+    delay: Literal["zero", "unit"]
+    liberty: Path | Sequence[Path]
+    clock_mhz: float
+
+
+class Judged(TypedDict, total=False):
+    bits: int | str | Iterable[int | str]
+    require: str | Iterable[str]
+
+
+class Cost(Priced, Judged, total=False):
+    pass
+
+
+class Errors(Common, Judged, total=False):
+    exhaustive: bool
+    samples: int
+    distribution: Literal["uniform", "gaussian"]
+    sigma: float
+
+
+class Run(Priced, Judged, total=False):
+    mult: "Designs"
+    rank: str
+    cost: bool
+    rivals: bool
+    no_baselines: bool
+    save_outputs: bool
+    save_logits: Path
+    list_layers: bool
+
+
+class Search(Priced, total=False):
+    mult: "Designs"
+    rank: str
+    effort: float
+    check: Inputs
