@@ -48,7 +48,7 @@ impl Builder {
 
     /// A builder that folds constants and nothing else, for designs specified gate by gate.
     pub(crate) fn literal(format: Format) -> Self {
-        let circuit = Circuit { format, gates: Vec::new(), outputs: Vec::new() };
+        let circuit = Circuit::new(format, Vec::new(), Vec::new());
         Self { depths: vec![0; circuit.net_count()], circuit, shared: None }
     }
 
@@ -110,10 +110,17 @@ impl Builder {
     /// Adds the gates of `circuit`, with `a` and `b` on its ports, and gives its outputs.
     pub(crate) fn place(&mut self, circuit: &Circuit, a: &[Net], b: &[Net]) -> Vec<Net> {
         let mut nets = [&[Net::ZERO, Net::ONE], a, b].concat();
-        for gate in &circuit.gates {
-            nets.push(self.gate(gate.cell, &gate.pins.map(|pin| nets[pin.index()])));
-        }
+        nets.resize(circuit.net_count(), Net::ZERO);
+        self.copy(circuit, &mut nets);
         circuit.outputs.iter().map(|net| nets[net.index()]).collect()
+    }
+
+    /// Adds the gates of `circuit`. `nets` has our net for each of its inputs, and gets the others.
+    pub(crate) fn copy(&mut self, circuit: &Circuit, nets: &mut [Net]) {
+        for (net, gate) in circuit.gates() {
+            let pins = gate.pins.map(|pin| nets[pin.index()]);
+            nets[net.index()] = self.gate(gate.cell, &pins[..gate.cell.arity()]);
+        }
     }
 
     gate_methods! {

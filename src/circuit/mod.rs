@@ -10,24 +10,29 @@ mod draft;
 mod heap;
 mod logic;
 mod memo;
+mod module;
 mod netlist;
 mod program;
 #[cfg(test)]
+mod reference;
 mod simulate;
 mod tidy;
-mod toggles;
+mod trace;
 mod uses;
 
 pub(crate) use bit_sliced::{netlist_products, netlist_sums};
 pub(crate) use builder::Builder;
 pub(crate) use cell::{Cell, VARIABLES};
+pub(crate) use cost::Delay;
 pub(crate) use cut::Cuts;
 pub(crate) use draft::{Draft, Feed, Flaw};
 pub(crate) use heap::Heap;
 pub(crate) use memo::Memo;
+pub(crate) use module::{Block, Bus, Module, Part, Register};
 pub(crate) use netlist::{Circuit, Clocking, Gate, Net, bit_of, resized};
 pub(crate) use program::Program;
 #[cfg(test)]
-pub(crate) use simulate::tangle;
-pub(crate) use toggles::{Delay, sliced};
+pub(crate) use reference::tangle;
+pub(crate) use simulate::{Logic, Word};
+pub(crate) use trace::{Signal, Trace};
 pub(crate) use uses::{Driver, Uses};

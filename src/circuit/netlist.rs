@@ -1,7 +1,6 @@
-//! A multiplier as a list of gates.
+//! The list of gates, in our own cells or in those of a technology.
 
-use super::Cell;
-use super::cell::Bits;
+use super::{Cell, Logic};
 use crate::arith::fixed::Format;
 
 /// A wire. Nets are numbered: the two constants, port `a` and port `b` from bit 0, then the gates.
@@ -43,29 +42,23 @@ pub(crate) fn resized(word: &[Net], bits: usize, signed: bool) -> Vec<Net> {
 }
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Gate {
-    pub(crate) cell: Cell,
+pub(crate) struct Gate<C = Cell> {
+    pub(crate) cell: C,
     /// Padded with [`Net::ZERO`] past the cell's arity.
     pub(crate) pins: [Net; 4],
 }
 
-impl Gate {
+impl<C: Logic> Gate<C> {
     pub(crate) fn inputs(&self) -> &[Net] {
         &self.pins[..self.cell.arity()]
     }
-
-    #[inline(always)]
-    pub(super) fn output<T: Bits>(&self, nets: &[T]) -> T {
-        let [a, b, c, d] = self.pins;
-        self.cell.apply([nets[a.index()], nets[b.index()], nets[c.index()], nets[d.index()]])
-    }
 }
 
-/// A combinational multiplier. Gates come after their inputs, and each reaches an output.
+/// Combinational logic, such as a multiplier. Gates come after their inputs.
 #[derive(Clone, Debug, PartialEq, Eq, Hash)]
-pub(crate) struct Circuit {
+pub(crate) struct Circuit<C = Cell> {
     pub(super) format: Format,
-    pub(super) gates: Vec<Gate>,
+    pub(super) gates: Vec<Gate<C>>,
     pub(super) outputs: Vec<Net>,
 }
 
@@ -79,7 +72,11 @@ pub(crate) struct Clocking {
     pub(crate) logic: Circuit,
 }
 
-impl Circuit {
+impl<C: Logic> Circuit<C> {
+    pub(crate) fn new(format: Format, gates: Vec<Gate<C>>, outputs: Vec<Net>) -> Self {
+        Self { format, gates, outputs }
+    }
+
     pub(crate) fn format(&self) -> Format {
         self.format
     }
@@ -99,7 +96,7 @@ impl Circuit {
     /// Each gate with the net that it drives.
     pub(crate) fn gates(
         &self,
-    ) -> impl DoubleEndedIterator<Item = (Net, &Gate)> + ExactSizeIterator {
+    ) -> impl DoubleEndedIterator<Item = (Net, &Gate<C>)> + ExactSizeIterator {
         (self.first_gate()..self.net_count()).map(Net::at).zip(&self.gates)
     }
 
@@ -110,7 +107,9 @@ impl Circuit {
     pub(crate) fn first_gate(&self) -> usize {
         Net::FIRST_INPUT + self.format.product_bits() as usize
     }
+}
 
+impl Circuit {
     /// Drops the gates that reach no output.
     pub(super) fn pruned(mut self) -> Self {
         let mut is_live = vec![false; self.net_count()];

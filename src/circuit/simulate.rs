@@ -1,53 +1,56 @@
-//! Plain simulation, which tests hold the fast kernels to: a word is one net for 64 operand pairs.
+//! The settled simulator: each gate is worked out once, in order, and takes no time.
 
-use super::{Builder, Cell, Circuit, Net};
-use crate::arith::fixed::Format;
-use crate::random::Random;
+use std::ops::{BitAnd, BitXor};
 
-const PAIRS_PER_WORD: usize = 64;
+use super::cell::Bits;
+use super::{Cell, Circuit};
 
-impl Circuit {
-    /// The settled value of every net, for up to 64 pairs of native operands.
-    pub(super) fn settle(&self, a: &[i64], b: &[i64]) -> Vec<u64> {
-        let mut nets = Vec::with_capacity(self.net_count());
-        nets.extend([0, u64::MAX]);
-        for (values, bits) in [(a, self.format.bits), (b, self.format.bits_b)] {
-            let slice =
-                |bit| values.iter().rev().fold(0, |word, x| word << 1 | (x >> bit & 1) as u64);
-            nets.extend((0..bits).map(slice));
-        }
-        for gate in &self.gates {
-            nets.push(gate.output(&nets));
-        }
-        nets
+/// 64 independent bits, or a vector of such words.
+pub(crate) trait Word:
+    Bits + BitAnd<u64, Output = Self> + BitXor<u64, Output = Self>
+{
+}
+
+impl<T: Bits + BitAnd<u64, Output = T> + BitXor<u64, Output = T>> Word for T {}
+
+/// What a gate does: one of our own cells, or one of a technology.
+pub(crate) trait Logic: Copy {
+    fn arity(self) -> usize;
+
+    /// Sets each word of `output` from those of the `pins`, which are as long.
+    fn evaluate<T: Word>(self, output: &mut [T], pins: [&[T]; 4]);
+}
+
+impl Logic for Cell {
+    #[inline(always)]
+    fn arity(self) -> usize {
+        Cell::arity(self)
     }
 
-    /// The products of native operands, the slow and obvious way.
-    pub(crate) fn evaluate(&self, a: &[i64], b: &[i64]) -> Vec<i128> {
-        let unused = 128 - self.outputs.len();
-        let mut products = Vec::new();
-        for (a, b) in a.chunks(PAIRS_PER_WORD).zip(b.chunks(PAIRS_PER_WORD)) {
-            let nets = self.settle(a, b);
-            products.extend((0..a.len()).map(|pair| {
-                let bit = |net: &Net| i128::from(nets[net.index()] >> pair & 1);
-                let pattern = self.outputs.iter().rev().fold(0, |word, net| word << 1 | bit(net));
-                if self.format.signed { pattern << unused >> unused } else { pattern }
-            }));
+    #[inline(always)]
+    fn evaluate<T: Word>(self, output: &mut [T], [a, b, c, d]: [&[T]; 4]) {
+        // A loop for each cell, so that each becomes vector code.
+        macro_rules! each {
+            ($($cell:ident)*) => { match self {
+                $(Cell::$cell => for x in 0..output.len() {
+                    output[x] = Cell::$cell.apply([a[x], b[x], c[x], d[x]]);
+                })*
+            } };
         }
-        products
+        each!(Not And Or Nand Nor Xor Xnor AndNot OrNot Mux Ao21 Oa21 Aoi21 Oai21 Ao22 Oa22 Aoi22);
     }
 }
 
-/// Cells and full adders wired at random, with `outputs` of their nets as the product.
-pub(crate) fn tangle(format: Format, outputs: usize, random: &mut Random) -> Circuit {
-    Builder::literal(format).build(|gates, a, b| {
-        let mut nets = [a, b].concat();
-        for cell in Cell::ALL.repeat(8) {
-            let pins = [(); 4].map(|()| nets[random.below(nets.len() as u64) as usize]);
-            let gate = gates.gate(cell, &pins[..cell.arity()]);
-            let (sum, carry) = gates.full_adder(gate, pins[3], pins[2]);
-            nets.extend([gate, sum, carry]);
+impl<C: Logic> Circuit<C> {
+    /// Works out the gates' nets from the constants and inputs. Each net is `width` words of `nets`.
+    #[inline(always)]
+    pub(crate) fn settle<T: Word>(&self, nets: &mut [T], width: usize) {
+        for (net, gate) in self.gates() {
+            let (earlier, later) = nets.split_at_mut(net.index() * width);
+            let [a, b, c, d] = gate.pins;
+            let row = |pin: usize| &earlier[pin * width..][..width];
+            let pins = [row(a.index()), row(b.index()), row(c.index()), row(d.index())];
+            gate.cell.evaluate(&mut later[..width], pins);
         }
-        nets.split_off(nets.len() - outputs)
-    })
+    }
 }

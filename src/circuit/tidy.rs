@@ -173,13 +173,12 @@ mod tests {
     use super::*;
     use crate::arith::fixed::Format;
     use crate::circuit::tangle;
-    use crate::multiplier::Stream;
     use crate::random::Random;
 
     #[test]
     fn any_tangle_keeps_its_function_and_does_not_grow() {
         let (format, mut random) = (Format::unsigned(4), Random::new(1));
-        let Stream { a, b, .. } = Stream::exhaustive(format);
+        let (a, b): (Vec<_>, Vec<_>) = (0..256).map(|bits| (bits & 15, bits >> 4)).unzip();
         for _ in 0..100 {
             let circuit = tangle(format, 40, &mut random);
             let tidied = circuit.tidied();

@@ -1,17 +1,23 @@
-//! The figures of one design's gates.
+//! A design's figures from each cost model, with their ratios to the exact multiplier's.
+
+use std::collections::HashMap;
+use std::hash::Hash;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use serde::{Deserialize, Serialize};
+use xxhash_rust::xxh3::Xxh3;
 
-use crate::circuit::{Circuit, Clocking, Delay};
+use super::gates::GateCounts;
+use super::mac::Mac;
+use super::model::CostModel;
+use crate::circuit::{Circuit, Delay};
+use crate::error::Result;
 use crate::multiplier::{Design, Stream};
-use crate::results::metric::{AREA, CYCLES, DEPTH, ENERGY, FLIP_FLOPS, GATES, TOGGLES};
+use crate::results::metric::ENERGY;
 use crate::results::record::{Fields, Metrics, Record};
 
 /// Far more than any multiplier needs. Mapping more would take minutes.
 const MOST_GATES: usize = 200_000;
-
-/// In NAND2 equivalents: the 24 transistors of a static master and slave.
-const FLIP_FLOP_AREA: f64 = 6.0;
 
 /// The cost's share of a record.
 #[derive(Clone, Debug, Default, Serialize, Deserialize)]
@@ -33,18 +39,6 @@ impl Cost {
         record.settings.retain(|key, _| !self.settings.contains_key(key));
         record.warnings.retain(|warning| !self.warnings.contains(warning));
     }
-
-    pub(super) fn extend(&mut self, other: Self) {
-        self.metrics.extend(&other.metrics);
-        self.settings.extend(other.settings);
-        self.warnings.extend(other.warnings);
-    }
-
-    fn set_unknown(&mut self, reason: &str) {
-        self.metrics =
-            [GATES, AREA, DEPTH, TOGGLES, ENERGY].into_iter().map(|x| (x, f64::NAN)).collect();
-        self.warnings.push(format!("its cost is unknown, as {reason}"));
-    }
 }
 
 /// The gates of `design`, if they describe its cost. They are the same for all operands.
@@ -53,62 +47,114 @@ pub(crate) fn comparable_circuit(design: &Design) -> Option<Circuit> {
     design.circuit().filter(|circuit| circuit.gates().len() <= MOST_GATES)
 }
 
-/// Estimates the cost on `stream`, of which an unsigned design gets the magnitudes.
+/// The figures of `design` that need no library.
 pub(crate) fn estimate(design: &Design, stream: &Stream, delay: Delay) -> Cost {
-    let stream = stream.clone().native(design.format());
-    let mut cost = Cost::default();
-    cost.settings.insert("delay".into(), delay.name().into());
-    cost.settings.insert("cost_pairs".into(), stream.len().into());
-    if stream.len() == 0 {
-        cost.set_unknown("the workload asks for no products");
-        return cost;
-    }
-
-    let hardware = design.hardware.as_deref();
-    if let Some(reason) = hardware.and_then(|hardware| hardware.incomparable()) {
-        cost.warnings.push(format!("its cost is not comparable with gate counts: {reason}"));
-    } else if let Some(circuit) = comparable_circuit(design) {
-        let clocking = hardware.and_then(|hardware| hardware.clocking());
-        cost.metrics = gate_figures(&circuit, clocking, &stream, delay);
-        let exact = Design::exact(design.format()).circuit();
-        let baseline =
-            exact.map(|exact| gate_figures(&exact, None, &stream, delay)).unwrap_or_default();
-        cost.metrics.add_ratios(&baseline);
-        if baseline.iter().any(|(_, figure)| figure == Some(0.0)) {
-            cost.warnings
-                .push("nothing switches in the exact multiplier, so ratios mean nothing".into());
-        }
-    } else if design.circuit().is_some() {
-        cost.set_unknown(&format!("it has more than {MOST_GATES} gates"));
-    } else {
-        cost.set_unknown("it has no circuit: give Verilog or BLIF");
-    }
-    if let Some(hardware) = hardware {
-        cost.metrics.extend(&hardware.own_figures(&stream));
-    }
-    cost
+    Estimator::new(vec![Box::new(GateCounts(delay))]).cost(design, stream)
 }
 
-/// A clocked design switches as its unrolled `circuit` does, but has the gates of only one cycle.
-pub(super) fn gate_figures(
-    circuit: &Circuit,
-    clocking: Option<Clocking>,
-    stream: &Stream,
-    delay: Delay,
-) -> Metrics {
-    let circuit = circuit.tidied();
-    let switching = circuit.switching(&stream.a, &stream.b, delay);
-    let (logic, flip_flops) =
-        clocking.as_ref().map_or((circuit, 0), |x| (x.logic.tidied(), x.flip_flops));
-    let mut figures = Metrics::default();
-    figures.set_count(GATES, logic.gates().len() as u64);
-    figures.set(AREA, logic.area() + f64::from(flip_flops) * FLIP_FLOP_AREA);
-    figures.set_count(DEPTH, logic.depth().into());
-    figures.set(TOGGLES, switching.toggles);
-    figures.set(ENERGY, switching.energy);
-    if let Some(Clocking { cycles, .. }) = clocking {
-        figures.set_count(FLIP_FLOPS, flip_flops.into());
-        figures.set_count(CYCLES, cycles.into());
+pub(super) struct Estimator {
+    models: Vec<Box<dyn CostModel>>,
+    /// By a hash of gates and operands, since the designs of one format share their exact multiplier.
+    known: Mutex<HashMap<u128, Arc<OnceLock<Priced>>>>,
+}
+
+#[derive(Clone)]
+struct Priced {
+    accumulator_bits: usize,
+    /// From each model that took part.
+    figures: Vec<Result<Metrics>>,
+}
+
+#[derive(Clone, Copy, Hash, PartialEq)]
+enum Models {
+    All,
+    Internal,
+}
+
+impl Estimator {
+    pub(super) fn new(models: Vec<Box<dyn CostModel>>) -> Self {
+        Self { models, known: Mutex::default() }
     }
-    figures
+
+    /// The cost of one product of `stream`, a workload's signed operands.
+    pub(super) fn cost(&self, design: &Design, stream: &Stream) -> Cost {
+        let hardware = design.hardware.as_deref();
+        let mut cost = if stream.len() == 0 {
+            return self.unknown("the workload asks for no products");
+        } else if let Some(reason) = hardware.and_then(|hardware| hardware.incomparable()) {
+            let warning = format!("its cost is not comparable with gate counts: {reason}");
+            Cost { warnings: vec![warning], ..Cost::default() }
+        } else if let Some(priced) = self.priced(design, stream, Models::All) {
+            priced.beside(self.priced(&Design::exact(design.format()), stream, Models::All))
+        } else if design.circuit().is_some() {
+            self.unknown(&format!("it has more than {MOST_GATES} gates"))
+        } else {
+            self.unknown("it has no circuit: give Verilog or BLIF")
+        };
+        if let Some(hardware) = hardware {
+            cost.metrics.extend(&hardware.own_figures(&stream.clone().native(design.format())));
+        }
+        cost
+    }
+
+    /// For a search: the figures of the design's own gates, with no ratios and no other tool.
+    pub(super) fn own_figures(&self, design: &Design, stream: &Stream) -> Metrics {
+        let mut all = Metrics::default();
+        let priced = self.priced(design, stream, Models::Internal);
+        priced.iter().flat_map(|x| &x.figures).flatten().for_each(|figures| all.extend(figures));
+        all
+    }
+
+    fn priced(&self, design: &Design, stream: &Stream, models: Models) -> Option<Priced> {
+        let circuit = comparable_circuit(design).filter(|_| stream.len() > 0)?;
+        let clocking = design.hardware.as_ref()?.clocking();
+        let mut hasher = Xxh3::new();
+        let starts = Vec::from_iter(stream.starts.iter().map(|&start| u8::from(start)));
+        (circuit.digest(), &clocking, &stream.a, &stream.b, starts, stream.gain, models)
+            .hash(&mut hasher);
+        let mut known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
+        let priced = Arc::clone(known.entry(hasher.digest128()).or_default());
+        drop(known);
+        let price = || {
+            let mac = Mac::new(circuit, stream);
+            let unit = mac.unit(stream, clocking);
+            let own = self.models.iter().filter(|x| models == Models::All || !x.is_external());
+            let figures = own.map(|model| model.price(&unit)).collect();
+            Priced { accumulator_bits: mac.accumulator_bits, figures }
+        };
+        Some(priced.get_or_init(price).clone())
+    }
+
+    fn unknown(&self, reason: &str) -> Cost {
+        let metrics = self.models.iter().flat_map(|model| model.metrics());
+        Cost {
+            metrics: metrics.map(|metric| (metric, f64::NAN)).collect(),
+            settings: Fields::new(),
+            warnings: vec![format!("its cost is unknown, as {reason}")],
+        }
+    }
+}
+
+impl Priced {
+    fn beside(self, exact: Option<Self>) -> Cost {
+        let mut cost = Cost::default();
+        cost.settings.insert("accumulator_bits".into(), self.accumulator_bits.into());
+        let mut baselines = exact.into_iter().flat_map(|exact| exact.figures);
+        for figures in self.figures {
+            match (figures, baselines.next().unwrap_or(Ok(Metrics::default()))) {
+                (Ok(figures), _) if figures == Metrics::default() => {}
+                (Ok(mut figures), Ok(baseline)) => {
+                    if baseline.of(ENERGY) == Some(0.0) {
+                        let warning =
+                            "nothing switches in the exact multiplier, so ratios mean nothing";
+                        cost.warnings.push(warning.into());
+                    }
+                    figures.add_ratios(&baseline);
+                    cost.metrics.extend(&figures);
+                }
+                (Err(cause), _) | (_, Err(cause)) => cost.warnings.push(cause.to_string()),
+            }
+        }
+        cost
+    }
 }

@@ -2,11 +2,14 @@
 
 pub(crate) mod cells;
 mod estimate;
-mod in_cells;
+mod gates;
 mod layers;
+mod mac;
+mod model;
 mod pricing;
-mod synthesis;
 
 pub(crate) use estimate::{Cost, comparable_circuit, estimate};
 pub(crate) use layers::over_layers;
+pub(crate) use mac::Mac;
+pub(crate) use model::{CostModel, Unit};
 pub(crate) use pricing::{PAIRS, Pricing, Terms, checked_clock_mhz, task_settings};

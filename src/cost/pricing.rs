@@ -6,14 +6,13 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::estimate::{Cost, comparable_circuit, estimate, gate_figures};
-use super::in_cells::{self, InCells};
-use super::synthesis::Synthesis;
+use super::cells::{Library, StandardCells};
+use super::estimate::{Cost, Estimator};
+use super::gates::GateCounts;
+use super::model::CostModel;
 use crate::circuit::Delay;
-use crate::cost::cells::{Liberty, Library};
 use crate::error::{Error, Result};
 use crate::multiplier::{Design, Stream};
-use crate::results::metric::ENERGY;
 use crate::results::record::{Fields, Metrics};
 
 /// The operand pairs to simulate. Mean toggles then vary by well under 1 % between samples.
@@ -49,8 +48,9 @@ pub(crate) struct Terms {
 
 pub(crate) struct Pricing {
     pub(crate) delay: Delay,
-    in_cells: InCells,
-    synthesis: Option<Synthesis>,
+    library: Arc<Library>,
+    clock_mhz: f64,
+    estimator: Estimator,
     /// The user's files, which no output may replace.
     pub(crate) files: Vec<PathBuf>,
 }
@@ -68,77 +68,58 @@ impl Terms {
 
 impl Default for Pricing {
     fn default() -> Self {
-        let in_cells = InCells::new(Library::sky130(), DEFAULT_CLOCK_MHZ);
-        Self { delay: Delay::default(), in_cells, synthesis: None, files: Vec::new() }
+        Self::in_library(Library::sky130(), &Terms::default(), DEFAULT_CLOCK_MHZ, Vec::new())
     }
 }
 
 impl Pricing {
-    pub(crate) fn new(terms: &Terms) -> Result<Self> {
-        let (clock_mhz, files) = (checked_clock_mhz(terms.clock_mhz)?, terms.liberty.clone());
-        let (library, synthesis) = match &files[..] {
-            [] => (Library::sky130(), None),
-            // Yosys takes a library only as one file.
-            [file] => {
-                let text = Liberty::text(file)?;
-                (Arc::new(Liberty::parse(&text, file)?.library()?), Some(Synthesis::new(text)))
-            }
-            parts => (Arc::new(Liberty::read(parts)?.library()?), None),
-        };
-        let (delay, in_cells) = (terms.delay.unwrap_or_default(), InCells::new(library, clock_mhz));
-        Ok(Self { delay, in_cells, synthesis, files })
-    }
-
-    pub(crate) fn library(&self) -> &Library {
-        &self.in_cells.library
+    /// Our own models in `library`, which `terms` name, and then the `external` ones.
+    pub(crate) fn in_library(
+        library: Arc<Library>,
+        terms: &Terms,
+        clock_mhz: f64,
+        external: Vec<Box<dyn CostModel>>,
+    ) -> Self {
+        let delay = terms.delay.unwrap_or_default();
+        let cells = StandardCells { library: Arc::clone(&library), clock_mhz };
+        let mut models: Vec<Box<dyn CostModel>> =
+            vec![Box::new(cells), Box::new(GateCounts(delay))];
+        models.extend(external);
+        let (estimator, files) = (Estimator::new(models), terms.liberty.clone());
+        Self { delay, library, clock_mhz, estimator, files }
     }
 
     pub(crate) fn description(&self) -> String {
-        let (cells, clock) = (self.library().name(), self.in_cells.clock_mhz);
+        let (cells, clock) = (self.library.name(), self.clock_mhz);
         format!("in the cells of {cells}, with power at {clock} MHz; wires and memory are left out")
     }
 
     pub(crate) fn settings(&self) -> Fields {
         let cells = if self.files.is_empty() { "cells" } else { "liberty" };
         let names =
-            [("delay", self.delay.name()), (cells, self.library().name()), ("simulation", "timed")];
-        let clock = ("clock_mhz".into(), self.in_cells.clock_mhz.into());
+            [("delay", self.delay.name()), (cells, self.library.name()), ("simulation", "timed")];
+        let clock = ("clock_mhz".into(), self.clock_mhz.into());
         names.into_iter().map(|(key, name)| (key.into(), name.into())).chain([clock]).collect()
     }
 
     /// All that the cost of `designs` depends on, besides their behaviour and their operands.
     pub(crate) fn identity(&self, designs: &[Design]) -> String {
         let gates: Vec<_> = designs.iter().map(Design::gates_hash).collect();
-        let cells = self.library().hash();
+        let cells = self.library.hash();
         format!("{REVISION} {} {cells} {gates:?}", serde_json::json!(self.settings()))
     }
 
     /// The cost of one product of `stream`.
     pub(crate) fn on_stream(&self, design: &Design, stream: &Stream) -> Result<Cost> {
-        let mut cost = self.in_cells.cost(design, stream);
-        let of_gates = estimate(design, stream, self.delay);
-        if of_gates.metrics.iter().any(|figure| figure == (ENERGY.key, None)) {
-            cost.metrics = in_cells::unknown();
-        }
-        cost.extend(of_gates);
-        cost.extend(self.synthesis.as_ref().map(|x| x.cost(design)).unwrap_or_default());
+        let mut cost = self.estimator.cost(design, stream);
+        cost.settings.insert("delay".into(), self.delay.name().into());
+        cost.settings.insert("cost_pairs".into(), stream.len().into());
         cost.settings.extend(self.settings());
         Ok(cost)
     }
 
     /// For a search: the figures of the design's own gates, with no ratios and no other tool.
     pub(crate) fn own_figures(&self, design: &Design, stream: &Stream) -> Metrics {
-        let Some(circuit) = comparable_circuit(design).filter(|_| stream.len() > 0) else {
-            return Metrics::default();
-        };
-        let clocking = design.hardware.as_ref().and_then(|hardware| hardware.clocking());
-        let mut figures = self.in_cells.figures(&circuit, clocking.as_ref(), stream);
-        figures.extend(&gate_figures(
-            &circuit,
-            clocking,
-            &stream.clone().native(design.format()),
-            self.delay,
-        ));
-        figures
+        self.estimator.own_figures(design, stream)
     }
 }

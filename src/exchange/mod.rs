@@ -30,7 +30,7 @@ use std::path::{Path, PathBuf};
 pub(crate) use export::Export;
 pub(crate) use load::in_memory;
 pub(crate) use reader::index::Index;
-pub(crate) use synthesis::{Synthesised, synthesise};
+pub(crate) use synthesis::Yosys;
 
 use self::reader::choices::{Choices, LIBERTY_KEY};
 use self::reader::project::Project;

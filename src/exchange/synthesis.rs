@@ -1,30 +1,58 @@
-//! Gates to the cells of a real library, through Yosys.
+//! The cost model that asks Yosys, if it is installed, for a second opinion on area and delay.
 
+use std::collections::HashMap;
 use std::process::Command;
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use super::fault::{Fault, Outcome};
 use super::tool::Workshop;
 use super::tool::yosys::run;
 use super::verilog;
 use crate::circuit::Circuit;
+use crate::cost::{CostModel, Unit};
 use crate::error::{Error, Result};
+use crate::results::metric::{CELL_AREA, CELL_DELAY_NS, Metric};
+use crate::results::record::Metrics;
 
 /// Yosys's own mapping for ABC, followed by timing. Commas stand for spaces.
 const ABC_SCRIPT: &str = "+strash;ifraig;dc2;strash;&get,-n;&dch;&nf;&put;topo;stime,-p";
 
-#[derive(Clone, Copy)]
-pub(crate) struct Synthesised {
-    /// In the library's unit, which is usually a square micrometre.
-    pub(crate) area: f64,
-    pub(crate) delay_ns: f64,
+pub(crate) struct Yosys {
+    /// The text of a Liberty file.
+    liberty: String,
+    /// Each circuit is mapped once, however many inputs it meets.
+    known: Mutex<HashMap<u128, Arc<OnceLock<Result<Metrics>>>>>,
 }
 
-/// `circuit` in the cells that the text `liberty` describes, or `None` without Yosys.
-pub(crate) fn synthesise(circuit: &Circuit, liberty: &str) -> Result<Option<Synthesised>> {
-    try_synthesis(circuit, liberty).map_err(|fault| Error::input(fault.cause))
+impl Yosys {
+    pub(crate) fn new(liberty: String) -> Self {
+        Self { liberty, known: Mutex::default() }
+    }
 }
 
-fn try_synthesis(circuit: &Circuit, liberty: &str) -> Outcome<Option<Synthesised>> {
+impl CostModel for Yosys {
+    fn price(&self, unit: &Unit) -> Result<Metrics> {
+        let Some(block) = unit.module.multiplier().filter(|_| unit.clocking.is_none()) else {
+            return Ok(Metrics::default());
+        };
+        let mut known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
+        let figures = Arc::clone(known.entry(block.circuit.digest()).or_default());
+        drop(known);
+        let lacking = |fault: Fault| Error::input(format!("it has no cell_area: {}", fault.cause));
+        figures.get_or_init(|| synthesise(&block.circuit, &self.liberty).map_err(lacking)).clone()
+    }
+
+    fn metrics(&self) -> Vec<&'static Metric> {
+        Vec::new()
+    }
+
+    fn is_external(&self) -> bool {
+        true
+    }
+}
+
+/// The figures of `circuit` in the cells that the text `liberty` describes. None without Yosys.
+fn synthesise(circuit: &Circuit, liberty: &str) -> Outcome<Metrics> {
     let workshop = Workshop::new()?;
     workshop.write("cells.lib", liberty)?;
     workshop.write("unit.v", verilog::write(circuit, "unit", ""))?;
@@ -33,13 +61,14 @@ fn try_synthesis(circuit: &Circuit, liberty: &str) -> Outcome<Option<Synthesised
     );
     // Yosys hands its temporary folder's name to a shell, so that name must be ours too.
     let log = run(&workshop, Command::new("yosys").env("TMPDIR", ".").args(["-p", &script]))?;
-    let Some(log) = log else { return Ok(None) };
+    let Some(log) = log else { return Ok(Metrics::default()) };
+    let figures = |area, ns| Metrics::from_iter([(CELL_AREA, area), (CELL_DELAY_NS, ns)]);
     if circuit.gates().len() == 0 {
-        return Ok(Some(Synthesised { area: 0.0, delay_ns: 0.0 }));
+        return Ok(figures(0.0, 0.0));
     }
     let figure =
         |label: &str| log.rsplit_once(label)?.1.split_whitespace().next()?.parse::<f64>().ok();
     let area = figure("Chip area for module '\\unit':")
         .ok_or_else(|| Fault::new("Yosys found no cell areas in the library"))?;
-    Ok(Some(Synthesised { area, delay_ns: figure("Delay =").unwrap_or(f64::NAN) / 1000.0 }))
+    Ok(figures(area, figure("Delay =").unwrap_or(f64::NAN) / 1000.0))
 }

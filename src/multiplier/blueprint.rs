@@ -92,7 +92,7 @@ impl<S: Structure> Wired<S> {
 }
 
 impl<S: Structure> Hardware for Wired<S> {
-    fn circuit(&self, _: Option<&Stream>) -> Option<Circuit> {
+    fn circuit(&self) -> Option<Circuit> {
         Some(self.build())
     }
 

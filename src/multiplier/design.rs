@@ -131,7 +131,7 @@ impl Design {
 
     /// The gates, if the design has any, wired for uniform operands.
     pub(crate) fn circuit(&self) -> Option<Circuit> {
-        self.hardware.as_ref()?.circuit(None)
+        self.hardware.as_ref()?.circuit()
     }
 
     /// The products of pairs of native operands. The three slices have one length.

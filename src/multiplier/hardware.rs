@@ -6,8 +6,7 @@ use crate::results::record::Metrics;
 
 /// The structure of a multiplier. Streams hold native operands.
 pub(crate) trait Hardware: Send + Sync {
-    /// The gates, wired for `stream` if the design adapts to its operands.
-    fn circuit(&self, stream: Option<&Stream>) -> Option<Circuit>;
+    fn circuit(&self) -> Option<Circuit>;
 
     /// The flip-flops and cycles of a clocked design, whose circuit is its cycles unrolled.
     fn clocking(&self) -> Option<Clocking> {
@@ -26,7 +25,7 @@ pub(crate) trait Hardware: Send + Sync {
 }
 
 impl Hardware for Circuit {
-    fn circuit(&self, _: Option<&Stream>) -> Option<Circuit> {
+    fn circuit(&self) -> Option<Circuit> {
         Some(self.clone())
     }
 }

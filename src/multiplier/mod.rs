@@ -21,7 +21,9 @@ pub(crate) use behaviour::Behaviour;
 pub(crate) use checker::assert_sums_of;
 pub use design::Design;
 pub(crate) use families::exact_circuits;
-pub(crate) use families::{BoothDigits, FAMILIES, exact_product, expected_loss, is_external};
+pub(crate) use families::{
+    BoothDigits, FAMILIES, TreeOpt, TreeOrder, exact_product, expected_loss, is_external,
+};
 pub(crate) use family::{Family, Kind};
 pub(crate) use hardware::Hardware;
 pub(crate) use sliced::BitSliced;

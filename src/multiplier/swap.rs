@@ -35,8 +35,8 @@ impl Behaviour for Swapped<dyn Behaviour> {
 }
 
 impl Hardware for Swapped<dyn Hardware> {
-    fn circuit(&self, stream: Option<&Stream>) -> Option<Circuit> {
-        self.0.circuit(stream.map(swapped).as_ref()).map(Circuit::swapped)
+    fn circuit(&self) -> Option<Circuit> {
+        self.0.circuit().map(Circuit::swapped)
     }
 
     fn clocking(&self) -> Option<Clocking> {

@@ -14,6 +14,7 @@ mod media;
 mod migrate;
 mod outputs;
 mod plan;
+mod pricing;
 pub(crate) mod reproduce;
 mod request;
 mod response;

@@ -4,7 +4,7 @@ use std::sync::{Arc, LazyLock};
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::circuit::{Memo, Net, VARIABLES};
+use crate::circuit::{Circuit, Logic, Memo, VARIABLES, Word};
 
 /// A figure that grows with the capacitance that a cell drives.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -42,18 +42,49 @@ pub(super) struct Wiring {
     pub(super) pins: [u8; 4],
 }
 
-/// A gate of the library, on nets that are numbered as a circuit's are.
+/// What a gate of a mapped circuit is: a cell of the library, and enough of it to simulate.
 #[derive(Clone, Copy)]
-pub(super) struct Instance {
-    pub(super) cell: usize,
-    /// Padded with [`Net::ZERO`].
-    pub(super) pins: [Net; 4],
+pub(super) struct GateCell {
+    index: u16,
+    pub(super) table: u16,
+    arity: u8,
 }
 
-/// A circuit in the library's gates, each after its inputs.
-pub(super) struct Mapped {
-    pub(super) instances: Vec<Instance>,
-    pub(super) outputs: Vec<Net>,
+impl GateCell {
+    #[inline(always)]
+    pub(super) fn apply<T: Word>(self, [a, b, c, d]: [T; 4]) -> T {
+        #[inline(always)]
+        fn pick<T: Word>(select: T, if_clear: T, if_set: T) -> T {
+            if_clear ^ select & (if_clear ^ if_set)
+        }
+        #[inline(always)]
+        fn of_two<T: Word>(table: u16, a: T, b: T) -> T {
+            let row = |row: u32| u64::from(table >> row & 1).wrapping_neg();
+            pick(b, a & (row(0) ^ row(1)) ^ row(0), a & (row(2) ^ row(3)) ^ row(2))
+        }
+        let low = of_two(self.table, a, b);
+        if self.arity <= 2 {
+            return low;
+        }
+        let low = pick(c, low, of_two(self.table >> 4, a, b));
+        if self.arity == 3 {
+            return low;
+        }
+        pick(d, low, pick(c, of_two(self.table >> 8, a, b), of_two(self.table >> 12, a, b)))
+    }
+}
+
+impl Logic for GateCell {
+    fn arity(self) -> usize {
+        self.arity.into()
+    }
+
+    #[inline(always)]
+    fn evaluate<T: Word>(self, output: &mut [T], [a, b, c, d]: [&[T]; 4]) {
+        for (x, output) in output.iter_mut().enumerate() {
+            *output = self.apply([a[x], b[x], c[x], d[x]]);
+        }
+    }
 }
 
 pub(crate) struct Library {
@@ -65,7 +96,7 @@ pub(crate) struct Library {
     places: Vec<u16>,
     wirings: Vec<Vec<Wiring>>,
     /// Circuits mapped lately: a design meets many inputs, and many designs share an adder.
-    pub(super) lately: Memo<Mapped>,
+    pub(super) lately: Memo<Circuit<GateCell>>,
 }
 
 impl Linear {
@@ -113,6 +144,15 @@ impl Library {
     /// Changes with any figure.
     pub(crate) fn hash(&self) -> u64 {
         self.hash
+    }
+
+    pub(super) fn gate_cell(&self, index: usize) -> GateCell {
+        let StandardCell { table, pins, .. } = &self.cells[index];
+        GateCell { index: index as u16, table: *table, arity: pins.len() as u8 }
+    }
+
+    pub(super) fn of(&self, cell: GateCell) -> &StandardCell {
+        &self.cells[usize::from(cell.index)]
     }
 
     pub(super) fn wirings(&self, table: u16) -> &[Wiring] {

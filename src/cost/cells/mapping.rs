@@ -6,8 +6,8 @@
 
 use std::sync::Arc;
 
-use super::library::{Instance, Library, Mapped};
-use crate::circuit::{Builder, Cell, Circuit, Cuts, Driver, Net, Uses};
+use super::library::{GateCell, Library};
+use crate::circuit::{Builder, Cell, Circuit, Cuts, Driver, Gate, Net, Uses};
 
 /// The rounds that follow area flow.
 const EXACT_ROUNDS: usize = 2;
@@ -16,12 +16,12 @@ const EXACT_ROUNDS: usize = 2;
 type Signal = u32;
 
 impl Library {
-    pub(super) fn mapped(&self, circuit: &Circuit) -> Arc<Mapped> {
+    pub(super) fn mapped(&self, circuit: &Circuit) -> Arc<Circuit<GateCell>> {
         self.lately.get(circuit, &|| map(self, circuit))
     }
 }
 
-fn map(library: &Library, circuit: &Circuit) -> Mapped {
+fn map(library: &Library, circuit: &Circuit) -> Circuit<GateCell> {
     let (ands, outputs) = decomposed(circuit);
     let mut cover = Cover::by_area_flow(library, &ands);
     let mut uses = Uses::default();
@@ -38,15 +38,15 @@ fn map(library: &Library, circuit: &Circuit) -> Mapped {
 
     let mut nets: Vec<_> = (0..cover.chosen.len()).map(|x| Net::at(x / 2)).collect();
     nets[..4].copy_from_slice(&[Net::ZERO, Net::ONE, Net::ONE, Net::ZERO]);
-    let mut instances = Vec::new();
+    let mut gates = Vec::new();
     for signal in (0..ands.net_count()).flat_map(|index| cover.inverter_last(Net::at(index))) {
         if let Some(choice) = cover.chosen[signal as usize].filter(|_| uses.count(signal) > 0) {
-            nets[signal as usize] = Net::at(ands.first_gate() + instances.len());
+            nets[signal as usize] = Net::at(ands.first_gate() + gates.len());
             let pins = choice.pins.map(|pin| nets[pin as usize]);
-            instances.push(Instance { cell: choice.cell, pins });
+            gates.push(Gate { cell: library.gate_cell(choice.cell), pins });
         }
     }
-    Mapped { instances, outputs: outputs.iter().map(|&signal| nets[signal as usize]).collect() }
+    Circuit::new(circuit.format(), gates, outputs.iter().map(|&x| nets[x as usize]).collect())
 }
 
 #[derive(Clone, Copy)]

@@ -1,75 +1,117 @@
-//! What a multiplier and its unit cost in a library's cells.
+//! The cost model of standard cells: what a unit and its multiplier cost in a library.
+
+use std::sync::Arc;
 
 use super::library::Library;
-use super::netlist::{Netlist, Part};
-use super::settled;
-use super::unit::{MappedUnit, UnitShape};
+use super::loads::Loaded;
+use super::timed::Timing;
 use crate::arith::kernel::Level;
-use crate::circuit::{Circuit, Clocking};
-use crate::multiplier::Stream;
+use crate::circuit::{Clocking, Net, Part};
+use crate::cost::model::{CostModel, Unit};
+use crate::error::Result;
+use crate::results::metric::{self, Metric};
+use crate::results::record::Metrics;
 
 /// Energies are means per product.
 #[derive(Clone, Copy, Debug, PartialEq)]
-pub(crate) struct Price {
+pub(super) struct Price {
     /// The multiplier's figures.
-    pub(crate) energy_pj: f64,
-    pub(crate) area_um2: f64,
-    pub(crate) delay_ns: f64,
+    pub(super) energy_pj: f64,
+    pub(super) area_um2: f64,
+    pub(super) delay_ns: f64,
     /// The energies of the unit's other parts.
-    pub(crate) sign_energy_pj: f64,
-    pub(crate) adder_energy_pj: f64,
-    pub(crate) register_energy_pj: f64,
-    pub(crate) unit_area_um2: f64,
+    pub(super) sign_energy_pj: f64,
+    pub(super) adder_energy_pj: f64,
+    pub(super) register_energy_pj: f64,
+    pub(super) unit_area_um2: f64,
     /// The least time from one product to the next.
-    pub(crate) unit_delay_ns: f64,
-    pub(crate) shape: UnitShape,
+    pub(super) unit_delay_ns: f64,
 }
 
-impl Price {
-    pub(crate) fn unit_energy_pj(&self) -> f64 {
-        self.energy_pj + self.sign_energy_pj + self.adder_energy_pj + self.register_energy_pj
+/// Each metric, from a price and the millions of products in a second.
+type Figure = (&'static Metric, fn(&Price, f64) -> f64);
+
+const FIGURES: [Figure; 11] = [
+    (metric::UNIT_ENERGY_PJ, |price, _| {
+        price.energy_pj + price.sign_energy_pj + price.adder_energy_pj + price.register_energy_pj
+    }),
+    (metric::ENERGY_PJ, |price, _| price.energy_pj),
+    (metric::SIGN_ENERGY_PJ, |price, _| price.sign_energy_pj),
+    (metric::ADDER_ENERGY_PJ, |price, _| price.adder_energy_pj),
+    (metric::REGISTER_ENERGY_PJ, |price, _| price.register_energy_pj),
+    (metric::UNIT_AREA_UM2, |price, _| price.unit_area_um2),
+    (metric::UNIT_DELAY_NS, |price, _| price.unit_delay_ns),
+    (metric::AREA_UM2, |price, _| price.area_um2),
+    (metric::DELAY_NS, |price, _| price.delay_ns),
+    (metric::POWER_UW, |price, rate| price.energy_pj * rate),
+    (metric::PDP_FJ, |price, rate| price.energy_pj * rate * price.delay_ns),
+];
+
+pub(in crate::cost) struct StandardCells {
+    pub(in crate::cost) library: Arc<Library>,
+    pub(in crate::cost) clock_mhz: f64,
+}
+
+impl CostModel for StandardCells {
+    fn price(&self, unit: &Unit) -> Result<Metrics> {
+        let price = self.library.price(unit);
+        let rate_mhz = self.clock_mhz / unit.clocking.as_ref().map_or(1.0, |x| x.cycles.into());
+        Ok(FIGURES.into_iter().map(|(metric, figure)| (metric, figure(&price, rate_mhz))).collect())
+    }
+
+    fn metrics(&self) -> Vec<&'static Metric> {
+        FIGURES.map(|(metric, _)| metric).into()
     }
 }
 
 impl Library {
-    /// Tidies, maps and simulates `circuit` in its unit. `stream` has a workload's signed operands.
-    /// With `clocking`, the circuit is the unrolled cycles of a design with flip-flops.
-    pub(crate) fn price(
-        &self,
-        circuit: &Circuit,
-        clocking: Option<&Clocking>,
-        stream: &Stream,
-    ) -> Price {
-        let circuit = circuit.tidied();
-        let shape = UnitShape::new(&circuit, stream);
-        let unit = MappedUnit::new(self, &circuit, shape);
-        let changes = settled::changes(Level::current(), &unit, circuit.format(), stream);
+    /// Cleans up, maps and simulates `unit`.
+    pub(super) fn price(&self, Unit { module, trace, clocking }: &Unit) -> Price {
+        let flat = module.flattened(|circuit| self.mapped(circuit));
+        let (mut gates, flip_flop) =
+            (Loaded::new(self, &flat.circuit), &self.cells[Self::FLIP_FLOP]);
+        // A bit that nothing reads needs no flip-flop.
+        let bits = module.registers.iter().flat_map(|own| own.next.iter().zip(&own.bus.nets));
+        let bits = Vec::from_iter(bits.map(|(&next, &now)| (flat.net(next), flat.net(now))));
+        let is_read = |net: &Net| {
+            gates.loads_pf[net.index()] > 0.0
+                || flat.circuit.outputs().contains(net)
+                || bits.iter().any(|(next, _)| next == net)
+        };
+        let stored = Vec::from_iter(bits.iter().filter(|(_, now)| is_read(now)));
+        stored
+            .iter()
+            .for_each(|(next, _)| gates.loads_pf[next.index()] += flip_flop.pins[0].load_pf);
+        let changes = Timing::new(&gates).changes(Level::current(), trace);
 
-        let (netlist, flip_flop) = (&unit.netlist, &self.cells[Self::FLIP_FLOP]);
+        let energy_pj = |part: Part| {
+            let own = flat.circuit.gates().zip(&flat.parts).filter(|(_, own)| **own == part);
+            gates.energy_pj(own.map(|(gate, _)| gate), &changes)
+        };
         let (data_pj, clock_pj) = (flip_flop.pins[0].energy_pj, 2.0 * flip_flop.pins[1].energy_pj);
-        let cycles = clocking.map_or(1.0, |clocking| clocking.cycles.into());
-        let registers = unit.flip_flops().map(|(input, output)| {
-            let output_pj = flip_flop.energy_pj.at(netlist.loads_pf[output.index()]);
-            cycles * clock_pj
-                + changes[input.index()] * data_pj
-                + changes[output.index()] * output_pj
+        let cycles = clocking.as_ref().map_or(1.0, |clocking| clocking.cycles.into());
+        let registers = stored.iter().map(|(next, now)| {
+            let output_pj = flip_flop.energy_pj.at(gates.loads_pf[now.index()]);
+            cycles * clock_pj + changes[next.index()] * data_pj + changes[now.index()] * output_pj
         });
+        let multiplier = module.multiplier().map(|block| self.mapped(&block.circuit.tidied()));
+        let alone = multiplier.as_ref().map(|circuit| Loaded::new(self, circuit));
         let mut price = Price {
-            energy_pj: netlist.energy_pj(Part::Multiplier, &changes),
-            area_um2: unit.multiplier_area_um2,
-            delay_ns: unit.multiplier_delay_ns,
-            sign_energy_pj: netlist.energy_pj(Part::Sign, &changes),
-            adder_energy_pj: netlist.energy_pj(Part::Adder, &changes),
+            energy_pj: energy_pj(Part::Multiplier),
+            area_um2: alone.as_ref().map_or(0.0, Loaded::area_um2),
+            delay_ns: alone.as_ref().map_or(0.0, Loaded::gate_delay_ns),
+            sign_energy_pj: energy_pj(Part::Sign),
+            adder_energy_pj: energy_pj(Part::Adder),
             register_energy_pj: registers.sum(),
-            unit_area_um2: netlist.area_um2()
-                + unit.flip_flops().count() as f64 * flip_flop.area_um2,
-            unit_delay_ns: netlist.longest_path(netlist.delays_ns()) + flip_flop.setup_ns,
-            shape,
+            unit_area_um2: gates.area_um2() + stored.len() as f64 * flip_flop.area_um2,
+            unit_delay_ns: gates.longest_path(gates.delays_ns()) + flip_flop.setup_ns,
         };
 
-        if let Some(Clocking { flip_flops, logic, .. }) = clocking {
-            let (mut gates, inputs) = Netlist::new(self, logic.format().product_bits() as usize);
-            gates.place(Part::Multiplier, &logic.tidied(), &inputs);
+        if let (Some(Clocking { flip_flops, logic, .. }), Some(block)) =
+            (clocking, module.multiplier())
+        {
+            let logic = self.mapped(&logic.tidied());
+            let gates = Loaded::new(self, &logic);
             let area_um2 = gates.area_um2() + f64::from(*flip_flops) * flip_flop.area_um2;
             price.unit_area_um2 += area_um2 - price.area_um2;
             price.area_um2 = area_um2;
@@ -77,9 +119,8 @@ impl Library {
             price.unit_delay_ns = cycles * (gates.gate_delay_ns() + after_ns);
             price.delay_ns = cycles * (gates.longest_path(gates.delays_ns()) + flip_flop.setup_ns);
             // Its flip-flops are taken to change as often as the bits of the operands do.
-            let ports = &unit.operands[..circuit.format().product_bits() as usize];
-            let activity =
-                ports.iter().map(|net| changes[net.index()]).sum::<f64>() / ports.len() as f64;
+            let ports = block.inputs.iter().map(|&net| changes[flat.net(net).index()]);
+            let activity = ports.sum::<f64>() / block.inputs.len() as f64;
             let each_pj = clock_pj + activity * (data_pj + flip_flop.energy_pj.unloaded);
             price.energy_pj += cycles * f64::from(*flip_flops) * each_pj;
         }

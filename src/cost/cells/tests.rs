@@ -1,12 +1,14 @@
 use std::path::Path;
 
-use super::netlist::{Netlist, Part};
+use super::library::GateCell;
+use super::loads::Loaded;
+use super::price::Price;
 use super::timed::Timing;
-use super::unit::MappedUnit;
-use super::{Liberty, Library, UnitShape, settled};
+use super::{Liberty, Library};
 use crate::arith::fixed::Format;
 use crate::arith::kernel::Level;
-use crate::circuit::{Builder, Circuit, Clocking, Net, tangle};
+use crate::circuit::{Builder, Circuit, Clocking, Gate, Net, tangle};
+use crate::cost::Mac;
 use crate::multiplier::{Design, Stream};
 use crate::random::Random;
 
@@ -52,19 +54,19 @@ fn toy() -> Library {
     Liberty::parse(&toy_liberty(), Path::new("toy")).unwrap().library().unwrap()
 }
 
-/// The output of the gate that drives `net`.
-fn output(netlist: &Netlist, net: usize, values: &[bool]) -> bool {
-    let pins = netlist.gates[net - netlist.first_gate].0.pins;
-    let row = pins.iter().rfold(0, |row, pin| row << 1 | usize::from(values[pin.index()]));
-    netlist.driver(net).table >> row & 1 == 1
+pub(super) fn price(library: &Library, circuit: &Circuit, stream: &Stream) -> Price {
+    library.price(&Mac::new(circuit.clone(), stream).unit(stream, None))
+}
+
+fn output(gate: &Gate<GateCell>, values: &[bool]) -> bool {
+    let row = gate.pins.iter().rfold(0, |row, pin| row << 1 | usize::from(values[pin.index()]));
+    gate.cell.table >> row & 1 == 1
 }
 
 /// The value of every net.
-fn settle(netlist: &Netlist, sources: &[bool]) -> Vec<bool> {
+fn settle(gates: &Circuit<GateCell>, sources: &[bool]) -> Vec<bool> {
     let mut values = [&[false, true], sources].concat();
-    for net in netlist.first_gate..netlist.loads_pf.len() {
-        values.push(output(netlist, net, &values));
-    }
+    gates.gates().for_each(|(_, gate)| values.push(output(gate, &values)));
     values
 }
 
@@ -82,11 +84,10 @@ fn mapping_keeps_the_function_in_any_library() {
     for library in [&*Library::sky130(), &toy()] {
         for _ in 0..50 {
             let circuit = tangle(format, 40, &mut random);
-            let (mut netlist, sources) = Netlist::new(library, 6);
-            let outputs = netlist.place(Part::Multiplier, &circuit, &sources);
+            let mapped = library.mapped(&circuit);
             for (a, b) in Stream::exhaustive(format).pairs() {
-                let values = settle(&netlist, &Vec::from_iter(bits(a, 3).chain(bits(b, 3))));
-                assert_eq!([number(&outputs, &values)], circuit.evaluate(&[a], &[b])[..]);
+                let values = settle(&mapped, &Vec::from_iter(bits(a, 3).chain(bits(b, 3))));
+                assert_eq!([number(mapped.outputs(), &values)], circuit.evaluate(&[a], &[b])[..]);
             }
         }
     }
@@ -95,45 +96,41 @@ fn mapping_keeps_the_function_in_any_library() {
 /// The definition: one cycle at a time, in which a gate's output follows once its function has
 /// differed from it for the gate's whole delay. Checks the unit's sums on the way.
 fn plain_changes(
-    unit: &MappedUnit,
-    shape: UnitShape,
+    gates: &Circuit<GateCell>,
+    delays: &[usize],
+    (mac, sum): (&Mac, &[Net]),
     circuit: &Circuit,
     stream: &Stream,
-    delays: &[usize],
 ) -> Vec<f64> {
-    let (netlist, format) = (&unit.netlist, circuit.format());
-    let mut values = settle(netlist, &vec![false; netlist.first_gate - 2]);
+    let format = circuit.format();
+    let mut values = settle(gates, &vec![false; gates.first_gate() - 2]);
     let (mut changes, mut total) = (vec![0.0; values.len()], 0);
     let native = stream.clone().native(format);
     let products = circuit.evaluate(&native.a, &native.b);
     for (cycle, (a, b)) in stream.pairs().enumerate() {
         let is_start = stream.starts_sum(cycle);
         let ports = bits(native.a[cycle], format.bits).chain(bits(native.b[cycle], format.bits_b));
-        let held = unit.sum.iter().map(|net| values[net.index()]);
-        let end =
-            settle(netlist, &Vec::from_iter(ports.chain([a < 0, b < 0, is_start]).chain(held)));
+        let signs = [a < 0, b < 0].into_iter().filter(|_| !format.signed);
+        let operands = Vec::from_iter(ports.chain(signs));
+        let held = Vec::from_iter(sum.iter().map(|net| values[net.index()]));
+        let end = settle(gates, &[&[is_start], &operands[..], &operands, &held].concat());
         let mut waited = vec![0; values.len()];
         while values != end {
+            let outputs = gates.gates().map(|(_, gate)| output(gate, &values));
+            let wanted = Vec::from_iter(end[..gates.first_gate()].iter().copied().chain(outputs));
             for net in 0..values.len() {
-                let wanted =
-                    if net < netlist.first_gate { end[net] } else { output(netlist, net, &values) };
-                waited[net] = if wanted == values[net] { 0 } else { waited[net] + 1 };
-            }
-            for (net, _) in delays
-                .iter()
-                .enumerate()
-                .filter(|&(net, &x)| waited[net] == x.max(1))
-                .collect::<Vec<_>>()
-            {
-                (values[net], waited[net]) = (!values[net], 0);
-                changes[net] += 1.0;
+                waited[net] = if wanted[net] == values[net] { 0 } else { waited[net] + 1 };
+                if waited[net] == delays[net].max(1) {
+                    (values[net], waited[net]) = (!values[net], 0);
+                    changes[net] += 1.0;
+                }
             }
         }
         let is_negated = !format.signed && (a < 0) != (b < 0);
         total = if is_start { 0 } else { total }
             + if is_negated { -products[cycle] } else { products[cycle] };
-        let unused = 128 - shape.accumulator_bits;
-        assert_eq!(number(&unit.sum, &values) << unused >> unused << shape.zero_columns, total);
+        let unused = 128 - mac.accumulator_bits;
+        assert_eq!(number(sum, &values) << unused >> unused << mac.zero_columns, total);
     }
     changes.iter().map(|count| count / stream.len() as f64).collect()
 }
@@ -150,12 +147,16 @@ fn every_level_counts_as_one_cycle_at_a_time_does() {
     for (spec, pairs) in [("trunc:bits=6", 1100), ("exact:bits=4", 512), ("mitchell:bits=4", 70)] {
         let circuit = Design::parse(spec, 8).unwrap().circuit().unwrap().tidied();
         let stream = stream(circuit.format(), pairs);
-        let shape = UnitShape::new(&circuit, &stream);
-        let unit = MappedUnit::new(&library, &circuit, shape);
+        let mac = Mac::new(circuit.clone(), &stream);
+        let unit = mac.unit(&stream, None);
+        let flat = unit.module.flattened(|circuit| library.mapped(circuit));
+        let accumulator = unit.module.registers.last().unwrap();
+        let sum = Vec::from_iter(accumulator.next.iter().map(|&net| flat.net(net)));
+        let timing = Timing::new(&Loaded::new(&library, &flat.circuit));
         let expected =
-            plain_changes(&unit, shape, &circuit, &stream, Timing::new(&unit.netlist).delays());
+            plain_changes(&flat.circuit, timing.delays(), (&mac, &sum), &circuit, &stream);
         for level in Level::available() {
-            let changes = settled::changes(level, &unit, circuit.format(), &stream);
+            let changes = timing.changes(level, &unit.trace);
             let worst = changes.iter().zip(&expected).fold(0.0, |x, (y, z)| (y - z).abs().max(x));
             assert!(worst < 1e-9, "{spec} at {level:?}: {worst}");
         }
@@ -167,8 +168,7 @@ fn glitches_in_a_sample_of_a_long_stream_stand_for_all() {
     let circuit = Design::exact(Format::signed(8)).circuit().unwrap();
     let short = stream(circuit.format(), 3200);
     let long = Stream::from_iter(Vec::from_iter(short.pairs()).repeat(9));
-    let [short, long] =
-        [short, long].map(|x| Library::sky130().price(&circuit, None, &x).energy_pj);
+    let [short, long] = [short, long].map(|x| price(&Library::sky130(), &circuit, &x).energy_pj);
     assert!((long / short - 1.0).abs() < 0.02, "{short} and {long} pJ");
 }
 
@@ -177,20 +177,21 @@ fn a_lone_gate_costs_what_its_library_says() {
     let format = Format::unsigned(2);
     let circuit = Builder::new(format).build(|gates, a, b| vec![Net::ZERO, gates.nand(a[0], b[0])]);
     let toggling: Stream = (1..=64).map(|cycle| (cycle % 2, 1)).collect();
-    let price = toy().price(&circuit, None, &toggling);
+    let lone = price(&toy(), &circuit, &toggling);
     // In each cycle one pin takes 2 fJ and the output 3 fJ. The other pin changes once.
-    assert!((price.energy_pj - (0.005 + 0.002 / 64.0)).abs() < 1e-12, "{price:?}");
-    assert_eq!((price.area_um2, price.delay_ns, price.sign_energy_pj), (2.0, 0.016, 0.0));
+    assert!((lone.energy_pj - (0.005 + 0.002 / 64.0)).abs() < 1e-12, "{lone:?}");
+    assert_eq!((lone.area_um2, lone.delay_ns, lone.sign_energy_pj), (2.0, 0.016, 0.0));
     // 16 products of up to 3 x 3 need 8 bits, of which the lowest is always zero.
-    assert_eq!(price.shape, UnitShape { signs: [false; 2], zero_columns: 1, accumulator_bits: 7 });
+    let mac = Mac::new(circuit, &toggling);
+    assert_eq!((mac.signs, mac.zero_columns, mac.accumulator_bits), ([false; 2], 1, 7));
 
     // At rest only clock pins take energy: 12 fJ an edge, in 2 operand and 7 accumulator bits.
     let circuit = Builder::new(format).build(|gates, a, b| vec![Net::ZERO, gates.and(a[0], b[0])]);
     let rest: Stream = [(0, 0); 64].into_iter().collect();
-    let at_rest = toy().price(&circuit, None, &rest);
+    let at_rest = price(&toy(), &circuit, &rest);
     assert!((at_rest.register_energy_pj - 9.0 * 0.024).abs() < 1e-12, "{at_rest:?}");
     let clocking = Clocking { flip_flops: 5, cycles: 3, logic: circuit.clone() };
-    let serial = toy().price(&circuit, Some(&clocking), &rest);
+    let serial = toy().price(&Mac::new(circuit, &rest).unit(&rest, Some(clocking)));
     assert!((serial.register_energy_pj - 3.0 * 9.0 * 0.024).abs() < 1e-12, "{serial:?}");
     assert!((serial.energy_pj - 3.0 * 5.0 * 0.024).abs() < 1e-12, "{serial:?}");
     assert_eq!(serial.area_um2, at_rest.area_um2 + 5.0 * 10.0);

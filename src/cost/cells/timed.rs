@@ -6,8 +6,13 @@
 use fearless_simd::prelude::*;
 use fearless_simd::u64x8;
 
-use super::library::Library;
-use super::netlist::Netlist;
+use super::library::{GateCell, Library};
+use super::loads::Loaded;
+use crate::arith::kernel::{Level, dispatch};
+use crate::circuit::{Circuit, Net, Trace};
+
+/// Glitches are counted in at least this many blocks' worth of cycles, spread over the trace.
+const TIMED_BLOCKS: usize = 4;
 
 /// The ticks in the delay of an inverter that drives four others.
 const TICKS_PER_STAGE: f64 = 4.0;
@@ -16,7 +21,7 @@ const TICKS_PER_STAGE: f64 = 4.0;
 const MOST_TICKS: f64 = 2048.0;
 
 pub(super) struct Timing<'a> {
-    netlist: &'a Netlist<'a>,
+    circuit: &'a Circuit<GateCell>,
     /// For each net, the delay of its driver in ticks.
     delays: Vec<usize>,
     /// For each net, the last net whose gate reads it.
@@ -30,18 +35,18 @@ struct Waveform<S: Simd> {
 }
 
 impl<'a> Timing<'a> {
-    pub(super) fn new(netlist: &'a Netlist<'a>) -> Self {
+    pub(super) fn new(netlist: &Loaded<'a>) -> Self {
         let inverter = &netlist.library.cells[Library::INVERTER];
         let stage_ns = inverter.delay_ns.at(4.0 * inverter.pins[0].load_pf);
         let delays = netlist.delays_ns();
         let tick_ns =
             (stage_ns / TICKS_PER_STAGE).max(netlist.longest_path(delays.clone()) / MOST_TICKS);
         let mut last_readers = vec![0; delays.len()];
-        for (net, (gate, _)) in (netlist.first_gate..).zip(&netlist.gates) {
-            gate.pins.iter().for_each(|pin| last_readers[pin.index()] = net);
+        for (net, gate) in netlist.circuit.gates() {
+            gate.pins.iter().for_each(|pin| last_readers[pin.index()] = net.index());
         }
         let delays = delays.iter().map(|delay| (delay / tick_ns).round() as usize).collect();
-        Self { netlist, delays, last_readers }
+        Self { circuit: netlist.circuit, delays, last_readers }
     }
 
     #[cfg(test)]
@@ -49,33 +54,52 @@ impl<'a> Timing<'a> {
         &self.delays
     }
 
+    /// The changes of each net in a mean cycle of `trace`, glitches included.
+    pub(super) fn changes(&self, level: Level, trace: &Trace) -> Vec<f64> {
+        let (mut glitches, mut sampled) = (vec![0; self.circuit.net_count()], 0);
+        // Cycles are independent once their sources are known, so every `stride`th of `stride` blocks
+        // go into one block to be timed.
+        let stride = 1 << (trace.blocks() / TIMED_BLOCKS).clamp(1, 64).ilog2();
+        let spaced = u64::MAX / (u64::MAX >> (64 - stride));
+        dispatch!(level, simd => for first in (1..=trace.blocks()).step_by(stride) {
+            let mut sample = vec![[u64x8::splat(simd, 0); 2]; self.circuit.first_gate()];
+            sample[Net::ONE.index()] = [u64x8::splat(simd, u64::MAX); 2];
+            for block in (first..=trace.blocks()).take(stride) {
+                let taken = trace.in_use(simd, block) & spaced << (block % stride);
+                sampled += taken.count_ones().reduce_sum();
+                for (signal, values) in sample[Net::FIRST_INPUT..].iter_mut().enumerate() {
+                    let [before, after] = trace.step(simd, signal, block);
+                    *values = [values[0] | before & taken, values[1] | after & taken];
+                }
+            }
+            self.count_glitches(simd, &sample, &mut glitches);
+        });
+        let mean = |count: u64, cycles: u64| count as f64 / cycles.max(1) as f64;
+        let both = self.circuit.changes(level, trace).into_iter().zip(glitches);
+        both.map(|(x, y)| mean(x, trace.cycles as u64) + mean(y, sampled)).collect()
+    }
+
     /// Adds each net's changes beyond those of its settled value, when the clock takes each of the
     /// `sources` from its first value to its second.
     #[inline(always)]
-    pub(super) fn count_glitches<S: Simd>(
-        &self,
-        simd: S,
-        sources: &[[u64x8<S>; 2]],
-        glitches: &mut [u64],
-    ) {
+    fn count_glitches<S: Simd>(&self, simd: S, sources: &[[u64x8<S>; 2]], glitches: &mut [u64]) {
         let mut nets = Vec::with_capacity(glitches.len());
         for (values, &start) in sources.iter().zip(&self.delays) {
             nets.push(Waveform::trimmed(start, values.to_vec()));
         }
         // Aligned memory is slow to get, so that of a net that nothing reads again is used again.
         let (mut unsteady, mut spare) = (Vec::new(), Vec::<Vec<_>>::new());
-        for (net, (gate, _)) in (self.netlist.first_gate..).zip(&self.netlist.gates) {
-            let pins = gate.pins.map(|pin| &nets[pin.index()]);
+        for (net, gate) in self.circuit.gates() {
+            let (net, pins) = (net.index(), gate.pins.map(|pin| &nets[pin.index()]));
             let moving = pins.iter().filter(|pin| pin.values.len() > 1);
             let first = moving.clone().map(|pin| pin.start).min().unwrap_or(0);
             let end = moving.map(|pin| pin.start + pin.values.len()).max().unwrap_or(1);
-            let (cell, [a, b, c, d]) = (self.netlist.driver(net), pins);
+            let [a, b, c, d] = pins;
             let mut values = spare.pop().unwrap_or_default();
             values.clear();
             values.reserve(end - first);
             for tick in first..end {
-                let pins = [a.at(tick), b.at(tick), c.at(tick), d.at(tick)];
-                values.push(output(simd, cell.table, cell.pins.len(), pins));
+                values.push(gate.cell.apply([a.at(tick), b.at(tick), c.at(tick), d.at(tick)]));
             }
             glitches[net] += swallow(simd, &mut values, self.delays[net], &mut unsteady);
             nets.push(Waveform::trimmed(first + self.delays[net], values));
@@ -136,31 +160,4 @@ fn swallow<S: Simd>(
         changes += changed.count_ones();
     }
     (changes - (before ^ held).count_ones()).reduce_sum()
-}
-
-/// The output of the gate with this truth table and so many `inputs`.
-#[inline(always)]
-pub(super) fn output<S: Simd>(
-    simd: S,
-    table: u16,
-    inputs: usize,
-    [a, b, c, d]: [u64x8<S>; 4],
-) -> u64x8<S> {
-    #[inline(always)]
-    fn pick<S: Simd>(select: u64x8<S>, if_clear: u64x8<S>, if_set: u64x8<S>) -> u64x8<S> {
-        if_clear ^ select & (if_clear ^ if_set)
-    }
-    macro_rules! of_two {
-        ($first_row:literal) => {{
-            let row = |row: u32| u64::from(table >> ($first_row + row) & 1).wrapping_neg();
-            let low = pick(a, u64x8::splat(simd, row(0)), u64x8::splat(simd, row(1)));
-            pick(b, low, pick(a, u64x8::splat(simd, row(2)), u64x8::splat(simd, row(3))))
-        }};
-    }
-    let of_two = of_two!(0);
-    if inputs <= 2 {
-        return of_two;
-    }
-    let of_three = pick(c, of_two, of_two!(4));
-    if inputs == 3 { of_three } else { pick(d, of_three, pick(c, of_two!(8), of_two!(12))) }
 }

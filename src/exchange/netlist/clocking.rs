@@ -381,8 +381,7 @@ impl Rig<'_> {
 
 fn evaluated(circuit: &Circuit, operands: &[u64]) -> Vec<u64> {
     let mut nets = [&[0, u64::MAX], operands].concat();
-    for (_, gate) in circuit.gates() {
-        nets.push(Words.gate(gate.cell, gate.pins.map(|pin| nets[pin.index()])));
-    }
+    nets.resize(circuit.net_count(), 0);
+    Words.settle(circuit, &mut nets);
     circuit.outputs().iter().map(|net| nets[net.index()]).collect()
 }

@@ -46,6 +46,9 @@ pub(super) trait Lanes {
 
     fn gate(&mut self, cell: Cell, pins: [Self::Bit; 4]) -> Self::Bit;
 
+    /// Works out the gates' `nets` from the others.
+    fn settle(&mut self, logic: &Circuit, nets: &mut [Self::Bit]);
+
     fn join(&mut self, cell: Cell, x: Self::Bit, y: Self::Bit) -> Self::Bit {
         self.gate(cell, [x, y, x, x])
     }
@@ -68,6 +71,10 @@ impl Lanes for Words {
     fn gate(&mut self, cell: Cell, pins: [u64; 4]) -> u64 {
         cell.apply(pins)
     }
+
+    fn settle(&mut self, logic: &Circuit, nets: &mut [u64]) {
+        logic.settle(nets, 1);
+    }
 }
 
 impl Lanes for Builder {
@@ -79,6 +86,10 @@ impl Lanes for Builder {
 
     fn gate(&mut self, cell: Cell, pins: [Net; 4]) -> Net {
         Builder::gate(self, cell, &pins[..cell.arity()])
+    }
+
+    fn settle(&mut self, logic: &Circuit, nets: &mut [Net]) {
+        self.copy(logic, nets);
     }
 }
 
@@ -251,11 +262,7 @@ impl<'m, T: Copy + PartialEq> Run<'m, T> {
                 format!("simulating it is over the limit of {MOST_EVALUATIONS} gate evaluations");
             return Err(Fault::new(cause));
         }
-        for (net, gate) in logic.gates() {
-            let [a, b, c, d] = gate.pins;
-            self.values[net.index()] =
-                lanes.gate(gate.cell, [self.of(a), self.of(b), self.of(c), self.of(d)]);
-        }
+        lanes.settle(logic, &mut self.values);
         Ok(())
     }
 

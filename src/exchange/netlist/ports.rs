@@ -77,7 +77,7 @@ struct Gates {
 }
 
 impl Hardware for Gates {
-    fn circuit(&self, _: Option<&Stream>) -> Option<Circuit> {
+    fn circuit(&self) -> Option<Circuit> {
         Some(self.circuit.clone())
     }
 

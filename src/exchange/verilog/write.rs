@@ -1,6 +1,6 @@
-//! A circuit as one synthesisable module, with an assignment for each gate.
+//! Circuits and modules as synthesisable Verilog, with an assignment for each gate.
 
-use crate::circuit::{Cell, Circuit, Net};
+use crate::circuit::{Block, Bus, Cell, Circuit, Module, Net, Part, Register};
 use crate::exchange::netlist::written::{comment, net_names, product_nets};
 
 /// The reserved words of Verilog-2005, and the commoner ones of SystemVerilog.
@@ -16,6 +16,8 @@ const KEYWORDS: &str = "always and assert assign automatic begin bit buf bufif0 
     specparam string strong0 strong1 struct supply0 supply1 table task time tran tranif0 tranif1 tri \
     tri0 tri1 triand trior trireg type unsigned use uwire var vectored wait wand weak0 weak1 while \
     wire wor xnor xor";
+
+const CONSTANTS: [&str; 2] = ["1'b0", "1'b1"];
 
 fn is_in_identifier(c: char) -> bool {
     c.is_ascii_alphanumeric() || c == '_'
@@ -35,24 +37,104 @@ pub(in crate::exchange) fn identifier(name: &str) -> String {
 /// `module` must be an identifier.
 pub(in crate::exchange) fn write(circuit: &Circuit, module: &str, title: &str) -> String {
     let (format, product) = (circuit.format(), product_nets(circuit));
-    let names = net_names(circuit, ["1'b0", "1'b1"]);
-    let name = |net: Net| &names[net.index()];
-    let signed = if format.signed { "signed " } else { "" };
-    let vector = |bits: usize| format!("{signed}[{}:0]", bits - 1);
-    let mut text = comment("//", title);
-    text += &format!(
-        "module {module} (\n  input  {} A,\n  input  {} B,\n  output {} O\n);\n",
+    let names = net_names(circuit, CONSTANTS);
+    let vector = |bits| vector(bits, format.signed);
+    format!(
+        "{}module {module} (\n  input  {}A,\n  input  {}B,\n  output {}O\n);\n{}endmodule\n",
+        comment("//", title),
         vector(format.bits as usize),
         vector(format.bits_b as usize),
-        vector(product.len())
+        vector(product.len()),
+        assignments(circuit, &names, "O", &product)
+    )
+}
+
+/// `module`, whose clock is `clk`, and after it a module for its multiplier.
+pub(super) fn write_module(module: &Module, name: &str) -> String {
+    let registers = || module.registers.iter().map(|register| &register.bus);
+    let blocks = module.blocks.iter().map(|block| &block.output);
+    let buses = Vec::from_iter(module.inputs.iter().chain(registers()).chain(blocks));
+    let mut names = Vec::from(CONSTANTS.map(String::from));
+    names.resize(module.net_count(), String::new());
+    for Bus { name, nets, .. } in &buses {
+        (0..).zip(nets).for_each(|(bit, net)| names[net.index()] = format!("{name}[{bit}]"));
+    }
+    let is_scalar = |bus: &&Bus| bus.nets.len() == 1;
+    for bus in module.inputs.iter().chain(registers()).filter(is_scalar) {
+        names[bus.nets[0].index()] = bus.name.clone();
+    }
+    let word = |nets: &[Net]| match buses.iter().find(|bus| bus.nets == nets) {
+        Some(bus) => bus.name.clone(),
+        None => format!(
+            "{{{}}}",
+            Vec::from_iter(nets.iter().rev().map(|x| &*names[x.index()])).join(", ")
+        ),
+    };
+
+    let inputs = module.inputs.iter().map(|bus| format!(",\n  input {}", declaration(bus)));
+    let outputs = module.outputs.iter().map(|bus| format!(",\n  output {}", declaration(bus)));
+    let mut text =
+        format!("module {name} (\n  input clk{}\n);\n", String::from_iter(inputs.chain(outputs)));
+    text.extend(registers().map(|bus| format!("  reg {};\n", declaration(bus))));
+    let mut multipliers = String::new();
+    for Block { part, circuit, inputs, output } in &module.blocks {
+        let own = &output.name;
+        if *part == Part::Multiplier {
+            let (a, b) = inputs.split_at(circuit.format().bits as usize);
+            let (a, b, kind) =
+                (word(a), word(b), vector(product_nets(circuit).len(), output.signed));
+            text += &format!("\n  wire {kind}{own};\n");
+            text += &format!("  {name}_multiplier multiplier (.A({a}), .B({b}), .O({own}));\n");
+            multipliers += "\n";
+            multipliers += &write(circuit, &format!("{name}_multiplier"), "The multiplier");
+        } else {
+            let sources =
+                [Net::ZERO, Net::ONE].iter().chain(inputs).map(|x| names[x.index()].clone());
+            let gates = (0..circuit.gates().len()).map(|gate| format!("{own}_n{gate}"));
+            text += &format!("\n  wire {}{own};\n", vector(output.nets.len(), output.signed));
+            text += &assignments(
+                circuit,
+                &Vec::from_iter(sources.chain(gates)),
+                own,
+                circuit.outputs(),
+            );
+        }
+    }
+    text += "\n  always @(posedge clk) begin\n";
+    for Register { bus, next } in &module.registers {
+        text += &format!("    {} <= {};\n", bus.name, word(next));
+    }
+    text += "  end\n";
+    text.extend(
+        module.outputs.iter().map(|x| format!("  assign {} = {};\n", x.name, word(&x.nets))),
     );
+    text + "endmodule\n" + &multipliers
+}
+
+/// The type and name of `bus`.
+pub(super) fn declaration(Bus { name, nets, signed }: &Bus) -> String {
+    match (nets.len(), signed) {
+        (1, false) => name.clone(),
+        (1, true) => format!("signed {name}"),
+        (bits, _) => vector(bits, *signed) + name,
+    }
+}
+
+fn vector(bits: usize, is_signed: bool) -> String {
+    format!("{}[{}:0] ", if is_signed { "signed " } else { "" }, bits - 1)
+}
+
+/// The gates of `circuit`, whose nets have these `names`, and `bits` as the vector `output`.
+fn assignments(circuit: &Circuit, names: &[String], output: &str, bits: &[Net]) -> String {
+    let name = |net: Net| &names[net.index()];
+    let mut text = String::new();
     for (net, gate) in circuit.gates() {
         text += &format!("  wire {} = {};\n", name(net), formula(gate.cell, gate.pins.map(name)));
     }
-    for (bit, &net) in product.iter().enumerate() {
-        text += &format!("  assign O[{bit}] = {};\n", name(net));
+    for (bit, &net) in bits.iter().enumerate() {
+        text += &format!("  assign {output}[{bit}] = {};\n", name(net));
     }
-    text + "endmodule\n"
+    text
 }
 
 fn formula(cell: Cell, [a, b, c, d]: [&String; 4]) -> String {

@@ -48,6 +48,7 @@ pub(super) use exact::exact;
 pub(crate) use exact::{exact_circuits, exact_product};
 pub(crate) use parts::booth::Digits as BoothDigits;
 pub(crate) use recct::expected_loss;
+pub(crate) use tree_opt::{Order as TreeOrder, TreeOpt};
 
 use super::Family;
 

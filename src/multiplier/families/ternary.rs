@@ -123,7 +123,7 @@ struct TritArray {
 }
 
 impl Hardware for TritArray {
-    fn circuit(&self, _: Option<&Stream>) -> Option<Circuit> {
+    fn circuit(&self) -> Option<Circuit> {
         None
     }
 

@@ -191,7 +191,7 @@ fn exported_units_and_multipliers_pass_on_a_workload_s_operands_and_dump_them() 
     sandbox.stdout(
         "export -m exact-u -b 8 --unit -w fir --input chirp --out mac.v --testbench --pairs 200",
     );
-    sandbox.write("mac.v", sandbox.read("mac.v").replace(" + negative;", ";"));
+    sandbox.write("mac.v", sandbox.read("mac.v").replace("A_negative_held ^ ", ""));
     let Output { code, stdout, .. } = simulate(&sandbox);
     assert!(code != Some(0) && stdout.contains("FAIL"), "{stdout}");
 }

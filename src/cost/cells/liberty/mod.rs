@@ -62,7 +62,6 @@ impl Liberty {
     }
 
     /// The cell of this name as a Verilog module, if it is a gate or a flip-flop.
-    #[allow(dead_code, reason = "no reader takes a library's cells yet")]
     pub(crate) fn verilog(&self, name: &str) -> Option<String> {
         let mut cells = self.libraries.iter().flat_map(|library| library.groups("cell"));
         let cell = cells.find(|cell| cell.name() == name).filter(|cell| is_plain(cell))?;

@@ -4,7 +4,7 @@ use std::path::Path;
 use super::Liberty;
 use crate::arith::fixed::Format;
 use crate::cost::cells::library::{Library, Linear};
-use crate::cost::cells::tests::toy_liberty;
+use crate::cost::cells::tests::{price, toy_liberty};
 use crate::error::Result;
 use crate::multiplier::{Design, Stream};
 use crate::random::{Random, damaged, fuzz_cases};
@@ -90,7 +90,7 @@ fn damaged_liberty() {
     for _ in 0..rounds {
         let bytes = damaged(sound.as_bytes(), &mut random);
         if let Ok(library) = library(&String::from_utf8_lossy(&bytes)) {
-            assert!(library.price(&circuit, None, &stream).area_um2 > 0.0);
+            assert!(price(&library, &circuit, &stream).area_um2 > 0.0);
             accepted += 1;
         }
     }

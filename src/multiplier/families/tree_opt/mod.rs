@@ -2,7 +2,8 @@
 
 mod wiring;
 
-use self::wiring::{Order, Wiring};
+pub(crate) use self::wiring::Order;
+use self::wiring::Wiring;
 use super::exact::made_of;
 use super::parts::rows::{self, Row};
 use super::prelude::*;
@@ -49,13 +50,13 @@ pub(super) const TREE_OPT: Family = Family {
     },
 };
 
-struct TreeOpt {
-    bits: u32,
-    order: Order,
+pub(crate) struct TreeOpt {
+    pub(crate) bits: u32,
+    pub(crate) order: Order,
 }
 
 impl TreeOpt {
-    fn wired_for(&self, stream: Option<&Stream>) -> Circuit {
+    pub(crate) fn wired_for(&self, stream: Option<&Stream>) -> Circuit {
         let wiring = self.wiring(self.order, stream);
         Builder::literal(Format::unsigned(self.bits)).build(|gates, a, b| {
             let rows = reduce(&wiring, gates, a, b);
@@ -95,8 +96,8 @@ fn reduce(wiring: &Wiring, gates: &mut Builder, a: &[Net], b: &[Net]) -> Vec<Row
 }
 
 impl Hardware for TreeOpt {
-    fn circuit(&self, stream: Option<&Stream>) -> Option<Circuit> {
-        Some(self.wired_for(stream))
+    fn circuit(&self) -> Option<Circuit> {
+        Some(self.wired_for(None))
     }
 
     /// The paper's measure leaves the final adder out.

@@ -8,7 +8,7 @@ use crate::random::Random;
 const RESOLUTION: f64 = 1e-9;
 
 #[derive(Clone, Copy, PartialEq)]
-pub(super) enum Order {
+pub(crate) enum Order {
     Best,
     Sorted,
     Worst,

@@ -2,6 +2,7 @@
 //! Parallel Multipliers".
 
 use super::prelude::*;
+use crate::multiplier::{TreeOpt, TreeOrder};
 
 pub(super) const PAPER: Paper = Paper {
     name: "oskuii2007",
@@ -47,7 +48,7 @@ fn experiments(sheet: &mut Sheet) -> Result<()> {
         let toggles = |order, name| {
             mean_toggles(order, Some(stream(name)).filter(|_| name != "full"), stream(on))
         };
-        let percent = 100.0 * (toggles(order, wired_for)? / toggles(base, base_wired_for)? - 1.0);
+        let percent = 100.0 * (toggles(order, wired_for) / toggles(base, base_wired_for) - 1.0);
         let label = |order, name| format!("{order}[{name}]").replace("[full]", "");
         let what =
             format!("{on}: {} over {}, %", label(order, wired_for), label(base, base_wired_for));
@@ -64,12 +65,14 @@ fn experiments(sheet: &mut Sheet) -> Result<()> {
 }
 
 /// The random order is the mean of ten wirings.
-fn mean_toggles(order: &str, wired_for: Option<&Stream>, stream: &Stream) -> Result<f64> {
-    let seeds = if order == "random" { 10 } else { 1 };
-    let mut sum = 0.0;
-    for design in Design::expand(&format!("tree-opt:order={order},seed=1..{seeds}"), BITS)? {
-        let circuit = design?.hardware.and_then(|hardware| hardware.circuit(wired_for));
-        sum += circuit.map_or(f64::NAN, |x| x.switching(&stream.a, &stream.b, Delay::Zero).toggles);
-    }
-    Ok(sum / f64::from(seeds))
+fn mean_toggles(order: &str, wired_for: Option<&Stream>, stream: &Stream) -> f64 {
+    let orders = match order {
+        "opt" => vec![TreeOrder::Best],
+        "sort" => vec![TreeOrder::Sorted],
+        "worst" => vec![TreeOrder::Worst],
+        _ => (1..=10).map(TreeOrder::Random).collect(),
+    };
+    let trees = orders.iter().map(|&order| TreeOpt { bits: BITS, order }.wired_for(wired_for));
+    let toggles = trees.map(|tree| tree.switching(&stream.a, &stream.b, Delay::Zero).toggles);
+    toggles.sum::<f64>() / orders.len() as f64
 }

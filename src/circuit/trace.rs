@@ -1,0 +1,150 @@
+//! The values of some nets in each of many cycles, and what a circuit does on them.
+//!
+//! A vector holds a block of successive cycles: bit `i` of lane `j` is cycle `64 j + i`.
+
+use fearless_simd::prelude::*;
+use fearless_simd::u64x8;
+
+use super::{Circuit, Logic, Net};
+use crate::arith::fixed::{Format, low_mask};
+use crate::arith::kernel::{Level, dispatch};
+
+const LANES: usize = 8;
+
+/// The values of one net, in whole blocks.
+pub(crate) type Signal = Vec<u64>;
+
+/// Block 0 comes before the cycles that count. It has no operands, and brings the nets to rest.
+pub(crate) struct Trace {
+    pub(crate) cycles: usize,
+    pub(crate) signals: Vec<Signal>,
+}
+
+impl Trace {
+    pub(crate) const BLOCK: usize = 64 * LANES;
+
+    /// A signal for each of the low `bits` of `values`, which has a value for each cycle.
+    pub(crate) fn of_words(level: Level, values: &[u64], bits: u32) -> Self {
+        let words = LANES * (1 + values.len().div_ceil(Self::BLOCK));
+        let mut signals = vec![vec![0; words]; bits as usize];
+        dispatch!(level, simd => for (block, values) in (1..).zip(values.chunks(Self::BLOCK)) {
+            let mut words = [0; Self::BLOCK];
+            for (cycle, &value) in values.iter().enumerate() {
+                words[cycle % 64 * LANES + cycle / 64] = value;
+            }
+            for (signal, row) in signals.iter_mut().zip(&sliced(simd, &words)) {
+                row.store_slice(&mut signal[block * LANES..][..LANES]);
+            }
+        });
+        Self { cycles: values.len(), signals }
+    }
+
+    /// The bits of a multiplier's ports, on pairs of native operands.
+    pub(crate) fn of_operands(level: Level, format: Format, a: &[i64], b: &[i64]) -> Self {
+        let packed = |(&a, &b): (&i64, &i64)| (a & low_mask(format.bits) | b << format.bits) as u64;
+        Self::of_words(level, &Vec::from_iter(a.iter().zip(b).map(packed)), format.product_bits())
+    }
+
+    /// The number of the last block.
+    pub(crate) fn blocks(&self) -> usize {
+        self.cycles.div_ceil(Self::BLOCK)
+    }
+
+    /// The cycles of `block` that count.
+    #[inline(always)]
+    pub(crate) fn in_use<S: Simd>(&self, simd: S, block: usize) -> u64x8<S> {
+        let left = block.checked_sub(1).map_or(0, |done| self.cycles - done * Self::BLOCK);
+        let mut lanes = [0; LANES];
+        for (lane, mask) in lanes.iter_mut().enumerate() {
+            *mask = !u64::MAX.unbounded_shl(left.saturating_sub(64 * lane).min(64) as u32);
+        }
+        u64x8::from_slice(simd, &lanes)
+    }
+
+    /// A signal before and after the start of each cycle of `block`, which must not be 0.
+    #[inline(always)]
+    pub(crate) fn step<S: Simd>(&self, simd: S, signal: usize, block: usize) -> [u64x8<S>; 2] {
+        let now = self.vector(simd, signal, block);
+        [delayed(self.vector(simd, signal, block - 1), now), now]
+    }
+
+    #[inline(always)]
+    fn vector<S: Simd>(&self, simd: S, signal: usize, block: usize) -> u64x8<S> {
+        u64x8::from_slice(simd, &self.signals[signal][block * LANES..][..LANES])
+    }
+}
+
+impl<C: Logic> Circuit<C> {
+    /// The settled values of the `wanted` nets, with `trace` on the inputs.
+    pub(crate) fn signals(&self, level: Level, trace: &Trace, wanted: &[Net]) -> Vec<Signal> {
+        let mut signals = vec![vec![0; LANES * (1 + trace.blocks())]; wanted.len()];
+        dispatch!(level, simd => {
+            let mut nets = self.blank_nets(simd);
+            for block in 0..=trace.blocks() {
+                self.settle_block(simd, trace, block, &mut nets);
+                for (signal, net) in signals.iter_mut().zip(wanted) {
+                    nets[net.index()].store_slice(&mut signal[block * LANES..][..LANES]);
+                }
+            }
+        });
+        signals
+    }
+
+    /// How often the settled value of each net changes, with `trace` on the inputs.
+    pub(crate) fn changes(&self, level: Level, trace: &Trace) -> Vec<u64> {
+        let mut changes = vec![0; self.net_count()];
+        dispatch!(level, simd => {
+            let (mut nets, mut earlier) = (self.blank_nets(simd), self.blank_nets(simd));
+            for block in 0..=trace.blocks() {
+                std::mem::swap(&mut nets, &mut earlier);
+                self.settle_block(simd, trace, block, &mut nets);
+                let in_use = trace.in_use(simd, block);
+                for ((changes, &earlier), &now) in changes.iter_mut().zip(&earlier).zip(&nets) {
+                    *changes += ((now ^ delayed(earlier, now)) & in_use).count_ones().reduce_sum();
+                }
+            }
+        });
+        changes
+    }
+
+    /// A vector for each net, with the constants set.
+    #[inline(always)]
+    pub(super) fn blank_nets<S: Simd>(&self, simd: S) -> Vec<u64x8<S>> {
+        let mut nets = vec![u64x8::splat(simd, 0); self.net_count()];
+        nets[Net::ONE.index()] = u64x8::splat(simd, u64::MAX);
+        nets
+    }
+
+    #[inline(always)]
+    fn settle_block<S: Simd>(&self, simd: S, trace: &Trace, block: usize, nets: &mut [u64x8<S>]) {
+        for (signal, net) in nets[Net::FIRST_INPUT..self.first_gate()].iter_mut().enumerate() {
+            *net = trace.vector(simd, signal, block);
+        }
+        self.settle(nets, 1);
+    }
+}
+
+/// The value of each cycle's predecessor, given the block before.
+#[inline(always)]
+fn delayed<S: Simd>(earlier: u64x8<S>, block: u64x8<S>) -> u64x8<S> {
+    block << 1 | earlier.slide::<7>(block) >> 63
+}
+
+/// Vector `i` holds bit `i` of every word: each lane's 64x64 bits are transposed.
+#[inline(always)]
+fn sliced<S: Simd>(simd: S, words: &[u64; Trace::BLOCK]) -> [u64x8<S>; 64] {
+    let mut rows = [u64x8::splat(simd, 0); 64];
+    for (row, words) in rows.iter_mut().zip(words.chunks_exact(8)) {
+        *row = u64x8::from_slice(simd, words);
+    }
+    for span in [32, 16, 8, 4, 2, 1] {
+        // Runs of `span` ones and `span` zeros in turn.
+        let mask = u64::MAX / ((1 << span) + 1);
+        for low in (0..64).filter(|low| low & span == 0) {
+            let difference = (rows[low] >> span as u32 ^ rows[low + span]) & mask;
+            rows[low] ^= difference << span as u32;
+            rows[low + span] ^= difference;
+        }
+    }
+    rows
+}
