@@ -19,7 +19,7 @@ use crate::results::verdict::Criteria;
 use crate::study::engine::errors::{Operands, SAMPLES};
 use crate::study::engine::{Observer, Work};
 use crate::study::search::{
-    Answer, Goal, Guide, TAILORING_STEPS, Trials, search_catalogue, search_exact, tailor,
+    Answer, Goal, Surrogate, TAILORING_STEPS, Trials, search_catalogue, search_exact, tailor,
 };
 use crate::workload::{Case, Extent, Job, Keep, Options, Outcome, Scenario, check_concerns};
 
@@ -65,12 +65,12 @@ pub(super) fn design(
     observer.begin("design", (2.0 * STEPS + TAILORING_STEPS) as usize);
     let mut trials = Trials::new(&scenario, &pricing, goal, observer)?;
     let least = search_exact(&mut trials)?;
-    let guide = Guide::new(&trials, least)?;
+    let surrogate = Surrogate::new(&trials, least)?;
     observer.advance(STEPS);
-    search_catalogue(&mut trials, guide.as_ref(), &own_designs, effort)?;
+    search_catalogue(&mut trials, surrogate.as_ref(), &own_designs, effort)?;
     observer.advance(STEPS);
-    if let Some(guide) = guide.filter(|_| !observer.is_stopped()) {
-        tailor(&mut trials, &guide, effort, options.seed.unwrap_or(DEFAULT_SEED))?;
+    if let Some(surrogate) = surrogate.filter(|_| !observer.is_stopped()) {
+        tailor(&mut trials, &surrogate, effort, options.seed.unwrap_or(DEFAULT_SEED))?;
     }
     let mut others = trials.fronts()?;
     let has_folder = out.is_some() || request.keeps_outputs;

@@ -8,7 +8,7 @@ use crate::results::record::details::{RIVALS, Rival};
 use crate::results::record::{Record, Role};
 use crate::results::verdict::mean_of;
 use crate::study::engine::Observer;
-use crate::study::search::{Goal, Guide, Trials, search_catalogue, search_exact};
+use crate::study::search::{Goal, Surrogate, Trials, search_catalogue, search_exact};
 use crate::workload::Scenario;
 
 /// Names the rivals of each design in its first record, and adds the records of those that are new.
@@ -30,8 +30,8 @@ pub(super) fn add(
     for own in records.chunks_mut(inputs).take_while(|_| !observer.is_stopped()) {
         let mut trials = Trials::new(scenario, pricing, Goal::matching(own, rank), observer)?;
         let least = search_exact(&mut trials)?;
-        let guide = Guide::new(&trials, least)?;
-        search_catalogue(&mut trials, guide.as_ref(), &[], 1.0)?;
+        let surrogate = Surrogate::new(&trials, least)?;
+        search_catalogue(&mut trials, surrogate.as_ref(), &[], 1.0)?;
         // Rivals that half a search has found would flatter the design.
         if observer.is_stopped() {
             break;

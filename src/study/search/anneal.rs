@@ -1,11 +1,11 @@
-//! Simulated annealing on the proving ground. Noise has a price, which rises while there is too much.
+//! Simulated annealing on the evaluator's readings. Noise has a price, which rises while there is too much.
 
 use std::cmp::Ordering;
 use std::sync::Arc;
 
 use super::array::Array;
-use super::ground::{Ground, Reading};
-use super::guide::Allowance;
+use super::budget::NoiseBudget;
+use super::evaluator::{Evaluator, Reading};
 use super::proxy::{Proxy, Shape};
 use super::rewire::{Signature, rewired};
 use crate::circuit::Circuit;
@@ -18,14 +18,14 @@ pub(super) struct State {
     pub(super) circuit: Circuit,
 }
 
-/// One line of descent, which goes on from round to round.
+/// One chain of states, which goes on from round to round.
 pub(super) struct Annealer {
-    pub(super) ground: Arc<Ground>,
-    pub(super) allowance: Allowance,
+    pub(super) evaluator: Arc<Evaluator>,
+    pub(super) budget: NoiseBudget,
     pub(super) state: State,
     proxy: Proxy,
     random: Random,
-    /// The share of the gates' cost that the whole allowance of noise is worth.
+    /// The share of the gates' cost that the whole budget of noise is worth.
     noise_price: f64,
     /// The states that no other has beaten in both cost and noise.
     front: Vec<(f64, Reading, State)>,
@@ -33,15 +33,15 @@ pub(super) struct Annealer {
 
 impl Annealer {
     pub(super) fn new(
-        ground: Arc<Ground>,
-        allowance: Allowance,
+        evaluator: Arc<Evaluator>,
+        budget: NoiseBudget,
         proxy: Proxy,
         state: State,
         seed: u64,
     ) -> Self {
         Self {
-            ground,
-            allowance,
+            evaluator,
+            budget,
             state,
             proxy,
             random: Random::new(seed),
@@ -54,23 +54,23 @@ impl Annealer {
     pub(super) fn run(&mut self, work: u64, temperatures: [f64; 2], is_stopped: &dyn Fn() -> bool) {
         /// The trials between changes of the price of noise.
         const PERIOD: u64 = 64;
-        let (ground, mut nets) = (Arc::clone(&self.ground), Vec::new());
+        let (evaluator, mut nets) = (Arc::clone(&self.evaluator), Vec::new());
         // Most changes are plainly bad, so each is read on ever more chunks only while it looks good.
         let mut ends =
-            Vec::from_iter((0..).map(|x| 1 << x).take_while(|&end| end < ground.chunk_count()));
-        ends.push(ground.chunk_count());
-        let factors = Vec::from_iter(ends.iter().map(|&end| ground.extrapolation(end)));
+            Vec::from_iter((0..).map(|x| 1 << x).take_while(|&end| end < evaluator.chunk_count()));
+        ends.push(evaluator.chunk_count());
+        let factors = Vec::from_iter(ends.iter().map(|&end| evaluator.extrapolation(end)));
         let mut read = |circuit: &Circuit, readings: &mut Vec<Reading>| {
             let (mut reading, step) =
                 (readings.last().copied().unwrap_or_default(), readings.len());
             let chunks = step.checked_sub(1).map_or(0, |before| ends[before])..ends[step];
-            ground.read(circuit, chunks.clone(), &mut reading, &mut nets);
+            evaluator.read(circuit, chunks.clone(), &mut reading, &mut nets);
             readings.push(reading);
-            chunks.len() as u64 * ground.work(circuit.gates().len())
+            chunks.len() as u64 * evaluator.work(circuit.gates().len())
         };
         let (mut readings, mut shape) = (Vec::new(), Shape::of(&self.state.circuit));
         (0..factors.len()).for_each(|_| _ = read(&self.state.circuit, &mut readings));
-        let mut signatures: Vec<Signature> = ground.signatures(&self.state.circuit);
+        let mut signatures: Vec<Signature> = evaluator.signatures(&self.state.circuit);
         let gates_cost = self.proxy.of_gates(shape, &readings[factors.len() - 1]);
         let gate_cost = gates_cost / self.state.circuit.gates().len().max(8) as f64;
 
@@ -78,7 +78,7 @@ impl Annealer {
         self.remember(shape, readings[factors.len() - 1]);
         for trial in 0.. {
             let whole = readings[factors.len() - 1];
-            let used = self.allowance.used_by(&whole);
+            let used = self.budget.used_by(&whole);
             if trial % PERIOD == 0 {
                 self.noise_price =
                     (self.noise_price * if used > 1.0 { 1.01 } else { 0.99 }).clamp(0.01, 2.0);
@@ -91,7 +91,7 @@ impl Annealer {
             let temperature = temperatures[0]
                 * (temperatures[1] / temperatures[0]).powf(spent as f64 / work as f64);
             let merit = |shape, reading: &Reading| {
-                let used = self.allowance.used_by(reading);
+                let used = self.budget.used_by(reading);
                 let penalty = used + 2.0 * (used - 1.0).max(0.0).powi(2);
                 self.proxy.cost(shape, reading) + gates_cost * self.noise_price * penalty
             };
@@ -106,7 +106,7 @@ impl Annealer {
                 ) <= limit
             });
             if is_taken {
-                signatures = ground.signatures(&next.circuit);
+                signatures = evaluator.signatures(&next.circuit);
                 (self.state, shape, readings) = (next, next_shape, next_readings);
                 self.remember(shape, readings[factors.len() - 1]);
             }
@@ -114,19 +114,19 @@ impl Annealer {
     }
 
     fn remember(&mut self, shape: Shape, reading: Reading) {
-        let (cost, used) = (self.proxy.cost(shape, &reading), self.allowance.used_by(&reading));
+        let (cost, used) = (self.proxy.cost(shape, &reading), self.budget.used_by(&reading));
         let point =
-            |(cost, reading, _): &(f64, Reading, State)| (*cost, self.allowance.used_by(reading));
+            |(cost, reading, _): &(f64, Reading, State)| (*cost, self.budget.used_by(reading));
         if !self.front.iter().map(point).any(|other| other.0 <= cost && other.1 <= used) {
             self.front.retain(|other| point(other).0 < cost || point(other).1 < used);
             self.front.push((cost, reading, self.state.clone()));
         }
     }
 
-    /// The cheapest state so far that keeps to the allowance, or else the nearest to it.
+    /// The cheapest state so far that keeps to the budget, or else the nearest to it.
     pub(super) fn best(&self) -> &State {
         let order = |(cost, reading, _): &(f64, Reading, State)| {
-            (self.allowance.used_by(reading).max(1.0), *cost)
+            (self.budget.used_by(reading).max(1.0), *cost)
         };
         let best = self
             .front

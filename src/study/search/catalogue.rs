@@ -1,11 +1,11 @@
-//! The cheapest design of the catalogue, or among the user's. Only a few of them run: the guide
+//! The cheapest design of the catalogue, or among the user's. Only a few of them run: the surrogate
 //! rules out those that err too much, and puts the rest in order of cost.
 
 use rayon::prelude::*;
 
-use super::ground::Ground;
-use super::guide::Guide;
+use super::evaluator::Evaluator;
 use super::proxy::Shape;
+use super::surrogate::Surrogate;
 use super::trials::{Candidate, Sample, Trials};
 use crate::arith::fixed::Format;
 use crate::cost::comparable_circuit;
@@ -21,7 +21,7 @@ const SPARE_BITS_B: u32 = 3;
 /// The most designs of one family at one format. Long ranges of keys are thinned to keep to it.
 const MOST_VARIANTS: usize = 64;
 
-/// The guide errs by less than these factors, in noise and in cost.
+/// The surrogate errs by less than these factors, in noise and in cost.
 const NOISE_DOUBT: f64 = 3.0;
 const COST_DOUBT: f64 = 1.1;
 
@@ -29,7 +29,7 @@ const COST_DOUBT: f64 = 1.1;
 const BATCH: usize = 8;
 const PATIENCE: f64 = 64.0;
 
-/// A design, with what the guide makes of it.
+/// A design, with what the surrogate makes of it.
 #[derive(Clone)]
 struct Screened {
     design: Design,
@@ -42,24 +42,25 @@ struct Screened {
 /// Finds the answer of this kind. A design with exact products counts as an exact one.
 pub(crate) fn search_catalogue(
     trials: &mut Trials,
-    guide: Option<&Guide>,
+    surrogate: Option<&Surrogate>,
     own: &[Design],
     effort: f64,
 ) -> Result<()> {
-    let mut screened = screen(trials, guide, own.to_vec())?;
-    // A few designs of the user's all run, as do those that the guide knows nothing of.
-    let unguided =
+    let mut screened = screen(trials, surrogate, own.to_vec())?;
+    // A few designs of the user's all run, as do those that the surrogate knows nothing of.
+    let unscreened =
         screened.extract_if(.., |x| x.cost == 0.0 || own.len() <= BATCH).collect::<Vec<_>>();
-    try_out(trials, &unguided)?;
-    let Some(guide) = guide else { return Ok(()) };
+    try_out(trials, &unscreened)?;
+    let Some(surrogate) = surrogate else { return Ok(()) };
 
     let (mut families, mut most_noise) = (FAMILIES.to_vec(), 1.0_f64);
     for spare in 0..=SPARE_BITS {
         if trials.observer.is_stopped() {
             return Ok(());
         }
-        let of_family =
-            |family: &&Family| screen(trials, Some(guide), variants(family, &guide.least, spare));
+        let of_family = |family: &&Family| {
+            screen(trials, Some(surrogate), variants(family, &surrogate.least, spare))
+        };
         let found: Vec<_> = families.par_iter().map(of_family).collect::<Result<_>>()?;
         screened.extend(found.iter().flatten().cloned());
         most_noise = bisect(trials, &screened)?.map_or(most_noise, |noise| noise.max(most_noise));
@@ -92,7 +93,7 @@ fn is_cheap(trials: &Trials, screened: &Screened) -> bool {
     screened.cost < COST_DOUBT * trials.ceiling(screened.origin)
 }
 
-/// Finds the cheapest design that is good enough on the guide's front of cost against noise, and
+/// Finds the cheapest design that is good enough on the surrogate's front of cost against noise, and
 /// gives its noise. Only designs that would be better than the answer so far take part.
 fn bisect(trials: &mut Trials, screened: &[Screened]) -> Result<Option<f64>> {
     let ceiling = trials.ceiling(Origin::Catalogue);
@@ -152,15 +153,20 @@ fn variants(family: &Family, least: &[Format], spare: u32) -> Vec<Design> {
     designs
 }
 
-/// Leaves out the designs whose gates do not give their figures. Those beyond the guide get no cost.
-fn screen(trials: &Trials, guide: Option<&Guide>, designs: Vec<Design>) -> Result<Vec<Screened>> {
+/// Leaves out the designs whose gates do not give their figures. Those beyond the surrogate get no cost.
+fn screen(
+    trials: &Trials,
+    surrogate: Option<&Surrogate>,
+    designs: Vec<Design>,
+) -> Result<Vec<Screened>> {
     let screened = |design: Design| {
         let Some(circuit) = comparable_circuit(&design).filter(|_| !design.corrects_sums()) else {
             return Ok(None);
         };
-        let guide = guide.filter(|_| design.format().product_bits() <= Ground::MOST_PRODUCT_BITS);
+        let surrogate =
+            surrogate.filter(|_| design.format().product_bits() <= Evaluator::MOST_PRODUCT_BITS);
         let origin = |is_exact| if is_exact { Origin::Exact } else { Origin::Catalogue };
-        let Some(guide) = guide else {
+        let Some(surrogate) = surrogate else {
             return Ok(Some(Screened {
                 origin: origin(design.is_exact()),
                 design,
@@ -170,12 +176,12 @@ fn screen(trials: &Trials, guide: Option<&Guide>, designs: Vec<Design>) -> Resul
         };
         // A user's gates may be spelt dearly.
         let circuit = if !design.source.is_empty() { circuit.tidied() } else { circuit };
-        let (reading, (ground, allowance)) =
-            (guide.read(trials, &circuit)?, guide.at(trials, design.format())?);
+        let (reading, (evaluator, budget)) =
+            (surrogate.read(trials, &circuit)?, surrogate.at(trials, design.format())?);
         Ok(Some(Screened {
-            origin: origin(reading.noise == ground.exact_noise && design.is_exact()),
-            cost: guide.proxy.cost(Shape::of(&circuit), &reading),
-            noise: allowance.used_by(&reading),
+            origin: origin(reading.noise == evaluator.exact_noise && design.is_exact()),
+            cost: surrogate.proxy.cost(Shape::of(&circuit), &reading),
+            noise: budget.used_by(&reading),
             design,
         }))
     };

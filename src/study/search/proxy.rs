@@ -1,8 +1,8 @@
-//! A cost from what the proving ground measures, fitted to real prices of the task's own circuits.
+//! A cost from what the evaluator measures, fitted to real prices of the task's own circuits.
 //!
 //! So the search needs to know nothing of the cost that it lowers, nor of the cells.
 
-use super::ground::Reading;
+use super::evaluator::Reading;
 use crate::circuit::{Circuit, Net};
 
 const FEATURES: usize = 7;

@@ -31,7 +31,7 @@ impl Node {
 }
 
 /// A circuit in no order: its sources, its gates, a wire for each output, and whatever is added.
-struct Sketch<'a> {
+struct Mutant<'a> {
     circuit: &'a Circuit,
     signatures: &'a [Signature],
     nodes: Vec<Node>,
@@ -45,21 +45,21 @@ pub(super) fn rewired(
     signatures: &[Signature],
     random: &mut Random,
 ) -> Option<Circuit> {
-    let mut sketch = Sketch::of(circuit, signatures, random);
-    let sources = sketch.sources;
-    let count = sketch.nodes.len();
-    let at = sources + sketch.pick(count - sources);
-    sketch.change(at);
-    if sketch.pick(4) == 0 {
-        let beside = sketch.near(at);
+    let mut mutant = Mutant::of(circuit, signatures, random);
+    let sources = mutant.sources;
+    let count = mutant.nodes.len();
+    let at = sources + mutant.pick(count - sources);
+    mutant.change(at);
+    if mutant.pick(4) == 0 {
+        let beside = mutant.near(at);
         if beside >= sources {
-            sketch.change(beside);
+            mutant.change(beside);
         }
     }
-    sketch.finish().filter(|new| new != circuit)
+    mutant.finish().filter(|new| new != circuit)
 }
 
-impl<'a> Sketch<'a> {
+impl<'a> Mutant<'a> {
     fn of(circuit: &'a Circuit, signatures: &'a [Signature], random: &'a mut Random) -> Self {
         let sources = circuit.net_count() - circuit.gates().len();
         let gates =
@@ -235,11 +235,11 @@ mod tests {
         for _ in 0..200 {
             let circuit = tangle(format, 20, &mut random);
             let signatures = vec![[0; 16]; circuit.net_count()];
-            let mut sketch = Sketch::of(&circuit, &signatures, &mut random);
-            let at = sketch.any();
-            let nets = [at, sketch.near(at), sketch.near(at)];
-            sketch.invert(&nets);
-            assert!(sketch.finish().unwrap().evaluate(&a, &b) == circuit.evaluate(&a, &b));
+            let mut mutant = Mutant::of(&circuit, &signatures, &mut random);
+            let at = mutant.any();
+            let nets = [at, mutant.near(at), mutant.near(at)];
+            mutant.invert(&nets);
+            assert!(mutant.finish().unwrap().evaluate(&a, &b) == circuit.evaluate(&a, &b));
         }
     }
 }

@@ -4,22 +4,22 @@ use rayon::prelude::*;
 
 use super::anneal::{Annealer, State};
 use super::array::Array;
-use super::ground::Ground;
-use super::guide::Guide;
+use super::evaluator::Evaluator;
 use super::proxy::Shape;
+use super::surrogate::Surrogate;
 use super::trials::{Candidate, Sample, Trials};
 use crate::arith::fixed::Format;
 use crate::error::Result;
 use crate::multiplier::Design;
 use crate::results::record::details::Origin;
 
-/// A stage of the contest. After each round, a real run corrects what each line may spend on noise.
-struct Heat {
-    /// The lines that are still in.
-    lines: usize,
+/// A stage of the search. After each round, a real run corrects what each chain may spend on noise.
+struct Stage {
+    /// The chains that are still in.
+    chains: usize,
     changes_gates: bool,
     rounds: u32,
-    /// For all lines and rounds together, in about seconds of one core at an effort of 1.
+    /// For all chains and rounds together, in about seconds of one core at an effort of 1.
     seconds: f64,
     /// At the start and the end.
     temperatures: [f64; 2],
@@ -27,11 +27,11 @@ struct Heat {
 }
 
 #[rustfmt::skip]
-const HEATS: [Heat; 4] = [
-    Heat { lines: 24, changes_gates: false, rounds: 2, seconds: 5.0, temperatures: [0.5, 0.1], sample: Sample::Small },
-    Heat { lines: 10, changes_gates: false, rounds: 2, seconds: 6.0, temperatures: [0.8, 0.05], sample: Sample::Small },
-    Heat { lines: 6, changes_gates: true, rounds: 3, seconds: 22.0, temperatures: [0.2, 0.04], sample: Sample::Small },
-    Heat { lines: 2, changes_gates: true, rounds: 8, seconds: 32.0, temperatures: [0.2, 0.02], sample: Sample::Large },
+const STAGES: [Stage; 4] = [
+    Stage { chains: 24, changes_gates: false, rounds: 2, seconds: 5.0, temperatures: [0.5, 0.1], sample: Sample::Small },
+    Stage { chains: 10, changes_gates: false, rounds: 2, seconds: 6.0, temperatures: [0.8, 0.05], sample: Sample::Small },
+    Stage { chains: 6, changes_gates: true, rounds: 3, seconds: 22.0, temperatures: [0.2, 0.04], sample: Sample::Small },
+    Stage { chains: 2, changes_gates: true, rounds: 8, seconds: 32.0, temperatures: [0.2, 0.02], sample: Sample::Large },
 ];
 
 /// In the units that the annealer counts. No clock is read, so results do not depend on the machine.
@@ -40,7 +40,7 @@ const WORK_PER_SECOND: f64 = 6e8;
 /// What [`tailor`] adds to the progress.
 pub(crate) const TAILORING_STEPS: f64 = 65.0;
 
-struct Line {
+struct Chain {
     annealer: Annealer,
     /// The least cost that it has shown, with a fine for too much strain.
     merit: f64,
@@ -49,53 +49,61 @@ struct Line {
 }
 
 /// Finds the answer of this kind.
-pub(crate) fn tailor(trials: &mut Trials, guide: &Guide, effort: f64, seed: u64) -> Result<()> {
-    let least = guide.least[0];
+pub(crate) fn tailor(
+    trials: &mut Trials,
+    surrogate: &Surrogate,
+    effort: f64,
+    seed: u64,
+) -> Result<()> {
+    let least = surrogate.least[0];
     let widths_b = least.bits_b.saturating_sub(2).max(2)..=least.bits_b + 3;
     let formats = (least.bits..least.bits + 4).flat_map(|bits| {
         widths_b.clone().map(move |bits_b| Format { bits, bits_b, signed: false })
     });
-    let formats =
-        Vec::from_iter(formats.filter(|format| format.product_bits() <= Ground::MOST_PRODUCT_BITS));
-    let line = |(index, format)| {
-        Line::new(trials, guide, format, seed.wrapping_mul(64).wrapping_add(index as u64))
+    let formats = Vec::from_iter(
+        formats.filter(|format| format.product_bits() <= Evaluator::MOST_PRODUCT_BITS),
+    );
+    let chain = |(index, format)| {
+        Chain::new(trials, surrogate, format, seed.wrapping_mul(64).wrapping_add(index as u64))
     };
-    let mut lines: Vec<_> = formats.into_par_iter().enumerate().map(line).collect::<Result<_>>()?;
+    let mut chains: Vec<_> =
+        formats.into_par_iter().enumerate().map(chain).collect::<Result<_>>()?;
 
     let mut count = 0;
-    for heat in HEATS {
-        lines.sort_by(|x, y| x.merit.total_cmp(&y.merit));
-        lines.truncate(heat.lines);
-        let seconds = heat.seconds / f64::from(heat.rounds) / lines.len() as f64;
-        let (mut candidates, width) = (Vec::new(), lines.len());
-        for round in 0..heat.rounds {
-            let [first, last] = heat.temperatures;
+    for stage in STAGES {
+        chains.sort_by(|x, y| x.merit.total_cmp(&y.merit));
+        chains.truncate(stage.chains);
+        let seconds = stage.seconds / f64::from(stage.rounds) / chains.len() as f64;
+        let (mut candidates, width) = (Vec::new(), chains.len());
+        for round in 0..stage.rounds {
+            let [first, last] = stage.temperatures;
             let temperatures = [round, round + 1]
-                .map(|x| first * (last / first).powf(f64::from(x) / f64::from(heat.rounds)));
-            let run = |(index, line): (usize, &mut Line)| {
-                line.annealer.state.array.take_if(|_| heat.changes_gates);
+                .map(|x| first * (last / first).powf(f64::from(x) / f64::from(stage.rounds)));
+            let run = |(index, chain): (usize, &mut Chain)| {
+                chain.annealer.state.array.take_if(|_| stage.changes_gates);
                 let work = (WORK_PER_SECOND * seconds * effort) as u64;
-                line.annealer.run(work, temperatures, &|| trials.observer.is_stopped());
+                chain.annealer.run(work, temperatures, &|| trials.observer.is_stopped());
                 trials.observer.advance(seconds);
                 let mut found =
-                    vec![line.try_out(trials, guide, heat.sample, count + index + 1)?];
+                    vec![chain.try_out(trials, surrogate, stage.sample, count + index + 1)?];
                 // The correction may point to another state that it has passed through.
-                if heat.sample == Sample::Large
-                    && line.annealer.best().circuit != line.sound.circuit
+                if stage.sample == Sample::Large
+                    && chain.annealer.best().circuit != chain.sound.circuit
                 {
-                    found.push(line.try_out(
+                    found.push(chain.try_out(
                         trials,
-                        guide,
-                        heat.sample,
+                        surrogate,
+                        stage.sample,
                         count + width + index + 1,
                     )?);
                 }
                 Ok(found)
             };
-            let found: Vec<_> = lines.par_iter_mut().enumerate().map(run).collect::<Result<_>>()?;
+            let found: Vec<_> =
+                chains.par_iter_mut().enumerate().map(run).collect::<Result<_>>()?;
             candidates.extend(found.into_iter().flatten().flatten());
             count += 2 * width;
-            if round % 2 == 1 || round + 1 == heat.rounds || trials.observer.is_stopped() {
+            if round % 2 == 1 || round + 1 == stage.rounds || trials.observer.is_stopped() {
                 trials.consider(std::mem::take(&mut candidates))?;
             }
             if trials.observer.is_stopped() {
@@ -106,23 +114,23 @@ pub(crate) fn tailor(trials: &mut Trials, guide: &Guide, effort: f64, seed: u64)
     Ok(())
 }
 
-impl Line {
+impl Chain {
     /// Starts from the best plain truncation.
-    fn new(trials: &Trials, guide: &Guide, format: Format, seed: u64) -> Result<Self> {
-        let (ground, allowance) = guide.at(trials, format)?;
+    fn new(trials: &Trials, surrogate: &Surrogate, format: Format, seed: u64) -> Result<Self> {
+        let (evaluator, budget) = surrogate.at(trials, format)?;
         let mut starts = Vec::new();
         for (columns, doubles) in
             (0..format.product_bits() - 1).flat_map(|x| [(x, false), (x, true)])
         {
             let array = Array::truncated(format, columns, doubles);
             let (circuit, array) = (array.circuit(), Some(array));
-            let reading = guide.read(trials, &circuit)?;
-            let cost = guide.proxy.cost(Shape::of(&circuit), &reading);
-            starts.push(((allowance.used_by(&reading).max(1.0), cost), State { array, circuit }));
+            let reading = surrogate.read(trials, &circuit)?;
+            let cost = surrogate.proxy.cost(Shape::of(&circuit), &reading);
+            starts.push(((budget.used_by(&reading).max(1.0), cost), State { array, circuit }));
         }
         starts.sort_by(|(x, _), (y, _)| x.0.total_cmp(&y.0).then(x.1.total_cmp(&y.1)));
         let sound = starts.swap_remove(0).1;
-        let annealer = Annealer::new(ground, allowance, guide.proxy, sound.clone(), seed);
+        let annealer = Annealer::new(evaluator, budget, surrogate.proxy, sound.clone(), seed);
         Ok(Self { annealer, merit: f64::INFINITY, sound })
     }
 
@@ -130,20 +138,20 @@ impl Line {
     fn try_out(
         &mut self,
         trials: &Trials,
-        guide: &Guide,
+        surrogate: &Surrogate,
         sample: Sample,
         number: usize,
     ) -> Result<Option<Candidate>> {
-        /// Beyond this, the circuit fails on operands that the proving ground lacks.
+        /// Beyond this, the circuit fails on operands that the test vectors lack.
         const BROKEN: f64 = 3.0;
         let state = self.annealer.best().clone();
         let design = Design::from_circuit(format!("tailored-{number}"), state.circuit.tidied());
         let (strains, reading) =
-            (trials.strains(sample, &design)?, guide.read(trials, &state.circuit)?);
+            (trials.strains(sample, &design)?, surrogate.read(trials, &state.circuit)?);
         let strain = strains.iter().copied().fold(0.0, f64::max);
-        let used = self.annealer.allowance.used_by(&reading);
+        let used = self.annealer.budget.used_by(&reading);
         let cost = trials.cost(&design)?;
-        self.annealer.allowance.correct(guide, &reading, &strains);
+        surrogate.correct(&mut self.annealer.budget, &reading, &strains);
         if strain > BROKEN * used.max(1.0) {
             self.annealer.restart(self.sound.clone());
         } else {

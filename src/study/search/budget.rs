@@ -1,0 +1,52 @@
+//! How much noise a circuit may add on each input, which real runs correct.
+
+use super::evaluator::Reading;
+use super::vectors::PerInput;
+
+/// The strain as a straight line in the noise, on each input.
+#[derive(Clone, Copy)]
+pub(super) struct NoiseBudget {
+    /// The strain that rounding the data alone brings.
+    floors: PerInput,
+    /// The noise at which the strain is 1.
+    noise: PerInput,
+}
+
+impl NoiseBudget {
+    /// `slopes` are the strain that a unit of noise adds.
+    pub(super) fn new(floors: PerInput, slopes: PerInput) -> Self {
+        let allowed = |x: usize| match room(floors[x]) / slopes[x] {
+            noise if noise.is_nan() => f64::INFINITY,
+            noise => noise.max(f64::MIN_POSITIVE),
+        };
+        Self { floors, noise: std::array::from_fn(allowed) }
+    }
+
+    /// The greatest share of the allowed noise that `reading` has.
+    pub(super) fn used_by(&self, reading: &Reading) -> f64 {
+        reading
+            .noise
+            .iter()
+            .zip(self.noise)
+            .map(|(noise, allowed)| noise / allowed)
+            .fold(0.0, f64::max)
+    }
+
+    /// Lays each line through a real run, as far as one run can be trusted.
+    pub(super) fn correct(&mut self, reading: &Reading, strains: &[f64]) {
+        for (input, strain) in strains.iter().enumerate() {
+            let allowed = reading.noise[input] * room(self.floors[input])
+                / (strain - self.floors[input]).max(1e-9);
+            // A lucky run moves it less than an unlucky one. Without noise, a run tells nothing.
+            if allowed > 0.0 {
+                let (least, most) = (self.noise[input] / 4.0, self.noise[input] * 1.6);
+                self.noise[input] = (0.99 * allowed).clamp(least, most);
+            }
+        }
+    }
+}
+
+/// What a floor leaves of the allowed strain. Some always stays, as a sample's floor may be too high.
+fn room(floor: f64) -> f64 {
+    (1.0 - floor).max(0.01)
+}
