@@ -151,8 +151,8 @@ impl<'a> Candidate<'a> {
     fn capacitance_pf(&self, pin: &Group) -> Lacking<f64> {
         let edges =
             || Some(pin.number("rise_capacitance")?.midpoint(pin.number("fall_capacitance")?));
-        let usual = || self.scales.library.number("default_input_pin_cap");
-        let stated = pin.number("capacitance").or_else(edges).or_else(usual).filter(|&x| x > 0.0);
+        let usual = self.scales.usual_capacitance;
+        let stated = pin.number("capacitance").or_else(edges).or(usual).filter(|&x| x > 0.0);
         Ok(stated.ok_or(format!("capacitance of pin {}", quoted(pin.name(), 60)))? * self.scales.pf)
     }
 

@@ -1,6 +1,11 @@
 //! Reads a library's tables, in nanoseconds, picofarads and picojoules whatever its own units.
 
+use std::collections::HashMap;
+
 use super::syntax::Group;
+
+const TIME_TEMPLATE: &str = "lu_table_template";
+const ENERGY_TEMPLATE: &str = "power_lut_template";
 
 /// A `library` group, with what its units come to.
 pub(super) struct Scales<'a> {
@@ -10,6 +15,10 @@ pub(super) struct Scales<'a> {
     pub(super) pj: f64,
     /// The supply.
     pub(super) volts: f64,
+    /// Of an input pin that states none.
+    pub(super) usual_capacitance: Option<f64>,
+    /// By kind and name.
+    templates: HashMap<(&'a str, &'a str), &'a Group>,
 }
 
 /// Where a table is read.
@@ -32,7 +41,13 @@ impl<'a> Scales<'a> {
         let conditions = library.groups("operating_conditions").find(|x| Some(x.name()) == chosen);
         let supply = conditions.and_then(|x| x.number("voltage")).or(library.number("nom_voltage"));
         let supply = supply.filter(|&x| x > 0.0).ok_or("it has no supply voltage (nom_voltage)")?;
-        Ok(Self { library, ns, pf, pj: pf * volt * volt, volts: supply * volt })
+        let mut templates = HashMap::new();
+        for template in library.groups(TIME_TEMPLATE).chain(library.groups(ENERGY_TEMPLATE)) {
+            templates.entry((template.kind, template.name())).or_insert(template);
+        }
+        let usual_capacitance = library.number("default_input_pin_cap");
+        let (pj, volts) = (pf * volt * volt, supply * volt);
+        Ok(Self { library, ns, pf, pj, volts, usual_capacitance, templates })
     }
 
     /// The mean at `point`, in the library's unit, of the tables of these `kinds` in `groups`.
@@ -58,8 +73,8 @@ impl<'a> Scales<'a> {
 
     fn at(&self, table: &Group, point: Point) -> Option<f64> {
         let is_energy = table.kind.ends_with("power");
-        let kind = if is_energy { "power_lut_template" } else { "lu_table_template" };
-        let template = self.library.groups(kind).find(|x| x.name() == table.name());
+        let kind = if is_energy { ENERGY_TEMPLATE } else { TIME_TEMPLATE };
+        let template = self.templates.get(&(kind, table.name()));
         let mut axes = Vec::new();
         for axis in 1..=3 {
             let Some(variable) = template.and_then(|x| x.get(&format!("variable_{axis}"))) else {

@@ -107,8 +107,9 @@ impl<'a> Parser<'a> {
             self.rest = &rest[1..];
             return Ok(word);
         }
-        let word = self.rest.split(ends).next().unwrap_or_default();
-        let word = ["/*", "//"].iter().fold(word, |word, x| word.split(x).next().unwrap_or(word));
+        let is_comment = |at: usize| matches!(self.rest.get(at..at + 2), Some("/*" | "//"));
+        let end = self.rest.char_indices().find(|&(at, c)| ends(c) || c == '/' && is_comment(at));
+        let word = &self.rest[..end.map_or(self.rest.len(), |(at, _)| at)];
         if word.is_empty() {
             return Err(self.expected(what));
         }
