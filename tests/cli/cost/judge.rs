@@ -1,17 +1,18 @@
-//! An independent judge of the energies: Yosys maps each unit to SkyWater's cells, Icarus Verilog
+//! An independent judge of the energies: Yosys maps each unit to a library's cells, Icarus Verilog
 //! simulates them with their delays, and the changes in its dump are priced from the full tables.
 //!
 //! It shares no code with the product, and follows only the definition in `docs/cost.md`.
 
 use std::collections::HashMap;
-use std::io::Read;
 
 use assert_cmd::Command;
+use dspbench::Record;
 use rayon::prelude::*;
 use serde_json::Value;
 
 use super::unit::simulate;
-use crate::common::{Sandbox, figure, rank_correlation};
+use crate::arrays::project_path;
+use crate::common::{OSU018, Output, Sandbox, figure, rank_correlation};
 use crate::results::stored_answers;
 
 const DESIGNS: &str = "exact-u:bits=5 exact-u:bits=7 exact-u:bits=12 exact:bits=6 exact:bits=9 \
@@ -23,66 +24,97 @@ const OPERANDS: &str = "--workload fir --input speech1";
 const PRODUCTS: usize = 1280;
 const SLEW_NS: f64 = 0.1;
 const VOLTS: f64 = 1.8;
-const FLIP_FLOP: &str = "sky130_fd_sc_hd__dfxtp_1";
 
-/// The text of the cells of drive 1, by name, and a library of them.
+/// The cells that Yosys may use.
 struct Cells {
+    /// As `docs/cost.md` calls the library.
+    name: &'static str,
+    /// How dspbench is told to use it.
+    flag: String,
+    /// Whether a table's rows are for loads, and its columns for slews.
+    has_load_first: bool,
+    /// The text of each cell, and a library of them all.
     by_name: HashMap<String, String>,
     liberty: String,
 }
 
 impl Cells {
-    fn read() -> Self {
-        let path =
-            concat!(env!("CARGO_MANIFEST_DIR"), "/../shared/samples/cells/sky130hd_tt.lib.gz");
-        let mut text = String::new();
-        let file = std::fs::File::open(path).unwrap();
-        flate2::read::GzDecoder::new(file).read_to_string(&mut text).unwrap();
-        let mut pieces = text.split("\n    cell (\"");
-        let (mut liberty, mut by_name) = (pieces.next().unwrap().to_owned(), HashMap::new());
-        for (name, cell) in pieces.filter_map(|piece| piece.split_once('"')) {
-            let is_gate = !["ff (", "latch", "three_state"].iter().any(|word| cell.contains(word));
-            let is_usual =
-                name.ends_with("_1") && !name.contains("lpflow") && !name.contains("dly");
-            if is_gate && is_usual && cell.matches("direction : \"output\"").count() == 1
-                || name == FLIP_FLOP
-            {
-                liberty += &format!("\n    cell (\"{name}\"{cell}");
-                by_name.insert(name.to_owned(), cell.to_owned());
-            }
-        }
-        Self { by_name, liberty: liberty + "\n}\n" }
+    fn osu018() -> Self {
+        let text = std::fs::read_to_string(OSU018).unwrap();
+        let (by_name, liberty) = chosen(&text, "DFFPOSX1", |name| name.ends_with("X1"));
+        let flag = format!("--liberty {OSU018}");
+        Self { name: "osu018", flag, has_load_first: true, by_name, liberty }
+    }
+
+    fn sky130() -> Self {
+        let file = std::fs::File::open(project_path("../shared/samples/cells/sky130hd_tt.lib.gz"));
+        let text = std::io::read_to_string(flate2::read::GzDecoder::new(file.unwrap())).unwrap();
+        let is_usual = |x: &str| x.ends_with("_1") && !x.contains("lpflow") && !x.contains("dly");
+        let (by_name, liberty) = chosen(&text, "sky130_fd_sc_hd__dfxtp_1", is_usual);
+        Self { name: "sky130", flag: String::new(), has_load_first: false, by_name, liberty }
     }
 
     fn pin(&self, cell: &str, pin: &str) -> &str {
-        let (_, rest) = self.by_name[cell].split_once(&format!(" pin (\"{pin}\")")).unwrap();
-        rest.split(" pin (").next().unwrap()
+        let mut pins = self.by_name[cell].split(" pin(").skip(1);
+        pins.find(|text| group_name(text) == pin).unwrap()
     }
+
+    /// The mean of a pin's tables of two `kinds`, at our slew and `load_pf`.
+    fn look_up(&self, pin: &str, kinds: [&str; 2], load_pf: f64) -> f64 {
+        let between = |axis: &[f64], values: &[f64], at: f64| {
+            let above = axis.iter().position(|&x| x > at).unwrap_or(axis.len() - 1).max(1);
+            let slope = (values[above] - values[above - 1]) / (axis[above] - axis[above - 1]);
+            values[above] + slope * (at - axis[above])
+        };
+        let [row, column] =
+            if self.has_load_first { [load_pf, SLEW_NS] } else { [SLEW_NS, load_pf] };
+        let mut figures = Vec::new();
+        for table in kinds.iter().flat_map(|kind| pin.split(kind).skip(1)) {
+            let rows = table.split(['{', '}']).nth(1).unwrap().split('"').skip(1).step_by(2);
+            let rows: Vec<Vec<f64>> =
+                rows.map(|row| row.split(", ").map(|x| x.parse().unwrap()).collect()).collect();
+            figures.push(match &rows[..] {
+                [slews, values] => between(slews, values, SLEW_NS),
+                _ => {
+                    let by_row = rows[2..].iter().map(|values| between(&rows[1], values, column));
+                    between(&rows[0], &Vec::from_iter(by_row), row)
+                }
+            });
+        }
+        figures.iter().sum::<f64>() / figures.len().max(1) as f64
+    }
+}
+
+/// The flip-flop and the usual gates of one output: each by its name, and all as a library.
+fn chosen(
+    text: &str,
+    flip_flop: &str,
+    is_usual: fn(&str) -> bool,
+) -> (HashMap<String, String>, String) {
+    let text = text.replace("\n    cell (", "\ncell (");
+    let groups = ["cell", "pin", "ff", "_power", "_rise", "_fall"];
+    let text =
+        groups.iter().fold(text, |text, x| text.replace(&format!("{x} ("), &format!("{x}(")));
+    let mut pieces = text.trim_end().strip_suffix('}').unwrap().split("\ncell(");
+    let (mut liberty, mut by_name) = (pieces.next().unwrap().to_owned(), HashMap::new());
+    for cell in pieces {
+        let name = group_name(cell);
+        let is_gate = !["ff(", "latch", "three_state"].iter().any(|word| cell.contains(word));
+        let outputs = cell.replace('"', "").matches("direction : output").count();
+        if is_gate && is_usual(name) && outputs == 1 || name == flip_flop {
+            liberty += &format!("\ncell({cell}");
+            by_name.insert(name.to_owned(), cell.to_owned());
+        }
+    }
+    (by_name, liberty + "\n}\n")
+}
+
+fn group_name(text: &str) -> &str {
+    text.split_once(')').unwrap().0.trim_matches('"')
 }
 
 fn attribute<'a>(pin: &'a str, key: &str) -> Option<&'a str> {
-    Some(pin.split_once(&format!(" {key} : "))?.1.split_once(';')?.0.trim_matches('"'))
-}
-
-/// The mean of a pin's tables of two `kinds`, at our slew and `load_pf`.
-fn look_up(pin: &str, kinds: [&str; 2], load_pf: f64) -> f64 {
-    let between = |axis: &[f64], values: &[f64], at: f64| {
-        let above = axis.iter().position(|&x| x > at).unwrap_or(axis.len() - 1).max(1);
-        let slope = (values[above] - values[above - 1]) / (axis[above] - axis[above - 1]);
-        values[above] + slope * (at - axis[above])
-    };
-    let mut figures = Vec::new();
-    for table in kinds.iter().flat_map(|kind| pin.split(kind).skip(1)) {
-        let rows = table.split_once('}').unwrap().0.split('"').skip(3).step_by(2);
-        let rows: Vec<Vec<f64>> =
-            rows.map(|row| row.split(", ").map(|x| x.parse().unwrap()).collect()).collect();
-        let by_slew = match &rows[1..] {
-            [values] => values.clone(),
-            _ => rows[2..].iter().map(|row| between(&rows[1], row, load_pf)).collect(),
-        };
-        figures.push(between(&rows[0], &by_slew, SLEW_NS));
-    }
-    figures.iter().sum::<f64>() / figures.len().max(1) as f64
+    Some(pin.split_once(&format!(" {key} :"))?.1.split_once(';')?.0.trim_matches(['"', ' ']))
 }
 
 /// One cell of the mapped unit.
@@ -90,6 +122,12 @@ struct Instance<'a> {
     is_in_multiplier: bool,
     /// The name, the net and the Liberty text of each pin, with the output last.
     pins: Vec<(&'a str, String, &'a str)>,
+}
+
+impl Instance<'_> {
+    fn is_flip_flop(&self) -> bool {
+        self.pins.iter().any(|pin| pin.0 == "CLK")
+    }
 }
 
 /// A bit in Yosys's JSON, as Verilog.
@@ -127,7 +165,7 @@ fn judge(spec: &str, operands: &str, cells: &Cells) -> [f64; 2] {
         instances.push(Instance { is_in_multiplier: name.contains("multiplier"), pins });
     }
     let load_pf = |net: &String| loads_pf.get(net).copied().unwrap_or(0.0);
-    sandbox.write("mac.v", timed_verilog(&module["ports"], &instances, &load_pf));
+    sandbox.write("mac.v", timed_verilog(cells, &module["ports"], &instances, &load_pf));
     let output = simulate(&sandbox);
     assert!(output.stdout.contains("PASS"), "{spec}: {}", output.stdout);
 
@@ -136,11 +174,11 @@ fn judge(spec: &str, operands: &str, cells: &Cells) -> [f64; 2] {
     for instance in &instances {
         for (index, (name, net, pin)) in instance.pins.iter().enumerate() {
             let is_output = index + 1 == instance.pins.len();
-            let internal = || look_up(pin, ["rise_power (", "fall_power ("], load_pf(net));
+            let internal = || cells.look_up(pin, ["rise_power(", "fall_power("], load_pf(net));
             let charging = || capacitance_pf(pin) * VOLTS * VOLTS / 2.0;
             let each = match *name {
                 _ if is_output => internal(),
-                "CLK" => internal() + charging(),
+                "CLK" | "D" if instance.is_flip_flop() => internal() + charging(),
                 _ => charging(),
             };
             let energy = each * changes.get(net).unwrap_or(&0.0) / PRODUCTS as f64;
@@ -156,6 +194,7 @@ fn capacitance_pf(pin: &str) -> f64 {
 
 /// Each gate as a continuous assignment with its delay, which in Verilog swallows shorter pulses.
 fn timed_verilog(
+    cells: &Cells,
     ports: &Value,
     instances: &[Instance],
     load_pf: &impl Fn(&String) -> f64,
@@ -173,14 +212,17 @@ fn timed_verilog(
     }
     for Instance { pins, .. } in instances {
         let ((_, output, pin), inputs) = pins.split_last().unwrap();
-        let delay = look_up(pin, ["cell_rise (", "cell_fall ("], load_pf(output));
+        let delay = cells.look_up(pin, ["cell_rise(", "cell_fall("], load_pf(output));
         let on = |name: &str| inputs.iter().find(|pin| pin.0 == name).map(|pin| pin.1.as_str());
         if let Some((clock, data)) = on("CLK").zip(on("D")) {
             nets += &format!("reg {output} = 0;\n");
             body += &format!("always @(posedge {clock}) {output} <= #{delay:.3} {data} === 1;\n");
         } else {
-            let is_symbol = |c: char| "()&|! ".contains(c);
-            let words = attribute(pin, "function").unwrap().split_inclusive(is_symbol);
+            let function =
+                attribute(pin, "function").unwrap().replace('+', "|").replace(" | ", "|");
+            let function = function.replace(" & ", "&").replace(' ', "&");
+            let is_symbol = |c: char| "()&|^!".contains(c);
+            let words = function.split_inclusive(is_symbol);
             let wired = words.map(|word| {
                 let (name, symbol) = word.split_at(word.find(is_symbol).unwrap_or(word.len()));
                 format!("{}{symbol}", on(name).unwrap_or(name))
@@ -210,16 +252,25 @@ fn changes(dump: &str) -> HashMap<String, f64> {
         .collect()
 }
 
-#[test]
-#[ignore = "needs Yosys, Icarus Verilog and the sky130 library in ../shared"]
-fn yosys_and_icarus_agree_with_both_energies() {
-    let (cells, specs) = (Cells::read(), Vec::from_iter(DESIGNS.split_whitespace()));
-    let theirs: Vec<_> = specs.par_iter().map(|spec| judge(spec, OPERANDS, &cells)).collect();
-    let ours = Sandbox::new().records(&format!("cost -m {} {OPERANDS}", specs.join(" -m ")));
+/// Spearman's correlation and the least, median and most ratio, from the table in `docs/cost.md`.
+fn printed(library: &str, key: &str) -> [f64; 4] {
+    let page = std::fs::read_to_string(project_path("docs/cost.md")).unwrap();
+    let row =
+        page.lines().find_map(|x| x.strip_prefix(&format!("| {library} | `{key}` |"))).unwrap();
+    let figures = row.split_terminator('|').map(|figure| figure.trim().parse().unwrap());
+    Vec::from_iter(figures).try_into().unwrap()
+}
+
+fn assert_as_good_as_printed(cells: &Cells) {
+    let specs = Vec::from_iter(DESIGNS.split_whitespace());
+    let theirs: Vec<_> = specs.par_iter().map(|spec| judge(spec, OPERANDS, cells)).collect();
+    let sandbox = Sandbox::new();
+    let cost = format!("cost -m {} {OPERANDS} --format json {}", specs.join(" -m "), cells.flag);
+    // Without a path it asks no Yosys for a second opinion.
+    let ours = Output::of(sandbox.command(&cost).env("PATH", "")).stdout;
+    let ours = Record::from_json(&ours).unwrap();
     let mut misses = Vec::new();
-    for (part, (key, most_spread)) in
-        [("energy_pj", 1.8), ("unit_energy_pj", 1.5)].into_iter().enumerate()
-    {
+    for (part, key) in ["energy_pj", "unit_energy_pj"].into_iter().enumerate() {
         let ours: Vec<_> = ours.iter().map(|record| figure(record, key)).collect();
         let theirs: Vec<_> = theirs.iter().map(|energies| energies[part]).collect();
         let mut ratios: Vec<_> = ours.iter().zip(&theirs).map(|(x, y)| x / y).collect();
@@ -227,23 +278,40 @@ fn yosys_and_icarus_agree_with_both_energies() {
             println!("{:24} {:7.3} {:7.3} {:.2}", specs[x], ours[x], theirs[x], ratios[x])
         });
         ratios.sort_by(f64::total_cmp);
-        let [least, median, most] = [0, ratios.len() / 2, ratios.len() - 1].map(|x| ratios[x]);
-        let correlation = rank_correlation([&ours, &theirs]);
+        let [least, median, most] =
+            [0, ratios.len() / 2, ratios.len() - 1].map(|x| (ratios[x] * 100.0).round() / 100.0);
+        let correlation = (rank_correlation([&ours, &theirs]) * 1000.0).round() / 1000.0;
         println!(
-            "{key}: Spearman {correlation:.3}, ours over theirs {least:.2} to {most:.2}, median {median:.2}"
+            "| {} | `{key}` | {correlation:.3} | {least:.2} | {median:.2} | {most:.2} |",
+            cells.name
         );
-        let is_met =
-            correlation >= 0.98 && most / least <= most_spread && (median - 1.0).abs() <= 0.3;
+        let [least_correlation, lowest, middle, highest] = printed(cells.name, key);
+        let is_met = correlation >= least_correlation
+            && least >= lowest
+            && most <= highest
+            && (median - 1.0).abs() <= (middle - 1.0).abs();
         misses.extend((!is_met).then_some(key));
     }
     assert!(misses.is_empty(), "{misses:?}");
+}
+
+#[test]
+#[ignore = "needs Yosys, Icarus Verilog and the library of qflow-tech-osu018"]
+fn yosys_and_icarus_agree_with_both_energies_in_osu018() {
+    assert_as_good_as_printed(&Cells::osu018());
+}
+
+#[test]
+#[ignore = "needs Yosys, Icarus Verilog and the sky130 library in ../shared"]
+fn yosys_and_icarus_agree_with_both_energies_in_sky130() {
+    assert_as_good_as_printed(&Cells::sky130());
 }
 
 /// Two units within a tenth of each other are a tie, since the estimate is no finer than that.
 #[test]
 #[ignore = "needs Yosys, Icarus Verilog and the sky130 library in ../shared"]
 fn yosys_and_icarus_keep_the_order_of_the_stored_designs() {
-    let (cells, answers) = (Cells::read(), stored_answers());
+    let (cells, answers) = (Cells::sky130(), stored_answers());
     let judged = answers.par_iter().map(|row| {
         let [_, theirs] = judge(&row["mult"], &format!("--workload {}", row["workload"]), &cells);
         (&row["workload"], &row["kind"], row["unit_energy_pj"].parse::<f64>().unwrap(), theirs)

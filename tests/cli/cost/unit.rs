@@ -122,7 +122,7 @@ fn a_design_is_one_circuit_for_all_inputs() {
 }
 
 #[test]
-#[ignore = "needs the osu018 library of qflow-tech-osu018, and the sky130 library in ../shared"]
+#[ignore = "needs the library of qflow-tech-osu018"]
 fn any_library_prices_without_yosys_in_every_command() {
     let sandbox = Sandbox::new();
     let without_yosys = |arguments: &str| {
@@ -133,10 +133,8 @@ fn any_library_prices_without_yosys_in_every_command() {
         records.retain(|record| record.workload != "errors");
         records.remove(0)
     };
-    let sky130 = project_file("../shared/samples/cells/sky130hd_tt.lib.gz");
     let cost = "cost -m drum:k=4 -b 8 -w fir --input chirp";
     let usual = without_yosys(cost);
-    assert_eq!(costs(&without_yosys(&format!("{cost} --liberty {sky130}"))), costs(&usual));
 
     sandbox.write("study/cells.lib", std::fs::read(OSU018).unwrap());
     sandbox.write(
@@ -154,6 +152,15 @@ fn any_library_prices_without_yosys_in_every_command() {
     ] {
         assert_eq!(costs(&without_yosys(command)), costs(&older), "{command}");
     }
+}
+
+#[test]
+#[ignore = "needs the sky130 library in ../shared"]
+fn the_default_cells_price_as_their_liberty_file_does() {
+    let (sandbox, cost) = (Sandbox::new(), "cost -m drum:k=4 -b 8 -w fir --input chirp");
+    let sky130 = project_file("../shared/samples/cells/sky130hd_tt.lib.gz");
+    let from_file = sandbox.records(&format!("{cost} --liberty {sky130}"));
+    assert_eq!(costs(&from_file[0]), costs(&sandbox.records(cost)[0]));
 }
 
 /// Simulates `mac.v` under `mac_tb.v`.
