@@ -91,6 +91,10 @@ impl<'a> Export<'a> {
             let cause = "a unit is written as Verilog, so the name must end in .v";
             return Err(Error::usage(cause).about(self.path.display()));
         }
+        if self.design.hardware.as_ref().is_some_and(|hardware| hardware.clocking().is_some()) {
+            let cause = "it is clocked, and a unit with its cycles unrolled is not the one that is priced; export it without --unit";
+            return Err(Error::input(cause).about(self.design.name()));
+        }
         let lacking =
             || Error::input("it has no circuit, and so no unit").about(self.design.name());
         let circuit = self.design.circuit().ok_or_else(lacking)?;

@@ -204,11 +204,16 @@ fn exported_units_and_multipliers_pass_on_a_workload_s_operands_and_dump_them() 
 }
 
 #[test]
-fn a_unit_needs_gates_and_a_verilog_file() {
+fn a_unit_needs_combinational_gates_and_a_verilog_file() {
     let sandbox = Sandbox::new();
     sandbox.fails("export -m roba --unit --out m.blif", 2, &["m.blif", "must end in .v"]);
     sandbox.fails("export -m roba -w fir --out m.v", 2, &["needs --unit or --testbench"]);
     sandbox.stdout("export -m roba -b 4 --out m.npy");
     sandbox.fails("export -m m.npy --unit --out m.v", 1, &["no circuit"]);
+    sandbox.write(
+        "p.v",
+        "module p(input clk, input [3:0] a, b, output reg [7:0] y); always @(posedge clk) y <= a * b; endmodule",
+    );
+    sandbox.fails("export -m p.v --unit --out m.v", 1, &["p.v", "it is clocked"]);
     assert!(!sandbox.path("m.v").exists());
 }
