@@ -25,6 +25,13 @@ enum Role {
     Gate { inputs: usize, table: u16 },
 }
 
+impl Role {
+    /// Whether it is a NAND, NOR, AND or OR of two inputs, of which one may be inverted.
+    fn is_and(self) -> bool {
+        matches!(self, Self::Gate { inputs: 2, table } if (table & 0xF).count_ones() % 2 == 1)
+    }
+}
+
 const INVERTER: Role = Role::Gate { inputs: 1, table: !VARIABLES[0] };
 
 /// A cell whose function is of use.
@@ -57,13 +64,12 @@ impl Liberty {
                 by_role.entry(cell.role).or_default().push(cell);
             }
         }
-        let has_and = by_role.keys().any(|role| match role {
-            Role::Gate { inputs: 2, table } => (table & 0xF).count_ones() % 2 == 1,
-            _ => false,
-        });
         let needs = [
             (by_role.contains_key(&INVERTER), "no inverter"),
-            (has_and, "no NAND, NOR, AND or OR gate of two inputs"),
+            (
+                by_role.keys().any(|role| role.is_and()),
+                "no NAND, NOR, AND or OR gate of two inputs",
+            ),
             (by_role.contains_key(&Role::FlipFlop), "no D flip-flop"),
         ];
         let missing: Vec<_> = needs.iter().filter(|need| !need.0).map(|need| need.1).collect();
@@ -87,7 +93,13 @@ impl Liberty {
                 Ok(((cell.area_um2, energy * cell.delay_ns.at(load_pf)), cell))
             })
         };
-        let cells = by_role.values().map(smallest).collect::<Lacking<_>>()?;
+        let chosen = Vec::from_iter(by_role.iter().map(|(role, own)| (*role, smallest(own))));
+        let has_and = chosen.iter().any(|(role, cell)| role.is_and() && cell.is_ok());
+        let is_needed =
+            |role: Role| role == Role::FlipFlop || role == INVERTER || role.is_and() && !has_and;
+        // Other gates can stand in for one whose figures are lacking.
+        let kept = chosen.into_iter().filter(|(role, cell)| cell.is_ok() || is_needed(*role));
+        let cells = kept.map(|(_, cell)| cell).collect::<Lacking<_>>()?;
         Ok(Library::new(self.name.clone(), cells))
     }
 }

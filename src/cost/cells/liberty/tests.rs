@@ -57,6 +57,20 @@ fn what_a_library_lacks_is_named() {
 }
 
 #[test]
+fn a_cell_that_lacks_figures_is_left_out_if_others_can_do_its_work() {
+    let sound = toy_liberty();
+    let nand = &sound[sound.find("cell (INV)").unwrap()..sound.find("cell (barred)").unwrap()];
+    let with = |cell: &str| library(&sound.replace(nand, &format!("{nand}{cell}"))).unwrap().cells;
+    for function in ["A^B", "A+B"] {
+        let extra = nand.replace("!(A B)", function);
+        assert_eq!(with(&extra).len(), 4);
+        for lacking in ["internal_power", "cell_rise", "area", " capacitance"] {
+            assert_eq!(with(&extra.replace(lacking, " other")), with(""), "{function}: {lacking}");
+        }
+    }
+}
+
+#[test]
 fn a_library_may_be_gzipped_and_come_as_several_files() {
     let folder = tempfile::tempdir().unwrap();
     let paths = ["gates.lib", "sequential"].map(|name| folder.path().join(name));
