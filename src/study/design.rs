@@ -158,7 +158,7 @@ fn unseen(
         let is_met = goal
             .metrics()
             .all(|metric| metrics.of(metric).is_some())
-            .then(|| goal.strain(0, &metrics) <= 1.0);
+            .then(|| goal.error_ratio(0, &metrics) <= 1.0);
         Unseen { source: source.into(), input: input.into(), is_met, metrics }
     };
     let mut all = Vec::new();

@@ -3,17 +3,17 @@
 use super::evaluator::Reading;
 use super::vectors::PerInput;
 
-/// The strain as a straight line in the noise, on each input.
+/// The error ratio as a straight line in the noise, on each input.
 #[derive(Clone, Copy)]
 pub(super) struct NoiseBudget {
-    /// The strain that rounding the data alone brings.
+    /// The error ratio that rounding the data alone brings.
     floors: PerInput,
-    /// The noise at which the strain is 1.
+    /// The noise at which the error ratio is 1.
     noise: PerInput,
 }
 
 impl NoiseBudget {
-    /// `slopes` are the strain that a unit of noise adds.
+    /// `slopes` are the error ratio that a unit of noise adds.
     pub(super) fn new(floors: PerInput, slopes: PerInput) -> Self {
         let allowed = |x: usize| match room(floors[x]) / slopes[x] {
             noise if noise.is_nan() => f64::INFINITY,
@@ -33,10 +33,10 @@ impl NoiseBudget {
     }
 
     /// Lays each line through a real run, as far as one run can be trusted.
-    pub(super) fn correct(&mut self, reading: &Reading, strains: &[f64]) {
-        for (input, strain) in strains.iter().enumerate() {
+    pub(super) fn correct(&mut self, reading: &Reading, error_ratios: &[f64]) {
+        for (input, error_ratio) in error_ratios.iter().enumerate() {
             let allowed = reading.noise[input] * room(self.floors[input])
-                / (strain - self.floors[input]).max(1e-9);
+                / (error_ratio - self.floors[input]).max(1e-9);
             // A lucky run moves it less than an unlucky one. Without noise, a run tells nothing.
             if allowed > 0.0 {
                 let (least, most) = (self.noise[input] / 4.0, self.noise[input] * 1.6);
@@ -46,7 +46,7 @@ impl NoiseBudget {
     }
 }
 
-/// What a floor leaves of the allowed strain. Some always stays, as a sample's floor may be too high.
+/// What a floor leaves of the allowed error ratio. Some always stays, as a sample's floor may be too high.
 fn room(floor: f64) -> f64 {
     (1.0 - floor).max(0.01)
 }

@@ -103,7 +103,7 @@ fn bisect(trials: &mut Trials, screened: &[Screened]) -> Result<Option<f64>> {
     let mut left = &front(screened.iter().map(point))[..];
     let mut passing = Vec::new();
     while let Some(&middle) = left.get(left.len() / 2) {
-        left = if trials.worst_strain(Sample::Small, &screened[middle].design)? <= 1.0 {
+        left = if trials.worst_error_ratio(Sample::Small, &screened[middle].design)? <= 1.0 {
             passing.push(screened[middle].clone());
             &left[..left.len() / 2]
         } else {
@@ -120,8 +120,8 @@ fn try_out(trials: &mut Trials, screened: &[Screened]) -> Result<usize> {
         let Some(cost) = trials.cost(design)?.filter(|&cost| cost < trials.ceiling(*origin)) else {
             return Ok(None);
         };
-        let strain = trials.worst_strain(Sample::Small, design)?;
-        Ok(Some(Candidate { design: design.clone(), origin: *origin, cost, strain }))
+        let error_ratio = trials.worst_error_ratio(Sample::Small, design)?;
+        Ok(Some(Candidate { design: design.clone(), origin: *origin, cost, error_ratio }))
     };
     let candidates: Vec<_> =
         screened.par_iter().filter_map(|x| candidate(x).transpose()).collect::<Result<_>>()?;

@@ -127,16 +127,16 @@ fn widening_b(trials: &Trials, format: Format) -> Result<Vec<Candidate>> {
     let (mut candidates, mut enough) = (Vec::new(), 0);
     for bits_b in format.bits_b..=WIDEST.min(format.bits_b + 2 * SPARE_BITS) {
         let format = format.with_bits_b(bits_b);
-        let strain = trials.worst_strain(Sample::Small, &Design::exact(format))?;
+        let error_ratio = trials.worst_error_ratio(Sample::Small, &Design::exact(format))?;
         for design in exact_circuits(format) {
             candidates.extend(trials.cost(&design)?.map(|cost| Candidate {
                 design,
                 origin: Origin::Exact,
                 cost,
-                strain,
+                error_ratio,
             }));
         }
-        enough += u32::from(strain < 0.9);
+        enough += u32::from(error_ratio < 0.9);
         if enough == 2 {
             break;
         }

@@ -88,13 +88,18 @@ impl Goal {
     }
 
     /// The share of the allowed error that a design uses on an input: at most 1 if it is good enough.
-    pub(crate) fn strain(&self, input: usize, figures: &Metrics) -> f64 {
-        let strain = |(metric, wanted): &(&Metric, Requirement)| {
+    pub(crate) fn error_ratio(&self, input: usize, figures: &Metrics) -> f64 {
+        let error_ratio = |(metric, wanted): &(&Metric, Requirement)| {
             let Some(figure) = figures.of(metric) else { return f64::INFINITY };
-            let strain = metric.loss(figure) / metric.loss(wanted.bound()).max(f64::MIN_POSITIVE);
-            if wanted.admits(figure) { strain.min(1.0) } else { strain.max(1f64.next_up()) }
+            let error_ratio =
+                metric.loss(figure) / metric.loss(wanted.bound()).max(f64::MIN_POSITIVE);
+            if wanted.admits(figure) {
+                error_ratio.min(1.0)
+            } else {
+                error_ratio.max(1f64.next_up())
+            }
         };
-        self.bounds[input].iter().map(strain).fold(0.0, f64::max)
+        self.bounds[input].iter().map(error_ratio).fold(0.0, f64::max)
     }
 
     /// Whether mean costs keep the bounds on cost. If not, those on some input cannot.

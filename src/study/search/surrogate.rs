@@ -32,7 +32,7 @@ pub(crate) struct Surrogate {
     /// The inputs that it models: the tightest.
     inputs: Vec<usize>,
     pub(super) proxy: Proxy,
-    /// The strain that a unit of noise adds.
+    /// The error ratio that a unit of noise adds.
     slopes: PerInput,
     known: Mutex<HashMap<Format, (Arc<Evaluator>, PerInput)>>,
 }
@@ -69,30 +69,37 @@ impl Surrogate {
         for columns in 1..format.product_bits() {
             let circuit = Array::truncated(format, columns, true).circuit();
             let noise = surrogate.read(trials, &circuit)?.noise;
-            let strains = surrogate.modelled(
-                &trials.strains(Sample::Small, &Design::from_circuit(String::new(), circuit))?,
+            let error_ratios = surrogate.modelled(
+                &trials
+                    .error_ratios(Sample::Small, &Design::from_circuit(String::new(), circuit))?,
             );
-            surrogate.slopes =
-                std::array::from_fn(|x| (strains[x] - floors[x]).max(1e-3 * strains[x]) / noise[x]);
-            if strains.iter().any(|&strain| strain > 1.0) {
+            surrogate.slopes = std::array::from_fn(|x| {
+                (error_ratios[x] - floors[x]).max(1e-3 * error_ratios[x]) / noise[x]
+            });
+            if error_ratios.iter().any(|&error_ratio| error_ratio > 1.0) {
                 break;
             }
         }
         Ok(Some(surrogate))
     }
 
-    /// The strains of the inputs that it models. The first stands for all the others too.
-    fn modelled(&self, strains: &[f64]) -> PerInput {
+    /// The error ratios of the inputs that it models. The first stands for all the others too.
+    fn modelled(&self, error_ratios: &[f64]) -> PerInput {
         let mut own =
-            std::array::from_fn(|x| self.inputs.get(x).map_or(0.0, |&input| strains[input]));
-        let others = (0..strains.len()).filter(|input| !self.inputs.contains(input));
-        own[0] = others.map(|input| strains[input]).fold(own[0], f64::max);
+            std::array::from_fn(|x| self.inputs.get(x).map_or(0.0, |&input| error_ratios[input]));
+        let others = (0..error_ratios.len()).filter(|input| !self.inputs.contains(input));
+        own[0] = others.map(|input| error_ratios[input]).fold(own[0], f64::max);
         own
     }
 
-    /// Corrects `budget` by the `strains` that a real run gave on every input.
-    pub(super) fn correct(&self, budget: &mut NoiseBudget, reading: &Reading, strains: &[f64]) {
-        budget.correct(reading, &self.modelled(strains)[..self.inputs.len()]);
+    /// Corrects `budget` by the `error_ratios` that a real run gave on every input.
+    pub(super) fn correct(
+        &self,
+        budget: &mut NoiseBudget,
+        reading: &Reading,
+        error_ratios: &[f64],
+    ) {
+        budget.correct(reading, &self.modelled(error_ratios)[..self.inputs.len()]);
     }
 
     /// The evaluator of `format`, and its floors.
@@ -109,7 +116,7 @@ impl Surrogate {
         let floors = match floors {
             Some(floors) => floors,
             None => self.modelled(
-                &trials.strains(Sample::Small, &Design::exact(format.with_bits_b(WIDE)))?,
+                &trials.error_ratios(Sample::Small, &Design::exact(format.with_bits_b(WIDE)))?,
             ),
         };
         Ok(known().entry(format).or_insert((Arc::new(evaluator), floors)).clone())

@@ -42,7 +42,7 @@ pub(crate) const TAILORING_STEPS: f64 = 65.0;
 
 struct Chain {
     annealer: Annealer,
-    /// The least cost that it has shown, with a fine for too much strain.
+    /// The least cost that it has shown, with a fine for too much error.
     merit: f64,
     /// The last state that a real run found sound.
     sound: State,
@@ -146,20 +146,20 @@ impl Chain {
         const BROKEN: f64 = 3.0;
         let state = self.annealer.best().clone();
         let design = Design::from_circuit(format!("tailored-{number}"), state.circuit.tidied());
-        let (strains, reading) =
-            (trials.strains(sample, &design)?, surrogate.read(trials, &state.circuit)?);
-        let strain = strains.iter().copied().fold(0.0, f64::max);
+        let (error_ratios, reading) =
+            (trials.error_ratios(sample, &design)?, surrogate.read(trials, &state.circuit)?);
+        let error_ratio = error_ratios.iter().copied().fold(0.0, f64::max);
         let used = self.annealer.budget.used_by(&reading);
         let cost = trials.cost(&design)?;
-        surrogate.correct(&mut self.annealer.budget, &reading, &strains);
-        if strain > BROKEN * used.max(1.0) {
+        surrogate.correct(&mut self.annealer.budget, &reading, &error_ratios);
+        if error_ratio > BROKEN * used.max(1.0) {
             self.annealer.restart(self.sound.clone());
         } else {
             self.sound = state;
             self.annealer.state = self.annealer.best().clone();
         }
         self.merit =
-            cost.map_or(f64::INFINITY, |cost| cost * strain.max(1.0).powi(2)).min(self.merit);
-        Ok(cost.map(|cost| Candidate { design, origin: Origin::Tailored, cost, strain }))
+            cost.map_or(f64::INFINITY, |cost| cost * error_ratio.max(1.0).powi(2)).min(self.merit);
+        Ok(cost.map(|cost| Candidate { design, origin: Origin::Tailored, cost, error_ratio }))
     }
 }

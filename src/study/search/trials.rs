@@ -22,7 +22,7 @@ use crate::workload::{Excerpt, Extent, Scenario};
 /// The products in each sample, over all inputs.
 const SAMPLE_PRODUCTS: [u64; 2] = [12 << 20, 256 << 20];
 
-/// Samples err both ways, so a design goes on to the next trial with up to this strain.
+/// Samples err both ways, so a design goes on to the next trial with up to this error ratio.
 const TOLERANCE: f64 = 1.12;
 
 /// One design changes the scale of a sample by at most this factor.
@@ -60,12 +60,12 @@ impl Answer {
     }
 }
 
-/// A design that has run on a sample, with its estimated cost and its greatest strain.
+/// A design that has run on a sample, with its estimated cost and its greatest error ratio.
 pub(super) struct Candidate {
     pub(super) design: Design,
     pub(super) origin: Origin,
     pub(super) cost: f64,
-    pub(super) strain: f64,
+    pub(super) error_ratio: f64,
 }
 
 pub(crate) struct Trials<'a> {
@@ -75,7 +75,7 @@ pub(crate) struct Trials<'a> {
     pub(crate) observer: &'a dyn Observer,
     /// By sample and then input.
     samples: [Vec<Box<dyn Excerpt + 'a>>; 2],
-    /// What the strain on each sample is multiplied by, to stand for that on the whole input.
+    /// What the error ratio on each sample is multiplied by, to stand for that on the whole input.
     scales: [Vec<f64>; 2],
     /// The inputs, from the one that designs fail on most readily.
     pub(super) tightest: Vec<usize>,
@@ -144,22 +144,25 @@ impl<'a> Trials<'a> {
             .min_by(|x, y| x.1.cost.total_cmp(&y.1.cost))
     }
 
-    fn strain(&self, sample: Sample, input: usize, design: &Design) -> Result<f64> {
+    fn error_ratio(&self, sample: Sample, input: usize, design: &Design) -> Result<f64> {
         let wanted = Vec::from_iter(self.goal.metrics());
         let figures = self.samples[sample as usize][input].quality(design, &wanted)?;
-        Ok(self.scales[sample as usize][input] * self.goal.strain(input, &figures))
+        Ok(self.scales[sample as usize][input] * self.goal.error_ratio(input, &figures))
     }
 
     /// On each input.
-    pub(super) fn strains(&self, sample: Sample, design: &Design) -> Result<Vec<f64>> {
-        (0..self.tightest.len()).into_par_iter().map(|x| self.strain(sample, x, design)).collect()
+    pub(super) fn error_ratios(&self, sample: Sample, design: &Design) -> Result<Vec<f64>> {
+        (0..self.tightest.len())
+            .into_par_iter()
+            .map(|x| self.error_ratio(sample, x, design))
+            .collect()
     }
 
-    /// The greatest strain, or the first that rules the design out.
-    pub(super) fn worst_strain(&self, sample: Sample, design: &Design) -> Result<f64> {
+    /// The greatest error ratio, or the first that rules the design out.
+    pub(super) fn worst_error_ratio(&self, sample: Sample, design: &Design) -> Result<f64> {
         let mut worst = 0.0;
         for &input in &self.tightest {
-            worst = self.strain(sample, input, design)?.max(worst);
+            worst = self.error_ratio(sample, input, design)?.max(worst);
             if worst > TOLERANCE {
                 break;
             }
@@ -168,12 +171,12 @@ impl<'a> Trials<'a> {
     }
 
     pub(super) fn may_pass(&self, design: &Design) -> Result<bool> {
-        Ok(self.worst_strain(Sample::Small, design)? <= TOLERANCE)
+        Ok(self.worst_error_ratio(Sample::Small, design)? <= TOLERANCE)
     }
 
     /// Learns from a design near the bound how the small sample errs, and which inputs are hard.
     pub(super) fn calibrate(&mut self, design: &Design) -> Result<()> {
-        let large = self.strains(Sample::Large, design)?;
+        let large = self.error_ratios(Sample::Large, design)?;
         self.rescale(Sample::Small, design, &large, MOST_CORRECTION)?;
         self.tightest.sort_by(|&x, &y| large[y].total_cmp(&large[x]));
         Ok(())
@@ -181,8 +184,8 @@ impl<'a> Trials<'a> {
 
     /// If `design` is good enough on the whole inputs, makes the samples say of it what they do.
     pub(super) fn correct_samples(&mut self, design: &Design) -> Result<bool> {
-        let truth = self.strains_of(&self.run(design)?);
-        if truth.iter().any(|&strain| strain > 1.0) {
+        let truth = self.error_ratios_of(&self.run(design)?);
+        if truth.iter().any(|&error_ratio| error_ratio > 1.0) {
             return Ok(false);
         }
         for sample in [Sample::Small, Sample::Large] {
@@ -194,9 +197,9 @@ impl<'a> Trials<'a> {
 
     /// Changes a sample's scales by at most the factor `most`, so that `design` gets `truth`.
     fn rescale(&mut self, sample: Sample, design: &Design, truth: &[f64], most: f64) -> Result<()> {
-        let strains = self.strains(sample, design)?;
+        let error_ratios = self.error_ratios(sample, design)?;
         for (scale, (seen, truth)) in
-            self.scales[sample as usize].iter_mut().zip(strains.iter().zip(truth))
+            self.scales[sample as usize].iter_mut().zip(error_ratios.iter().zip(truth))
         {
             *scale *= Some(truth / seen)
                 .filter(|ratio| ratio.is_normal())
@@ -241,11 +244,11 @@ impl<'a> Trials<'a> {
         candidates.sort_by(|x, y| x.cost.total_cmp(&y.cost));
         let is_all = self.samples[Sample::Large as usize].iter().all(|sample| sample.is_whole());
         let tolerance = if is_all { 1.0 } else { TOLERANCE.sqrt() };
-        for Candidate { design, origin, cost, strain } in &candidates {
-            if *strain <= TOLERANCE
+        for Candidate { design, origin, cost, error_ratio } in &candidates {
+            if *error_ratio <= TOLERANCE
                 && *cost < self.ceiling(*origin) * PRICE_DOUBT
                 && self.promoted.insert(design.spec.clone())
-                && self.worst_strain(Sample::Large, design)? <= tolerance
+                && self.worst_error_ratio(Sample::Large, design)? <= tolerance
             {
                 self.verify(*origin, design)?;
             }
@@ -264,14 +267,14 @@ impl<'a> Trials<'a> {
         agenda.run(None, &())
     }
 
-    fn strains_of(&self, records: &[Record]) -> Vec<f64> {
-        (0..self.tightest.len()).map(|x| self.goal.strain(x, &records[x].metrics)).collect()
+    fn error_ratios_of(&self, records: &[Record]) -> Vec<f64> {
+        (0..self.tightest.len()).map(|x| self.goal.error_ratio(x, &records[x].metrics)).collect()
     }
 
     /// [`Self::verify`], for whether the quality of `design` is good enough.
     pub(super) fn passes(&mut self, origin: Origin, design: &Design) -> Result<bool> {
         let records = self.verify(origin, design)?;
-        Ok(self.strains_of(&records).iter().all(|&strain| strain <= 1.0))
+        Ok(self.error_ratios_of(&records).iter().all(|&error_ratio| error_ratio <= 1.0))
     }
 
     /// The records of every input. A design that is good enough by them, and the cheapest of its
@@ -284,8 +287,8 @@ impl<'a> Trials<'a> {
         let cost = mean_of(&records, self.goal.cost).unwrap_or(f64::NAN);
         records.iter_mut().for_each(|record| record.set_detail(ORIGIN, origin));
 
-        let strains = self.strains_of(&records);
-        let is_good = strains.iter().all(|&strain| strain <= 1.0);
+        let error_ratios = self.error_ratios_of(&records);
+        let is_good = error_ratios.iter().all(|&error_ratio| error_ratio <= 1.0);
         let best = self.answers.get(&origin).map_or(f64::INFINITY, |answer| answer.cost);
         if is_good && is_met && cost < best {
             // With `--layer`, records price the whole network, and a candidate only its own layers.
@@ -296,10 +299,10 @@ impl<'a> Trials<'a> {
                 .insert(origin, Answer { design: design.clone(), records: records.clone(), cost });
         } else if !is_good
             && origin == Origin::Tailored
-            && self.worst_strain(Sample::Large, design)? <= 1.0
+            && self.worst_error_ratio(Sample::Large, design)? <= 1.0
         {
             // The sample flattered it, so the search steps back.
-            self.rescale(Sample::Large, design, &strains, MOST_CORRECTION)?;
+            self.rescale(Sample::Large, design, &error_ratios, MOST_CORRECTION)?;
         }
         Ok(records)
     }
@@ -307,14 +310,14 @@ impl<'a> Trials<'a> {
     /// Runs a few designs from along each kind's front, so that a plot shows what other bounds cost.
     pub(crate) fn fronts(&mut self) -> Result<Vec<Answer>> {
         /// About 6 dB either side of the bound.
-        const STRAINS: [f64; 4] = [0.25, 0.5, 2.0, 4.0];
+        const ERROR_RATIOS: [f64; 4] = [0.25, 0.5, 2.0, 4.0];
         let mut all: Vec<Answer> = Vec::new();
         for origin in Origin::ALL {
             let front = front(
-                self.tried.iter().map(|x| (x.origin == origin).then_some((x.cost, -x.strain))),
+                self.tried.iter().map(|x| (x.origin == origin).then_some((x.cost, -x.error_ratio))),
             );
-            for wanted in STRAINS {
-                let distance = |index: usize| (self.tried[index].strain / wanted).ln().abs();
+            for wanted in ERROR_RATIOS {
+                let distance = |index: usize| (self.tried[index].error_ratio / wanted).ln().abs();
                 let nearest = front.iter().min_by(|&&x, &&y| distance(x).total_cmp(&distance(y)));
                 let Some(design) = nearest.map(|&index| self.tried[index].design.clone()) else {
                     continue;
