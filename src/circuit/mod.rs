@@ -33,6 +33,6 @@ pub(crate) use netlist::{Circuit, Clocking, Gate, Net, bit_of, resized};
 pub(crate) use program::Program;
 #[cfg(test)]
 pub(crate) use reference::tangle;
-pub(crate) use simulate::{Logic, Word};
+pub(crate) use simulate::{Logic, Packed};
 pub(crate) use trace::{Signal, Trace};
 pub(crate) use uses::{Driver, Uses};

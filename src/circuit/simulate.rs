@@ -6,19 +6,19 @@ use super::cell::Bits;
 use super::{Cell, Circuit};
 
 /// 64 independent bits, or a vector of such words.
-pub(crate) trait Word:
+pub(crate) trait Packed:
     Bits + BitAnd<u64, Output = Self> + BitXor<u64, Output = Self>
 {
 }
 
-impl<T: Bits + BitAnd<u64, Output = T> + BitXor<u64, Output = T>> Word for T {}
+impl<T: Bits + BitAnd<u64, Output = T> + BitXor<u64, Output = T>> Packed for T {}
 
 /// What a gate does: one of our own cells, or one of a technology.
 pub(crate) trait Logic: Copy {
     fn arity(self) -> usize;
 
     /// Sets each word of `output` from those of the `pins`, which are as long.
-    fn evaluate<T: Word>(self, output: &mut [T], pins: [&[T]; 4]);
+    fn evaluate<T: Packed>(self, output: &mut [T], pins: [&[T]; 4]);
 }
 
 impl Logic for Cell {
@@ -28,7 +28,7 @@ impl Logic for Cell {
     }
 
     #[inline(always)]
-    fn evaluate<T: Word>(self, output: &mut [T], [a, b, c, d]: [&[T]; 4]) {
+    fn evaluate<T: Packed>(self, output: &mut [T], [a, b, c, d]: [&[T]; 4]) {
         // A loop for each cell, so that each becomes vector code.
         macro_rules! each {
             ($($cell:ident)*) => { match self {
@@ -44,7 +44,7 @@ impl Logic for Cell {
 impl<C: Logic> Circuit<C> {
     /// Works out the gates' nets from the constants and inputs. Each net is `width` words of `nets`.
     #[inline(always)]
-    pub(crate) fn settle<T: Word>(&self, nets: &mut [T], width: usize) {
+    pub(crate) fn settle<T: Packed>(&self, nets: &mut [T], width: usize) {
         for (net, gate) in self.gates() {
             let (earlier, later) = nets.split_at_mut(net.index() * width);
             let [a, b, c, d] = gate.pins;

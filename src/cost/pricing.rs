@@ -110,12 +110,12 @@ impl Pricing {
     }
 
     /// The cost of one product of `stream`.
-    pub(crate) fn on_stream(&self, design: &Design, stream: &Stream) -> Result<Cost> {
+    pub(crate) fn on_stream(&self, design: &Design, stream: &Stream) -> Cost {
         let mut cost = self.estimator.cost(design, stream);
         cost.settings.insert("delay".into(), self.delay.name().into());
         cost.settings.insert("cost_pairs".into(), stream.len().into());
         cost.settings.extend(self.settings());
-        Ok(cost)
+        cost
     }
 
     /// For a search: the figures of the design's own gates, with no ratios and no other tool.

@@ -45,7 +45,7 @@ pub(crate) trait Case: Send + Sync {
 
     /// The cost of one product on its operands.
     fn cost(&self, design: &Design, pricing: &Pricing) -> Result<Cost> {
-        pricing.on_stream(design, &self.operands(design, PAIRS)?)
+        Ok(pricing.on_stream(design, &self.operands(design, PAIRS)?))
     }
 
     /// `design`, and any others that the options give to a network's layers.

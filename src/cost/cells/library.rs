@@ -4,7 +4,7 @@ use std::sync::{Arc, LazyLock};
 
 use xxhash_rust::xxh3::xxh3_64;
 
-use crate::circuit::{Circuit, Logic, Memo, VARIABLES, Word};
+use crate::circuit::{Circuit, Logic, Memo, Packed, VARIABLES};
 
 /// A figure that grows with the capacitance that a cell drives.
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -52,13 +52,13 @@ pub(super) struct GateCell {
 
 impl GateCell {
     #[inline(always)]
-    pub(super) fn apply<T: Word>(self, [a, b, c, d]: [T; 4]) -> T {
+    pub(super) fn apply<T: Packed>(self, [a, b, c, d]: [T; 4]) -> T {
         #[inline(always)]
-        fn pick<T: Word>(select: T, if_clear: T, if_set: T) -> T {
+        fn pick<T: Packed>(select: T, if_clear: T, if_set: T) -> T {
             if_clear ^ select & (if_clear ^ if_set)
         }
         #[inline(always)]
-        fn of_two<T: Word>(table: u16, a: T, b: T) -> T {
+        fn of_two<T: Packed>(table: u16, a: T, b: T) -> T {
             let row = |row: u32| u64::from(table >> row & 1).wrapping_neg();
             pick(b, a & (row(0) ^ row(1)) ^ row(0), a & (row(2) ^ row(3)) ^ row(2))
         }
@@ -80,7 +80,7 @@ impl Logic for GateCell {
     }
 
     #[inline(always)]
-    fn evaluate<T: Word>(self, output: &mut [T], [a, b, c, d]: [&[T]; 4]) {
+    fn evaluate<T: Packed>(self, output: &mut [T], [a, b, c, d]: [&[T]; 4]) {
         for (x, output) in output.iter_mut().enumerate() {
             *output = self.apply([a[x], b[x], c[x], d[x]]);
         }

@@ -90,7 +90,7 @@ impl Work {
                         (settings, Stream::uniform(design.format(), PAIRS, *seed))
                     }
                 };
-                pricing.on_stream(design, &stream)?.add_to(&mut record);
+                pricing.on_stream(design, &stream).add_to(&mut record);
                 (job.advance)(share)?;
                 Ok(record)
             }),

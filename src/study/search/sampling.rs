@@ -15,8 +15,8 @@ const LEAST_STEPS: usize = 24;
 /// The first product of each of the sums that one bit of a word takes in turn.
 type Lane = Vec<usize>;
 
-/// 64 lanes from one input.
-pub(super) struct Word {
+/// The 64 lanes of one word, all from one input.
+pub(super) struct LaneGroup {
     pub(super) input: usize,
     /// Of that input's error.
     pub(super) share: f64,
@@ -30,7 +30,7 @@ pub(super) struct Sampling {
     /// The products of a sum, and of a lane.
     pub(super) length: usize,
     pub(super) steps: usize,
-    pub(super) words: Vec<Word>,
+    pub(super) words: Vec<LaneGroup>,
 }
 
 impl Sampling {
@@ -73,11 +73,11 @@ fn sums(stream: &Stream) -> Vec<Range<usize>> {
 }
 
 /// The lanes of a word share one weight, so like goes with like.
-fn into_words(input: usize, stream: &Stream, mut lanes: Vec<Lane>) -> Vec<Word> {
+fn into_words(input: usize, stream: &Stream, mut lanes: Vec<Lane>) -> Vec<LaneGroup> {
     let weight = |lane: &Lane| lane.iter().map(|&at| stream.influence(at)).sum::<f64>();
     lanes.sort_by(|x, y| weight(x).total_cmp(&weight(y)));
     let total = lanes.iter().map(weight).sum::<f64>().max(f64::MIN_POSITIVE);
-    let word = |lanes: &[Lane]| Word {
+    let word = |lanes: &[Lane]| LaneGroup {
         input,
         share: lanes.iter().map(weight).sum::<f64>() / total,
         lanes: lanes.to_vec(),

@@ -4,7 +4,7 @@
 //! from minus its true value, and so ends as its error. That value is from the coefficients before
 //! rounding, so a circuit can make up for its narrow port.
 
-use super::sampling::{Sampling, Word};
+use super::sampling::{LaneGroup, Sampling};
 use crate::arith::fixed::Format;
 use crate::circuit::Net;
 use crate::multiplier::Stream;
@@ -95,7 +95,7 @@ impl Vectors {
 }
 
 impl Packer<'_> {
-    fn chunk(&mut self, words: &[Word], data: Data) -> Chunk {
+    fn chunk(&mut self, words: &[LaneGroup], data: Data) -> Chunk {
         let Sampling { length, steps, words: ref all, .. } = *self.sampling;
         let mut chunk = Chunk {
             sources: vec![
@@ -111,7 +111,7 @@ impl Packer<'_> {
             },
         };
         chunk.sources[steps..2 * steps].fill([u64::MAX; WORDS]);
-        for (word, Word { input, share, lanes }) in words.iter().enumerate() {
+        for (word, LaneGroup { input, share, lanes }) in words.iter().enumerate() {
             let weights = &mut chunk.weights[word];
             match data {
                 Data::Sampled => weights[*input] = self.error_unit * share,

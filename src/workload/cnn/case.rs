@@ -166,7 +166,7 @@ impl Case for Cnn {
                 pricing,
             );
         }
-        let mut cost = pricing.on_stream(design, &self.operands(design, PAIRS)?)?;
+        let mut cost = pricing.on_stream(design, &self.operands(design, PAIRS)?);
         add_input_energy(&mut cost.metrics, self.setup.graph().macs());
         Ok(cost)
     }
