@@ -29,7 +29,7 @@ class Record(dict[str, Any]):
 
     if TYPE_CHECKING:
 
-        @overload  # type: ignore[override]
+        @overload
         def __getitem__(
             self, key: Literal["workload", "multiplier", "fingerprint", "input"], /
         ) -> str: ...

@@ -27,7 +27,7 @@ pub(super) struct Args {
 }
 
 pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Status> {
-    let (require, terms) = (args.require, args.pricing.terms());
-    let request = Request { require, terms, ..args.multipliers.request(Command::Cost) };
+    let (require, cost_options) = (args.require, args.pricing.options());
+    let request = Request { require, cost_options, ..args.multipliers.request(Command::Cost) };
     console.status(&console.respond(&args.operands.add_to(request, common))?)
 }

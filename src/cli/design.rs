@@ -65,7 +65,7 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
         out: args.out,
         require: args.require,
         rank: args.rank.rank,
-        terms: args.pricing.terms(),
+        cost_options: args.pricing.options(),
         ..Request::new(Command::Design(Search { effort: args.effort, check: args.check }))
     };
     console.catch_interrupt();

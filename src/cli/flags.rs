@@ -9,7 +9,7 @@ use serde::de::DeserializeOwned;
 use super::console::{Common, Console};
 use super::options::OptionFlags;
 use crate::circuit::Delay;
-use crate::cost::Terms;
+use crate::cost::CostOptions;
 use crate::error::Result;
 use crate::exchange::select::{Mult, Width, check_widths_of};
 use crate::multiplier::Design;
@@ -115,8 +115,8 @@ pub(super) struct ClockFlag {
 }
 
 impl PricingFlags {
-    pub(super) fn terms(self) -> Terms {
-        Terms { delay: self.delay, liberty: self.liberty, clock_mhz: self.clock.clock_mhz }
+    pub(super) fn options(self) -> CostOptions {
+        CostOptions { delay: self.delay, liberty: self.liberty, clock_mhz: self.clock.clock_mhz }
     }
 }
 

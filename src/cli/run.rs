@@ -83,7 +83,7 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
         out: args.out,
         require: args.require,
         rank: args.rank.rank,
-        terms: args.pricing.terms(),
+        cost_options: args.pricing.options(),
         baselines: args.no_baselines.then_some(false),
         ..args.multipliers.request(Command::Run(run))
     };

@@ -64,7 +64,7 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
         out: Some(args.out.clone()),
         require: args.require,
         rank: args.rank.rank,
-        terms: args.pricing.terms(),
+        cost_options: args.pricing.options(),
         baselines: args.no_baselines.then_some(false),
         study_file: args.study,
         shard: args.shard,

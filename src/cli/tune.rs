@@ -63,7 +63,7 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
         options: args.options.with_seed(common.seed),
         out: args.out,
         rank: args.rank.rank,
-        terms: args.pricing.terms(),
+        cost_options: args.pricing.options(),
         ..args.multipliers.request(Command::Tune(tuning))
     };
     console.catch_interrupt();

@@ -12,4 +12,4 @@ pub(crate) use estimate::{Cost, comparable_circuit, estimate};
 pub(crate) use layers::over_layers;
 pub(crate) use mac::Mac;
 pub(crate) use model::{CostModel, Unit};
-pub(crate) use pricing::{PAIRS, Pricing, Terms, checked_clock_mhz, task_settings};
+pub(crate) use pricing::{CostOptions, PAIRS, Pricing, checked_clock_mhz, task_settings};

@@ -39,7 +39,7 @@ pub(crate) fn checked_clock_mhz(given: Option<f64>) -> Result<f64> {
 /// What the user chose, as flags or as keys of a study file.
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
 #[serde(default)]
-pub(crate) struct Terms {
+pub(crate) struct CostOptions {
     pub(crate) delay: Option<Delay>,
     /// The files of one library.
     pub(crate) liberty: Vec<PathBuf>,
@@ -55,8 +55,8 @@ pub(crate) struct Pricing {
     pub(crate) files: Vec<PathBuf>,
 }
 
-impl Terms {
-    /// These terms, with those of `others` where these leave one open.
+impl CostOptions {
+    /// These options, with those of `others` where these leave one open.
     pub(crate) fn or(&self, others: &Self) -> Self {
         Self {
             delay: self.delay.or(others.delay),
@@ -68,24 +68,24 @@ impl Terms {
 
 impl Default for Pricing {
     fn default() -> Self {
-        Self::in_library(Library::sky130(), &Terms::default(), DEFAULT_CLOCK_MHZ, Vec::new())
+        Self::in_library(Library::sky130(), &CostOptions::default(), DEFAULT_CLOCK_MHZ, Vec::new())
     }
 }
 
 impl Pricing {
-    /// Our own models in `library`, which `terms` name, and then the `external` ones.
+    /// Our own models in `library`, which `cost_options` name, and then the `external` ones.
     pub(crate) fn in_library(
         library: Arc<Library>,
-        terms: &Terms,
+        cost_options: &CostOptions,
         clock_mhz: f64,
         external: Vec<Box<dyn CostModel>>,
     ) -> Self {
-        let delay = terms.delay.unwrap_or_default();
+        let delay = cost_options.delay.unwrap_or_default();
         let cells = StandardCells { library: Arc::clone(&library), clock_mhz };
         let mut models: Vec<Box<dyn CostModel>> =
             vec![Box::new(cells), Box::new(GateCounts(delay))];
         models.extend(external);
-        let (estimator, files) = (Estimator::new(models), terms.liberty.clone());
+        let (estimator, files) = (Estimator::new(models), cost_options.liberty.clone());
         Self { delay, library, clock_mhz, estimator, files }
     }
 

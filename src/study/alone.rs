@@ -34,7 +34,7 @@ pub(super) fn errors(
 pub(super) fn cost(request: &Request, observer: &dyn Observer) -> Result<Report> {
     let scenario = scenario_of(request.one_workload()?, &request.options)?;
     let seed = request.options.seed.unwrap_or(DEFAULT_SEED);
-    let pricing = Pricing::new(&request.terms)?;
+    let pricing = Pricing::new(&request.cost_options)?;
     observer.note(&pricing.description());
     report(request, Work::Cost { scenario: scenario.clone(), seed }, scenario, pricing, observer)
 }

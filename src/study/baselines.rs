@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
+use super::engine::Observer;
 use super::search::{Goal, Trials, cheapest_exact};
 use crate::arith::fixed::Format;
 use crate::cost::Pricing;
@@ -43,6 +44,7 @@ pub(super) fn searched(
     scenario: &Arc<Scenario>,
     pricing: &Arc<Pricing>,
     Criteria { require, rank, .. }: &Criteria,
+    observer: &dyn Observer,
 ) -> Option<Vec<Design>> {
     let bounds_quality = |wanted: &Requirement| {
         wanted.kind() == Some(Kind::Quality) && wanted.check_ahead(&[scenario.workload]).is_ok()
@@ -54,7 +56,7 @@ pub(super) fn searched(
     // Inputs that are bad become records of their own.
     let goal = Goal::required(scenario, require, rank.as_deref()).ok()?;
     let found =
-        cheapest_exact(&mut Trials::new(scenario, pricing, goal, &()).ok()?, widest).ok()?;
+        cheapest_exact(&mut Trials::new(scenario, pricing, goal, observer).ok()?, widest).ok()?;
     Some(Vec::from_iter(found))
 }
 

@@ -9,7 +9,7 @@ use super::plan::Plan;
 use super::request::{Request, Run, default_width};
 use super::response::Response;
 use super::{alone, baselines, rivals, showcase};
-use crate::cost::{Pricing, Terms};
+use crate::cost::{CostOptions, Pricing};
 use crate::data::file;
 use crate::error::{Error, Result};
 use crate::exchange::select::{Failures, Roster, check_widths};
@@ -54,8 +54,8 @@ struct Comparison {
 impl Comparison {
     fn new(request: &Request, preset: Preset, observer: &dyn Observer) -> Result<Self> {
         let plan = Plan::new(request, observer)?;
-        let pricing = Arc::new(Pricing::new(&plan.whole.terms)?);
-        let mut roster = Roster::with_cells(&plan.whole.terms.liberty);
+        let pricing = Arc::new(Pricing::new(&plan.whole.cost_options)?);
+        let mut roster = Roster::with_cells(&plan.whole.cost_options.liberty);
         let (mut each, mut sharing_bits) = (Vec::new(), Vec::new());
         for part in &plan.parts {
             let default = default_width(Some(part.workload));
@@ -85,7 +85,7 @@ impl Comparison {
             let scenario = Arc::new(Scenario::open(part.workload, &part.options)?);
             let exact = match preset.exact {
                 Exact::Competing if has_line => {
-                    let found = baselines::searched(&own, &scenario, &pricing, &criteria);
+                    let found = baselines::searched(&own, &scenario, &pricing, &criteria, observer);
                     if found.is_none() {
                         criteria.baselines = Baselines::Competing;
                     }
@@ -147,7 +147,7 @@ pub(super) fn sweep(request: &Request, observer: &dyn Observer) -> Result<Respon
 pub(super) fn run(request: &Request, run: &Run, observer: &dyn Observer) -> Result<Response> {
     let is_priced = run.cost || run.rivals;
     let asking = |kind| request.require.iter().find(|wanted| wanted.kind() == Some(kind));
-    if !is_priced && (request.terms != Terms::default() || request.rank.is_some()) {
+    if !is_priced && (request.cost_options != CostOptions::default() || request.rank.is_some()) {
         return Err(Error::usage("the flags that say how to price designs need --cost"));
     } else if let Some(wanted) = asking(Kind::Cost).filter(|_| !is_priced) {
         return Err(Error::usage(format!("requirement {wanted} needs --cost")));

@@ -47,8 +47,10 @@ pub(super) fn design(
     let (own_designs, own_files) = request.designs(Some(workload), observer)?;
     check_concerns(options, &[workload])?;
     require.iter().try_for_each(|wanted| wanted.check_ahead(&[workload]))?;
-    let (scenario, pricing) =
-        (Arc::new(Scenario::open(workload, options)?), Arc::new(Pricing::new(&request.terms)?));
+    let (scenario, pricing) = (
+        Arc::new(Scenario::open(workload, options)?),
+        Arc::new(Pricing::new(&request.cost_options)?),
+    );
     let goal = Goal::required(&scenario, require, request.rank.as_deref())?;
     let checked = (!search.check.is_empty())
         .then(|| on_others(&scenario, options, search.check.clone()))
@@ -63,8 +65,10 @@ pub(super) fn design(
         case.inputs_needed(wanted)?.inspect(|advice| observer.note(advice));
     }
     observer.begin("design", (2.0 * STEPS + TAILORING_STEPS) as usize);
-    let mut trials = Trials::new(&scenario, &pricing, goal, observer)?;
+    // The exact answer is always found, so that a stopped search has one to keep.
+    let mut trials = Trials::new(&scenario, &pricing, goal, &())?;
     let least = search_exact(&mut trials)?;
+    trials.observer = observer;
     let surrogate = Surrogate::new(&trials, least)?;
     observer.advance(STEPS);
     search_catalogue(&mut trials, surrogate.as_ref(), &own_designs, effort)?;

@@ -4,7 +4,7 @@ use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
 use super::request::{Command, Request};
-use crate::cost::Terms;
+use crate::cost::CostOptions;
 use crate::error::{Error, Result};
 use crate::exchange::select::{Mult, Width};
 use crate::results::record::fields_of;
@@ -47,8 +47,11 @@ impl Request {
             ("samples", Command::Errors(own)) => own.samples = typed(value)?,
             ("sigma", Command::Errors(own)) => own.sigma = typed(value)?,
             ("distribution", Command::Errors(own)) => own.distribution = typed(lowercase(value))?,
-            _ => match fields_of(Terms::default()).get(key) {
-                Some(default) => self.terms = only::<Terms>(key, value, default)?.or(&self.terms),
+            _ => match fields_of(CostOptions::default()).get(key) {
+                Some(default) => {
+                    self.cost_options =
+                        only::<CostOptions>(key, value, default)?.or(&self.cost_options)
+                }
                 None => {
                     let default = &fields_of(Options::default())[key];
                     self.options = only::<Options>(key, value, default)?.or(&self.options);
@@ -73,7 +76,7 @@ impl Command {
         };
         let mut fields = fields_of(Options::default());
         if !matches!(self, Self::Errors(_)) {
-            fields.extend(fields_of(Terms::default()));
+            fields.extend(fields_of(CostOptions::default()));
         }
         let own = ["mult", "workload"].into_iter().chain(own.split(' ')).map(String::from);
         own.chain(fields.into_iter().map(|(key, _)| key)).collect()

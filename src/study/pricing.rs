@@ -3,15 +3,15 @@
 use std::sync::Arc;
 
 use crate::cost::cells::{Liberty, Library};
-use crate::cost::{CostModel, Pricing, Terms, checked_clock_mhz};
+use crate::cost::{CostModel, CostOptions, Pricing, checked_clock_mhz};
 use crate::error::Result;
 use crate::exchange::Yosys;
 
 impl Pricing {
-    pub(crate) fn new(terms: &Terms) -> Result<Self> {
-        let clock_mhz = checked_clock_mhz(terms.clock_mhz)?;
+    pub(crate) fn new(cost_options: &CostOptions) -> Result<Self> {
+        let clock_mhz = checked_clock_mhz(cost_options.clock_mhz)?;
         let mut external: Vec<Box<dyn CostModel>> = Vec::new();
-        let library = match &terms.liberty[..] {
+        let library = match &cost_options.liberty[..] {
             [] => Library::sky130(),
             // Yosys takes a library only as one file.
             [file] => {
@@ -22,6 +22,6 @@ impl Pricing {
             }
             parts => Arc::new(Liberty::read(parts)?.library()?),
         };
-        Ok(Self::in_library(library, terms, clock_mhz, external))
+        Ok(Self::in_library(library, cost_options, clock_mhz, external))
     }
 }

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use serde::Deserialize;
 
-use crate::cost::Terms;
+use crate::cost::CostOptions;
 use crate::data::source::Source;
 use crate::error::{Error, Result};
 use crate::exchange::select::{Failures, Mult, Roster, Width, check_widths};
@@ -36,7 +36,7 @@ pub struct Request {
     pub(crate) bits: Vec<Width>,
     pub(crate) require: Vec<Requirement>,
     pub(crate) rank: Option<String>,
-    pub(crate) terms: Terms,
+    pub(crate) cost_options: CostOptions,
     pub(crate) baselines: Option<bool>,
     pub(crate) study_file: Option<PathBuf>,
     pub(crate) shard: Option<Shard>,
@@ -186,7 +186,7 @@ impl Request {
             workloads: first_of(&self.workloads, &other.workloads),
             require: first_of(&self.require, &other.require),
             rank: self.rank.clone().or(other.rank.clone()),
-            terms: self.terms.or(&other.terms),
+            cost_options: self.cost_options.or(&other.cost_options),
             baselines: self.baselines.or(other.baselines),
             options: self.options.or(&other.options),
             ..self.clone()
@@ -207,8 +207,11 @@ impl Request {
         workload: Option<Workload>,
         observer: &dyn Observer,
     ) -> Result<(Vec<Design>, Vec<PathBuf>)> {
+        if self.mult.is_empty() && !matches!(self.command, Command::Design(_)) {
+            return Err(Error::usage("no multipliers: give --mult"));
+        }
         let (mut roster, default) =
-            (Roster::with_cells(&self.terms.liberty), default_width(workload));
+            (Roster::with_cells(&self.cost_options.liberty), default_width(workload));
         let all = roster.contenders(&self.mult, &self.bits, default, Failures::Skipped)?;
         check_widths(&self.bits, &all)?;
         let designs = all.into_iter().filter_map(|x| x.or_skipped(&|why| observer.note(why)));

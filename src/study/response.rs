@@ -3,16 +3,14 @@
 use std::path::{Path, PathBuf};
 
 use super::outputs::Unsaved;
-use super::request::{Command, Request, Tuning};
+use super::request::{Command, Request};
 use super::{alone, compare, design, layers, tune, verilog};
 use crate::arith::kernel::Level;
 use crate::error::{Error, Result};
-use crate::multiplier::Design;
 use crate::results::report::{
     FileKind, Grid, Layout, Printout, Report, STOPPED_FOLDER, TextFormat,
 };
 use crate::study::engine::Observer;
-use crate::workload::Workload;
 
 /// What a [`Request`] gave.
 #[non_exhaustive]
@@ -43,6 +41,9 @@ impl Request {
     /// As [`Self::execute`], but leaves the report unwritten.
     pub(crate) fn respond(&self, observer: &dyn Observer) -> Result<Response> {
         Level::from_environment()?;
+        if self.study_file.is_some() && !matches!(self.command, Command::Sweep) {
+            return Err(Error::usage("only a sweep reads a study file"));
+        }
         let (report, layout) = match &self.command {
             Command::Sweep => return compare::sweep(self, observer),
             Command::Run(run) if run.list_layers => {
@@ -50,27 +51,13 @@ impl Request {
             }
             Command::Run(run) => return compare::run(self, run, observer),
             Command::Design(search) => (design::design(self, search, observer)?, Layout::Ranking),
-            Command::Tune(tuning) => (self.tune(tuning, observer)?, Layout::Ranking),
+            Command::Tune(tuning) => (tune::tune(self, tuning, observer)?, Layout::Ranking),
             Command::Errors(sampling) => {
                 (alone::errors(self, sampling, observer)?, Layout::Designs)
             }
             Command::Cost => (alone::cost(self, observer)?, Layout::Designs),
         };
         Ok(Response::new(report, layout))
-    }
-
-    fn tune(&self, tuning: &Tuning, observer: &dyn Observer) -> Result<Report> {
-        let (max_drop, trials) = (tuning.max_drop.unwrap_or(1.0), tuning.trials.unwrap_or(128));
-        if !(0.0..=100.0).contains(&max_drop) || trials == 0 {
-            return Err(Error::usage("--max-drop must be from 0 to 100, and --trials at least 1"));
-        } else if self.one_workload()?.is_some_and(|own| own != Workload::Cnn) {
-            return Err(Error::usage("tune is for cnn alone"));
-        }
-        let (designs, files) = self.designs(Some(Workload::Cnn), observer)?;
-        let Self { options, terms, rank, .. } = self.clone();
-        let task = tune::Request { designs, files, options, max_drop, trials, terms, rank };
-        let report = tune::tune(&task, self.out.as_deref(), observer)?;
-        task.designs.iter().try_for_each(Design::intact).map(|()| report)
     }
 }
 

@@ -29,13 +29,15 @@ pub(super) fn add(
     observer.begin(&format!("rivals in {}", scenario.workload), records.len() / inputs);
     for own in records.chunks_mut(inputs).take_while(|_| !observer.is_stopped()) {
         let mut trials = Trials::new(scenario, pricing, Goal::matching(own, rank), observer)?;
-        let least = search_exact(&mut trials)?;
-        let surrogate = Surrogate::new(&trials, least)?;
-        search_catalogue(&mut trials, surrogate.as_ref(), &[], 1.0)?;
+        let searched = search_exact(&mut trials).and_then(|least| {
+            let surrogate = Surrogate::new(&trials, least)?;
+            search_catalogue(&mut trials, surrogate.as_ref(), &[], 1.0)
+        });
         // Rivals that half a search has found would flatter the design.
         if observer.is_stopped() {
             break;
         }
+        searched?;
         let key = trials.goal.cost.key;
         let own_cost = mean_of(own, trials.goal.cost);
         let rivals = trials.answers.iter().map(|(&origin, answer)| Rival {

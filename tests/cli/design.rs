@@ -164,9 +164,9 @@ fn a_stopped_search_keeps_its_best_verified_design_apart() {
 fn other_stopped_searches_give_no_finished_result() {
     let sandbox = sandbox();
     for (line, out) in [
-        ("tune -m trunc:k=1..6 --trials 100000", "tuned"),
-        ("sweep -m all -b 8..16", "swept"),
-        ("run all -m all --rivals", "rivals"),
+        ("tune -m trunc:k=1..6 --limit 200 --trials 100000", "tuned"),
+        ("sweep -w smooth --input a.pgm -m roba -b 8..32", "swept"),
+        ("run smooth --input a.pgm -m drum:k=3..8 --rivals", "rivals"),
     ] {
         let said = interrupted(&sandbox, &format!("{line} --out {out}"), out);
         assert!(!sandbox.path(&format!("{out}/records.json")).exists(), "{line}");

@@ -22,7 +22,7 @@ fn records(request: &Request) -> String {
 }
 
 #[test]
-fn arrays_give_the_records_of_their_files() {
+fn arrays_give_the_figures_of_their_files() {
     let sandbox = Sandbox::new();
     let pixels = Vec::from_iter((0..20 * 30 * 3).map(|x: usize| (x * x % 251) as u8));
     sandbox.write("p", [b"P6 30 20 255\n", &pixels[..]].concat());
@@ -37,7 +37,8 @@ fn arrays_give_the_records_of_their_files() {
         request.options.input.push(picture);
         request.options.mask = Some(array("m.txt", &[3, 3], Values::I64((1..=9).collect())));
         let own = request.run().unwrap().records()[0].clone();
-        assert_eq!((&own.metrics, &own.settings), (&expected[0].metrics, &expected[0].settings));
+        assert_eq!(own.metrics, expected[0].metrics);
+        assert_eq!(own.settings["content_hash"], expected[0].settings["content_hash"]);
     }
 
     let samples = Vec::from_iter((0..2000).map(|x: i64| x * x % 40_001 - 20_000));

@@ -110,8 +110,11 @@ impl Roster {
         let own = self.checked(&fixed, &[default], failures)?;
         let own = own.iter().flat_map(|x| &x.design).filter(|design| !design.is_built_in);
         match Vec::from_iter(HashSet::<Width>::from_iter(own.map(|x| x.format().into())))[..] {
-            [shared] => self.checked(mults, &[shared], failures).map_err(|error| {
-                error.about(format_args!("at {shared}, which your designs have (--bits overrides)"))
+            [shared] => self.checked(mults, &[shared], failures).or_else(|error| {
+                // A spec that is wrong at any width has nothing to do with this one.
+                self.checked(mults, &[default], failures)?;
+                Err(error
+                    .about(format_args!("at {shared}, which your designs have (--bits overrides)")))
             }),
             _ => self.checked(mults, &[default], failures),
         }

@@ -19,6 +19,8 @@ const SPARE_BITS: u32 = 4;
 const NEIGHBOURS: [[i32; 2]; 6] = [[0, 0], [1, -1], [-1, 1], [0, -1], [-1, 0], [-1, -1]];
 
 /// Finds the answer of this kind. Gives the least that each port needs, unsigned and then signed.
+///
+/// Half of this search is worth nothing, so it is an error if it is stopped.
 pub(crate) fn search_exact(trials: &mut Trials) -> Result<Vec<Format>> {
     let (mut least, mut is_sure) = search_by_samples(trials)?;
     let widest = Design::exact(Format::unsigned(WIDEST));
@@ -69,6 +71,7 @@ fn descend(trials: &mut Trials) -> Result<()> {
             |y: &Format| x.signed == y.signed && x.bits <= y.bits && x.bits_b <= y.bits_b;
         !tried.contains(x) && !failed.iter().any(is_within)
     }) {
+        trials.observer.check()?;
         tried.insert(format);
         for design in exact_circuits(format) {
             let is_cheaper =
@@ -105,7 +108,10 @@ pub(crate) fn cheapest_exact(trials: &mut Trials, widest: u32) -> Result<Option<
 }
 
 fn least_widths(trials: &Trials, signed: bool) -> Result<Option<Format>> {
-    let passes = |bits, bits_b| trials.may_pass(&Design::exact(Format { bits, bits_b, signed }));
+    let passes = |bits, bits_b| {
+        trials.observer.check()?;
+        trials.may_pass(&Design::exact(Format { bits, bits_b, signed }))
+    };
     if !passes(WIDEST, WIDEST)? {
         return Ok(None);
     }
@@ -126,6 +132,7 @@ fn least_widths(trials: &Trials, signed: bool) -> Result<Option<Format>> {
 fn widening_b(trials: &Trials, format: Format) -> Result<Vec<Candidate>> {
     let (mut candidates, mut enough) = (Vec::new(), 0);
     for bits_b in format.bits_b..=WIDEST.min(format.bits_b + 2 * SPARE_BITS) {
+        trials.observer.check()?;
         let format = format.with_bits_b(bits_b);
         let error_ratio = trials.worst_error_ratio(Sample::Small, &Design::exact(format))?;
         for design in exact_circuits(format) {

@@ -58,6 +58,7 @@ impl Candidates {
         }
 
         let candidate = |design: Design| {
+            observer.check()?;
             let layers = &setup.graph().layers;
             let network = setup.bind(&vec![design.clone(); layers.len()]);
             let part = |(figures, layer): (Metrics, &Layer)| {

@@ -4,15 +4,15 @@ mod candidates;
 mod search;
 
 use std::collections::BTreeSet;
-use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use serde_json::json;
 
 use self::candidates::{Candidate, Candidates};
 use self::search::{Choice, Effect, Search};
+use super::request::{Request, Tuning};
 use crate::arith::measure::accuracy::inputs_needed;
-use crate::cost::{Pricing, Terms};
+use crate::cost::{CostOptions, Pricing};
 use crate::error::{Error, Result};
 use crate::multiplier::Design;
 use crate::random::Random;
@@ -37,66 +37,52 @@ const NETWORKS_PER_PASS: usize = 64;
 const PROBING: f64 = 0.25;
 const SEARCHING: f64 = 0.65;
 
-pub(crate) struct Request {
-    pub(crate) designs: Vec<Design>,
-    pub(crate) options: Options,
-    /// In percentage points, from the accuracy of the model's own arithmetic.
-    pub(crate) max_drop: f64,
-    pub(crate) trials: usize,
-    pub(crate) terms: Terms,
-    pub(crate) rank: Option<String>,
-    /// The files that the designs came from.
-    pub(crate) files: Vec<PathBuf>,
-}
-
-impl Request {
-    /// The options with which `run cnn` sets aside the half that the search sees, and their setup.
-    fn halved(&self) -> Result<(Options, Arc<Setup>)> {
-        if !self.options.layer.is_empty() || self.options.sensitivity {
-            return Err(Error::usage(
-                "--layer and --sensitivity belong to `run cnn`, not to `tune`",
-            ));
-        }
-        check_concerns(&self.options, &[Workload::Cnn])?;
-        let open = |options| match <[Setup; 1]>::try_from(Setup::all(options)?) {
-            Ok([setup]) if setup.measured.len() + setup.calibration.len() > 1 => Ok(setup),
-            Ok(_) => {
-                Err(Error::input("needs 2 or more inputs: some to search on and some to report on"))
-            }
-            Err(_) => Err(Error::usage("tune takes one --input")),
-        };
-        let whole = open(&self.options)?;
-        let calibration = Some(whole.calibration.len() + whole.measured.len() / 2);
-        let options = Options { calibration, ..self.options.clone() };
-        let setup = open(&options)?;
-        Ok((options, setup.into()))
+/// The options with which `run cnn` sets aside the half that the search sees, and their setup.
+fn halved(options: &Options) -> Result<(Options, Arc<Setup>)> {
+    if !options.layer.is_empty() || options.sensitivity {
+        return Err(Error::usage("--layer and --sensitivity belong to `run cnn`, not to `tune`"));
     }
+    check_concerns(options, &[Workload::Cnn])?;
+    let open = |options| match <[Setup; 1]>::try_from(Setup::all(options)?) {
+        Ok([setup]) if setup.measured.len() + setup.calibration.len() > 1 => Ok(setup),
+        Ok(_) => {
+            Err(Error::input("needs 2 or more inputs: some to search on and some to report on"))
+        }
+        Err(_) => Err(Error::usage("tune takes one --input")),
+    };
+    let whole = open(options)?;
+    let calibration = Some(whole.calibration.len() + whole.measured.len() / 2);
+    let options = Options { calibration, ..options.clone() };
+    let setup = open(&options)?;
+    Ok((options, setup.into()))
 }
 
 /// Searches on half of the inputs and reports on the other: the front, cheapest first, then the
 /// other candidates when used in every layer.
-pub(crate) fn tune(
-    request: &Request,
-    out: Option<&Path>,
-    observer: &dyn Observer,
-) -> Result<Report> {
+pub(super) fn tune(request: &Request, tuning: &Tuning, observer: &dyn Observer) -> Result<Report> {
+    let (max_drop, trials) = (tuning.max_drop.unwrap_or(1.0), tuning.trials.unwrap_or(128));
+    if !(0.0..=100.0).contains(&max_drop) || trials == 0 {
+        return Err(Error::usage("--max-drop must be from 0 to 100, and --trials at least 1"));
+    } else if request.one_workload()?.is_some_and(|own| own != Workload::Cnn) {
+        return Err(Error::usage("tune is for cnn alone"));
+    }
+    let (designs, files) = request.designs(Some(Workload::Cnn), observer)?;
     let ((options, setup), pricing) =
-        (&request.halved()?, &Arc::new(Pricing::new(&request.terms)?));
-    let inputs = [setup.files(), request.files.clone(), pricing.files.clone()].concat();
-    out.iter().try_for_each(|out| report::prepare_folder(out, &inputs))?;
+        (&halved(&request.options)?, &Arc::new(Pricing::new(&request.cost_options)?));
+    let inputs = [setup.files(), files, pricing.files.clone()].concat();
+    request.out.iter().try_for_each(|out| report::prepare_folder(out, &inputs))?;
     Scorer::of_working_model(setup, &setup.measured)?;
-    observer.note(&advice(request.max_drop, setup.calibration.len() + setup.measured.len()));
+    observer.note(&advice(max_drop, setup.calibration.len() + setup.measured.len()));
     let rank = request.rank.as_deref();
     let costs = &Arc::<LayerCosts>::default();
-    let candidates =
-        Candidates::new(setup, request.designs.clone(), (costs, pricing), rank, observer)?;
+    let candidates = Candidates::new(setup, designs.clone(), (costs, pricing), rank, observer)?;
     observer.begin("tune", 1);
     let tuner = Tuner { setup, candidates: &candidates, own: setup.own_network(), observer };
     let searched = &setup.calibration;
 
     let effects = tuner.effects(&split(searched, PROBE_INPUTS, setup.seed)[0])?;
     let scorer = tuner.scorer(searched)?;
-    let share = SEARCHING / (request.trials + candidates.all.len()) as f64;
+    let share = SEARCHING / trials.saturating_add(candidates.all.len()) as f64;
     let measure = |choices: &[Choice]| {
         let networks: Vec<_> = choices.iter().map(|choice| tuner.network(choice)).collect();
         tuner.measure(searched, &networks, share, |logits| {
@@ -104,7 +90,7 @@ pub(crate) fn tune(
         })
     };
     let mut random = Random::new(setup.seed);
-    let search = Search::run(effects, request.max_drop, request.trials, &mut random, measure)?;
+    let search = Search::run(effects, max_drop, trials, &mut random, measure)?;
 
     let mut choices: Vec<_> = search.front().into_iter().cloned().collect();
     let front = choices.len();
@@ -142,14 +128,18 @@ pub(crate) fn tune(
         // The detail `layers` says the same.
         record.settings.retain(|key, _| key != "layers");
         record.settings.extend(fields_of(json!({
-            "search_inputs": searched.len(), "max_drop": request.max_drop, "trials": request.trials
+            "search_inputs": searched.len(), "max_drop": max_drop, "trials": trials
         })));
         record.set_detail(ON_FRONT, index < front);
         record.set_detail(CHOSEN, Some(index) == chosen);
         record.set_detail(BEST_SINGLE, Some(index) == best_single);
-        record.set_detail(FLAGS, tuner.flags(options, &request.terms, candidates.main(), choice));
+        record.set_detail(
+            FLAGS,
+            tuner.flags(options, &request.cost_options, candidates.main(), choice),
+        );
         records.push(record);
     }
+    designs.iter().try_for_each(Design::intact)?;
     let rank = Some(candidates.rank.key.into());
     let criteria = Criteria { rank, is_stopped, ..Criteria::default() };
     Ok(Report::judged(records, criteria, inputs))
@@ -252,7 +242,7 @@ impl Tuner<'_> {
     fn flags(
         &self,
         options: &Options,
-        terms: &Terms,
+        cost_options: &CostOptions,
         main: &Design,
         choice: &[usize],
     ) -> Vec<String> {
@@ -265,7 +255,7 @@ impl Tuner<'_> {
         let mut flags = vec!["--cost".into()];
         for (key, value) in fields_of(json!({ "mult": main.spec, "input": inputs }))
             .into_iter()
-            .chain(fields_of(terms))
+            .chain(fields_of(cost_options))
             .chain(given)
         {
             for value in
