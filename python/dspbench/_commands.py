@@ -27,8 +27,8 @@ class Result:
 
     def __init__(self, response: _native.Response, options: _keywords.Common) -> None:
         every = _record.from_json(response.json())
-        self.records = [own for own in every if own.get("role") != "baseline"]
-        self.baselines = [own for own in every if own.get("role") == "baseline"]
+        self.records = [own for own in every if own.role != "baseline"]
+        self.baselines = [own for own in every if own.role == "baseline"]
         self._response, self.shortfalls = response, response.shortfalls()
         style = options.get("format") or "table", bool(options.get("verbose"))
         self._text, remarks = response.printout(*style)

@@ -21,6 +21,7 @@ class Record(dict[str, Any]):
     bits_b: int
     signed: bool
     fingerprint: str
+    role: str
     input: str
     settings: dict[str, Any]
     metrics: dict[str, float]
@@ -76,7 +77,8 @@ def columns(records: Sequence[Record]) -> dict[str, list[Any]]:
         for key in dict.fromkeys(key for record in records for key in record[group]):
             table[prefix + key] = [record[group].get(key) for record in records]
     table["warnings"] = [" | ".join(record["warnings"]) for record in records]
-    table["error"] = [record.get("error") for record in records]
+    for key in ("error", "role"):
+        table[key] = [record.get(key) for record in records]
     return table
 
 

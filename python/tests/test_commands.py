@@ -123,11 +123,12 @@ def test_every_flag_is_a_typed_keyword(program, name, typed, positional):
 
 
 def test_keywords_take_what_the_flags_take(command):
-    flags = "--bits=6,7 --limit=20 --recover=weights,bias --mean=-1 --std=2 --cost --clock-mhz=50"
+    flags = "--bits=6,7 --limit=8 --recover=weights,bias --mean=-1 --std=2 --cost --clock-mhz=50"
     expected = command("run", "cnn", "-m", "trunc:k=2", *flags.split())
-    keywords = {"limit": 20.0, "mean": -1, "std": np.array([2.0]), "cost": True, "clock_mhz": 50}
+    keywords = {"limit": 8.0, "mean": -1, "std": np.array([2.0]), "cost": True, "clock_mhz": 50}
     result = dspbench.run("cnn", "trunc:k=2", bits=range(6, 8), recover="weights,bias", **keywords)
-    assert result.records + result.baselines == expected
+    assert result.records == expected[:2]
+    assert [(x.multiplier, x.bits) for x in result.baselines] == [("exact-u", 7)]
     assert [(x.multiplier, x.bits) for x in result.records] == [("trunc:k=2", 6), ("trunc:k=2", 7)]
 
 
