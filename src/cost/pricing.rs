@@ -19,7 +19,7 @@ use crate::results::record::{Fields, Metrics};
 pub(crate) const PAIRS: usize = 1 << 15;
 
 /// Raised with any change to a cost's figures, so that saved results are priced again.
-const REVISION: u32 = 2;
+const REVISION: u32 = 3;
 
 const DEFAULT_CLOCK_MHZ: f64 = 100.0;
 

@@ -16,7 +16,7 @@ pub(super) struct Linear {
 #[derive(Clone, Copy, Debug, PartialEq)]
 pub(super) struct Pin {
     pub(super) load_pf: f64,
-    /// Of one change: `C V^2 / 2`, and in a flip-flop the pin's internal energy.
+    /// Of one change: `C V^2 / 2`, and the pin's internal energy.
     pub(super) energy_pj: f64,
 }
 

@@ -124,12 +124,6 @@ struct Instance<'a> {
     pins: Vec<(&'a str, String, &'a str)>,
 }
 
-impl Instance<'_> {
-    fn is_flip_flop(&self) -> bool {
-        self.pins.iter().any(|pin| pin.0 == "CLK")
-    }
-}
-
 /// A bit in Yosys's JSON, as Verilog.
 fn net(bit: &Value) -> String {
     bit.as_str().map_or(format!("n{bit}"), |constant| format!("1'b{constant}"))
@@ -172,15 +166,11 @@ fn judge(spec: &str, operands: &str, cells: &Cells) -> [f64; 2] {
     let changes = changes(&sandbox.read("mac.vcd"));
     let mut energies = [0.0; 2];
     for instance in &instances {
-        for (index, (name, net, pin)) in instance.pins.iter().enumerate() {
+        for (index, (_, net, pin)) in instance.pins.iter().enumerate() {
             let is_output = index + 1 == instance.pins.len();
             let internal = || cells.look_up(pin, ["rise_power(", "fall_power("], load_pf(net));
             let charging = || capacitance_pf(pin) * VOLTS * VOLTS / 2.0;
-            let each = match *name {
-                _ if is_output => internal(),
-                "CLK" | "D" if instance.is_flip_flop() => internal() + charging(),
-                _ => charging(),
-            };
+            let each = if is_output { internal() } else { internal() + charging() };
             let energy = each * changes.get(net).unwrap_or(&0.0) / PRODUCTS as f64;
             energies[usize::from(!instance.is_in_multiplier)] += energy;
         }

@@ -15,6 +15,8 @@ use crate::error::{Error, Result};
 const SPECIAL: [&str; 5] =
     ["dont_use", "pad_cell", "is_isolation_cell", "is_level_shifter", "always_on"];
 
+const POWER: [&str; 3] = ["rise_power", "fall_power", "power"];
+
 /// Figures are lines through a table at these loads, in inputs of the smallest inverter.
 const FAN_OUTS: [f64; 2] = [1.0, 8.0];
 
@@ -40,6 +42,7 @@ struct Candidate<'a> {
     cell: &'a Group,
     /// In the order of the truth table; of a flip-flop, data and clock.
     inputs: Vec<&'a Group>,
+    names: Vec<&'a str>,
     outputs: Vec<&'a Group>,
     role: Role,
 }
@@ -152,8 +155,8 @@ impl<'a> Candidate<'a> {
             }
             _ => return None,
         };
-        let inputs = order.iter().map(|&index| inputs[index].1).collect();
-        Some(Self { scales, cell, inputs, outputs, role })
+        let (names, inputs) = order.iter().map(|&index| inputs[index]).unzip();
+        Some(Self { scales, cell, inputs, names, outputs, role })
     }
 
     fn area(&self) -> Lacking<f64> {
@@ -203,7 +206,10 @@ impl<'a> Candidate<'a> {
         let mut pins = Vec::new();
         for pin in &self.inputs {
             let load_pf = self.capacitance_pf(pin)?;
-            let energy_pj = load_pf * self.scales.volts.powi(2) / 2.0;
+            let mut energy_pj = load_pf * self.scales.volts.powi(2) / 2.0;
+            if self.role != Role::FlipFlop {
+                energy_pj += self.input_energy_pj(pin, table, unit)?;
+            }
             pins.push(Pin { load_pf, energy_pj });
         }
         let mut setup_ns = 0.0;
@@ -242,11 +248,38 @@ impl<'a> Candidate<'a> {
         for group in pin.groups("internal_power").filter(|group| !is_reset(group)) {
             by_supply.entry(group.get("related_pg_pin")).or_default().push(group);
         }
-        let kinds = ["rise_power", "fall_power", "power"];
-        let each = by_supply.into_values().map(|x| self.scales.mean(x.into_iter(), &kinds, point));
+        let each = by_supply.into_values().map(|x| self.scales.mean(x.into_iter(), &POWER, point));
         let sum = each.reduce(|x, y| Some(x? + y?)).flatten();
-        Ok(sum.ok_or(format!("internal_power of pin {}", quoted(pin.name(), 60)))? * self.scales.pj)
+        Ok(sum.ok_or_else(|| lacking_power(pin))? * self.scales.pj)
     }
+
+    /// The internal energy of one change of a gate's input. All states of its pins are equally likely,
+    /// and a table with no condition holds in those that no other table of its supply has.
+    fn input_energy_pj(&self, pin: &Group, output: u16, point: Point) -> Lacking<f64> {
+        let value_of = |name: &str| match self.names.iter().position(|own| *own == name) {
+            Some(input) => Some(VARIABLES[input]),
+            None => (name == self.outputs[0].name()).then_some(output),
+        };
+        let mut groups = Vec::from_iter(pin.groups("internal_power"));
+        groups.sort_by_key(|group| group.get("when").is_none());
+        let (mut covered, mut sum) = (BTreeMap::new(), 0.0);
+        for group in groups {
+            let states = match group.get("when") {
+                Some(when) => Function::parse(when).and_then(|when| when.table(&value_of)),
+                None => Some(u16::MAX),
+            };
+            let energy = self.scales.mean([group].into_iter(), &POWER, point);
+            let (states, energy) = states.zip(energy).ok_or_else(|| lacking_power(pin))?;
+            let covered = covered.entry(group.get("related_pg_pin")).or_insert(0);
+            sum += energy * f64::from((states & !*covered).count_ones()) / 16.0;
+            *covered |= states;
+        }
+        Ok(sum * self.scales.pj)
+    }
+}
+
+fn lacking_power(pin: &Group) -> String {
+    format!("internal_power of pin {}", quoted(pin.name(), 60))
 }
 
 /// Every order of `count` pins.

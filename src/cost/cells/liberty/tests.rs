@@ -32,6 +32,25 @@ fn figures_follow_the_library_s_units_and_voltage() {
 }
 
 #[test]
+fn an_input_s_internal_energy_counts_in_the_states_that_it_is_for() {
+    let power = |keys: &str, femtojoules: u32| {
+        format!(r#"internal_power () {{ {keys} power (scalar) {{ values ("{femtojoules}"); }} }}"#)
+    };
+    let when = r#"when : "!B * Y";"#;
+    // Charging the pin takes 2 fJ.
+    for (groups, expected) in [
+        (power("", 8), 0.010),
+        (power(when, 8), 0.006),
+        (power("", 2) + &power(when, 8), 0.007),
+        (power("related_pg_pin : VDD;", 8) + &power("related_pg_pin : VSS;", 1), 0.011),
+    ] {
+        let pins = format!("area : 2; pin (A, B) {{ {groups}");
+        let cells = library(&toy_liberty().replace("area : 2; pin (A, B) {", &pins)).unwrap().cells;
+        assert_eq!(cells[2].pins[0].energy_pj, expected, "{groups}");
+    }
+}
+
+#[test]
 fn what_a_library_lacks_is_named() {
     for (from, to, phrase) in [
         ("capacitive_load_unit", "other", "no capacitive_load_unit"),
