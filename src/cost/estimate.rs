@@ -117,10 +117,10 @@ impl Estimator {
         drop(known);
         let price = || {
             let mac = Mac::new(circuit, stream);
-            let unit = mac.unit(stream, clocking);
+            let (accumulator_bits, unit) = (mac.accumulator_bits, mac.into_unit(clocking));
             let own = self.models.iter().filter(|x| models == Models::All || !x.is_external());
             let figures = own.map(|model| model.price(&unit)).collect();
-            Priced { accumulator_bits: mac.accumulator_bits, figures }
+            Priced { accumulator_bits, figures }
         };
         Some(priced.get_or_init(price).clone())
     }

@@ -1,6 +1,7 @@
 //! The multiply-accumulate unit around a multiplier.
 
 use super::model::Unit;
+use crate::arith::fixed::Format;
 use crate::arith::kernel::Level;
 use crate::circuit::{Bus, Circuit, Clocking, Module, Net, Part, Register, Signal, Trace, resized};
 use crate::multiplier::Stream;
@@ -13,6 +14,7 @@ pub(crate) struct Mac {
     /// The low columns of the product that are always zero, which the accumulator leaves out.
     pub(crate) zero_columns: usize,
     pub(crate) accumulator_bits: usize,
+    trace: Trace,
 }
 
 impl Mac {
@@ -23,12 +25,32 @@ impl Mac {
         let is_signed = format.signed || signs.contains(&true);
         let gain_bits = 64 - stream.gain(format).leading_zeros();
         let sum_bits = (format.a().magnitude_bits() + gain_bits + u32::from(is_signed)) as usize;
-        let zeros = multiplier.tidied().outputs().iter().take_while(|&&x| x == Net::ZERO).count();
+        let tidied = multiplier.tidied();
+        let zeros = tidied.outputs().iter().take_while(|&&net| net == Net::ZERO).count();
         let zero_columns = zeros.min(sum_bits.max(1) - 1);
-        Self { multiplier, signs, zero_columns, accumulator_bits: sum_bits.max(1) - zero_columns }
+
+        let operands = operands(format, stream);
+        let Controls { start, signs: held_signs, negative, in_use, longest_sum } =
+            Controls::of(stream, signs);
+        // Products that are too large can outgrow an accumulator that suits exact ones.
+        let most_bits = sum_bits.max(tidied.outputs().len() + longest_sum.ilog2() as usize + 2);
+        let columns = &resized(tidied.outputs(), most_bits, format.signed)[zero_columns..];
+        let mut sums =
+            running_sums(&start, &negative, tidied.signals(Level::current(), &operands, columns));
+        while sums.len() + zero_columns > sum_bits.max(1) && is_top_spare(&sums, is_signed, &in_use)
+        {
+            sums.pop();
+        }
+
+        let (accumulator_bits, held) = (sums.len(), [operands.signals, held_signs].concat());
+        // An operand's port gets the values of its register, which change as often.
+        let sources = [start].into_iter().chain(held.clone()).chain(held);
+        let signals = sources.chain(sums.into_iter().map(delayed)).collect();
+        let trace = Trace { cycles: stream.len(), signals };
+        Self { multiplier, signs, zero_columns, accumulator_bits, trace }
     }
 
-    pub(crate) fn is_signed(&self) -> bool {
+    fn is_signed(&self) -> bool {
         self.multiplier.format().signed || self.signs.contains(&true)
     }
 
@@ -50,7 +72,8 @@ impl Mac {
 
         let product =
             module.place(Part::Multiplier, "product", self.multiplier.clone(), operands.concat());
-        let (mut addend, mut carry) = (self.columns(&product), Net::ZERO);
+        let mut extended = resized(&product, self.zero_columns + bits, format.signed);
+        let (mut addend, mut carry) = (extended.split_off(self.zero_columns), Net::ZERO);
         if !signs.is_empty() {
             let inputs = [&signs[..], &addend].concat();
             addend = module.wire(Part::Sign, "addend", inputs, |gates, inputs| {
@@ -73,41 +96,61 @@ impl Mac {
         module
     }
 
-    /// The unit as it works through `stream`.
-    pub(super) fn unit(&self, stream: &Stream, clocking: Option<Clocking>) -> Unit {
-        let (level, multiplier) = (Level::current(), self.multiplier.tidied());
-        let format = multiplier.format();
-        let native = |x: i64| if format.signed { x } else { x.abs() };
-        let [a, b] = [&stream.a, &stream.b].map(|x| Vec::from_iter(x.iter().map(|&x| native(x))));
-        let operands = Trace::of_operands(level, format, &a, &b);
-        let product = multiplier.signals(level, &operands, &self.columns(multiplier.outputs()));
-
-        let flags = stream.pairs().enumerate().map(|(cycle, (a, b))| {
-            u64::from(stream.starts_sum(cycle)) | u64::from(a < 0) << 1 | u64::from(b < 0) << 2
-        });
-        let mut signs = Trace::of_words(level, &Vec::from_iter(flags), 3).signals;
-        let start = signs.remove(0);
-        let (mut held, mut negative) = (operands.signals, vec![0; start.len()]);
-        for (sign, _) in signs.into_iter().zip(self.signs).filter(|sign| sign.1) {
-            negative.iter_mut().zip(&sign).for_each(|(odd, sign)| *odd ^= sign);
-            held.push(sign);
-        }
-        let sums = accumulated(&start, &negative, product);
-        // An operand's port gets the values of its register, which change as often.
-        let signals = [start].into_iter().chain(held.clone()).chain(held).chain(sums).collect();
-        Unit { module: self.module(), trace: Trace { cycles: stream.len(), signals }, clocking }
-    }
-
-    /// The bits of `product` that the accumulator takes.
-    fn columns(&self, product: &[Net]) -> Vec<Net> {
-        let bits = self.zero_columns + self.accumulator_bits;
-        resized(product, bits, self.multiplier.format().signed).split_off(self.zero_columns)
+    pub(super) fn into_unit(self, clocking: Option<Clocking>) -> Unit {
+        Unit { module: self.module(), trace: self.trace, clocking }
     }
 }
 
-/// Turns the bits of the products into the accumulator's, for 64 cycles at once and from the lowest
+/// What the multiplier's ports get: magnitudes, if it is unsigned.
+fn operands(format: Format, stream: &Stream) -> Trace {
+    let native = |&x: &i64| if format.signed { x } else { x.abs() };
+    let [a, b] = [&stream.a, &stream.b].map(|port| Vec::from_iter(port.iter().map(native)));
+    Trace::of_operands(Level::current(), format, &a, &b)
+}
+
+/// The signals of one bit that a stream makes.
+struct Controls {
+    start: Signal,
+    /// Those that travel beside the operands, and their XOR.
+    signs: Vec<Signal>,
+    negative: Signal,
+    in_use: Signal,
+    longest_sum: usize,
+}
+
+impl Controls {
+    fn of(stream: &Stream, has_signs: [bool; 2]) -> Self {
+        let flags = Vec::from_iter(stream.pairs().enumerate().map(|(cycle, (a, b))| {
+            let (a, b) = (a < 0 && has_signs[0], b < 0 && has_signs[1]);
+            let bits = [stream.starts_sum(cycle), a != b, true, a, b];
+            bits.into_iter().rfold(0, |word, bit| word << 1 | u64::from(bit))
+        }));
+        let longest_sum = 1 + flags.split(|word| word & 1 == 1).map(<[_]>::len).max().unwrap_or(0);
+        let mut signals = Trace::of_words(Level::current(), &flags, 5).signals;
+        let [start, negative, in_use, a, b] =
+            std::array::from_fn(|x| std::mem::take(&mut signals[x]));
+        let signs =
+            [a, b].into_iter().zip(has_signs).filter_map(|(x, has)| has.then_some(x)).collect();
+        Self { start, signs, negative, in_use, longest_sum }
+    }
+}
+
+/// Whether the top bit of `sums` only ever extends the others.
+fn is_top_spare(sums: &[Signal], is_signed: bool, in_use: &Signal) -> bool {
+    let [.., below, top] = sums else { return false };
+    (0..top.len()).all(|x| (top[x] ^ if is_signed { below[x] } else { 0 }) & in_use[x] == 0)
+}
+
+/// What a register gives that takes `signal`.
+fn delayed(mut signal: Signal) -> Signal {
+    let mut last = 0;
+    signal.iter_mut().for_each(|word| (*word, last) = (*word << 1 | last, *word >> 63));
+    signal
+}
+
+/// Turns the bits of the products into those of the sums, for 64 cycles at once and from the lowest
 /// up: a bit is the parity of the addend's bits and the carries since the sum started.
-fn accumulated(start: &Signal, negative: &Signal, mut bits: Vec<Signal>) -> Vec<Signal> {
+fn running_sums(start: &Signal, negative: &Signal, mut bits: Vec<Signal>) -> Vec<Signal> {
     let mut carries = negative.clone();
     for signal in &mut bits {
         let mut last = 0u64;
@@ -121,9 +164,9 @@ fn accumulated(start: &Signal, negative: &Signal, mut bits: Vec<Signal>) -> Vec<
                 parity ^= parity << span & reaches;
                 reaches &= !(!reaches << span);
             }
-            let sum = parity ^ reaches & last.wrapping_neg();
-            (*word, last) = (sum << 1 | last, sum >> 63);
-            let kept = *word & !start;
+            *word = parity ^ reaches & last.wrapping_neg();
+            let kept = (*word << 1 | last) & !start;
+            last = *word >> 63;
             *carry = kept & addend | (kept ^ addend) & *carry;
         }
     }

@@ -55,7 +55,7 @@ fn toy() -> Library {
 }
 
 pub(super) fn price(library: &Library, circuit: &Circuit, stream: &Stream) -> Price {
-    library.price(&Mac::new(circuit.clone(), stream).unit(stream, None))
+    library.price(&Mac::new(circuit.clone(), stream).into_unit(None))
 }
 
 fn output(gate: &Gate<GateCell>, values: &[bool]) -> bool {
@@ -148,7 +148,7 @@ fn every_level_counts_as_one_cycle_at_a_time_does() {
         let circuit = Design::parse(spec, 8).unwrap().circuit().unwrap().tidied();
         let stream = stream(circuit.format(), pairs);
         let mac = Mac::new(circuit.clone(), &stream);
-        let unit = mac.unit(&stream, None);
+        let unit = Mac::new(circuit.clone(), &stream).into_unit(None);
         let flat = unit.module.flattened(|circuit| library.mapped(circuit));
         let accumulator = unit.module.registers.last().unwrap();
         let sum = Vec::from_iter(accumulator.next.iter().map(|&net| flat.net(net)));
@@ -191,7 +191,7 @@ fn a_lone_gate_costs_what_its_library_says() {
     let at_rest = price(&toy(), &circuit, &rest);
     assert!((at_rest.register_energy_pj - 9.0 * 0.024).abs() < 1e-12, "{at_rest:?}");
     let clocking = Clocking { flip_flops: 5, cycles: 3, logic: circuit.clone() };
-    let serial = toy().price(&Mac::new(circuit, &rest).unit(&rest, Some(clocking)));
+    let serial = toy().price(&Mac::new(circuit, &rest).into_unit(Some(clocking)));
     assert!((serial.register_energy_pj - 3.0 * 9.0 * 0.024).abs() < 1e-12, "{serial:?}");
     assert!((serial.energy_pj - 3.0 * 5.0 * 0.024).abs() < 1e-12, "{serial:?}");
     assert_eq!(serial.area_um2, at_rest.area_um2 + 5.0 * 10.0);

@@ -25,13 +25,7 @@ impl<'a> Unit<'a> {
         name: String,
         title: String,
     ) -> Self {
-        let mut mac = Mac::new(circuit, stream);
-        // Products that are much too large can outgrow an accumulator that suits exact ones.
-        let sign_bit = usize::from(mac.is_signed());
-        let needed = running_sums(design, stream, &mac)
-            .into_iter()
-            .map(|x| 128 - (x ^ x >> 127).leading_zeros() as usize + sign_bit);
-        mac.accumulator_bits = needed.fold(mac.accumulator_bits, usize::max);
+        let mac = Mac::new(circuit, stream);
         Self { design, module: mac.module(), mac, name, title }
     }
 

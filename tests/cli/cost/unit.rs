@@ -64,6 +64,17 @@ fn the_accumulator_holds_the_workload_s_largest_sum() {
     }
 }
 
+#[test]
+fn an_accumulator_that_would_overflow_is_priced_and_written_wider() {
+    let sandbox = Sandbox::new();
+    // An exact sum of 16 products of 2 bits is at most 144. These are always 31, and 16 make 496.
+    sandbox.write("m.v", "module m(input [1:0] a, b, output [4:0] p); assign p = 31; endmodule");
+    let design = "-m m.v:signed=0,shift=0";
+    assert_eq!(sandbox.records(&format!("cost {design}"))[0].settings["accumulator_bits"], 9);
+    sandbox.stdout(&format!("export {design} --unit --out mac.v"));
+    assert!(sandbox.read("mac.v").contains("output [8:0] SUM"));
+}
+
 fn costs(record: &Record) -> Vec<f64> {
     IN_CELLS.iter().chain(&["area", "energy"]).map(|key| figure(record, key)).collect()
 }
