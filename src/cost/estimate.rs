@@ -13,7 +13,7 @@ use super::model::CostModel;
 use crate::circuit::{Circuit, Delay};
 use crate::error::Result;
 use crate::multiplier::{Design, Stream};
-use crate::results::metric::ENERGY;
+use crate::results::metric::TOGGLES;
 use crate::results::record::{Fields, Metrics, Record};
 
 /// Far more than any multiplier needs. Mapping more would take minutes.
@@ -144,7 +144,7 @@ impl Priced {
             match (figures, baselines.next().unwrap_or(Ok(Metrics::default()))) {
                 (Ok(figures), _) if figures == Metrics::default() => {}
                 (Ok(mut figures), Ok(baseline)) => {
-                    if baseline.of(ENERGY) == Some(0.0) {
+                    if baseline.of(TOGGLES) == Some(0.0) {
                         let warning =
                             "nothing switches in the exact multiplier, so ratios mean nothing";
                         cost.warnings.push(warning.into());
