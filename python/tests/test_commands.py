@@ -117,7 +117,9 @@ def test_arrays_and_searches_need_no_temporary_folder(tmp_path, monkeypatch):
 )
 def test_every_flag_is_a_typed_keyword(program, name, typed, positional):
     shown = subprocess.run([program, name, "-h"], capture_output=True, text=True, check=True).stdout
-    flags = {x.replace("-", "_") for x in re.findall(r"^ {2,6}(?:-., )?--([\w-]+)", shown, re.M)}
+    flags = {
+        x.replace("-", "_") for x in re.findall(r"^ {2,6}(?:-., )?--([\w-]+)", shown, re.MULTILINE)
+    }
     keywords = {key.rstrip("_") for key in typed.__annotations__}
     assert flags - {"help", "out"} == keywords - {"rate_hz", "out"} | set(positional)
 

@@ -1,6 +1,6 @@
 //! The library's request, which must give what the command gives.
 
-use std::sync::atomic::{AtomicBool, Ordering};
+use std::sync::Mutex;
 
 use dspbench::{
     Array, Command, Design, ErrorKind, LayerMult, Observer, Record, Request, Source, Values,
@@ -85,20 +85,36 @@ fn layers_keep_designs_of_one_name_apart() {
     assert_eq!(figures(namesakes), figures(specs.map(Into::into)));
 }
 
-#[test]
-fn an_observer_stops_endless_work_with_an_error() {
-    struct Impatient(AtomicBool);
-    impl Observer for Impatient {
-        fn advance(&self, _: f64) {
-            self.0.store(true, Ordering::Relaxed);
-        }
+/// Stops once more steps are done than it was given.
+struct Impatient(Mutex<f64>);
 
-        fn is_stopped(&self) -> bool {
-            self.0.load(Ordering::Relaxed)
-        }
+impl Observer for Impatient {
+    fn advance(&self, steps: f64) {
+        *self.0.lock().unwrap() -= steps;
     }
+
+    fn is_stopped(&self) -> bool {
+        *self.0.lock().unwrap() < 0.0
+    }
+}
+
+#[test]
+fn stopped_work_that_has_no_result_is_an_error() {
     let mut request = Request::new(Command::Errors(Default::default())).mult("roba");
-    request.set("samples", 1u64 << 40).unwrap();
-    let error = request.execute(&Impatient(false.into())).err().unwrap();
+    request.set("samples", 1 << 20).unwrap();
+    let error = request.execute(&Impatient(0.1.into())).err().unwrap();
     assert_eq!(error.kind(), ErrorKind::Stopped);
+}
+
+#[test]
+fn a_stopped_tuning_keeps_its_points_and_leaves_a_finished_result_alone() {
+    let sandbox = Sandbox::new();
+    sandbox.stdout("errors -m roba -b 4 --out out");
+    let finished = sandbox.read("out/records.json");
+    let mut request = Request::new(Command::Tune(Default::default())).mult("trunc:k=1..2");
+    (request.options.limit, request.out) = (Some(16), Some(sandbox.path("out")));
+    request.set("trials", 8).unwrap();
+    assert!(request.execute(&Impatient(0.7.into())).unwrap().is_stopped());
+    assert!(!Record::from_json(&sandbox.read("out/stopped/records.json")).unwrap().is_empty());
+    assert_eq!(sandbox.read("out/records.json"), finished);
 }

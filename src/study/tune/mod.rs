@@ -101,7 +101,6 @@ pub(super) fn tune(request: &Request, tuning: &Tuning, observer: &dyn Observer) 
 
     // What a stopped search has found is still measured.
     let is_stopped = observer.is_stopped();
-    let tuner = Tuner { observer: if is_stopped { &() } else { observer }, ..tuner };
     let mut records = Vec::new();
     for (index, choice) in choices.iter().enumerate() {
         let designs = Vec::from_iter(choice.iter().map(|&x| candidates.all[x].design.clone()));
@@ -117,8 +116,7 @@ pub(super) fn tune(request: &Request, tuning: &Tuning, observer: &dyn Observer) 
             [candidates.main().clone()],
         );
         let mut record = agenda.run(None, &())?.remove(0);
-        tuner.observer.check()?;
-        tuner.observer.advance((1.0 - PROBING - SEARCHING) / choices.len() as f64);
+        observer.advance((1.0 - PROBING - SEARCHING) / choices.len() as f64);
 
         record.workload = "tune".into();
         if choice.iter().any(|&candidate| candidate != choice[0]) {
