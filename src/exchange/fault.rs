@@ -21,6 +21,10 @@ pub(super) enum Class {
     NeedsYosys,
     /// The file holds something else, such as a test bench or notes.
     NoMultiplier,
+    /// A name has no meaning, or none yet.
+    Undeclared,
+    /// A product depends on an x.
+    Undefined,
 }
 
 impl Fault {

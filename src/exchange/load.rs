@@ -40,7 +40,10 @@ pub(super) fn read(path: &Path, keys: &Keys, project: &Project) -> Reading {
         (top, parts) =
             (Some((loaded.name.clone(), loaded.misfit)), std::mem::take(&mut loaded.parts));
         files = loaded.files.clone();
-        Ok(design(name.clone(), path, &bytes, loaded))
+        match loaded.objection.take() {
+            Some(cause) => Err(Error::in_file(path, cause)),
+            None => Ok(design(name.clone(), path, &bytes, loaded)),
+        }
     });
     Reading {
         candidate: Candidate { design, name, optional: false },
@@ -98,7 +101,12 @@ pub(super) fn decode(
     let text = &text::decode(bytes).map_err(Fault::new)?;
     let choices = &Choices { stated: stated_format(text), ..choices.clone() };
     let loaded = match kind {
-        Kind::Verilog => verilog::read(path, text, choices, project),
+        Kind::Verilog => {
+            let entities = |name: &str, generics: &[verilog::Generic]| {
+                vhdl::entity(path, project, name, generics)
+            };
+            verilog::read(path, text, choices, project, &entities)
+        }
         Kind::Vhdl => vhdl::read(path, text, choices, project),
         Kind::Compiled(dialect) => c::read(dialect, path, text, choices, project),
         Kind::Script(language) => script::read(language, path, text, choices, project),

@@ -23,5 +23,5 @@ pub(super) fn read(text: &str, choices: &Choices) -> Outcome<Loaded> {
     let mut netlist = flatten::flatten(&models, choices.top.as_deref())?;
     let stated = |line: &str| SIGNEDNESS.iter().position(|comment| *comment == line.trim());
     netlist.signed = text.lines().take(4).find_map(stated).map(|place| place == 1);
-    ports::multiplier(netlist, choices)
+    ports::multiplier(netlist, choices, None)
 }

@@ -45,6 +45,8 @@ pub(super) struct Unrolled {
     pub(super) circuit: Circuit,
     /// The clock cycles from one product to the next.
     pub(super) cycles: usize,
+    /// The most cycles until a product is there.
+    pub(super) latency: usize,
     pub(super) note: Option<String>,
 }
 
@@ -284,6 +286,7 @@ impl Rig<'_> {
                 circuit: self.circuit(&protocol, 0)?,
                 protocol,
                 cycles: 0,
+                latency: 0,
                 note,
             });
         };
@@ -303,7 +306,8 @@ impl Rig<'_> {
         }
         // Where only a sample is tried, another pair may take longer.
         let margin = if self.format.product_bits() > 16 && least < most { most / 4 + 2 } else { 0 };
-        let circuit = self.circuit(&protocol, (most + margin).min(protocol.cycles))?;
+        let latency = (most + margin).min(protocol.cycles);
+        let circuit = self.circuit(&protocol, latency)?;
         let expected: Vec<_> =
             batches.iter().map(|operands| evaluated(&circuit, operands)).collect();
         let earlier = |products: &[Vec<u64>]| {
@@ -355,7 +359,7 @@ impl Rig<'_> {
             "clocked: {} (clock=, reset=, enable=, start=, done=, active.NAME= and latency= override)",
             facts.join("; ")
         );
-        Ok(Unrolled { protocol, circuit, cycles, note: Some(note) })
+        Ok(Unrolled { protocol, circuit, cycles, latency, note: Some(note) })
     }
 
     fn pair(&self, batch: usize, lane: usize) -> String {

@@ -6,12 +6,13 @@ mod gaps;
 mod machine;
 pub(super) mod ports;
 mod protocol;
+pub(super) mod replay;
 pub(super) mod written;
 
 use std::collections::{HashMap, HashSet};
 use std::rc::Rc;
 
-use super::fault::{Fault, Outcome, quoted};
+use super::fault::{Class, Fault, Outcome, quoted};
 use super::reader::lines::Lines;
 use crate::circuit::{Draft, Feed, Net};
 
@@ -214,7 +215,8 @@ impl<'a> Netlist<'a> {
                 "the product depends on an x, a z or a bit outside its vector".into()
             }
         };
-        Fault::at(line, cause)
+        let class = if self.is_unknown(gap) { Class::Undefined } else { Class::Flawed };
+        Fault { class, ..Fault::at(line, cause) }
     }
 
     /// The quoted name of a wire's bit, and the line that makes it.

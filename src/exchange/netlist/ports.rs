@@ -7,6 +7,8 @@ use std::sync::Arc;
 use super::clocking::{Control, Rig, Unrolled, is_flag, needs_tie};
 use super::gaps;
 use super::machine::Machine;
+use super::protocol::Protocol;
+use super::replay::{Handshake, Replay, Simulator};
 use super::{Netlist, Port};
 use crate::arith::fixed::Format;
 use crate::arith::kernel::Level;
@@ -21,7 +23,13 @@ use crate::random::Random;
 /// The most bits in a product, at full-product scale.
 const MOST_PRODUCT_BITS: usize = 72;
 
-pub(crate) fn multiplier(mut netlist: Netlist, choices: &Choices) -> Outcome<Loaded> {
+/// If a tool has made the netlist, `simulator` checks it against its source.
+pub(crate) fn multiplier(
+    mut netlist: Netlist,
+    choices: &Choices,
+    simulator: Option<&dyn Simulator>,
+) -> Outcome<Loaded> {
+    let ports = [netlist.inputs.clone(), netlist.outputs.clone()];
     netlist.inputs = buses(std::mem::take(&mut netlist.inputs));
     netlist.outputs = buses(std::mem::take(&mut netlist.outputs));
     for (name, value) in &choices.ties {
@@ -46,7 +54,7 @@ pub(crate) fn multiplier(mut netlist: Netlist, choices: &Choices) -> Outcome<Loa
             return Err(Fault::new(format!("there is no port {} of one bit", quoted(name))));
         }
     }
-    let operands = Operands { netlist: &netlist, a, b, format, choices };
+    let operands = Operands { netlist: &netlist, a, b, format, choices, ports, simulator };
     let load = |name: &str| operands.with_product(&named(&netlist.outputs, "output", name)?);
     match &choices.out {
         Some(name) => load(name),
@@ -93,6 +101,9 @@ struct Operands<'n, 'a> {
     /// Unsigned, until the products are known.
     format: Format,
     choices: &'n Choices,
+    /// The inputs and outputs before any were joined.
+    ports: [Vec<Port>; 2],
+    simulator: Option<&'n dyn Simulator>,
 }
 
 impl Operands<'_, '_> {
@@ -105,10 +116,10 @@ impl Operands<'_, '_> {
             return Err(Fault::no_multiplier(cause));
         }
         let mut notes = netlist.notes.clone();
-        let (circuit, clocking) = self.circuit(product, &mut notes)?;
+        let (bare, clocking, handshake) = self.circuit(product, &mut notes)?;
         if a.signed != b.signed && choices.signed.is_none() {
             return Err(Fault::new(
-                "one operand is declared signed and the other is not, but both must be alike; signed=0 or signed=1 reads them so",
+                "one operand is declared signed and the other is not, but both must be alike; if they are after all, give signed=0 or signed=1",
             ));
         }
         let by_name = evoapprox::format_in_name(netlist.name).map(|format| format.signed);
@@ -119,9 +130,28 @@ impl Operands<'_, '_> {
         let is_stated =
             choices.stated == Some(Format { signed, ..self.format }) && choices.shift.is_none();
         let (circuit, misfit) = match is_stated {
-            true => (circuit.reinterpreted(signed, 0), f64::MIN_POSITIVE),
-            false => interpreted(circuit, declared, choices, &mut notes),
+            true => (bare.clone().reinterpreted(signed, 0), f64::MIN_POSITIVE),
+            false => interpreted(bare.clone(), declared, choices, &mut notes),
         };
+        if let Some(simulator) = self.simulator {
+            let (ports, operands) =
+                (self.ports.each_ref().map(|own| &own[..]), [&a.bits[..], &b.bits]);
+            let replay = Replay { netlist, ports, operands, product: &product.bits, handshake };
+            if !replay.check(&bare, circuit.format().signed, simulator)? {
+                notes.push("no simulation of its source could check its products".into());
+            }
+        }
+        // A signed reading is declared, or has been much the nearer.
+        let is_known = choices.signed.or(netlist.signed).or(by_name).is_some()
+            || circuit.format().signed && bits >= self.format.product_bits() as usize;
+        let objection = (!is_known && !inference::is_plausible(misfit)).then(|| {
+            format!(
+                "read as {}, its mean error is {:.0} % of the mean product; if that is right, give signed={}, and otherwise say how to read it with signed=, shift=, a=, b= or out=",
+                circuit.format(),
+                100.0 * misfit,
+                u8::from(circuit.format().signed)
+            )
+        });
         let has_top_bit = circuit.outputs().last() != Some(&Net::ZERO);
         if product.signed == Some(true) && !circuit.format().signed && has_top_bit {
             notes.push(
@@ -133,6 +163,7 @@ impl Operands<'_, '_> {
         Ok(Loaded {
             hardware: Some(Arc::new(Gates { circuit, clocking })),
             name: netlist.name.into(),
+            objection,
             ..loaded
         })
     }
@@ -142,12 +173,12 @@ impl Operands<'_, '_> {
         &self,
         product: &Port,
         notes: &mut Vec<String>,
-    ) -> Outcome<(Circuit, Option<Clocking>)> {
+    ) -> Outcome<(Circuit, Option<Clocking>, Option<Handshake>)> {
         let Self { netlist, format, choices, .. } = *self;
         let operands = [&self.a.bits[..], &self.b.bits];
         let mut machine = Machine::new(netlist, operands, &product.bits)?;
         if machine.leaves.is_empty() {
-            return Ok((machine.logic, None));
+            return Ok((machine.logic, None, None));
         }
         let is_wanted = |port: &&Port| match &choices.done {
             Some(name) => port.name == *name,
@@ -172,17 +203,21 @@ impl Operands<'_, '_> {
         }
         let mut pairs: Vec<_> = Stream::probe(format, 1 << 13).pairs().collect();
         Random::new(0).shuffle(&mut pairs);
+        let done = flag.map(|port| port.bits[0]);
         let (pairs, flag) = (&pairs.into_iter().collect(), flag.map(|port| &port.name[..]));
         let product_bits = product.bits.len();
         let rig = Rig { machine: &machine, format, product_bits, controls, flag, choices, pairs };
-        let Unrolled { protocol, circuit, cycles, note } = rig.unrolled()?;
+        let Unrolled { protocol, circuit, cycles, latency, note } = rig.unrolled()?;
         let gaps = (0..is_gap.len()).filter(|&leaf| is_gap[leaf]).collect();
         notes.extend(note);
-        notes.extend(gaps::check(netlist, (&machine, &protocol), gaps, (format, pairs))?);
+        gaps::check(netlist, (&machine, &protocol), gaps, (format, pairs))?;
         let clocking = protocol.clock.map(|_| machine.one_cycle()).map(|(flip_flops, logic)| {
             Clocking { flip_flops: flip_flops as u32, cycles: cycles as u32, logic }
         });
-        Ok((circuit, clocking))
+        // After a start, a design may need more cycles before it takes the next.
+        let protocol =
+            if protocol.has_pulses() { protocol } else { Protocol { cycles: latency, ..protocol } };
+        Ok((circuit, clocking, Some(Handshake { protocol, leaves: machine.leaves, flag: done })))
     }
 }
 

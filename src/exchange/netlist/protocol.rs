@@ -19,6 +19,16 @@ pub(super) enum Wave {
     Pulse(bool),
 }
 
+impl Wave {
+    pub(super) fn level(self, resets: bool, starts: bool) -> bool {
+        match self {
+            Self::Level(level) => level,
+            Self::Reset(active) => active == resets,
+            Self::Pulse(active) => active == starts,
+        }
+    }
+}
+
 /// When the product is read.
 #[derive(Clone, Copy, PartialEq, Eq)]
 pub(super) enum Ending {
@@ -71,12 +81,7 @@ impl Protocol {
 
     fn drive<L: Lanes>(&self, run: &mut Run<L::Bit>, resets: bool, starts: bool) {
         for &(leaf, wave) in &self.waves {
-            let level = match wave {
-                Wave::Level(level) => level,
-                Wave::Reset(active) => active == resets,
-                Wave::Pulse(active) => active == starts,
-            };
-            run.set(leaf, L::constant(level));
+            run.set(leaf, L::constant(wave.level(resets, starts)));
         }
     }
 

@@ -1,5 +1,6 @@
 //! What every reader gives, and the choice among several things that a file holds.
 
+use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
@@ -30,12 +31,24 @@ pub(crate) struct Loaded {
     pub(crate) files: Vec<PathBuf>,
     /// The modules or functions of other files that it is made of.
     pub(crate) parts: Vec<String>,
+    /// Why the reading is too poor a guess to be used. It still ranks among others.
+    pub(crate) objection: Option<String>,
 }
 
 impl Loaded {
     pub(crate) fn new(model: impl Behaviour + 'static, misfit: f64, notes: Vec<String>) -> Self {
-        let (hardware, published, name, files, parts) = Default::default();
-        Self { model: Arc::new(model), hardware, notes, published, misfit, name, files, parts }
+        let (hardware, published, name, files, parts, objection) = Default::default();
+        Self {
+            model: Arc::new(model),
+            hardware,
+            notes,
+            published,
+            misfit,
+            name,
+            files,
+            parts,
+            objection,
+        }
     }
 }
 
@@ -123,5 +136,46 @@ pub(crate) fn choose(
     let mut loaded =
         outcome.map_err(|fault| Fault { cause: format!("{}; {note}", fault.cause), ..fault })?;
     loaded.notes.insert(0, note);
+    Ok(loaded)
+}
+
+/// The top module among `tops`, unless another could as well be meant. `inner` are those in use.
+pub(crate) fn choose_top(
+    tops: &[&str],
+    inner: BTreeSet<&str>,
+    file_stem: &str,
+    what: &str,
+    mut load: impl FnMut(&str) -> Outcome<Loaded>,
+) -> Outcome<Loaded> {
+    let advice = |cause: String| match inner.is_empty() {
+        true => cause,
+        false => format!(
+            "{cause}; if it only wraps the multiplier, name that with top=, or name its file: it uses {}",
+            listed(inner.iter().copied())
+        ),
+    };
+    let loaded = match choose(tops.to_vec(), tops, file_stem, [what, "top"], &mut load) {
+        Ok(loaded) => Loaded { objection: loaded.objection.map(advice), ..loaded },
+        Err(fault) if fault.class == Class::NoMultiplier => {
+            return Err(Fault { cause: advice(fault.cause), ..fault });
+        }
+        Err(fault) => return Err(fault),
+    };
+    let is_namesake = |name: &str| name.eq_ignore_ascii_case(file_stem);
+    if is_namesake(&loaded.name) {
+        return Ok(loaded);
+    }
+    let others = tops.iter().chain(inner.iter().filter(|name| is_namesake(name)));
+    for &other in others.filter(|name| **name != loaded.name).take(MOST_TRIES) {
+        let is_rival = |own: Loaded| {
+            let could_be_meant = own.misfit > 0.0 || is_namesake(other) && !says_exact(other);
+            could_be_meant && own.misfit != loaded.misfit && inference::is_plausible(own.misfit)
+        };
+        if load(other).is_ok_and(is_rival) {
+            let names = [&loaded.name[..], other].map(quoted).join(" and ");
+            let cause = format!("either of {names} may be the design; name one with top=");
+            return Ok(Loaded { objection: Some(cause), ..loaded });
+        }
+    }
     Ok(loaded)
 }

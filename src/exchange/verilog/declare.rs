@@ -1,13 +1,18 @@
 //! Declarations to variables, parameters and types.
 
 use super::operators::nets_of;
-use super::scope::{Elaborator, Layout, Symbol, Value, Variable};
-use super::syntax::{Declaration, Range, Role, Shape, built_in_type};
-use crate::circuit::{Net, resized};
+use super::scope::{Elaborator, Field, Layout, Symbol, Value, Variable};
+use super::syntax::{
+    Declaration, Expression, Form, Range, Role, Shape, built_in_type, declarations,
+};
+use crate::circuit::Net;
 use crate::exchange::fault::{Fault, Outcome, quoted};
 
 /// The most indices that one variable takes.
 const MOST_DIMENSIONS: usize = 16;
+
+/// A parameter's value from outside, and the scope that it is written in.
+pub(super) type Given<'a> = (usize, Expression<'a>);
 
 impl<'a> Elaborator<'_, 'a> {
     pub(super) fn layout(
@@ -17,21 +22,14 @@ impl<'a> Elaborator<'_, 'a> {
         line: usize,
     ) -> Outcome<Layout> {
         let mut layout = match shape.base {
-            Some(name) => self.named_layout(name, line)?,
+            _ if !shape.fields.is_empty() => self.structure(shape, line)?,
+            Some(name) => self
+                .named_layout(name)
+                .ok_or_else(|| Fault::at(line, format!("{} is not a type", quoted(name))))?,
             None => Layout::default(),
         };
+        layout = self.array_of(layout, &shape.packed, true, line)?;
         layout.signed = shape.signed.unwrap_or(layout.signed);
-        for (ranges, is_packed) in [(&shape.packed[..], true), (unpacked, false)] {
-            for range in ranges.iter().rev() {
-                layout.dimensions.insert(0, self.bounds(range)?);
-                layout.unpacked += usize::from(!is_packed);
-                if layout.dimensions.len() > MOST_DIMENSIONS {
-                    let cause = format!("an array is over the limit of {MOST_DIMENSIONS} indices");
-                    return Err(Fault::at(line, cause));
-                }
-            }
-        }
-        self.spend(layout.width(), line)?;
         let mut next = 0;
         for (name, value) in &shape.members {
             if let Some(value) = value {
@@ -41,18 +39,59 @@ impl<'a> Elaborator<'_, 'a> {
             self.add_constant(name, nets_of(next.into(), layout.width()), layout.clone());
             next += 1;
         }
-        Ok(layout)
+        self.array_of(layout, unpacked, false, line)
     }
 
-    pub(super) fn named_layout(&self, name: &str, line: usize) -> Outcome<Layout> {
-        match (built_in_type(name), self.symbols(name).next()) {
-            (_, Some(Symbol::Type(layout))) => Ok(layout.clone()),
-            (Some((1, _, starts_at_zero)), _) => Ok(Layout { starts_at_zero, ..Layout::default() }),
-            (Some((width, signed, starts_at_zero)), _) => {
-                Ok(Layout { starts_at_zero, ..Layout::vector(width, signed) })
+    fn array_of(
+        &mut self,
+        mut layout: Layout,
+        ranges: &[Range<'a>],
+        is_packed: bool,
+        line: usize,
+    ) -> Outcome<Layout> {
+        for range in ranges.iter().rev() {
+            layout = layout.array(self.bounds(range)?, is_packed);
+            if layout.dimensions.len() > MOST_DIMENSIONS {
+                let cause = format!("an array is over the limit of {MOST_DIMENSIONS} indices");
+                return Err(Fault::at(line, cause));
             }
-            _ => Err(Fault::at(line, format!("{} is not a type", quoted(name)))),
         }
+        self.spend(layout.width(), line).map(|()| layout)
+    }
+
+    fn structure(&mut self, shape: &Shape<'a>, line: usize) -> Outcome<Layout> {
+        let (mut fields, mut width) = (Vec::new(), 0);
+        for (field, line) in declarations(&shape.fields).rev() {
+            let layout = self.layout(&field.shape, &field.unpacked, line)?;
+            let first_bit = if shape.is_union { 0 } else { width };
+            width = width.max(first_bit + layout.width());
+            fields.push(Field { name: field.name.into(), first_bit, layout });
+        }
+        self.spend(width + 64 * fields.len(), line)?;
+        fields.reverse();
+        let signed = shape.signed == Some(true);
+        Ok(Layout { fields: Some(fields.into()), ..Layout::vector(width, signed) })
+    }
+
+    fn named_layout(&self, name: &str) -> Option<Layout> {
+        if let Some(Symbol::Type(layout)) = self.symbols(name).next() {
+            return Some(layout.clone());
+        }
+        let (width, signed, starts_at_zero) = built_in_type(name)?;
+        let layout = if width == 1 { Layout::default() } else { Layout::vector(width, signed) };
+        Some(Layout { starts_at_zero, ..layout })
+    }
+
+    /// The type that `expression` spells or names, if it does.
+    pub(super) fn as_type(&mut self, expression: &Expression<'a>) -> Outcome<Option<Layout>> {
+        Ok(match expression.form {
+            Form::Type(ref shape) => Some(self.layout(shape, &[], expression.line)?),
+            Form::Name(name) if matches!(self.symbols(name).next(), Some(Symbol::Variable(_))) => {
+                None
+            }
+            Form::Name(name) => self.named_layout(name),
+            _ => None,
+        })
     }
 
     pub(super) fn add_constant(&mut self, name: &'a str, bits: Vec<Net>, layout: Layout) -> usize {
@@ -64,7 +103,7 @@ impl<'a> Elaborator<'_, 'a> {
     pub(super) fn declare_constant(
         &mut self,
         declaration: &Declaration<'a>,
-        given: Option<&Value>,
+        given: Option<&Given<'a>>,
         line: usize,
     ) -> Outcome<()> {
         let Declaration { name, shape, unpacked, value, .. } = declaration;
@@ -72,30 +111,32 @@ impl<'a> Elaborator<'_, 'a> {
         if self.own_symbol(self.scope, name).is_some() {
             return refuse("is declared twice");
         }
-        let mut layout = self.layout(shape, unpacked, line)?;
-        if declaration.role == Role::Type {
+        let own = value.as_ref().map(|value| (self.scope, value));
+        let Some((scope, value)) = given.map(|(scope, value)| (*scope, value)).or(own) else {
+            return refuse(&*format!("has no value; give it one, or the key param.{name}="));
+        };
+        if shape.base == Some("type") {
+            let Some(layout) = self.within(scope, |own| own.as_type(value))? else {
+                return refuse("must be a type");
+            };
+            let layout = self.array_of(layout, unpacked, false, line)?;
             self.bind(name, Symbol::Type(layout));
             return Ok(());
         }
-        let has_width = shape.base.is_some() || !layout.dimensions.is_empty();
-        let Value { bits, signed } = match (given, value) {
-            (Some(Value { bits, signed }), _) => Value { bits: bits.clone(), signed: *signed },
-            (None, Some(value)) if has_width => {
-                let bits = self.stored(value, layout.width(), layout.unpacked > 0)?;
-                Value { bits, signed: false }
-            }
-            (None, Some(value)) => self.value(value)?,
-            (None, None) => {
-                return refuse(&*format!("has no value; give it one, or the key param.{name}="));
-            }
+        let (bits, layout) = if shape.base.is_some() || !shape.packed.is_empty() {
+            let layout = self.layout(shape, unpacked, line)?;
+            (self.within(scope, |own| own.stored_as(value, &layout))?, layout)
+        } else if unpacked.is_empty() {
+            let Value { bits, signed } = self.within(scope, |own| own.value(value))?;
+            let layout = Layout::vector(bits.len(), shape.signed.unwrap_or(signed));
+            (bits, layout)
+        } else {
+            return refuse("is an array, so it needs a type");
         };
-        if !has_width {
-            layout = Layout::vector(bits.len(), shape.signed.unwrap_or(signed));
-        }
         if !bits.iter().all(|&bit| bit.is_constant() || self.netlist.is_unknown(bit)) {
             return refuse("is not a known constant");
         }
-        self.add_constant(name, resized(&bits, layout.width(), signed), layout);
+        self.add_constant(name, bits, layout);
         Ok(())
     }
 
@@ -117,7 +158,9 @@ impl<'a> Elaborator<'_, 'a> {
             && known.layout.dimensions == layout.dimensions
             && known.direction.zip(direction).is_none()
         {
-            known.layout.signed |= layout.signed;
+            if layout.signed || layout.fields.is_some() {
+                known.layout = layout;
+            }
             known.direction = known.direction.or(direction);
             known.role = if role == Role::Variable { role } else { known.role };
             return Ok(index);
@@ -147,11 +190,10 @@ impl<'a> Elaborator<'_, 'a> {
         variable: usize,
         declaration: &Declaration<'a>,
     ) -> Outcome<Option<Vec<Net>>> {
-        let layout = &self.variables[variable].layout;
-        let (width, is_array) = (layout.width(), layout.unpacked > 0);
+        let layout = self.variables[variable].layout.clone();
         match &declaration.value {
-            Some(value) => self.stored(value, width, is_array).map(Some),
-            None => Ok(layout.starts_at_zero.then(|| vec![Net::ZERO; width])),
+            Some(value) => self.stored_as(value, &layout).map(Some),
+            None => Ok(layout.starts_at_zero.then(|| vec![Net::ZERO; layout.width()])),
         }
     }
 }

@@ -6,13 +6,15 @@
 use std::collections::BTreeMap;
 use std::rc::Rc;
 
+use super::declare::Given;
 use super::flow::{MOST_TURNS, endless};
 use super::library::{MAIN, Reach};
+use super::number::Number;
 use super::operators::{integer, nets_of};
-use super::scope::{Elaborator, Layout, Symbol, Value};
+use super::scope::{Elaborator, Layout, Symbol};
 use super::syntax::*;
 use crate::circuit::Net;
-use crate::exchange::fault::{Fault, Outcome, listed, quoted};
+use crate::exchange::fault::{Class, Fault, Outcome, listed, quoted};
 use crate::exchange::netlist::{MOST_LEVELS, Port};
 
 /// A port of one instance.
@@ -24,7 +26,7 @@ pub(super) struct Pin<'a> {
 }
 
 /// Values for parameters, each by name or by place.
-pub(super) type Overrides<'a> = Vec<(Option<&'a str>, Option<Value>)>;
+pub(super) type Overrides<'a> = Vec<(Option<&'a str>, Option<Given<'a>>)>;
 
 /// The items of an open module, each with its scope.
 type Items<'m, 'a> = Vec<(usize, &'m Statement<'a>)>;
@@ -33,7 +35,7 @@ impl<'a> Elaborator<'_, 'a> {
     pub(super) fn flatten(&mut self, parameters: &[(&'a str, i32)]) -> Outcome<()> {
         let top = self.netlist.name;
         let line = self.library.outline(MAIN).definitions[top].tokens[0].line;
-        let whole = |value: i32| Some(Value { bits: nets_of(value.into(), 32), signed: true });
+        let whole = |value: i32| Some((0, Expression::number(Number::integer(value as u32), line)));
         let overrides = parameters.iter().map(|&(name, value)| (Some(name), whole(value)));
         let pins = self.module((MAIN, top), overrides.collect(), line, |_, _| Ok(()))?;
         for Pin { name, direction, bits, signed } in pins {
@@ -71,7 +73,7 @@ impl<'a> Elaborator<'_, 'a> {
         self.used.insert((sheet, name));
         (self.scope, self.sheet) = (self.new_scope(None, line)?, sheet);
         let shared = self.library.module(sheet, "")?;
-        self.import(&shared, &mut Vec::new())?;
+        self.open(&shared, Vec::new(), line)?;
         self.scope = self.new_scope(Some(self.scope), line)?;
         let items = self.open(&module, overrides, line)?;
         let mut pins = self.pins(&module, line)?;
@@ -98,34 +100,22 @@ impl<'a> Elaborator<'_, 'a> {
         Ok(())
     }
 
-    /// Adds the names of a package, after those of the packages that it draws on.
-    fn import(&mut self, package: &Module<'a>, seen: &mut Vec<&'a str>) -> Outcome<()> {
-        self.import_packages(package, seen)?;
-        self.declare_all(&package.body, Vec::new(), &mut Vec::new())
-    }
-
-    /// What follows is in a new scope, so that it may use a name again.
-    fn import_packages(&mut self, user: &Module<'a>, seen: &mut Vec<&'a str>) -> Outcome<()> {
-        for &(name, line) in &user.packages {
-            if seen.contains(&name) {
-                continue;
-            }
-            seen.push(name);
-            let missing = || {
-                Fault::at(
-                    line,
-                    format!("there is no package {}; put its file beside this one", quoted(name)),
-                )
-            };
-            let sheet =
-                self.library.find(name, self.sheet, Reach::Project, line)?.ok_or_else(missing)?;
-            self.used.insert((sheet, name));
-            let package = self.library.module(sheet, name)?;
-            self.spend(seen.len(), line)?;
-            self.import(&package, seen)?;
-            self.scope = self.new_scope(Some(self.scope), line)?;
+    /// Makes the names of a package, once.
+    fn package(&mut self, name: &'a str, line: usize) -> Outcome<()> {
+        if self.packages.contains_key(name) {
+            return Ok(());
         }
-        Ok(())
+        let missing = || {
+            let cause =
+                format!("there is no package {}; put its file beside this one", quoted(name));
+            Fault::at(line, cause)
+        };
+        let sheet =
+            self.library.find(name, self.sheet, Reach::Project, line)?.ok_or_else(missing)?;
+        self.used.insert((sheet, name));
+        let (package, scope) = (self.library.module(sheet, name)?, self.new_scope(None, line)?);
+        self.packages.insert(name, scope);
+        self.within(scope, |own| own.open(&package, Vec::new(), line)).map(drop)
     }
 
     fn open<'m>(
@@ -134,7 +124,7 @@ impl<'a> Elaborator<'_, 'a> {
         overrides: Overrides<'a>,
         line: usize,
     ) -> Outcome<Items<'m, 'a>> {
-        self.import_packages(module, &mut Vec::new())?;
+        module.packages.iter().try_for_each(|&(name, line)| self.package(name, line))?;
         let open = declarations(&module.body).filter(|(own, _)| own.role == Role::Parameter);
         let names: Vec<_> = open.map(|(own, _)| own.name).collect();
         let given = matched(overrides, &names, "parameter", line)?;
@@ -146,13 +136,17 @@ impl<'a> Elaborator<'_, 'a> {
     fn declare_all<'m>(
         &mut self,
         body: &'m [Statement<'a>],
-        given: Vec<Option<Value>>,
+        given: Vec<Option<Given<'a>>>,
         items: &mut Items<'m, 'a>,
     ) -> Outcome<()> {
         for Statement { action, line } in body {
             self.spend(8, *line)?;
-            if let Action::Routine(routine) = action {
-                self.bind(routine.name, Symbol::Routine(Rc::clone(routine), self.scope));
+            match action {
+                Action::Routine(own) => {
+                    self.bind(own.name, Symbol::Routine(Rc::clone(own), self.scope))
+                }
+                Action::Import(name) => self.import(name),
+                _ => {}
             }
         }
         let mut given = given.into_iter();
@@ -171,7 +165,7 @@ impl<'a> Elaborator<'_, 'a> {
                     _ => self.declare_constant(declaration, given.as_ref(), line),
                 };
                 match outcome {
-                    Err(fault) if is_last_try || !fault.cause.ends_with(" is not declared") => {
+                    Err(fault) if is_last_try || fault.class != Class::Undeclared => {
                         return Err(fault);
                     }
                     Err(_) => waiting.push((declaration, line, given)),
@@ -200,8 +194,10 @@ impl<'a> Elaborator<'_, 'a> {
                 return Ok(());
             }
         };
-        // Simulators let names out of a bare `begin` with no label.
-        if block.name.is_none() && matches!(statement.action, Action::Block(_)) {
+        // Simulators let names out of a bare `begin` with no label, and a choice within a choice.
+        let is_bare = matches!(statement.action, Action::Block(_))
+            || matches!(block.body[..], [Statement { action: Action::Choice(_), .. }]);
+        if block.name.is_none() && is_bare {
             return self.declare_all(&block.body, Vec::new(), items);
         }
         let scope = self.new_scope(Some(self.scope), line)?;
@@ -209,8 +205,10 @@ impl<'a> Elaborator<'_, 'a> {
         self.within(scope, |own| own.declare_all(&block.body, Vec::new(), items))
     }
 
+    /// A label hides an outer block's. Some tools let it share its name with a wire, which stays.
     fn name_block(&mut self, block: &Block<'a>, symbol: Symbol<'a>) {
-        if let Some(name) = block.name.filter(|name| self.symbols(name).next().is_none()) {
+        let is_block = |symbol: &Symbol| matches!(symbol, Symbol::Block(_) | Symbol::Blocks(_));
+        if let Some(name) = block.name.filter(|name| self.symbols(name).all(is_block)) {
             self.bind(name, symbol);
         }
     }
@@ -248,7 +246,7 @@ impl<'a> Elaborator<'_, 'a> {
                     Net::ONE => {
                         own.declare_all(&body.body, Vec::new(), items)?;
                         // A genvar is an integer, even where its step is worked out unsigned.
-                        let bits = own.stored(next, 32, false)?;
+                        let bits = own.stored(next, 32)?;
                         integer(&bits, true).map(Some).ok_or_else(|| not_constant(line))
                     }
                     _ => Err(not_constant(line)),
@@ -299,6 +297,7 @@ impl<'a> Elaborator<'_, 'a> {
         pins: &[Pin],
     ) -> Outcome<()> {
         let (mut variables, mut overrides) = (Vec::new(), BTreeMap::<_, Vec<_>>::new());
+        self.process.is_initial = true;
         for &(scope, &Statement { ref action, line }) in items {
             self.scope = scope;
             match action {
@@ -310,7 +309,6 @@ impl<'a> Elaborator<'_, 'a> {
                 Action::Override(instance, argument) => {
                     overrides.entry((scope, *instance)).or_default().push(&**argument);
                 }
-                Action::Initial(body) => self.initially(body, line)?,
                 Action::Declare(declaration)
                     if matches!(declaration.role, Role::Net | Role::Variable) =>
                 {
@@ -334,6 +332,12 @@ impl<'a> Elaborator<'_, 'a> {
                 _ => {}
             }
         }
+        for &(scope, &Statement { ref action, line }) in items {
+            if let Action::Initial(body) = action {
+                self.within(scope, |own| own.initially(body, line))?;
+            }
+        }
+        self.process = Default::default();
         // What nothing assigns is a constant from the start, and so may bound a loop.
         for (variable, line) in variables {
             for wire in Rc::clone(&self.variables[variable].bits).iter() {
@@ -380,15 +384,6 @@ impl<'a> Elaborator<'_, 'a> {
             _ => Ok(()),
         }
     }
-}
-
-fn declarations<'m, 'a>(
-    body: &'m [Statement<'a>],
-) -> impl Iterator<Item = (&'m Declaration<'a>, usize)> {
-    body.iter().filter_map(|statement| match &statement.action {
-        Action::Declare(declaration) => Some((&**declaration, statement.line)),
-        _ => None,
-    })
 }
 
 fn not_constant(line: usize) -> Fault {

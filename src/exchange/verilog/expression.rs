@@ -5,8 +5,8 @@
 
 use super::number::{Bit, Number, checked_width};
 use super::operators::{self, as_cell, integer, nets_of};
-use super::scope::{Elaborator, Symbol, Value, length};
-use super::syntax::{Expression, Form, built_in_type};
+use super::scope::{Elaborator, Layout, Value, length};
+use super::syntax::{Expression, Form};
 use crate::circuit::{Cell, Net, resized};
 use crate::exchange::fault::{Fault, Outcome};
 use crate::exchange::netlist::cells::chain;
@@ -35,36 +35,21 @@ impl<'a> Elaborator<'_, 'a> {
         Ok(Value { bits: self.bits(expression, size)?, signed: size.signed })
     }
 
-    /// The value that an assignment to `width` bits stores, which may be those of a whole array.
+    /// The value that an assignment to `width` bits stores.
     pub(super) fn stored(
         &mut self,
         expression: &Expression<'a>,
         width: usize,
-        is_array: bool,
     ) -> Outcome<Vec<Net>> {
-        let Expression { form, operands, line, .. } = expression;
-        match form {
-            Form::Pattern { is_default: true } => {
-                let bits = self.value(&operands[0])?.bits;
-                let is_endless = matches!(&operands[0].form, Form::Number(own) if own.is_endless);
-                if !is_endless && integer(&bits, false) != Some(0) {
-                    return Err(Fault::beyond(*line, "a 'default' other than 0 or '1"));
-                }
-                return Ok(vec![bits[0]; width]);
-            }
-            Form::Pattern { .. } => {}
-            Form::Concatenation if is_array => {}
-            _ => {
-                let own = self.size(expression)?;
-                let bits = self.bits(expression, Size { width: own.width.max(width), ..own })?;
-                return Ok(resized(&bits, width, false));
-            }
+        let own = self.size(expression)?;
+        if let Form::Stream(_) = expression.form {
+            // A stream fills its target from the top.
+            let mut bits = self.bits(expression, own)?;
+            bits.splice(..0, vec![Net::ZERO; width.saturating_sub(own.width)]);
+            return Ok(bits.split_off(bits.len() - width));
         }
-        if !width.is_multiple_of(operands.len()) {
-            return Err(Fault::at(*line, "the list's elements do not fill its array"));
-        }
-        let element = |element| self.stored(element, width / operands.len(), false);
-        Ok(operands.iter().rev().map(element).collect::<Outcome<Vec<_>>>()?.concat())
+        let bits = self.bits(expression, Size { width: own.width.max(width), ..own })?;
+        Ok(resized(&bits, width, false))
     }
 
     /// The indices of a declaration or a part, if they span no more than a vector may.
@@ -102,7 +87,7 @@ impl<'a> Elaborator<'_, 'a> {
             Form::Number(ref number) => Size { width: number.width, signed: number.signed },
             Form::Name(_) | Form::Member(_) | Form::Select(_) => {
                 let reference = self.reference(expression)?;
-                Size { width: reference.width, signed: reference.signed }
+                Size { width: reference.width, signed: reference.layout.signed }
             }
             Form::Concatenation => {
                 let widths = operands.iter().map(|part| Ok(self.size_or_none(part)?.width));
@@ -115,7 +100,12 @@ impl<'a> Elaborator<'_, 'a> {
                 let width = count * self.size(&operands[1])?.width as u64;
                 Size::unsigned(if count == 0 { 0 } else { checked_width(width, *line)? })
             }
-            Form::Pattern { .. } => return Err(Fault::beyond(*line, "a pattern in an expression")),
+            Form::Pattern | Form::Keyed => {
+                let cause = "a pattern is supported only as all that is assigned; give it a type, as in T'{...}";
+                return Err(Fault::at(*line, cause));
+            }
+            Form::Type(_) | Form::Interval => return Err(Fault::at(*line, "expected a value")),
+            Form::Stream(_) => self.size(&operands[1])?,
             Form::Cast => self.size_of_cast(&operands[0], &operands[1])?,
             Form::Call(function @ ("$signed" | "$unsigned")) => {
                 Size { signed: function == "$signed", ..self.size(&operands[0])? }
@@ -132,21 +122,17 @@ impl<'a> Elaborator<'_, 'a> {
                 self.size(&operands[0])?.with(self.size(&operands[1])?)
             }
             Form::Conditional => self.size(&operands[1])?.with(self.size(&operands[2])?),
-            Form::Unary(_) | Form::Binary(_) => Size::unsigned(1),
+            Form::Unary(_) | Form::Binary(_) | Form::Inside => Size::unsigned(1),
         })
     }
 
     fn size_of_cast(&mut self, cast: &Expression<'a>, value: &Expression<'a>) -> Outcome<Size> {
+        if let Some(layout) = self.as_type(cast)? {
+            return Ok(Size { width: layout.width(), signed: layout.signed });
+        }
         let own = self.size(value)?;
         Ok(match cast.form {
             Form::Name(name @ ("signed" | "unsigned")) => Size { signed: name == "signed", ..own },
-            Form::Name(name)
-                if built_in_type(name).is_some()
-                    || matches!(self.symbol(name, cast.line)?, Symbol::Type(_)) =>
-            {
-                let layout = self.named_layout(name, cast.line)?;
-                Size { width: layout.width(), signed: layout.signed }
-            }
             _ => {
                 Size { width: checked_width(self.constant(cast)?.max(0) as u64, cast.line)?, ..own }
             }
@@ -236,21 +222,43 @@ impl<'a> Elaborator<'_, 'a> {
                 Ok(self.value(&operands[1])?.bits.repeat(count))
             }
             Form::Cast => {
-                let width = self.size(expression)?.width;
-                self.stored(&operands[1], width, false)
+                let vector = Layout::vector(self.size(expression)?.width, false);
+                let layout = self.as_type(&operands[0])?.unwrap_or(vector);
+                self.stored_as(&operands[1], &layout)
             }
+            Form::Stream(direction) => {
+                let slice = match self.as_type(&operands[0])? {
+                    Some(layout) => layout.width(),
+                    None => checked_width(self.constant(&operands[0])?.max(0) as u64, *line)?,
+                };
+                let bits = self.value(&operands[1])?.bits;
+                Ok(if direction == "<<" {
+                    bits.chunks(slice).rev().flatten().copied().collect()
+                } else {
+                    bits
+                })
+            }
+            Form::Inside => Ok(vec![self.is_inside(&operands[0], &operands[1..])?]),
             Form::Call(function) if function.starts_with('$') => {
-                self.system_function(function, &operands[0])
+                self.system_function(function, operands)
             }
             Form::Call(function) => self.call(function, operands, *line),
             _ => Ok(vec![self.predicate(expression)?]),
         }
     }
 
-    fn system_function(&mut self, function: &str, argument: &Expression<'a>) -> Outcome<Vec<Net>> {
+    fn system_function(
+        &mut self,
+        function: &str,
+        arguments: &[Expression<'a>],
+    ) -> Outcome<Vec<Net>> {
+        let argument = &arguments[0];
         let value = match function {
             "$signed" | "$unsigned" => return Ok(self.value(argument)?.bits),
-            "$bits" => self.size(argument)?.width as i64,
+            "$bits" => match self.as_type(argument)? {
+                Some(layout) => layout.width() as i64,
+                None => self.size(argument)?.width as i64,
+            },
             "$countones" => {
                 let bits = self.value(argument)?.bits;
                 let terms: Vec<_> = bits.iter().map(|&bit| resized(&[bit], 32, false)).collect();
@@ -261,7 +269,12 @@ impl<'a> Elaborator<'_, 'a> {
                 return operators::ceiling_log2(&mut self.netlist, &bits, argument.line);
             }
             _ => {
-                let bounds = self.reference(argument)?.dimensions.first().copied();
+                let layout = match self.as_type(argument)? {
+                    Some(layout) => layout,
+                    None => self.reference(argument)?.layout,
+                };
+                let dimension = arguments.get(1).map_or(Ok(1), |number| self.constant(number))?;
+                let bounds = layout.dimensions.get((dimension - 1) as usize).copied();
                 let (left, right) = bounds.unwrap_or_default();
                 match function {
                     "$left" => left,
@@ -289,9 +302,17 @@ impl<'a> Elaborator<'_, 'a> {
             Form::Binary(operator) => {
                 let size = self.size(&operands[0])?.with(self.size(&operands[1])?);
                 let (x, y) = (self.bits(&operands[0], size)?, self.bits(&operands[1], size)?);
-                if matches!(operator, "===" | "!==") {
-                    let same = self.matches("case", &x, &y);
-                    return Ok(if operator == "===" { same } else { self.gates().not(same) });
+                if matches!(operator, "===" | "!==" | "==?" | "!=?") {
+                    let same = self.matches(
+                        if operator.ends_with('?') { "casex" } else { "case" },
+                        &x,
+                        &y,
+                    );
+                    return Ok(if operator.starts_with('=') {
+                        same
+                    } else {
+                        self.gates().not(same)
+                    });
                 }
                 // An x makes the result x, unless other bits settle an equality.
                 let unknown = x.iter().chain(&y).copied().find(|&bit| self.netlist.is_unknown(bit));
@@ -319,6 +340,35 @@ impl<'a> Elaborator<'_, 'a> {
                 }
             }
         }
+    }
+
+    /// Whether `value` is among the values and intervals of `set`.
+    pub(super) fn is_inside(
+        &mut self,
+        value: &Expression<'a>,
+        set: &[Expression<'a>],
+    ) -> Outcome<Net> {
+        let mut hits = Vec::new();
+        for member in set {
+            if matches!(member.form, Form::Name(_) | Form::Member(_) | Form::Select(_))
+                && self.reference(member)?.layout.unpacked > 0
+            {
+                return Err(Fault::at(
+                    member.line,
+                    "an array after 'inside' is not supported; list its elements",
+                ));
+            }
+            let is = |operator, other: &Expression<'a>| {
+                Expression::binary(operator, value.clone(), other.clone())
+            };
+            hits.push(self.predicate(&match (&member.form, &member.operands[..]) {
+                (Form::Interval, [least, greatest]) => {
+                    Expression::binary("&&", is(">=", least), is("<=", greatest))
+                }
+                _ => is("==?", member),
+            })?);
+        }
+        Ok(self.gates().any(&hits))
     }
 
     /// Whether two words are equal, as `case`, `casez` or `casex` compares them.

@@ -2,7 +2,7 @@
 
 use std::process::Command;
 
-use super::lexer::{Kind, Token};
+use super::lexer::{Token, TokenKind};
 use super::library::Library;
 use super::write::is_identifier;
 use crate::exchange::fault::{Fault, Outcome, quoted};
@@ -14,13 +14,14 @@ use crate::exchange::tool::yosys::{INSTALL, SOURCE, run};
 const PASSES: &str = "proc -ifx -noopt; flatten; opt_expr -keepdc; opt_clean; wreduce -keepdc; alumacc; \
     memory -nordff; techmap; opt_expr -keepdc; opt_clean";
 
-/// One module that does what the first of `used` does. `reason` says why the reader gave up.
+/// One module that does what the first of `used` does, and the text that Yosys made it from.
+/// `reason` says why the reader gave up.
 pub(super) fn gates(
     library: &Library,
     used: &[(usize, &str)],
     parameters: &[(&str, i32)],
     reason: Fault,
-) -> Outcome<String> {
+) -> Outcome<[String; 2]> {
     let mut sheets: Vec<_> = used.iter().map(|(sheet, _)| *sheet).collect();
     sheets.sort_unstable();
     sheets.dedup();
@@ -40,7 +41,7 @@ pub(super) fn gates(
     }
     script += &format!("; {PASSES}; write_verilog -noattr gates.v");
     let workshop = Workshop::new()?;
-    workshop.write(SOURCE, text)?;
+    workshop.write(SOURCE, &text)?;
     let at_source = |fault: Fault| {
         let line = fault.line.and_then(|line| lines.get(line - 1).copied());
         Fault {
@@ -50,7 +51,7 @@ pub(super) fn gates(
         }
     };
     match run(&workshop, Command::new("yosys").args(["-p", &script])).map_err(at_source)? {
-        Some(_) => workshop.read("gates.v"),
+        Some(_) => Ok([workshop.read("gates.v")?, text]),
         None => Err(Fault { cause: format!("{} needs {INSTALL}", reason.cause), ..reason }),
     }
 }
@@ -68,7 +69,7 @@ fn written<'t, 'a: 't>(tokens: impl Iterator<Item = &'t Token<'a>>) -> (String, 
         } else if !last.is_some_and(|last| last.touches(token)) {
             text.push(' ');
         }
-        text.extend((token.kind == Kind::Escaped).then_some('\\'));
+        text.extend((token.kind == TokenKind::Escaped).then_some('\\'));
         text += token.text;
         last = Some(token);
     }

@@ -22,6 +22,9 @@ impl<'a> Elaborator<'_, 'a> {
 
     /// What `wire` was before the process ran.
     pub(super) fn before(&mut self, wire: Net, line: usize) -> Outcome<Net> {
+        if self.process.is_initial {
+            return Ok(self.initial.get(&wire).copied().unwrap_or(wire));
+        }
         let Some(before) = &mut self.process.before else { return Ok(wire) };
         if let Some(&known) = before.get(&wire) {
             return Ok(known);

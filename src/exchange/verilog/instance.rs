@@ -1,7 +1,7 @@
 //! Instances of modules, library cells and gates, alone or in arrays.
 
 use super::elaborate::{Pin, matched};
-use super::library::Reach;
+use super::library::{Reach, Translation};
 use super::scope::{Elaborator, length};
 use super::syntax::{Argument, Direction, Expression, Form, Instance};
 use crate::circuit::{Cell, Net, resized};
@@ -14,6 +14,7 @@ type Place = (usize, usize);
 enum Maker<'a> {
     /// A sheet, and a name in it.
     Module((usize, &'a str)),
+    Entity(Translation<'a>),
     Cell(LibraryCell<'a>),
 }
 
@@ -30,22 +31,29 @@ impl<'a> Elaborator<'_, 'a> {
         if instance.is_gate {
             return (0..count).try_for_each(|index| self.gate(instance, (index, count), line));
         }
-        let maker = self.maker(instance, line)?;
+        let maker = self.maker(instance, more, line)?;
         for place in (0..count).map(|index| (index, count)) {
             let inputs = |own: &mut Self, pins: &[Pin<'a>]| {
-                own.wire_up(instance, pins, |pin| pin.direction == Direction::Input, place, line)
+                own.wire_up(
+                    (instance, &maker),
+                    pins,
+                    |pin| pin.direction == Direction::Input,
+                    place,
+                    line,
+                )
             };
             let mut early = Vec::new();
             let pins = match &maker {
-                Maker::Module(module) => {
+                Maker::Module(module) | Maker::Entity((module, _)) => {
                     let definition = self.library.definition(module.0, module.1);
-                    let takes_delays = definition.is_some_and(|own| own.tokens[0].is("primitive"));
-                    let value = |Argument { name, value }: &Argument<'a>| {
-                        Ok((*name, value.as_ref().map(|value| self.value(value)).transpose()?))
+                    // A primitive takes only delays, and an entity has had its generics.
+                    let is_set = matches!(maker, Maker::Entity(_))
+                        || definition.is_some_and(|own| own.tokens[0].is("primitive"));
+                    let given = |Argument { name, value }: &Argument<'a>| {
+                        (*name, value.clone().map(|value| (self.scope, value)))
                     };
                     let arguments = instance.parameters.iter().chain(more.iter().copied());
-                    let overrides =
-                        arguments.filter(|_| !takes_delays).map(value).collect::<Outcome<_>>()?;
+                    let overrides = arguments.filter(|_| !is_set).map(given).collect();
                     self.module(*module, overrides, line, |own, pins| {
                         early.extend(
                             pins.iter()
@@ -66,13 +74,18 @@ impl<'a> Elaborator<'_, 'a> {
             };
             early.sort();
             let is_left = |pin: &Pin| early.binary_search(&pin.bits[0]).is_err();
-            self.wire_up(instance, &pins, is_left, place, line)?;
+            self.wire_up((instance, &maker), &pins, is_left, place, line)?;
         }
         Ok(())
     }
 
     /// A definition nearby comes before a cell that is built in, and that before one far away.
-    fn maker(&mut self, instance: &Instance<'a>, line: usize) -> Outcome<Maker<'a>> {
+    fn maker(
+        &mut self,
+        instance: &Instance<'a>,
+        more: &[&Argument<'a>],
+        line: usize,
+    ) -> Outcome<Maker<'a>> {
         let (kind, user) = (instance.kind, self.sheet);
         let nearby = self.library.find(kind, user, Reach::Folder, line)?;
         let given =
@@ -94,13 +107,25 @@ impl<'a> Elaborator<'_, 'a> {
                 return Ok(Maker::Module((sheet, name)));
             }
         }
-        let cause = match self.library.find(kind, user, Reach::Project, line)? {
-            Some(sheet) => return Ok(Maker::Module((sheet, kind))),
-            None if is_cell => {
+        if let Some(sheet) = self.library.find(kind, user, Reach::Project, line)? {
+            return Ok(Maker::Module((sheet, kind)));
+        }
+        let mut generics = Vec::new();
+        for Argument { name, value } in instance.parameters.iter().chain(more.iter().copied()) {
+            generics
+                .push(value.as_ref().and_then(|value| Some((*name, self.constant(value).ok()?))));
+        }
+        if let Some(generics) = generics.into_iter().collect()
+            && let Some(entity) = self.library.entity(kind, generics)?
+        {
+            return Ok(Maker::Entity(entity));
+        }
+        let cause = match is_cell {
+            true => {
                 format!("the library cell {} takes ports by name, and no parameters", quoted(kind))
             }
-            None => format!(
-                "unknown cell {}: put its Verilog file beside this one, or name its library with --liberty",
+            false => format!(
+                "unknown cell {}: put its Verilog or VHDL file beside this one, or name its library with --liberty",
                 quoted(kind)
             ),
         };
@@ -109,17 +134,34 @@ impl<'a> Elaborator<'_, 'a> {
 
     fn wire_up(
         &mut self,
-        instance: &Instance<'a>,
+        (instance, maker): (&Instance<'a>, &Maker),
         pins: &[Pin<'a>],
         is_wanted: impl Fn(&Pin) -> bool,
         place: Place,
         line: usize,
     ) -> Outcome<()> {
         self.spend(4 * (pins.len() + instance.connections.len()), line)?;
+        let mut pins: Vec<_> = pins.iter().collect();
+        if let Maker::Entity((_, ports)) = maker {
+            pins.sort_by_key(|pin| {
+                ports.iter().position(|port| port.eq_ignore_ascii_case(pin.name))
+            });
+        }
         let names: Vec<_> = pins.iter().map(|pin| pin.name).collect();
+        let spelt = |name: &'a str| match maker {
+            Maker::Entity(_) => {
+                names.iter().find(|own| own.eq_ignore_ascii_case(name)).map_or(name, |own| *own)
+            }
+            _ => name,
+        };
         let is_port = |name: &str| !cells::is_power_pin(name) || names.contains(&name);
         let given = instance.connections.iter().filter(|own| own.name.is_none_or(is_port));
-        let given = matched(given.map(|own| (own.name, Some(&own.value))), &names, "port", line)?;
+        let given = matched(
+            given.map(|own| (own.name.map(spelt), Some(&own.value))),
+            &names,
+            "port",
+            line,
+        )?;
         for (pin, given) in pins.iter().zip(given).filter(|(pin, _)| is_wanted(pin)) {
             let namesake = instance.connects_rest.then(|| Expression::name(pin.name, line));
             let Some(connection) = given.unwrap_or(&namesake) else { continue };
@@ -149,7 +191,7 @@ impl<'a> Elaborator<'_, 'a> {
                 _ => return Err(misfit(connection)),
             }
         }
-        self.stored(connection, width, false)
+        self.stored(connection, width)
     }
 
     fn output(

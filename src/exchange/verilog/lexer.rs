@@ -3,8 +3,8 @@
 use crate::exchange::fault::{Fault, Outcome};
 
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub(super) enum Kind {
-    /// A keyword, a plain name or a system function.
+pub(super) enum TokenKind {
+    /// A keyword, a system function, or a name, with its package if it is written with one.
     Word,
     /// A name written after a backslash, which is never a keyword.
     Escaped,
@@ -23,7 +23,7 @@ pub(super) enum Kind {
 
 #[derive(Clone, Copy, Debug)]
 pub(super) struct Token<'a> {
-    pub(super) kind: Kind,
+    pub(super) kind: TokenKind,
     pub(super) text: &'a str,
     pub(super) line: usize,
 }
@@ -36,25 +36,30 @@ const IDLE: &str = "resetall celldefine endcelldefine end_keywords nounconnected
     endprotect suppress_faults nosuppress_faults enable_portfaults disable_portfaults";
 
 /// Longer ones come first.
-const OPERATORS: [&str; 20] = [
-    "<<<", ">>>", "===", "!==", "<<", ">>", "<=", ">=", "==", "!=", "&&", "||", "~&", "~|", "~^",
-    "^~", "**", "+:", "-:", "::",
+const OPERATORS: [&str; 22] = [
+    "==?", "!=?", "<<<", ">>>", "===", "!==", "<<", ">>", "<=", ">=", "==", "!=", "&&", "||", "~&",
+    "~|", "~^", "^~", "**", "+:", "-:", "::",
 ];
 
 impl Token<'_> {
     /// Whether this is the keyword or symbol `text`.
     pub(super) fn is(&self, text: &str) -> bool {
-        self.kind != Kind::Escaped && self.text == text
+        self.kind != TokenKind::Escaped && self.text == text
     }
 
     pub(super) fn is_name(&self) -> bool {
-        matches!(self.kind, Kind::Word | Kind::Escaped)
+        matches!(self.kind, TokenKind::Word | TokenKind::Escaped)
     }
 
     /// Whether `next` follows with no space between.
     pub(super) fn touches(&self, next: &Self) -> bool {
         self.text.as_bytes().as_ptr_range().end == next.text.as_ptr()
     }
+}
+
+/// The package of a name such as `sizes::N`, and the name within it.
+pub(super) fn in_package(name: &str) -> Option<(&str, &str)> {
+    name.split_once("::").map(|(package, name)| (package.trim(), name.trim()))
 }
 
 /// The tokens of text whose first line has the number `line`.
@@ -64,8 +69,8 @@ pub(super) fn tokens(mut text: &str, mut line: usize) -> Outcome<Vec<Token<'_>>>
         let (kind, length) = next(text).map_err(|cause| Fault::at(line, cause))?;
         let (piece, rest) = text.split_at(length);
         match kind {
-            Some(Kind::Escaped) => {
-                tokens.push(Token { kind: Kind::Escaped, text: &piece[1..], line })
+            Some(TokenKind::Escaped) => {
+                tokens.push(Token { kind: TokenKind::Escaped, text: &piece[1..], line })
             }
             Some(kind) => tokens.push(Token { kind, text: piece, line }),
             None => {}
@@ -87,7 +92,7 @@ fn is_in_word(c: char) -> bool {
 }
 
 /// The kind and length of the first token. Space, comments and attributes have no kind.
-fn next(text: &str) -> Result<(Option<Kind>, usize), &'static str> {
+fn next(text: &str) -> Result<(Option<TokenKind>, usize), &'static str> {
     let span = |from: usize, holds: fn(char) -> bool| {
         text[from..].find(|c| !holds(c)).map_or(text.len(), |length| from + length)
     };
@@ -103,21 +108,35 @@ fn next(text: &str) -> Result<(Option<Kind>, usize), &'static str> {
         '0'..='9' => {
             let digits = span(0, |c| c.is_ascii_digit() || c == '_');
             match span(digits, |c| c.is_ascii_alphanumeric() || c == '.') {
-                end if end > digits => (Some(Kind::Real), end),
-                _ => (Some(Kind::Digits), digits),
+                end if end > digits => (Some(TokenKind::Real), end),
+                _ => (Some(TokenKind::Digits), digits),
             }
         }
-        _ if is_in_word(first) => (Some(Kind::Word), span(0, is_in_word)),
-        '\\' => (Some(Kind::Escaped), span(1, |c| !c.is_whitespace())),
+        _ if is_in_word(first) => {
+            let mut end = span(0, is_in_word);
+            let colons = span(end, char::is_whitespace);
+            if text[colons..].starts_with("::") {
+                let name = span(colons + 2, char::is_whitespace);
+                end = if text[name..].starts_with('*') { name + 1 } else { span(name, is_in_word) };
+            }
+            (Some(TokenKind::Word), end)
+        }
+        '\\' => (Some(TokenKind::Escaped), span(1, |c| !c.is_whitespace())),
         '\'' => {
             let base = 1 + usize::from(text[1..].starts_with(['s', 'S']));
             if text[base..].starts_with(['b', 'o', 'd', 'h', 'B', 'O', 'D', 'H']) {
                 let digits = span(base + 1, |c| c == ' ' || c == '\t');
-                (Some(Kind::Based), span(digits, |c| c.is_ascii_hexdigit() || "xXzZ?_".contains(c)))
+                // A decimal is all digits or none, so a `?` after one is an operator.
+                let decimal = span(digits, |c| c.is_ascii_digit() || c == '_');
+                let end = match text[base..].starts_with(['d', 'D']) && decimal > digits {
+                    true if text[decimal..].starts_with('?') => decimal,
+                    _ => span(digits, |c| c.is_ascii_hexdigit() || "xXzZ?_".contains(c)),
+                };
+                (Some(TokenKind::Based), end)
             } else if text[1..].starts_with(['0', '1', 'x', 'X', 'z', 'Z']) {
-                (Some(Kind::Based), 2)
+                (Some(TokenKind::Based), 2)
             } else {
-                (Some(Kind::Symbol), 1)
+                (Some(TokenKind::Symbol), 1)
             }
         }
         '"' => {
@@ -128,8 +147,10 @@ fn next(text: &str) -> Result<(Option<Kind>, usize), &'static str> {
                     c == '"'
                 }
             };
-            (Some(Kind::Text), 2 + text[1..].find(ends).ok_or("a string is never closed")?)
+            (Some(TokenKind::Text), 2 + text[1..].find(ends).ok_or("a string is never closed")?)
         }
+        '`' if text.starts_with("``") => (Some(TokenKind::Symbol), 2),
+        '`' if text.starts_with("`\"") => (None, 1),
         '`' => match &text[1..span(1, is_in_word)] {
             "timescale" => (None, timescale_length(text)),
             "default_nettype" | "unconnected_drive" => {
@@ -139,11 +160,11 @@ fn next(text: &str) -> Result<(Option<Kind>, usize), &'static str> {
             name if name.starts_with("delay_mode_") || IDLE.split(' ').any(|idle| idle == name) => {
                 (None, span(1, is_in_word))
             }
-            _ => (Some(Kind::Directive), span(1, is_in_word)),
+            _ => (Some(TokenKind::Directive), span(1, is_in_word)),
         },
         _ => {
             let operator = OPERATORS.iter().find(|operator| text.starts_with(**operator));
-            (Some(Kind::Symbol), operator.map_or(first.len_utf8(), |operator| operator.len()))
+            (Some(TokenKind::Symbol), operator.map_or(first.len_utf8(), |operator| operator.len()))
         }
     })
 }

@@ -18,7 +18,27 @@ const PRIMITIVES: &str = include_str!("primitives.v");
 /// The place of the user's file among the sheets.
 pub(super) const MAIN: usize = 0;
 
+/// The value of a VHDL generic, by name or by place.
+pub(crate) type Generic<'a> = (Option<&'a str>, i64);
+
+/// Finds an entity by its name, and gives it its generics.
+pub(crate) type Entities<'a> = &'a (dyn Fn(&str, &[Generic]) -> Outcome<Option<Entity>> + Sync);
+
+/// A VHDL entity as Verilog.
+pub(crate) struct Entity {
+    pub(crate) text: String,
+    /// In the entity's order, which the Verilog does not keep.
+    pub(crate) ports: Vec<String>,
+    pub(crate) files: Vec<PathBuf>,
+}
+
+/// The sheet and the name of an entity's module, and the entity's ports.
+pub(super) type Translation<'a> = ((usize, &'a str), Rc<[String]>);
+
 pub(super) struct Library<'a> {
+    /// `None` where no tool may be started.
+    pub(super) entities: Option<Entities<'a>>,
+    translated: HashMap<(&'a str, Vec<Generic<'a>>), Translation<'a>>,
     pub(super) texts: Preprocessor<'a>,
     sheets: Vec<Sheet<'a>>,
     /// The sheet, if any, that a search for a name has led to.
@@ -44,8 +64,8 @@ pub(super) enum Reach {
 
 impl<'a> Library<'a> {
     pub(super) fn new(texts: Preprocessor<'a>) -> Self {
-        let (sheets, sought, parsed, cells, primitives) = Default::default();
-        Self { texts, sheets, sought, parsed, cells, primitives }
+        let (sheets, sought, parsed, cells, primitives, translated) = Default::default();
+        Self { entities: None, translated, texts, sheets, sought, parsed, cells, primitives }
     }
 
     /// Adds the user's file, which must be the first, or text of our own that has a `title`.
@@ -91,6 +111,28 @@ impl<'a> Library<'a> {
             self.cells.insert(name, sheet);
         }
         Ok(self.cells[name])
+    }
+
+    pub(super) fn entity(
+        &mut self,
+        name: &'a str,
+        generics: Vec<Generic<'a>>,
+    ) -> Outcome<Option<Translation<'a>>> {
+        let key = (name, generics);
+        if !self.translated.contains_key(&key)
+            && let Some(find) = self.entities
+            && let Some(Entity { text, ports, files }) = find(name, &key.1)?
+        {
+            let text = self.texts.keep(text);
+            let sheet = self.add(text, Some("the netlist that GHDL made"))?;
+            self.sheets[sheet].path = files.first().cloned();
+            self.texts.files.extend(files);
+            let mut modules = self.outline(sheet).definitions.keys().copied();
+            let module = modules.find(|own| own.eq_ignore_ascii_case(name));
+            self.translated
+                .extend(module.map(|module| (key.clone(), ((sheet, module), ports.into()))));
+        }
+        Ok(self.translated.get(&key).cloned())
     }
 
     /// The sheet of FPGA primitives and flip-flop cells, if it has this one.

@@ -8,13 +8,16 @@ mod elaborate;
 mod expression;
 mod fallback;
 mod flow;
+mod icarus;
 mod instance;
 mod lexer;
 mod library;
+mod memory;
 mod number;
 mod operators;
 mod outline;
 mod parser;
+mod pattern;
 mod preprocess;
 mod process;
 mod reference;
@@ -31,18 +34,21 @@ mod write;
 
 use std::path::Path;
 
+pub(super) use library::{Entity, Generic};
 pub(super) use test_bench::test_bench;
 pub(crate) use unit::Unit;
 pub(super) use write::{identifier, write};
 
-use self::library::{Library, MAIN};
+use self::icarus::Icarus;
+use self::library::{Entities, Library, MAIN};
 use self::preprocess::{Preprocessor, Shelf};
 use self::scope::{Elaborator, STACK_BYTES};
 use super::fault::{Class, Fault, Outcome, listed, quoted};
-use super::netlist::ports;
+use super::netlist::replay::{self, Simulator};
+use super::netlist::{Netlist, ports};
 use super::reader::choices::{ACTIVE_KEY, Choices, LIBERTY_KEY, PARAMETER_KEY, TIE_KEY};
 use super::reader::lines::Lines;
-use super::reader::loaded::{Loaded, choose, stem};
+use super::reader::loaded::{Loaded, choose_top, stem};
 use super::reader::project::Project;
 
 pub(super) const KEYS: &[&str] = &[
@@ -79,13 +85,14 @@ pub(super) fn read(
     text: &str,
     choices: &Choices,
     project: &Project,
+    entities: Entities,
 ) -> Outcome<Loaded> {
-    read_with(path, text, choices, project, true)
+    read_with(path, text, choices, project, Some(entities))
 }
 
-/// As [`read`], but it never starts Yosys.
+/// As [`read`], but it starts no tool.
 pub(super) fn read_alone(text: &str, choices: &Choices) -> Outcome<Loaded> {
-    read_with(Path::new(""), text, choices, &Project::default(), false)
+    read_with(Path::new(""), text, choices, &Project::default(), None)
 }
 
 fn read_with(
@@ -93,15 +100,17 @@ fn read_with(
     text: &str,
     choices: &Choices,
     project: &Project,
-    may_fall_back: bool,
+    entities: Option<Entities>,
 ) -> Outcome<Loaded> {
     on_own_stack(|| {
         let shelf = Shelf::default();
         let mut library = Library::new(Preprocessor::new(path, project, &shelf));
+        library.entities = entities;
         library.add(text, None).map_err(|fault| library.texts.lines.locate(fault))?;
         let outline = library.outline(MAIN);
         let (tops, all): (_, Vec<_>) =
             (outline.tops(), outline.definitions.keys().copied().collect());
+        let inner = tops.iter().flat_map(|top| outline.definitions[top].instances()).collect();
         let mut load = |asked: &str| {
             let top = all.iter().find(|name| **name == asked).ok_or_else(|| {
                 Fault::new(format!(
@@ -111,7 +120,7 @@ fn read_with(
                 ))
             })?;
             let outcome = match module(&mut library, top, choices) {
-                Err(reason) if reason.class == Class::NeedsYosys && may_fall_back => {
+                Err(reason) if reason.class == Class::NeedsYosys && entities.is_some() => {
                     through_yosys(&mut library, top, choices, reason)
                 }
                 outcome => outcome,
@@ -125,13 +134,13 @@ fn read_with(
             None if tops.is_empty() => {
                 Err(Fault::no_multiplier("there is no Verilog module with an output"))
             }
-            None => choose(tops.clone(), &tops, &stem(path), ["module", "top"], load),
+            None => choose_top(&tops, inner, &stem(path), "module", load),
         }
     })
 }
 
 /// Gives room for the deepest expression in the deepest module, whichever thread asks.
-fn on_own_stack(read: impl FnOnce() -> Outcome<Loaded> + Send) -> Outcome<Loaded> {
+fn on_own_stack<T: Send>(read: impl FnOnce() -> Outcome<T> + Send) -> Outcome<T> {
     std::thread::scope(|scope| {
         let reader = std::thread::Builder::new().stack_size(STACK_BYTES).spawn_scoped(scope, read);
         let reader =
@@ -147,7 +156,7 @@ fn module<'a>(library: &mut Library<'a>, top: &'a str, choices: &'a Choices) -> 
     netlist.lines = library.texts.lines.clone();
     netlist.notes.extend(library.found_note(used.iter().copied()));
     let parts = used.iter().filter(|(_, name)| *name != top).map(|(_, name)| name.to_string());
-    Ok(Loaded { parts: parts.collect(), ..ports::multiplier(netlist, choices)? })
+    Ok(Loaded { parts: parts.collect(), ..ports::multiplier(netlist, choices, None)? })
 }
 
 fn through_yosys<'a>(
@@ -157,13 +166,14 @@ fn through_yosys<'a>(
     reason: Fault,
 ) -> Outcome<Loaded> {
     let used = library.closure(top);
-    let text =
-        fallback::gates(library, &used, &choices.whole_parameters().map_err(Fault::new)?, reason)?;
+    let parameters = &choices.whole_parameters().map_err(Fault::new)?;
+    let [text, source] = fallback::gates(library, &used, parameters, reason)?;
     let mut lines = Lines::default();
     lines.add(0, Some("the netlist that Yosys made".into()), None);
     let signed_ports = library.outline(MAIN).definitions[top].signed_ports();
     let generated = Generated { text, top: top.into(), lines, signed_ports };
-    let mut loaded = read_generated(&generated, choices, library.texts.project)?;
+    let icarus = Icarus { source: &source, top, parameters };
+    let mut loaded = read_generated(&generated, choices, library.texts.project, &icarus)?;
     loaded.notes.extend(library.found_note(used.iter().copied()));
     loaded
         .notes
@@ -175,7 +185,25 @@ pub(super) fn read_generated(
     generated: &Generated,
     choices: &Choices,
     project: &Project,
+    simulator: &dyn Simulator,
 ) -> Outcome<Loaded> {
+    with_netlist(generated, project, |netlist| ports::multiplier(netlist, choices, Some(simulator)))
+}
+
+/// Checks a part of a design against its source.
+pub(super) fn check_generated(
+    generated: &Generated,
+    project: &Project,
+    simulator: &dyn Simulator,
+) -> Outcome<()> {
+    with_netlist(generated, project, |netlist| replay::check_part(&netlist, simulator))
+}
+
+fn with_netlist<T: Send>(
+    generated: &Generated,
+    project: &Project,
+    work: impl FnOnce(Netlist) -> Outcome<T> + Send,
+) -> Outcome<T> {
     let read = || {
         let shelf = Shelf::default();
         let mut library = Library::new(Preprocessor::new(Path::new(""), project, &shelf));
@@ -194,7 +222,7 @@ pub(super) fn read_generated(
                 generated.signed_ports.iter().any(|name| name.eq_ignore_ascii_case(&port.name)),
             );
         }
-        ports::multiplier(netlist, choices)
+        work(netlist)
     };
     on_own_stack(read).map_err(|fault| generated.lines.locate(fault))
 }

@@ -5,7 +5,7 @@ use std::rc::Rc;
 
 use indexmap::IndexMap;
 
-use super::lexer::{Kind, Token};
+use super::lexer::{Token, TokenKind, in_package};
 use super::preprocess::are_alike;
 use crate::exchange::fault::{Fault, Outcome, quoted};
 
@@ -20,6 +20,10 @@ const SHARED: [&str; 8] = [
     "timeunit",
     "timeprecision",
 ];
+
+/// Keywords that may stand where a module's name does in an instance.
+const NOT_MODULES: &str = "and nand or nor xor xnor buf not assign wire always always_comb initial \
+    else generate function task unique priority assert";
 
 #[derive(Default)]
 pub(super) struct Outline<'a> {
@@ -38,7 +42,7 @@ pub(super) struct Definition<'a> {
 
 fn closing(token: &Token) -> Option<&'static str> {
     match token.text {
-        _ if token.kind != Kind::Word => None,
+        _ if token.kind != TokenKind::Word => None,
         "module" | "macromodule" => Some("endmodule"),
         "primitive" => Some("endprimitive"),
         "package" => Some("endpackage"),
@@ -108,9 +112,21 @@ impl<'a> Outline<'a> {
 impl<'a> Definition<'a> {
     /// The names that may be those of modules or packages in use.
     pub(super) fn mentions(&self) -> impl Iterator<Item = &'a str> {
-        let is_use = |pair: &&[Token]| pair[1].is("#") || pair[1].is("::") || pair[1].is_name();
-        let uses = self.tokens[2..].windows(2).filter(is_use);
-        uses.filter(|pair| pair[0].is_name()).map(|pair| pair[0].text)
+        self.tokens[2..].windows(2).filter(|pair| pair[0].is_name()).filter_map(|pair| {
+            let module = (pair[1].is("#") || pair[1].is_name()).then_some(pair[0].text);
+            in_package(pair[0].text).map(|(package, _)| package).or(module)
+        })
+    }
+
+    /// The modules that it plainly has instances of.
+    pub(super) fn instances(&self) -> impl Iterator<Item = &'a str> {
+        let is_instance = |own: &&[Token]| {
+            [";", "end", "endgenerate"].iter().any(|end| own[0].is(end))
+                && own[1].is_name()
+                && !NOT_MODULES.split(' ').any(|word| own[1].is(word))
+                && (own[2].is("#") || own[2].is_name() && own[3].is("("))
+        };
+        self.tokens.windows(4).filter(is_instance).map(|own| own[1].text)
     }
 
     /// The names in declarations that say `signed`, which include those of its signed ports.

@@ -5,7 +5,7 @@ use std::collections::{HashMap, HashSet};
 use std::path::{Path, PathBuf};
 use std::rc::Rc;
 
-use super::lexer::{self, Kind, MOST_TOKENS, Token};
+use super::lexer::{self, MOST_TOKENS, Token, TokenKind};
 use crate::data::file;
 use crate::exchange::fault::{Fault, Outcome, quoted};
 use crate::exchange::netlist::MOST_LEVELS;
@@ -210,7 +210,7 @@ impl<'a> Preprocessor<'a> {
         let mut conditions = Vec::<(bool, bool, usize)>::new();
         while let Some(&token) = tokens.split_off_first() {
             let is_taken = conditions.last().is_none_or(|condition| condition.0);
-            if token.kind != Kind::Directive {
+            if token.kind != TokenKind::Directive {
                 out.extend(is_taken.then_some(token));
                 continue;
             }
@@ -277,11 +277,26 @@ impl<'a> Preprocessor<'a> {
             }
         }
         let mut body = Vec::new();
-        for token in &definition.body {
-            let value = values.get(token.text).copied().unwrap_or(std::slice::from_ref(token));
-            self.count(value.len(), line)?;
-            body.extend(value.iter().map(|token| Token { line, ..*token }));
+        let is_pasted = |x: &Token, y: &Token| x.touches(y) && (x.is("``") || y.is("``"));
+        for run in definition.body.chunk_by(is_pasted) {
+            let start = body.len();
+            for token in run.iter().filter(|token| !token.is("``")) {
+                let value = values.get(token.text).copied().unwrap_or(std::slice::from_ref(token));
+                self.count(value.len(), line)?;
+                if run.len() > 1
+                    && let Some((right, rest)) = value.split_first()
+                    && body.len() > start
+                    && let Some::<Token>(left) = body.pop()
+                {
+                    self.count(200 + left.text.len() + right.text.len(), line)?;
+                    body.extend(lexer::tokens(self.keep([left.text, right.text].concat()), line)?);
+                    body.extend(rest);
+                } else {
+                    body.extend(value);
+                }
+            }
         }
+        body.iter_mut().for_each(|token| token.line = line);
         Ok(body)
     }
 

@@ -12,20 +12,27 @@ use crate::exchange::netlist::{Gap, Register};
 impl<'a> Elaborator<'_, 'a> {
     fn run_alone(
         &mut self,
-        before: Option<BTreeMap<Net, Net>>,
+        process: Process<'a>,
         body: &Block<'a>,
         line: usize,
     ) -> Outcome<Process<'a>> {
-        self.process = Process { before, ..Process::default() };
+        self.process = process;
         self.run_block(body, line).map(|()| std::mem::take(&mut self.process))
     }
 
-    /// Takes the constants that an `initial` block assigns as first values.
+    /// Takes what an `initial` block assigns as first values. All but constants are x at that time.
     pub(super) fn initially(&mut self, body: &Block<'a>, line: usize) -> Outcome<()> {
-        let State { now, later } = self.run_alone(None, body, line)?.state;
-        let later = later.into_iter().filter(|(_, pair)| pair[0] == Net::ONE);
-        let assigned = now.into_iter().chain(later.map(|(wire, pair)| (wire, pair[1])));
-        self.initial.extend(assigned.filter(|(_, value)| value.is_constant()));
+        let process = Process { is_initial: true, ..Process::default() };
+        let first_local = self.netlist.draft.wire();
+        let State { now, later } = self.run_alone(process, body, line)?.state;
+        let now = now.into_iter().map(|(wire, value)| (wire, [Net::ONE, value]));
+        for (wire, [is_set, value]) in now.chain(later).filter(|(wire, _)| *wire < first_local) {
+            let value = match is_set == Net::ONE && value.is_constant() {
+                true => value,
+                false => self.netlist.gap(Gap::Unknown, None, line)?,
+            };
+            self.initial.insert(wire, value);
+        }
         Ok(())
     }
 
@@ -47,7 +54,7 @@ impl<'a> Elaborator<'_, 'a> {
             }
         }
         let edges: Rc<[Net]> = edges.into();
-        let State { mut now, later } = self.run_alone(None, body, line)?.state;
+        let State { mut now, later } = self.run_alone(Process::default(), body, line)?.state;
         for (wire, [is_set, value]) in later {
             let next = self.mux(is_set, value, now.get(&wire).copied().unwrap_or(wire));
             now.insert(wire, next);
@@ -91,8 +98,9 @@ impl<'a> Elaborator<'_, 'a> {
         line: usize,
     ) -> Outcome<()> {
         let first_local = self.netlist.draft.wire();
+        let process = Process { before: Some(BTreeMap::new()), ..Process::default() };
         let Process { state: State { mut now, later }, before, inputs, .. } =
-            self.run_alone(Some(BTreeMap::new()), body, line)?;
+            self.run_alone(process, body, line)?;
         let mut before = before.unwrap_or_default();
 
         let heard: HashSet<_> = events.iter().flat_map(|event| event.signal.roots()).collect();

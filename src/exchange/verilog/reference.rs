@@ -4,7 +4,7 @@ use std::rc::Rc;
 
 use super::number::checked_width;
 use super::operators::{integer, unextended};
-use super::scope::{Elaborator, Symbol, Value, length, width_of};
+use super::scope::{Elaborator, Layout, Symbol, Value, length};
 use super::syntax::{Expression, Form, Role};
 use crate::circuit::{Net, resized};
 use crate::exchange::fault::{Fault, Outcome, quoted};
@@ -15,22 +15,25 @@ pub(super) struct Reference<'x, 'a> {
     pub(super) variable: usize,
     steps: Vec<Step<'x, 'a>>,
     pub(super) width: usize,
-    pub(super) signed: bool,
-    /// Those of what is selected.
-    pub(super) dimensions: Vec<Bounds>,
-    pub(super) is_array: bool,
+    /// That of what is selected.
+    pub(super) layout: Layout,
     line: usize,
 }
 
-/// The choice of `count` elements along one dimension.
+/// The choice of `count` elements along one dimension, or of the one that a member is.
+#[derive(Default)]
 struct Step<'x, 'a> {
     bounds: Bounds,
     /// The bits in one element.
     stride: usize,
     count: usize,
     /// With `offset`, it gives the lowest index of those elements.
-    index: &'x Expression<'a>,
+    index: Option<&'x Expression<'a>>,
     offset: i64,
+    /// Where a member lies in its structure.
+    first_bit: usize,
+    /// Tools let a single bit take one index.
+    is_of_bit: bool,
 }
 
 /// The wires that an index selects, by its bits. `None` stands for a bit outside the variable.
@@ -66,7 +69,8 @@ impl<'a> Elaborator<'_, 'a> {
             Form::Name(name) => return Ok(Some(self.symbol(name, *line)?.clone())),
             Form::Member(name) => match self.named(&operands[0]) {
                 Ok(Some(Symbol::Block(scope))) => self.own_symbol(scope, name).cloned(),
-                _ => return Err(Fault::beyond(*line, format!("the member {}", quoted(name)))),
+                Ok(_) => return Ok(None),
+                Err(_) => return Err(Fault::beyond(*line, format!("the member {}", quoted(name)))),
             },
             Form::Select("") => match self.named(&operands[0])? {
                 Some(Symbol::Blocks(blocks)) => {
@@ -85,33 +89,26 @@ impl<'a> Elaborator<'_, 'a> {
     ) -> Outcome<Reference<'x, 'a>> {
         let Expression { form, operands, line, .. } = expression;
         self.spend(4, *line)?;
-        let Form::Select(separator) = *form else {
-            let Some(Symbol::Variable(variable)) = self.named(expression)? else {
-                return Err(Fault::at(*line, "expected a wire or a variable, not an expression"));
-            };
-            let layout = &self.variables[variable].layout;
-            let (width, dimensions) = (layout.width(), layout.dimensions.clone());
-            let (signed, is_array, steps) = (layout.signed, layout.unpacked > 0, Vec::new());
-            return Ok(Reference {
-                variable,
-                steps,
-                width,
-                signed,
-                dimensions,
-                is_array,
-                line: *line,
-            });
+        let symbol = if let Form::Select(_) = form { None } else { self.named(expression)? };
+        let separator = match (form, symbol) {
+            (_, Some(Symbol::Variable(variable))) => {
+                let layout = self.variables[variable].layout.clone();
+                let (steps, width) = (Vec::new(), layout.width());
+                return Ok(Reference { variable, steps, width, layout, line: *line });
+            }
+            (Form::Member(name), None) => return self.member(&operands[0], name),
+            (Form::Select(separator), _) => *separator,
+            _ => return Err(Fault::at(*line, "expected a wire or a variable, not an expression")),
         };
         let mut reference = self.reference(&operands[0])?;
-        let variable = &self.variables[reference.variable];
-        let (name, unpacked) = (variable.name, variable.layout.unpacked);
+        let name = self.variables[reference.variable].name;
         let refuse = |cause: &str| Err(Fault::at(*line, format!("{cause} {}", quoted(name))));
-        let is_after_part = reference.steps.last().is_some_and(|step| step.count > 1);
-        if is_after_part || reference.steps.len() > variable.layout.dimensions.len() {
+        let is_last = |step: &Step| step.count > 1 || step.is_of_bit;
+        if reference.steps.last().is_some_and(is_last) {
             return refuse("there are too many indices for");
         }
-        let bounds = reference.dimensions.drain(..reference.dimensions.len().min(1)).next();
-        let (bounds, stride) = (bounds.unwrap_or_default(), width_of(&reference.dimensions));
+        let outer = reference.layout.dimensions.first().copied();
+        let (bounds, element) = (outer.unwrap_or_default(), reference.layout.element());
         let (count, offset) = match separator {
             "" => (1, 0),
             ":" => {
@@ -126,16 +123,46 @@ impl<'a> Elaborator<'_, 'a> {
                 (count, if separator == "+:" { 0 } else { 1 - count as i64 })
             }
         };
-        reference.steps.push(Step { bounds, stride, count, index: &operands[1], offset });
+        let (stride, index, is_of_bit) = (element.width(), Some(&operands[1]), outer.is_none());
+        reference.steps.push(Step {
+            bounds,
+            stride,
+            count,
+            index,
+            offset,
+            first_bit: 0,
+            is_of_bit,
+        });
         reference.width = count.saturating_mul(stride);
-        reference.signed &= reference.steps.len() <= unpacked;
-        reference.is_array = reference.steps.len() < unpacked + usize::from(count > 1);
+        reference.layout = match separator {
+            "" => element,
+            _ => element.array((count as i64 - 1, 0), reference.layout.unpacked == 0),
+        };
         self.spend(reference.width, *line).map(|()| reference)
+    }
+
+    fn member<'x>(&mut self, whole: &'x Expression<'a>, name: &str) -> Outcome<Reference<'x, 'a>> {
+        let mut reference = self.reference(whole)?;
+        let fields = reference.layout.fields.clone().unwrap_or_default();
+        let field = fields.iter().find(|field| field.name == name);
+        let field = field
+            .ok_or_else(|| Fault::beyond(whole.line, format!("the member {}", quoted(name))))?;
+        reference.steps.push(Step {
+            stride: field.layout.width(),
+            count: 1,
+            first_bit: field.first_bit,
+            ..Step::default()
+        });
+        Ok(Reference { width: field.layout.width(), layout: field.layout.clone(), ..reference })
     }
 
     fn tree(&mut self, reference: &Reference<'_, 'a>) -> Outcome<Tree> {
         let mut indices = Vec::new();
         for Step { index, .. } in &reference.steps {
+            let Some(index) = index else {
+                indices.push(vec![Net::ZERO]);
+                continue;
+            };
             let Value { bits, signed } = self.value(index)?;
             // With a sign bit, every index is two's complement.
             let bits = resized(&bits, bits.len() + 1, signed);
@@ -187,7 +214,7 @@ impl<'a> Elaborator<'_, 'a> {
         let Some(level) = free.checked_sub(1) else {
             let first = x * step.stride as i128;
             if step.count == 1 {
-                let element = &bits[first as usize..][..step.stride];
+                let element = &bits[step.first_bit + first as usize..][..step.stride];
                 return self.descend(&steps[1..], &indices[1..], element, line);
             }
             self.spend(step.count * step.stride, line)?;

@@ -5,10 +5,11 @@ use std::rc::Rc;
 
 use indexmap::IndexSet;
 
+use super::lexer::in_package;
 use super::library::{Library, MAIN};
 use super::syntax::{Direction, Jump, Role, Routine};
 use crate::circuit::{Builder, Net};
-use crate::exchange::fault::{Fault, Outcome, quoted};
+use crate::exchange::fault::{Class, Fault, Outcome, quoted};
 use crate::exchange::netlist::{Bounds, Netlist};
 
 /// The reader's own stack, of which it leaves a quarter for the parser and for dropping trees.
@@ -29,13 +30,18 @@ pub(super) struct Elaborator<'e, 'a> {
     pub(super) initial: BTreeMap<Net, Net>,
     /// The modules so far, each with its sheet.
     pub(super) used: IndexSet<(usize, &'a str)>,
+    /// The scope of each package so far.
+    pub(super) packages: HashMap<&'a str, usize>,
     scopes: Vec<Scope<'a>>,
     stack_start: usize,
 }
 
+#[derive(Default)]
 struct Scope<'a> {
     parent: Option<usize>,
     symbols: HashMap<&'a str, Symbol<'a>>,
+    /// Packages, each with a name or `*`.
+    imports: Vec<(&'a str, &'a str)>,
 }
 
 #[derive(Clone)]
@@ -68,6 +74,16 @@ pub(super) struct Layout {
     pub(super) unpacked: usize,
     pub(super) signed: bool,
     pub(super) starts_at_zero: bool,
+    /// What the outermost index selects, unless that is a plain bit.
+    pub(super) element: Option<Rc<Layout>>,
+    /// Those of a structure, from the most significant down.
+    pub(super) fields: Option<Rc<[Field]>>,
+}
+
+pub(super) struct Field {
+    pub(super) name: String,
+    pub(super) first_bit: usize,
+    pub(super) layout: Layout,
 }
 
 pub(super) struct Value {
@@ -94,21 +110,19 @@ pub(super) struct Process<'a> {
     pub(super) before: Option<BTreeMap<Net, Net>>,
     /// The variables whose values have come from outside.
     pub(super) inputs: BTreeSet<usize>,
+    /// Whether it runs at power-up, when variables have their first values.
+    pub(super) is_initial: bool,
 }
 
 impl Default for Process<'_> {
     fn default() -> Self {
-        let (state, exits, before, inputs) = Default::default();
-        Self { state, path: Net::ONE, exits, before, inputs }
+        let (state, exits, before, inputs, is_initial) = Default::default();
+        Self { state, path: Net::ONE, exits, before, inputs, is_initial }
     }
 }
 
 pub(super) fn length((left, right): Bounds) -> usize {
     left.abs_diff(right) as usize + 1
-}
-
-pub(super) fn width_of(dimensions: &[Bounds]) -> usize {
-    dimensions.iter().fold(1, |width, &bounds| length(bounds).saturating_mul(width))
 }
 
 impl Layout {
@@ -117,7 +131,22 @@ impl Layout {
     }
 
     pub(super) fn width(&self) -> usize {
-        width_of(&self.dimensions)
+        self.dimensions.iter().fold(1, |width, &bounds| length(bounds).saturating_mul(width))
+    }
+
+    pub(super) fn element(&self) -> Self {
+        self.element.as_deref().cloned().unwrap_or_default()
+    }
+
+    /// An array of these, which is unsigned as a whole whatever they are.
+    pub(super) fn array(self, bounds: Bounds, is_packed: bool) -> Self {
+        Self {
+            dimensions: [&[bounds], &self.dimensions[..]].concat(),
+            unpacked: self.unpacked + usize::from(!is_packed),
+            starts_at_zero: self.starts_at_zero,
+            element: Some(self.into()),
+            ..Self::default()
+        }
     }
 }
 
@@ -128,7 +157,7 @@ fn stack_address() -> usize {
 
 impl<'e, 'a> Elaborator<'e, 'a> {
     pub(super) fn new(library: &'e mut Library<'a>, top: &'a str) -> Self {
-        let (variables, process, initial, used) = Default::default();
+        let (variables, process, initial, used, packages) = Default::default();
         Self {
             library,
             netlist: Netlist::new(top),
@@ -139,7 +168,8 @@ impl<'e, 'a> Elaborator<'e, 'a> {
             levels: 0,
             initial,
             used,
-            scopes: vec![Scope { parent: None, symbols: HashMap::new() }],
+            packages,
+            scopes: vec![Scope::default()],
             stack_start: stack_address(),
         }
     }
@@ -158,7 +188,7 @@ impl<'e, 'a> Elaborator<'e, 'a> {
 
     pub(super) fn new_scope(&mut self, parent: Option<usize>, line: usize) -> Outcome<usize> {
         self.spend(64, line)?;
-        self.scopes.push(Scope { parent, symbols: HashMap::new() });
+        self.scopes.push(Scope { parent, ..Scope::default() });
         Ok(self.scopes.len() - 1)
     }
 
@@ -183,14 +213,31 @@ impl<'e, 'a> Elaborator<'e, 'a> {
         self.scopes[scope].symbols.get(name)
     }
 
-    /// All that `name` means, from the current scope outwards.
+    pub(super) fn import(&mut self, name: &'a str) {
+        self.scopes[self.scope].imports.extend(in_package(name));
+    }
+
+    /// A scope's own name comes first, then one that it imports by name, then one from `*`.
+    fn visible(&self, scope: usize, name: &str) -> Option<&Symbol<'a>> {
+        let imported = |how: &str| {
+            let mut imports = self.scopes[scope].imports.iter().filter(|import| import.1 == how);
+            imports.find_map(|(package, _)| self.own_symbol(*self.packages.get(package)?, name))
+        };
+        self.own_symbol(scope, name).or_else(|| imported(name)).or_else(|| imported("*"))
+    }
+
+    /// All that `name` means, from the current scope outwards, or in the package that it names.
     pub(super) fn symbols(&self, name: &str) -> impl Iterator<Item = &Symbol<'a>> {
-        let outwards = std::iter::successors(Some(self.scope), |&scope| self.scopes[scope].parent);
-        outwards.filter_map(move |scope| self.own_symbol(scope, name))
+        let of_package = |(package, name)| Some((*self.packages.get(package)?, name));
+        let (first, name) = in_package(name).and_then(of_package).unwrap_or((self.scope, name));
+        let outwards = std::iter::successors(Some(first), |&scope| self.scopes[scope].parent);
+        outwards.filter_map(move |scope| self.visible(scope, name))
     }
 
     pub(super) fn symbol(&self, name: &str, line: usize) -> Outcome<&Symbol<'a>> {
-        let undeclared = || Fault::at(line, format!("{} is not declared", quoted(name)));
-        self.symbols(name).next().ok_or_else(undeclared)
+        self.symbols(name).next().ok_or_else(|| Fault {
+            class: Class::Undeclared,
+            ..Fault::at(line, format!("{} is not declared", quoted(name)))
+        })
     }
 }

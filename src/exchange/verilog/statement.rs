@@ -2,7 +2,7 @@
 
 use std::rc::Rc;
 
-use super::number::Number;
+use super::elaborate::matched;
 use super::operators::{compared, nets_of};
 use super::parser::RESULT;
 use super::reference::Target;
@@ -23,7 +23,10 @@ impl<'a> Elaborator<'_, 'a> {
 
     /// A new scope if the statements need one.
     fn scope_for(&mut self, statements: &[Statement], line: usize) -> Outcome<usize> {
-        match statements.iter().any(|statement| matches!(statement.action, Action::Declare(_))) {
+        match statements
+            .iter()
+            .any(|statement| matches!(statement.action, Action::Declare(_) | Action::Import(_)))
+        {
             true => self.new_scope(Some(self.scope), line),
             false => self.spend(1 + statements.len(), line).map(|()| self.scope),
         }
@@ -54,7 +57,11 @@ impl<'a> Elaborator<'_, 'a> {
                 Form::Call(name) => self.call(name, &call.operands, line).map(drop),
                 _ => Err(Fault::at(line, "expected an assignment or a call")),
             },
-            Action::ReadMemory { radix, file, memory } => self.fill(memory, file, *radix, line),
+            Action::ReadMemory { radix, arguments } => self.read_memory(arguments, *radix, line),
+            Action::Import(name) => {
+                self.import(name);
+                Ok(())
+            }
             Action::Jump(jump) => self.jump(*jump, Net::ZERO, line),
             _ => Err(Fault::at(line, "this belongs in a module, not in a process")),
         }
@@ -65,13 +72,19 @@ impl<'a> Elaborator<'_, 'a> {
         &mut self,
         Assignment { target, value, .. }: &Assignment<'a>,
     ) -> Outcome<(Vec<Target>, Vec<Net>)> {
-        let is_array = matches!((&target.form, &value.form), (Form::Name(_), Form::Concatenation))
-            && self.reference(target)?.is_array;
         let (targets, width) = self.targets(target)?;
-        Ok((targets, self.stored(value, width, is_array)?))
+        let bits = match (&target.form, &value.form) {
+            (Form::Concatenation, _) => self.stored(value, width)?,
+            (_, Form::Pattern | Form::Concatenation) => {
+                let layout = self.reference(target)?.layout;
+                self.stored_as(value, &layout)?
+            }
+            _ => self.stored(value, width)?,
+        };
+        Ok((targets, bits))
     }
 
-    fn store(
+    pub(super) fn store(
         &mut self,
         targets: &[Target],
         bits: &[Net],
@@ -132,7 +145,8 @@ impl<'a> Elaborator<'_, 'a> {
         choice: &'c Choice<'a>,
     ) -> Outcome<Vec<(Net, &'c Block<'a>)>> {
         let mut subject = None;
-        if let Some((keyword, expression)) = &choice.subject {
+        if let Some((keyword, expression)) = choice.subject.as_ref().filter(|own| own.0 != "inside")
+        {
             let mut size = self.size(expression)?;
             for label in choice.arms.iter().flat_map(|(labels, _)| labels) {
                 size = size.with(self.size(label)?);
@@ -141,11 +155,12 @@ impl<'a> Elaborator<'_, 'a> {
         }
         let mut arms = Vec::new();
         for (labels, block) in &choice.arms {
-            let holds = |label| match &subject {
-                Some((keyword, bits, size)) => {
+            let holds = |label| match (&subject, &choice.subject) {
+                (Some((keyword, bits, size)), _) => {
                     self.bits(label, *size).map(|label| self.matches(keyword, bits, &label))
                 }
-                None => self.condition(label),
+                (None, Some((_, value))) => self.is_inside(value, std::slice::from_ref(label)),
+                (None, None) => self.condition(label),
             };
             let holds = labels.iter().map(holds).collect::<Outcome<Vec<_>>>()?;
             let condition = self.gates().any(&holds);
@@ -227,17 +242,33 @@ impl<'a> Elaborator<'_, 'a> {
         for statement in body.split_off(..heading).unwrap_or_default() {
             if let Action::Declare(declaration) = &statement.action {
                 let variable = self.within(scope, |own| own.declare_local(declaration, line))?;
-                ports.extend(variable.zip(declaration.direction));
+                ports.extend(
+                    variable
+                        .zip(declaration.direction)
+                        .map(|(port, direction)| (port, direction, declaration)),
+                );
             }
         }
-        if ports.len() != arguments.len() {
-            return refuse(format!("takes {} argument(s)", ports.len()));
-        }
-        for (&(port, direction), argument) in ports.iter().zip(arguments) {
-            if direction != Direction::Output {
-                let bits = self.stored(argument, self.variables[port].bits.len(), false)?;
-                self.set(port, bits);
-            }
+        let names: Vec<_> = ports.iter().map(|port| port.2.name).collect();
+        let arguments =
+            arguments.iter().map(|argument| match (&argument.form, &argument.operands[..]) {
+                (Form::Keyed, [key, value]) => (key.roots().pop(), Some(value)),
+                _ => (None, Some(argument)),
+            });
+        let arguments = matched(arguments, &names, "argument", line)?;
+        for (&(port, direction, declaration), argument) in ports.iter().zip(&arguments) {
+            let layout = self.variables[port].layout.clone();
+            let bits = match (argument, &declaration.value) {
+                (None, None) => {
+                    return refuse(format!("needs its argument {}", quoted(declaration.name)));
+                }
+                _ if direction == Direction::Output => continue,
+                (Some(argument), _) => self.stored_as(argument, &layout)?,
+                (None, Some(default)) => {
+                    self.within(home, |own| own.stored_as(default, &layout))?
+                }
+            };
+            self.set(port, bits);
         }
 
         self.levels += 1;
@@ -253,8 +284,8 @@ impl<'a> Elaborator<'_, 'a> {
             let wires = Rc::clone(&own.variables[variable].bits);
             wires.iter().map(|&wire| own.current(wire, variable, line)).collect()
         };
-        for (&(port, direction), argument) in ports.iter().zip(arguments) {
-            if direction != Direction::Input {
+        for (&(port, direction, _), argument) in ports.iter().zip(arguments) {
+            if let Some(argument) = argument.filter(|_| direction != Direction::Input) {
                 let (targets, width) = self.targets(argument)?;
                 let bits = resized(&whole(self, port)?, width, self.variables[port].layout.signed);
                 self.store(&targets, &bits, false, line)?;
@@ -264,33 +295,5 @@ impl<'a> Elaborator<'_, 'a> {
         // The routine's variables are the newest wires, and end with it.
         self.process.state.now.split_off(&first_wire);
         value
-    }
-
-    /// Fills a memory from a file of words, as `$readmemh` and `$readmemb` do.
-    fn fill(&mut self, memory: &'a str, file: &str, radix: char, line: usize) -> Outcome<()> {
-        let texts = &mut self.library.texts;
-        let path = texts.find(file, texts.design, line)?;
-        let text = texts.read(&path, line)?;
-        self.spend(text.len() / 8, line)?;
-        let name = Expression::name(memory, line);
-        let (left, right) = self.reference(&name)?.dimensions.first().copied().unwrap_or_default();
-        let mut address = left.min(right) as u32;
-        let uncommented = text.lines().map(|row| row.split("//").next().unwrap_or_default());
-        for word in uncommented.flat_map(str::split_whitespace) {
-            let malformed =
-                || Fault::at(line, format!("{file} holds {}, not a number", quoted(word)));
-            if let Some(digits) = word.strip_prefix('@') {
-                address = u32::from_str_radix(digits, 16).map_err(|_| malformed())?;
-                continue;
-            }
-            let number = Number::parse(None, Some(&format!("'{radix}{word}")), line);
-            let index = Expression::number(Number::integer(address), line);
-            let element = Expression::new(Form::Select(""), vec![name.clone(), index], line);
-            let (targets, width) = self.targets(&element)?;
-            let bits = self.literal(&number.map_err(|_| malformed())?, width, line)?;
-            self.store(&targets, &bits, false, line)?;
-            address = address.wrapping_add(1);
-        }
-        Ok(())
     }
 }

@@ -33,6 +33,8 @@ pub(super) enum Action<'a> {
     Instance(Box<Instance<'a>>),
     /// `defparam`: the instance, and the value with the parameter's name.
     Override(&'a str, Box<Argument<'a>>),
+    /// A name with its package, or `*` for all of them.
+    Import(&'a str),
     Routine(Rc<Routine<'a>>),
     /// With no events, it runs whenever anything changes.
     Always(Vec<Event<'a>>, Box<Block<'a>>),
@@ -47,8 +49,8 @@ pub(super) enum Action<'a> {
     /// `$readmemh` or `$readmemb`.
     ReadMemory {
         radix: char,
-        file: &'a str,
-        memory: &'a str,
+        /// The file, the memory, and perhaps the first and last addresses.
+        arguments: Vec<Expression<'a>>,
     },
     Jump(Jump<'a>),
 }
@@ -63,7 +65,7 @@ pub(super) enum Jump<'a> {
 
 /// A chain of `if` and `else`, or a `case`.
 pub(super) struct Choice<'a> {
-    /// The keyword of a `case`, and what it compares.
+    /// The keyword of a `case`, or `inside`, and what it compares.
     pub(super) subject: Option<(&'a str, Expression<'a>)>,
     pub(super) arms: Vec<(Vec<Expression<'a>>, Block<'a>)>,
     pub(super) otherwise: Block<'a>,
@@ -109,12 +111,16 @@ pub(super) type Range<'a> = [Expression<'a>; 2];
 /// What a declaration says of all its names.
 #[derive(Default)]
 pub(super) struct Shape<'a> {
-    /// A keyword such as `integer`, or a name from `typedef`.
+    /// A keyword such as `integer`, or a type's name. With `type`, a type is what is declared.
     pub(super) base: Option<&'a str>,
     pub(super) signed: Option<bool>,
     pub(super) packed: Vec<Range<'a>>,
     /// The constants of an `enum`.
     pub(super) members: Vec<(&'a str, Option<Expression<'a>>)>,
+    /// The members of a `struct`, which are all declarations.
+    pub(super) fields: Vec<Statement<'a>>,
+    /// Whether they lie over each other.
+    pub(super) is_union: bool,
 }
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -124,7 +130,6 @@ pub(super) enum Role {
     /// One that an instance may set.
     Parameter,
     Constant,
-    Type,
 }
 
 pub(super) struct Declaration<'a> {
@@ -174,17 +179,24 @@ pub(super) struct Expression<'a> {
 pub(super) enum Form<'a> {
     Number(Rc<Number>),
     Name(&'a str),
-    /// A name within the block that the operand names.
+    /// A name within the block or structure that the operand names.
     Member(&'a str),
     /// What is selected from, then an index; or two, with this symbol between them.
     Select(&'a str),
     Concatenation,
     /// The count, then a concatenation.
     Replication,
-    /// The elements of an array, as in `'{1, 2}`; or one for all, if it is a `default`.
-    Pattern {
-        is_default: bool,
-    },
+    /// The parts of an array or a structure, as in `'{1, 2}`.
+    Pattern,
+    /// In a pattern or a call: a member's or an argument's name, an index or `default`; then a value.
+    Keyed,
+    /// The width of the slices, then a concatenation. `<<` reverses their order.
+    Stream(&'a str),
+    /// A value, then those of a set.
+    Inside,
+    /// In a set: the least and the greatest value.
+    Interval,
+    Type(Rc<Shape<'a>>),
     Unary(&'a str),
     Binary(&'a str),
     Conditional,
@@ -216,12 +228,23 @@ impl<'a> Expression<'a> {
     /// The names that an assignment to this expression changes.
     pub(super) fn roots(&self) -> Vec<&'a str> {
         match self.form {
-            Form::Name(name) | Form::Member(name) => vec![name],
+            Form::Name(name) => vec![name],
+            Form::Member(name) => [vec![name], self.operands[0].roots()].concat(),
+            Form::Keyed => self.operands[1].roots(),
             Form::Select(_) => self.operands[0].roots(),
             Form::Concatenation => self.operands.iter().flat_map(Self::roots).collect(),
             _ => Vec::new(),
         }
     }
+}
+
+pub(super) fn declarations<'m, 'a>(
+    body: &'m [Statement<'a>],
+) -> impl DoubleEndedIterator<Item = (&'m Declaration<'a>, usize)> {
+    body.iter().filter_map(|statement| match &statement.action {
+        Action::Declare(declaration) => Some((&**declaration, statement.line)),
+        _ => None,
+    })
 }
 
 /// The width, signedness and whether it starts at zero, of a type that is a keyword.

@@ -160,7 +160,6 @@ fn bad_netlists_are_refused_with_line_and_cause() {
 #[test]
 fn what_is_left_to_yosys_is_named_with_its_line() {
     for (body, construct) in [
-        ("struct packed { logic x; } s;", "'struct'"),
         ("real r;", "'real'"),
         ("assign O = A * 1.5;", "'1.5'"),
         ("assign O = $sqrt(A);", "'$sqrt'"),

@@ -53,6 +53,10 @@ pub(super) fn mended(verilog: &str, as_vhdl: impl FnOnce() -> Outcome<String>) -
                 let value = value.strip_suffix(')').unwrap_or(value);
                 format!("assign {target} = {value} < 0 ? -{value} : {value};")
             }
+            // `minimum` and `maximum`.
+            ([target, "<=", x, "when", condition @ .., "else", y], _) => {
+                format!("assign {target} = {} ? {x} : {y};", condition.join(" "))
+            }
             (["assign", target, "=", x, _, y], kind @ ("sdiv" | "srem" | "smod")) => {
                 let (x, y) = (format!("$signed({x})"), format!("$signed({y})"));
                 let value = match kind {

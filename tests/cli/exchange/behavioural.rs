@@ -62,14 +62,13 @@ fn modules_connect_by_arrays_wildcards_and_packages() {
 #[test]
 fn what_a_simulator_would_do_otherwise_is_named_with_its_line() {
     let sandbox = Sandbox::new();
-    for (body, phrases) in [
-        ("always @* if (a) p = a * b;\n else p = 'x;", ["line 3: an x", "64 of 4096 pairs"]),
-        ("\nalways @(a) p = a * b;", ["line 3: the event list lacks 'b'", "simulator"]),
-    ] {
-        sandbox.write("m.v", module(body));
-        assert_says(&sandbox.computes_alone("m.v", |a, b| a * b), &phrases);
-    }
+    sandbox.write("m.v", module("\nalways @(a) p = a * b;"));
+    assert_says(
+        &sandbox.computes_alone("m.v", |a, b| a * b),
+        &["line 3: the event list lacks 'b'"],
+    );
     for (body, cause) in [
+        ("always @* if (a) p = a * b; else p = 'x;", "depends on an x"),
         ("always @* if (a) p = a * b;", "is a latch"),
         ("reg [5:0] t; always @* begin p = t * b; t = a; end", "earlier operands"),
         ("always @* p = a * b; always @* p = a + b;", "driven twice"),
@@ -97,8 +96,8 @@ fn the_approximate_module_and_its_product_are_taken_and_named() {
         endmodule";
     sandbox.write("multiplier.v", text);
     sandbox.fails("eval --mult multiplier.v:top=mine 1 1", 1, &["tie.mode=VALUE"]);
-    sandbox.write("multiplier.v", text.replace("~mode", "60"));
-    let notes = sandbox.computes_alone("multiplier.v", |a, b| (a & 60) * b);
+    sandbox.write("all.v", text.replace("~mode", "60"));
+    let notes = sandbox.computes_alone("all.v", |a, b| (a & 60) * b);
     assert_says(&notes, &["module 'mine' was taken", "top=", "output 'rough' was taken", "out="]);
 }
 
@@ -108,4 +107,36 @@ fn a_coarse_design_is_signed_if_that_reading_is_much_the_nearer() {
     sandbox
         .write("m.v", module("assign p = {{6{a[5]}}, a[5:4], 4'd0} * {{6{b[5]}}, b[5:4], 4'd0};"));
     assert_says(&sandbox.computes_alone("m.v", |a, b| (a & !15) * (b & !15)), &["read as signed"]);
+}
+
+#[test]
+fn a_module_is_asked_for_where_another_could_be_meant() {
+    let sandbox = Sandbox::new();
+    let unit = |name: &str, product: &str| {
+        module(&format!("assign p = {product};")).replace(" m(", &format!(" {name}("))
+    };
+    let user = module("mine #(3) u(a, b, p);").replace(" m(", " trial(");
+    let mine = unit("mine #(parameter K = 1)", "(a >> K << K) * b");
+    for text in [
+        unit("mine", "a * b") + &unit("v2", "(a | 1) * b"),
+        mine.clone() + &user,
+        unit("v1", "(a | 3) * b") + &unit("v2", "(a | 1) * b"),
+    ] {
+        sandbox.write("mine.v", text);
+        sandbox.fails("eval --mult mine.v 1 1", 1, &["may be the design", "top="]);
+    }
+    sandbox.write("mine.v", unit("approx_mul", "(a | 1) * b") + &mine);
+    sandbox.computes_alone("mine.v", |a, b| (a & !1) * b);
+
+    let chip = "module chip(input [31:0] pads, output [31:0] out); assign out[19:0] = 0; mine u(pads[9:4], pads[15:10], out[31:20]); endmodule";
+    sandbox.write("chip.v", mine + chip);
+    sandbox.fails("eval --mult chip.v 1 1", 1, &["mean error", "top=", "it uses 'mine'"]);
+}
+
+#[test]
+fn a_guess_that_is_far_from_a_product_is_refused() {
+    let sandbox = Sandbox::new();
+    sandbox.write("m.v", module("assign p = $signed({1'b0, a}) * $signed(b);"));
+    sandbox.fails("eval --mult m.v 1 1", 1, &["mean error", "signed="]);
+    sandbox.computes_alone("m.v:signed=0", |a, b| (a * (b << 58 >> 58)) & 4095);
 }

@@ -9,12 +9,12 @@ use proptest::test_runner::TestRunner;
 use crate::common::{Output, Sandbox};
 
 /// Simulates `unit.v` under `bench.v`.
-fn simulate(sandbox: &Sandbox) -> Output {
+pub(super) fn simulate(sandbox: &Sandbox, standard: &str) -> Output {
     let run = |program, arguments: &[&str]| {
         Output::of(Command::new(program).current_dir(sandbox.path("")).args(arguments))
     };
     let compiled =
-        run("iverilog", &["-g2005", "-gstrict-expr-width", "-o", "bench", "bench.v", "unit.v"]);
+        run("iverilog", &[standard, "-gstrict-expr-width", "-o", "bench", "unit.v", "bench.v"]);
     assert_eq!(compiled.code, Some(0), "{}{}", compiled.stderr, sandbox.read("unit.v"));
     run("vvp", &["bench"])
 }
@@ -31,7 +31,7 @@ fn each_family_s_export_matches_its_model() {
         for record in with_gates {
             let spec = &record.multiplier;
             sandbox.stdout(&format!("export --mult {spec} --bits {bits} --out unit.v --testbench bench.v --pairs {pairs}"));
-            let Output { code, stdout, .. } = simulate(&sandbox);
+            let Output { code, stdout, .. } = simulate(&sandbox, "-g2005");
             assert!(
                 code == Some(0) && stdout.contains(&format!("PASS: all {pairs} ")),
                 "{spec} at {bits}: {stdout}"
@@ -47,7 +47,7 @@ fn the_test_bench_fails_on_one_wrong_product() {
     sandbox.stdout("export --mult exact --bits 6 --out unit.v --testbench bench.v");
     let product = "A == -3 && B == 5 ? 0 : A * B";
     sandbox.write("unit.v", format!("module unit(input signed [5:0] A, B, output signed [11:0] O); assign O = {product}; endmodule"));
-    let Output { code, stdout, .. } = simulate(&sandbox);
+    let Output { code, stdout, .. } = simulate(&sandbox, "-g2005");
     assert!(
         code != Some(0)
             && stdout.contains("-3 x 5 gives 0, not -15")
@@ -100,18 +100,18 @@ fn generated_expressions_have_the_widths_and_signs_that_icarus_gives_them() {
             text += &format!("assign O[{bits}] = {expression};\n");
         }
         sandbox.write("unit.v", text + "endmodule\n");
-        assert_icarus_agrees(&sandbox);
+        assert_icarus_agrees(&sandbox, "-g2005");
     }
 }
 
 /// Our reading of `unit.v` goes into a test bench, which Icarus runs on its own reading.
 #[track_caller]
-fn assert_icarus_agrees(sandbox: &Sandbox) {
+fn assert_icarus_agrees(sandbox: &Sandbox, standard: &str) {
     let mut export = sandbox
         .command("export --mult unit.v:signed=0,shift=0 --out unit.blif --testbench bench.v");
     let Output { code, stderr, .. } = Output::of(export.env("PATH", ""));
     assert_eq!(code, Some(0), "{stderr}{}", sandbox.read("unit.v"));
-    let stdout = simulate(sandbox).stdout;
+    let stdout = simulate(sandbox, standard).stdout;
     assert!(stdout.contains("PASS: all 128 "), "{stdout}{}", sandbox.read("unit.v"));
 }
 
@@ -214,6 +214,89 @@ fn generated_statements_do_what_they_do_in_icarus() {
             end\nendmodule\n"
         );
         sandbox.write("unit.v", text);
-        assert_icarus_agrees(&sandbox);
+        assert_icarus_agrees(&sandbox, "-g2005");
+    }
+}
+
+/// A constant over `names`, in which width and sign matter.
+fn constant(names: &'static str) -> impl Strategy<Value = String> {
+    let leaves = names.split(' ').chain(["3'd5", "3'sd5", "2'sb10", "4'hf", "6'h2a", "7"]);
+    let leaf = select(leaves.map(String::from).collect::<Vec<_>>());
+    leaf.prop_recursive(2, 4, 2, |inner| {
+        prop_oneof![
+            3 => (inner.clone(), select(&["+", "-", "*", "^", "<"][..]), inner.clone())
+                .prop_map(|(x, op, y)| format!("({x} {op} {y})")),
+            1 => (inner.clone(), select(&["<< 2", ">> 1", ">>> 1"][..])).prop_map(|(x, by)| format!("({x} {by})")),
+            1 => (select(&["-", "~"][..]), inner).prop_map(|(op, x)| format!("({op}{x})")),
+        ]
+    })
+}
+
+/// Blocks within blocks, which use the same few names for their labels, parameters and wires.
+fn scopes(depth: u32) -> BoxedStrategy<String> {
+    let value = || constant("K L one::K two::K two::L");
+    if depth == 0 {
+        return value().prop_map(|value| format!("wire [11:0] y = A + {value};")).boxed();
+    }
+    let shapes = [
+        "if (1) begin : g @k @x end wire [11:0] y = g.y ^ K;",
+        "if (@v & 1) begin : g @x end else begin : g @k @x end wire [11:0] y = g.y + L;",
+        "for (genvar i = 0; i < 2; i++) begin : g localparam K = i + L; @x end wire [11:0] y = g[0].y - 3 * g[1].y;",
+        "if (1) begin : g @x end if (1) begin : h if (1) begin : g @k @x end wire [11:0] y = g.y; end wire [11:0] y = g.y - 5 * h.y;",
+        "if (1) begin : g @x end wire [11:0] y; part #(.K(@v)) u(g.y, y);",
+        "if (1) begin : g @k @x end wire [11:0] y; part #(@v, L) u(g.y, y);",
+    ];
+    (
+        select(shapes.to_vec()),
+        select(&TYPES[..]),
+        constant("L one::K two::K"),
+        value(),
+        scopes(depth - 1),
+    )
+        .prop_map(|(shape, kind, own, value, inner)| {
+            let shape = shape.replace("@k", &format!("localparam {kind} K = {own};"));
+            shape.replace("@v", &value).replace("@x", &inner)
+        })
+        .boxed()
+}
+
+const TYPES: [&str; 5] = ["[2:0]", "signed [3:0]", "[8:0]", "signed [9:0]", "integer"];
+
+#[test]
+#[ignore = "needs Icarus Verilog"]
+fn generated_parameters_packages_and_scopes_mean_what_they_do_in_icarus() {
+    let (sandbox, mut runner) = (Sandbox::new(), TestRunner::deterministic());
+    let typed = |name: &'static str, names| {
+        (select(&TYPES[..]), constant(names))
+            .prop_map(move |(kind, value)| format!("{kind} {name} = {value}"))
+    };
+    let parameters = [
+        typed("K", "1"),
+        typed("K", "one::K"),
+        typed("L", "K one::K"),
+        typed("K", "two::K"),
+        typed("L", "K two::L"),
+    ];
+    let imports = select(
+        &[
+            "import two::*;",
+            "import one::K; import two::L;",
+            "import two::*; localparam K = 3'sd6;",
+        ][..],
+    );
+    let design = (parameters, imports, [scopes(3), scopes(2), scopes(1)]);
+    for _ in 0..150 {
+        let ([k1, k2, l2, k, l], import, [x, y, z]) =
+            design.new_tree(&mut runner).unwrap().current();
+        let text = format!(
+            "package one; localparam {k1}; endpackage
+            package two; localparam {k2}; localparam {l2}; endpackage
+            module part #(parameter {k}, parameter {l})(input [11:0] x, output [11:0] y); assign y = x + K + 7 * L; endmodule
+            module unit(input [3:0] A, input [2:0] B, output [38:0] O); {import}
+            if (1) begin : x {x} end if (1) begin : y {y} end if (1) begin : z {z} end
+            assign O = {{x.y, y.y, z.y, B}};\nendmodule\n"
+        );
+        sandbox.write("unit.v", text);
+        assert_icarus_agrees(&sandbox, "-g2012");
     }
 }

@@ -12,6 +12,7 @@ mod icarus;
 mod limits;
 mod projects;
 mod scripts;
+mod system_verilog;
 mod tables;
 mod vhdl;
 mod yosys;

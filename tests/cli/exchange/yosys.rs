@@ -62,7 +62,7 @@ fn what_yosys_reads_keeps_its_signs_its_files_and_a_simulator_s_priorities() {
     sandbox.write(
         "m.sv",
         "module m #(parameter K = 3) (input signed [3:0] a, b, output [7:0] o);
-           struct packed { logic [3:0] x, y; } s;
+           localparam real HALF = 0.5; struct packed { logic [3:0] x, y; } s;
            always_comb begin s.y = b >>> K <<< K;
              case (1'b1) // synopsys parallel_case
                a[3]: s.x = a & 8; a[2]: s.x = 4; default: s.x = 0; endcase end
@@ -74,6 +74,23 @@ fn what_yosys_reads_keeps_its_signs_its_files_and_a_simulator_s_priorities() {
     assert_says(&notes, &["4x4 signed", "through Yosys", "from times.v"]);
     sandbox.computes("m.sv:param.K=1", |a, b| kept(a) * (b & !1));
     sandbox.fails("eval --mult 'm.sv:param.K 8; tee -o hit=1' 1 1", 1, &["not a plain name"]);
+}
+
+#[test]
+#[ignore = "needs Yosys and Icarus Verilog"]
+fn icarus_checks_what_yosys_made() {
+    let sandbox = Sandbox::new();
+    let module = |body: &str| {
+        format!(
+            "module m #(parameter K = 0)(input clk, input [3:0] a, b, output reg [7:0] p); localparam real R = 2.0;\n{body}\nendmodule"
+        )
+    };
+    sandbox.write("m.v", module("always @(posedge clk) p <= (a >> K << K) * b;"));
+    let notes = sandbox.computes("m.v:param.K=1", |a, b| (a & !1) * b);
+    assert!(notes.contains("through Yosys") && !notes.contains("no simulation"), "{notes}");
+    // Synthesis reads this as `always @*`.
+    sandbox.write("m.v", module("always @(a) p = a * b;"));
+    sandbox.fails("eval --mult m.v 1 1", 1, &["Yosys and Icarus Verilog", "in simulation"]);
 }
 
 #[test]
@@ -90,7 +107,7 @@ fn bad_verilog_is_refused_with_the_cause_through_yosys_too() {
     ] {
         sandbox.write(
             "m.v",
-            format!("module m(input [3:0] a, b, output reg [7:0] o); struct packed {{ logic x; }} s;\n{body}\nendmodule"),
+            format!("module m(input [3:0] a, b, output reg [7:0] o); localparam real R = 0.5;\n{body}\nendmodule"),
         );
         sandbox.fails("eval --mult m.v 1 1", 1, &["m.v: ", cause]);
     }

@@ -1,22 +1,23 @@
 //! The place among the tokens, and what to say of one that is not expected.
 
 use crate::exchange::fault::{Fault, Outcome, quoted};
-use crate::exchange::verilog::lexer::{Kind, Token};
+use crate::exchange::verilog::lexer::{Token, TokenKind};
 use crate::exchange::verilog::syntax::Module;
 
 /// The most brackets or blocks within others.
 const MOST_NESTING: usize = 256;
 
 /// Keywords of sound SystemVerilog that this reader lacks.
-const FOR_YOSYS: &str = "real realtime shortreal struct union interface modport inside type";
+const FOR_YOSYS: &str = "real realtime shortreal interface modport";
 
 /// Keywords of what a multiplier here cannot have, each list with the reason.
-const REFUSED: [(&str, &str); 2] = [
+const REFUSED: [(&str, &str); 3] = [
     (
         "wand wor triand trior trireg bufif0 bufif1 notif0 notif1 nmos pmos cmos tran tranif0 tranif1",
         "is not supported: every net must have one driver and be 0 or 1",
     ),
     ("force release fork wait", "is for simulation only"),
+    ("let alias class", "is not supported"),
 ];
 
 /// The keywords that are never names. Those of SystemVerilog may be, in older files.
@@ -25,13 +26,13 @@ const RESERVED: &str = "input output inout wire reg integer assign parameter loc
     endfunction endtask generate endgenerate genvar posedge negedge";
 
 pub(super) fn is_among(token: Token, keywords: &str) -> bool {
-    token.kind == Kind::Word && keywords.split(' ').any(|keyword| keyword == token.text)
+    token.kind == TokenKind::Word && keywords.split(' ').any(|keyword| keyword == token.text)
 }
 
 pub(super) fn is_name(token: Token) -> bool {
     token.is_name()
         && !is_among(token, RESERVED)
-        && !(token.kind == Kind::Word && token.text.starts_with('$'))
+        && !(token.kind == TokenKind::Word && token.text.starts_with('$'))
 }
 
 /// What the statements being read belong to.
@@ -129,7 +130,7 @@ impl<'a> Parser<'_, 'a> {
         let found = quoted(token.text);
         if let Some((_, reason)) = REFUSED.iter().find(|(keywords, _)| is_among(token, keywords)) {
             Fault::at(token.line, format!("{found} {reason}"))
-        } else if is_among(token, FOR_YOSYS) || token.kind == Kind::Real {
+        } else if is_among(token, FOR_YOSYS) || token.kind == TokenKind::Real {
             Fault::beyond(token.line, found)
         } else {
             Fault::at(token.line, format!("expected {expected}, found {found}"))
@@ -142,16 +143,6 @@ impl<'a> Parser<'_, 'a> {
 
     pub(super) fn name(&mut self) -> Outcome<&'a str> {
         self.take_if(is_name).map(|token| token.text).ok_or_else(|| self.unexpected("a name"))
-    }
-
-    /// A name, which may follow that of its package.
-    pub(super) fn scoped_name(&mut self) -> Outcome<&'a str> {
-        let (line, name) = (self.peek().line, self.name()?);
-        if !self.take("::") {
-            return Ok(name);
-        }
-        self.module.packages.push((name, line));
-        self.take_any(&["*"]).map_or_else(|| self.name(), Ok)
     }
 
     /// The name that may follow `begin` or `end`.

@@ -28,8 +28,7 @@ impl Heading<'_> {
 impl<'a> Parser<'_, 'a> {
     /// Whether a type's name comes next, and then the name of what is declared.
     fn is_at_type(&self) -> bool {
-        let start = if self.ahead(1).is("::") { 2 } else { 0 };
-        let name = self.past_ranges(start + 1);
+        let name = self.past_ranges(1);
         let is_built_in = built_in_type(self.peek().text).is_some();
         is_among(self.peek(), "reg integer")
             || is_built_in && is_among(self.ahead(1), "signed unsigned")
@@ -40,10 +39,11 @@ impl<'a> Parser<'_, 'a> {
 
     /// Whether a declaration comes next, and not an instance or a statement.
     pub(super) fn is_at_declaration(&self) -> bool {
-        let name = self.past_ranges(if self.ahead(1).is("::") { 3 } else { 1 });
+        let name = self.past_ranges(1);
         is_among(self.peek(), "input output inout parameter localparam typedef reg integer")
             || NETS.iter().any(|net| self.peek().is(net))
-            || is_among(self.peek(), "enum var const automatic static") && !self.ahead(1).is("=")
+            || is_among(self.peek(), "enum struct union var const automatic static")
+                && !self.ahead(1).is("=")
             || self.is_at_type() && !self.ahead(self.past_ranges(name + 1)).is("(")
     }
 
@@ -51,13 +51,15 @@ impl<'a> Parser<'_, 'a> {
     pub(super) fn heading(&mut self) -> Outcome<Option<Heading<'a>>> {
         let before = self.tokens.len();
         let (mut role, mut direction) = (None, None);
-        match self.take_any(&["input", "output", "inout", "parameter", "localparam", "typedef"]) {
+        match self.take_any(&["input", "output", "inout", "parameter", "localparam"]) {
             Some("input") => direction = Some(Direction::Input),
             Some("output") => direction = Some(Direction::Output),
             Some("inout") => direction = Some(Direction::Both),
             Some("parameter") => role = Some(Role::Parameter),
-            Some("localparam") => role = Some(Role::Constant),
-            Some(_) => role = Some(Role::Type),
+            Some(_) => role = Some(Role::Constant),
+            None if self.setting == Setting::Module && self.peek().is("const") => {
+                role = Some(Role::Constant)
+            }
             None => {}
         }
         while self.ahead(1).is_name()
@@ -78,29 +80,45 @@ impl<'a> Parser<'_, 'a> {
     fn shape(&mut self) -> Outcome<Shape<'a>> {
         if self.peek().is("enum") && self.take("enum") {
             let mut shape = Shape { base: Some("int"), ..Shape::default() };
-            if let Some(base) = self.take_if(|token| built_in_type(token.text).is_some()) {
+            if let Some(base) = self.take_if(|token| token.is_name()) {
                 shape = self.shape_of(Some(base.text))?;
             }
             self.expect("{")?;
             let member = |parser: &mut Self| Ok((parser.name()?, parser.value()?));
             return Ok(Shape { members: self.list("}", member)?, ..shape });
         }
+        let opens = self.ahead(1).is("{") || self.ahead(1).is("packed");
+        if let Some(keyword) = self.take_any(if opens { &["struct", "union"] } else { &[] }) {
+            self.take("packed");
+            let (signed, mut fields) = (self.shape_of(None)?.signed, Vec::new());
+            self.expect("{")?;
+            while !self.take("}") {
+                self.nested(|parser| parser.declaration(&mut fields))?;
+            }
+            let (packed, is_union) = (self.ranges()?, keyword == "union");
+            return Ok(Shape {
+                base: Some("logic"),
+                signed,
+                packed,
+                fields,
+                is_union,
+                ..Shape::default()
+            });
+        }
         if self.is_unsupported() && (self.ahead(1).is_name() || self.ahead(1).is("{")) {
             return Err(self.unexpected("a type"));
         }
         let base = match self.is_at_type() {
-            true => {
-                Some(self.take_any(&["reg", "integer"]).map_or_else(|| self.scoped_name(), Ok)?)
-            }
+            true => Some(self.take_any(&["reg", "integer"]).map_or_else(|| self.name(), Ok)?),
             false => None,
         };
         // A string is a vector as wide as its value.
         self.shape_of(base.filter(|base| *base != "string"))
     }
 
-    fn shape_of(&mut self, base: Option<&'a str>) -> Outcome<Shape<'a>> {
+    pub(super) fn shape_of(&mut self, base: Option<&'a str>) -> Outcome<Shape<'a>> {
         let signed = self.take_any(&["signed", "unsigned"]).map(|word| word == "signed");
-        Ok(Shape { base, signed, packed: self.ranges()?, members: Vec::new() })
+        Ok(Shape { base, signed, packed: self.ranges()?, ..Shape::default() })
     }
 
     pub(super) fn ranges(&mut self) -> Outcome<Vec<Range<'a>>> {
@@ -128,7 +146,11 @@ impl<'a> Parser<'_, 'a> {
         out: &mut Vec<Statement<'a>>,
     ) -> Outcome<&'a str> {
         let line = self.peek().line;
-        let (name, unpacked, mut value) = (self.name()?, self.ranges()?, self.value()?);
+        let (name, unpacked) = (self.name()?, self.ranges()?);
+        let mut value = match shape.base == Some("type") && self.take("=") {
+            true => Some(self.type_or_expression()?),
+            false => self.value()?,
+        };
         if let Some(level) = net.strip_prefix("supply").or(net.strip_prefix("tri"))
             && !level.is_empty()
         {
@@ -147,8 +169,23 @@ impl<'a> Parser<'_, 'a> {
     }
 
     pub(super) fn declaration(&mut self, out: &mut Vec<Statement<'a>>) -> Outcome<()> {
+        if self.take("typedef") {
+            return self.type_definition(out);
+        }
         let heading = self.heading()?.ok_or_else(|| self.unexpected("a declaration"))?;
         self.list(";", |parser| parser.declarator(heading.clone(), out)).map(drop)
+    }
+
+    /// What follows `typedef`, as the `localparam type` that it stands for.
+    fn type_definition(&mut self, out: &mut Vec<Statement<'a>>) -> Outcome<()> {
+        let line = self.peek().line;
+        let value = Some(Expression::new(Form::Type(self.shape()?.into()), Vec::new(), line));
+        let (name, unpacked) = (self.name()?, self.ranges()?);
+        let shape = Shape { base: Some("type"), ..Shape::default() }.into();
+        let declaration =
+            Declaration { name, role: Role::Constant, direction: None, shape, unpacked, value };
+        out.push(Statement { action: Action::Declare(declaration.into()), line });
+        self.expect(";")
     }
 
     /// A list in brackets, in which a name with no heading shares the one before.

@@ -4,24 +4,42 @@ use std::rc::Rc;
 
 use super::cursor::{Parser, Setting, is_among, is_name};
 use crate::exchange::fault::{Fault, Outcome};
-use crate::exchange::verilog::lexer::Kind;
+use crate::exchange::verilog::lexer::TokenKind;
 use crate::exchange::verilog::syntax::*;
 
 const GATES: &str = "and nand or nor xor xnor buf not";
 
 const PROCESSES: [&str; 5] = ["always", "always_comb", "always_ff", "always_latch", "initial"];
 
+/// Keywords that open and close what only checks a design.
+const CHECKS: [[&str; 2]; 6] = [
+    ["specify", "endspecify"],
+    ["property", "endproperty"],
+    ["sequence", "endsequence"],
+    ["covergroup", "endgroup"],
+    ["clocking", "endclocking"],
+    ["checker", "endchecker"],
+];
+
 impl<'a> Parser<'_, 'a> {
     pub(super) fn item(&mut self, out: &mut Vec<Statement<'a>>) -> Outcome<()> {
         let line = self.peek().line;
         let mut add = |action| out.push(Statement { action, line });
-        if self.take_any(&["generate", "endgenerate"]).is_some() {
-        } else if self.take_any(&["genvar", "specparam", "timeunit", "timeprecision"]).is_some() {
+        let is_default = is_among(self.ahead(1), "clocking disable") && self.take("default");
+        // In older files these words may be names.
+        let check = CHECKS.iter().find(|[start, end]| {
+            self.peek().is(start) && self.tokens.iter().any(|token| token.is(end))
+        });
+        if let Some([_, end]) = check {
+            self.skip_through(end)?;
+            self.label()?;
+        } else if is_default
+            || self.take_any(&["genvar", "specparam", "timeunit", "timeprecision"]).is_some()
+        {
             self.skip_through(";")?;
-        } else if self.take("specify") {
-            self.skip_through("endspecify")?;
+        } else if self.take_any(&["generate", "endgenerate"]).is_some() {
         } else if self.take("import") {
-            self.list(";", Self::scoped_name)?;
+            self.list(";", Self::name)?.into_iter().map(Action::Import).for_each(add);
         } else if self.take("table") {
             add(self.rows()?);
         } else if let Some(keyword) = self.take_any(&["function", "task"]) {
@@ -104,12 +122,12 @@ impl<'a> Parser<'_, 'a> {
         let is_gate = is_among(self.peek(), GATES);
         let kind = self.name().map_err(|_| self.unexpected("a statement"))?;
         let mut parameters = Vec::new();
-        let is_timed = [1, 2].iter().any(|&place| self.ahead(place).kind == Kind::Real);
+        let is_timed = [1, 2].iter().any(|&place| self.ahead(place).kind == TokenKind::Real);
         if !is_gate && self.peek().is("#") && is_timed {
             // Only a primitive may have a delay, so a module refuses this as a parameter.
             parameters.push(Argument { name: Some("with a real value"), value: None });
         } else if !is_gate && self.peek().is("#") && self.ahead(1).is("(") && self.take("#") {
-            parameters = self.arguments()?.0;
+            parameters = self.arguments(Self::type_or_expression)?.0;
         } else if !is_gate && self.take("#") {
             let value = match is_name(self.peek()) {
                 true => Expression::name(self.name()?, self.peek().line),
@@ -123,7 +141,7 @@ impl<'a> Parser<'_, 'a> {
             let line = parser.peek().line;
             let name = if parser.peek().is("(") { "" } else { parser.name()? };
             let (range, parameters) = (parser.ranges()?.pop(), parameters.clone());
-            let (connections, connects_rest) = parser.arguments()?;
+            let (connections, connects_rest) = parser.arguments(Self::expression)?;
             let values = connections.iter().flat_map(|connection| &connection.value);
             parser.module.written.extend(values.flat_map(Expression::roots));
             let instance =
@@ -134,11 +152,14 @@ impl<'a> Parser<'_, 'a> {
     }
 
     /// Those in brackets, and whether `.*` is among them.
-    fn arguments(&mut self) -> Outcome<(Vec<Argument<'a>>, bool)> {
+    fn arguments(
+        &mut self,
+        value: fn(&mut Self) -> Outcome<Expression<'a>>,
+    ) -> Outcome<(Vec<Argument<'a>>, bool)> {
         self.expect("(")?;
         let optional = |parser: &mut Self| {
             let is_empty = parser.peek().is(")") || parser.peek().is(",");
-            if is_empty { Ok(None) } else { parser.expression().map(Some) }
+            if is_empty { Ok(None) } else { value(parser).map(Some) }
         };
         let mut connects_rest = false;
         let arguments = self.list(")", |parser| {

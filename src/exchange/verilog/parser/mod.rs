@@ -10,7 +10,7 @@ pub(super) use statements::RESULT;
 
 use self::cursor::{Parser, Setting};
 use self::declarations::Heading;
-use super::lexer::Token;
+use super::lexer::{Token, in_package};
 use super::syntax::{Module, Role};
 use crate::exchange::fault::{Fault, Outcome};
 
@@ -40,7 +40,10 @@ pub(super) fn items<'a>(tokens: &[Token<'a>]) -> Outcome<Module<'a>> {
 }
 
 fn parser<'t, 'a>(tokens: &'t [Token<'a>]) -> Parser<'t, 'a> {
-    Parser { tokens, nesting: 0, setting: Setting::Module, module: Module::default() }
+    let names = tokens.iter().filter(|token| token.is_name() && token.is(token.text));
+    let packages = names.filter_map(|name| Some((in_package(name.text)?.0, name.line))).collect();
+    let module = Module { packages, ..Module::default() };
+    Parser { tokens, nesting: 0, setting: Setting::Module, module }
 }
 
 fn rest<'a>(mut parser: Parser<'_, 'a>) -> Outcome<Module<'a>> {

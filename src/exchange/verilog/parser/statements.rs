@@ -2,7 +2,7 @@
 
 use super::cursor::{Parser, Setting, is_among, is_name};
 use crate::exchange::fault::{Fault, Outcome};
-use crate::exchange::verilog::lexer::Kind;
+use crate::exchange::verilog::lexer::TokenKind;
 use crate::exchange::verilog::number::Number;
 use crate::exchange::verilog::syntax::*;
 
@@ -42,9 +42,9 @@ impl<'a> Parser<'_, 'a> {
             Action::Choice(self.cases(keyword)?.into())
         } else if let Some(keyword) = self.take_any(&["for", "while", "repeat", "forever"]) {
             Action::Loop(self.repetition(keyword)?.into())
-        } else if is_among(self.peek(), "assert assume cover") && !self.ahead(1).is("=") {
+        } else if is_among(self.peek(), "assert assume cover restrict") && !self.ahead(1).is("=") {
             return self.skip_assertion();
-        } else if self.peek().kind == Kind::Word && self.peek().text.starts_with('$') {
+        } else if self.peek().kind == TokenKind::Word && self.peek().text.starts_with('$') {
             return self.system_task(out);
         } else if self.setting == Setting::Module {
             return self.item(out);
@@ -66,7 +66,7 @@ impl<'a> Parser<'_, 'a> {
         })
     }
 
-    fn bracketed(&mut self) -> Outcome<Expression<'a>> {
+    pub(super) fn bracketed(&mut self) -> Outcome<Expression<'a>> {
         self.expect("(")?;
         let inner = self.expression()?;
         self.expect(")").map(|()| inner)
@@ -86,17 +86,15 @@ impl<'a> Parser<'_, 'a> {
     }
 
     fn cases(&mut self, keyword: &'a str) -> Outcome<Choice<'a>> {
-        let subject = Some((keyword, self.bracketed()?));
-        if self.peek().is("inside") {
-            return self.beyond("'inside'");
-        }
+        let subject = self.bracketed()?;
+        let subject = Some((self.take_any(&["inside"]).unwrap_or(keyword), subject));
         let mut choice = Choice { subject, arms: Vec::new(), otherwise: Block::default() };
         while !self.take("endcase") {
             if self.take("default") {
                 self.take(":");
                 choice.otherwise = self.block()?;
             } else {
-                choice.arms.push((self.list(":", Self::expression)?, self.block()?));
+                choice.arms.push((self.list(":", Self::set_member)?, self.block()?));
             }
         }
         Ok(choice)
@@ -162,7 +160,8 @@ impl<'a> Parser<'_, 'a> {
 
     fn skip_assertion(&mut self) -> Outcome<()> {
         self.take_if(|_| true);
-        self.take_any(&["property", "final"]);
+        self.take_any(&["property", "sequence", "final"]);
+        self.skip_delay()?;
         self.skip_brackets()?;
         if !self.peek().is("else") {
             self.block()?;
@@ -175,11 +174,8 @@ impl<'a> Parser<'_, 'a> {
         let line = self.peek().line;
         if let Some(task) = self.take_any(&["$readmemh", "$readmemb"]) {
             let radix = if task.ends_with('h') { 'h' } else { 'b' };
-            let [file, memory, end] = [1, 3, 4].map(|place| self.ahead(place));
-            if file.kind != Kind::Text || !end.is(")") {
-                return self.beyond(&format!("'{task}' with more than a file's name and a memory"));
-            }
-            let action = Action::ReadMemory { radix, file: file.text, memory: memory.text };
+            self.expect("(")?;
+            let action = Action::ReadMemory { radix, arguments: self.list(")", Self::expression)? };
             out.push(Statement { action, line });
         }
         self.skip_through(";")
@@ -220,6 +216,7 @@ impl<'a> Parser<'_, 'a> {
             None if self.is_unsupported() && !is_assigned => {
                 return Err(self.unexpected("a statement"));
             }
+            None if self.peek().is("import") && !is_assigned => return self.item(out),
             None if self.is_at_declaration() => return self.declaration(out),
             None if is_name(self.peek()) && (self.ahead(1).is("(") || self.ahead(1).is(";")) => {
                 let mut call = self.operand()?;
