@@ -2,7 +2,7 @@
 
 use std::path::Path;
 
-use super::kind::Kind;
+use super::file_type::FileType;
 use super::reader::index::Index;
 use super::reader::loaded::stem;
 use super::table::{self, Layout};
@@ -25,23 +25,23 @@ pub(crate) struct Export<'a> {
 impl<'a> Export<'a> {
     pub(crate) fn content(&self) -> Result<Vec<u8>> {
         let refuse = |cause: &str| Err(Error::usage(cause).about(self.path.display()));
-        let kind = Kind::of(self.path);
-        if self.as_list && !matches!(kind, Some(Kind::Table(Layout::Text(_)))) {
+        let kind = FileType::of(self.path);
+        if self.as_list && !matches!(kind, Some(FileType::Table(Layout::Text(_)))) {
             return refuse("--list applies only to .txt, .csv and .tsv");
         }
         let content = match kind {
-            Some(Kind::Table(layout)) => {
+            Some(FileType::Table(layout)) => {
                 table::write(self.design, layout, self.index_in(layout), self.as_list)
             }
-            None | Some(Kind::Vhdl | Kind::Compiled(_) | Kind::Script(_)) => {
+            None | Some(FileType::Vhdl | FileType::Compiled(_) | FileType::Script(_)) => {
                 return refuse(&format!(
                     "the name must end in one of {}",
-                    Kind::extensions(Kind::can_be_written)
+                    FileType::extensions(FileType::can_be_written)
                 ));
             }
             _ if self.index.is_some() => return refuse("--index applies only to tables"),
             Some(kind) => {
-                let write = if kind == Kind::Blif { blif::write } else { verilog::write };
+                let write = if kind == FileType::Blif { blif::write } else { verilog::write };
                 let circuit = self.design.circuit().ok_or_else(|| {
                     Error::input("it has no circuit, so it can be written only as a table")
                 });
@@ -55,14 +55,14 @@ impl<'a> Export<'a> {
     /// What the file holds, with whatever it cannot record itself.
     pub(crate) fn description(&self) -> String {
         let format = self.design.format();
-        match Kind::of(self.path) {
-            Some(Kind::Table(_)) if self.as_list => {
+        match FileType::of(self.path) {
+            Some(FileType::Table(_)) if self.as_list => {
                 format!("{format}, a line 'a b product' for each pair")
             }
-            Some(Kind::Table(layout)) if format.signed => {
+            Some(FileType::Table(layout)) if format.signed => {
                 format!("{format}, index={}, with a along the rows", self.index_in(layout).name())
             }
-            Some(Kind::Table(_)) => format!("{format}, with a along the rows"),
+            Some(FileType::Table(_)) => format!("{format}, with a along the rows"),
             _ => format!("{format}, module {} with ports A, B and O", self.module()),
         }
     }
@@ -87,7 +87,7 @@ impl<'a> Export<'a> {
 
     /// The multiply-accumulate unit that takes `stream`.
     pub(crate) fn unit(&self, stream: &Stream) -> Result<verilog::Unit<'a>> {
-        if Kind::of(self.path) != Some(Kind::Verilog) {
+        if FileType::of(self.path) != Some(FileType::Verilog) {
             let cause = "a unit is written as Verilog, so the name must end in .v";
             return Err(Error::usage(cause).about(self.path.display()));
         }

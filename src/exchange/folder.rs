@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use rayon::prelude::*;
 
 use super::fault::listed;
-use super::kind::{EXTENSIONS, Kind};
+use super::file_type::{EXTENSIONS, FileType};
 use super::load::{self, Reading};
 use super::reader::choices::{Choices, is_among};
 use super::reader::loaded::{says, says_multiplier, stem};
@@ -57,7 +57,7 @@ pub(super) fn candidates(folder: &Path, keys: &Keys, project: &Project) -> Resul
         ));
     }
 
-    let load = |(kind, path): &(Kind, PathBuf)| {
+    let load = |(kind, path): &(FileType, PathBuf)| {
         let keys = keys.iter().filter(|(key, _)| is_among(key, kind.keys())).cloned().collect();
         load::read(path, &keys, project)
     };
@@ -92,7 +92,7 @@ pub(super) fn candidates(folder: &Path, keys: &Keys, project: &Project) -> Resul
         let reasons: String = all.map(|reason| format!("\n  {reason}")).collect();
         if reasons.is_empty() {
             let cause =
-                format!("the folder has no multiplier files ({})", Kind::extensions(|_| true));
+                format!("the folder has no multiplier files ({})", FileType::extensions(|_| true));
             return Err(Error::in_file(folder, cause));
         }
         problems.push(Error::in_file(folder, format!("no file gives a multiplier:{reasons}")));
@@ -117,15 +117,15 @@ pub(super) fn candidates(folder: &Path, keys: &Keys, project: &Project) -> Resul
 }
 
 /// For each file, why it is not one of the folder's multipliers, if it is not.
-fn reasons_to_pass_over(files: &[(Kind, PathBuf)], readings: &[Reading]) -> Vec<Option<Error>> {
-    let multiplies = |kind: Kind, path: &Path, reading: &Reading| {
+fn reasons_to_pass_over(files: &[(FileType, PathBuf)], readings: &[Reading]) -> Vec<Option<Error>> {
+    let multiplies = |kind: FileType, path: &Path, reading: &Reading| {
         reading.top.as_ref().is_some_and(|(name, misfit)| {
             // A project may start the name of every file with its own.
             let file = stem(path);
             let is_named = says_multiplier(name) || says_multiplier(&file) && !says(&file, PARTS);
             *misfit <= WORST_UNNAMED_MISFIT
                 || is_named && !says(name, PARTS)
-                || matches!(kind, Kind::Table(_))
+                || matches!(kind, FileType::Table(_))
         })
     };
     let all = || files.iter().zip(readings);
@@ -140,7 +140,7 @@ fn reasons_to_pass_over(files: &[(Kind, PathBuf)], readings: &[Reading]) -> Vec<
             users.entry(file).or_default().push((path, part));
         }
     }
-    let reason = |((kind, path), reading): (&(Kind, PathBuf), &Reading)| {
+    let reason = |((kind, path), reading): (&(FileType, PathBuf), &Reading)| {
         let Some((name, _)) = &reading.top else {
             return reading.candidate.design.as_ref().err().filter(|_| reading.holds_none).cloned();
         };
@@ -182,7 +182,7 @@ fn is_same_hardware(
 }
 
 /// The multiplier files. A folder that cannot be listed is added to `problems`.
-fn files_below(top: &Path, problems: &mut Vec<Error>) -> Result<Vec<(Kind, PathBuf)>> {
+fn files_below(top: &Path, problems: &mut Vec<Error>) -> Result<Vec<(FileType, PathBuf)>> {
     let mut files = Vec::new();
     let (mut folders, mut visited) = (vec![top.to_owned()], HashSet::new());
     while let Some(folder) = folders.pop() {
@@ -195,7 +195,8 @@ fn files_below(top: &Path, problems: &mut Vec<Error>) -> Result<Vec<(Kind, PathB
                 let (below, here): (Vec<_>, Vec<_>) =
                     paths.into_iter().partition(|path| path.is_dir());
                 folders.extend(below.into_iter().rev());
-                files.extend(here.into_iter().filter_map(|path| Some((Kind::of(&path)?, path))));
+                files
+                    .extend(here.into_iter().filter_map(|path| Some((FileType::of(&path)?, path))));
             }
             Err(error) => problems.push(error),
         }

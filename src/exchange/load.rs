@@ -4,7 +4,7 @@ use std::hash::Hash;
 use std::path::{Path, PathBuf};
 
 use super::fault::{Class, Fault, Outcome};
-use super::kind::Kind;
+use super::file_type::FileType;
 use super::netlist::written::stated_format;
 use super::reader::choices::Choices;
 use super::reader::evoapprox;
@@ -58,7 +58,8 @@ pub(super) fn read(path: &Path, keys: &Keys, project: &Project) -> Reading {
 pub(crate) fn in_memory(name: &str, extension: &str, bytes: &[u8], keys: &Keys) -> Candidate {
     let path = Path::new(name);
     let read = || {
-        let kind = Kind::of(&Path::new("design").with_extension(extension)).expect("a known kind");
+        let kind =
+            FileType::of(&Path::new("design").with_extension(extension)).expect("a known kind");
         let choices = Choices::parse(keys, kind.keys()).map_err(|error| error.about(name))?;
         let loaded = decode(path, kind, bytes, &choices, &Project::new(path, Vec::new()));
         let mut design = design(name.into(), path, bytes, loaded.map_err(|x| x.in_file(path))?);
@@ -68,19 +69,21 @@ pub(crate) fn in_memory(name: &str, extension: &str, bytes: &[u8], keys: &Keys) 
     Candidate { name: name.into(), design: read(), optional: false }
 }
 
-fn open(path: &Path, keys: &Keys) -> Result<(Kind, Choices, Vec<u8>)> {
-    let Some(kind) = Kind::of(path) else {
+fn open(path: &Path, keys: &Keys) -> Result<(FileType, Choices, Vec<u8>)> {
+    let Some(kind) = FileType::of(path) else {
         path.metadata().map_err(|cause| Error::in_file(path, cause))?;
-        let cause =
-            format!("a multiplier file's name must end in one of {}", Kind::extensions(|_| true));
+        let cause = format!(
+            "a multiplier file's name must end in one of {}",
+            FileType::extensions(|_| true)
+        );
         return Err(Error::in_file(path, cause));
     };
     let about = |error: Error| error.about(path.display());
     let choices = Choices::parse(keys, kind.keys()).map_err(about)?;
-    if kind == Kind::Verilog {
+    if kind == FileType::Verilog {
         choices.whole_parameters().map_err(about)?;
     }
-    let is_table = matches!(kind, Kind::Table(_));
+    let is_table = matches!(kind, FileType::Table(_));
     Ok((
         kind,
         choices,
@@ -90,26 +93,26 @@ fn open(path: &Path, keys: &Keys) -> Result<(Kind, Choices, Vec<u8>)> {
 
 pub(super) fn decode(
     path: &Path,
-    kind: Kind,
+    kind: FileType,
     bytes: &[u8],
     choices: &Choices,
     project: &Project,
 ) -> Outcome<Loaded> {
-    if let Kind::Table(layout) = kind {
+    if let FileType::Table(layout) = kind {
         return table::read(layout, bytes, &stem(path), choices);
     }
     let text = &text::decode(bytes).map_err(Fault::new)?;
     let choices = &Choices { stated: stated_format(text), ..choices.clone() };
     let loaded = match kind {
-        Kind::Verilog => {
+        FileType::Verilog => {
             let entities = |name: &str, generics: &[verilog::Generic]| {
                 vhdl::entity(path, project, name, generics)
             };
             verilog::read(path, text, choices, project, &entities)
         }
-        Kind::Vhdl => vhdl::read(path, text, choices, project),
-        Kind::Compiled(dialect) => c::read(dialect, path, text, choices, project),
-        Kind::Script(language) => script::read(language, path, text, choices, project),
+        FileType::Vhdl => vhdl::read(path, text, choices, project),
+        FileType::Compiled(dialect) => c::read(dialect, path, text, choices, project),
+        FileType::Script(language) => script::read(language, path, text, choices, project),
         _ => blif::read(text, choices),
     };
     Ok(Loaded { published: evoapprox::published(text), ..loaded? })

@@ -7,11 +7,11 @@ mod blif;
 mod c;
 mod export;
 mod fault;
+mod file_type;
 mod folder;
 mod functions;
 #[cfg(test)]
 mod fuzz;
-mod kind;
 mod load;
 mod netlist;
 mod reader;

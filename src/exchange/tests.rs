@@ -3,7 +3,7 @@
 use std::path::Path;
 
 use super::export::Export;
-use super::kind::Kind;
+use super::file_type::FileType;
 use super::load;
 use super::reader::choices::Choices;
 use super::reader::index::Index;
@@ -14,7 +14,7 @@ use crate::multiplier::{Design, FAMILIES, Keys, Spec, Stream};
 /// The design in a file called `name`. `keys` are empty, or start with their colon.
 pub(super) fn design(name: &str, content: impl AsRef<[u8]>, keys: &str) -> Result<Design> {
     let keys = &Spec::parse(&format!("file{keys}"))?.combinations[0];
-    let (path, kind) = (Path::new(name), Kind::of(Path::new(name)).unwrap());
+    let (path, kind) = (Path::new(name), FileType::of(Path::new(name)).unwrap());
     let choices = Choices::parse(keys, kind.keys())?;
     let loaded = load::decode(path, kind, content.as_ref(), &choices, &Project::default());
     Ok(load::design(

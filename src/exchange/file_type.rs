@@ -9,7 +9,7 @@ use super::{blif, functions, table, verilog};
 
 /// A kind of file. Those that tell more of a design come first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Kind {
+pub(super) enum FileType {
     Verilog,
     Blif,
     Vhdl,
@@ -18,28 +18,28 @@ pub(super) enum Kind {
     Script(Language),
 }
 
-pub(super) const EXTENSIONS: [(&str, Kind); 18] = [
-    ("v", Kind::Verilog),
-    ("sv", Kind::Verilog),
-    ("blif", Kind::Blif),
-    ("vhd", Kind::Vhdl),
-    ("vhdl", Kind::Vhdl),
-    ("c", Kind::Compiled(Dialect::C)),
-    ("cpp", Kind::Compiled(Dialect::Cpp)),
-    ("cc", Kind::Compiled(Dialect::Cpp)),
-    ("cxx", Kind::Compiled(Dialect::Cpp)),
-    ("py", Kind::Script(Language::Python)),
-    ("m", Kind::Script(Language::Matlab)),
-    ("bin", Kind::Table(Layout::Binary)),
-    ("npy", Kind::Table(Layout::Npy)),
-    ("txt", Kind::Table(Layout::Text(' '))),
-    ("log", Kind::Table(Layout::Text(' '))),
-    ("csv", Kind::Table(Layout::Text(','))),
-    ("tsv", Kind::Table(Layout::Text('\t'))),
-    ("h", Kind::Table(Layout::Header)),
+pub(super) const EXTENSIONS: [(&str, FileType); 18] = [
+    ("v", FileType::Verilog),
+    ("sv", FileType::Verilog),
+    ("blif", FileType::Blif),
+    ("vhd", FileType::Vhdl),
+    ("vhdl", FileType::Vhdl),
+    ("c", FileType::Compiled(Dialect::C)),
+    ("cpp", FileType::Compiled(Dialect::Cpp)),
+    ("cc", FileType::Compiled(Dialect::Cpp)),
+    ("cxx", FileType::Compiled(Dialect::Cpp)),
+    ("py", FileType::Script(Language::Python)),
+    ("m", FileType::Script(Language::Matlab)),
+    ("bin", FileType::Table(Layout::Binary)),
+    ("npy", FileType::Table(Layout::Npy)),
+    ("txt", FileType::Table(Layout::Text(' '))),
+    ("log", FileType::Table(Layout::Text(' '))),
+    ("csv", FileType::Table(Layout::Text(','))),
+    ("tsv", FileType::Table(Layout::Text('\t'))),
+    ("h", FileType::Table(Layout::Header)),
 ];
 
-impl Kind {
+impl FileType {
     pub(super) fn of(path: &Path) -> Option<Self> {
         let extension = path.extension()?;
         EXTENSIONS
