@@ -22,7 +22,7 @@ pub(super) struct Pin<'a> {
     pub(super) name: &'a str,
     pub(super) direction: Direction,
     pub(super) bits: Rc<[Net]>,
-    pub(super) signed: bool,
+    pub(super) layout: Layout,
 }
 
 /// Values for parameters, each by name or by place.
@@ -38,8 +38,8 @@ impl<'a> Elaborator<'_, 'a> {
         let whole = |value: i32| Some((0, Expression::number(Number::integer(value as u32), line)));
         let overrides = parameters.iter().map(|&(name, value)| (Some(name), whole(value)));
         let pins = self.module((MAIN, top), overrides.collect(), line, |_, _| Ok(()))?;
-        for Pin { name, direction, bits, signed } in pins {
-            let port = |bits| Port { name: name.to_owned(), bits, signed: Some(signed) };
+        for Pin { name, direction, bits, layout } in pins {
+            let port = |bits| Port { name: name.to_owned(), bits, signed: Some(layout.signed) };
             if direction == Direction::Output {
                 self.netlist.outputs.push(port(bits.to_vec()));
             } else {
@@ -273,10 +273,10 @@ impl<'a> Elaborator<'_, 'a> {
                 _ => self.new_variable(name, Layout::default(), Role::Net, line)?,
             };
             let variable = &mut self.variables[index];
-            let (bits, signed) = (Rc::clone(&variable.bits), variable.layout.signed);
+            let (bits, layout) = (Rc::clone(&variable.bits), variable.layout.clone());
             let direction = variable.direction.take().unwrap_or(Direction::Both);
             self.spend(bits.len(), line)?;
-            pins.push(Pin { name, direction, bits, signed });
+            pins.push(Pin { name, direction, bits, layout });
         }
         for (declaration, line) in declarations(&module.body) {
             if let Some(&Symbol::Variable(index)) = self.own_symbol(self.scope, declaration.name)

@@ -104,7 +104,9 @@ impl<'a> Elaborator<'_, 'a> {
                 let cause = "a pattern is supported only as all that is assigned; give it a type, as in T'{...}";
                 return Err(Fault::at(*line, cause));
             }
-            Form::Type(_) | Form::Interval => return Err(Fault::at(*line, "expected a value")),
+            Form::Type(_) | Form::Interval | Form::Omitted => {
+                return Err(Fault::at(*line, "expected a value"));
+            }
             Form::Stream(_) => self.size(&operands[1])?,
             Form::Cast => self.size_of_cast(&operands[0], &operands[1])?,
             Form::Call(function @ ("$signed" | "$unsigned")) => {
@@ -358,8 +360,9 @@ impl<'a> Elaborator<'_, 'a> {
                     "an array after 'inside' is not supported; list its elements",
                 ));
             }
-            let is = |operator, other: &Expression<'a>| {
-                Expression::binary(operator, value.clone(), other.clone())
+            let is = |operator, other: &Expression<'a>| match other.form {
+                Form::Omitted => Expression::binary("==", value.clone(), value.clone()),
+                _ => Expression::binary(operator, value.clone(), other.clone()),
             };
             hits.push(self.predicate(&match (&member.form, &member.operands[..]) {
                 (Form::Interval, [least, greatest]) => {

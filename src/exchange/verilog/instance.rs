@@ -2,7 +2,7 @@
 
 use super::elaborate::{Pin, matched};
 use super::library::{Reach, Translation};
-use super::scope::{Elaborator, length};
+use super::scope::{Elaborator, Layout, length};
 use super::syntax::{Argument, Direction, Expression, Form, Instance};
 use crate::circuit::{Cell, Net, resized};
 use crate::exchange::fault::{Fault, Outcome, quoted};
@@ -67,7 +67,7 @@ impl<'a> Elaborator<'_, 'a> {
                     let pins = cell.add(&mut self.netlist, line)?.into_iter();
                     let pin = |(name, net, is_input)| {
                         let direction = if is_input { Direction::Input } else { Direction::Output };
-                        Pin { name, direction, bits: [net].into(), signed: false }
+                        Pin { name, direction, bits: [net].into(), layout: Layout::default() }
                     };
                     pins.map(pin).collect()
                 }
@@ -166,10 +166,13 @@ impl<'a> Elaborator<'_, 'a> {
             let namesake = instance.connects_rest.then(|| Expression::name(pin.name, line));
             let Some(connection) = given.unwrap_or(&namesake) else { continue };
             if pin.direction == Direction::Input {
-                let value = self.input(connection, pin.bits.len(), place)?;
+                let value = match connection.is_pattern() {
+                    true => self.stored_as(connection, &pin.layout)?,
+                    false => self.input(connection, pin.bits.len(), place)?,
+                };
                 self.netlist.drive(&pin.bits, &value, line)?;
             } else {
-                self.output(connection, &pin.bits, pin.signed, place)?;
+                self.output(connection, &pin.bits, pin.layout.signed, place)?;
             }
         }
         Ok(())

@@ -34,6 +34,12 @@ impl<'a> Elaborator<'_, 'a> {
         let Expression { form, operands, line, .. } = expression;
         match form {
             Form::Pattern => {}
+            Form::Conditional if expression.is_pattern() => {
+                let select = self.truth(&operands[0])?;
+                let (x, y) =
+                    (self.stored_as(&operands[1], layout)?, self.stored_as(&operands[2], layout)?);
+                return Ok(x.into_iter().zip(y).map(|(x, y)| self.mux(select, x, y)).collect());
+            }
             Form::Concatenation if layout.unpacked > 0 => {}
             _ => return self.stored(expression, layout.width()),
         }

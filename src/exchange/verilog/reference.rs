@@ -98,6 +98,12 @@ impl<'a> Elaborator<'_, 'a> {
             }
             (Form::Member(name), None) => return self.member(&operands[0], name),
             (Form::Select(separator), _) => *separator,
+            (Form::Stream(_), _) => {
+                return Err(Fault::at(
+                    *line,
+                    "a stream is supported only as a value, not as a target",
+                ));
+            }
             _ => return Err(Fault::at(*line, "expected a wire or a variable, not an expression")),
         };
         let mut reference = self.reference(&operands[0])?;

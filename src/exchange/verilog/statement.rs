@@ -75,7 +75,7 @@ impl<'a> Elaborator<'_, 'a> {
         let (targets, width) = self.targets(target)?;
         let bits = match (&target.form, &value.form) {
             (Form::Concatenation, _) => self.stored(value, width)?,
-            (_, Form::Pattern | Form::Concatenation) => {
+            (_, form) if value.is_pattern() || matches!(form, Form::Concatenation) => {
                 let layout = self.reference(target)?.layout;
                 self.stored_as(value, &layout)?
             }
@@ -253,6 +253,7 @@ impl<'a> Elaborator<'_, 'a> {
         let arguments =
             arguments.iter().map(|argument| match (&argument.form, &argument.operands[..]) {
                 (Form::Keyed, [key, value]) => (key.roots().pop(), Some(value)),
+                (Form::Omitted, _) => (None, None),
                 _ => (None, Some(argument)),
             });
         let arguments = matched(arguments, &names, "argument", line)?;

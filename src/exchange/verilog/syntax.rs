@@ -197,6 +197,8 @@ pub(super) enum Form<'a> {
     /// In a set: the least and the greatest value.
     Interval,
     Type(Rc<Shape<'a>>),
+    /// An argument that is left out, or the `$` of an interval.
+    Omitted,
     Unary(&'a str),
     Binary(&'a str),
     Conditional,
@@ -223,6 +225,14 @@ impl<'a> Expression<'a> {
     pub(super) fn binary(operator: &'a str, left: Self, right: Self) -> Self {
         let line = left.line;
         Self::new(Form::Binary(operator), vec![left, right], line)
+    }
+
+    /// Whether it has no type of its own, and takes that of what it is assigned to.
+    pub(super) fn is_pattern(&self) -> bool {
+        match self.form {
+            Form::Conditional => self.operands[1..].iter().any(Self::is_pattern),
+            _ => matches!(self.form, Form::Pattern),
+        }
     }
 
     /// The names that an assignment to this expression changes.

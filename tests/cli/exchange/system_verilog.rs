@@ -31,7 +31,11 @@ const CONFIRMED: [&str; 16] = [
 ];
 
 /// The same, by these clauses of IEEE 1800-2017.
-const BY_THE_STANDARD: [(&str, &str); 16] = [
+const BY_THE_STANDARD: [(&str, &str); 18] = [
+    ("10.8", "module times(input [5:0] x [2], output [11:0] y); assign y = x[0] * x[1]; endmodule @@
+      struct { logic [3:0] h; logic [1:0] l; } s; assign s = a[0] ? '{a[5:2], 0} : '{h: a[5:2], l: 0}; times u('{{s.h, s.l}, b}, p);"),
+    ("13.5.3", "function int cut(int x, int down = 2, int up = 1); return x >> down << up; endfunction
+      assign p = a inside {[4:$]} ? cut(a, , 2) * b : 0; final $display(p);"),
     ("7.4.1", "typedef logic signed [2:0] s; s [1:0][1:0] x; assign x = {3'b100, 9'd0}; wire [5:0] m = x[1][1]; assign p = (a & m) * b;"),
     ("11.8.1", "struct packed { logic signed [3:0] m; } s; assign s = -4; wire [5:0] m = s.m, n = s.m[2:0]; assign p = (a & m & ~(n - 4)) * b;"),
     ("7.2.1", "struct packed { logic [1:0] v; logic w; } [1:0] s; assign s = a; int i = 1; assign p = {s[i].v, s[i].w, s[0].v[1], 2'd0} * b;"),

@@ -115,9 +115,13 @@ impl<'a> Parser<'_, 'a> {
         if !self.take("[") {
             return self.expression();
         }
-        let least = self.expression()?;
+        let bound = |parser: &mut Self| match parser.take("$") {
+            true => parser.node(Form::Omitted, Vec::new(), line),
+            false => parser.expression(),
+        };
+        let least = bound(self)?;
         self.expect(":")?;
-        let greatest = self.expression()?;
+        let greatest = bound(self)?;
         self.expect("]")?;
         self.node(Form::Interval, vec![least, greatest], line)
     }
@@ -207,7 +211,9 @@ impl<'a> Parser<'_, 'a> {
 
     fn argument(&mut self) -> Outcome<Expression<'a>> {
         let line = self.peek().line;
-        if !self.take(".") {
+        if self.peek().is(",") || self.peek().is(")") {
+            return self.node(Form::Omitted, Vec::new(), line);
+        } else if !self.take(".") {
             return self.expression();
         }
         let operands = vec![Expression::name(self.name()?, line), self.bracketed()?];

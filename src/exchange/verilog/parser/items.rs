@@ -46,6 +46,10 @@ impl<'a> Parser<'_, 'a> {
             add(Action::Routine(self.routine(keyword)?.into()));
         } else if let Some(keyword) = self.take_any(&PROCESSES) {
             add(self.process(keyword)?);
+        } else if (self.ahead(1).is("begin") || self.ahead(1).text.starts_with('$'))
+            && self.take("final")
+        {
+            self.process("initial")?;
         } else if self.take("defparam") {
             self.list(";", Self::overriding)?.into_iter().for_each(add);
         } else if self.take("assign") {
