@@ -142,7 +142,7 @@ fn what_ghdl_s_synthesis_gets_wrong_is_refused() {
         ),
         ("with a select? p <= a * b when \"1----\", b & b when others;", "line 2: 'select?'"),
         (
-            "inner: block signal s : unsigned(4 downto 0); begin p <= s * b; process(a) begin if a(0) = '1' then s <= a; elsif a(0) = '0' then s <= not a; end if; end process; end block;",
+            "inner: block signal s : unsigned(1 downto 0); begin process(a) begin if a(0) = '1' then s <= \"01\"; elsif a(0) = '0' then s <= \"10\"; end if; end process; p <= (a(4 downto 2) & s) * b; end block;",
             "has no 'else'",
         ),
     ] {
