@@ -117,6 +117,19 @@ fn a_new_result_replaces_all_of_the_earlier_one_and_nothing_else() {
 }
 
 #[test]
+fn a_new_result_removes_a_stopped_search_but_no_other_subfolder() {
+    let sandbox = sandbox();
+    for out in ["d/stopped", "d"] {
+        sandbox.stdout(&format!("errors -m roba -b 4 --out {out}"));
+    }
+    let finished = sandbox.read("d/stopped/records.json");
+    sandbox.write("s.json", finished.replacen('{', r#"{"stopped": true,"#, 1));
+    sandbox.stdout("report s.json --out d/stopped");
+    sandbox.stdout("errors -m roba -b 4 --out d");
+    assert!(!sandbox.path("d/stopped").exists());
+}
+
+#[test]
 fn a_run_that_fails_leaves_the_earlier_result_whole() {
     let sandbox = sandbox();
     sandbox.stdout(&format!("{RUN} --out r"));

@@ -9,7 +9,7 @@ use super::folder::{Draft, Folder};
 use super::page::page;
 use super::tables::csv;
 use super::unlisted;
-use super::whole::Report;
+use super::whole::{Label, Report};
 use crate::data::file;
 use crate::data::seal::Seal;
 use crate::error::{Error, Result};
@@ -103,7 +103,10 @@ impl Report {
         };
         let fill = |draft: &Draft| self.with_contents(|contents| fill(draft, contents));
         Folder::replace(folder, self.outputs.as_ref(), &self.inputs, &fill)?;
-        Folder::discard(&folder.join(STOPPED_FOLDER), &self.inputs);
+        let stopped = folder.join(STOPPED_FOLDER);
+        if holds_stopped_search(&stopped) {
+            Folder::discard(&stopped, &self.inputs);
+        }
         Ok(folder.join(names[names.len() - 1].0))
     }
 
@@ -134,6 +137,12 @@ impl Report {
     fn with_contents<T>(&self, write: impl FnOnce(&Contents) -> T) -> T {
         self.with_verdict(|verdict| write(&Contents::new(self, verdict)))
     }
+}
+
+/// The user may have given a finished result's folder the same name.
+fn holds_stopped_search(folder: &Path) -> bool {
+    let records = std::fs::read_to_string(folder.join(RECORDS_FILE)).unwrap_or_default();
+    serde_json::from_str::<Label>(&records).is_ok_and(|label| label.criteria.is_stopped)
 }
 
 /// What a page names in its folder: the Verilog, the records and the plots, each with its address.
