@@ -1,36 +1,39 @@
 //! What was worked out lately for each circuit: in a study, every design meets many inputs.
 
-use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::convert::Infallible;
+use std::sync::Arc;
 
+use quick_cache::Weighter;
+use quick_cache::sync::Cache;
 use xxhash_rust::xxh3::xxh3_128;
 
 use super::Circuit;
 
 /// The results for so many gates take about 20 MB, and cover a library of some hundred designs.
-const MOST_GATES: usize = 1 << 19;
+const MOST_GATES: u64 = 1 << 19;
+const USUAL_CIRCUITS: usize = 128;
 
-/// Results by a hash of their circuit, and the gates of all those circuits.
-pub(crate) struct Memo<T>(Mutex<(BTreeMap<u128, Arc<T>>, usize)>);
+/// Results by the hash and the size of their circuit.
+pub(crate) struct Memo<T>(Cache<(u128, usize), Arc<T>, ByGates>);
+
+#[derive(Clone)]
+struct ByGates;
+
+impl<T> Weighter<(u128, usize), T> for ByGates {
+    fn weight(&self, &(_, gates): &(u128, usize), _: &T) -> u64 {
+        gates as u64
+    }
+}
 
 impl<T> Memo<T> {
-    pub(crate) const fn new() -> Self {
-        Self(Mutex::new((BTreeMap::new(), 0)))
+    pub(crate) fn new() -> Self {
+        Self(Cache::with_weighter(USUAL_CIRCUITS, MOST_GATES, ByGates))
     }
 
+    /// `work_out` must not use Rayon, whose stolen work could wait for this very result.
     pub(crate) fn get(&self, circuit: &Circuit, work_out: &dyn Fn() -> T) -> Arc<T> {
-        let (key, lock) =
-            (circuit.digest(), || self.0.lock().unwrap_or_else(PoisonError::into_inner));
-        if let Some(known) = lock().0.get(&key) {
-            return Arc::clone(known);
-        }
-        let result = Arc::new(work_out());
-        let (known, gates) = &mut *lock();
-        if *gates > MOST_GATES {
-            (*known, *gates) = Default::default();
-        }
-        *gates += circuit.net_count();
-        known.insert(key, Arc::clone(&result));
+        let (key, work_out) = ((circuit.digest(), circuit.net_count()), || Ok(work_out().into()));
+        let Ok(result) = self.0.get_or_insert_with::<_, Infallible>(&key, work_out);
         result
     }
 }

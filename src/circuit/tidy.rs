@@ -5,6 +5,8 @@
 
 use std::collections::HashMap;
 
+use std::sync::LazyLock;
+
 use xxhash_rust::xxh3::xxh3_64;
 
 use super::builder::Builder;
@@ -20,7 +22,7 @@ const MOST_ROUNDS: usize = 6;
 impl Circuit {
     /// The same products from no more area, whatever order the gates were written in.
     pub(crate) fn tidied(&self) -> Self {
-        static LATELY: Memo<Circuit> = Memo::new();
+        static LATELY: LazyLock<Memo<Circuit>> = LazyLock::new(Memo::new);
         Self::clone(&LATELY.get(self, &|| self.rewritten()))
     }
 

@@ -1,9 +1,8 @@
 //! A design's figures from each cost model, with their ratios to the exact multiplier's.
 
-use std::collections::HashMap;
 use std::hash::Hash;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
+use quick_cache::sync::Cache;
 use serde::{Deserialize, Serialize};
 use xxhash_rust::xxh3::Xxh3;
 
@@ -55,7 +54,7 @@ pub(crate) fn estimate(design: &Design, stream: &Stream, delay: Delay) -> Cost {
 pub(super) struct Estimator {
     models: Vec<Box<dyn CostModel>>,
     /// By a hash of gates and operands, since the designs of one format share their exact multiplier.
-    known: Mutex<HashMap<u128, Arc<OnceLock<Priced>>>>,
+    known: Cache<u128, Priced>,
 }
 
 #[derive(Clone)]
@@ -71,9 +70,11 @@ enum Models {
     Internal,
 }
 
+const MOST_KNOWN: usize = 1 << 16;
+
 impl Estimator {
     pub(super) fn new(models: Vec<Box<dyn CostModel>>) -> Self {
-        Self { models, known: Mutex::default() }
+        Self { models, known: Cache::new(MOST_KNOWN) }
     }
 
     /// The cost of one product of `stream`, a workload's signed operands.
@@ -112,9 +113,6 @@ impl Estimator {
         let starts = Vec::from_iter(stream.starts.iter().map(|&start| u8::from(start)));
         (circuit.digest(), &clocking, &stream.a, &stream.b, starts, stream.gain, models)
             .hash(&mut hasher);
-        let mut known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
-        let priced = Arc::clone(known.entry(hasher.digest128()).or_default());
-        drop(known);
         let price = || {
             let mac = Mac::new(circuit, stream);
             let (accumulator_bits, unit) = (mac.accumulator_bits, mac.into_unit(clocking));
@@ -122,7 +120,7 @@ impl Estimator {
             let figures = own.map(|model| model.price(&unit)).collect();
             Priced { accumulator_bits, figures }
         };
-        Some(priced.get_or_init(price).clone())
+        self.known.get_or_insert_with(&hasher.digest128(), || Ok::<_, ()>(price())).ok()
     }
 
     fn unknown(&self, reason: &str) -> Cost {

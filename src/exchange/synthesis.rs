@@ -1,8 +1,8 @@
 //! The cost model that asks Yosys, if it is installed, for a second opinion on area and delay.
 
-use std::collections::HashMap;
 use std::process::Command;
-use std::sync::{Arc, Mutex, OnceLock, PoisonError};
+
+use quick_cache::sync::Cache;
 
 use super::fault::{Fault, Outcome};
 use super::tool::Workshop;
@@ -21,12 +21,14 @@ pub(crate) struct Yosys {
     /// The text of a Liberty file.
     liberty: String,
     /// Each circuit is mapped once, however many inputs it meets.
-    known: Mutex<HashMap<u128, Arc<OnceLock<Result<Metrics>>>>>,
+    known: Cache<u128, Result<Metrics>>,
 }
+
+const MOST_KNOWN: usize = 1 << 16;
 
 impl Yosys {
     pub(crate) fn new(liberty: String) -> Self {
-        Self { liberty, known: Mutex::default() }
+        Self { liberty, known: Cache::new(MOST_KNOWN) }
     }
 }
 
@@ -35,11 +37,9 @@ impl CostModel for Yosys {
         let Some(block) = unit.module.multiplier().filter(|_| unit.clocking.is_none()) else {
             return Ok(Metrics::default());
         };
-        let mut known = self.known.lock().unwrap_or_else(PoisonError::into_inner);
-        let figures = Arc::clone(known.entry(block.circuit.digest()).or_default());
-        drop(known);
         let lacking = |fault: Fault| Error::input(format!("it has no cell_area: {}", fault.cause));
-        figures.get_or_init(|| synthesise(&block.circuit, &self.liberty).map_err(lacking)).clone()
+        let figures = || Ok::<_, Error>(synthesise(&block.circuit, &self.liberty).map_err(lacking));
+        self.known.get_or_insert_with(&block.circuit.digest(), figures)?
     }
 
     fn metrics(&self) -> Vec<&'static Metric> {
