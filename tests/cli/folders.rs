@@ -124,7 +124,7 @@ fn a_new_result_removes_a_stopped_search_but_no_other_subfolder() {
     }
     let finished = sandbox.read("d/stopped/records.json");
     sandbox.write("s.json", finished.replacen('{', r#"{"stopped": true,"#, 1));
-    sandbox.stdout("report s.json --out d/stopped");
+    sandbox.fails("report s.json --out d/stopped", 3, &["stopped"]);
     sandbox.stdout("errors -m roba -b 4 --out d");
     assert!(!sandbox.path("d/stopped").exists());
 }
