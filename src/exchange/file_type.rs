@@ -2,10 +2,10 @@
 
 use std::path::Path;
 
-use super::c::Dialect;
-use super::script::Language;
+use super::function::c::Dialect;
+use super::function::script::Language;
 use super::table::Layout;
-use super::{blif, functions, table, verilog};
+use super::{blif, function, table, verilog};
 
 /// A kind of file. Those that tell more of a design come first.
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
@@ -68,7 +68,7 @@ impl FileType {
             Self::Verilog | Self::Vhdl => verilog::KEYS,
             Self::Blif => blif::KEYS,
             Self::Table(_) => table::KEYS,
-            Self::Compiled(_) | Self::Script(_) => functions::KEYS,
+            Self::Compiled(_) | Self::Script(_) => function::KEYS,
         }
     }
 }

@@ -5,12 +5,13 @@ use std::path::{Path, PathBuf};
 
 use super::fault::{Class, Fault, Outcome};
 use super::file_type::FileType;
+use super::function::{c, script};
 use super::netlist::written::stated_format;
 use super::reader::choices::Choices;
 use super::reader::evoapprox;
 use super::reader::loaded::{Loaded, MOST_SOURCE_BYTES, stem};
 use super::reader::project::Project;
-use super::{blif, c, script, table, verilog, vhdl};
+use super::{blif, table, verilog, vhdl};
 use crate::data::{file, text};
 use crate::error::{Error, Result};
 use crate::multiplier::{Candidate, Design, Keys, with_key};

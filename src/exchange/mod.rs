@@ -4,18 +4,16 @@
 //! format, and then the files that choose among the formats.
 
 mod blif;
-mod c;
 mod export;
 mod fault;
 mod file_type;
 mod folder;
-mod functions;
+mod function;
 #[cfg(test)]
 mod fuzz;
 mod load;
 mod netlist;
 mod reader;
-mod script;
 pub(crate) mod select;
 mod synthesis;
 mod table;

@@ -7,3 +7,4 @@ pub(super) mod inference;
 pub(super) mod lines;
 pub(super) mod loaded;
 pub(super) mod project;
+pub(super) mod words;

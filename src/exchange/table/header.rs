@@ -2,8 +2,8 @@
 
 use super::entries::{Entries, check_count};
 use super::text;
-use crate::exchange::c::words;
 use crate::exchange::fault::{Fault, Outcome, quoted};
+use crate::exchange::reader::words::words;
 
 pub(super) fn read(source: &str) -> Outcome<Entries> {
     let at = |word: &str, cause: String| {

@@ -1,23 +1,23 @@
 //! C and C++: a function of two integers, compiled by the system's compiler and called per slice.
 
 mod compile;
-mod signature;
+mod source;
 
 use std::path::Path;
 
-pub(super) use compile::Dialect;
-pub(super) use signature::words;
+pub(crate) use compile::Dialect;
 
 use self::compile::Compiled;
-use self::signature::Function;
-use super::fault::{Fault, Outcome};
-use super::functions::{self, choose_function, companions};
-use super::reader::choices::Choices;
-use super::reader::inference;
-use super::reader::loaded::Loaded;
-use super::reader::project::Project;
-use super::tool::Workshop;
+use self::source::Function;
+use super::signature::{self, choose_function, companions};
 use crate::arith::fixed::{Format, low_mask};
+use crate::exchange::fault::{Fault, Outcome};
+use crate::exchange::reader::choices::Choices;
+use crate::exchange::reader::inference;
+use crate::exchange::reader::loaded::Loaded;
+use crate::exchange::reader::project::Project;
+use crate::exchange::reader::words::words;
+use crate::exchange::tool::Workshop;
 use crate::multiplier::{Behaviour, Stream};
 
 /// The most words and symbols in a file, which bounds the memory that scanning takes.
@@ -36,7 +36,7 @@ struct CFunction {
     compiled: Compiled,
 }
 
-pub(super) fn read(
+pub(crate) fn read(
     dialect: Dialect,
     path: &Path,
     text: &str,
@@ -47,7 +47,7 @@ pub(super) fn read(
     if words.len() > MOST_WORDS {
         return Err(Fault::new(format!("the file is over the limit of {MOST_WORDS} words")));
     }
-    let functions = signature::functions(&words);
+    let functions = source::functions(&words);
     let signatures: Vec<_> = functions.iter().map(|function| &function.signature).collect();
     let loaded = choose_function(&signatures, path, choices, |place| {
         load(dialect, &functions[place], path, text, choices)
@@ -68,7 +68,7 @@ fn load(
     let by_type =
         function.ports().map(|[a, b]| Format { bits: a.bits, bits_b: b.bits, signed: a.signed });
     let unsigned @ Format { bits, .. } =
-        functions::widths(choices, [by_name, by_type], &mut notes)?;
+        signature::widths(choices, [by_name, by_type], &mut notes)?;
     function.check_room(unsigned)?;
     let workshop = Workshop::new()?;
     compile::build(dialect, &workshop, path, text, &call)?;

@@ -22,7 +22,7 @@ const PROTOTYPE: &str =
 type Products = unsafe extern "C" fn(*const i64, *const i64, *mut i64, usize);
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(in crate::exchange) enum Dialect {
+pub(crate) enum Dialect {
     C,
     Cpp,
 }

@@ -9,14 +9,14 @@ use std::path::Path;
 use std::sync::{Mutex, PoisonError};
 
 use self::interpreter::Interpreter;
-use super::fault::{Fault, Outcome};
-use super::functions::{self, Signature, choose_function, companions};
-use super::reader::choices::Choices;
-use super::reader::inference;
-use super::reader::loaded::Loaded;
-use super::reader::project::Project;
-use super::table;
+use super::signature::{self, Signature, choose_function, companions};
 use crate::arith::fixed::{Format, low_mask};
+use crate::exchange::fault::{Fault, Outcome};
+use crate::exchange::reader::choices::Choices;
+use crate::exchange::reader::inference;
+use crate::exchange::reader::loaded::Loaded;
+use crate::exchange::reader::project::Project;
+use crate::exchange::table;
 use crate::multiplier::{Behaviour, Stream};
 
 /// The pairs on which readings are compared. A call may take milliseconds.
@@ -26,7 +26,7 @@ const TRIAL_PAIRS: usize = 128;
 const MOST_REMEMBERED: usize = 1 << 22;
 
 #[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
-pub(super) enum Language {
+pub(crate) enum Language {
     Python,
     Matlab,
 }
@@ -47,7 +47,7 @@ struct Running {
 
 type Products = HashMap<(i64, i64), i128>;
 
-pub(super) fn read(
+pub(crate) fn read(
     language: Language,
     path: &Path,
     text: &str,
@@ -64,7 +64,7 @@ pub(super) fn read(
         load(start(path, text, function.name, &arguments)?, function, path, choices)
     })?;
     let files = companions(path, text, &[extension], project);
-    let parts = files.iter().map(|path| super::reader::loaded::stem(path)).collect();
+    let parts = files.iter().map(|path| crate::exchange::reader::loaded::stem(path)).collect();
     Ok(Loaded { files, parts, ..loaded })
 }
 
@@ -75,7 +75,7 @@ fn load(
     choices: &Choices,
 ) -> Outcome<Loaded> {
     let (by_name, mut notes) = (function.named_format(path), Vec::new());
-    let unsigned = functions::widths(choices, [by_name, None], &mut notes)?;
+    let unsigned = signature::widths(choices, [by_name, None], &mut notes)?;
     let known = choices.signed.or(by_name.map(|format| format.signed));
     let mut scored = |signed, takes_patterns| {
         let convention = Convention { format: Format { signed, ..unsigned }, takes_patterns };

@@ -4,7 +4,7 @@ use std::collections::HashMap;
 
 use crate::arith::fixed::{Format, Port};
 use crate::exchange::fault::{Fault, Outcome, quoted};
-use crate::exchange::functions::Signature;
+use crate::exchange::function::signature::Signature;
 use crate::exchange::reader::choices::Choices;
 
 pub(super) struct Function<'a> {
@@ -16,42 +16,6 @@ pub(super) struct Function<'a> {
     types: Vec<Vec<&'a str>>,
     /// The place of a parameter that takes the product, its own type, and what is put before a variable to pass it.
     output: Option<(usize, String, &'static str)>,
-}
-
-/// The words and symbols of C text, without comments, strings or preprocessor lines.
-pub(in crate::exchange) fn words(mut text: &str) -> impl Iterator<Item = &str> {
-    let is_in_word = |c: char| c.is_alphanumeric() || c == '_';
-    std::iter::from_fn(move || {
-        loop {
-            text = text.trim_start();
-            let first = text.chars().next()?;
-            let skipped = match first {
-                '/' if text.starts_with("/*") => text[2..].find("*/").map(|end| end + 4),
-                '/' if text.starts_with("//") => unescaped(text, '\n'),
-                '#' => unescaped(text, '\n'),
-                '"' | '\'' => unescaped(text, first),
-                _ => {
-                    let length = text.find(|c| !is_in_word(c)).unwrap_or(text.len());
-                    let word;
-                    (word, text) = text.split_at(length.max(first.len_utf8()));
-                    return Some(word);
-                }
-            };
-            text = &text[skipped.unwrap_or(text.len())..];
-        }
-    })
-}
-
-/// The length through the first `end`, after the first character, that no backslash hides.
-fn unescaped(text: &str, end: char) -> Option<usize> {
-    let mut characters = text.char_indices().skip(1);
-    loop {
-        match characters.next()? {
-            (_, '\\') => drop(characters.next()),
-            (at, found) if found == end => return Some(at + 1),
-            _ => {}
-        }
-    }
 }
 
 /// The functions that are defined among `words`, outside any class.

@@ -5,7 +5,8 @@ use std::process::Command;
 
 use super::interpreter::Interpreter;
 use crate::exchange::fault::Outcome;
-use crate::exchange::functions::{Signature, names_in};
+use crate::exchange::function::signature::Signature;
+use crate::exchange::reader::words::names_in;
 use crate::exchange::tool::Workshop;
 
 const PYTHON: &str = if cfg!(windows) { "python" } else { "python3" };

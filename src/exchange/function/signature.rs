@@ -3,15 +3,16 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use super::fault::{Fault, Outcome, listed, quoted};
-use super::reader::choices::{Choices, PARAMETER_KEY};
-use super::reader::evoapprox;
-use super::reader::loaded::{Loaded, choose, says, stem};
-use super::reader::project::{self, Project};
 use crate::arith::fixed::Format;
 use crate::data::file;
+use crate::exchange::fault::{Fault, Outcome, listed, quoted};
+use crate::exchange::reader::choices::{Choices, PARAMETER_KEY};
+use crate::exchange::reader::evoapprox;
+use crate::exchange::reader::loaded::{Loaded, choose, says, stem};
+use crate::exchange::reader::project::{self, Project};
+use crate::exchange::reader::words::names_in;
 
-pub(super) const KEYS: &[&str] = &["signed", "function", "bits", "bits_b", PARAMETER_KEY];
+pub(crate) const KEYS: &[&str] = &["signed", "function", "bits", "bits_b", PARAMETER_KEY];
 
 /// The width of a function that gives none.
 const USUAL_BITS: u32 = 8;
@@ -26,11 +27,6 @@ pub(super) struct Signature<'a> {
     pub(super) parameters: Vec<(&'a str, bool)>,
     /// The words of its body.
     pub(super) mentions: HashSet<&'a str>,
-}
-
-/// The words of `text` that could be names.
-pub(super) fn names_in(text: &str) -> impl Iterator<Item = &str> {
-    text.split(|c: char| !c.is_alphanumeric() && c != '_').filter(|word| !word.is_empty())
 }
 
 /// Loads the function that was asked for; or else the file's namesake, or one that no other calls.

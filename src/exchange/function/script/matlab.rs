@@ -5,7 +5,8 @@ use std::process::Command;
 
 use super::interpreter::Interpreter;
 use crate::exchange::fault::{Fault, Outcome, quoted};
-use crate::exchange::functions::{Signature, names_in};
+use crate::exchange::function::signature::Signature;
+use crate::exchange::reader::words::names_in;
 use crate::exchange::tool::Workshop;
 
 /// Functions of MATLAB's toolboxes that models of multipliers often use, and Octave lacks.
