@@ -8,6 +8,7 @@ pub(crate) mod guard;
 mod idx;
 pub(crate) mod image;
 pub(crate) mod labels;
+mod mat;
 mod named_labels;
 pub(crate) mod npy;
 mod npz;

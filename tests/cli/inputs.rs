@@ -174,7 +174,7 @@ fn coefficients_from_a_spreadsheet_give_the_plain_files_result() {
     );
     assert_eq!(
         metrics(smooth, b"caf\xe9\r\n1;2;1\r\n2;4,5;2\r\n1;3;1\r\n;;\r\n"),
-        metrics(smooth, b"[1 2 1 2 4.5 2 1 3 1]")
+        metrics(smooth, b"[1 2 1; 2 4.5 2; 1 3 1]")
     );
 }
 

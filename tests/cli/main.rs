@@ -25,5 +25,6 @@ mod run;
 mod runtimes;
 mod stored;
 mod sweep;
+mod taps;
 mod tune;
 mod verdict;

@@ -15,6 +15,7 @@ use std::path::Path;
 pub(crate) use self::array::{is_narrow, of_array};
 pub(crate) use self::samples::{Audio, MOST_BYTES};
 pub(crate) use self::synthetic::{chirp, tones};
+use super::array_file::{ArrayFile, Origin};
 use super::{file, guard, signature};
 use crate::error::{Error, Result};
 
@@ -29,6 +30,13 @@ pub(crate) fn is_audio(path: &Path) -> bool {
         || file::has_extension(path, &EXTENSIONS) && signature::picture(&head).is_none()
 }
 
+/// Whether the name or the header is that of a list of numbers, which may be a signal.
+pub(crate) fn is_listed(path: &Path) -> bool {
+    let array = || ArrayFile::open(&Origin::File(path.into())).ok().flatten();
+    file::has_extension(path, &["txt", "csv", "tsv", "dat", "mat"])
+        || array().is_some_and(|array| array.shape.len() == 1)
+}
+
 /// The audio in a file, whose content decides its format.
 pub(crate) fn decode(bytes: Cow<'static, [u8]>) -> Result<Audio> {
     let audio = match signature::audio(&bytes) {
@@ -39,7 +47,10 @@ pub(crate) fn decode(bytes: Cow<'static, [u8]>) -> Result<Audio> {
         Some(name) => guard::decoded("audio", || compressed::decode(bytes, name)),
         None if bytes.is_empty() => Err(Error::input("the file is empty")),
         None if signature::picture(&bytes).is_some() => Err(Error::input("a picture, not audio")),
-        None => Err(Error::input("not a WAV, FLAC, AIFF, MP3 or Ogg file")),
+        None => {
+            let doubt = "not a WAV, FLAC, AIFF, MP3 or Ogg file, nor a list of samples";
+            return array::of_numbers(&bytes).map_err(|cause| cause.about(doubt));
+        }
     };
     audio?.checked()
 }

@@ -25,7 +25,22 @@ pub(super) struct Lines<'a> {
 
 impl<'a> Lines<'a> {
     pub(super) fn new(text: &'a str) -> Self {
-        Self { rest: text, number: 0 }
+        Self::from(text, 1)
+    }
+
+    /// The lines of a part of a file, which starts on line `first`.
+    pub(super) fn from(text: &'a str, first: usize) -> Self {
+        Self { rest: text, number: first - 1 }
+    }
+
+    /// All that is left, with its comments.
+    pub(super) fn text(&self) -> &'a str {
+        self.rest
+    }
+
+    /// The number of the last line that was passed.
+    pub(super) fn number(&self) -> usize {
+        self.number
     }
 }
 
@@ -73,6 +88,26 @@ impl Line<'_> {
         let is_quantity = (names, numbers) == (1, 1) && !self.text.contains(['=', ':']);
         is_rule || names > 0 && numbers <= names + others && !is_quantity
     }
+}
+
+/// The headings of `count` columns, if the last of the lines `above` them has so many cells. It may
+/// be a comment, as NumPy writes it, and may leave out a first column that counts the rows.
+pub(crate) fn column_names<'a>(
+    above: impl Iterator<Item = &'a str>,
+    count: usize,
+) -> Option<Vec<&'a str>> {
+    let line = above.filter(|line| line.contains(char::is_alphabetic)).last()?;
+    let may_skip_first = line.starts_with([' ', '\t', ',', ';', '"']);
+    let line = line.trim_start_matches(['#', '%', '/', ' ']);
+    let is_delimiter = |c| ",;\t|".contains(c);
+    let is_delimited = line.contains(is_delimiter);
+    let cells = line.split(|c| if is_delimited { is_delimiter(c) } else { c == ' ' });
+    let mut names: Vec<_> =
+        cells.map(|cell| cell.trim().trim_matches('"')).filter(|x| !x.is_empty()).collect();
+    if may_skip_first && names.len() + 1 == count && names.len() > 1 {
+        names.insert(0, "");
+    }
+    (names.len() == count).then_some(names)
 }
 
 pub(super) fn is_separator(c: char) -> bool {

@@ -10,26 +10,30 @@ const OPENING: [char; 3] = ['[', '{', '('];
 const CLOSING: [char; 3] = [']', '}', ')'];
 const DEEPEST: usize = 8;
 
-/// Functions that leave the numbers given to them as they are, without any width in their names.
-const WRAPPERS: [&str; 9] =
-    ["array", "asarray", "matrix", "tensor", "double", "single", "int", "uint", "c"];
+/// Functions and casts that leave numbers as they are, without any width in their names.
+const WRAPPERS: &str = "array asarray matrix tensor double single float int uint short q c";
 
-/// The line from its first bracket on, if it opens a list, with or without `name =` before it.
+fn is_wrapper(word: &str) -> bool {
+    let name = word.rsplit('.').next().unwrap_or(word).trim_end_matches("_t");
+    WRAPPERS.split(' ').any(|own| own == name.trim_end_matches(|c: char| c.is_ascii_digit()))
+}
+
+/// Whether `text` starts a list of numbers.
+pub(super) fn opens(text: &str) -> bool {
+    let mut words = text.split(|c: char| "[]{}(),'".contains(c) || c.is_whitespace());
+    let first = words.find(|word| !word.is_empty() && !is_wrapper(word));
+    let before = text.split(OPENING).next().filter(|before| before.len() < text.len());
+    before.is_some_and(|x| x.is_empty() || x == "'" || is_wrapper(x))
+        && first.is_none_or(|x| {
+            x == "..." || x.starts_with(['x', 'X']) && x.contains('"') || word::resembles_number(x)
+        })
+}
+
+/// The line from its list on, if it opens one, with or without `name =` before it.
 pub(super) fn start(line: Line<'_>) -> Option<Line<'_>> {
-    let from = |text| {
-        let mut text = str::trim_start(text);
-        if let Some((function, _)) = text.split_once('(') {
-            let name = function.rsplit('.').next().unwrap_or(function);
-            if WRAPPERS.contains(&name.trim_end_matches(|c: char| c.is_ascii_digit())) {
-                text = &text[function.len()..];
-            }
-        }
-        let inside = text.trim_start_matches(|c: char| OPENING.contains(&c) || c.is_whitespace());
-        let first = inside.split([',', ' ', ']']).next().unwrap_or(inside);
-        let holds_numbers = inside.is_empty() || inside == "..." || word::resembles_number(first);
-        (text.starts_with(OPENING) && holds_numbers).then_some(Line { text, ..line })
-    };
-    from(line.text).or_else(|| from(line.text.split_once('=')?.1))
+    let value = line.text.split_once('=').map(|(_, value)| value.trim_start());
+    let text = [line.text].into_iter().chain(value).find(|text| opens(text))?;
+    Some(Line { text, ..line })
 }
 
 struct Reader<'a, T> {
@@ -43,6 +47,8 @@ struct Reader<'a, T> {
     marked_rows: usize,
     /// The open brackets that are not round, and so not those of a function.
     square_depth: usize,
+    /// The numbers since a bracket last opened.
+    since_opening: usize,
 }
 
 pub(super) fn read<'a, T: Number>(
@@ -56,6 +62,7 @@ pub(super) fn read<'a, T: Number>(
         has_item: false,
         marked_rows: 0,
         square_depth: 0,
+        since_opening: 0,
     };
     let mut last = None;
     for line in lines {
@@ -66,6 +73,7 @@ pub(super) fn read<'a, T: Number>(
         return Err(line.error(format_args!("the list is cut short: it has no closing '{due}'")));
     }
     reader.numbers.is_wrapped = reader.marked_rows <= 1;
+    reader.numbers.is_matrix |= reader.marked_rows > 1;
     Ok(())
 }
 
@@ -83,7 +91,8 @@ impl<T: Number> Reader<'_, T> {
             rest = after.trim_start();
         }
         // Within an inner list a row goes on over lines.
-        if continued.is_none() && self.square_depth < 2 {
+        let goes_on = self.square_depth > 1 || self.open.len() > 1 && line.text.ends_with(',');
+        if continued.is_none() && !goes_on {
             self.end_row(line);
         }
         Ok(())
@@ -97,27 +106,36 @@ impl<T: Number> Reader<'_, T> {
             }
             self.open.push(CLOSING[kind]);
             self.square_depth += usize::from(token != "(");
-            self.has_item = false;
+            self.numbers.is_matrix |= self.square_depth > 1;
+            (self.has_item, self.since_opening) = (false, 0);
         } else if token.starts_with(CLOSING) {
             if !self.open.pop().is_some_and(|due| token.starts_with(due)) {
                 return Err(line.fault("nothing was opened for", token));
             }
             self.square_depth -= usize::from(token != ")");
-            self.mark_row(line);
+            // Round brackets around one number are those of a cast.
+            if token != ")" || std::mem::take(&mut self.since_opening) > 1 {
+                self.mark_row(line);
+            }
         } else if token == ";" {
             self.mark_row(line);
         } else if token == "," {
             if !std::mem::take(&mut self.has_item) {
                 return Err(line.error("a number is missing before a comma"));
             }
-        } else if token.starts_with("dtype=") || matches!(token, "'" | ".'") && is_vector() {
-            // Neither changes a number or its place.
+        } else if token.starts_with("dtype=")
+            || rest.starts_with("'{")
+            || is_wrapper(token) && rest[token.len()..].starts_with(['(', ')'])
+        {
+            // None changes a number or its place.
+        } else if matches!(token, "'" | ".'") && is_vector() {
+            self.numbers.transpose_vector();
         } else if self.open.is_empty() {
             return Err(line.fault("expected nothing after the list, found", rest));
         } else {
             let plain = token.strip_suffix(['f', 'F']).filter(|_| token.contains('.'));
             self.numbers.push(number::parse(plain.unwrap_or(token), line)?, line)?;
-            self.has_item = true;
+            (self.has_item, self.since_opening) = (true, self.since_opening + 1);
         }
         Ok(())
     }

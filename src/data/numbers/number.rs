@@ -10,6 +10,8 @@ use crate::error::Result;
 pub(crate) trait Number: Copy + PartialEq {
     fn whole(value: i64) -> Self;
 
+    fn approximately(self) -> f64;
+
     /// The error says what the number is not.
     fn real(value: f64) -> std::result::Result<Self, &'static str>;
 }
@@ -17,6 +19,10 @@ pub(crate) trait Number: Copy + PartialEq {
 impl Number for f64 {
     fn whole(value: i64) -> Self {
         value as f64
+    }
+
+    fn approximately(self) -> f64 {
+        self
     }
 
     fn real(value: f64) -> std::result::Result<Self, &'static str> {
@@ -27,6 +33,10 @@ impl Number for f64 {
 impl Number for i64 {
     fn whole(value: i64) -> Self {
         value
+    }
+
+    fn approximately(self) -> f64 {
+        self as f64
     }
 
     fn real(value: f64) -> std::result::Result<Self, &'static str> {
@@ -54,7 +64,6 @@ pub(super) fn parse<T: Number>(word: &str, line: Line) -> Result<T> {
         Err(_) if plain.contains(['*', '/', '^']) && starts_number(&plain) => {
             Err("arithmetic is not worked out; write the value of")
         }
-        Err(_) if plain.starts_with("0x") => Err("hexadecimal is read only in .coe files; found"),
         Err(_) => Err("expected a number, found"),
     };
     number.map_err(|cause| line.fault(cause, word))

@@ -13,6 +13,8 @@ pub(super) fn read<T: Number>(
     numbers: &mut Numbers<T>,
 ) -> Result<Option<Error>> {
     let has_decimal_commas = commas::are_decimal(lines.clone(), heading)?;
+    let top = lines.clone().next().map(|line| line.text.trim_start_matches([',', ';']));
+    numbers.has_bare_zero_on_top = top == Some("0");
     let (mut continued, mut ended) = (0, 0);
     for line in lines {
         let start = numbers.values.len();

@@ -1,10 +1,11 @@
 use proptest::prelude::*;
 
 use super::*;
+use crate::error::Result;
 use crate::random::seeded_cases;
 
 fn list(text: &str) -> Result<Vec<f64>> {
-    parse(text, 100)?.into_list()
+    variables::only(variables::decode(text.as_bytes(), 100)?)?.numbers.into_list()
 }
 
 #[test]
@@ -90,7 +91,7 @@ fn whatever_could_be_misread_is_refused_with_its_cause() {
         ("1\n1e999", "line 2: expected a finite number"),
         ("1\n#DIV/0!\n2", "line 2: expected a number"),
         ("O.5\n1", "line 1: expected a number"),
-        ("FFE4\n0012", "line 1: expected a number"),
+        ("FFE4\n012", "line 1: expected a number"),
         ("h\nabout 0.5\n1", "line 2: expected a number"),
         ("1\n\"\"\n2", "line 2: a cell"),
         ("3 dB\n1", "line 1: expected a number"),
@@ -108,15 +109,16 @@ fn whatever_could_be_misread_is_refused_with_its_cause() {
         ("1 2 3\n4 5 6", "2 rows of 3"),
         ("[1 2 1]/4", "'/4'"),
         ("1/4 1/2", "arithmetic"),
-        ("1.0e-03 *\n1 2", "'*'"),
+        ("1 2\n3 4\n1.0e-03 *", "'*'"),
         ("[1, 2, ..., 9]", "'...'"),
         ("[1 - 2]", "'-'"),
         ("[1 2; 3 4]'", "nothing after the list"),
-        ("b = [1 2]\na = [1 0.5]", "line 2: expected nothing after the list"),
+        ("b = [1 2]\na = [1 0.5]", "2 arrays, among them b, a"),
+        ("h = [1 2]\nh = conv(h, h)", "line 2: expected nothing after the list"),
         ("b = fir1(30, 0.5)", "only text"),
         ("[1, 2", "cut short"),
         ("[[[[[[[[[1]]]]]]]]]", "nest"),
-        ("radix=16;\ncoefdata=FFE4;", "coefficient_width"),
+        ("radix=16;\ncoefdata=3E4,0FF,3E4;", "coefficient_width"),
         ("radix=10;\ncoefdata=1,2;\n3", "nothing after"),
         (&"1 ".repeat(101), "limit of 100"),
     ] {
@@ -133,7 +135,17 @@ fn the_first_of_several_tables_can_be_read_alone() {
     assert!(rest.unwrap().to_string().starts_with("line 5"));
 }
 
-const PIECES: [&str; 36] = [
+const PIECES: [&str; 46] = [
+    "0x",
+    "8'h",
+    "F",
+    ":",
+    "b",
+    "Columns 1 through 2",
+    "Column 3",
+    " *",
+    "width=4;\nbegin\n",
+    "end",
     "0",
     "1",
     "25",
@@ -179,6 +191,9 @@ proptest! {
     fn any_text_gives_whole_rows_of_finite_numbers_or_an_error(
         pieces in prop::collection::vec(prop::sample::select(&PIECES[..]), 0..24),
     ) {
+        if let Ok(values) = list(&pieces.concat()) {
+            prop_assert!(!values.is_empty());
+        }
         if let Ok(numbers) = parse::<f64>(&pieces.concat(), 8) {
             prop_assert!((1..=8).contains(&numbers.values.len()));
             prop_assert!(numbers.values.iter().all(|x| x.is_finite()));

@@ -3,19 +3,14 @@
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
 
-use crate::arith::fixed::Format;
 use crate::data::file;
 use crate::exchange::fault::{Fault, Outcome, listed, quoted};
 use crate::exchange::reader::choices::{Choices, PARAMETER_KEY};
-use crate::exchange::reader::evoapprox;
 use crate::exchange::reader::loaded::{Loaded, choose, says, stem};
 use crate::exchange::reader::project::{self, Project};
 use crate::exchange::reader::words::names_in;
 
-pub(crate) const KEYS: &[&str] = &["signed", "function", "bits", "bits_b", PARAMETER_KEY];
-
-/// The width of a function that gives none.
-const USUAL_BITS: u32 = 8;
+pub(crate) const KEYS: &[&str] = &["signed", "function", "bits", "bits_b", "shift", PARAMETER_KEY];
 
 /// Parts of the names of functions that use a multiplier, and are not one.
 const USERS: &str = "test bench eval error metric compar check verif print show plot save write \
@@ -40,7 +35,6 @@ pub(super) fn choose_function(
     let can_be =
         |own: &&&Signature| own.parameters.len() >= 2 && !["main", "sc_main"].contains(&own.name);
     let mut all: Vec<_> = functions.iter().filter(can_be).map(|own| own.name).collect();
-    // Branches of an #if may each define it.
     all.dedup();
     let mut load = |name: &str| {
         let place =
@@ -83,57 +77,59 @@ pub(super) fn choose_function(
     )
 }
 
+/// What the keys give to a function.
+pub(super) struct Given<'a> {
+    /// Each parameter after the operands, with its value if it has one.
+    pub(super) arguments: Vec<(&'a str, Option<&'a str>)>,
+    /// Global variables and their values.
+    pub(super) variables: Vec<(&'a str, &'a str)>,
+}
+
 impl<'a> Signature<'a> {
-    /// The value, if a key gives one, of each parameter after the operands.
-    pub(super) fn arguments<'c>(
+    pub(super) fn given(
         &self,
-        choices: &'c Choices,
-    ) -> Outcome<Vec<(&'a str, Option<&'c str>)>> {
+        choices: &'a Choices,
+        is_variable: impl Fn(&str) -> bool,
+    ) -> Outcome<Given<'a>> {
         let extra = &self.parameters[2..];
-        if let Some((name, _)) =
-            choices.parameters.iter().find(|(name, _)| extra.iter().all(|own| own.0 != name))
-        {
+        let keys = choices.parameters.iter().map(|(name, value)| (&name[..], &value[..]));
+        let (own, variables): (Vec<_>, Vec<_>) =
+            keys.partition(|(name, _)| extra.iter().any(|own| own.0 == *name));
+        if let Some((name, _)) = variables.iter().find(|(name, _)| !is_variable(name)) {
             let (function, known) = (quoted(self.name), listed(extra.iter().map(|own| own.0)));
             return Err(Fault::no_multiplier(format!(
                 "{function} has no further argument {}; it has {known}",
                 quoted(name)
             )));
         }
-        let argument = |&(name, has_default): &(&'a str, bool)| match choices
-            .parameters
-            .iter()
-            .find(|(own, _)| own == name)
-        {
-            None if !has_default => Err(Fault::new(format!(
-                "{} takes a further argument, {}; give it with the key param.{name}=VALUE",
-                quoted(self.name),
-                quoted(name)
-            ))),
-            given => Ok((name, given.map(|(_, value)| &value[..]))),
-        };
-        extra.iter().map(argument).collect()
-    }
-
-    /// The format that EvoApproxLib's way of naming gives it or its file.
-    pub(super) fn named_format(&self, path: &Path) -> Option<Format> {
-        evoapprox::format_in_name(self.name).or_else(|| evoapprox::format_in_name(&stem(path)))
+        let argument =
+            |&(name, has_default): &(&'a str, bool)| match own.iter().find(|own| own.0 == name) {
+                None if !has_default => Err(Fault::new(format!(
+                    "{} takes a further argument, {}; give it with the key param.{name}=VALUE",
+                    quoted(self.name),
+                    quoted(name)
+                ))),
+                given => Ok((name, given.map(|own| own.1))),
+            };
+        Ok(Given { arguments: extra.iter().map(argument).collect::<Outcome<_>>()?, variables })
     }
 }
 
-/// The widths, as an unsigned format: from the keys, a name, the types, or else the usual ones.
-pub(super) fn widths(
-    choices: &Choices,
-    [by_name, by_type]: [Option<Format>; 2],
-    notes: &mut Vec<String>,
-) -> Outcome<Format> {
-    let own = by_name.or(by_type).unwrap_or(Format::unsigned(USUAL_BITS));
-    let (bits, bits_b) =
-        choices.widths().unwrap_or((own.bits, choices.bits_b.unwrap_or(own.bits_b)));
-    if choices.bits.is_none() && by_name.is_none() {
-        let reason = if by_type.is_some() { "as its types are" } else { "as it gives no width" };
-        notes.push(format!("read as {bits}x{bits_b} bits, {reason} (bits= overrides)"));
+impl<'a> Given<'a> {
+    /// The further arguments, for a language in which none can be skipped.
+    pub(super) fn in_order(&self) -> Outcome<Vec<&'a str>> {
+        let count =
+            self.arguments.iter().rposition(|own| own.1.is_some()).map_or(0, |last| last + 1);
+        let value = |&(name, value): &(&str, Option<&'a str>)| {
+            value.ok_or_else(|| {
+                Fault::new(format!(
+                    "{} comes before one that is given; add the key param.{name}=VALUE",
+                    quoted(name)
+                ))
+            })
+        };
+        self.arguments[..count].iter().map(value).collect()
     }
-    Format::unsigned(bits).with_bits_b(bits_b).checked().map_err(Fault::new)
 }
 
 /// The files of the project that `text` may draw on, by their names, and those that they may.

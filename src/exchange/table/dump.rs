@@ -4,8 +4,10 @@ use std::collections::{BTreeMap, HashSet};
 
 use indexmap::IndexMap;
 
+use super::columns::are_exchanged;
 use super::entries::{Entries, check_count};
 use super::text;
+use crate::data::numbers::column_names;
 use crate::exchange::fault::{Fault, Outcome, quoted};
 use crate::exchange::reader::inference;
 use crate::exchange::reader::loaded::{says, says_approximate, says_exact};
@@ -31,6 +33,10 @@ pub(super) fn read(
 ) -> Option<Outcome<Entries>> {
     let mut layouts = IndexMap::<_, Rows>::new();
     for (line, number) in text.lines().zip(1..) {
+        // Its 0 would pass for a value.
+        if line.contains("#DIV/0!") {
+            return Some(Err(Fault::at(number, "expected a number, found '#DIV/0!'")));
+        }
         let (labels, words): (Vec<_>, Vec<_>) =
             fields(line).into_iter().take(MOST_FIELDS + 1).unzip();
         if (1..=MOST_FIELDS).contains(&words.len()) {
@@ -41,11 +47,14 @@ pub(super) fn read(
             }
         }
     }
-    let (labels, mut rows) = layouts.into_iter().max_by_key(|(_, rows)| rows.len())?;
+    let (mut labels, mut rows) = layouts.into_iter().max_by_key(|(_, rows)| rows.len())?;
     // Titles such as "a b c" could pass for hexadecimal.
     if rows.len() > 1 && rows[0].1.iter().all(|word| word.chars().all(|c| c.is_ascii_alphabetic()))
     {
         rows.remove(0);
+    }
+    if labels.iter().all(|label| label.is_empty()) {
+        labels = headings(text, &rows[0]).unwrap_or(labels);
     }
     let columns: Vec<_> = (0..labels.len()).flat_map(|place| columns(&rows, place)).collect();
     match labels.len() {
@@ -61,6 +70,17 @@ pub(super) fn read(
             Some(products([a, b], &columns, (&labels, &rows), asked, notes))
         }
     }
+}
+
+/// The heading above each value of the first row, which may have cells of text between them.
+fn headings<'a>(text: &'a str, (number, words): &(usize, Vec<&str>)) -> Option<Vec<&'a str>> {
+    let line = text.lines().nth(number - 1)?;
+    let delimiters = [',', ';', '\t', '|'];
+    let cells = line.split(if line.contains(delimiters) { &delimiters[..] } else { &[' '][..] });
+    let starts: Vec<_> = cells.filter(|cell| !cell.trim().is_empty()).map(str::as_ptr).collect();
+    let names = column_names(text.lines().take(number - 1), starts.len())?;
+    let name = |word: &&str| Some(names[starts.iter().rposition(|&at| at <= word.as_ptr())?]);
+    words.iter().map(name).collect()
 }
 
 /// The values on a line, each with the label, if any, that `=` or `:` gives it.
@@ -139,7 +159,9 @@ fn operands<'c>(columns: &'c [Column], labels: &[&str]) -> Option<[&'c Column; 2
         key(x.0).cmp(&key(y.0)).then(x.1.total_cmp(&y.1))
     });
     dense.dedup_by_key(|(column, _)| column.place);
-    Some([dense.first()?.0, dense.get(1)?.0])
+    let (first, second) = (dense.first()?.0, dense.get(1)?.0);
+    let is_exchanged = are_exchanged(labels[first.place], labels[second.place]);
+    Some(if is_exchanged { [second, first] } else { [first, second] })
 }
 
 /// Takes for the product the column that is nearest to it without being exact, if one is near.
@@ -154,7 +176,9 @@ fn products(
         if labels[place].is_empty() { (place + 1).to_string() } else { labels[place].to_owned() }
     };
     let is_wanted = |place: usize| {
-        place != a.place && place != b.place && asked.is_none_or(|asked| name(place) == asked)
+        place != a.place
+            && place != b.place
+            && asked.is_none_or(|asked| labels[place] == asked || asked.parse() == Ok(place + 1))
     };
     let is_unknown = |word: &str| number(word, 16).is_none() && word.contains(['x', 'X', 'z', 'Z']);
     for place in (0..labels.len()).filter(|&place| is_wanted(place) && !says(labels[place], "time"))

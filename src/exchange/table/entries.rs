@@ -17,6 +17,14 @@ pub(super) struct Entries {
     pub(super) is_plainly_signed: bool,
 }
 
+impl Entries {
+    pub(super) fn transposed(self) -> Self {
+        let Some((rows, columns)) = self.shape else { return self };
+        let values = (0..self.values.len()).map(|at| self.values[at % rows * columns + at / rows]);
+        Self { values: values.collect(), shape: Some((columns, rows)), ..self }
+    }
+}
+
 /// Products by the bit patterns of `a` and `b`, with `b` changing fastest.
 pub(in crate::exchange) struct LookUp {
     format: Format,

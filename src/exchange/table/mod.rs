@@ -1,6 +1,7 @@
 //! Tables of every product, as the frameworks that retrain networks keep them.
 
 mod binary;
+mod columns;
 mod dump;
 mod entries;
 mod header;
@@ -17,7 +18,7 @@ use crate::data::npy;
 use crate::error::{Error, Result};
 use crate::multiplier::{Design, Stream};
 
-pub(super) const KEYS: &[&str] = &["signed", "index", "bias", "bits", "bits_b", "out"];
+pub(super) const KEYS: &[&str] = &["signed", "index", "bias", "bits", "bits_b", "out", "shift"];
 
 /// The largest file, which has room for a list of every 12x12 product.
 pub(super) const MOST_BYTES: u64 = 512 << 20;
@@ -72,9 +73,11 @@ fn from_text(text: &str, choices: &Choices, notes: &mut Vec<String>) -> Outcome<
         let is_binary = text.len() > 3 * entries.values.len() && !text.contains(is_above_one);
         !is_binary && !is_narrow
     };
-    let plain = text::read(text);
+    let mut own_notes = Vec::new();
+    let plain = text::read(text, &mut own_notes);
     let is_decimal = || text.contains(is_above_one) && !text.contains(char::is_alphabetic);
     if choices.out.is_none() && plain.as_ref().map_or_else(|_| is_decimal(), is_sound) {
+        notes.extend(own_notes);
         return plain;
     }
     dump::read(text, choices.out.as_deref(), notes).unwrap_or_else(|| {

@@ -17,6 +17,8 @@ struct Reading {
     bias: i64,
     /// Entries are two's complement patterns of this width. 64 leaves them as they are.
     entry_bits: u32,
+    /// An entry's lowest bit has the weight 2 to this power.
+    shift: u32,
 }
 
 pub(super) fn table(
@@ -46,14 +48,16 @@ pub(super) fn table(
         .copied()
         .filter(|(reading, _)| Some(reading.format.signed) == signed_by_name)
         .collect();
-    let by_keys = is_settled(&scored);
+    let is_stated = choices.signed.is_some() || choices.index.is_some() || signed_by_name.is_some();
+    let by_keys = is_settled(&scored).filter(|best| is_stated || inference::is_plausible(best.1));
     let Some((reading, misfit)) =
         by_keys.or_else(|| inference::clear_winner(&scored)).or_else(|| is_settled(&named))
     else {
         let (best, misfit) = inference::best(&scored).expect("there is always a reading");
         return Err(Fault::new(format!(
             "no reading of the table is clearly a multiplication: the nearest, {best}, errs by {:.0} % of the mean product. \
-             If it is one, give the key signed=0, or index=twos or index=offset for a signed table",
+             If it is one, give the key signed=0, or for a signed table index=twos or index=offset, or signed=1 if it lists \
+             negative operands; and shift= if it leaves out the product's low bits",
             100.0 * misfit
         )));
     };
@@ -96,8 +100,13 @@ fn format_of(entries: &Entries, choices: &Choices) -> Outcome<Format> {
 /// Every reading that the keys allow.
 fn readings(entries: &Entries, format: Format, choices: &Choices) -> Outcome<Vec<Reading>> {
     let given_bias = choices.bias.map(i64::from);
-    let plain =
-        Reading { format, index: Index::Twos, bias: given_bias.unwrap_or(0), entry_bits: 64 };
+    let plain = Reading {
+        format,
+        index: Index::Twos,
+        bias: given_bias.unwrap_or(0),
+        entry_bits: 64,
+        shift: choices.shift.unwrap_or(0),
+    };
     let signed = Reading { format: Format { signed: true, ..format }, ..plain };
     if entries.is_plainly_signed {
         return match choices.signed != Some(false) && choices.index.is_none() {
@@ -114,10 +123,9 @@ fn readings(entries: &Entries, format: Format, choices: &Choices) -> Outcome<Vec
     // Without a negative entry, signed products are either bit patterns or biased.
     let (least, most) =
         entries.values.iter().fold((0, 0), |(least, most), &x| (x.min(least), x.max(most)));
-    let holding = [format.product_bits(), 16, 32]
-        .into_iter()
-        .filter(|&bits| bits >= format.product_bits())
-        .find(|bits| most >> bits == 0);
+    let kept = format.product_bits().saturating_sub(plain.shift).max(2);
+    let holding =
+        [kept, 16, 32].into_iter().filter(|&bits| bits >= kept).find(|bits| most >> bits == 0);
     let encodings = match holding.filter(|_| least >= 0 && plain.bias == 0) {
         Some(entry_bits) if given_bias.is_some() => vec![Reading { entry_bits, ..signed }],
         Some(bits) => vec![
@@ -145,7 +153,7 @@ impl Reading {
             entries.values[(row << self.format.bits_b | column) as usize] << unused >> unused;
         let (a, b) =
             (self.index.operand(self.format.a(), row), self.index.operand(self.format.b(), column));
-        (a, b, i128::from(entry) - i128::from(self.bias))
+        (a, b, (i128::from(entry) - i128::from(self.bias)) << self.shift.min(32))
     }
 }
 

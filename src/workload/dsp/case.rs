@@ -18,6 +18,7 @@ use crate::arith::fixed::Scale;
 use crate::arith::kernel::Level;
 use crate::data::audio::Audio;
 use crate::data::image::Picture;
+use crate::data::numbers::variables::file_and_name;
 use crate::data::shipped::{Dataset, PICTURES, SIGNALS};
 use crate::error::Result;
 use crate::multiplier::{Design, Stream};
@@ -108,7 +109,8 @@ impl<D: Datapath> Case for OnInput<D> {
     }
 
     fn files(&self) -> Vec<PathBuf> {
-        let other = self.datapath.user_content().and_then(|(_, x)| x.path().map(Into::into));
+        let other = self.datapath.user_content().and_then(|(_, source)| source.path());
+        let other = other.map(|path| file_and_name(path).0.into());
         self.source.file().into_iter().chain(other).collect()
     }
 

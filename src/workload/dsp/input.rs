@@ -26,6 +26,11 @@ pub(super) trait Input: Sized + Send + Sync + 'static {
     /// Whether an array is meant as such an input, where workloads of other kinds share it.
     fn is_array(array: &Array) -> bool;
 
+    /// Whether a file that the user names may be one.
+    fn may_be_file(path: &Path) -> bool {
+        Self::is_file(path)
+    }
+
     fn decode(bytes: Cow<'static, [u8]>) -> Result<Self>;
 
     fn from_array(array: &Array) -> Result<Self>;

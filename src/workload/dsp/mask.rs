@@ -4,8 +4,8 @@ use std::path::Path;
 
 use super::taps::check_exists;
 use crate::arith::fixed::Coefficients;
+use crate::data::numbers::{Numbers, variables};
 use crate::data::source::{Array, Source};
-use crate::data::{numbers, text};
 use crate::error::{Error, Result};
 
 pub(super) const GAUSSIAN: &str = "gaussian";
@@ -45,17 +45,29 @@ impl Mask {
 
     pub(super) fn read(path: &Path) -> Result<Self> {
         check_exists(path, "mask", &[GAUSSIAN, UNSHARP, SMOOTHING])?;
-        Self::parse(&text::read(path, MOST_BYTES)?).map_err(|error| error.about(path.display()))
+        // A data frame's labels add a row and a column.
+        let limits = (MOST_BYTES, (LONGEST_SIDE + 1).pow(2));
+        variables::read(path, limits, |all| Self::new(variables::only(all)?.numbers))
     }
 
-    fn parse(text: &str) -> Result<Self> {
-        let numbers = numbers::parse(text, LONGEST_SIDE * LONGEST_SIDE)?;
-        let side = numbers.values.len().isqrt();
-        // A square may be written as one list.
-        let size = match numbers.shape()? {
-            (1, length) | (length, 1) if length == side * side => [side, side],
-            (rows, columns) => [rows, columns],
-        };
+    fn new(numbers: Numbers<f64>) -> Result<Self> {
+        let has_odd_rows = numbers.shape().is_ok_and(|(rows, _)| rows % 2 == 1);
+        let is_from_zero = numbers.values[0] == 0.0;
+        let numbers =
+            numbers.unlabelled().filter(|_| is_from_zero && !has_odd_rows).unwrap_or(numbers);
+        let size: [usize; 2] = numbers.shape()?.into();
+        let (length, side) = (numbers.values.len(), numbers.values.len().isqrt());
+        if size.contains(&1)
+            && side > 1
+            && side % 2 == 1
+            && side * side == length
+            && !numbers.is_matrix
+        {
+            return Err(Error::input(format!(
+                "{length} numbers in one list may be a {side}x{side} mask or a {}x{} one; write {side} rows, or else [[1, 2, ...]] for a row or [1; 2; ...] for a column",
+                size[0], size[1]
+            )));
+        }
         Self::checked(numbers.values, size)
     }
 

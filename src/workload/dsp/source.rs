@@ -47,7 +47,7 @@ pub(super) fn has<I: Input>(source: &Source) -> bool {
         Source::Array(array) => return I::is_array(array),
     };
     shipped::<I>(path).is_some()
-        || path.is_file() && I::is_file(path)
+        || path.is_file() && I::may_be_file(path)
         || files_in::<I>(path).is_ok_and(|mut files| files.next().is_some())
 }
 

@@ -48,6 +48,10 @@ impl Input for Audio {
         audio::is_audio(path)
     }
 
+    fn may_be_file(path: &Path) -> bool {
+        audio::is_audio(path) || audio::is_listed(path)
+    }
+
     fn decode(bytes: Cow<'static, [u8]>) -> Result<Self> {
         audio::decode(bytes)
     }

@@ -8,6 +8,7 @@ mod clocked;
 mod diff;
 mod dumps;
 mod files;
+mod functions;
 mod icarus;
 mod limits;
 mod projects;

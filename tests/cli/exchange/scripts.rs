@@ -30,7 +30,7 @@ open('results.txt', 'w').write(str([rough(a, a) for a in range(9)]))\ninput()\n"
 fn a_python_function_that_fails_on_any_pair_gives_no_result() {
     let sandbox = Sandbox::new();
     for (keys, text, cause) in [
-        ("", "def f(a, b):\n    return a * b // a", "line 2: 'f' fails on 0 and "),
+        ("", "def f(a, b):\n    return a * a * b // a", "line 2: 'f' fails on 0 and "),
         ("", "def f(a, b):\n    return a * b / 2", "one whole number"),
         ("", "def f(a, b, k):\n    return a", "param.k=VALUE"),
         ("", "def f(a, b):\n    return a *", "line 2: 'f' cannot be loaded: SyntaxError"),

@@ -171,3 +171,43 @@ fn third_party_tables_give_their_known_errors() {
     let theirs = shlex::split(&sample("tf-approximate/mul8u_1JFF.bin")).unwrap().concat();
     assert!(std::fs::read(sandbox.path("t.bin")).unwrap() == std::fs::read(theirs).unwrap());
 }
+
+#[test]
+fn headings_say_which_operand_is_which() {
+    let sandbox = Sandbox::new();
+    let product = |a: i64, b: i64| (a & 12) * b;
+    type Line = fn(i64, i64, i64) -> String;
+    let layouts: [(&str, Line); 8] = [
+        ("b,remark,a,p", |a, b, p| format!("{b},is right,{a},{p}")),
+        ("B;A;P", |a, b, p| format!("{b};{a};{p}")),
+        ("# in2 in1 out", |a, b, p| format!("{b} {a} {p}")),
+        ("Products\nweight,activation,result", |a, b, p| format!("{b},{a},{p}")),
+        ("x,y,z", |a, b, p| format!("{a},{b},{p}")),
+        ("product,op_b,op_a", |a, b, p| format!("{p},{b},{a}")),
+        (",b,a,exact,approx", |a, b, p| format!("{},{b},{a},{},{p}", 16 * a + b, a * b)),
+        ("", |a, b, p| format!("y={b} x={a} z={p}")),
+    ];
+    for (heading, line) in layouts {
+        let rows = (0..256).map(|i| line(i / 16, i % 16, product(i / 16, i % 16)) + "\n");
+        sandbox.write("t.csv", format!("{heading}\n{}", rows.collect::<String>()));
+        sandbox.computes_alone("t.csv", product);
+    }
+    let row = |first: String, entry: &dyn Fn(i64) -> i64| {
+        (0..16).fold(first, |row, a| format!("{row},{}", entry(a))) + "\n"
+    };
+    let rows: String = (0..8).map(|b| row(b.to_string(), &|a| product(a, b))).collect();
+    sandbox.write("t.csv", row("b\\a".into(), &|a| a) + &rows);
+    sandbox.computes_alone("t.csv", product);
+}
+
+#[test]
+fn a_list_of_upper_halves_needs_its_shift() {
+    let sandbox = Sandbox::new();
+    let pairs = (-8..8).flat_map(|a| (-8..8).map(move |b| (a, b)));
+    sandbox.write(
+        "t.txt",
+        pairs.map(|(a, b)| format!("{a} {b} {}\n", (a * b) >> 3)).collect::<String>(),
+    );
+    sandbox.fails("eval --mult t.txt 1 1", 1, &["shift="]);
+    sandbox.computes_alone("t.txt:shift=3", |a, b| (a * b) >> 3 << 3);
+}

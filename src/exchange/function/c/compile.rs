@@ -1,5 +1,6 @@
 //! Builds a C function into a library with a loop around it, and loads that.
 
+use std::collections::HashSet;
 use std::path::Path;
 use std::process::Command;
 use std::sync::{Mutex, PoisonError};
@@ -9,6 +10,7 @@ use libloading::Library;
 
 use crate::exchange::fault::{Fault, Outcome};
 use crate::exchange::tool::{Ending, Workshop, line_in};
+use crate::multiplier::Stream;
 
 const COMPILE_LIMIT: Duration = Duration::from_secs(300);
 const TRIAL_LIMIT: Duration = Duration::from_secs(10);
@@ -33,6 +35,38 @@ pub(super) struct Compiled {
     _library: Library,
 }
 
+/// The compiler for the user's file, whose headers lie beside it.
+fn compiler_for(dialect: Dialect, path: &Path) -> Outcome<Command> {
+    let mut command = compiler(dialect);
+    let option = if dialect == Dialect::C { "-fgnu89-inline" } else { "-std=gnu++17" };
+    let folder = std::path::absolute(path).map_err(Fault::new)?.with_file_name("");
+    command.args(["-O2", "-fwrapv", option, "-w", "-iquote"]).arg(folder);
+    Ok(command)
+}
+
+/// The file as the compiler sees it, with its macros and its own headers but not the system's.
+pub(super) fn preprocessed(dialect: Dialect, path: &Path, text: &str) -> Outcome<String> {
+    let workshop = Workshop::new()?;
+    workshop.write(SOURCE, format!("{text}\n"))?;
+    let language = if dialect == Dialect::C { "c" } else { "c++" };
+    compile(
+        &workshop,
+        compiler_for(dialect, path)?.args(["-E", "-x", language, SOURCE, "-o", "whole"]),
+    )?;
+    let (whole, mut of_system, mut is_own) = (workshop.read("whole")?, HashSet::new(), true);
+    let own = whole.split_inclusive('\n').filter(|line| {
+        // The line `# 1 "stdio.h" 1 3` enters a header of the system.
+        if let Some((_, place)) = line.strip_prefix("# ").and_then(|rest| rest.split_once('"'))
+            && let Some((file, flags)) = place.rsplit_once('"')
+        {
+            of_system.extend(flags.starts_with(" 1 3").then_some(file));
+            is_own = !of_system.contains(file);
+        }
+        is_own
+    });
+    Ok(own.collect())
+}
+
 /// Builds the library, and a program that tries it. `call` sets `dspbench_p` from the operands.
 pub(super) fn build(
     dialect: Dialect,
@@ -42,11 +76,10 @@ pub(super) fn build(
     call: &str,
 ) -> Outcome<()> {
     workshop.write(SOURCE, format!("{text}\n"))?;
-    let (file, option, linkage) = match dialect {
-        Dialect::C => ("library.c", "-fgnu89-inline", ""),
-        Dialect::Cpp => ("library.cpp", "-std=gnu++17", "extern \"C\""),
+    let (file, linkage) = match dialect {
+        Dialect::C => ("library.c", ""),
+        Dialect::Cpp => ("library.cpp", "extern \"C\""),
     };
-    let folder = std::path::absolute(path).map_err(Fault::new)?.with_file_name("");
     let build_after = |headers: &str| {
         let wrapper = format!(
             r#"{headers}
@@ -65,9 +98,8 @@ void dspbench_products(const __INT64_TYPE__ *dspbench_as, const __INT64_TYPE__ *
 "#
         );
         workshop.write(file, wrapper)?;
-        let mut command = compiler(dialect);
-        command.args(["-O2", "-fwrapv", option, "-w", "-shared", "-fPIC", "-fvisibility=hidden"]);
-        compile(workshop, command.arg("-iquote").arg(&folder).args([file, "-o", LIBRARY, "-lm"]))
+        let options = ["-shared", "-fPIC", "-fvisibility=hidden", file, "-o", LIBRARY, "-lm"];
+        compile(workshop, compiler_for(dialect, path)?.args(options))
     };
     // Some files take the standard types for granted, and others define their own.
     build_after("#include <stddef.h>\n#include <stdint.h>").or_else(|fault| {
@@ -80,9 +112,14 @@ void dspbench_products(const __INT64_TYPE__ *dspbench_as, const __INT64_TYPE__ *
 #include <stdio.h>
 {PROTOTYPE};
 int main(void) {{
-    FILE *pairs = fopen("pairs", "rb");
-    int64_t pair[2], product;
-    while (pairs && fread(pair, sizeof pair, 1, pairs)) dspbench_products(pair, pair + 1, &product, 1);
+    FILE *pairs = fopen("pairs", "rb"), *results = fopen("results", "w");
+    int64_t pair[2], result;
+    if (!pairs || !results) return 1;
+    while (fread(pair, sizeof pair, 1, pairs)) {{
+        dspbench_products(pair, pair + 1, &result, 1);
+        fprintf(results, "%lld\n", (long long)result);
+    }}
+    if (fclose(results)) return 1;
     fputs("dspbench: done", stdout);
     return 0;
 }}
@@ -105,7 +142,7 @@ impl Compiled {
     }
 
     /// The function's results, converted as C converts to `int64_t`.
-    pub(super) fn call(&self, [a, b]: &[Vec<i64>; 2]) -> Vec<i64> {
+    pub(super) fn call(&self, Stream { a, b, .. }: &Stream) -> Vec<i64> {
         let mut results = vec![0; a.len().min(b.len())];
         let products = self.products.lock().unwrap_or_else(PoisonError::into_inner);
         // SAFETY: each of the three arrays has at least as many values as the loop visits.
@@ -148,16 +185,18 @@ fn compile(workshop: &Workshop, command: &mut Command) -> Outcome<()> {
 }
 
 /// Runs the function in a process of its own, so that a crash or an endless loop becomes an error.
-pub(super) fn try_apart(
-    workshop: &Workshop,
-    function: &str,
-    [a, b]: &[Vec<i64>; 2],
-) -> Outcome<()> {
+pub(super) fn run_apart(workshop: &Workshop, function: &str, pairs: &Stream) -> Outcome<Vec<i128>> {
     let pairs: Vec<_> =
-        a.iter().zip(b).flat_map(|(a, b)| [a.to_ne_bytes(), b.to_ne_bytes()]).collect();
+        pairs.pairs().flat_map(|(a, b)| [a.to_ne_bytes(), b.to_ne_bytes()]).collect();
     workshop.write("pairs", pairs.as_flattened())?;
     let cause = match workshop.run(&mut Command::new(workshop.path("trial.exe")), TRIAL_LIMIT)? {
-        Ending::Exited { log, .. } if log == "dspbench: done" => return Ok(()),
+        Ending::Exited { log, .. } if log == "dspbench: done" => {
+            return workshop
+                .read("results")?
+                .lines()
+                .map(|line| line.parse().map_err(Fault::new))
+                .collect();
+        }
         Ending::Exited { log, .. } if log.ends_with("dspbench: done") => {
             "prints, which would mix with the results".to_owned()
         }

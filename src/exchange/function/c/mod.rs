@@ -1,19 +1,21 @@
 //! C and C++: a function of two integers, compiled by the system's compiler and called per slice.
 
 mod compile;
+mod globals;
 mod source;
 
+use std::collections::HashSet;
 use std::path::Path;
 
 pub(crate) use compile::Dialect;
 
 use self::compile::Compiled;
-use self::source::Function;
-use super::signature::{self, choose_function, companions};
-use crate::arith::fixed::{Format, low_mask};
-use crate::exchange::fault::{Fault, Outcome};
+use self::source::{Function, Source};
+use super::reading::{Convention, Trial};
+use super::signature::{choose_function, companions};
+use crate::arith::fixed::Format;
+use crate::exchange::fault::{Fault, Outcome, quoted};
 use crate::exchange::reader::choices::Choices;
-use crate::exchange::reader::inference;
 use crate::exchange::reader::loaded::Loaded;
 use crate::exchange::reader::project::Project;
 use crate::exchange::reader::words::words;
@@ -23,13 +25,7 @@ use crate::multiplier::{Behaviour, Stream};
 /// The most words and symbols in a file, which bounds the memory that scanning takes.
 const MOST_WORDS: usize = 8_000_000;
 
-/// How native operands are passed to a function, and how its result is read.
-#[derive(Clone, Copy)]
-struct Convention {
-    format: Format,
-    takes_patterns: [bool; 2],
-    result_bits: u32,
-}
+const TRIAL_PAIRS: usize = 1 << 12;
 
 struct CFunction {
     convention: Convention,
@@ -43,118 +39,62 @@ pub(crate) fn read(
     choices: &Choices,
     project: &Project,
 ) -> Outcome<Loaded> {
-    let words: Vec<_> = words(text).take(MOST_WORDS + 1).collect();
-    if words.len() > MOST_WORDS {
+    let expanded = compile::preprocessed(dialect, path, text)?;
+    let all: Vec<_> = words(&expanded).take(MOST_WORDS + 1).collect();
+    if all.len() > MOST_WORDS {
         return Err(Fault::new(format!("the file is over the limit of {MOST_WORDS} words")));
     }
-    let functions = source::functions(&words);
+    let (source, named) = (Source::new(&all), words(text).collect::<HashSet<_>>());
+    // A header may define much that the file has no use for.
+    let functions: Vec<_> =
+        source.functions.iter().filter(|own| named.contains(own.signature.name)).collect();
     let signatures: Vec<_> = functions.iter().map(|function| &function.signature).collect();
     let loaded = choose_function(&signatures, path, choices, |place| {
-        load(dialect, &functions[place], path, text, choices)
+        let (function, workshop) = (functions[place], Workshop::new()?);
+        let (call, notes) = call(function, &source, choices)?;
+        compile::build(dialect, &workshop, path, text, &call)?;
+        load(function, &workshop, path, choices, notes)
     })?;
     let files = companions(path, text, &["h", "hpp", "hh", "inc", "c", "cpp"], project);
     Ok(Loaded { files, ..loaded })
 }
 
-fn load(
-    dialect: Dialect,
-    function: &Function,
-    path: &Path,
-    text: &str,
-    choices: &Choices,
-) -> Outcome<Loaded> {
-    let (call, mut notes) = (function.call(choices)?, Vec::new());
-    let by_name = function.signature.named_format(path);
-    let by_type =
-        function.ports().map(|[a, b]| Format { bits: a.bits, bits_b: b.bits, signed: a.signed });
-    let unsigned @ Format { bits, .. } =
-        signature::widths(choices, [by_name, by_type], &mut notes)?;
-    function.check_room(unsigned)?;
-    let workshop = Workshop::new()?;
-    compile::build(dialect, &workshop, path, text, &call)?;
-    let takes_patterns = function.takes_patterns();
-    let convention = |signed| Convention {
-        format: Format { signed, ..unsigned },
-        takes_patterns,
-        result_bits: function.result_bits(),
-    };
-    let try_apart = |signed| {
-        let trial = Stream::probe(Format { signed, ..unsigned }, 1 << 12);
-        compile::try_apart(
-            &workshop,
-            function.signature.name,
-            &convention(signed).arguments(&trial.a, &trial.b),
-        )
-    };
-    let by_full_type = by_type.filter(|own| own.signed && own.bits == bits).map(|own| own.signed);
-    let mut known = choices.signed.or(by_name.map(|format| format.signed)).or(by_full_type);
-    try_apart(known.unwrap_or(false))?;
-    if known.is_none() && try_apart(true).is_err() {
-        notes.push("read as unsigned, as it fails on negative operands".into());
-        known = Some(false);
-    }
-
-    let mut model =
-        CFunction { convention: convention(false), compiled: Compiled::load(&workshop)? };
-    let misfits = [false, true].map(|signed| {
-        model.convention = convention(known.unwrap_or(signed));
-        model.misfit()
-    });
-    // With no width given, it is read as a function in any other language is.
-    if known.is_none()
-        && choices.bits.is_none()
-        && by_type.is_none()
-        && inference::is_plausible(misfits[0])
-    {
-        notes.push("read as unsigned (signed=1 overrides)".into());
-        known = Some(false);
-    }
-    if known.is_none()
-        && takes_patterns != [true; 2]
-        && misfits.into_iter().all(inference::is_plausible)
-    {
-        notes.push("read as signed, as it takes negative operands too (signed=0 overrides)".into());
-        known = Some(true);
-    }
-    let declared = (takes_patterns == [true; 2]).then_some(false);
-    let signed = inference::signedness(known, declared, misfits, &mut notes);
-    model.convention = convention(signed);
-    notes.extend(inference::doubt(model.format(), misfits[usize::from(signed)]));
-    Ok(Loaded::new(model, misfits[usize::from(signed)], notes))
-}
-
-impl Convention {
-    fn arguments(self, a: &[i64], b: &[i64]) -> [Vec<i64>; 2] {
-        [(a, self.format.bits, 0), (b, self.format.bits_b, 1)].map(|(operands, bits, place)| {
-            let mask = if self.takes_patterns[place] { low_mask(bits) } else { -1 };
-            operands.iter().map(|operand| operand & mask).collect()
-        })
-    }
-
-    /// A signed product may come as a pattern that is not extended. An unsigned one may overshoot,
-    /// or fall below zero if its type has room to spare.
-    fn product(self, result: i64) -> i128 {
-        let unused = 64 - self.format.product_bits();
-        match self.format.signed {
-            true => (result << unused >> unused).into(),
-            false if self.result_bits <= self.format.product_bits() + 1 => {
-                ((result as u64) << (64 - self.result_bits) >> (64 - self.result_bits)).into()
-            }
-            false => result.into(),
+/// The statements that set the function's globals and call it, and notes on them.
+fn call(function: &Function, source: &Source, choices: &Choices) -> Outcome<(String, Vec<String>)> {
+    let (mut settings, mut notes) = (String::new(), Vec::new());
+    let globals = globals::read_by(function, source);
+    let given =
+        function.signature.given(choices, |name| globals.iter().any(|own| own.name == name))?;
+    for global in &globals {
+        let name = global.name;
+        if let Some((_, value)) = given.variables.iter().find(|(own, _)| *own == name) {
+            settings += &format!("{name} = {value}; ");
+        } else if let Some(value) = global.value(function, source)? {
+            settings += &format!("{name} = {value}; ");
+            notes.push(format!(
+                "{} is {value}, as main sets it (param.{name}= overrides)",
+                quoted(name)
+            ));
         }
     }
+    Ok((function.call(&settings, &given.in_order()?)?, notes))
 }
 
-impl CFunction {
-    fn misfit(&self) -> f64 {
-        let format = self.format();
-        let patterns = inference::trial_patterns(format.bits, format.bits_b);
-        let trial: Stream =
-            patterns.pairs().map(|(a, b)| (format.a().decode(a), format.b().decode(b))).collect();
-        let mut products = vec![0; trial.len()];
-        self.products(&trial.a, &trial.b, &mut products);
-        inference::misfit(trial.pairs().zip(products).map(|((a, b), product)| (a, b, product)))
-    }
+fn load(
+    function: &Function,
+    workshop: &Workshop,
+    path: &Path,
+    choices: &Choices,
+    mut notes: Vec<String>,
+) -> Outcome<Loaded> {
+    let (name, types) = (function.signature.name, Some(function.types()));
+    let call = &mut |pairs: &Stream| compile::run_apart(workshop, name, pairs);
+    let ((convention, misfit), inferred) =
+        Trial { name, path, choices, types, pairs: TRIAL_PAIRS, call }.read()?;
+    let extremes = Stream::probe(convention.format, TRIAL_PAIRS);
+    call(&convention.arguments(&extremes.a, &extremes.b))?;
+    notes.extend(inferred);
+    Ok(Loaded::new(CFunction { convention, compiled: Compiled::load(workshop)? }, misfit, notes))
 }
 
 impl Behaviour for CFunction {
@@ -165,7 +105,7 @@ impl Behaviour for CFunction {
     fn products(&self, a: &[i64], b: &[i64], products: &mut [i128]) {
         let results = self.compiled.call(&self.convention.arguments(a, b));
         for (product, result) in products.iter_mut().zip(results) {
-            *product = self.convention.product(result);
+            *product = self.convention.product(result.into());
         }
     }
 }

@@ -1,15 +1,27 @@
-//! Finds the functions that a C file defines. The compiler judges everything else.
+//! Finds the functions and the variables that a C file defines. The compiler judges everything else.
 
-use std::collections::HashMap;
+use std::collections::{HashMap, HashSet};
 
-use crate::arith::fixed::{Format, Port};
+use crate::arith::fixed::Port;
 use crate::exchange::fault::{Fault, Outcome, quoted};
+use crate::exchange::function::reading::Types;
 use crate::exchange::function::signature::Signature;
-use crate::exchange::reader::choices::Choices;
+
+pub(super) struct Source<'a> {
+    /// Those outside any class.
+    pub(super) functions: Vec<Function<'a>>,
+    /// The words of everything else.
+    pub(super) declarations: Vec<&'a [&'a str]>,
+}
 
 pub(super) struct Function<'a> {
     /// Without the parameter that takes the product, if one does.
     pub(super) signature: Signature<'a>,
+    /// From its opening brace on.
+    pub(super) body: &'a [&'a str],
+    /// Its parameters and its own variables, which hide any others of their names.
+    pub(super) locals: HashSet<&'a str>,
+    pub(super) takes_references: bool,
     /// The namespaces that it lies in, each with `::` after it.
     namespace: String,
     /// The words of the type of each operand, and then of the product.
@@ -18,37 +30,54 @@ pub(super) struct Function<'a> {
     output: Option<(usize, String, &'static str)>,
 }
 
-/// The functions that are defined among `words`, outside any class.
-pub(super) fn functions<'a>(words: &'a [&'a str]) -> Vec<Function<'a>> {
-    let (mut functions, mut start, mut open, mut depth) = (Vec::new(), 0, 0, 0usize);
-    let (mut namespaces, mut aliases) = (Vec::new(), HashMap::new());
-    for (at, &word) in words.iter().enumerate() {
-        match (word, depth, &words[start..at]) {
-            ("{", 0, ["namespace", name @ ..] | ["extern", name @ ..]) if !name.contains(&"(") => {
-                namespaces.push(if name.is_empty() { String::new() } else { name.concat() + "::" });
-                start = at + 1;
+impl<'a> Source<'a> {
+    pub(super) fn new(words: &'a [&'a str]) -> Self {
+        let mut declarations = Vec::new();
+        let (mut functions, mut start, mut open, mut depth) = (Vec::new(), 0, 0, 0usize);
+        let (mut namespaces, mut aliases) = (Vec::new(), HashMap::new());
+        for (at, &word) in words.iter().enumerate() {
+            match (word, depth, &words[start..at]) {
+                ("{", 0, ["namespace", name @ ..] | ["extern", name @ ..])
+                    if !name.contains(&"(") =>
+                {
+                    namespaces.push(if name.is_empty() {
+                        String::new()
+                    } else {
+                        name.concat() + "::"
+                    });
+                    start = at + 1;
+                }
+                ("{", 0, _) => (open, depth) = (at, 1),
+                ("{", ..) => depth += 1,
+                (";", 0, ["typedef", meaning @ .., name] | ["using", name, "=", meaning @ ..]) => {
+                    aliases.insert(*name, resolved(meaning, &aliases));
+                    start = at + 1;
+                }
+                (";" | "}", 0, declaration) => {
+                    declarations.push(declaration);
+                    namespaces.truncate(namespaces.len().saturating_sub(usize::from(word == "}")));
+                    start = at + 1;
+                }
+                ("}", 1, _) => {
+                    let function = Function::new(&words[start..open], &words[open..at], &aliases);
+                    match function {
+                        Some(own) => {
+                            functions.push(Function { namespace: namespaces.concat(), ..own })
+                        }
+                        None => declarations.push(&words[start..at]),
+                    }
+                    (start, depth) = (at + 1, 0);
+                }
+                ("}", ..) => depth -= 1,
+                _ => {}
             }
-            ("{", 0, _) => (open, depth) = (at, 1),
-            ("{", ..) => depth += 1,
-            (";", 0, ["typedef", meaning @ .., name] | ["using", name, "=", meaning @ ..]) => {
-                aliases.insert(*name, resolved(meaning, &aliases));
-                start = at + 1;
-            }
-            (";" | "}", 0, _) => {
-                namespaces.truncate(namespaces.len().saturating_sub(usize::from(word == "}")));
-                start = at + 1;
-            }
-            ("}", 1, _) => {
-                let function = Function::new(&words[start..open], &words[open..at], &aliases);
-                functions
-                    .extend(function.map(|own| Function { namespace: namespaces.concat(), ..own }));
-                (start, depth) = (at + 1, 0);
-            }
-            ("}", ..) => depth -= 1,
-            _ => {}
         }
+        Self { functions, declarations }
     }
-    functions
+}
+
+pub(super) fn is_name(word: &str) -> bool {
+    word.starts_with(|c: char| c.is_alphabetic() || c == '_')
 }
 
 type Aliases<'a> = HashMap<&'a str, Vec<&'a str>>;
@@ -68,6 +97,7 @@ fn resolved<'a>(words: &[&'a str], aliases: &Aliases<'a>) -> Vec<&'a str> {
 
 impl<'a> Function<'a> {
     fn new(head: &'a [&'a str], body: &'a [&'a str], aliases: &Aliases<'a>) -> Option<Self> {
+        let head = Some(head).filter(|head| head.last() != Some(&"="))?;
         let head = &head[..head.iter().rposition(|word| *word == ")")?];
         let (result, list) = head.split_at(head.iter().rposition(|word| *word == "(")?);
         let (name, result) = result.split_last()?;
@@ -95,14 +125,27 @@ impl<'a> Function<'a> {
         }
         let types = parameters.iter().take(2).map(|own| own.1).chain([&result[..]]);
         let types = types.map(|words| resolved(words, aliases)).collect();
-        let parameters =
+        let parameters: Vec<_> =
             parameters.iter().map(|&(name, _, has_default)| (name, has_default)).collect();
         let signature = Signature { name, parameters, mentions: body.iter().copied().collect() };
-        Some(Self { signature, namespace: String::new(), types, output })
+        let takes_references = list.contains(&"&");
+        let is_type =
+            |word| is_name(word) && !["return", "else", "do", "case", "sizeof"].contains(&word);
+        let declared = body.windows(2).filter(|own| is_type(own[0])).map(|own| own[1]);
+        let locals = declared.chain(signature.parameters.iter().map(|own| own.0)).collect();
+        Some(Self {
+            signature,
+            body,
+            locals,
+            takes_references,
+            namespace: String::new(),
+            types,
+            output,
+        })
     }
 
-    /// The statement that sets `dspbench_p` from `dspbench_a` and `dspbench_b`.
-    pub(super) fn call(&self, choices: &Choices) -> Outcome<String> {
+    /// The statements that make the `settings`, and set `dspbench_p` from `dspbench_a` and `dspbench_b`.
+    pub(super) fn call(&self, settings: &str, further: &[&str]) -> Outcome<String> {
         let name = self.signature.name;
         if let Some(word) = self
             .types
@@ -116,54 +159,20 @@ impl<'a> Function<'a> {
             )));
         }
         let mut arguments = vec!["dspbench_a".to_owned(), "dspbench_b".to_owned()];
-        let further = self.signature.arguments(choices)?;
-        arguments.extend(further.iter().map_while(|(_, value)| value.map(String::from)));
-        if let Some((skipped, _)) = further
-            .get(arguments.len() - 2)
-            .filter(|_| choices.parameters.len() > arguments.len() - 2)
-        {
-            return Err(Fault::new(format!(
-                "{} comes before one that is given; add the key param.{skipped}=VALUE",
-                quoted(skipped)
-            )));
-        }
+        arguments.extend(further.iter().copied().map(String::from));
         let mut start = "__INT64_TYPE__ dspbench_p = (__INT64_TYPE__)".to_owned();
         if let Some((place, spelled, prefix)) = &self.output {
             arguments.insert(arguments.len().min(*place), format!("{prefix}dspbench_p"));
             start = format!("{spelled} dspbench_p = 0; ");
         }
-        Ok(format!("{start}{}{name}({});", self.namespace, arguments.join(", ")))
+        let scope = self.namespace.strip_suffix("::").map(|own| format!("using namespace {own};"));
+        let (scope, arguments) = (scope.unwrap_or_default(), arguments.join(", "));
+        Ok(format!("{{ {scope} {settings} }} {start}{}{name}({arguments});", self.namespace))
     }
 
-    /// The ports that the parameters' types imply, if the result's type can hold their product.
-    pub(super) fn ports(&self) -> Option<[Port; 2]> {
-        let (a, b) = (integer_type(&self.types[0])?, integer_type(&self.types[1])?);
-        (a.bits + b.bits <= self.result_bits()).then_some([a, b])
-    }
-
-    /// The width of the result's type, or 64 if it is not a standard one.
-    pub(super) fn result_bits(&self) -> u32 {
-        integer_type(&self.types[2]).map_or(64, |result| result.bits)
-    }
-
-    /// Refuses widths that the function's types would cut short without a word.
-    pub(super) fn check_room(&self, format: Format) -> Outcome<()> {
-        for (words, bits) in
-            self.types.iter().zip([format.bits, format.bits_b, format.product_bits()])
-        {
-            if integer_type(words).is_some_and(|port| port.bits < bits) {
-                return Err(Fault::new(format!(
-                    "{} cannot hold {bits} bits",
-                    quoted(&words.join(" "))
-                )));
-            }
-        }
-        Ok(())
-    }
-
-    /// Whether each parameter's type is unsigned, so that it takes a bit pattern.
-    pub(super) fn takes_patterns(&self) -> [bool; 2] {
-        [0, 1].map(|place| integer_type(&self.types[place]).is_some_and(|port| !port.signed))
+    pub(super) fn types(&self) -> Types {
+        let [a, b, result] = [0, 1, 2].map(|place| integer_type(&self.types[place]));
+        Types { operands: [a, b], result }
     }
 }
 

@@ -1,7 +1,7 @@
 % Runs one function of a user's file on batches of pairs: see interpreter.rs.
 crash_dumps_octave_core(false);
 warning('off', 'all');
-addpath(fileparts(mfilename('fullpath')), '-end');
+addpath(fileparts(mfilename('fullpath')));
 multiply = [];
 while true
   count = fread(stdin, 1, 'int64');

@@ -13,63 +13,17 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import SupportsInt, cast
 
-DEFINITIONS = (ast.FunctionDef, ast.ClassDef)
-IMPORTS = (ast.Import, ast.ImportFrom)
+from dspbench_setup import DEFINITIONS, IMPORTS, UnsettledError, needed
 
 
-def needed(body: list[ast.stmt], function: str) -> list[ast.stmt]:
-    """The file without the experiment that often follows its functions and writes files."""
-    definitions = {node.name: node for node in body if isinstance(node, DEFINITIONS)}
-
-    def reached(node: ast.AST) -> set[str]:
-        """The global names that running `node` may touch."""
-        names: set[str] = set()
-        waiting = [node]
-        while waiting:
-            last = waiting.pop()
-            parts = list(ast.walk(last))
-            own = {part.id for part in parts if isinstance(part, ast.Name)}
-            if isinstance(last, ast.FunctionDef):
-                local = {part.arg for part in parts if isinstance(part, ast.arg)}
-                local |= {
-                    part.id
-                    for part in parts
-                    if isinstance(part, ast.Name) and isinstance(part.ctx, ast.Store)
-                }
-                shared = {name for x in parts if isinstance(x, ast.Global) for name in x.names}
-                own -= local - shared
-            waiting += [definitions[name] for name in own - names if name in definitions]
-            names |= own
-        return names
-
-    wanted = reached(definitions[function]) | {function}
-    stored = {
-        part.id
-        for node in body
-        for part in ast.walk(node)
-        if isinstance(part, ast.Name) and isinstance(part.ctx, ast.Store)
-    }
-    rest = [
-        node
-        for node in body
-        if not isinstance(node, DEFINITIONS + IMPORTS) and function not in reached(node)
-    ]
-    # An import may hide in a `try`.
-    sets_up = [
-        node
-        for node in rest
-        if reached(node) & wanted & stored or any(isinstance(x, IMPORTS) for x in ast.walk(node))
-    ]
-    end = max((node.lineno for node in sets_up), default=0)
-    kept = {id(node) for node in rest if node.lineno <= end}
-    return [node for node in body if isinstance(node, DEFINITIONS + IMPORTS) or id(node) in kept]
-
-
-def load(name: str, function: str, missing: list[str]) -> Callable[..., SupportsInt]:
+def load(
+    name: str, function: str, variables: dict[str, object], missing: list[str]
+) -> Callable[..., SupportsInt]:
     module = sys.modules["dspbench_model"] = types.ModuleType("dspbench_model")
     module.__file__ = os.path.abspath(name)
     text = Path(__file__).with_name("model.txt").read_text(encoding="utf-8")
-    for node in needed(ast.parse(text, name).body, function):
+    module.__dict__.update(variables)
+    for node in needed(ast.parse(text, name).body, function, set(variables)):
         try:
             exec(compile(ast.Module([node], []), name, "exec"), module.__dict__)  # noqa: S102
         except (ImportError, NameError) as error:
@@ -77,6 +31,7 @@ def load(name: str, function: str, missing: list[str]) -> Callable[..., Supports
             if not isinstance(node, DEFINITIONS + IMPORTS):
                 raise
             missing.append(str(error))
+        module.__dict__.update(variables)
     return cast("Callable[..., SupportsInt]", getattr(module, function))
 
 
@@ -100,7 +55,10 @@ def main() -> None:
     os.dup2(nowhere, 0)
     os.dup2(nowhere, 1)
     name, function_name, *settings = sys.argv[1:]
-    arguments = {key: value(text) for key, text in (own.split("=", 1) for own in settings)}
+    arguments, variables = (
+        {key: value(text) for key, text in (own.split("=", 1) for own in part.split())}
+        for part in f" {' '.join(settings)} ".split(" -- ")
+    )
     sys.path[0], sys.argv = os.getcwd(), [name]
     function = None
     missing: list[str] = []
@@ -109,7 +67,7 @@ def main() -> None:
         pairs = struct.iter_unpack("qq", requests.read(16 * count))
         doing, words = "cannot be loaded", ["ok"]
         try:
-            function = function or load(name, function_name, missing)
+            function = function or load(name, function_name, variables, missing)
             for a, b in pairs:
                 doing = f"fails on {a} and {b}"
                 words.append(word(function(a, b, **arguments)))
@@ -118,7 +76,8 @@ def main() -> None:
             lines = [frame.lineno for frame in frames if frame.filename == name]
             line = lines[-1] if lines else getattr(error, "lineno", 0)
             hints = missing if isinstance(error, (NameError, AttributeError)) else []
-            cause = "; ".join([f"{type(error).__name__}: {error}", *hints])
+            kind = "" if isinstance(error, UnsettledError) else f"{type(error).__name__}: "
+            cause = "; ".join([f"{kind}{error}", *hints])
             words = ["failed", str(line or 0), f"{doing}:", *cause.split()]
         print("dspbench:", *words, file=answers, flush=True)
 

@@ -9,6 +9,7 @@ use std::time::Duration;
 
 use crate::exchange::fault::{Fault, Outcome, quoted};
 use crate::exchange::tool::Workshop;
+use crate::multiplier::Stream;
 
 /// The pairs in a batch, whose words fit a pipe whether or not they are read.
 const BATCH: usize = 250;
@@ -18,30 +19,21 @@ const BATCH_LIMIT: Duration = Duration::from_secs(60);
 const MOST_LINE_BYTES: u64 = 1 << 16;
 
 pub(super) struct Interpreter {
-    child: Child,
-    answers: Receiver<String>,
+    command: Command,
+    /// `None` once it has ended, as it may on operands that it was only tried on.
+    process: Option<Process>,
     function: String,
     _workshop: Workshop,
 }
 
-impl Interpreter {
-    /// Starts `command` in the folder of the user's file. `missing` says what to install.
-    pub(super) fn start(
-        workshop: Workshop,
-        command: &mut Command,
-        (path, function): (&Path, &str),
-        missing: &str,
-    ) -> Outcome<Self> {
-        let folder = std::path::absolute(path).map_err(Fault::new)?.with_file_name("");
-        command
-            .current_dir(folder)
-            .stdin(Stdio::piped())
-            .stdout(Stdio::piped())
-            .stderr(Stdio::null());
-        let mut child = command.spawn().map_err(|cause| match cause.kind() {
-            io::ErrorKind::NotFound => Fault::new(missing),
-            _ => Fault::new(format!("cannot run {}: {cause}", command.get_program().display())),
-        })?;
+struct Process {
+    child: Child,
+    answers: Receiver<String>,
+}
+
+impl Process {
+    fn start(command: &mut Command) -> io::Result<Self> {
+        let mut child = command.spawn()?;
         let (sender, answers) = mpsc::channel();
         if let Some(mut output) = child.stdout.take().map(BufReader::new) {
             std::thread::spawn(move || {
@@ -59,18 +51,47 @@ impl Interpreter {
                 }
             });
         }
-        Ok(Self { child, answers, function: quoted(function), _workshop: workshop })
+        Ok(Self { child, answers })
+    }
+}
+
+impl Interpreter {
+    /// Starts `command` in the folder of the user's file. `missing` says what to install.
+    pub(super) fn start(
+        workshop: Workshop,
+        mut command: Command,
+        (path, function): (&Path, &str),
+        missing: &str,
+    ) -> Outcome<Self> {
+        let folder = std::path::absolute(path).map_err(Fault::new)?.with_file_name("");
+        command
+            .current_dir(folder)
+            .stdin(Stdio::piped())
+            .stdout(Stdio::piped())
+            .stderr(Stdio::null());
+        let process = Process::start(&mut command).map_err(|cause| match cause.kind() {
+            io::ErrorKind::NotFound => Fault::new(missing),
+            _ => Fault::new(format!("cannot run {}: {cause}", command.get_program().display())),
+        })?;
+        Ok(Self {
+            command,
+            process: Some(process),
+            function: quoted(function),
+            _workshop: workshop,
+        })
     }
 
-    pub(super) fn results(&mut self, pairs: &[[i64; 2]]) -> Outcome<Vec<i128>> {
+    pub(super) fn results(&mut self, pairs: &Stream) -> Outcome<Vec<i128>> {
+        let pairs: Vec<[i64; 2]> = pairs.pairs().map(Into::into).collect();
         let mut results = Vec::with_capacity(pairs.len());
         for batch in pairs.chunks(BATCH) {
+            let process = self.process.take().map_or_else(|| Process::start(&mut self.command), Ok);
+            let mut process = process.map_err(Fault::new)?;
             let words = [batch.len() as i64].into_iter().chain(batch.iter().flatten().copied());
             let bytes: Vec<_> = words.flat_map(i64::to_ne_bytes).collect();
             // If it has ended, its last answer says why.
-            self.child.stdin.as_mut().map(|input| input.write_all(&bytes));
-            let answer = self.answers.recv_timeout(BATCH_LIMIT).map_err(|cause| {
-                self.child.kill().ok();
+            process.child.stdin.as_mut().map(|input| input.write_all(&bytes));
+            let answer = process.answers.recv_timeout(BATCH_LIMIT).map_err(|cause| {
                 Fault::new(match cause {
                     RecvTimeoutError::Timeout => format!(
                         "{} did not give {BATCH} products within the limit of {} s; check that its loops end",
@@ -80,6 +101,7 @@ impl Interpreter {
                     RecvTimeoutError::Disconnected => format!("{} stopped its interpreter", self.function),
                 })
             })?;
+            self.process = Some(process);
             if let Some((line, cause)) =
                 answer.strip_prefix("failed ").and_then(|rest| rest.split_once(' '))
             {
@@ -101,7 +123,7 @@ impl Interpreter {
     }
 }
 
-impl Drop for Interpreter {
+impl Drop for Process {
     fn drop(&mut self) {
         self.child.kill().and_then(|()| self.child.wait()).ok();
     }

@@ -4,52 +4,25 @@ use std::path::Path;
 use std::process::Command;
 
 use super::interpreter::Interpreter;
-use crate::exchange::fault::{Fault, Outcome, quoted};
+use super::program::{Program, code, function_name};
+use crate::exchange::fault::{Outcome, quoted};
 use crate::exchange::function::signature::Signature;
+use crate::exchange::reader::choices::Choices;
 use crate::exchange::reader::words::names_in;
 use crate::exchange::tool::Workshop;
-
-/// Functions of MATLAB's toolboxes that models of multipliers often use, and Octave lacks.
-const STAND_INS: [(&str, &str); 5] = [
-    ("de2bi", "function r = de2bi(d, varargin)
-  d = double(d(:)); n = varargin(cellfun(@isnumeric, varargin));
-  if numel(n) > 1 && n{2} ~= 2, error('de2bi: only base 2 is at hand'); end
-  least = max(1, floor(log2(max(d))) + 1);
-  if isempty(n) || isempty(n{1}), n = {least}; end
-  if any(d < 0) || n{1} < least, error('de2bi: the number does not fit'); end
-  r = mod(floor(d ./ 2 .^ (0:double(n{1}) - 1)), 2);
-  if any(strcmp(varargin, 'left-msb')), r = fliplr(r); end"),
-    ("bi2de", "function r = bi2de(b, varargin)
-  if any(cellfun(@(x) isnumeric(x) && x ~= 2, varargin)), error('bi2de: only base 2 is at hand'); end
-  if any(strcmp(varargin, 'left-msb')), b = fliplr(b); end
-  r = double(b) * 2 .^ (0:columns(b) - 1)';"),
-    ("bitsll", "function r = bitsll(x, k)\n  if isinteger(x), r = bitshift(x, k); else r = x .* 2 .^ k; end"),
-    ("bitsra", "function r = bitsra(x, k)\n  if isinteger(x), r = bitshift(x, -k); else r = x ./ 2 .^ k; end"),
-    ("bitsrl", "function r = bitsrl(x, k)\n  if any(x < 0), error('bitsrl: a negative number'); end\n  r = bitshift(x, -k);"),
-];
-
-fn code(line: &str) -> &str {
-    line.split(['%', '#']).next().unwrap_or_default().trim()
-}
-
-fn heading(line: &str) -> Option<&str> {
-    code(line).strip_prefix("function").filter(|rest| rest.starts_with([' ', '\t', '[']))
-}
 
 pub(super) fn signatures(text: &str) -> Vec<Signature<'_>> {
     let mut functions = Vec::<Signature>::new();
     let mut is_in_heading = false;
     for line in text.lines() {
         let mut list = code(line);
-        if let Some(heading) = heading(line) {
-            let call = heading.split('(').next().unwrap_or_default();
-            let name = names_in(call).last().unwrap_or_default();
+        if let Some(name) = function_name(line) {
             functions.push(Signature {
                 name,
                 parameters: Vec::new(),
                 mentions: Default::default(),
             });
-            (list, is_in_heading) = (&heading[call.len()..], true);
+            (list, is_in_heading) = (&list[list.find('(').unwrap_or(list.len())..], true);
         }
         let Some(function) = functions.last_mut() else { continue };
         if is_in_heading {
@@ -70,39 +43,65 @@ pub(super) fn signatures(text: &str) -> Vec<Signature<'_>> {
     functions
 }
 
+/// `others` are the texts of the files that it may call on.
 pub(super) fn start(
     path: &Path,
-    text: &str,
-    function: &str,
-    arguments: &[(&str, Option<&str>)],
+    (text, others): (&str, &[String]),
+    signature: &Signature,
+    choices: &Choices,
+    notes: &mut Vec<String>,
 ) -> Outcome<Interpreter> {
-    let given = arguments.iter().rposition(|(_, value)| value.is_some()).map_or(0, |last| last + 1);
-    let mut call = "a, b".to_owned();
-    for (name, value) in &arguments[..given] {
-        let skipped = || {
-            Fault::new(format!(
-                "{} comes before one that is given; add the key param.{name}=VALUE",
+    let (function, texts) = (signature.name, || others.iter().map(|own| &own[..]).chain([text]));
+    let program = Program::new(function, texts());
+    let globals = program.globals();
+    let given = signature.given(choices, |name| globals.contains(&name))?;
+    program.check_helpers()?;
+    let mut settings = String::new();
+    for name in globals {
+        if let Some((_, value)) = given.variables.iter().find(|own| own.0 == name) {
+            settings += &format!("global {name}; {name} = {};", literal(value));
+        } else if let Some(value) = program.value(name)? {
+            settings += &format!("global {name}; {name} = {value};");
+            notes.push(format!(
+                "{} is {value}, as the script sets it (param.{name}= overrides)",
                 quoted(name)
-            ))
-        };
-        let value = value.ok_or_else(skipped)?;
-        let is_plain = value.parse::<f64>().is_ok() || ["true", "false"].contains(&value);
-        call += &if is_plain { format!(", {value}") } else { format!(", '{value}'") };
+            ));
+        }
     }
+    let call = given
+        .in_order()?
+        .into_iter()
+        .fold("a, b".to_owned(), |call, value| call + ", " + &literal(value));
     let workshop = Workshop::new()?;
     // Only a file's first function can be called from outside, so ours goes first, in
     // place of any script. It must close with `end` just if the user's do.
-    let script_lines = text.lines().take_while(|line| heading(line).is_none()).count();
+    let script_lines = text.lines().take_while(|line| function_name(line).is_none()).count();
+    for line in text.lines().take(script_lines).map(code).filter(|line| line.starts_with("addpath"))
+    {
+        settings += &format!("try, {line}; end;");
+    }
     let functions = text
         .lines()
         .skip(script_lines)
         .fold("\n".repeat(script_lines), |all, line| all + line + "\n");
     for (name, end) in [("dspbench_closed", "end;"), ("dspbench_open", "")] {
-        let first = format!("function f = {name}(), f = @(a, b) {function}({call}); {end}\n");
+        let first =
+            format!("function f = {name}(), {settings} f = @(a, b) {function}({call}); {end}\n");
         workshop.write(&format!("{name}.m"), first + &functions)?;
     }
-    for (name, definition) in STAND_INS {
-        workshop.write(&format!("{name}.m"), format!("{definition}\nend\n"))?;
+    // These are slower than Octave's own, which will do for doubles.
+    let has_integers = texts().flat_map(names_in).any(|word| {
+        word.trim_start_matches('u')
+            .strip_prefix("int")
+            .is_some_and(|bits| bits.parse::<u8>().is_ok())
+    });
+    let stand_ins = [include_str!("toolbox.m")]
+        .into_iter()
+        .chain(has_integers.then_some(include_str!("integers.m")));
+    for definition in stand_ins.flat_map(|file| file.split("\n\n")) {
+        if let Some(name) = function_name(definition.lines().next().unwrap_or_default()) {
+            workshop.write(&format!("{name}.m"), format!("{definition}\n"))?;
+        }
     }
     workshop.write("dspbench_driver.m", include_str!("driver.m"))?;
     let mut command = Command::new("octave");
@@ -110,5 +109,10 @@ pub(super) fn start(
         .args(["--no-window-system", "--norc", "--no-history", "--quiet"])
         .arg(workshop.path("dspbench_driver.m"));
     let missing = "a MATLAB file needs Octave, which is not on the PATH; install it (apt install octave, brew install octave)";
-    Interpreter::start(workshop, &mut command, (path, function), missing)
+    Interpreter::start(workshop, command, (path, function), missing)
+}
+
+fn literal(value: &str) -> String {
+    let is_plain = value.parse::<f64>().is_ok() || ["true", "false"].contains(&value);
+    if is_plain { value.into() } else { format!("'{value}'") }
 }

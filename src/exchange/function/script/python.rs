@@ -6,6 +6,7 @@ use std::process::Command;
 use super::interpreter::Interpreter;
 use crate::exchange::fault::Outcome;
 use crate::exchange::function::signature::Signature;
+use crate::exchange::reader::choices::Choices;
 use crate::exchange::reader::words::names_in;
 use crate::exchange::tool::Workshop;
 
@@ -62,11 +63,18 @@ fn signature(text: &str) -> Option<Signature<'_>> {
 pub(super) fn start(
     path: &Path,
     text: &str,
-    function: &str,
-    arguments: &[(&str, Option<&str>)],
+    function: &Signature,
+    choices: &Choices,
 ) -> Outcome<Interpreter> {
+    let all = signatures(text);
+    let is_argument =
+        |name: &str| all.iter().flat_map(|own| &own.parameters).any(|own| own.0 == name);
+    let given = function
+        .given(choices, |name| !is_argument(name) && names_in(text).any(|word| word == name))?;
+    let function = function.name;
     let workshop = Workshop::new()?;
     workshop.write("driver.py", include_str!("driver.py"))?;
+    workshop.write("dspbench_setup.py", include_str!("dspbench_setup.py"))?;
     workshop.write("model.txt", text)?;
     let mut command = Command::new(PYTHON);
     command
@@ -74,10 +82,12 @@ pub(super) fn start(
         .arg(workshop.path("driver.py"))
         .arg(path.file_name().unwrap_or_default())
         .arg(function);
-    command
-        .args(arguments.iter().filter_map(|(name, value)| Some(format!("{name}={}", (*value)?))));
+    command.args(
+        given.arguments.iter().filter_map(|(name, value)| Some(format!("{name}={}", (*value)?))),
+    );
+    command.arg("--").args(given.variables.iter().map(|(name, value)| format!("{name}={value}")));
     let missing = format!(
         "a Python file needs {PYTHON}, which is not on the PATH; install it (apt install python3)"
     );
-    Interpreter::start(workshop, &mut command, (path, function), &missing)
+    Interpreter::start(workshop, command, (path, function), &missing)
 }
