@@ -102,13 +102,19 @@ fn fields<'a>(
     overview.tasks.iter().enumerate().filter_map(field).collect()
 }
 
-/// The row that wins most often, and its wins.
-fn champion<'a>(
+/// The rows that win most often, with their verb; the wins of the first; and whether there are several.
+fn champions<'a>(
+    rows: &[&Row],
     wins: impl Iterator<Item = (usize, Showing<'a>)>,
-) -> Option<(usize, Vec<Showing<'a>>)> {
+) -> Option<(String, Vec<Showing<'a>>, bool)> {
     let mut by_row = IndexMap::<_, Vec<_>>::new();
     wins.for_each(|(row, showing)| by_row.entry(row).or_default().push(showing));
-    by_row.into_iter().rev().max_by_key(|(_, wins)| wins.len())
+    let most = by_row.values().map(Vec::len).max()?;
+    by_row.retain(|_, wins| wins.len() == most);
+    let names = listed(&Vec::from_iter(by_row.keys().map(|&row| &rows[row].name)));
+    let is_shared = by_row.len() > 1;
+    let subject = names + if is_shared { " each have" } else { " has" };
+    Some((subject, by_row.into_values().next()?, is_shared))
 }
 
 /// As "31.20 to 40.10 dB PSNR and 91.00 % accuracy".
@@ -152,17 +158,20 @@ fn thrift<'a>(overview: &Overview<'a>, rows: &[&Row<'a>]) -> Option<String> {
         let best = field.iter().map(|(_, place)| merit(place)).fold(f64::NAN, f64::max);
         field.iter().filter(move |x| merit(x.1) == best).map(|&(row, place)| (row, (*task, place)))
     });
-    let (row, wins) = champion(wins)?;
+    let (has, wins, is_shared) = champions(rows, wins)?;
     let (cost, tasks) = (wins[0].0.cost, Vec::from_iter(wins.iter().map(|x| x.0)));
     let amount = words::amounts(cost, &Vec::from_iter(wins.iter().filter_map(|x| x.1.cost)));
-    let saves = savings(&wins).map(|saves| format!(", and {saves}")).unwrap_or_default();
+    let saves = savings(&wins)
+        .filter(|_| !is_shared)
+        .map(|saves| format!(", and {saves}"))
+        .unwrap_or_default();
     let has_unpriced = fields.iter().any(|(_, field)| field.len() < rows.len());
     let of_those = if has_unpriced { "of those that have a cost, " } else { "" };
-    let (name, best) = (&rows[row].name, words::best(cost));
+    let best = words::best(cost);
     Some(match (rows.len(), overview.tasks.len()) {
         (1, _) => format!("it takes {amount} of {}{saves}", words::noun(cost)),
-        (_, 1) => format!("{of_those}{name} has {best}, {amount}{saves}"),
-        _ => format!("{of_those}{name} has {best} {}{saves}", within(&tasks, fields.len())),
+        (_, 1) => format!("{of_those}{has} {best}, {amount}{saves}"),
+        _ => format!("{of_those}{has} {best} {}{saves}", within(&tasks, fields.len())),
     })
 }
 
@@ -196,14 +205,14 @@ fn compared(overview: &Overview) -> Vec<String> {
             }
         }
     }
-    let first = match champion(wins.into_iter()) {
-        Some((row, wins)) => {
+    let first = match champions(&rows, wins.into_iter()) {
+        Some((has, wins, _)) => {
             let place = within(&Vec::from_iter(wins.iter().map(|x| x.0)), fields.len());
-            let (name, figures) = (&rows[row].name, qualities(&wins));
+            let figures = qualities(&wins);
             match (rows.len(), fields.len()) {
-                (1, _) => format!("{name} gives {figures} {place}"),
-                (_, 1) => format!("{name} has the best quality {place}, at {figures}"),
-                _ => format!("{name} has the best quality {place}"),
+                (1, _) => format!("{} gives {figures} {place}", rows[0].name),
+                (_, 1) => format!("{has} the best quality {place}, at {figures}"),
+                _ => format!("{has} the best quality {place}"),
             }
         }
         None if !ties.is_empty() => ties.remove(0),

@@ -109,7 +109,7 @@ proptest! {
     fn the_best_and_the_cheapest_are_so(trials in trials(), workloads in 1..=2_usize) {
         let text = headline(&report(&trials, workloads, Criteria::default()));
         let others = |own: usize| trials.iter().enumerate().filter(move |(x, y)| *x != own && !y.is_exact);
-        let (cheapest, count) = praised(&text, " has the lowest unit energy", workloads).unwrap();
+        let (cheapest, count) = praised(&text, " the lowest unit energy", workloads).unwrap();
         let is_cheapest = |&x: &usize| others(cheapest).all(|y| y.1.energy(x) >= trials[cheapest].energy(x));
         prop_assert_eq!((0..workloads).filter(is_cheapest).count(), count, "{}", text);
 
@@ -117,7 +117,7 @@ proptest! {
             (0..workloads).filter(|&x| others(own).all(|y| y.1.total_db(x) < trials[own].total_db(x))).count()
         };
         let most = (0..trials.len()).filter(|&x| !trials[x].is_exact).map(wins).max().unwrap();
-        match praised(&text, " has the best quality", workloads) {
+        match praised(&text, " the best quality", workloads) {
             Some((best, count)) => prop_assert!(wins(best) == count && count == most, "{}", text),
             None => prop_assert!(most == 0 && text.contains("cannot be told apart"), "{}", text),
         }
@@ -138,7 +138,7 @@ proptest! {
         };
         prop_assert!(text.starts_with(&start), "{}", text);
         prop_assert_eq!(report.shortfalls().is_empty(), good.len() == named.len());
-        if let Some((cheapest, _)) = praised(&text, " has the lowest unit energy", workloads) {
+        if let Some((cheapest, _)) = praised(&text, " the lowest unit energy", workloads) {
             prop_assert!(good.contains(&&cheapest), "{}", text);
         }
     }

@@ -37,8 +37,11 @@ pub(in crate::results::report) fn summary(
     let mut lines = Vec::new();
     for (index, &task) in tasks.iter().enumerate() {
         let mut places = match are_winners {
-            true => Vec::from_iter(task.choice()),
-            false => rows.iter().filter_map(|row| row.places[index]).collect(),
+            true => {
+                let approximate = task.qualifying().find(|place| !place.entry.is_exact());
+                task.choice().into_iter().chain(approximate).collect()
+            }
+            false => Vec::from_iter(rows.iter().filter_map(|row| row.places[index])),
         };
         lines.extend(places.is_empty().then_some((task, None)));
         places.extend(task.baseline());
@@ -51,7 +54,9 @@ pub(in crate::results::report) fn summary(
         lines.extend(places.into_iter().map(|place| (task, Some(place))));
     }
     let title = match tasks.iter().find(|task| task.is_priced()) {
-        _ if are_winners => "The cheapest design that is good enough".into(),
+        _ if are_winners => {
+            "The cheapest exact and approximate designs that are good enough".into()
+        }
         Some(task) => format!("Quality and {} in each workload", words::noun(task.cost)),
         None => "Quality in each workload".into(),
     };
