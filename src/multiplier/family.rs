@@ -44,17 +44,23 @@ impl Kind {
     }
 }
 
+impl Design {
+    /// As a family's design, whose spec names its widths.
+    pub(super) fn built_in(mut self, bits: u32, bits_b: u32) -> Self {
+        self.is_built_in = true;
+        self.spec = with_key(self.name(), "bits", bits);
+        if bits_b != bits {
+            self.spec = with_key(&self.spec, "bits_b", bits_b);
+        }
+        self
+    }
+}
+
 impl Family {
     /// The design with two ports of `bits`, unless `keys` give other widths.
     pub(crate) fn design(&self, bits: u32, keys: &Keys) -> Result<Design> {
         let (arguments, name) = self.resolve(self.parameters, bits, keys)?;
-        let mut design = (self.build)(&arguments)?.named(name);
-        design.is_built_in = true;
-        design.spec = with_key(design.name(), "bits", arguments.bits);
-        if arguments.bits_b != arguments.bits {
-            design.spec = with_key(&design.spec, "bits_b", arguments.bits_b);
-        }
-        Ok(design)
+        Ok((self.build)(&arguments)?.named(name).built_in(arguments.bits, arguments.bits_b))
     }
 
     /// Every pair of widths that ports `a` and `b` can have.

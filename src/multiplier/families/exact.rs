@@ -55,7 +55,7 @@ impl Rows {
 /// The exact multiplier of any format, unequal widths included.
 pub(in crate::multiplier) fn exact(format: Format) -> Design {
     let name = if format.signed { EXACT.name } else { EXACT_U.name };
-    blueprint(format, None).named(name.to_owned())
+    blueprint(format, None).named(name.to_owned()).built_in(format.bits, format.bits_b)
 }
 
 /// Each different exact circuit of `format`, with plain `exact` or `exact-u` first. All have the
