@@ -135,3 +135,13 @@ fn a_cifar_batch_gives_its_own_labels_and_the_same_logits() {
     let expected = (87.5, logits(&sample("cifar10/ic01-tflite-logits.npy")));
     assert!(exact(&format!("--model {model} --input {input}")) == expected);
 }
+
+#[test]
+#[ignore = "needs the sample models in ../shared"]
+fn weights_of_six_bits_cost_resnet_no_accuracy() {
+    // So does the same model with its weights rounded to multiples of 4 in NumPy.
+    let flags =
+        flags("cifar10/resnet8-qdq.onnx", "cifar10/ic01-images.npy", "cifar10/ic01-labels.npy");
+    let records = Sandbox::new().records(&format!("run cnn -m exact:bits=9,bits_b=6 {flags}"));
+    assert_eq!(figure(&records[0], "accuracy_percent"), 87.5);
+}

@@ -208,6 +208,7 @@ impl Convolution {
             (up, down) if up % 2 == 0 || up == down => up,
             (_, down) => down,
         };
+        let least = if sb < 0 { -format.b().max() } else { i64::MIN };
         let mul = |a: i64, b: i64| match format.signed {
             true => design.mul(a, b).unwrap(),
             false => {
@@ -219,8 +220,10 @@ impl Convolution {
             let (mut products, mut zero_terms) = (0, 0);
             for [data, weight] in pairs {
                 let (a, b) = (data - origin(self.input_zero), weight - origin(weight_zero));
-                let ports =
-                    (format.a().saturate(shift(a.into(), sa)), format.b().saturate(to_even(b)));
+                let ports = (
+                    format.a().saturate(shift(a.into(), sa)),
+                    format.b().saturate(to_even(b)).max(least),
+                );
                 products += mul(ports.0, ports.1);
                 zero_terms +=
                     (data - i64::from(self.input_zero)) * (weight - i64::from(weight_zero)) - a * b;
@@ -354,14 +357,18 @@ fn auto_takes_centered_values_then_codes_then_narrows() {
 
 #[test]
 fn weights_are_narrowed_without_bias_and_only_if_they_do_not_fit() {
-    let operands = |weights: &[i8], bits_b| {
+    let in_format = |weights: &[i8], format| {
         let sizes = [1, weights.len(), 1, 1, 1, 1, 1, 0];
         let mut convolution = Convolution::random(&mut Random::new(1), sizes, [128; 3]);
         convolution.weights = weights.iter().map(|&weight| weight as u8 ^ 128).collect();
-        let design = Design::exact(Format::unsigned(8).with_bits_b(bits_b));
+        let design = Design::exact(format);
         let layer = bound(&convolution.graph(), &design, Datapath::default()).remove(0);
         (Vec::from_iter(layer.weight_operands()), layer.is_narrowed())
     };
+    let signed = Format::signed(9).with_bits_b(6);
+    assert_eq!(in_format(&[-127, -2, 6, 127], signed), (vec![-31, 0, 2, 31], true));
+    let operands =
+        |weights: &[i8], bits_b| in_format(weights, Format::unsigned(8).with_bits_b(bits_b));
     assert_eq!(operands(&[-127, 1, 127], 8), (vec![-127, 1, 127], false));
     assert_eq!(operands(&[-127, 1, 127], 7), (vec![-127, 1, 127], false));
     assert_eq!(operands(&[-7, 1, 7], 3), (vec![-7, 1, 7], false));

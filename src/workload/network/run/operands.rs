@@ -67,11 +67,12 @@ impl OperandMap {
         self.port.saturate(shift((i64::from(code) - self.origin(zero)).into(), self.shift))
     }
 
-    /// The operand for a weight. Narrowing rounds ties to even: activations are mostly positive,
-    /// so weights that all err one way would move every sum.
+    /// The operand for a weight. Narrowing rounds ties to even and saturates both signs alike:
+    /// activations are mostly positive, so weights that all err one way would move every sum.
     pub(crate) fn weight(self, code: u8, zero: u8) -> i64 {
         let scaled = (i64::from(code) - self.origin(zero)) as f64 * 2f64.powi(self.shift);
-        self.port.saturate(scaled.round_ties_even() as i128)
+        let operand = self.port.saturate(scaled.round_ties_even() as i128);
+        if self.shift < 0 { operand.max(-self.port.max()) } else { operand }
     }
 }
 
