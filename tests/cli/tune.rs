@@ -135,21 +135,26 @@ fn a_network_with_layers_of_their_own_is_named_and_priced_as_a_whole() {
     let run = |flags: &str| {
         Sandbox::new().records(&format!("run cnn --limit 40 --cost {flags}")).remove(0)
     };
-    let [exact, drum] = ["-m exact-u", "-m drum:k=3"].map(run);
-    let [second, others] =
-        ["-m exact-u --layer conv2=drum:k=3", "-m drum:k=3 --layer conv2=exact-u"].map(run);
-    assert_eq!(second.multiplier, "exact-u (conv1 conv3 dense) + drum:k=3 (conv2)");
-    assert_ne!(second.fingerprint, exact.fingerprint);
+    let [wide, narrow, second, others, same] = [
+        "-m exact-u",
+        "-m exact-u -b 4",
+        "-m exact-u --layer conv2=exact-u:bits=4",
+        "-m exact-u -b 4 --layer conv2=exact-u:bits=8",
+        "-m exact-u --layer conv2=exact-u",
+    ]
+    .map(run);
+    assert_eq!(second.multiplier, "exact-u (conv1 conv3 dense) + exact-u 4x4 (conv2)");
+    assert!(!second.exact && same.exact && same.multiplier == wide.multiplier);
 
-    // Between them, the two mixes have each design once in each layer.
     let energy = |record| figure(record, "unit_energy_pj");
-    let sums = [energy(&second) + energy(&others), energy(&exact) + energy(&drum)];
-    assert!((sums[0] / sums[1] - 1.0).abs() < 0.03, "{sums:?}");
+    let is_near = |x: f64, y: f64| (x / y - 1.0).abs() < 0.003;
+    assert!(is_near(energy(&same), energy(&wide)));
+    // Between them, the two mixes have each design once in each layer.
+    assert!(is_near(energy(&second) + energy(&others), energy(&wide) + energy(&narrow)));
     // Most products are those of the second layer.
-    assert!(energy(&drum) < energy(&second) && energy(&second) < energy(&others));
-    let ratio = figure(&second, "unit_energy_pj_ratio");
-    assert!((ratio - energy(&second) / energy(&exact)).abs() < 0.03);
-    for record in [&exact, &second] {
+    assert!(energy(&narrow) < energy(&second) && energy(&second) < energy(&others));
+    assert!(is_near(figure(&second, "unit_energy_pj_ratio"), energy(&second) / energy(&wide)));
+    for record in [&wide, &second] {
         let products = figure(record, "input_energy_pj") / energy(record);
         assert!((products - f64::from(MACS.iter().sum::<u32>())).abs() < 1e-3);
     }

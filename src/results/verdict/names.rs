@@ -63,7 +63,9 @@ pub(super) fn short_names<'a>(names: impl Iterator<Item = &'a str>) -> HashMap<&
 /// `shared` has the folders that all files of one name lie in.
 fn shortened(name: &str, shared: &HashMap<&str, Vec<&str>>) -> String {
     let (subject, _) = split(name);
-    if name.width() <= LONGEST_PATH || !subject.contains(['/', '\\', '.']) {
+    // A network's mix of designs, as `a.v (conv1) + b.v (dense)`, is no path.
+    if name.width() <= LONGEST_PATH || name.contains(") + ") || !subject.contains(['/', '\\', '.'])
+    {
         return name.to_owned();
     }
     let (mut folders, file) = folders_and_file(name);

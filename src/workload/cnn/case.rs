@@ -10,7 +10,7 @@ use xxhash_rust::xxh3::Xxh3;
 
 use super::assignment::Assignment;
 use super::chance;
-use super::cost::{LayerCosts, add_input_energy};
+use super::cost::{LayerCosts, add_input_energy, share};
 use super::datapath::{add_layers, add_operands, datapath_warnings, heading, is_narrowed};
 use super::excerpt::SomeInputs;
 use super::score::Scorer;
@@ -149,8 +149,8 @@ impl Case for Cnn {
         }
         let mut stream = Stream::default();
         for index in own() {
-            let share = (pairs as f64 * layers[index].macs() as f64 / macs as f64).ceil();
-            let part = self.setup.operands(index, &network[index], share as usize)?;
+            let pairs = share(pairs, layers[index].macs(), macs);
+            let part = self.setup.operands(index, &network[index], pairs)?;
             stream.append(&part, 0..part.len());
             stream.constants.extend(network[index].weight_operands());
         }

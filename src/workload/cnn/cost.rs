@@ -33,13 +33,15 @@ impl LayerCosts {
         let missing = Vec::from_iter(layers.iter().filter(|&&x| !known().contains_key(&key(x))));
         if !missing.is_empty() {
             let network = setup.bind(&vec![design.clone(); setup.graph().layers.len()]);
-            // The accumulator is as wide as without `--layer`, so that the two can be compared.
+            // The accumulator and the operands are as without `--layer`, so the two can be compared.
             let gains = (0..network.len()).map(|x| Ok(setup.operands(x, &network[x], 0)?.gain));
             let gain = gains.collect::<Result<Vec<_>>>()?.into_iter().flatten().max();
             missing.into_par_iter().try_for_each(|&layer| {
-                let stream = Stream { gain, ..setup.operands(layer, &network[layer], PAIRS)? };
+                let macs = setup.graph().layers[layer].macs();
+                let pairs = share(PAIRS, macs, setup.graph().macs());
+                let stream = Stream { gain, ..setup.operands(layer, &network[layer], pairs)? };
                 let mut figures = pricing.own_figures(design, &stream);
-                add_input_energy(&mut figures, setup.graph().layers[layer].macs());
+                add_input_energy(&mut figures, macs);
                 known().insert(key(layer), figures);
                 Result::Ok(())
             })?;
@@ -75,6 +77,11 @@ impl LayerCosts {
         }
         Ok(cost)
     }
+}
+
+/// How many of all `pairs` are drawn from a layer that has `macs` of `all_macs`.
+pub(super) fn share(pairs: usize, macs: u64, all_macs: u64) -> usize {
+    (pairs as f64 * macs as f64 / all_macs as f64).ceil() as usize
 }
 
 /// Adds the energy of `macs` products, if that of one is known.
