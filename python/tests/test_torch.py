@@ -163,8 +163,10 @@ def test_run_cnn_gives_the_logits_of_the_exported_model(make, shape, spec):
     theirs, found = torch.tensor(np.load("logits.npy")), ours(x).detach()
     theirs = theirs.log_softmax(1) if make is Residual else theirs
     # The logits of a final pool are rounded only in the file.
-    tolerance = (found.max() - found.min()) / 255 if make is pooled else 1e-5
-    assert ((theirs - found).abs().amax(1) <= tolerance).sum() >= 97
+    step = (found.max() - found.min()) / 255
+    errors = (theirs - found).abs().amax(1).sort().values
+    assert errors[-2] <= (0.51 * step if make is pooled else 1e-5)
+    assert errors[-1] <= 2 * step, "a tie between two layers may move one row, and only a little"
 
 
 @pytest.mark.parametrize(("make", "shape"), MODELS)
