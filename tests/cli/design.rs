@@ -91,8 +91,13 @@ fn a_bound_that_nothing_meets_ends_with_3_and_no_verilog() {
 #[ignore = "slow: hundreds of runs of a network"]
 fn a_network_is_reported_on_the_inputs_that_the_search_never_saw() {
     let sandbox = Sandbox::new();
-    let records =
-        sandbox.records("design cnn --limit 80 --require 'accuracy_percent>=80' --effort 0.002");
+    let output = sandbox
+        .run("design cnn --limit 80 --require 'accuracy_percent>=80' --effort 0.002 --format json");
+    assert!(
+        output.stderr.contains("inputs to show accuracy_percent>=80")
+            && output.stderr.contains("has 80")
+    );
+    let records = Record::from_json(&output.stdout).unwrap();
     let exact = answer(&records, "exact");
     let spec = format!(
         "{}{}bits={},bits_b={}",
@@ -115,16 +120,15 @@ fn a_sample_of_hard_inputs_does_not_hide_the_narrow_exact_multipliers() {
     let (sandbox, task) = (Sandbox::new(), "cnn --limit 100");
     let all = sandbox.records(&format!("run {task} --cost -m exact-u --bits 4..7x3..7"));
     let bound = figure(&all[all.len() - 1], "model_accuracy_percent");
-    let good = all.iter().filter(|record| figure(record, "accuracy_percent") >= bound);
-    let least = good.map(|x| figure(x, "unit_energy_pj")).fold(f64::INFINITY, f64::min);
+    let least = |records: &[Record]| {
+        let good = records.iter().filter(|x| x.metrics.get("accuracy_percent") >= Some(bound));
+        good.map(|x| figure(x, "unit_energy_pj")).fold(f64::INFINITY, f64::min)
+    };
     // Each seed draws another sample, and other operands to price.
     for seed in 1..=3 {
-        let flags = format!("--require 'accuracy_percent>={bound}' --seed {seed} --effort 0.001");
-        let output = sandbox.run(&format!("design {task} {flags} --format json"));
-        let records = Record::from_json(&output.stdout).unwrap();
-        let exact = answer(&records, "exact");
-        assert!(figure(exact, "unit_energy_pj") < 1.05 * least, "{seed}: {exact:?}");
-        assert!(output.stderr.contains("no number of inputs can show"), "{}", output.stderr);
+        let flags = format!("--require 'accuracy_percent>={bound}' --seed {seed} -m exact-u");
+        let records = sandbox.records(&format!("sweep --workload {task} {flags} --out out{seed}"));
+        assert!(least(&records) < 1.03 * least(&all), "{seed}");
     }
 }
 

@@ -161,23 +161,24 @@ fn a_network_with_layers_of_their_own_is_named_and_priced_as_a_whole() {
 }
 
 #[test]
-fn the_second_releases_costs_of_layers_are_converted_or_dropped() {
+fn stored_costs_of_layers_are_converted_or_set_aside() {
     let sandbox = Sandbox::new();
     let open = |name: &str| {
-        let path = project_file(&format!("tests/fixtures/{name}"));
-        let records = sandbox.records(&format!("report {path} --out new.json"));
+        let path = project_file(&format!("tests/fixtures/51b6970/{name}"));
+        let records = sandbox.records(&format!("report {path}"));
+        sandbox.stdout(&format!("report {path} --out new.json"));
         assert_eq!(sandbox.records("report new.json"), records);
         records.into_iter().next().unwrap()
     };
     // Its file states 0.1 mW, and its `unit_energy_pj` was 3288586.8 for one input.
-    let (cut, macs) = (open("tune-2.json"), f64::from(MACS.iter().sum::<u32>()));
+    let (cut, macs) = (open("tune.json"), f64::from(MACS.iter().sum::<u32>()));
     assert!((figure(&cut, "input_energy_pj") - 3_288_586.8).abs() < 0.1);
     assert!((figure(&cut, "unit_energy_pj") - 3_288_586.8 / macs).abs() < 1e-6);
     assert!((figure(&cut, "published_power_mw") - 0.1).abs() < 1e-12);
     assert_eq!(["energy", "energy_ratio", "area"].map(|key| cut.metrics.get(key)), [None; 3]);
     assert!(sandbox.read("new.json").contains(r#""rank": "published_power_mw""#));
 
-    let mix = open("layer-2.json");
+    let mix = open("layer.json");
     assert_eq!(mix.multiplier, "exact:bits=8 (conv1 conv3 dense) + roba:bits=8 (conv2)");
     assert!(!mix.exact && mix.metrics.get("unit_energy_pj").is_none());
     assert_eq!(figure(&mix, "ideal_sqnr_db"), figure(&mix, "sqnr_db"));
