@@ -22,6 +22,12 @@ const NEIGHBOURS: [[i32; 2]; 6] = [[0, 0], [1, -1], [-1, 1], [0, -1], [-1, 0], [
 ///
 /// Half of this search is worth nothing, so it is an error if it is stopped.
 pub(crate) fn search_exact(trials: &mut Trials) -> Result<Vec<Format>> {
+    // A sample's share of right inputs moves in coarse steps. One design then says little of how
+    // the sample errs, and the sample cannot tell near widths apart.
+    let is_coarse = trials.goal.metrics().any(|metric| interval_of(metric).is_some());
+    if !is_coarse && let Some(near) = least_widths(trials, false)? {
+        trials.calibrate(&Design::exact(near))?;
+    }
     let (mut least, mut is_sure) = search_by_samples(trials)?;
     let widest = Design::exact(Format::unsigned(WIDEST));
     if trials.exact_format().is_none() && trials.correct_samples(&widest)? {
@@ -30,8 +36,7 @@ pub(crate) fn search_exact(trials: &mut Trials) -> Result<Vec<Format>> {
             trials.verify(Origin::Exact, &widest)?;
         }
     }
-    // A sample's share of right inputs moves in steps too coarse to tell near widths apart.
-    if !is_sure || trials.goal.metrics().any(|metric| interval_of(metric).is_some()) {
+    if !is_sure || is_coarse {
         descend(trials)?;
     }
     Ok(least)
@@ -39,9 +44,6 @@ pub(crate) fn search_exact(trials: &mut Trials) -> Result<Vec<Format>> {
 
 /// Gives the least formats, and whether the answer was found among the widths next to them.
 fn search_by_samples(trials: &mut Trials) -> Result<(Vec<Format>, bool)> {
-    if let Some(near) = least_widths(trials, false)? {
-        trials.calibrate(&Design::exact(near))?;
-    }
     let least = [false, true].map(|signed| least_widths(trials, signed));
     let least: Vec<_> = least.into_iter().filter_map(Result::transpose).collect::<Result<_>>()?;
     // Where a sample misleads, the search widens both ports until the whole inputs agree.
