@@ -63,7 +63,11 @@ pub(crate) fn in_memory(name: &str, extension: &str, bytes: &[u8], keys: &Keys) 
             FileType::of(&Path::new("design").with_extension(extension)).expect("a known kind");
         let choices = Choices::parse(keys, kind.keys()).map_err(|error| error.about(name))?;
         let loaded = decode(path, kind, bytes, &choices, &Project::new(path, Vec::new()));
-        let mut design = design(name.into(), path, bytes, loaded.map_err(|x| x.in_file(path))?);
+        let loaded = loaded.map_err(|fault| fault.in_file(path))?;
+        if let Some(cause) = loaded.objection {
+            return Err(Error::in_file(path, cause));
+        }
+        let mut design = design(name.into(), path, bytes, loaded);
         design.source.clear();
         Ok(design)
     };

@@ -103,5 +103,5 @@ fn a_long_chain_of_gates_is_no_trouble() {
     let link = |i| format!("assign n{i} = n{} ^ B[{}];\n", i + 1, i % 2);
     let chain: String = (0..40_000).map(link).collect();
     sandbox.write("m.v", verilog(4, 4, &format!("n0;\n{chain} assign n40000 = A[0]")));
-    assert_eq!(sandbox.stdout("eval --mult m.v 1 3"), "1\n");
+    assert_eq!(sandbox.stdout("eval --mult m.v:signed=0 1 3"), "1\n");
 }

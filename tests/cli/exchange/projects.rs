@@ -77,7 +77,7 @@ fn a_change_to_any_file_that_was_read_makes_a_saved_result_stale() {
 #[test]
 fn a_project_s_folder_gives_its_multipliers_or_every_reason() {
     let sandbox = project();
-    sandbox.write("work/coarse_mul.v", verilog(4, 4, "A[3] * B[3] << 6"));
+    sandbox.write("work/coarse_mul.v", verilog(4, 4, "(A & 12) * (B & 12)"));
     sandbox.write("work/mul_compressors.v", verilog(4, 4, "^A + ^B"));
     let Output { code, stdout, stderr } = sandbox.run("errors --mult work --format json");
     let records = dspbench::Record::from_json(&stdout).unwrap();
