@@ -5,7 +5,7 @@ use std::process::Command;
 use quick_cache::sync::Cache;
 
 use super::fault::{Fault, Outcome};
-use super::tool::Workshop;
+use super::tool::WorkDir;
 use super::tool::yosys::run;
 use super::verilog;
 use crate::circuit::Circuit;
@@ -53,14 +53,14 @@ impl CostModel for Yosys {
 
 /// The figures of `circuit` in the cells that the text `liberty` describes. None without Yosys.
 fn synthesise(circuit: &Circuit, liberty: &str) -> Outcome<Metrics> {
-    let workshop = Workshop::new()?;
-    workshop.write("cells.lib", liberty)?;
-    workshop.write("unit.v", verilog::write(circuit, "unit", ""))?;
+    let work_dir = WorkDir::new()?;
+    work_dir.write("cells.lib", liberty)?;
+    work_dir.write("unit.v", verilog::write(circuit, "unit", ""))?;
     let script = format!(
         "read_verilog unit.v; techmap; opt_clean; abc -liberty cells.lib -script {ABC_SCRIPT}; opt_clean; stat -liberty cells.lib"
     );
     // Yosys hands its temporary folder's name to a shell, so that name must be ours too.
-    let log = run(&workshop, Command::new("yosys").env("TMPDIR", ".").args(["-p", &script]))?;
+    let log = run(&work_dir, Command::new("yosys").env("TMPDIR", ".").args(["-p", &script]))?;
     let Some(log) = log else { return Ok(Metrics::default()) };
     let figures = |area, ns| Metrics::from_iter([(CELL_AREA, area), (CELL_DELAY_NS, ns)]);
     if circuit.gates().len() == 0 {

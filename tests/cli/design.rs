@@ -1,6 +1,6 @@
 //! `dspbench design`, `run --rivals`, and the exact rival of a sweep.
 
-use dspbench::Record;
+use dspbench::{Record, Role};
 
 use crate::common::{Sandbox, figure};
 use crate::sweep::{sandbox, verilog};
@@ -16,7 +16,8 @@ fn answer<'a>(records: &'a [Record], origin: &str) -> &'a Record {
 /// The least cost among the designs of `flags` that reach `bound`, by running them all.
 fn least_by_trying_all(sandbox: &Sandbox, flags: &str, bound: f64) -> f64 {
     let records = sandbox.records(&format!("run {TASK} --cost {flags}"));
-    let good = records.iter().filter(|record| figure(record, "ideal_psnr_db") >= bound);
+    let named = records.iter().filter(|record| record.role == Role::Candidate);
+    let good = named.filter(|record| figure(record, "ideal_psnr_db") >= bound);
     good.map(|record| figure(record, "unit_energy_pj")).fold(f64::INFINITY, f64::min)
 }
 
@@ -81,7 +82,11 @@ fn a_bound_that_nothing_meets_ends_with_3_and_no_verilog() {
     sandbox.fails("design fft --input tones --require 'sqnr_db>=400' --out out", 3, &["not met"]);
     assert!(!sandbox.path("out/design.v").exists());
     sandbox.fails(&format!("design {TASK} --require 'area<100'"), 2, &["what is good enough"]);
-    sandbox.fails(&format!("design {TASK} --require 'sqnr_db>30'"), 2, &["bound psnr_db instead"]);
+    sandbox.fails(
+        &format!("design {TASK} --require 'same_width_sqnr_db>30'"),
+        2,
+        &["bound sqnr_db instead"],
+    );
     sandbox.fails(&format!("design {TASK} {BOUND} --rank cycles"), 2, &["cannot lower cycles"]);
     sandbox.write("out/design.v", verilog(3));
     sandbox.fails(&format!("design {TASK} {BOUND} -m out/design.v --out out"), 1, &["is an input"]);
@@ -183,7 +188,8 @@ fn rivals_are_as_good_and_the_sentence_says_which_wins() {
     let sandbox = sandbox();
     let command = format!("run {TASK} -m drum:k=3 -b 8 --rivals");
     sandbox.stdout(&format!("{command} --out out"));
-    let records = Record::from_json(&sandbox.read("out/records.json")).unwrap();
+    let mut records = Record::from_json(&sandbox.read("out/records.json")).unwrap();
+    records.retain(|record| record.role == Role::Candidate);
     let (own, rivals) = records.split_first().unwrap();
     let quality = figure(own, "ideal_psnr_db");
     assert!(
@@ -205,7 +211,7 @@ fn a_sweep_s_exact_rival_is_the_cheapest_over_both_widths_and_signs() {
         records.iter().filter(|x| x.workload == "smooth" && figure(x, "ideal_psnr_db") >= 30.0);
     let least = good.map(|record| figure(record, "unit_energy_pj")).fold(f64::INFINITY, f64::min);
     assert!(least <= least_by_trying_all(&sandbox, ALL_EXACT, 30.0));
-    assert!(sandbox.stdout("report out").contains("≥ 30 dB: exact"));
-    assert!(sandbox.stdout("report out --rank AREA").contains("with area "));
-    sandbox.fails("report out --rank psnr_db", 2, &["unknown cost"]);
+    assert!(sandbox.stdout("report out").contains("≥ 30 dB in smooth is exact"));
+    assert!(sandbox.stdout("report out --rank AREA").contains(" of area"));
+    sandbox.fails("report out --rank beauty", 2, &["unknown metric"]);
 }

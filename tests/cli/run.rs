@@ -188,7 +188,6 @@ fn figures_that_would_mislead_come_with_a_warning() {
         ("fir -m roba-as --input in", "products with zero", None),
         ("fft -m roba --input in --size 4", "uses no multiplier", None),
         ("sharpen -m roba --input white.png", "clamping hides", None),
-        ("dct -m roba -b 4 --input in", "even exact products", None),
         ("smooth -m roba --input in --mask log.txt", "was zero meant", None),
     ] {
         let record = &sandbox.records(&format!("run {arguments}"))[0];

@@ -52,7 +52,7 @@ pub(crate) fn read<T>(
         all.extend(all.iter().flat_map(Variable::split).collect::<Vec<_>>());
         match all.iter().position(|own| own.name == name) {
             Some(place) => Ok(vec![all.swap_remove(place)]),
-            None => Err(Error::unknown("variable", name, names(&all).into_iter())),
+            None => Err(Error::unknown("variable", name, names(&all))),
         }
     });
     chosen.and_then(take).map_err(|error| error.about(path.display()))

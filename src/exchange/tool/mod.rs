@@ -13,7 +13,7 @@ use tempfile::TempDir;
 use super::fault::{Fault, Outcome};
 
 /// A private temporary folder. Its files have our names, so none of the user's reaches a script.
-pub(super) struct Workshop(TempDir);
+pub(super) struct WorkDir(TempDir);
 
 /// How a tool's run ended.
 pub(super) enum Ending {
@@ -30,7 +30,7 @@ fn trouble(cause: io::Error) -> Fault {
     Fault::new(format!("cannot work in a temporary folder: {cause}"))
 }
 
-impl Workshop {
+impl WorkDir {
     pub(super) fn new() -> Outcome<Self> {
         let mut builder = tempfile::Builder::new();
         #[cfg(unix)]

@@ -3,7 +3,7 @@
 use std::process::Command;
 use std::time::Duration;
 
-use super::{Ending, Workshop, line_in};
+use super::{Ending, WorkDir, line_in};
 use crate::exchange::fault::{Fault, Outcome};
 
 const TIME_LIMIT: Duration = Duration::from_secs(300);
@@ -14,8 +14,8 @@ pub(crate) const INSTALL: &str =
     "Yosys, which is not on the PATH; install it (apt install yosys, brew install yosys)";
 
 /// The log of a run that succeeded, or `None` without Yosys.
-pub(crate) fn run(workshop: &Workshop, command: &mut Command) -> Outcome<Option<String>> {
-    match workshop.run(command, TIME_LIMIT)? {
+pub(crate) fn run(work_dir: &WorkDir, command: &mut Command) -> Outcome<Option<String>> {
+    match work_dir.run(command, TIME_LIMIT)? {
         Ending::Exited { status, log } if status.success() => Ok(Some(log)),
         Ending::Exited { status, log } => {
             let message = log.lines().find(|line| line.contains("ERROR:")).unwrap_or_default();

@@ -6,7 +6,7 @@ use super::lexer::{Token, TokenKind};
 use super::library::Library;
 use super::write::is_identifier;
 use crate::exchange::fault::{Fault, Outcome, quoted};
-use crate::exchange::tool::Workshop;
+use crate::exchange::tool::WorkDir;
 use crate::exchange::tool::yosys::{INSTALL, SOURCE, run};
 
 /// Without ABC the gates keep the design's own structure. Each x, undriven net and unknown cell is
@@ -40,8 +40,8 @@ pub(super) fn gates(
         script += &format!(" -chparam {} 32'sh{value:08x}", plain(name)?);
     }
     script += &format!("; {PASSES}; write_verilog -noattr gates.v");
-    let workshop = Workshop::new()?;
-    workshop.write(SOURCE, &text)?;
+    let work_dir = WorkDir::new()?;
+    work_dir.write(SOURCE, &text)?;
     let at_source = |fault: Fault| {
         let line = fault.line.and_then(|line| lines.get(line - 1).copied());
         Fault {
@@ -50,8 +50,8 @@ pub(super) fn gates(
             ..fault
         }
     };
-    match run(&workshop, Command::new("yosys").args(["-p", &script])).map_err(at_source)? {
-        Some(_) => Ok([workshop.read("gates.v")?, text]),
+    match run(&work_dir, Command::new("yosys").args(["-p", &script])).map_err(at_source)? {
+        Some(_) => Ok([work_dir.read("gates.v")?, text]),
         None => Err(Fault { cause: format!("{} needs {INSTALL}", reason.cause), ..reason }),
     }
 }

@@ -6,7 +6,7 @@ use std::time::Duration;
 use crate::exchange::fault::Outcome;
 use crate::exchange::netlist::Port;
 use crate::exchange::netlist::replay::{Simulator, Stimulus};
-use crate::exchange::tool::{Ending, Workshop};
+use crate::exchange::tool::{Ending, WorkDir};
 
 const TIME_LIMIT: Duration = Duration::from_secs(300);
 
@@ -52,9 +52,9 @@ impl Simulator for Icarus<'_> {
 endmodule
 "
         );
-        let workshop = Workshop::new()?;
-        workshop.write("bench.sv", text)?;
-        workshop.write("steps", steps)?;
+        let work_dir = WorkDir::new()?;
+        work_dir.write("bench.sv", text)?;
+        work_dir.write("steps", steps)?;
         let compile = [
             "iverilog",
             "-g2012",
@@ -64,12 +64,12 @@ endmodule
             "bench.sv",
         ];
         for command in [&compile[..], &["vvp", "-n", "bench"]] {
-            let ending = workshop.run(Command::new(command[0]).args(&command[1..]), TIME_LIMIT)?;
+            let ending = work_dir.run(Command::new(command[0]).args(&command[1..]), TIME_LIMIT)?;
             if !matches!(ending, Ending::Exited { status, .. } if status.success()) {
                 return Ok(None);
             }
         }
-        Ok(workshop.read("results").ok())
+        Ok(work_dir.read("results").ok())
     }
 
     fn complaint(&self, difference: &str) -> String {

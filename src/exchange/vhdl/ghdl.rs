@@ -9,14 +9,14 @@ use super::source::{Source, Unit, UnitClass, VENDOR_LIBRARIES, is_own};
 use crate::exchange::fault::{Fault, Outcome};
 use crate::exchange::netlist::replay::{Simulator, Stimulus};
 use crate::exchange::reader::lines::Lines;
-use crate::exchange::tool::{Ending, Workshop};
+use crate::exchange::tool::{Ending, WorkDir};
 use crate::exchange::verilog::Generated;
 
 const TIME_LIMIT: Duration = Duration::from_secs(300);
 
 /// A library into which a design has been analysed.
 pub(super) struct Ghdl<'g> {
-    workshop: Workshop,
+    work_dir: WorkDir,
     sources: &'g [Source],
     entity: (&'g Source, &'g Unit<'g>),
     /// What is elaborated: the entity, or its configuration.
@@ -57,17 +57,10 @@ impl<'g> Ghdl<'g> {
             .windows(2)
             .find(|pair| pair[0] == "library" && is_own(pair[1]) && pair[1] != "work");
         let work = format!("--work={}", named.map_or("work", |pair| pair[1]));
-        let mut ghdl = Self {
-            workshop: Workshop::new()?,
-            sources,
-            entity,
-            top,
-            is_2008: true,
-            work,
-            generics,
-        };
+        let mut ghdl =
+            Self { work_dir: WorkDir::new()?, sources, entity, top, is_2008: true, work, generics };
         for (place, source) in sources.iter().enumerate() {
-            ghdl.workshop.write(&copy_of(place), &source.text)?;
+            ghdl.work_dir.write(&copy_of(place), &source.text)?;
             // Its simulator reads these as its synthesis does, so no difference would show.
             if let Some(pair) =
                 source.words().windows(2).find(|pair| matches!(pair, ["case" | "select", "?"]))
@@ -93,7 +86,7 @@ impl<'g> Ghdl<'g> {
                 words.windows(4).filter(|own| own[..3] == ["use", library, "."] && own[3] != "all");
             let packages = used.map(|own| own[3]).chain(["dspbench"]);
             let name = format!("{library}.vhd");
-            self.workshop.write(
+            self.work_dir.write(
                 &name,
                 packages.map(|name| format!("package {name} is end;\n")).collect::<String>(),
             )?;
@@ -148,10 +141,10 @@ impl<'g> Ghdl<'g> {
         let standard = if self.is_2008 { "--std=08" } else { "--std=93c" };
         let mut command = Command::new("ghdl");
         command.args([action, standard, "-fsynopsys", "-fexplicit", "-frelaxed", &self.work]);
-        match self.workshop.run_into(command.args(arguments), "output", TIME_LIMIT)? {
-            Ending::Exited { status, .. } if status.success() => self.workshop.read("output"),
+        match self.work_dir.run_into(command.args(arguments), "output", TIME_LIMIT)? {
+            Ending::Exited { status, .. } if status.success() => self.work_dir.read("output"),
             Ending::Exited { log, status } => {
-                let log = log + &self.workshop.read("output")?;
+                let log = log + &self.work_dir.read("output")?;
                 let is_cause = |line: &&str| {
                     line.contains(':')
                         && !line.starts_with(' ')
@@ -197,8 +190,8 @@ impl<'g> Ghdl<'g> {
 impl Simulator for Ghdl<'_> {
     fn run(&self, stimulus: &Stimulus) -> Outcome<Option<String>> {
         let text = bench(self.sources, self.entity, self.top, self.is_2008, stimulus);
-        self.workshop.write("bench.vhd", text)?;
-        self.workshop.write("steps", &stimulus.steps)?;
+        self.work_dir.write("bench.vhd", text)?;
+        self.work_dir.write("steps", &stimulus.steps)?;
         let with = |more: &'static str| {
             move |fault: Fault| Fault { cause: format!("{}; {more}", fault.cause), ..fault }
         };
@@ -212,7 +205,7 @@ impl Simulator for Ghdl<'_> {
         let options = [end, "--ieee-asserts=disable".into(), "--assert-level=none".into()];
         let ran = self.run("-r", [&[bench::ENTITY.into()], &self.generics[..], &options].concat());
         ran.map_err(with("that is in simulation, which checks the gates that GHDL made"))?;
-        self.workshop.read("results").map(Some)
+        self.work_dir.read("results").map(Some)
     }
 
     fn complaint(&self, difference: &str) -> String {

@@ -76,13 +76,15 @@ struct OnInput<D: Datapath> {
     datapath: Arc<D>,
     scale: Scale,
     source: NamedInput,
-    input_hash: OnceLock<Option<u64>>,
+    input_hash: OnceLock<u64>,
     sample: Mutex<Option<Arc<Sample<D>>>>,
 }
 
 impl<D: Datapath> OnInput<D> {
     fn decode(&self) -> Result<D::Input> {
-        Ok(self.datapath.completed(self.source.decode()?))
+        let input: D::Input = self.source.decode()?;
+        self.input_hash.get_or_init(|| input.hash());
+        Ok(self.datapath.completed(input))
     }
 
     fn record(&self, design: &Design, input: &D::Input) -> Record {
@@ -121,11 +123,10 @@ impl<D: Datapath> Case for OnInput<D> {
     }
 
     fn input_hash(&self) -> Option<u64> {
-        *self.input_hash.get_or_init(|| {
-            let content = self.source.content_hash::<D::Input>().ok()?;
-            // A synthetic signal has no bytes.
-            Some(self.source.seed().map_or(content, |_| xxh3_64(self.input().as_bytes())))
-        })
+        if self.input_hash.get().is_none() {
+            self.decode().ok()?;
+        }
+        self.input_hash.get().copied()
     }
 
     fn content_hash(&self) -> Option<u64> {

@@ -40,6 +40,9 @@ pub(super) trait Input: Sized + Send + Sync + 'static {
 
     fn notes(&self) -> &[String];
 
+    /// A hash of the values, which is the same whatever format held them.
+    fn hash(&self) -> u64;
+
     /// The bits of a value, without any sign.
     fn magnitude_bits(&self) -> u32;
 

@@ -92,6 +92,10 @@ impl Input for Pair {
         self.first.notes()
     }
 
+    fn hash(&self) -> u64 {
+        self.first.hash()
+    }
+
     fn magnitude_bits(&self) -> u32 {
         self.first.magnitude_bits()
     }

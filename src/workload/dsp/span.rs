@@ -3,6 +3,8 @@
 use std::borrow::Cow;
 use std::path::Path;
 
+use xxhash_rust::xxh3::Xxh3;
+
 use super::input::Input;
 use crate::data::audio::{self, Audio};
 use crate::data::shipped::{self, Dataset};
@@ -70,6 +72,19 @@ impl Input for Audio {
 
     fn notes(&self) -> &[String] {
         &self.notes
+    }
+
+    fn hash(&self) -> u64 {
+        let (cut, mut hasher) = (Spans { length: 1 << 12, history: 0 }, Xxh3::new());
+        hasher.update(
+            &[self.channels as u64, self.magnitude_bits.into()].map(u64::to_le_bytes).concat(),
+        );
+        for index in 0..self.block_count(cut) {
+            let samples = self.block(cut, index).samples;
+            let bytes: Vec<_> = samples.iter().map(|&x| (x as i32).to_le_bytes()).collect();
+            hasher.update(bytes.as_flattened());
+        }
+        hasher.digest()
     }
 
     fn magnitude_bits(&self) -> u32 {

@@ -4,6 +4,7 @@ use std::borrow::Cow;
 use std::path::Path;
 
 use ndarray::{Array2, ArrayView2, s};
+use xxhash_rust::xxh3::xxh3_64_with_seed;
 
 use super::input::Input;
 use crate::arith::measure::ssim;
@@ -113,6 +114,18 @@ impl Input for Picture {
 
     fn notes(&self) -> &[String] {
         &self.notes
+    }
+
+    fn hash(&self) -> u64 {
+        let (_, width, channels) = self.pixels.dim();
+        let all = self.pixels.as_slice().expect("a picture has the standard layout");
+        // Alpha is not worked on, and many formats store grey as three equal colours.
+        let is_grey = |pixel: &[u8]| pixel[0] == pixel[1] && pixel[1] == pixel[2];
+        let colours = if channels < 3 || all.chunks(channels).all(is_grey) { 1 } else { 3 };
+        let values = self.pixels.slice(s![.., .., ..colours]);
+        let values = values.as_standard_layout();
+        let seed = (width * 4 + colours) as u64;
+        xxh3_64_with_seed(values.as_slice().expect("the layout is standard"), seed)
     }
 
     fn magnitude_bits(&self) -> u32 {

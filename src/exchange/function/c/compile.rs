@@ -9,7 +9,7 @@ use std::time::Duration;
 use libloading::Library;
 
 use crate::exchange::fault::{Fault, Outcome};
-use crate::exchange::tool::{Ending, Workshop, line_in};
+use crate::exchange::tool::{Ending, WorkDir, line_in};
 use crate::multiplier::Stream;
 
 const COMPILE_LIMIT: Duration = Duration::from_secs(300);
@@ -46,14 +46,14 @@ fn compiler_for(dialect: Dialect, path: &Path) -> Outcome<Command> {
 
 /// The file as the compiler sees it, with its macros and its own headers but not the system's.
 pub(super) fn preprocessed(dialect: Dialect, path: &Path, text: &str) -> Outcome<String> {
-    let workshop = Workshop::new()?;
-    workshop.write(SOURCE, format!("{text}\n"))?;
+    let work_dir = WorkDir::new()?;
+    work_dir.write(SOURCE, format!("{text}\n"))?;
     let language = if dialect == Dialect::C { "c" } else { "c++" };
     compile(
-        &workshop,
+        &work_dir,
         compiler_for(dialect, path)?.args(["-E", "-x", language, SOURCE, "-o", "whole"]),
     )?;
-    let (whole, mut of_system, mut is_own) = (workshop.read("whole")?, HashSet::new(), true);
+    let (whole, mut of_system, mut is_own) = (work_dir.read("whole")?, HashSet::new(), true);
     let own = whole.split_inclusive('\n').filter(|line| {
         // The line `# 1 "stdio.h" 1 3` enters a header of the system.
         if let Some((_, place)) = line.strip_prefix("# ").and_then(|rest| rest.split_once('"'))
@@ -70,12 +70,12 @@ pub(super) fn preprocessed(dialect: Dialect, path: &Path, text: &str) -> Outcome
 /// Builds the library, and a program that tries it. `call` sets `dspbench_p` from the operands.
 pub(super) fn build(
     dialect: Dialect,
-    workshop: &Workshop,
+    work_dir: &WorkDir,
     path: &Path,
     text: &str,
     call: &str,
 ) -> Outcome<()> {
-    workshop.write(SOURCE, format!("{text}\n"))?;
+    work_dir.write(SOURCE, format!("{text}\n"))?;
     let (file, linkage) = match dialect {
         Dialect::C => ("library.c", ""),
         Dialect::Cpp => ("library.cpp", "extern \"C\""),
@@ -97,9 +97,9 @@ void dspbench_products(const __INT64_TYPE__ *dspbench_as, const __INT64_TYPE__ *
 }}
 "#
         );
-        workshop.write(file, wrapper)?;
+        work_dir.write(file, wrapper)?;
         let options = ["-shared", "-fPIC", "-fvisibility=hidden", file, "-o", LIBRARY, "-lm"];
-        compile(workshop, compiler_for(dialect, path)?.args(options))
+        compile(work_dir, compiler_for(dialect, path)?.args(options))
     };
     // Some files take the standard types for granted, and others define their own.
     build_after("#include <stddef.h>\n#include <stdint.h>").or_else(|fault| {
@@ -125,17 +125,17 @@ int main(void) {{
 }}
 "#
     );
-    workshop.write("trial.c", program)?;
-    compile(workshop, compiler(Dialect::C).args(["trial.c", LIBRARY, "-o", "trial.exe"]))
+    work_dir.write("trial.c", program)?;
+    compile(work_dir, compiler(Dialect::C).args(["trial.c", LIBRARY, "-o", "trial.exe"]))
 }
 
 impl Compiled {
-    pub(super) fn load(workshop: &Workshop) -> Outcome<Self> {
+    pub(super) fn load(work_dir: &WorkDir) -> Outcome<Self> {
         let unloadable = |cause| Fault::new(format!("cannot load the compiled function: {cause}"));
         // SAFETY: the user asked for this file's code to be run, and the symbol has the type that
         // `build` gives it. The pointer is kept no longer than its library.
         unsafe {
-            let library = Library::new(workshop.path(LIBRARY)).map_err(unloadable)?;
+            let library = Library::new(work_dir.path(LIBRARY)).map_err(unloadable)?;
             let products = *library.get::<Products>(b"dspbench_products\0").map_err(unloadable)?;
             Ok(Self { products: Mutex::new(products), _library: library })
         }
@@ -161,8 +161,8 @@ fn compiler(dialect: Dialect) -> Command {
     command
 }
 
-fn compile(workshop: &Workshop, command: &mut Command) -> Outcome<()> {
-    match workshop.run(command, COMPILE_LIMIT)? {
+fn compile(work_dir: &WorkDir, command: &mut Command) -> Outcome<()> {
+    match work_dir.run(command, COMPILE_LIMIT)? {
         Ending::Exited { status, .. } if status.success() => Ok(()),
         Ending::Exited { status, log } => {
             let is_cause = |line: &&str| line.contains("error") || line.contains("undefined");
@@ -185,13 +185,13 @@ fn compile(workshop: &Workshop, command: &mut Command) -> Outcome<()> {
 }
 
 /// Runs the function in a process of its own, so that a crash or an endless loop becomes an error.
-pub(super) fn run_apart(workshop: &Workshop, function: &str, pairs: &Stream) -> Outcome<Vec<i128>> {
+pub(super) fn run_apart(work_dir: &WorkDir, function: &str, pairs: &Stream) -> Outcome<Vec<i128>> {
     let pairs: Vec<_> =
         pairs.pairs().flat_map(|(a, b)| [a.to_ne_bytes(), b.to_ne_bytes()]).collect();
-    workshop.write("pairs", pairs.as_flattened())?;
-    let cause = match workshop.run(&mut Command::new(workshop.path("trial.exe")), TRIAL_LIMIT)? {
+    work_dir.write("pairs", pairs.as_flattened())?;
+    let cause = match work_dir.run(&mut Command::new(work_dir.path("trial.exe")), TRIAL_LIMIT)? {
         Ending::Exited { log, .. } if log == "dspbench: done" => {
-            return workshop
+            return work_dir
                 .read("results")?
                 .lines()
                 .map(|line| line.parse().map_err(Fault::new))

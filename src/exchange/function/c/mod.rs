@@ -19,7 +19,7 @@ use crate::exchange::reader::choices::Choices;
 use crate::exchange::reader::loaded::Loaded;
 use crate::exchange::reader::project::Project;
 use crate::exchange::reader::words::words;
-use crate::exchange::tool::Workshop;
+use crate::exchange::tool::WorkDir;
 use crate::multiplier::{Behaviour, Stream};
 
 /// The most words and symbols in a file, which bounds the memory that scanning takes.
@@ -50,10 +50,10 @@ pub(crate) fn read(
         source.functions.iter().filter(|own| named.contains(own.signature.name)).collect();
     let signatures: Vec<_> = functions.iter().map(|function| &function.signature).collect();
     let loaded = choose_function(&signatures, path, choices, |place| {
-        let (function, workshop) = (functions[place], Workshop::new()?);
+        let (function, work_dir) = (functions[place], WorkDir::new()?);
         let (call, notes) = call(function, &source, choices)?;
-        compile::build(dialect, &workshop, path, text, &call)?;
-        load(function, &workshop, path, choices, notes)
+        compile::build(dialect, &work_dir, path, text, &call)?;
+        load(function, &work_dir, path, choices, notes)
     })?;
     let files = companions(path, text, &["h", "hpp", "hh", "inc", "c", "cpp"], project);
     Ok(Loaded { files, ..loaded })
@@ -82,19 +82,19 @@ fn call(function: &Function, source: &Source, choices: &Choices) -> Outcome<(Str
 
 fn load(
     function: &Function,
-    workshop: &Workshop,
+    work_dir: &WorkDir,
     path: &Path,
     choices: &Choices,
     mut notes: Vec<String>,
 ) -> Outcome<Loaded> {
     let (name, types) = (function.signature.name, Some(function.types()));
-    let call = &mut |pairs: &Stream| compile::run_apart(workshop, name, pairs);
+    let call = &mut |pairs: &Stream| compile::run_apart(work_dir, name, pairs);
     let ((convention, misfit), inferred) =
         Trial { name, path, choices, types, pairs: TRIAL_PAIRS, call }.read()?;
     let extremes = Stream::probe(convention.format, TRIAL_PAIRS);
     call(&convention.arguments(&extremes.a, &extremes.b))?;
     notes.extend(inferred);
-    Ok(Loaded::new(CFunction { convention, compiled: Compiled::load(workshop)? }, misfit, notes))
+    Ok(Loaded::new(CFunction { convention, compiled: Compiled::load(work_dir)? }, misfit, notes))
 }
 
 impl Behaviour for CFunction {

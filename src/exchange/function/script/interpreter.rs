@@ -8,7 +8,7 @@ use std::sync::mpsc::{self, Receiver, RecvTimeoutError};
 use std::time::Duration;
 
 use crate::exchange::fault::{Fault, Outcome, quoted};
-use crate::exchange::tool::Workshop;
+use crate::exchange::tool::WorkDir;
 use crate::multiplier::Stream;
 
 /// The pairs in a batch, whose words fit a pipe whether or not they are read.
@@ -23,7 +23,7 @@ pub(super) struct Interpreter {
     /// `None` once it has ended, as it may on operands that it was only tried on.
     process: Option<Process>,
     function: String,
-    _workshop: Workshop,
+    _work_dir: WorkDir,
 }
 
 struct Process {
@@ -58,7 +58,7 @@ impl Process {
 impl Interpreter {
     /// Starts `command` in the folder of the user's file. `missing` says what to install.
     pub(super) fn start(
-        workshop: Workshop,
+        work_dir: WorkDir,
         mut command: Command,
         (path, function): (&Path, &str),
         missing: &str,
@@ -77,7 +77,7 @@ impl Interpreter {
             command,
             process: Some(process),
             function: quoted(function),
-            _workshop: workshop,
+            _work_dir: work_dir,
         })
     }
 

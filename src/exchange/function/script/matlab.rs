@@ -9,7 +9,7 @@ use crate::exchange::fault::{Outcome, quoted};
 use crate::exchange::function::signature::Signature;
 use crate::exchange::reader::choices::Choices;
 use crate::exchange::reader::words::names_in;
-use crate::exchange::tool::Workshop;
+use crate::exchange::tool::WorkDir;
 
 pub(super) fn signatures(text: &str) -> Vec<Signature<'_>> {
     let mut functions = Vec::<Signature>::new();
@@ -72,7 +72,7 @@ pub(super) fn start(
         .in_order()?
         .into_iter()
         .fold("a, b".to_owned(), |call, value| call + ", " + &literal(value));
-    let workshop = Workshop::new()?;
+    let work_dir = WorkDir::new()?;
     // Only a file's first function can be called from outside, so ours goes first, in
     // place of any script. It must close with `end` just if the user's do.
     let script_lines = text.lines().take_while(|line| function_name(line).is_none()).count();
@@ -87,7 +87,7 @@ pub(super) fn start(
     for (name, end) in [("dspbench_closed", "end;"), ("dspbench_open", "")] {
         let first =
             format!("function f = {name}(), {settings} f = @(a, b) {function}({call}); {end}\n");
-        workshop.write(&format!("{name}.m"), first + &functions)?;
+        work_dir.write(&format!("{name}.m"), first + &functions)?;
     }
     // These are slower than Octave's own, which will do for doubles.
     let has_integers = texts().flat_map(names_in).any(|word| {
@@ -100,16 +100,16 @@ pub(super) fn start(
         .chain(has_integers.then_some(include_str!("integers.m")));
     for definition in stand_ins.flat_map(|file| file.split("\n\n")) {
         if let Some(name) = function_name(definition.lines().next().unwrap_or_default()) {
-            workshop.write(&format!("{name}.m"), format!("{definition}\n"))?;
+            work_dir.write(&format!("{name}.m"), format!("{definition}\n"))?;
         }
     }
-    workshop.write("dspbench_driver.m", include_str!("driver.m"))?;
+    work_dir.write("dspbench_driver.m", include_str!("driver.m"))?;
     let mut command = Command::new("octave");
     command
         .args(["--no-window-system", "--norc", "--no-history", "--quiet"])
-        .arg(workshop.path("dspbench_driver.m"));
+        .arg(work_dir.path("dspbench_driver.m"));
     let missing = "a MATLAB file needs Octave, which is not on the PATH; install it (apt install octave, brew install octave)";
-    Interpreter::start(workshop, command, (path, function), missing)
+    Interpreter::start(work_dir, command, (path, function), missing)
 }
 
 fn literal(value: &str) -> String {

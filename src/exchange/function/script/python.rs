@@ -8,7 +8,7 @@ use crate::exchange::fault::Outcome;
 use crate::exchange::function::signature::Signature;
 use crate::exchange::reader::choices::Choices;
 use crate::exchange::reader::words::names_in;
-use crate::exchange::tool::Workshop;
+use crate::exchange::tool::WorkDir;
 
 const PYTHON: &str = if cfg!(windows) { "python" } else { "python3" };
 
@@ -72,14 +72,14 @@ pub(super) fn start(
     let given = function
         .given(choices, |name| !is_argument(name) && names_in(text).any(|word| word == name))?;
     let function = function.name;
-    let workshop = Workshop::new()?;
-    workshop.write("driver.py", include_str!("driver.py"))?;
-    workshop.write("dspbench_setup.py", include_str!("dspbench_setup.py"))?;
-    workshop.write("model.txt", text)?;
+    let work_dir = WorkDir::new()?;
+    work_dir.write("driver.py", include_str!("driver.py"))?;
+    work_dir.write("dspbench_setup.py", include_str!("dspbench_setup.py"))?;
+    work_dir.write("model.txt", text)?;
     let mut command = Command::new(PYTHON);
     command
         .arg("-B")
-        .arg(workshop.path("driver.py"))
+        .arg(work_dir.path("driver.py"))
         .arg(path.file_name().unwrap_or_default())
         .arg(function);
     command.args(
@@ -89,5 +89,5 @@ pub(super) fn start(
     let missing = format!(
         "a Python file needs {PYTHON}, which is not on the PATH; install it (apt install python3)"
     );
-    Interpreter::start(workshop, command, (path, function), &missing)
+    Interpreter::start(work_dir, command, (path, function), &missing)
 }
