@@ -152,6 +152,12 @@ fn per_product(record: &mut Record, macs: u64, is_published: bool) {
     }
 }
 
+/// Whether a journal's result would now come out otherwise, though its revision is the same.
+pub(super) fn is_outdated(record: &Record) -> bool {
+    let signs = ["pass full scale and were clipped", "even exact products reach"];
+    record.warnings.iter().any(|text| signs.iter().any(|sign| text.contains(sign)))
+}
+
 /// The part of a record that is its cost, for a line of a journal that does not say.
 pub(super) fn cost_within(record: &Record) -> Cost {
     let Record { mut metrics, mut settings, mut warnings, .. } = record.clone();

@@ -9,7 +9,9 @@ fn project(path: &str) -> PathBuf {
 fn sources(folder: &Path) -> Vec<PathBuf> {
     let paths = folder.read_dir().unwrap().map(|entry| entry.unwrap().path());
     let paths = paths.flat_map(|path| if path.is_dir() { sources(&path) } else { vec![path] });
-    paths.filter(|path| path.extension().is_some_and(|ending| ending == "rs")).collect()
+    // A unit test may take its examples from any layer.
+    let is_product = |path: &PathBuf| !path.ends_with("tests.rs");
+    paths.filter(is_product).filter(|path| path.extension().is_some_and(|x| x == "rs")).collect()
 }
 
 #[test]

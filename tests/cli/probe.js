@@ -84,7 +84,7 @@ addEventListener("load", async () => {
   }
 
   let sortings = 0;
-  for (const header of all("th.n")) {
+  for (const header of all(".table:not(.transposed) th.n")) {
     for (const sign of [1, -1]) {
       header.querySelector("button").click();
       const texts = [...header.closest("table").tBodies[0].rows].map((row) => row.cells[header.cellIndex].textContent.split(" ")[0]);

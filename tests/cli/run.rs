@@ -54,7 +54,9 @@ fn each_input_goes_to_the_workloads_that_take_it() {
     let namesakes =
         inputs_of(&sandbox, "run fir -m roba --input in/a.wav --input other/a.wav --input in");
     assert_eq!(namesakes, ["fir in/a.wav", "fir other/a.wav"]);
-    sandbox.fails("run all -m roba --input in/notes.txt", 1, &["notes.txt", "not an input"]);
+    sandbox.fails("run all -m roba --input in/notes.txt", 1, &["notes.txt", "expected numbers"]);
+    sandbox.write("notes.doc", "text");
+    sandbox.fails("run all -m roba --input notes.doc", 1, &["notes.doc", "not an input"]);
 }
 
 #[test]

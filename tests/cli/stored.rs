@@ -60,6 +60,16 @@ fn stored_searches_keep_their_answers_and_a_run_its_exact_multipliers() {
 }
 
 #[test]
+fn a_saved_result_of_clipped_samples_is_computed_again() {
+    let (sandbox, study) = (Sandbox::new(), project_file("tests/fixtures/51b6970/study.toml"));
+    let clipped = r#""warnings":["9 of 9 samples pass full scale and were clipped"]"#;
+    let journal = fixture("51b6970/journal.jsonl").replacen(r#""warnings":[]"#, clipped, 1);
+    sandbox.write("out/journal.jsonl", journal);
+    let output = sandbox.run(&format!("sweep {study} --out out"));
+    assert!(output.stderr.contains("resuming: 3 of"), "{}", output.stderr);
+}
+
+#[test]
 fn studies_and_unfinished_sweeps_go_on() {
     for (study, journal, records, resumed) in [
         ("study-1.toml", "journal-1.jsonl", "records-1.json", 3),

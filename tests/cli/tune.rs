@@ -147,7 +147,8 @@ fn a_network_with_layers_of_their_own_is_named_and_priced_as_a_whole() {
     assert!(!second.exact && same.exact && same.multiplier == wide.multiplier);
 
     let energy = |record| figure(record, "unit_energy_pj");
-    let is_near = |x: f64, y: f64| (x / y - 1.0).abs() < 0.003;
+    // A mix is simulated layer by layer, and a whole network in one stream.
+    let is_near = |x: f64, y: f64| (x / y - 1.0).abs() < 0.01;
     assert!(is_near(energy(&same), energy(&wide)));
     // Between them, the two mixes have each design once in each layer.
     assert!(is_near(energy(&second) + energy(&others), energy(&wide) + energy(&narrow)));

@@ -2,7 +2,7 @@
 
 use super::lines::{Line, Lines};
 use super::word::{quoted, starts_number};
-use crate::error::Result;
+use crate::error::{Error, Result};
 
 /// Whether bare commas are decimal commas. It is an error if the table does not show which.
 pub(super) fn are_decimal(lines: Lines, heading: Option<Line>) -> Result<bool> {
@@ -60,7 +60,7 @@ pub(super) fn check_quoted(cell: &str, line: Line) -> Result<()> {
     if halves(cell).is_some_and(could_be_thousands) { Err(thousands(line, cell)) } else { Ok(()) }
 }
 
-fn thousands(line: Line, word: &str) -> crate::Error {
+fn thousands(line: Line, word: &str) -> Error {
     line.error(format_args!(
         "the comma in {} may mark decimals or thousands; use a decimal point and no grouping",
         quoted(word)

@@ -150,7 +150,9 @@ fn read(file: &File) -> Result<Content> {
             break;
         }
         content.sound_bytes += line.len() as u64;
-        if let Ok(Line { key, mut record, cost }) = serde_json::from_slice(&line) {
+        if let Ok(Line { key, mut record, cost }) = serde_json::from_slice(&line)
+            && !migrate::is_outdated(&record)
+        {
             migrate::record(&mut record);
             // No key matches a cost that does not say which gates it priced.
             let unkeyed = || Priced { key: String::new(), cost: migrate::cost_within(&record) };

@@ -36,7 +36,7 @@ pub(in crate::workload) const ON_AUDIO: Declaration = Declaration {
     name: "",
     method: "",
     default_bits: 16,
-    revision: 2,
+    revision: 1,
     options: &[],
     leave_to_others: |_| {},
     metrics: &[SQNR_DB, IDEAL_SQNR_DB],

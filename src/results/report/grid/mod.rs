@@ -21,6 +21,8 @@ pub(crate) struct Grid {
     pub(super) groups: Vec<(String, Range<usize>)>,
     pub(super) rows: Vec<Vec<Cell>>,
     pub(super) notes: Vec<String>,
+    /// Whether a column holds unlike figures, so that it cannot be sorted.
+    pub(super) is_transposed: bool,
 }
 
 impl Grid {
@@ -58,7 +60,7 @@ impl Grid {
         };
         let (mut headers, rows) = (line(0), (1..self.headers.len()).map(line).collect());
         headers[0] = corner.into();
-        Self { headers, rows, ..self }
+        Self { headers, rows, is_transposed: true, ..self }
     }
 
     pub(crate) fn markdown(&self) -> String {

@@ -19,7 +19,7 @@ function sortBy(header) {
   body.append(...[...body.rows].sort((x, y) => compare(text(x), text(y))));
 }
 
-for (const header of document.querySelectorAll("thead th")) {
+for (const header of document.querySelectorAll(".table:not(.transposed) thead th")) {
   const button = document.createElement("button");
   button.append(...header.childNodes);
   header.append(button);

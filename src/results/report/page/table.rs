@@ -38,7 +38,7 @@ fn is_verdict(cell: &Cell) -> bool {
 pub(super) fn table(grid: &Grid) -> Markup {
     let is_matrix = !grid.groups.is_empty();
     html! {
-        figure.table.matrix[is_matrix] {
+        figure.table.matrix[is_matrix].transposed[grid.is_transposed] {
             @if !grid.title.is_empty() { figcaption { (grid.title) } }
             .scroll tabindex="0" { table { @if is_matrix { (matrix(grid)) } @else { (plain(grid)) } } }
             @if !grid.notes.is_empty() { p.note { (grid.notes.join(" ")) } }

@@ -71,7 +71,7 @@ fn experiments(sheet: &mut Sheet) -> Result<()> {
         "3.32",
         Sample::uniform(&design).mean(Outcome::percent),
     );
-    let block = Sample::of_all(&design, &Stream::exhaustive(crate::Format::unsigned(2)));
+    let block = Sample::of_all(&design, &Stream::exhaustive(Format::unsigned(2)));
     sheet
         .number(
             "2 x 2 block: mean relative error, %",
@@ -95,7 +95,7 @@ fn from(design: &Design, least: i64) -> Sample {
 fn dct(sheet: &mut Sheet) -> Result<()> {
     const VISIBLE_DB: f64 = 40.0;
     let Content::Stored(file) = PICTURES[0].content else {
-        return Err(crate::Error::input("camera is not a file"));
+        return Err(Error::input("camera is not a file"));
     };
     let pixels = image::decode(file)?.pixels.index_axis_move(Axis(2), 0);
     let basis = Array2::from_shape_fn((8, 8), |(k, i)| {

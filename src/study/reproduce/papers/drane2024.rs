@@ -62,7 +62,7 @@ fn key_of(design: &Design, key: &str) -> f64 {
 }
 
 fn faithful_constants(bits: u32, k: u32) -> Result<Vec<u32>> {
-    let format = crate::Format::signed(bits);
+    let format = Format::signed(bits);
     let tops = 0..1 << (bits - k);
     let low_parts =
         [0x6666_6666, 0x9999_9999].map(|pattern| pattern & crate::arith::fixed::low_mask(k));

@@ -50,9 +50,10 @@ mod prelude {
     pub(super) use super::super::Paper;
     pub(super) use super::super::figure::{Claim, Estimate, Sheet};
     pub(super) use super::super::sample::{Outcome, PAIRS, Sample};
+    pub(super) use crate::arith::fixed::Format;
     pub(super) use crate::circuit::Delay;
     pub(super) use crate::cost;
-    pub(super) use crate::error::Result;
+    pub(super) use crate::error::{Error, Result};
     pub(super) use crate::multiplier::{Design, Stream};
     pub(super) use crate::random::{DEFAULT_SEED, Random};
     pub(super) use crate::workload::{Options, Workload};

@@ -21,7 +21,7 @@ fn experiments(sheet: &mut Sheet) -> Result<()> {
         (16, 2169.0 / (87.0 * 1.52), ["0.97", "1.02"]),
         (32, 12808.0 / (159.0 * 1.76), ["1.47", "1.52"]),
     ] {
-        let format = crate::Format::signed(bits);
+        let format = Format::signed(bits);
         let even = Stream::uniform(format, cost::PAIRS, DEFAULT_SEED);
         let mut random = Random::new(DEFAULT_SEED);
         let gaussian = Stream::drawn(format, cost::PAIRS, |port| {

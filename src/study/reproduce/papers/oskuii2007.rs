@@ -22,7 +22,7 @@ const BITS: u32 = 12;
 
 fn experiments(sheet: &mut Sheet) -> Result<()> {
     let mut random = Random::new(DEFAULT_SEED);
-    let format = crate::Format::unsigned(BITS);
+    let format = Format::unsigned(BITS);
     let top6 = Stream::drawn(format, cost::PAIRS, |_| random.within(0..=63) << 6);
     let logn = Stream::drawn(format, cost::PAIRS, |port| {
         port.saturate((32.0 * random.gaussian().exp()).round() as i128)

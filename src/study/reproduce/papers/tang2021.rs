@@ -45,7 +45,7 @@ fn experiments(sheet: &mut Sheet) -> Result<()> {
         (10, ["83.18", "81.01"]),
         (8, ["inf", "80.14"]),
     ] {
-        let data = Stream::uniform(crate::Format::signed(data_bits), PAIRS, DEFAULT_SEED);
+        let data = Stream::uniform(Format::signed(data_bits), PAIRS, DEFAULT_SEED);
         let padded =
             data.pairs().map(|(a, b)| (a << (16 - data_bits), b << (16 - data_bits))).collect();
         let rounded = Design::parse("booth-pt", 16)?.products_of(&padded);

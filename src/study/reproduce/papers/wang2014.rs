@@ -49,7 +49,7 @@ fn dct(sheet: &mut Sheet) -> Result<()> {
         let design = Design::parse(spec, 8)?;
         let [psnr] = run(Workload::Dct, &options, &design, ["ideal_psnr_db"])?;
         sheet.number("DCT: PSNR, dB", &design, printed, psnr).is_not_comparable(LEVEL);
-        Ok::<_, crate::Error>((design, psnr))
+        Ok::<_, Error>((design, psnr))
     };
     psnr("trunc", "20.26")?;
     let mut rankings = Vec::new();
