@@ -31,12 +31,12 @@ module mul_design (
   wire n12 = ~(n4 & n5);
   wire n13 = ~(n3 ^ n4);
   wire n14 = ~(n0 | n7);
-  wire n15 = ~(n5 ^ n14);
+  wire n15 = n5 ^ n14;
   wire n16 = ~(n1 ^ n9);
   wire n17 = n8 ^ n12;
   wire n18 = n10 ^ n17;
   wire n19 = ~((n8 & n17) | (n10 & n18));
-  wire n20 = n15 ^ n19;
+  wire n20 = ~(n15 ^ n19);
   wire n21 = ~((n14 | n19) & A[4]);
   wire n22 = ~(n13 & n21);
   assign O[0] = 1'b0;

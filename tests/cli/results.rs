@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use dspbench::Role;
+
 use crate::common::{Sandbox, figure, project_file};
 
 type Row = BTreeMap<String, String>;
@@ -57,8 +59,9 @@ pub fn stored_answers() -> Vec<Row> {
 fn the_designs_meet_their_bounds_at_the_stored_cost() {
     for row in stored_answers() {
         let command = format!("run {} -m {} --cost", row["workload"], row["mult"]);
-        let records =
+        let mut records =
             Sandbox::new().records(&format!("{command} --require '{}'", row["requirement"]));
+        records.retain(|record| record.role == Role::Candidate);
         let total: f64 = records.iter().map(|record| figure(record, "unit_energy_pj")).sum();
         let mean = total / records.len() as f64;
         assert_is_stored(&Row::from([("unit_energy_pj".into(), mean.to_string())]), &row);
