@@ -76,8 +76,8 @@ def retrain(design: dspbench.Design, pixels: torch.Tensor, steps: int) -> nn.Mod
 
 def accuracy(design: dspbench.Design | str, images: Images, **options: object) -> float:
     """By `run cnn`. Every run sets aside the same 100 images, which bias recovery needs."""
-    options = {"calibration": 100, **options}
-    run = dspbench.run("cnn", design, input=images[0], labels=images[1], **options)
+    keywords: dict[str, Any] = {"calibration": 100, **options}
+    run = dspbench.run("cnn", design, input=images[0], labels=images[1], **keywords)
     return float(run.records[0]["accuracy_percent"])
 
 
