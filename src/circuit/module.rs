@@ -1,5 +1,6 @@
 //! Clocked hardware: named buses, registers, and circuits between them.
 
+use std::collections::HashMap;
 use std::sync::Arc;
 
 use super::{Builder, Circuit, Gate, Logic, Net, Trace};
@@ -14,10 +15,11 @@ pub(crate) struct Bus {
     pub(crate) signed: bool,
 }
 
-/// Its bus takes `next` at each rising edge of the module's one clock.
+/// Its bus takes `next` at each rising edge of the module's one clock at which `enable` is high.
 pub(crate) struct Register {
     pub(crate) bus: Bus,
     pub(crate) next: Vec<Net>,
+    pub(crate) enable: Net,
 }
 
 /// What a block is for. Costs are told apart by it.
@@ -26,6 +28,10 @@ pub(crate) enum Part {
     Multiplier,
     Sign,
     Adder,
+    /// Whatever steers, selects and scales operands.
+    Control,
+    /// A synchronous reset, which an FPGA's flip-flops have built in.
+    Reset,
 }
 
 /// A circuit in a module. It reads only inputs, registers and earlier blocks.
@@ -135,7 +141,7 @@ impl Module {
             let inputs = Vec::from_iter(block.inputs.iter().map(|net| nets[net.index()]));
             let mapped = map(&match block.part {
                 Part::Multiplier => block.circuit.tidied(),
-                Part::Sign | Part::Adder => block.circuit.folded(&inputs),
+                _ => block.circuit.folded(&inputs),
             });
             let mut copies = [&[Net::ZERO, Net::ONE], &inputs[..]].concat();
             for &Gate { cell, pins } in &mapped.gates {
@@ -158,11 +164,9 @@ impl Circuit {
     /// Without the gates that are needless with these `inputs`, of which some are constant or equal.
     fn folded(&self, inputs: &[Net]) -> Self {
         Builder::new(self.format).build(|gates, port, _| {
-            let seen = |net: &Net| match inputs.iter().position(|other| other == net) {
-                Some(first) if !net.is_constant() => port[first],
-                _ => *net,
-            };
-            gates.place(self, &Vec::from_iter(inputs.iter().map(seen)), &[])
+            let mut first = HashMap::from([Net::ZERO, Net::ONE].map(|net| (net, net)));
+            let seen = inputs.iter().zip(port).map(|(&net, &pin)| *first.entry(net).or_insert(pin));
+            gates.place(self, &Vec::from_iter(seen), &[])
         })
     }
 }

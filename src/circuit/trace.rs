@@ -50,6 +50,12 @@ impl Trace {
         self.cycles.div_ceil(Self::BLOCK)
     }
 
+    /// The share of the cycles that count in which `signal` is 1.
+    pub(crate) fn share_of_ones(&self, signal: &Signal) -> f64 {
+        let is_one = |cycle: &usize| signal[LANES + cycle / 64] >> (cycle % 64) & 1 == 1;
+        (0..self.cycles).filter(is_one).count() as f64 / self.cycles as f64
+    }
+
     /// The cycles of `block` that count.
     #[inline(always)]
     pub(crate) fn in_use<S: Simd>(&self, simd: S, block: usize) -> u64x8<S> {

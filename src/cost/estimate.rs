@@ -8,7 +8,7 @@ use xxhash_rust::xxh3::Xxh3;
 
 use super::gates::GateCounts;
 use super::mac::Mac;
-use super::model::CostModel;
+use super::model::{CostModel, Unit};
 use crate::circuit::{Circuit, Delay};
 use crate::error::Result;
 use crate::multiplier::{Design, Stream};
@@ -103,6 +103,12 @@ impl Estimator {
         let mut all = Metrics::default();
         let priced = self.priced(design, stream, Models::Internal);
         priced.iter().flat_map(|x| &x.figures).flatten().for_each(|figures| all.extend(figures));
+        all
+    }
+
+    pub(super) fn of_unit(&self, unit: &Unit) -> Metrics {
+        let (mut all, own) = (Metrics::default(), self.models.iter().filter(|x| !x.is_external()));
+        own.flat_map(|model| model.price(unit)).for_each(|figures| all.extend(&figures));
         all
     }
 

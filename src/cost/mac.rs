@@ -62,7 +62,7 @@ impl Mac {
         let mut held = |name: &str, bits: u32, signed| {
             let next = module.input(name, bits as usize, signed);
             let bus = module.bus(&format!("{name}_held"), next.len(), signed);
-            module.registers.push(Register { bus: bus.clone(), next });
+            module.registers.push(Register { bus: bus.clone(), next, enable: Net::ONE });
             bus.nets
         };
         let operands = [("A", format.bits), ("B", format.bits_b)]
@@ -92,7 +92,7 @@ impl Mac {
             gates.add(&kept, addend, carry, bits)
         });
         module.outputs.push(Bus { name: "SUM".into(), ..accumulator.clone() });
-        module.registers.push(Register { bus: accumulator, next });
+        module.registers.push(Register { bus: accumulator, next, enable: Net::ONE });
         module
     }
 

@@ -9,7 +9,7 @@ use serde_json::Value;
 use super::cells::{Library, StandardCells};
 use super::estimate::{Cost, Estimator};
 use super::gates::GateCounts;
-use super::model::CostModel;
+use super::model::{CostModel, Unit};
 use crate::circuit::Delay;
 use crate::error::{Error, Result};
 use crate::multiplier::{Design, Stream};
@@ -116,6 +116,11 @@ impl Pricing {
         cost.settings.insert("cost_pairs".into(), stream.len().into());
         cost.settings.extend(self.settings());
         cost
+    }
+
+    /// The figures of any hardware at work, by our own models.
+    pub(crate) fn of_unit(&self, unit: &Unit) -> Metrics {
+        self.estimator.of_unit(unit)
     }
 
     /// For a search: the figures of the design's own gates, with no ratios and no other tool.

@@ -3,6 +3,9 @@
 use super::library::{GateCell, Library, StandardCell};
 use crate::circuit::{Circuit, Gate, Net};
 
+/// A net with more load than so many inverters is timed as if a tree of buffers drove it.
+const MOST_FAN_OUT: f64 = 96.0;
+
 pub(super) struct Loaded<'a> {
     pub(super) library: &'a Library,
     pub(super) circuit: &'a Circuit<GateCell>,
@@ -34,7 +37,13 @@ impl<'a> Loaded<'a> {
     pub(super) fn delays_ns(&self) -> Vec<f64> {
         let flip_flop = &self.library.cells[Library::FLIP_FLOP];
         let drivers = std::iter::repeat_n(flip_flop, self.circuit.first_gate()).chain(self.cells());
-        let delay = |(cell, &load_pf): (&StandardCell, _)| cell.delay_ns.at(load_pf).max(0.0);
+        let inverter = &self.library.cells[Library::INVERTER];
+        let pin_pf = inverter.pins[0].load_pf;
+        let (most_pf, stage_ns) = (MOST_FAN_OUT * pin_pf, inverter.delay_ns.at(4.0 * pin_pf));
+        let delay = |(cell, &load_pf): (&StandardCell, &f64)| {
+            let buffers = (load_pf / most_pf).max(1.0).log(4.0);
+            cell.delay_ns.at(load_pf.min(most_pf)).max(0.0) + buffers * stage_ns
+        };
         let mut delays = Vec::from_iter(drivers.zip(&self.loads_pf).map(delay));
         delays[..Net::FIRST_INPUT].fill(0.0);
         delays

@@ -1,12 +1,13 @@
 //! The cost model of standard cells: what a unit and its multiplier cost in a library.
 
+use std::collections::{BTreeMap, BTreeSet, HashSet};
 use std::sync::Arc;
 
-use super::library::Library;
+use super::library::{GateCell, Library};
 use super::loads::Loaded;
 use super::timed::Timing;
 use crate::arith::kernel::Level;
-use crate::circuit::{Clocking, Net, Part};
+use crate::circuit::{Circuit, Clocking, Net, Part, Register, Trace};
 use crate::cost::model::{CostModel, Unit};
 use crate::error::Result;
 use crate::results::metric::{self, Metric};
@@ -71,17 +72,23 @@ impl Library {
         let (mut gates, flip_flop) =
             (Loaded::new(self, &flat.circuit), &self.cells[Self::FLIP_FLOP]);
         // A bit that nothing reads needs no flip-flop.
-        let bits = module.registers.iter().flat_map(|own| own.next.iter().zip(&own.bus.nets));
-        let bits = Vec::from_iter(bits.map(|(&next, &now)| (flat.net(next), flat.net(now))));
-        let is_read = |net: &Net| {
-            gates.loads_pf[net.index()] > 0.0
-                || flat.circuit.outputs().contains(net)
-                || bits.iter().any(|(next, _)| next == net)
-        };
-        let stored = Vec::from_iter(bits.iter().filter(|(_, now)| is_read(now)));
+        let bits = module.registers.iter().flat_map(|Register { bus, next, enable }| {
+            next.iter()
+                .zip(&bus.nets)
+                .map(|(&next, &now)| [next, now, *enable].map(|x| flat.net(x)))
+        });
+        let bits = Vec::from_iter(bits);
+        let taken = bits.iter().flat_map(|&[next, _, enable]| [next, enable]);
+        let taken = HashSet::<_>::from_iter(taken.chain(flat.circuit.outputs().iter().copied()));
+        let is_read = |net: &Net| gates.loads_pf[net.index()] > 0.0 || taken.contains(net);
+        let stored = Vec::from_iter(bits.iter().filter(|[_, now, _]| is_read(now)));
         stored
             .iter()
-            .for_each(|(next, _)| gates.loads_pf[next.index()] += flip_flop.pins[0].load_pf);
+            .for_each(|[next, ..]| gates.loads_pf[next.index()] += flip_flop.pins[0].load_pf);
+        // An enable gates its registers' clock, with a cell that costs what a flip-flop does.
+        let duties = duties(&flat.circuit, trace, stored.iter().map(|bit| bit[2]).collect());
+        let clock_gates = duties.len() as f64;
+
         let changes = Timing::new(&gates).changes(Level::current(), trace);
 
         let energy_pj = |part: Part| {
@@ -90,9 +97,10 @@ impl Library {
         };
         let (data_pj, clock_pj) = (flip_flop.pins[0].energy_pj, 2.0 * flip_flop.pins[1].energy_pj);
         let cycles = clocking.as_ref().map_or(1.0, |clocking| clocking.cycles.into());
-        let registers = stored.iter().map(|(next, now)| {
+        let registers = stored.iter().map(|[next, now, enable]| {
+            let edges = cycles * duties.get(enable).unwrap_or(&1.0);
             let output_pj = flip_flop.energy_pj.at(gates.loads_pf[now.index()]);
-            cycles * clock_pj + changes[next.index()] * data_pj + changes[now.index()] * output_pj
+            edges * clock_pj + changes[next.index()] * data_pj + changes[now.index()] * output_pj
         });
         let multiplier = module.multiplier().map(|block| self.mapped(&block.circuit.tidied()));
         let alone = multiplier.as_ref().map(|circuit| Loaded::new(self, circuit));
@@ -102,8 +110,12 @@ impl Library {
             delay_ns: alone.as_ref().map_or(0.0, Loaded::gate_delay_ns),
             sign_energy_pj: energy_pj(Part::Sign),
             adder_energy_pj: energy_pj(Part::Adder),
-            register_energy_pj: registers.sum(),
-            unit_area_um2: gates.area_um2() + stored.len() as f64 * flip_flop.area_um2,
+            register_energy_pj: registers.sum::<f64>()
+                + clock_gates * clock_pj
+                + energy_pj(Part::Control)
+                + energy_pj(Part::Reset),
+            unit_area_um2: gates.area_um2()
+                + (stored.len() as f64 + clock_gates) * flip_flop.area_um2,
             unit_delay_ns: gates.longest_path(gates.delays_ns()) + flip_flop.setup_ns,
         };
 
@@ -126,4 +138,18 @@ impl Library {
         }
         price
     }
+}
+
+/// The share of the cycles in which each of `enables` is high, unless it always is.
+fn duties(
+    circuit: &Circuit<GateCell>,
+    trace: &Trace,
+    mut enables: BTreeSet<Net>,
+) -> BTreeMap<Net, f64> {
+    enables.remove(&Net::ONE);
+    if enables.is_empty() {
+        return BTreeMap::new();
+    }
+    let signals = circuit.signals(Level::current(), trace, &Vec::from_iter(enables.clone()));
+    enables.into_iter().zip(signals.iter().map(|signal| trace.share_of_ones(signal))).collect()
 }

@@ -101,7 +101,7 @@ pub(super) fn write_module(module: &Module, name: &str) -> String {
         }
     }
     text += "\n  always @(posedge clk) begin\n";
-    for Register { bus, next } in &module.registers {
+    for Register { bus, next, .. } in &module.registers {
         text += &format!("    {} <= {};\n", bus.name, word(next));
     }
     text += "  end\n";
