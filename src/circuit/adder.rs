@@ -23,6 +23,16 @@ impl Builder {
         columns.iter().zip(groups).map(|(column, below)| self.xor(column.0, below.1)).collect()
     }
 
+    /// `x + y + carry` at the width of `x`, with a carry that ripples: the smallest, and slow.
+    pub(crate) fn add_ripple(&mut self, x: &[Net], y: &[Net], mut carry: Net) -> Vec<Net> {
+        let column = |(&x, &y): (&Net, &Net)| {
+            let (sum, next) = self.full_adder(x, y, carry);
+            carry = next;
+            sum
+        };
+        x.iter().zip(y).map(column).collect()
+    }
+
     /// `x + y + carry` at the width of `x`, by Kogge and Stone's tree: the fastest, and large.
     pub(crate) fn add_kogge_stone(&mut self, x: &[Net], y: &[Net], carry: Net) -> Vec<Net> {
         let columns: Vec<_> = x.iter().zip(y).map(|(&x, &y)| self.half_adder(x, y)).collect();

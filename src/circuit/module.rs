@@ -16,6 +16,7 @@ pub(crate) struct Bus {
 }
 
 /// Its bus takes `next` at each rising edge of the module's one clock at which `enable` is high.
+#[derive(Clone)]
 pub(crate) struct Register {
     pub(crate) bus: Bus,
     pub(crate) next: Vec<Net>,
@@ -35,6 +36,7 @@ pub(crate) enum Part {
 }
 
 /// A circuit in a module. It reads only inputs, registers and earlier blocks.
+#[derive(Clone)]
 pub(crate) struct Block {
     pub(crate) part: Part,
     pub(crate) circuit: Circuit,
@@ -43,7 +45,7 @@ pub(crate) struct Block {
 }
 
 /// What is priced, and what is written as Verilog.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Module {
     pub(crate) inputs: Vec<Bus>,
     pub(crate) outputs: Vec<Bus>,
@@ -127,6 +129,42 @@ impl Module {
             |net: &Net| Some(trace.signals[self.sources().position(|x| x == *net)?].clone());
         let signals = block.inputs.iter().map(signal).collect::<Option<_>>()?;
         Some(Trace { cycles: trace.cycles, signals })
+    }
+
+    /// Runs it with a value for each input in each cycle. Registers start at zero, or as `preset`.
+    /// The trace leaves out the first `skipped` cycles.
+    pub(crate) fn traced<'a>(
+        &self,
+        preset: impl Iterator<Item = (&'a [Net], i64)>,
+        inputs: impl Iterator<Item = Vec<i64>>,
+        skipped: usize,
+    ) -> Trace {
+        let flat = self.flattened(|circuit| circuit.clone().into());
+        let (at, mut nets) =
+            (|net: &Net| flat.net(*net).index(), vec![0u64; flat.circuit.net_count()]);
+        let set = |nets: &mut [u64], word: &[Net], value: i64| {
+            (0..)
+                .zip(word)
+                .for_each(|(bit, net)| nets[at(net)] = ((value >> bit) as u64 & 1).wrapping_neg());
+        };
+        nets[Net::ONE.index()] = u64::MAX;
+        preset.for_each(|(word, value)| set(&mut nets, word, value));
+        let (sources, mut trace) = (self.sources().count(), Trace::empty(self.sources().count()));
+        for (cycle, values) in inputs.enumerate() {
+            self.inputs
+                .iter()
+                .zip(values)
+                .for_each(|(bus, value)| set(&mut nets, &bus.nets, value));
+            flat.circuit.settle(&mut nets, 1);
+            if cycle >= skipped {
+                trace.push(nets[Net::FIRST_INPUT..][..sources].iter().map(|&net| net != 0));
+            }
+            let enabled = self.registers.iter().filter(|own| nets[at(&own.enable)] != 0);
+            let bits = enabled.flat_map(|own| own.bus.nets.iter().zip(&own.next));
+            let taken = Vec::from_iter(bits.map(|(now, next)| (at(now), nets[at(next)])));
+            taken.into_iter().for_each(|(net, value)| nets[net] = value);
+        }
+        trace
     }
 
     /// Cleans up each block, and joins the gates of a technology that `map` makes of it.

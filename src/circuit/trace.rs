@@ -39,6 +39,20 @@ impl Trace {
         Self { cycles: values.len(), signals }
     }
 
+    pub(super) fn empty(signals: usize) -> Self {
+        Self { cycles: 0, signals: vec![vec![0; LANES]; signals] }
+    }
+
+    /// Adds a cycle, with a value for each signal.
+    pub(super) fn push(&mut self, values: impl Iterator<Item = bool>) {
+        let (cycle, words) = (self.cycles, LANES * (2 + self.cycles / Self::BLOCK));
+        for (signal, value) in self.signals.iter_mut().zip(values) {
+            signal.resize(words, 0);
+            signal[LANES + cycle / 64] |= u64::from(value) << (cycle % 64);
+        }
+        self.cycles += 1;
+    }
+
     /// The bits of a multiplier's ports, on pairs of native operands.
     pub(crate) fn of_operands(level: Level, format: Format, a: &[i64], b: &[i64]) -> Self {
         let packed = |(&a, &b): (&i64, &i64)| (a & low_mask(format.bits) | b << format.bits) as u64;

@@ -31,7 +31,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "CONDITION", required = true)]
     require: Vec<Requirement>,
 
-    /// Write design.v, its test bench, the records and a report into this folder
+    /// Write design.v, for fir two whole filters, their test benches, the records and a report into this folder
     #[arg(long, short, value_name = "DIR")]
     out: Option<PathBuf>,
 
@@ -39,7 +39,8 @@ pub(super) struct Args {
     #[arg(long, short, value_name = "SPEC")]
     mult: Vec<Mult>,
 
-    /// Also run the answers on this input, which the search does not see; repeatable
+    /// Also run the answers on this input, which the search does not see, and exit with 3 if one
+    /// fails there; repeatable
     #[arg(long, value_name = "FILE|DIR")]
     check: Vec<Source>,
 

@@ -22,6 +22,9 @@ pub(super) struct OptionFlags {
     ]))]
     scale: Option<Scale>,
 
+    /// The value that fills the port, such as 2048 for 12-bit codes in a 16-bit file
+    #[arg(long, value_name = "X", value_parser = finite)]
+    peak: Option<f64>,
     /// The filter: lowpass, highpass, bandpass, lowpass128 or a file of taps (default: lowpass)
     #[arg(long, value_name = "NAME|FILE")]
     taps: Option<Source>,
@@ -109,6 +112,7 @@ impl OptionFlags {
         Options {
             input: self.input,
             scale: self.scale,
+            peak: self.peak,
             taps: self.taps,
             size: self.size,
             quality: self.quality,

@@ -20,7 +20,7 @@ mod table;
 #[cfg(test)]
 mod tests;
 mod tool;
-mod verilog;
+pub(crate) mod verilog;
 mod vhdl;
 
 use std::path::{Path, PathBuf};

@@ -23,7 +23,7 @@ pub struct Design {
     name: String,
     /// Names the same design again whatever the default width.
     pub(crate) spec: String,
-    behaviour: Arc<dyn Behaviour>,
+    pub(super) behaviour: Arc<dyn Behaviour>,
     pub(crate) hardware: Option<Arc<dyn Hardware>>,
     /// What the user should know of how a file was read. Every record repeats it.
     pub(crate) notes: Vec<String>,
@@ -193,6 +193,17 @@ impl Design {
     /// [`Self::filter`] into `sums`.
     pub(crate) fn filter_sums(&self, data: &[i64], taps: &[Tap], sums: &mut [i128]) {
         sums.copy_from_slice(self.filter(Level::current(), data, taps, sums.len()).widened());
+    }
+
+    /// The products that [`Self::filter`] adds up, if it has so many taps.
+    pub(crate) fn in_filter(&self, taps: usize) -> Self {
+        let bare = self.behaviour.sum_correction(taps).map(|correction| correction.bare);
+        bare.map_or_else(|| self.clone(), |bare| Self::from_model(self.name.clone(), bare))
+    }
+
+    /// The same for clones, and for no other design while one of those lives.
+    pub(crate) fn address(&self) -> usize {
+        Arc::as_ptr(&self.behaviour).addr()
     }
 
     /// Whether it corrects a filter's whole sum, which the gates of one product do not show.

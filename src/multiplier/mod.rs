@@ -11,6 +11,8 @@ mod family;
 mod hardware;
 mod parameter;
 mod reference;
+mod shift_add;
+mod skipping;
 mod sliced;
 mod spec;
 mod stream;
@@ -26,6 +28,7 @@ pub(crate) use families::{
 };
 pub(crate) use family::{Family, Kind};
 pub(crate) use hardware::Hardware;
+pub(crate) use shift_add::{ShiftAdd, signed_digits};
 pub(crate) use sliced::BitSliced;
 pub(crate) use spec::{Candidate, Keys, Spec, parse_flag, with_key};
 pub(crate) use stream::Stream;

@@ -170,6 +170,11 @@ pub(super) fn run(request: &Request, run: &Run, observer: &dyn Observer) -> Resu
     destinations.kept = request.keeps_outputs.then(Default::default);
     let mut records = agenda.run(Some(&destinations), observer)?;
     records.sort_by_key(|record| record.role == Role::Baseline);
+    for stages in &agenda.parts {
+        if let Some(Stage { work: Work::Quality { scenario, .. }, .. }) = stages.first() {
+            scenario.peak_advice().inspect(|advice| observer.note(advice));
+        }
+    }
     for stages in agenda.parts.iter().filter(|_| run.rivals) {
         if let Some(Stage { work: Work::Quality { scenario, .. }, contenders, .. }) = stages.first()
             && contenders.iter().any(|contender| contender.role != Role::Baseline)

@@ -4,22 +4,24 @@ use std::sync::{Arc, OnceLock};
 
 use super::outputs::prepare_search_folder;
 use super::request::{Request, Search};
-use super::{alone, baselines, showcase, verilog};
+use super::{alone, baselines, filter, showcase, verilog};
+use crate::arith::fixed::Format;
 use crate::cost::Pricing;
 use crate::data::source::Source;
 use crate::error::{Error, Result};
 use crate::exchange::select::Contender;
 use crate::multiplier::Design;
 use crate::random::DEFAULT_SEED;
-use crate::results::metric::Kind;
-use crate::results::record::details::{ORIGIN, Origin, UNSEEN, Unseen};
+use crate::results::metric::{Kind, RIPPLE_DB, STOPBAND_DB, TAPS_RIPPLE_DB, TAPS_STOPBAND_DB};
+use crate::results::record::details::{DECIDING, ORIGIN, Origin, UNSEEN, Unseen};
 use crate::results::record::{Metrics, Record, Role};
 use crate::results::report::{Gallery, Report};
-use crate::results::verdict::Criteria;
+use crate::results::verdict::{Criteria, Requirement};
 use crate::study::engine::errors::{Operands, SAMPLES};
 use crate::study::engine::{Observer, Work};
 use crate::study::search::{
-    Answer, Goal, Surrogate, TAILORING_STEPS, Trials, search_catalogue, search_exact, tailor,
+    Answer, Goal, RESPONSE, Surrogate, TAILORING_STEPS, Trials, search_catalogue, search_exact,
+    tailor,
 };
 use crate::workload::{Case, Extent, Job, Keep, Options, Outcome, Scenario, check_concerns};
 
@@ -28,6 +30,10 @@ const STEPS: f64 = 15.0;
 
 /// Up to so many of the user's designs are in the plot, however they fared.
 const MOST_PLOTTED: usize = 8;
+
+/// What a filter may lose of its taps' response by default.
+const STOP_BAND_LOSS_DB: f64 = 3.0;
+const ADDED_RIPPLE_DB: f64 = 0.1;
 
 pub(crate) const WINNER_FILE: &str = verilog::FILES[0];
 
@@ -51,7 +57,11 @@ pub(super) fn design(
         Arc::new(Scenario::open(workload, options)?),
         Arc::new(Pricing::new(&request.cost_options)?),
     );
-    let goal = Goal::required(&scenario, require, request.rank.as_deref())?;
+    // The user must bound quality, whatever is added to that.
+    Goal::required(&scenario, require, None)?;
+    let require = [require.clone(), response_bounds(&scenario, require, observer)].concat();
+    let goal = Goal::required(&scenario, &require, request.rank.as_deref())?.guarded(&scenario)?;
+    scenario.peak_advice().inspect(|advice| observer.note(advice));
     let checked = (!search.check.is_empty())
         .then(|| on_others(&scenario, options, search.check.clone()))
         .transpose()?;
@@ -83,19 +93,30 @@ pub(super) fn design(
     let is_stopped = observer.is_stopped();
     own_designs.iter().try_for_each(Design::intact)?;
 
-    let mut answers = trials.answers.clone();
-    for (&origin, answer) in &mut answers {
-        if origin == Origin::Tailored {
-            answer.rename("tailored");
-        }
-        let unseen = unseen(request, &scenario, checked.as_ref(), origin, &answer.design)?;
-        answer.records[0].warnings.extend(doubts(origin, &unseen));
-        answer.records[0].set_detail(UNSEEN, unseen);
+    if let Some(answer) = trials.answers.get_mut(&Origin::Tailored) {
+        answer.rename("tailored");
+        answer.records[0]
+            .warnings
+            .push("a tailored design holds only for these coefficients".into());
+    }
+    let mut filters =
+        if is_stopped { Vec::new() } else { filter::build(&trials, &scenario, &pricing)? };
+    let (mut answers, winner) = (trials.answers.clone(), trials.winner().map(|(origin, _)| origin));
+    let unseen = |design: &Design| unseen(&trials.goal, &scenario, checked.as_ref(), design);
+    for (&origin, Answer { design, records, tightest, .. }) in &mut answers {
+        records[0].set_detail(UNSEEN, unseen(design)?);
+        let deciding = tightest.take().filter(|_| Some(origin) == winner);
+        deciding.into_iter().for_each(|bound| records[0].set_detail(DECIDING, bound));
+    }
+    for filter in &mut filters {
+        let unseen = unseen(filter.design())?;
+        filter.records[0].set_detail(UNSEEN, unseen);
     }
     let all = || answers.values().chain(&others);
     let mut records: Vec<_> = all().flat_map(|answer| answer.records.clone()).collect();
     let known = Vec::from_iter(all().map(|answer| (answer.design.name(), answer.design.format())));
     records.extend(plotted.into_iter().filter(|x| !known.contains(&(&x.multiplier, x.format()))));
+    records.extend(filters.iter().flat_map(|filter| filter.records.clone()));
     let designs = Vec::from_iter(answers.values().map(|answer| answer.design.clone()));
     let own = Operands::Workload { scenario: Arc::clone(&scenario), pairs: SAMPLES as usize / 8 };
     for operands in [Operands::default(), own] {
@@ -104,13 +125,43 @@ pub(super) fn design(
 
     let criteria = Criteria { is_stopped, ..trials.goal.criteria.clone() };
     let mut report = Report::judged(records, criteria, inputs);
-    if let Some((origin, _)) = trials.winner().filter(|_| has_folder) {
+    if let Some(origin) = winner.filter(|_| has_folder) {
         let tailored = all().filter(|x| x.records[0].detail(ORIGIN) == Some(Origin::Tailored));
         report.attachments =
             verilog::files(&answers[&origin], tailored, &scenario, &report.label.criteria)?;
+        for filter in &filters {
+            report.attachments.extend(filter.files(&scenario, &report.label.criteria)?);
+        }
         report.gallery = gallery(&scenario, answers.values().rev());
     }
     Ok(report)
+}
+
+/// The bounds that keep a filter's response near that of its taps, unless the user bounds it.
+fn response_bounds(
+    scenario: &Scenario,
+    require: &[Requirement],
+    observer: &dyn Observer,
+) -> Vec<Requirement> {
+    if require.iter().any(|wanted| RESPONSE.iter().any(|metric| metric.key == wanted.key())) {
+        return Vec::new();
+    }
+    let mut own = Record::default();
+    scenario.cases[0].characterise(&Design::exact(Format::unsigned(8)), &mut own);
+    let stop_band = own.metrics.of(TAPS_STOPBAND_DB).map(|own| {
+        Requirement::at_least(STOPBAND_DB, STOPBAND_DB.rounded(own - STOP_BAND_LOSS_DB, f64::ceil))
+    });
+    let ripple = own.metrics.of(TAPS_RIPPLE_DB).map(|own| {
+        Requirement::at_most(RIPPLE_DB, RIPPLE_DB.rounded(own + ADDED_RIPPLE_DB, f64::floor))
+    });
+    let bounds = Vec::from_iter(stop_band.into_iter().chain(ripple));
+    if let Some(text) = bounds.iter().map(ToString::to_string).reduce(|x, y| format!("{x} and {y}"))
+    {
+        observer.note(&format!(
+            "to keep the taps' own response, designs must also have {text}; require a stopband_db or a ripple_db of your own to replace this"
+        ));
+    }
+    bounds
 }
 
 /// The records of the user's designs, if they are few, and for a plot the line of exact multipliers.
@@ -148,19 +199,17 @@ fn on_others(task: &Scenario, options: &Options, input: Vec<Source>) -> Result<S
 
 /// The figures of `design` on all that the search has not seen.
 fn unseen(
-    request: &Request,
+    goal: &Goal,
     scenario: &Scenario,
     checked: Option<&Scenario>,
-    origin: Origin,
     design: &Design,
 ) -> Result<Vec<Unseen>> {
-    let goal = Goal::required(scenario, &request.require, None)?;
     let unseen = |source: &str, input: &str, mut metrics: Metrics| {
         let is_absolute =
             |key: &str| Kind::Quality.metrics().any(|x| x.key == key && !x.is_same_width());
         metrics.retain(is_absolute);
         let is_met = goal
-            .metrics()
+            .metrics(0)
             .all(|metric| metrics.of(metric).is_some())
             .then(|| goal.error_ratio(0, &metrics) <= 1.0);
         Unseen { source: source.into(), input: input.into(), is_met, metrics }
@@ -171,18 +220,8 @@ fn unseen(
             all.push(unseen("held out", case.input(), held_out.quality(design, &[])?));
         }
     }
-    // The shipped inputs mean nothing to a user's network, which therefore does not open.
-    let shipped = on_others(scenario, &request.options, Vec::new())
-        .ok()
-        .filter(|_| origin == Origin::Tailored);
-    for (source, other) in [("--check", checked), ("shipped", shipped.as_ref())] {
-        let is_new = |input: &str| {
-            source != "shipped" || scenario.cases.iter().all(|own| own.input() != input)
-        };
-        for case in other.iter().flat_map(|other| &other.cases).filter(|case| is_new(case.input()))
-        {
-            all.push(unseen(source, case.input(), metrics_on(&**case, design)?));
-        }
+    for case in checked.iter().flat_map(|checked| &checked.cases) {
+        all.push(unseen(Unseen::CHECK, case.input(), metrics_on(&**case, design)?));
     }
     Ok(all)
 }
@@ -197,25 +236,6 @@ fn metrics_on(case: &dyn Case, design: &Design) -> Result<Metrics> {
         deliver,
     })?;
     Ok(metrics.into_inner().unwrap_or_default())
-}
-
-fn doubts(origin: Origin, unseen: &[Unseen]) -> Vec<String> {
-    let missed = unseen
-        .iter()
-        .filter(|x| x.is_met == Some(false))
-        .map(|x| format!("{} ({})", x.input, x.source));
-    let missed = Vec::from_iter(missed).join(", ");
-    let doubts = [
-        (
-            origin == Origin::Tailored,
-            "a tailored design holds only for these coefficients, and for data like these".into(),
-        ),
-        (
-            !missed.is_empty(),
-            format!("it misses the bound on inputs that the search did not see: {missed}"),
-        ),
-    ];
-    doubts.into_iter().filter_map(|(holds, text)| holds.then_some(text)).collect()
 }
 
 fn gallery<'a>(scenario: &Scenario, answers: impl Iterator<Item = &'a Answer>) -> Gallery {

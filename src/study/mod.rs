@@ -8,6 +8,7 @@ pub(crate) mod design;
 pub(crate) mod diff;
 pub(crate) mod engine;
 mod file;
+mod filter;
 mod keys;
 mod layers;
 mod media;

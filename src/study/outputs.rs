@@ -7,7 +7,7 @@ use std::sync::{Mutex, PoisonError};
 use rayon::prelude::*;
 
 use super::media::MediaFolder;
-use super::{alone, verilog};
+use super::{alone, filter, verilog};
 use crate::data::file;
 use crate::error::{Error, Result};
 use crate::multiplier::Design;
@@ -30,7 +30,11 @@ pub(super) struct Paths<'a> {
 
 /// Refuses now a folder that could not take the report and the Verilog of a search.
 pub(super) fn prepare_search_folder(out: &Path, inputs: &[PathBuf]) -> Result<()> {
-    let names = verilog::FILES.iter().map(PathBuf::from).chain(report::tailored_in(out));
+    let names = verilog::FILES
+        .iter()
+        .chain(filter::FILES.as_flattened())
+        .map(PathBuf::from)
+        .chain(report::tailored_in(out));
     report::prepare_folder_for(out, names.collect(), inputs)
 }
 

@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use crate::error::Result;
 use crate::exchange::Export;
 use crate::multiplier::Design;
-use crate::results::record::details::{ORIGIN, Origin};
+use crate::results::record::Record;
+use crate::results::record::details::{FAILS, ORIGIN, Origin, UNSEEN, Unseen};
 use crate::results::verdict::{Criteria, spelled};
 use crate::study::search::Answer;
 use crate::workload::Scenario;
@@ -21,12 +22,7 @@ pub(super) fn files<'a>(
     criteria: &Criteria,
 ) -> Result<Vec<(PathBuf, Vec<u8>)>> {
     let module = |path: PathBuf, answer: &Answer| {
-        let lines = header(answer, scenario, criteria)?.into_iter();
-        let header: String = lines
-            .map(|x| {
-                format!("// {}", x.replace(char::is_control, " ")).trim_end().to_owned() + "\n"
-            })
-            .collect();
+        let header = commented(&header(answer, scenario, criteria)?);
         let content = [header.into_bytes(), export(&answer.design, &path).content()?].concat();
         Ok((path, content))
     };
@@ -44,15 +40,21 @@ fn export<'a>(design: &'a Design, path: &'a Path) -> Export<'a> {
     Export { design, path, index: None, as_list: false }
 }
 
-fn header(
-    Answer { design, records, .. }: &Answer,
-    scenario: &Scenario,
-    criteria: &Criteria,
-) -> Result<Vec<String>> {
-    const MOST_LISTED: usize = 64;
-    let listed = |items: &mut dyn Iterator<Item = String>| items.collect::<Vec<_>>().join(", ");
+const MOST_LISTED: usize = 64;
+
+fn listed(items: &mut dyn Iterator<Item = String>) -> String {
+    items.collect::<Vec<_>>().join(", ")
+}
+
+pub(super) fn commented(lines: &[String]) -> String {
+    let line =
+        |text: &String| format!("// {}", text.replace(|c: char| c.is_control() || c == '\\', " "));
+    lines.iter().map(|text| line(text).trim_end().to_owned() + "\n").collect()
+}
+
+/// What was asked, and what the design with these `records` reached.
+pub(super) fn task(records: &[Record], scenario: &Scenario, criteria: &Criteria) -> Vec<String> {
     let settings = listed(&mut spelled(&scenario.shared_settings()));
-    let format = design.format();
     let mut lines = vec![
         format!("Task: {} ({settings})", scenario.workload),
         format!(
@@ -64,10 +66,28 @@ fn header(
     for wanted in &criteria.require {
         let figures = || records.iter().filter_map(|record| record.metrics.get(wanted.key()));
         let ends = figures().reduce(f64::min).zip(figures().reduce(f64::max));
-        lines.extend(ends.map(|(least, most)| {
-            format!("Reached: {} from {least:.4} to {most:.4}", wanted.key())
+        lines.extend(ends.map(|(least, most)| match least == most {
+            true => format!("Reached: {} {least:.4}", wanted.key()),
+            false => format!("Reached: {} from {least:.4} to {most:.4}", wanted.key()),
         }));
     }
+    let unseen = records[0].detail(UNSEEN).unwrap_or_default().into_iter();
+    let failed = unseen.filter(|row| row.source == Unseen::CHECK && row.is_met == Some(false));
+    lines.extend(
+        failed.map(|row| format!("FAILS its check: it misses the bound on {}.", row.input)),
+    );
+    lines.extend(records[0].detail(FAILS).and_then(|fault| {
+        Some(format!("FAILS: it misses {} on {}.", fault.requirement, fault.guard?))
+    }));
+    lines
+}
+
+fn header(
+    Answer { design, records, .. }: &Answer,
+    scenario: &Scenario,
+    criteria: &Criteria,
+) -> Result<Vec<String>> {
+    let (format, mut lines) = (design.format(), task(records, scenario, criteria));
     lines.push(format!(
         "Formats: A is the data, of {} bits. B is the coefficient, of {} bits.",
         format.bits, format.bits_b
@@ -100,7 +120,9 @@ fn header(
         "  The workload's documentation gives the scaling of any later pass or layer.".into(),
     );
     if records[0].detail(ORIGIN) == Some(Origin::Tailored) {
-        lines.push("This circuit is no general multiplier. It holds only for these coefficients, and for data like these.".into());
+        lines.push(
+            "This circuit is no general multiplier. It holds only for these coefficients.".into(),
+        );
         let constants = BTreeSet::from_iter(scenario.stream(design, 1)?.native(format).constants);
         let values = listed(&mut constants.iter().map(i64::to_string));
         lines.extend(

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::dsp::Filtering;
 use crate::cost::{Cost, PAIRS, Pricing};
 use crate::error::Result;
 use crate::multiplier::{Design, Stream};
@@ -11,7 +12,7 @@ pub(crate) use crate::results::report::Media;
 use crate::results::verdict::Requirement;
 
 /// For a design that does not keep zero.
-pub(super) const ZERO_WARNING: &str =
+pub(crate) const ZERO_WARNING: &str =
     "products with zero are not all zero, and zeros and padding are multiplied too";
 
 /// A workload with its settings, on one input.
@@ -39,6 +40,24 @@ pub(crate) trait Case: Send + Sync {
     /// The error is for a bad input. A design that cannot run is reported through `job`.
     fn run(&self, job: &Job) -> Result<()>;
 
+    /// Adds the figures that depend on the design and not on the input, unless the record has them.
+    fn characterise(&self, _design: &Design, _record: &mut Record) {}
+
+    /// The least `--peak` that holds the input, if it is the user's and leaves top bits unused.
+    fn lower_peak(&self) -> Option<f64> {
+        None
+    }
+
+    /// Other inputs of the same task, on which a search's answers must hold too.
+    fn guards(&self) -> Result<Vec<Guard>> {
+        Ok(Vec::new())
+    }
+
+    /// `None` unless the task is one fixed filter.
+    fn filtering(&self) -> Result<Option<Filtering>> {
+        Ok(None)
+    }
+
     /// About `pairs` operand pairs as `design` gets them, before any sign and magnitude adapter:
     /// stretches from all over the input, each in the order in which one multiplier would see it.
     fn operands(&self, design: &Design, pairs: usize) -> Result<Stream>;
@@ -63,6 +82,12 @@ pub(crate) trait Case: Send + Sync {
 
     /// For benchmarks: a run of `design` with as little else as the workload allows.
     fn bare<'a>(&'a self, design: &'a Design) -> Result<Bare<'a>>;
+}
+
+pub(crate) struct Guard {
+    pub(crate) case: Box<dyn Case>,
+    /// Those whose bounds it guards.
+    pub(crate) metrics: &'static [&'static Metric],
 }
 
 #[derive(Clone, Copy)]

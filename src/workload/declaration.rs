@@ -36,6 +36,8 @@ pub(crate) struct Inputs {
     /// What messages call them.
     pub(super) kind: &'static str,
     pub(crate) shipped: &'static [Dataset],
+    /// The options that say how to read them.
+    pub(super) settings: &'static [Setting],
     /// Whether an input is meant for the workload, where several share the flag.
     pub(super) takes: fn(&Source, &Options) -> bool,
 }
@@ -85,7 +87,7 @@ impl Setting {
 impl Declaration {
     pub(crate) fn settings(&self) -> impl Iterator<Item = Setting> + Clone + use<> {
         let common = [Setting::path("input").recorded_as(None), Setting::new("scale")];
-        common.into_iter().chain(self.options.iter().copied())
+        common.into_iter().chain(self.inputs.settings.iter().chain(self.options).copied())
     }
 
     /// What it measures if the options that `is_given` accepts are.

@@ -10,8 +10,9 @@ mod registry;
 mod routing;
 mod scenario;
 
-pub(crate) use case::{Case, Excerpt, Extent, Job, Keep, Media, Outcome, Progress};
+pub(crate) use case::{Case, Excerpt, Extent, Job, Keep, Media, Outcome, Progress, ZERO_WARNING};
 pub(crate) use declaration::Setting;
+pub(crate) use dsp::Filtering;
 pub(crate) use options::USUAL_CROP;
 pub use options::{LayerMult, Options, Transforms};
 pub use registry::Workload;

@@ -22,6 +22,8 @@ pub struct Options {
     pub input: Vec<Source>,
     /// How data are scaled to the ports.
     pub scale: Option<Scale>,
+    /// The value that fills a port, for data that use only part of their type.
+    pub peak: Option<f64>,
     /// The filter of `fir`.
     pub taps: Option<Source>,
     /// The samples in a frame of `fft`.

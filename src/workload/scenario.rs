@@ -2,10 +2,12 @@
 
 use std::collections::HashSet;
 use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
 
 use rayon::prelude::*;
 use serde_json::Value;
 
+use super::case::Guard;
 use super::declaration::Cases;
 use super::options::Options;
 use super::registry::Workload;
@@ -21,6 +23,7 @@ pub(crate) struct Scenario {
     pub(crate) cases: Cases,
     /// The options that were given, as settings.
     pub(crate) given: Fields,
+    guards: OnceLock<Result<Vec<Guard>>>,
 }
 
 impl Scenario {
@@ -36,7 +39,26 @@ impl Scenario {
         if let Some(case) = cases.iter().find(|case| !names.insert(case.input())) {
             return Err(Error::usage(format!("two inputs are called {}", case.input())));
         }
-        Ok(Self { workload, cases, given: workload.given(options) })
+        Ok(Self::of(workload, cases, workload.given(options)))
+    }
+
+    pub(crate) fn of(workload: Workload, cases: Cases, given: Fields) -> Self {
+        Self { workload, cases, given, guards: OnceLock::new() }
+    }
+
+    /// Those of the first input.
+    pub(crate) fn guards(&self) -> Result<&[Guard]> {
+        let guards = || self.cases.first().map_or(Ok(Vec::new()), |case| case.guards());
+        self.guards.get_or_init(guards).as_deref().map_err(Clone::clone)
+    }
+
+    /// What to tell the user if all inputs leave their top bits unused.
+    pub(crate) fn peak_advice(&self) -> Option<String> {
+        let peak =
+            self.cases.iter().try_fold(0.0, |most, case| Some(case.lower_peak()?.max(most)))?;
+        Some(format!(
+            "the data leave their top bits unused; if they always stay within {peak}, --peak {peak} saves those bits"
+        ))
     }
 
     /// Adds what keeps the task apart from others, where the case has not recorded that itself.

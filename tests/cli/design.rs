@@ -2,7 +2,9 @@
 
 use dspbench::{Record, Role};
 
+use crate::arrays::project_path;
 use crate::common::{Sandbox, figure};
+use crate::media::{noise, wav};
 use crate::sweep::{sandbox, verilog};
 
 const TASK: &str = "smooth --input a.pgm --mask gaussian";
@@ -44,14 +46,7 @@ fn the_three_answers_meet_the_bound_and_the_verilog_repeats_the_winner() {
     );
     let unseen = answers[2].details["unseen"].as_array().unwrap();
     assert_eq!(unseen[0]["metrics"]["ideal_psnr_db"], figure(&again[1], "ideal_psnr_db"));
-    assert_eq!(unseen.iter().filter(|row| row["source"] == "shipped").count(), 7);
-    for row in unseen {
-        let is_warned = answers[2]
-            .warnings
-            .iter()
-            .any(|x| x.contains(&format!("{} (", row["input"].as_str().unwrap())));
-        assert_eq!(is_warned, row["metrics"]["ideal_psnr_db"].as_f64().unwrap() < 30.0, "{row}");
-    }
+    assert_eq!(unseen.len(), 1);
     assert!(records.iter().any(|x| x.workload == "errors" && x.multiplier == "tailored"));
     for part in ["Task: smooth", "ideal_psnr_db>=30", "Scaling", "only for these coefficients"] {
         assert!(sandbox.read("out/design.v").contains(part), "{part}");
@@ -59,6 +54,59 @@ fn the_three_answers_meet_the_bound_and_the_verilog_repeats_the_winner() {
     assert!(sandbox.read("out/report.html").contains("The cheapest of each kind"));
     assert!(sandbox.stdout("report out").contains("never saw"));
     assert!(sandbox.records(&format!("{command} --threads 3")) == records);
+}
+
+#[test]
+fn a_design_for_a_dim_picture_holds_on_bright_ones() {
+    let sandbox = Sandbox::new();
+    let camera = image::open(project_path("datasets/pictures/camera.png")).unwrap().into_luma8();
+    let part = image::imageops::resize(&camera, 96, 96, image::imageops::FilterType::Nearest);
+    for (name, gain, lift) in
+        [("dim", 0.22, 0.0), ("more", 0.26, 0.0), ("all", 1.0, 0.0), ("pale", 0.22, 195.0)]
+    {
+        let mut picture = part.clone();
+        picture.iter_mut().for_each(|x| *x = (f64::from(*x) * gain + lift) as u8);
+        picture.save(sandbox.path(&format!("{name}.png"))).unwrap();
+    }
+    let output = sandbox
+        .run("design smooth --input dim.png --require 'psnr_db>=40' --effort 0.02 --out out");
+    assert!(output.code == Some(0) && output.stderr.contains("--peak 64"), "{}", output.stderr);
+    let others = "--input more.png --input all.png --input pale.png";
+    sandbox.stdout(&format!("run smooth -m out/design.v {others} --require 'psnr_db>=35'"));
+
+    let design =
+        dspbench::Design::from_file(sandbox.path("out/design.v").to_str().unwrap()).unwrap();
+    let header = sandbox.read("out/design.v");
+    let values =
+        header.split_once("B takes only the values ").unwrap().1.split_once('.').unwrap().0;
+    let worst = |data: std::ops::Range<i64>| {
+        let pairs =
+            values.split(", ").flat_map(|b| data.clone().map(move |a| (a, b.parse().unwrap())));
+        pairs.map(|(a, b)| (design.mul(a, b).unwrap() - i128::from(a * b)).abs()).max().unwrap()
+    };
+    let all = 1 << design.format().bits;
+    assert!(worst(0..all) <= 4 * worst(0..all / 4));
+}
+
+#[test]
+fn an_answer_that_fails_its_check_is_not_the_best_and_ends_with_3() {
+    let sandbox = Sandbox::new();
+    for (name, level) in [("loud.wav", 30000), ("quiet.wav", 300)] {
+        sandbox.write(name, wav(1, 16, &noise(1000, level)));
+    }
+    let task = "design fft --size 16 --input loud.wav --require 'sqnr_db>=20' --effort 0.002";
+    let output = sandbox.run(&format!("{task} --check quiet.wav --out out"));
+    assert!(
+        output.code == Some(3) && output.stderr.contains("on quiet.wav of --check"),
+        "{}",
+        output.stderr
+    );
+    assert!(
+        output.stdout.lines().next().unwrap().contains("fails its check")
+            && !output.stdout.contains("best")
+    );
+    assert!(sandbox.read("out/design.v").contains("FAILS its check"));
+    sandbox.fails("report out", 3, &["quiet.wav"]);
 }
 
 #[test]

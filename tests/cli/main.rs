@@ -10,6 +10,7 @@ mod docs;
 mod errors;
 mod eval;
 mod exchange;
+mod filters;
 mod floats;
 mod folders;
 mod inputs;

@@ -1,20 +1,13 @@
-//! An array as audio, in memory or in a file of numbers.
+//! An array as audio.
 
 use super::samples::{Audio, Encoding, FLOAT_MAGNITUDE_BITS, check_format};
-use crate::data::numbers::variables;
+
 use crate::data::source::{Array, Values};
 use crate::error::{Error, Result};
 
 /// Whether the shape is that of mono or stereo sound, where it could be a picture's too.
 pub(crate) fn is_narrow(array: &Array) -> bool {
     matches!(array.shape[..], [_] | [..=2, _] | [_, ..=2])
-}
-
-/// The one list of samples in a text, NPY or MAT file.
-pub(super) fn of_numbers(bytes: &[u8]) -> Result<Audio> {
-    const MOST_SAMPLES: usize = 1 << 25;
-    let samples = variables::only(variables::decode(bytes, MOST_SAMPLES)?)?.numbers.into_list()?;
-    of_array(&Array::new("the signal", &[samples.len()], Values::F64(samples))?)
 }
 
 /// The longer axis is time. Whole numbers get the least of 16, 24 and 32 bits that holds them.

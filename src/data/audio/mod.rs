@@ -2,6 +2,7 @@
 
 mod array;
 mod compressed;
+mod listed;
 mod samples;
 mod synthetic;
 #[cfg(test)]
@@ -34,7 +35,12 @@ pub(crate) fn is_audio(path: &Path) -> bool {
 pub(crate) fn is_listed(path: &Path) -> bool {
     let array = || ArrayFile::open(&Origin::File(path.into())).ok().flatten();
     file::has_extension(path, &["txt", "csv", "tsv", "dat", "mat"])
-        || array().is_some_and(|array| array.shape.len() == 1)
+        || array().is_some_and(|array| matches!(array.shape[..], [_] | [..=2, _] | [_, ..=2]))
+}
+
+/// One column or variable of a file of numbers.
+pub(crate) fn decode_named(bytes: &[u8], name: &str) -> Result<Audio> {
+    listed::decode(bytes, Some(name))
 }
 
 /// The audio in a file, whose content decides its format.
@@ -49,7 +55,7 @@ pub(crate) fn decode(bytes: Cow<'static, [u8]>) -> Result<Audio> {
         None if signature::picture(&bytes).is_some() => Err(Error::input("a picture, not audio")),
         None => {
             let doubt = "not a WAV, FLAC, AIFF, MP3 or Ogg file, nor a list of samples";
-            return array::of_numbers(&bytes).map_err(|cause| cause.about(doubt));
+            return listed::decode(&bytes, None).map_err(|cause| cause.about(doubt));
         }
     };
     audio?.checked()

@@ -12,11 +12,15 @@ const MOST_RATE_HZ: u64 = 1 << 30;
 /// Floating-point samples are rounded to 24 bits.
 pub(super) const FLOAT_MAGNITUDE_BITS: u32 = 23;
 
+const PASSES_FULL_SCALE: &str = "the samples pass full scale";
+
 pub(crate) struct Audio {
     pub(crate) rate_hz: u32,
     pub(crate) channels: usize,
-    /// The depth without the sign: full scale is 2 to this power.
+    /// The depth without the sign.
     pub(crate) magnitude_bits: u32,
+    /// Full scale is 2 to this power, if that is not the depth.
+    pub(super) peak_bits: Option<u32>,
     /// What was changed in reading it.
     pub(crate) notes: Vec<String>,
     pub(super) encoding: Encoding,
@@ -62,20 +66,55 @@ pub(super) fn check_format(channels: usize, rate_hz: u64) -> Result<()> {
 impl Audio {
     /// Refuses floats that are no numbers, and scales them all down if any passes full scale.
     pub(super) fn checked(mut self) -> Result<Self> {
-        let data = &self.bytes[self.data.clone()];
-        let peak = match self.encoding {
-            Encoding::F32 => peak(data, |x| f32::from_le_bytes(x).into())?,
-            Encoding::F64 => peak(data, f64::from_le_bytes)?,
-            _ => 0.0,
-        };
+        let peak = self.largest_float()?;
         if peak > 1.0 {
             self.float_full_scale = peak;
             let decibels = 20.0 * peak.log10();
             self.notes.push(format!(
-                "the samples pass full scale, so all were scaled down by {decibels:.2} dB to fit"
+                "{PASSES_FULL_SCALE}, so all were scaled down by {decibels:.2} dB to fit"
             ));
         }
         Ok(self)
+    }
+
+    fn largest_float(&self) -> Result<f64> {
+        let data = &self.bytes[self.data.clone()];
+        match self.encoding {
+            Encoding::F32 => peak(data, |x| f32::from_le_bytes(x).into()),
+            Encoding::F64 => peak(data, f64::from_le_bytes),
+            _ => Ok(0.0),
+        }
+    }
+
+    /// The value of a step of the samples, if they are stored as floats.
+    pub(crate) fn float_step(&self) -> Option<f64> {
+        matches!(self.encoding, Encoding::F32 | Encoding::F64)
+            .then(|| self.float_full_scale / f64::from(1 << FLOAT_MAGNITUDE_BITS))
+    }
+
+    /// Samples of 2 to this power fill a port.
+    pub(crate) fn full_scale_bits(&self) -> u32 {
+        self.peak_bits.unwrap_or(self.magnitude_bits)
+    }
+
+    /// With `peak`, in the file's own units, for full scale. Whole numbers can only be shifted, so
+    /// they take the next power of two.
+    pub(crate) fn with_peak(mut self, peak: f64) -> Result<Self> {
+        let bits = match self.float_step() {
+            None => peak.log2().ceil(),
+            Some(_) => {
+                let headroom = (self.largest_float()? / peak).log2().ceil().max(0.0);
+                self.float_full_scale = peak * headroom.exp2();
+                self.notes.retain(|note| !note.starts_with(PASSES_FULL_SCALE));
+                f64::from(FLOAT_MAGNITUDE_BITS) - headroom
+            }
+        };
+        match bits {
+            1.0..=31.0 => Ok(Self { peak_bits: Some(bits as u32), ..self }),
+            _ => Err(Error::input(format!(
+                "a peak of {peak} does not suit its samples; give it in the file's own units"
+            ))),
+        }
     }
 
     /// The same, with other samples.
@@ -90,6 +129,7 @@ impl Audio {
             rate_hz,
             channels: 1,
             magnitude_bits: 15,
+            peak_bits: None,
             notes: Vec::new(),
             encoding: Encoding::I16,
             float_full_scale: 1.0,

@@ -14,7 +14,7 @@ pub(crate) fn of_array(array: &Array) -> Result<Picture> {
         _ => return Err(array.misshapen("a picture has rows, columns and up to 4 channels")),
     };
     let size = [columns, rows].map(|side| side.try_into().unwrap_or(u32::MAX));
-    let (mut values, mut notes) = (zeros(size, channels)?, Vec::new());
+    let (mut values, mut rounding) = (zeros(size, channels)?, None);
     let place = |index| index / channels * pixel_step + index % channels * channel_step;
     let samples = (0..array.len()).map(|index| array.real(place(index)));
     let (least, most) = array.range();
@@ -23,11 +23,10 @@ pub(crate) fn of_array(array: &Array) -> Result<Picture> {
         return Err(Error::input(format!("{end} is outside 0..65535, the range of a picture")));
     } else if array.is_float() || most > 255.0 {
         let samples = Vec::from_iter(samples.map(|sample| sample as f32));
-        let (rounded, note) = to_8_bits(&samples, channels, 16, array.is_float())?;
-        (values, notes) = (rounded, vec![note]);
+        (values, rounding) = to_8_bits(&samples, channels, 16, array.is_float())?;
     } else {
         let gain = if matches!(*array.values, Values::Bool(_)) { 255 } else { 1 };
         values.iter_mut().zip(samples).for_each(|(value, sample)| *value = gain * sample as u8);
     }
-    super::finished(Decoded { size, channels, values, orientation: 1, notes })
+    super::finished(Decoded { size, channels, values, orientation: 1, rounding })
 }

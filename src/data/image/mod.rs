@@ -32,6 +32,29 @@ pub(crate) struct Picture {
     pub(crate) pixels: Array3<u8>,
     /// What was changed in reading it.
     pub(crate) notes: Vec<String>,
+    /// The stored value that 255 stands for.
+    pub(crate) white: f64,
+}
+
+impl Picture {
+    /// Brightened so that `peak`, in the file's own units, is white. It is shifted by whole bits.
+    pub(crate) fn with_peak(mut self, peak: f64) -> Result<Self> {
+        let shift =
+            ((self.white + if self.white < 255.0 { 0.0 } else { 1.0 }) / peak).log2().floor();
+        if !(0.0..8.0).contains(&shift) {
+            let white = self.white;
+            return Err(Error::input(format!(
+                "a peak of {peak} does not suit a picture whose white is {white}"
+            )));
+        }
+        let colours = colours(self.pixels.dim().2);
+        let mut pixels = self.pixels.slice_mut(ndarray::s![.., .., ..colours]);
+        if pixels.iter().any(|&pixel| pixel.leading_zeros() < shift as u32) {
+            self.notes.push("some pixels pass the peak, and were taken as white".into());
+        }
+        pixels.mapv_inplace(|pixel| pixel.saturating_mul(1 << shift as u32));
+        Ok(self)
+    }
 }
 
 /// Whether the content, or failing that the name, is a picture's.
@@ -66,13 +89,15 @@ pub(crate) fn decode(bytes: &[u8]) -> Result<Picture> {
 }
 
 fn finished(decoded: Decoded) -> Result<Picture> {
-    let Decoded { size: [width, height], mut channels, mut values, orientation, notes } = decoded;
+    let Decoded { size: [width, height], mut channels, mut values, orientation, rounding } =
+        decoded;
+    let (white, notes) = rounding.map_or((255.0, Vec::new()), |x| (x.white, vec![x.note]));
     if channels > 2 && values.chunks_exact(channels).all(|x| x[0] == x[1] && x[1] == x[2]) {
         values = values.chunks_exact(channels).flat_map(|pixel| &pixel[2..]).copied().collect();
         channels -= 2;
     }
     let pixels = Array3::from_shape_vec((height as usize, width as usize, channels), values);
-    Ok(Picture { pixels: upright(pixels.map_err(Error::input)?, orientation), notes })
+    Ok(Picture { pixels: upright(pixels.map_err(Error::input)?, orientation), notes, white })
 }
 
 /// Undoes one of EXIF's eight orientations.
@@ -104,17 +129,16 @@ fn decode_as(bytes: &[u8], format: ImageFormat) -> Result<Decoded> {
     let mut decoder = reader.into_decoder().map_err(damaged)?;
     let (size, colour) = (decoder.dimensions().into(), decoder.color_type());
     let (channels, bytes_each) = (colour.channel_count().into(), colour.bytes_per_pixel().into());
-    let (mut values, mut notes) = (zeros(size, bytes_each)?, Vec::new());
+    let (mut values, mut rounding) = (zeros(size, bytes_each)?, None);
     let orientation = decoder.orientation().map_or(1, |orientation| orientation.to_exif());
     decoder.read_image(&mut values).map_err(damaged)?;
     // None of these formats has floats.
     if bytes_each > channels {
         let samples =
             values.as_chunks().0.iter().map(|&bytes| f32::from(u16::from_ne_bytes(bytes)));
-        let (rounded, note) = to_8_bits(&Vec::from_iter(samples), channels, 16, false)?;
-        (values, notes) = (rounded, vec![note]);
+        (values, rounding) = to_8_bits(&Vec::from_iter(samples), channels, 16, false)?;
     }
-    Ok(Decoded { size, channels, values, orientation, notes })
+    Ok(Decoded { size, channels, values, orientation, rounding })
 }
 
 /// Whether the end marker follows the first scan. The decoder fills what is missing with grey.

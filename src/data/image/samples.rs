@@ -31,7 +31,14 @@ pub(super) struct Decoded {
     pub(super) values: Vec<u8>,
     /// As EXIF numbers it.
     pub(super) orientation: u8,
-    pub(super) notes: Vec<String>,
+    /// If they were deeper than 8 bits.
+    pub(super) rounding: Option<Rounding>,
+}
+
+pub(super) struct Rounding {
+    /// The stored value that became 255.
+    pub(super) white: f64,
+    pub(super) note: String,
 }
 
 /// Rounds samples of `bits` bits to 8, and says how.
@@ -42,7 +49,7 @@ pub(super) fn to_8_bits(
     channels: usize,
     bits: u8,
     is_float: bool,
-) -> Result<(Vec<u8>, String)> {
+) -> Result<(Vec<u8>, Option<Rounding>)> {
     if samples.iter().any(|sample| !sample.is_finite()) {
         return Err(Error::input("a sample of the picture is not a finite number"));
     }
@@ -72,7 +79,10 @@ pub(super) fn to_8_bits(
         let [black, white] = range.map(f64::from);
         ((f64::from(sample) - black) * 255.0 / (white - black)).round() as u8
     };
-    Ok((samples.iter().zip(ranges).map(rounded).collect(), note))
+    Ok((
+        samples.iter().zip(ranges).map(rounded).collect(),
+        Some(Rounding { white: white.into(), note }),
+    ))
 }
 
 #[cfg(test)]

@@ -62,16 +62,15 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Decoded> {
         )));
     }
     let mut channels = stored;
-    let (mut values, notes) = if bits > 8 {
+    let (mut values, rounding) = if bits > 8 {
         let mut samples = zeros(size, stored)?;
         read(tiff, (size, stored, bits), &mut |at, sample| samples[at] = sample)?;
-        let (rounded, note) = to_8_bits(&samples, stored, bits, format == FLOAT)?;
-        (rounded, vec![note])
+        to_8_bits(&samples, stored, bits, format == FLOAT)?
     } else {
         let step = if has_palette { 1 } else { 255 / ((1u16 << bits) - 1) as u8 };
         let mut values = zeros(size, stored)?;
         read(tiff, (size, stored, bits), &mut |at, sample| values[at] = sample as u8 * step)?;
-        (values, Vec::new())
+        (values, None)
     };
     if has_palette {
         let palette = tiff.get_tag_u16_vec(Tag::ColorMap).map_err(failed)?;
@@ -92,7 +91,7 @@ pub(super) fn decode(bytes: &[u8]) -> Result<Decoded> {
         }
     }
     let orientation = tag(tiff, Tag::Orientation).unwrap_or(1) as u8;
-    Ok(Decoded { size, channels, values, orientation, notes })
+    Ok(Decoded { size, channels, values, orientation, rounding })
 }
 
 /// From YCbCr as JPEG has it, or else from CMYK.

@@ -210,7 +210,7 @@ pub(crate) fn only(mut all: Vec<Variable>) -> Result<Variable> {
                 format!("line {}: a second list starts", second.numbers.first_line())
             }
             names => format!(
-                "holds {} arrays, among them {}; keep one, or for taps or a mask write FILE:NAME",
+                "holds {} arrays, among them {}; keep one, or write FILE:NAME",
                 all.len(),
                 names[..names.len().min(8)].join(", ")
             ),

@@ -21,6 +21,7 @@ mod pattern;
 mod preprocess;
 mod process;
 mod reference;
+mod rtl;
 mod satisfy;
 mod scope;
 mod statement;
@@ -34,6 +35,8 @@ mod write;
 
 use std::path::Path;
 
+pub(crate) use self::rtl::{Rtl, constant};
+pub(crate) use self::test_bench::{ending, literal};
 pub(super) use library::{Entity, Generic};
 pub(super) use test_bench::test_bench;
 pub(crate) use unit::Unit;

@@ -59,7 +59,7 @@ module {module}_tb;
     text + &ending(count, "products")
 }
 
-pub(super) fn literal(value: i128, bits: u32) -> String {
+pub(crate) fn literal(value: i128, bits: u32) -> String {
     format!("{bits}'h{:x}", value & ((1 << bits) - 1))
 }
 
@@ -69,7 +69,7 @@ pub(super) fn dump(module: &str) -> String {
 }
 
 /// The verdict on `count` of `what`.
-pub(super) fn ending(count: usize, what: &str) -> String {
+pub(crate) fn ending(count: usize, what: &str) -> String {
     format!(
         r#"    if (failures != 0) $fatal(1, "FAIL: %0d of {count} {what} differ", failures);
     $display("PASS: all {count} {what} match");

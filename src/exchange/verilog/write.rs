@@ -125,7 +125,12 @@ fn vector(bits: usize, is_signed: bool) -> String {
 }
 
 /// The gates of `circuit`, whose nets have these `names`, and `bits` as the vector `output`.
-fn assignments(circuit: &Circuit, names: &[String], output: &str, bits: &[Net]) -> String {
+pub(super) fn assignments(
+    circuit: &Circuit,
+    names: &[String],
+    output: &str,
+    bits: &[Net],
+) -> String {
     let name = |net: Net| &names[net.index()];
     let mut text = String::new();
     for (net, gate) in circuit.gates() {
@@ -137,7 +142,7 @@ fn assignments(circuit: &Circuit, names: &[String], output: &str, bits: &[Net]) 
     text
 }
 
-fn formula(cell: Cell, [a, b, c, d]: [&String; 4]) -> String {
+pub(super) fn formula(cell: Cell, [a, b, c, d]: [&String; 4]) -> String {
     match cell {
         Cell::Not => format!("~{a}"),
         Cell::And => format!("{a} & {b}"),

@@ -49,6 +49,16 @@ metrics! {
         .means("Structural similarity of the picture to that of an exact multiplier of the same format, where 1 is identical");
     SQNR_DB = Quality.of("sqnr_db", "SQNR against exact products", Decibels).judged_as(&[IDEAL_SQNR_DB]).short("Same-width SQNR")
         .means("The power of the output over that of its error, against an exact multiplier of the same format");
+    STOPBAND_DB = Quality.of("stopband_db", "Stop band", Decibels).beside(TAPS_STOPBAND_DB)
+        .means("The highest gain in the pass band over the loudest output in the stop band, distortion included");
+    RIPPLE_DB = Quality.of("ripple_db", "Ripple", Decibels).more_is_better(false).beside(TAPS_RIPPLE_DB)
+        .means("The spread of the gain in the pass band");
+    TAPS_STOPBAND_DB = Context.of("taps_stopband_db", "Stop band of the taps", Decibels).short("Taps' own")
+        .means("The stop band in double precision");
+    TAPS_RIPPLE_DB = Context.of("taps_ripple_db", "Ripple of the taps", Decibels).short("Taps' own")
+        .means("The ripple in double precision");
+    CLIFF = Context.of("cliff", "Cliff", In("times the usual error")).more_is_better(false)
+        .means("The worst error of a product on any data, over the error that 1 in 200 products of the inputs reach");
     DROP_POINTS = Quality.of("drop_points", "Accuracy lost", In("points")).more_is_better(false)
         .means("The accuracy with exact products, less the design's");
 
@@ -89,6 +99,8 @@ metrics! {
         .means("What the flip-flops of the operands and the sum take, with their clock pins");
     INPUT_ENERGY_PJ = Cost.of("input_energy_pj", "Energy for one input", In("pJ")).adds(PerInput)
         .means("The unit's energy for all the products that a network takes for one input");
+    OUTPUT_ENERGY_PJ = Cost.of("output_energy_pj", "Energy for one output", In("pJ"))
+        .means("What a whole filter takes for one sample, with its storage and with gated clocks");
     UNIT_AREA_UM2 = Cost.of("unit_area_um2", "Area of the unit", In("µm²")).adds(PerUnit).short("Unit area")
         .means("The cells of the whole multiply-accumulate unit, without wires");
     UNIT_DELAY_NS = Cost.of("unit_delay_ns", "Delay of the unit", In("ns")).adds(Slowest).short("Unit delay")

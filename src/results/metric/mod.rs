@@ -204,16 +204,28 @@ impl Metric {
     /// For a measure of quality: how far `figure` is from flawless, in a unit that errors add up in.
     pub(crate) fn loss(&self, figure: f64) -> f64 {
         match self.unit {
+            Unit::Decibels if !self.is_more_better => figure * figure,
             Unit::Decibels => 10f64.powf(-figure / 10.0),
             Unit::Percent => 100.0 - figure,
             Unit::Pure | Unit::In(_) => 1.0 - figure,
         }
     }
 
+    /// The figure that has this [`Self::loss`], where more is better.
+    pub(crate) fn at_loss(&self, loss: f64) -> f64 {
+        if self.unit == Unit::Decibels { -10.0 * loss.log10() } else { self.loss(loss) }
+    }
+
+    /// `figure` in the decimals that it is shown with, rounded by `round`.
+    pub(crate) fn rounded(&self, figure: f64, round: fn(f64) -> f64) -> f64 {
+        let scale = 10f64.powi(self.decimals().unwrap_or(6) as i32);
+        round(figure * scale) / scale
+    }
+
     /// The decimals that it is shown with, unless significant digits suit it better.
     pub(crate) fn decimals(&self) -> Option<usize> {
         match (self.kind, self.unit) {
-            _ if self.ratio_of.is_some() => Some(3),
+            _ if self.ratio_of.is_some() || self.key.ends_with(RIPPLE_DB.key) => Some(3),
             (Kind::Quality, Unit::Pure) => Some(4),
             (Kind::Quality, _) | (Kind::Context, Unit::Percent) | (_, Unit::Decibels) => Some(2),
             _ => None,

@@ -11,6 +11,8 @@ use crate::results::metric::{
     ACCURACY_PERCENT, AGREEMENT_PERCENT, MODEL_AGREEMENT_PERCENT, Metric,
 };
 
+use crate::results::verdict::Requirement;
+
 pub(crate) struct Detail<T> {
     pub(super) key: &'static str,
     shape: PhantomData<T>,
@@ -41,6 +43,11 @@ pub(crate) const BEST_SINGLE: Detail<bool> = detail("best_single");
 pub(crate) const FLAGS: Detail<Vec<String>> = detail("flags");
 pub(crate) const ORIGIN: Detail<Origin> = detail("origin");
 pub(crate) const UNSEEN: Detail<Vec<Unseen>> = detail("unseen");
+/// Why a search does not trust a design, whatever it reaches on the inputs.
+pub(crate) const FAILS: Detail<Reading> = detail("fails_guard");
+/// The requirement of which a search's winner leaves least to spare.
+pub(crate) const DECIDING: Detail<Reading> = detail("deciding");
+pub(crate) const RESPONSE: Detail<Curves> = detail("response");
 /// Figures that an earlier release stored under keys that now mean something else.
 pub(crate) const SUPERSEDED: Detail<Metrics> = detail("superseded");
 pub(crate) const RIVALS: Detail<Vec<Rival>> = detail("rivals");
@@ -124,6 +131,26 @@ pub(crate) struct Unseen {
     /// `None` where the bound needs labels that the input lacks.
     pub(crate) is_met: Option<bool>,
     pub(crate) metrics: Metrics,
+}
+
+impl Unseen {
+    /// The source of the inputs that the user gave to be checked.
+    pub(crate) const CHECK: &str = "--check";
+}
+
+/// A design's figure for a requirement, on one of a search's guards or else on the inputs.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Reading {
+    pub(crate) requirement: Requirement,
+    pub(crate) guard: Option<String>,
+    pub(crate) figure: Option<f64>,
+}
+
+/// A filter's output in even steps up to half the sample rate, over its highest gain in the pass band.
+#[derive(Clone, Serialize, Deserialize)]
+pub(crate) struct Curves {
+    pub(crate) design_db: Vec<f64>,
+    pub(crate) taps_db: Vec<f64>,
 }
 
 /// The cheapest design of one kind that is as good as a given one on every input.

@@ -83,6 +83,8 @@ pub enum Role {
     Candidate,
     /// It is an exact multiplier that the others are set against.
     Baseline,
+    /// It is a whole filter, which `design fir` gives beside the multipliers.
+    Filter,
 }
 
 impl Record {

@@ -62,6 +62,7 @@ impl<'a> Section<'a> {
             ("pareto", "Quality against cost", plot::pareto(task)),
             ("energy", "Where the unit's energy goes", plot::energy(task)),
             ("accuracy", "Accuracy", accuracy),
+            ("response", "Frequency response", plot::response(task)),
         ];
         let plots = plots.into_iter().filter_map(|(name, caption, svg)| {
             Some(named(name, format!("{caption} in {title}"), svg?))

@@ -1,9 +1,11 @@
 //! What qualifies a verdict: rivals, exact multipliers, unseen inputs, and designs without a cost.
 
 use super::{figure, words};
-use crate::results::metric::{ACCURACY_PERCENT, Metric};
+use crate::results::metric::{ACCURACY_PERCENT, AREA_UM2, Metric, OUTPUT_ENERGY_PJ};
 use crate::results::record::Record;
-use crate::results::record::details::{FLAGS, HITS, RIVALS, Rival, UNSEEN, interval_of};
+use crate::results::record::details::{
+    DECIDING, FLAGS, HITS, RIVALS, Reading, Rival, UNSEEN, Unseen, interval_of,
+};
 use crate::results::verdict::{Bound, Entry, Place, Question, Ranking, listed};
 
 /// Prices that are this near are within the noise of their operand samples.
@@ -15,20 +17,49 @@ const TIES: &str = "Accuracies that cannot be told apart count as equal.";
 pub(super) fn on_choice(task: &Ranking) -> Vec<String> {
     let Some(choice) = task.choice() else { return Vec::new() };
     let title = &task.summary.title;
-    let unseen = choice.entry.first.detail(UNSEEN).unwrap_or_default();
-    let known = Vec::from_iter(unseen.iter().filter_map(|input| input.is_met));
-    let (missed, all) = (known.iter().filter(|&&is_met| !is_met).count(), known.len());
-    let unseen = (missed > 0).then(|| {
-        let all = words::counted(all, "input");
-        format!("In {title}, it misses the bound on {missed} of {all} that the search never saw.")
-    });
+    let unseen = choice.entry.first.detail(UNSEEN).unwrap_or_default().into_iter();
+    let missed =
+        unseen.filter(|row| row.is_met == Some(false) && row.source != Unseen::CHECK).count();
+    let unseen = (missed > 0)
+        .then(|| format!("In {title}, it misses the bound on the half that the search never saw."));
     let unpriced = task.qualifying().filter(|place| place.cost.is_none());
     let unpriced = listed(&Vec::from_iter(unpriced.map(|place| place.entry.described())));
     let unpriced = (!unpriced.is_empty()).then(|| {
         let noun = words::noun(task.cost);
         format!("Also good enough in {title}, but with no {noun} to rank by: {unpriced}.")
     });
-    unseen.into_iter().chain(unpriced).collect()
+    [unseen, deciding(task, choice), on_filters(task), unpriced].into_iter().flatten().collect()
+}
+
+fn deciding(task: &Ranking, choice: &Place) -> Option<String> {
+    let Reading { requirement, guard, .. } = choice.entry.first.detail(DECIDING)?;
+    let bound = words::bound(&Bound::new(task.summary.metric(requirement.key()), &requirement));
+    match guard {
+        Some(guard) => Some(format!(
+            "Guard data decide the cost: it has least to spare on {guard}, where it keeps {bound}. \
+             If your data never fill their range, give --peak."
+        )),
+        None if task.bounds.len() > 1 => {
+            Some(format!("The bound {bound} decides the cost: it leaves the least to spare."))
+        }
+        None => None,
+    }
+}
+
+/// Whether a whole filter does better with a multiplier or without.
+fn on_filters(task: &Ranking) -> Option<String> {
+    let [serial, parallel] = &task.filters[..] else { return None };
+    let (with, without) = serial.cost.zip(parallel.cost).filter(|_| parallel.passes())?;
+    let area = parallel.entry.mean(AREA_UM2)?.value / serial.entry.mean(AREA_UM2)?.value;
+    let verdict = match without < with {
+        true => "For these fixed taps, no multiplier is the best answer",
+        false => "A filter with no multiplier saves no energy here",
+    };
+    let [with, without] = [with, without].map(|energy| words::amount(OUTPUT_ENERGY_PJ, energy));
+    Some(format!(
+        "{verdict}: {} takes {without} for an output, against the {with} of {}, in {area:.2} times its area.",
+        parallel.entry.label, serial.entry.label
+    ))
 }
 
 /// Whether exact multipliers give as much for less, wherever no search has settled that.

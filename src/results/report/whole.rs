@@ -78,7 +78,10 @@ impl Report {
         let workload = workload.to_string();
         self.with_verdict(|verdict| {
             let own = verdict.workloads.iter().find(|task| task.summary.workload() == workload);
-            let choice = own.filter(|_| verdict.is_sound()).and_then(Ranking::choice)?;
+            let choice = own
+                .filter(|_| verdict.is_sound())
+                .and_then(Ranking::choice)
+                .filter(|x| x.passes())?;
             Some(choice.entry.records().cloned().collect())
         })
     }

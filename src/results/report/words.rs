@@ -1,7 +1,7 @@
 //! Metrics, requirements and counts as they stand in a sentence.
 
 use super::figure;
-use crate::results::metric::Metric;
+use crate::results::metric::{Metric, TAPS_RIPPLE_DB, TAPS_STOPBAND_DB};
 use crate::results::verdict::{Bound, Place, Ranking};
 
 /// `name` in the middle of a sentence.
@@ -69,7 +69,7 @@ pub(super) fn savings(percents: &[f64], baseline: &str) -> String {
     }
 }
 
-fn bound(Bound { metric, wanted }: &Bound) -> String {
+pub(super) fn bound(Bound { metric, wanted }: &Bound) -> String {
     let sign = wanted.sign().replace("==", "=").replace(">=", "≥").replace("<=", "≤");
     format!("{} {sign} {}", noun(metric), in_unit(metric, &wanted.bound().to_string()))
 }
@@ -87,4 +87,16 @@ pub(super) fn reason(place: &Place) -> Option<String> {
 
 pub(super) fn counted(count: usize, noun: &str) -> String {
     format!("{count} {noun}{}", if count == 1 { "" } else { "s" })
+}
+
+/// What a filter's real taps reach, if the task is a filter's.
+pub(super) fn taps_own(ranking: &Ranking) -> Option<String> {
+    let entry = ranking.summary.entries.iter().find(|entry| entry.has(TAPS_RIPPLE_DB))?;
+    let own = |metric| Some(amount(metric, entry.mean(metric)?.value));
+    let stop_band =
+        own(TAPS_STOPBAND_DB).map_or("no stop band".into(), |x| format!("a stop band of {x}"));
+    Some(format!(
+        "The taps' own response has {stop_band}, and a ripple of {}.",
+        own(TAPS_RIPPLE_DB)?
+    ))
 }

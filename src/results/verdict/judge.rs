@@ -5,6 +5,7 @@ use std::collections::HashMap;
 use super::requirement::Requirement;
 use super::summary::{Entry, Summary};
 use crate::results::metric::{Kind, Metric};
+use crate::results::record::details::{FAILS, Reading, UNSEEN, Unseen};
 use crate::results::record::{DesignKey, Record};
 
 /// A requirement, on the metric that it means in one task.
@@ -21,6 +22,8 @@ pub(crate) struct Miss {
     pub(crate) input: Option<String>,
     /// `None` if the design lacks the figure.
     pub(crate) figure: Option<f64>,
+    /// Whether the input is one that a search was given to check its answers on.
+    pub(crate) is_in_check: bool,
 }
 
 /// Finds the figures of designs, of which error statistics are in records of their own.
@@ -34,7 +37,7 @@ impl Bound {
     }
 
     pub(crate) fn asks_for_quality(&self) -> bool {
-        self.metric.kind == Kind::Quality && self.wanted.admits(f64::INFINITY)
+        self.metric.kind == Kind::Quality && self.wanted.admits(self.metric.merit(f64::INFINITY))
     }
 
     /// Whether `record` has the figure, and that breaks the bound.
@@ -66,7 +69,7 @@ impl<'a> Judge<'a> {
 
     /// Why `entry` is not good enough, if it is not. A figure that it lacks keeps no bound.
     pub(super) fn miss(&self, summary: &Summary, entry: &Entry<'a>, all: &[Bound]) -> Option<Miss> {
-        all.iter().find_map(|bound @ Bound { metric, wanted }| {
+        let on_inputs = all.iter().find_map(|bound @ Bound { metric, wanted }| {
             let on = |(input, x): (_, &Option<&Record>)| {
                 (Some(input), x.and_then(|record| record.metrics.of(metric)))
             };
@@ -81,15 +84,32 @@ impl<'a> Judge<'a> {
                 bound: bound.clone(),
                 input: input.cloned(),
                 figure,
+                is_in_check: false,
             })
-        })
+        });
+        let on_guard = || {
+            let Reading { requirement, guard, figure } = entry.first.detail(FAILS)?;
+            let bound = Bound::new(summary.metric(requirement.key()), &requirement);
+            (!all.is_empty()).then_some(Miss { bound, input: guard, figure, is_in_check: false })
+        };
+        let in_check = |row: Unseen| {
+            let is_broken =
+                |x: &&Bound| row.metrics.of(x.metric).is_some_and(|y| !x.wanted.admits(y));
+            let bound = all.iter().find(is_broken).filter(|_| row.source == Unseen::CHECK)?.clone();
+            let (input, figure) =
+                (Some(format!("{} of --check", row.input)), row.metrics.of(bound.metric));
+            Some(Miss { bound, input, figure, is_in_check: true })
+        };
+        on_inputs
+            .or_else(on_guard)
+            .or_else(|| entry.first.detail(UNSEEN)?.into_iter().find_map(in_check))
     }
 }
 
 impl Miss {
     /// What the design has, as "has 21.72 on camera".
     pub(crate) fn finding(&self) -> String {
-        let Self { bound, input, figure } = self;
+        let Self { bound, input, figure, .. } = self;
         let figure =
             figure.map_or("no figure".into(), |x| bound.wanted.rounded_miss(x).to_string());
         format!("has {figure}{}", input.as_ref().map(|x| format!(" on {x}")).unwrap_or_default())

@@ -9,7 +9,9 @@ use super::paired::are_tied;
 use super::requirement::Requirement;
 use super::summary::{Entry, Summary};
 use crate::arith::fixed::Format;
-use crate::results::metric::{self, DROP_POINTS, Kind, MRE_PERCENT, Metric, UNIT_ENERGY_PJ};
+use crate::results::metric::{
+    self, DROP_POINTS, Kind, MRE_PERCENT, Metric, OUTPUT_ENERGY_PJ, UNIT_ENERGY_PJ,
+};
 use crate::results::record::details::{AT_CHANCE, CHOSEN, Origin};
 
 /// Up to this many designs were chosen one by one, and each deserves to be seen.
@@ -48,6 +50,8 @@ pub(crate) struct Ranking<'a> {
     pub(crate) cost: &'static Metric,
     /// From the cheapest. Designs without a cost come last, in the order of their records.
     pub(crate) places: Vec<Place<'a>>,
+    /// The whole filters, with the energy of an output as their cost.
+    pub(crate) filters: Vec<Place<'a>>,
     /// Whether a search over unequal ports too has shown that no exact multiplier that is good
     /// enough costs less than the baseline.
     pub(crate) is_baseline_cheapest: bool,
@@ -199,6 +203,15 @@ impl<'a> Ranking<'a> {
             }
         };
         let places = summary.entries.iter().map(place).collect();
+        // A bound on a cost is meant for the multiplier.
+        let on_quality = Vec::from_iter(bounds.iter().filter(|x| x.asks_for_quality()).cloned());
+        let filter = |entry| Place {
+            cost: judge.mean(entry, OUTPUT_ENERGY_PJ),
+            miss: judge.miss(summary, entry, &on_quality),
+            is_own: false,
+            ..place(entry)
+        };
+        let filters = summary.filters.iter().map(filter).collect();
         let mut ranking = Self {
             summary,
             question,
@@ -206,6 +219,7 @@ impl<'a> Ranking<'a> {
             quality,
             cost,
             places,
+            filters,
             is_baseline_cheapest: false,
             choice: None,
             baseline: None,
@@ -213,13 +227,13 @@ impl<'a> Ranking<'a> {
         ranking.order();
         ranking.choice = ranking.places.iter().position(|place| match question {
             Question::Budget => place.entry.first.detail(CHOSEN) == Some(true),
-            Question::Cheapest => place.competes && place.passes() && place.cost.is_some(),
+            Question::Cheapest => place.competes && place.passes_inputs() && place.cost.is_some(),
             _ => false,
         });
         ranking.baseline = ranking.find_baseline().filter(|_| lead.kind == Kind::Quality);
         ranking.is_baseline_cheapest = criteria.baselines == Baselines::Searched
             && ranking.bounds.iter().any(Bound::asks_for_quality)
-            && ranking.baseline().is_some_and(Place::passes);
+            && ranking.baseline().is_some_and(Place::passes_inputs);
         ranking.mark_leaders();
         ranking
     }
@@ -251,7 +265,7 @@ impl<'a> Ranking<'a> {
         let signs = HashSet::<_>::from_iter(named().map(|entry| entry.format().signed));
         let is_exact = |place: &Place| place.entry.is_exact() && !place.entry.first.external;
         let is_enough = |place: &Place| {
-            self.question == Question::Cheapest && place.passes() && place.cost.is_some()
+            self.question == Question::Cheapest && place.passes_inputs() && place.cost.is_some()
         };
         let is_widest = |place: &Place| {
             let format = place.entry.format();
@@ -375,7 +389,11 @@ impl<'a> Ranking<'a> {
                     more => format!("{first} (and {more} more)"),
                 })
             }
-            (Question::Cheapest, _) => self.qualifying().next().is_none().then(|| {
+            (Question::Cheapest, Some(_)) => {
+                let all = self.places.iter().chain(&self.filters);
+                all.filter(|place| !place.passes() && place.passes_inputs()).find_map(missed)
+            }
+            (Question::Cheapest, None) => self.qualifying().next().is_none().then(|| {
                 let wanted = Vec::from_iter(self.bounds.iter().map(|x| x.wanted.to_string()));
                 format!("no design has {} in {workload}", wanted.join(" and "))
             }),
@@ -394,5 +412,10 @@ impl<'a> Ranking<'a> {
 impl Place<'_> {
     pub(crate) fn passes(&self) -> bool {
         self.miss.is_none()
+    }
+
+    /// Whether it passes but for any check. A search does not choose by what it must not see.
+    pub(crate) fn passes_inputs(&self) -> bool {
+        self.miss.as_ref().is_none_or(|miss| miss.is_in_check)
     }
 }

@@ -26,6 +26,8 @@ pub(crate) struct Summary<'a> {
     pub(crate) metrics: IndexMap<&'a str, &'static Metric>,
     /// The multipliers that have figures for at least one input.
     pub(crate) entries: Vec<Entry<'a>>,
+    /// The whole filters, which are no multipliers and so are ranked with none.
+    pub(crate) filters: Vec<Entry<'a>>,
     /// A failure that leaves the task incomplete: on one input of a design that ran on others,
     /// or of every design.
     pub(crate) failure: Option<&'a Record>,
@@ -166,8 +168,11 @@ impl<'a> Summary<'a> {
         }
         let is_idle = entries.iter().all(|entry| entry.is_baseline());
         let failure = failures[0].or(failures[1].filter(|_| is_idle));
-        let metrics = ceilings.into_keys().map(|key| (key, described(task, key))).collect();
-        Self { task, title: String::new(), settings, inputs, metrics, entries, failure }
+        let filters = entries.extract_if(.., |entry| entry.first.role == Role::Filter).collect();
+        let keys =
+            ceilings.into_keys().filter(|key| entries.iter().any(|x| x.means.contains_key(key)));
+        let metrics = keys.map(|key| (key, described(task, key))).collect();
+        Self { task, title: String::new(), settings, inputs, metrics, entries, filters, failure }
     }
 
     fn title_among(&self, all: &[Self]) -> String {

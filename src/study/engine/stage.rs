@@ -216,6 +216,7 @@ impl Stage {
         let filing =
             context.journal.map(|journal| (journal, &self.keys(context.pricing).each[index]));
         let key = filing.map_or("", |(_, [_, key])| key).to_owned();
+        self.work.case().inspect(|case| case.characterise(design, &mut record));
         let case = self.work.case().filter(|_| context.prices_quality);
         if known.as_ref().is_none_or(|known| case.is_some() && known.key != key) {
             known.inspect(|stale| stale.cost.remove_from(&mut record));

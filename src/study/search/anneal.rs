@@ -5,11 +5,15 @@ use std::sync::Arc;
 
 use super::array::Array;
 use super::budget::NoiseBudget;
+use super::cliffs::{Cliffs, HIGHEST_CLIFF};
 use super::evaluator::{Evaluator, Reading};
 use super::proxy::{Proxy, Shape};
 use super::rewire::{Signature, rewired};
 use crate::circuit::Circuit;
 use crate::random::Random;
+
+/// The full test for cliffs tries more pairs than the quick one.
+pub(super) const CLIFF_MARGIN: f64 = 0.85;
 
 /// A circuit, and the array that it is for as long as changes are made to that.
 #[derive(Clone)]
@@ -23,6 +27,7 @@ pub(super) struct Annealer {
     pub(super) evaluator: Arc<Evaluator>,
     pub(super) budget: NoiseBudget,
     pub(super) state: State,
+    cliffs: Arc<Cliffs>,
     proxy: Proxy,
     random: Random,
     /// The share of the gates' cost that the whole budget of noise is worth.
@@ -34,6 +39,7 @@ pub(super) struct Annealer {
 impl Annealer {
     pub(super) fn new(
         evaluator: Arc<Evaluator>,
+        cliffs: Arc<Cliffs>,
         budget: NoiseBudget,
         proxy: Proxy,
         state: State,
@@ -41,6 +47,7 @@ impl Annealer {
     ) -> Self {
         Self {
             evaluator,
+            cliffs,
             budget,
             state,
             proxy,
@@ -105,7 +112,11 @@ impl Annealer {
                     &whole.moved(&readings[step], &next_readings[step], &factors[step]),
                 ) <= limit
             });
-            if is_taken {
+            let mut is_safe = || {
+                spent += (self.cliffs.pairs() * next.circuit.net_count() / 128) as u64;
+                self.cliffs.height(&next.circuit) <= HIGHEST_CLIFF * CLIFF_MARGIN
+            };
+            if is_taken && is_safe() {
                 signatures = evaluator.signatures(&next.circuit);
                 (self.state, shape, readings) = (next, next_shape, next_readings);
                 self.remember(shape, readings[factors.len() - 1]);

@@ -3,6 +3,7 @@
 
 use rayon::prelude::*;
 
+use super::cliffs::HIGHEST_CLIFF;
 use super::evaluator::Evaluator;
 use super::proxy::Shape;
 use super::surrogate::Surrogate;
@@ -176,6 +177,13 @@ fn screen(
         };
         // A user's gates may be spelt dearly.
         let circuit = if !design.source.is_empty() { circuit.tidied() } else { circuit };
+        // A few of the user's own all run, so that the report says what rules them out.
+        if trials.goal.is_guarded
+            && design.is_built_in
+            && trials.cliffs(design.format())?.height(&circuit) > HIGHEST_CLIFF
+        {
+            return Ok(None);
+        }
         let (reading, (evaluator, budget)) =
             (surrogate.read(trials, &circuit)?, surrogate.at(trials, design.format())?);
         Ok(Some(Screened {

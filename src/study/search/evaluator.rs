@@ -72,7 +72,7 @@ impl Evaluator {
             0.0 => 0.0,
             part => total(&self.vectors.chunks, of) / part,
         };
-        // An input that only the guard has touched is not known yet.
+        // An input that the first chunks lack is not known yet.
         let own = |chunk: &Chunk, input: usize| {
             chunk.share * chunk.weights.iter().map(|x| x[input]).sum::<f64>()
         };
@@ -103,13 +103,11 @@ impl Evaluator {
         dispatch!(Level::current(), _simd => for chunk in &self.vectors.chunks[chunks] {
             nets[..chunk.sources.len()].copy_from_slice(&chunk.sources);
             circuit.settle(nets.as_flattened_mut(), WORDS * steps);
-            if chunk.share > 0.0 {
-                for (net, weight) in nets.chunks(steps).zip(&weights).skip(2) {
-                    reading.switching += chunk.share * weight * changes(net);
-                }
-                for net in circuit.outputs().iter().filter(|net| !net.is_constant()) {
-                    reading.output_changes += chunk.share * changes(&nets[net.index() * steps..][..steps]);
-                }
+            for (net, weight) in nets.chunks(steps).zip(&weights).skip(2) {
+                reading.switching += chunk.share * weight * changes(net);
+            }
+            for net in circuit.outputs().iter().filter(|net| !net.is_constant()) {
+                reading.output_changes += chunk.share * changes(&nets[net.index() * steps..][..steps]);
             }
             let squares = self.vectors.squared_errors(chunk, circuit.outputs(), nets);
             for (weights, square) in chunk.weights.iter().zip(squares) {

@@ -24,7 +24,7 @@ const NEIGHBOURS: [[i32; 2]; 6] = [[0, 0], [1, -1], [-1, 1], [0, -1], [-1, 0], [
 pub(crate) fn search_exact(trials: &mut Trials) -> Result<Vec<Format>> {
     // A sample's share of right inputs moves in coarse steps. One design then says little of how
     // the sample errs, and the sample cannot tell near widths apart.
-    let is_coarse = trials.goal.metrics().any(|metric| interval_of(metric).is_some());
+    let is_coarse = trials.goal.metrics(0).any(|metric| interval_of(metric).is_some());
     if !is_coarse && let Some(near) = least_widths(trials, false)? {
         trials.calibrate(&Design::exact(near))?;
     }

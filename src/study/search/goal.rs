@@ -1,14 +1,27 @@
 //! What a search must reach, and how near a design comes to it.
 
+use crate::arith::fixed::Format;
 use crate::error::{Error, Result};
-use crate::results::metric::{Kind, MODEL_AGREEMENT_PERCENT, Metric, UNIT_ENERGY_PJ};
+use crate::multiplier::Design;
+use crate::results::metric::{
+    Kind, MODEL_AGREEMENT_PERCENT, Metric, RIPPLE_DB, STOPBAND_DB, UNIT_ENERGY_PJ,
+};
 use crate::results::record::{Metrics, Record};
 use crate::results::verdict::{Baselines, Bound, Criteria, Requirement, are_tied};
-use crate::workload::Scenario;
+use crate::workload::{Case, Extent, Scenario};
+
+/// Their bounds are judged on a filter's bands, whatever its inputs.
+pub(crate) const RESPONSE: [&Metric; 2] = [STOPBAND_DB, RIPPLE_DB];
+/// A guard may have so many times the error that is allowed on the inputs, which is 3 dB.
+const GUARD_SLACK: f64 = 2.0;
 
 pub(crate) struct Goal {
-    /// For each input, lower bounds on quality against double precision or the labels.
-    bounds: Vec<Vec<(&'static Metric, Requirement)>>,
+    /// For each input and then each guard, bounds on quality against double precision or the labels.
+    pub(super) bounds: Vec<Vec<(&'static Metric, Requirement)>>,
+    /// The places of those guards among the scenario's.
+    pub(super) guards: Vec<usize>,
+    /// Whether an answer must hold for all data of the inputs' type.
+    pub(super) is_guarded: bool,
     /// Every requirement, on the metric that it is judged as.
     pub(crate) criteria: Criteria,
     pub(crate) cost: &'static Metric,
@@ -44,7 +57,44 @@ impl Goal {
             let example = format!("--require '{}>=…'", measured[0].key);
             return Err(Error::usage(format!("say what is good enough in {workload}: {example}")));
         }
-        Ok(Self::new(vec![bounds; scenario.cases.len()], absolute, rank))
+        let (response, bounds): (Vec<_>, _) =
+            bounds.into_iter().partition(|x| RESPONSE.contains(&x.0));
+        let mut goal = Self::new(vec![bounds; scenario.cases.len()], absolute, rank);
+        for (metric, wanted) in response {
+            let guard = scenario.guards()?.iter().position(|guard| guard.metrics.contains(&metric));
+            let lacking =
+                || Error::usage(format!("requirement {wanted}: these taps have no stop band"));
+            goal.guards.push(guard.ok_or_else(lacking)?);
+            goal.bounds.push(vec![(metric, wanted)]);
+        }
+        Ok(goal)
+    }
+
+    /// The same goal, with no cliff in an answer, and looser bounds on data that span their type.
+    pub(crate) fn guarded(mut self, scenario: &Scenario) -> Result<Self> {
+        let own = self.bounds[0].clone();
+        // A lossy codec has an error with any multiplier, which differs from picture to picture.
+        let floor = |case: &dyn Case, metric| {
+            let excerpt = case.excerpt(Extent::Products(1 << 22)).ok()??;
+            let figures = excerpt.quality(&Design::exact(Format::unsigned(32)), &[metric]).ok()?;
+            Some(metric.loss(figures.of(metric)?))
+        };
+        for (place, guard) in scenario.guards()?.iter().enumerate() {
+            let loosened = |&(metric, ref wanted): &(&'static Metric, Requirement)| {
+                let allowed = metric.loss(wanted.bound());
+                let room = (allowed - floor(&*scenario.cases[0], metric)?).max(allowed / 4.0);
+                let bound = metric.at_loss(floor(&*guard.case, metric)? + GUARD_SLACK * room);
+                Some((metric, Requirement::at_least(metric, metric.rounded(bound, f64::floor))))
+            };
+            let bounds = Vec::from_iter(
+                own.iter().filter(|x| guard.metrics.contains(&x.0)).filter_map(loosened),
+            );
+            if !bounds.is_empty() {
+                self.guards.push(place);
+                self.bounds.push(bounds);
+            }
+        }
+        Ok(Self { is_guarded: true, ..self })
     }
 
     /// To be as good as a design on every input, given its record of each.
@@ -80,11 +130,12 @@ impl Goal {
             baselines: Baselines::Searched,
             ..Criteria::default()
         };
-        Self { bounds, criteria, cost, matched: Vec::new() }
+        Self { bounds, guards: Vec::new(), is_guarded: false, criteria, cost, matched: Vec::new() }
     }
 
-    pub(crate) fn metrics(&self) -> impl Iterator<Item = &'static Metric> {
-        self.bounds.iter().flatten().map(|(metric, _)| *metric)
+    /// Those that are bounded on an input or a guard.
+    pub(crate) fn metrics(&self, input: usize) -> impl Iterator<Item = &'static Metric> {
+        self.bounds[input].iter().map(|(metric, _)| *metric)
     }
 
     /// The share of the allowed error that a design uses on an input: at most 1 if it is good enough.

@@ -7,6 +7,7 @@ mod anneal;
 mod array;
 mod budget;
 mod catalogue;
+mod cliffs;
 mod errors;
 mod evaluator;
 mod exact;
@@ -21,7 +22,7 @@ mod vectors;
 
 pub(crate) use catalogue::search_catalogue;
 pub(crate) use exact::{cheapest_exact, search_exact};
-pub(crate) use goal::Goal;
+pub(crate) use goal::{Goal, RESPONSE};
 pub(crate) use surrogate::Surrogate;
 pub(crate) use tailor::{TAILORING_STEPS, tailor};
 pub(crate) use trials::{Answer, Trials};

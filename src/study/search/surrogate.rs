@@ -138,5 +138,5 @@ impl Surrogate {
 
 fn streams(trials: &Trials, inputs: &[usize], format: Format) -> Result<Vec<Stream>> {
     let exact = Design::exact(format);
-    inputs.iter().map(|&input| trials.scenario.cases[input].operands(&exact, PAIRS)).collect()
+    inputs.iter().map(|&input| trials.cases[input].operands(&exact, PAIRS)).collect()
 }

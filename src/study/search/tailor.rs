@@ -2,8 +2,9 @@
 
 use rayon::prelude::*;
 
-use super::anneal::{Annealer, State};
+use super::anneal::{Annealer, CLIFF_MARGIN, State};
 use super::array::Array;
+use super::cliffs::HIGHEST_CLIFF;
 use super::evaluator::Evaluator;
 use super::proxy::Shape;
 use super::surrogate::Surrogate;
@@ -118,19 +119,23 @@ impl Chain {
     /// Starts from the best plain truncation.
     fn new(trials: &Trials, surrogate: &Surrogate, format: Format, seed: u64) -> Result<Self> {
         let (evaluator, budget) = surrogate.at(trials, format)?;
-        let mut starts = Vec::new();
+        let (cliffs, mut starts) = (trials.cliffs(format)?, Vec::new());
         for (columns, doubles) in
             (0..format.product_bits() - 1).flat_map(|x| [(x, false), (x, true)])
         {
             let array = Array::truncated(format, columns, doubles);
             let (circuit, array) = (array.circuit(), Some(array));
+            if cliffs.height(&circuit) > HIGHEST_CLIFF * CLIFF_MARGIN {
+                continue;
+            }
             let reading = surrogate.read(trials, &circuit)?;
             let cost = surrogate.proxy.cost(Shape::of(&circuit), &reading);
             starts.push(((budget.used_by(&reading).max(1.0), cost), State { array, circuit }));
         }
         starts.sort_by(|(x, _), (y, _)| x.0.total_cmp(&y.0).then(x.1.total_cmp(&y.1)));
         let sound = starts.swap_remove(0).1;
-        let annealer = Annealer::new(evaluator, budget, surrogate.proxy, sound.clone(), seed);
+        let annealer =
+            Annealer::new(evaluator, cliffs, budget, surrogate.proxy, sound.clone(), seed);
         Ok(Self { annealer, merit: f64::INFINITY, sound })
     }
 

@@ -5,19 +5,20 @@ use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
 
-use super::goal::Goal;
+use super::cliffs::{Cliffs, HIGHEST_CLIFF};
+use super::goal::{Goal, RESPONSE};
 use crate::arith::fixed::Format;
 use crate::cost::{PAIRS, Pricing};
 use crate::error::{Error, Result};
 use crate::multiplier::{Design, Stream};
-use crate::results::metric::Kind;
-use crate::results::record::details::{ORIGIN, Origin};
+use crate::results::metric::{CLIFF, Kind};
+use crate::results::record::details::{FAILS, ORIGIN, Origin, Reading};
 use crate::results::record::{Metrics, Record};
 use crate::results::report::Report;
-use crate::results::verdict::{front, mean_of};
+use crate::results::verdict::{Requirement, front, mean_of};
 use crate::study::engine::errors::Operands;
 use crate::study::engine::{Agenda, Observer, Work};
-use crate::workload::{Excerpt, Extent, Scenario};
+use crate::workload::{Case, Excerpt, Extent, Scenario};
 
 /// The products in each sample, over all inputs.
 const SAMPLE_PRODUCTS: [u64; 2] = [12 << 20, 256 << 20];
@@ -31,6 +32,9 @@ const MOST_CORRECTION: f64 = 2.0;
 /// The operand pairs on which candidates are priced, and how far that can be from the full price.
 const PRICED_PAIRS: usize = 1 << 13;
 const PRICE_DOUBT: f64 = 1.01;
+
+/// The most pairs in the quick test for cliffs, and in the full one.
+const CLIFF_PAIRS: [usize; 2] = [1 << 14, 1 << 21];
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Sample {
@@ -46,6 +50,8 @@ pub(crate) struct Answer {
     pub(crate) records: Vec<Record>,
     /// The mean over the inputs.
     pub(crate) cost: f64,
+    /// The bound that leaves it least to spare.
+    pub(crate) tightest: Option<Reading>,
 }
 
 impl Answer {
@@ -73,6 +79,8 @@ pub(crate) struct Trials<'a> {
     pricing: &'a Arc<Pricing>,
     pub(crate) goal: Goal,
     pub(crate) observer: &'a dyn Observer,
+    /// The inputs, and then the goal's guards, which count as inputs here.
+    pub(super) cases: Vec<&'a dyn Case>,
     /// By sample and then input.
     samples: [Vec<Box<dyn Excerpt + 'a>>; 2],
     /// What the error ratio on each sample is multiplied by, to stand for that on the whole input.
@@ -80,6 +88,7 @@ pub(crate) struct Trials<'a> {
     /// The inputs, from the one that designs fail on most readily.
     pub(super) tightest: Vec<usize>,
     streams: Mutex<HashMap<Format, Arc<Stream>>>,
+    cliffs: Mutex<HashMap<Format, Arc<Cliffs>>>,
     /// The cheapest design of each kind that is good enough.
     pub(crate) answers: BTreeMap<Origin, Answer>,
     /// What each answer costs, as candidates are priced.
@@ -97,13 +106,16 @@ impl<'a> Trials<'a> {
         goal: Goal,
         observer: &'a dyn Observer,
     ) -> Result<Self> {
-        let count = scenario.cases.len();
+        let mut cases = Vec::from_iter(scenario.cases.iter().map(|case| &**case));
+        for &guard in &goal.guards {
+            cases.push(&*scenario.guards()?[guard].case);
+        }
+        let count = cases.len();
         let [small, large] = SAMPLE_PRODUCTS.map(|products| {
             let extent = Extent::Products(products / count as u64);
-            scenario
-                .cases
+            cases
                 .iter()
-                .map(|case| {
+                .map(|&case| {
                     case.excerpt(extent)?
                         .ok_or_else(|| Error::input("holds nothing").about(case.input()))
                 })
@@ -115,9 +127,11 @@ impl<'a> Trials<'a> {
             goal,
             observer,
             samples: [small?, large?],
+            cases,
             scales: [vec![1.0; count], vec![1.0; count]],
             tightest: (0..count).collect(),
             streams: Mutex::default(),
+            cliffs: Mutex::default(),
             answers: BTreeMap::new(),
             ceilings: BTreeMap::new(),
             tried: Vec::new(),
@@ -145,9 +159,16 @@ impl<'a> Trials<'a> {
     }
 
     fn error_ratio(&self, sample: Sample, input: usize, design: &Design) -> Result<f64> {
-        let wanted = Vec::from_iter(self.goal.metrics());
-        let figures = self.samples[sample as usize][input].quality(design, &wanted)?;
+        let figures = self.quality(sample, input, design)?;
         Ok(self.scales[sample as usize][input] * self.goal.error_ratio(input, &figures))
+    }
+
+    fn quality(&self, sample: Sample, input: usize, design: &Design) -> Result<Metrics> {
+        let wanted = Vec::from_iter(self.goal.metrics(input));
+        match wanted.is_empty() {
+            true => Ok(Metrics::default()),
+            false => self.samples[sample as usize][input].quality(design, &wanted),
+        }
     }
 
     /// On each input.
@@ -170,7 +191,7 @@ impl<'a> Trials<'a> {
         Ok(worst)
     }
 
-    pub(super) fn may_pass(&self, design: &Design) -> Result<bool> {
+    pub(crate) fn may_pass(&self, design: &Design) -> Result<bool> {
         Ok(self.worst_error_ratio(Sample::Small, design)? <= TOLERANCE)
     }
 
@@ -184,7 +205,7 @@ impl<'a> Trials<'a> {
 
     /// If `design` is good enough on the whole inputs, makes the samples say of it what they do.
     pub(super) fn correct_samples(&mut self, design: &Design) -> Result<bool> {
-        let truth = self.error_ratios_of(&self.run(design)?);
+        let truth = self.error_ratios_of(&self.on_all(design, &self.run(design)?)?);
         if truth.iter().any(|&error_ratio| error_ratio > 1.0) {
             return Ok(false);
         }
@@ -208,7 +229,7 @@ impl<'a> Trials<'a> {
         Ok(())
     }
 
-    pub(super) fn exact_format(&self) -> Option<Format> {
+    pub(crate) fn exact_format(&self) -> Option<Format> {
         self.answers.get(&Origin::Exact).map(|answer| answer.design.format())
     }
 
@@ -219,19 +240,33 @@ impl<'a> Trials<'a> {
     }
 
     pub(super) fn figures(&self, design: &Design) -> Result<Metrics> {
-        let (format, streams) =
-            (design.format(), || self.streams.lock().unwrap_or_else(PoisonError::into_inner));
+        Ok(self.pricing.own_figures(design, &*self.stream(design.format())?))
+    }
+
+    /// A quick test for cliffs. Only a full one has the last word.
+    pub(super) fn cliffs(&self, format: Format) -> Result<Arc<Cliffs>> {
+        let (stream, known) = (self.stream(format)?, self.cliffs.lock());
+        let make = || Cliffs::new(format, &stream, CLIFF_PAIRS[0]).into();
+        Ok(Arc::clone(
+            known.unwrap_or_else(PoisonError::into_inner).entry(format).or_insert_with(make),
+        ))
+    }
+
+    /// The operands that candidates are priced on.
+    fn stream(&self, format: Format) -> Result<Arc<Stream>> {
+        let streams = || self.streams.lock().unwrap_or_else(PoisonError::into_inner);
         let known = streams().get(&format).cloned();
         let stream = match known {
             Some(stream) => stream,
             None => {
-                let all =
-                    self.scenario.stream(&Design::exact(format), PAIRS * self.tightest.len())?;
+                let all = self
+                    .scenario
+                    .stream(&Design::exact(format), PAIRS * self.scenario.cases.len())?;
                 Arc::new(all.thinned(PRICED_PAIRS))
             }
         };
         streams().insert(format, Arc::clone(&stream));
-        Ok(self.pricing.own_figures(design, &stream))
+        Ok(stream)
     }
 
     /// The cost that a design of `origin` must stay under to be of interest.
@@ -267,14 +302,66 @@ impl<'a> Trials<'a> {
         agenda.run(None, &())
     }
 
-    fn error_ratios_of(&self, records: &[Record]) -> Vec<f64> {
-        (0..self.tightest.len()).map(|x| self.goal.error_ratio(x, &records[x].metrics)).collect()
+    /// The records of every input, whole, with no cost.
+    pub(crate) fn unpriced(&self, design: &Design) -> Result<Vec<Record>> {
+        let mut agenda = Agenda::default();
+        agenda.add_workload(self.scenario, [design.clone()], None);
+        agenda.run(None, &())
+    }
+
+    /// Whether the quality in `records` of a design is good enough, and that on the guards.
+    pub(crate) fn admits(&self, design: &Design, records: &[Record]) -> Result<bool> {
+        Ok(self.error_ratios_of(&self.on_all(design, records)?).iter().all(|&ratio| ratio <= 1.0))
+    }
+
+    /// The figures on each input, and on each guard, which the large sample holds whole.
+    fn on_all(&self, design: &Design, records: &[Record]) -> Result<Vec<Metrics>> {
+        let figures = |input: usize| match input < self.scenario.cases.len() {
+            true => Ok(records[input].metrics.clone()),
+            false => self.quality(Sample::Large, input, design),
+        };
+        (0..self.cases.len()).map(figures).collect()
+    }
+
+    fn error_ratios_of(&self, figures: &[Metrics]) -> Vec<f64> {
+        figures.iter().enumerate().map(|(input, own)| self.goal.error_ratio(input, own)).collect()
+    }
+
+    /// Of all bounds on all inputs, the one of which the multiplier takes the greatest share.
+    fn tightest_bound(&self, figures: &[Metrics]) -> Option<Reading> {
+        let mut all = Vec::new();
+        for (input, (own, bounds)) in figures.iter().zip(&self.goal.bounds).enumerate() {
+            for (metric, wanted) in bounds {
+                let loss = |figure: Option<f64>| figure.map(|figure| metric.loss(figure));
+                let floor = loss(metric.beside.and_then(|beside| own.of(beside))).unwrap_or(0.0);
+                let share = (loss(own.of(metric)).unwrap_or(f64::INFINITY) - floor)
+                    / (metric.loss(wanted.bound()) - floor);
+                let is_guard = input >= self.scenario.cases.len() && !RESPONSE.contains(metric);
+                let guard = is_guard.then(|| self.cases[input].input().to_owned());
+                all.push((
+                    share,
+                    Reading { requirement: wanted.clone(), guard, figure: own.of(metric) },
+                ));
+            }
+        }
+        all.into_iter().filter(|x| !x.0.is_nan()).max_by(|x, y| x.0.total_cmp(&y.0)).map(|x| x.1)
+    }
+
+    /// The cliff of a design that must have none, if it has one.
+    fn cliff(&self, design: &Design) -> Result<Option<Reading>> {
+        let is_suspect = self.goal.is_guarded && !design.is_exact();
+        let Some(circuit) = design.circuit().filter(|_| is_suspect) else { return Ok(None) };
+        let stream = self.stream(design.format())?;
+        let height = Cliffs::new(design.format(), &stream, CLIFF_PAIRS[1]).height(&circuit);
+        let requirement = Requirement::at_most(CLIFF, HIGHEST_CLIFF);
+        let guard = Some("data that the inputs lack".into());
+        Ok((height > HIGHEST_CLIFF).then_some(Reading { requirement, guard, figure: Some(height) }))
     }
 
     /// [`Self::verify`], for whether the quality of `design` is good enough.
     pub(super) fn passes(&mut self, origin: Origin, design: &Design) -> Result<bool> {
         let records = self.verify(origin, design)?;
-        Ok(self.error_ratios_of(&records).iter().all(|&error_ratio| error_ratio <= 1.0))
+        self.admits(design, &records)
     }
 
     /// The records of every input. A design that is good enough by them, and the cheapest of its
@@ -282,21 +369,32 @@ impl<'a> Trials<'a> {
     pub(crate) fn verify(&mut self, origin: Origin, design: &Design) -> Result<Vec<Record>> {
         let mut records = self.run(design)?;
         let report = Report::judged(records.clone(), self.goal.criteria.clone(), Vec::new());
-        records.truncate(self.tightest.len());
+        records.truncate(self.scenario.cases.len());
         let is_met = report.shortfalls().is_empty() && self.goal.is_matched_by(&records);
         let cost = mean_of(&records, self.goal.cost).unwrap_or(f64::NAN);
         records.iter_mut().for_each(|record| record.set_detail(ORIGIN, origin));
 
-        let error_ratios = self.error_ratios_of(&records);
+        let figures = self.on_all(design, &records)?;
+        let (error_ratios, tightest) =
+            (self.error_ratios_of(&figures), self.tightest_bound(&figures));
         let is_good = error_ratios.iter().all(|&error_ratio| error_ratio <= 1.0);
+        let fault = if is_good {
+            self.cliff(design)?
+        } else {
+            tightest.clone().filter(|x| x.guard.is_some())
+        };
+        let is_met = is_met && fault.is_none();
+        fault.into_iter().for_each(|fault| records[0].set_detail(FAILS, fault));
         let best = self.answers.get(&origin).map_or(f64::INFINITY, |answer| answer.cost);
         if is_good && is_met && cost < best {
             // With `--layer`, records price the whole network, and a candidate only its own layers.
             let is_mix = self.scenario.given.contains_key("layers");
             let own = if is_mix { self.cost(design)? } else { None };
             self.ceilings.insert(origin, own.unwrap_or(cost));
-            self.answers
-                .insert(origin, Answer { design: design.clone(), records: records.clone(), cost });
+            self.answers.insert(
+                origin,
+                Answer { design: design.clone(), records: records.clone(), cost, tightest },
+            );
         } else if !is_good
             && origin == Origin::Tailored
             && self.worst_error_ratio(Sample::Large, design)? <= 1.0
@@ -329,6 +427,7 @@ impl<'a> Trials<'a> {
                         records: self.verify(origin, &design)?,
                         design,
                         cost: f64::NAN,
+                        tightest: None,
                     });
                 }
             }
@@ -341,6 +440,7 @@ impl<'a> Trials<'a> {
                 records: self.verify(Origin::Exact, &design)?,
                 design,
                 cost: f64::NAN,
+                tightest: None,
             });
         }
         all.retain(|other| self.answers.values().all(|x| x.design.spec != other.design.spec));

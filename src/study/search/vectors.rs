@@ -8,16 +8,12 @@ use super::sampling::{LaneGroup, Sampling};
 use crate::arith::fixed::Format;
 use crate::circuit::Net;
 use crate::multiplier::Stream;
-use crate::random::Random;
 
 /// The inputs whose errors are told apart.
 pub(super) const MOST_INPUTS: usize = 8;
 
 /// The words of a chunk at each step.
 pub(super) const WORDS: usize = 4;
-
-/// The share of all sums that is taken to have data of any size, though the sample shows none.
-const GUARD_SHARE: f64 = 1e-4;
 
 pub(super) type Words = [u64; WORDS];
 pub(super) type PerInput = [f64; MOST_INPUTS];
@@ -44,13 +40,6 @@ pub(super) struct Chunk {
     pub(super) share: f64,
 }
 
-#[derive(Clone, Copy, PartialEq)]
-enum Data {
-    Sampled,
-    /// Of any size, with the sample's signs and coefficients.
-    Guard,
-}
-
 /// One bit of each of a chunk's [`Words`].
 #[derive(Clone, Copy)]
 struct Place {
@@ -74,7 +63,6 @@ struct Packer<'a> {
     b_scale: f64,
     /// What a squared error adds to a word's mean, in the units of the wide operands.
     error_unit: f64,
-    random: Random,
 }
 
 impl Vectors {
@@ -84,18 +72,15 @@ impl Vectors {
         let sum_bits = (format.product_bits() + length.ilog2() + 3) as usize;
         let [a_scale, b_scale] = [scale(streams, wide, |x| &x.a), scale(streams, wide, |x| &x.b)];
         let error_unit = (a_scale * b_scale).powi(-2) / (64 * steps / length) as f64;
-        let random = Random::new(0);
-        let mut packer =
-            Packer { sampling, streams, format, sum_bits, b_scale, error_unit, random };
-        let mut chunks =
-            Vec::from_iter(words.chunks(WORDS).map(|x| packer.chunk(x, Data::Sampled)));
-        chunks.insert(1, packer.chunk(&words[..WORDS.min(words.len())], Data::Guard));
+
+        let packer = Packer { sampling, streams, format, sum_bits, b_scale, error_unit };
+        let chunks = words.chunks(WORDS).map(|words| packer.chunk(words)).collect();
         Self { format, length, steps, sum_bits, chunks }
     }
 }
 
 impl Packer<'_> {
-    fn chunk(&mut self, words: &[LaneGroup], data: Data) -> Chunk {
+    fn chunk(&self, words: &[LaneGroup]) -> Chunk {
         let Sampling { length, steps, words: ref all, .. } = *self.sampling;
         let mut chunk = Chunk {
             sources: vec![
@@ -105,42 +90,25 @@ impl Packer<'_> {
             signs: vec![[0; WORDS]; steps],
             starts: vec![[0; WORDS]; steps / length * self.sum_bits],
             weights: Default::default(),
-            share: match data {
-                Data::Sampled => 1.0 / (64 * all.len() * (steps - 1)) as f64,
-                Data::Guard => 0.0,
-            },
+            share: 1.0 / (64 * all.len() * (steps - 1)) as f64,
         };
         chunk.sources[steps..2 * steps].fill([u64::MAX; WORDS]);
         for (word, LaneGroup { input, share, lanes }) in words.iter().enumerate() {
-            let weights = &mut chunk.weights[word];
-            match data {
-                Data::Sampled => weights[*input] = self.error_unit * share,
-                Data::Guard => weights.fill(self.error_unit * GUARD_SHARE / words.len() as f64),
-            }
+            chunk.weights[word][*input] = self.error_unit * share;
             for (lane, firsts) in lanes.iter().enumerate() {
-                self.fill_lane(&mut chunk, Place { word, lane }, *input, firsts, data);
+                self.fill_lane(&mut chunk, Place { word, lane }, *input, firsts);
             }
         }
         chunk
     }
 
-    fn fill_lane(
-        &mut self,
-        chunk: &mut Chunk,
-        place: Place,
-        input: usize,
-        firsts: &[usize],
-        data: Data,
-    ) {
+    fn fill_lane(&self, chunk: &mut Chunk, place: Place, input: usize, firsts: &[usize]) {
         let (length, steps, format) = (self.sampling.length, self.sampling.steps, self.format);
         let (stream, wide) = (&self.streams[input], &self.sampling.wide[input]);
         for (sum, &first) in firsts.iter().enumerate() {
             let mut start = 0.0;
             for (step, at) in (sum * length..).zip(first..first + length) {
-                let (mut a, b) = (stream.a[at], stream.b[at]);
-                if data == Data::Guard {
-                    a = self.random.within(0..=format.a().max()) * (a.signum() | 1);
-                }
+                let (a, b) = (stream.a[at], stream.b[at]);
                 // Stored codes are no rounded form of the wide operand, and stand for themselves.
                 let unrounded =
                     Some(wide.b[at] as f64 * self.b_scale).filter(|x| (x - b as f64).abs() <= 1.0);

@@ -105,11 +105,7 @@ pub(super) fn tune(request: &Request, tuning: &Tuning, observer: &dyn Observer) 
     for (index, choice) in choices.iter().enumerate() {
         let designs = Vec::from_iter(choice.iter().map(|&x| candidates.all[x].design.clone()));
         let case = cnn::assigned(setup, costs, &designs);
-        let scenario = Scenario {
-            workload: Workload::Cnn,
-            cases: vec![case],
-            given: Workload::Cnn.given(options),
-        };
+        let scenario = Scenario::of(Workload::Cnn, vec![case], Workload::Cnn.given(options));
         let mut agenda = Agenda::priced(Arc::clone(pricing));
         agenda.add(
             Work::Quality { scenario: scenario.into(), input: 0 },

@@ -124,7 +124,7 @@ pub(super) fn pixels(
     layout: Layout,
     crop: Option<Crop>,
 ) -> Result<(Vec<u8>, Vec<String>)> {
-    let Picture { pixels, mut notes } = picture::read(path)?;
+    let Picture { pixels, mut notes, .. } = picture::read(path)?;
     let (height, width, channels) = pixels.dim();
     let colours = picture::colours(channels);
     let values = pixels.slice(s![.., .., ..colours]).iter().copied().collect();

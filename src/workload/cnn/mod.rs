@@ -73,6 +73,7 @@ pub(super) const CNN: Declaration = Declaration {
             description: "2,000 test pictures of clothing, 28x28 grey",
             content: Content::Stored(inputs::SHIPPED_IMAGES),
         }],
+        settings: &[],
         takes,
     },
     benchmarks: &[("cnn", |_| {})],

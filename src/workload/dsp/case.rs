@@ -10,7 +10,8 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::datapath::Datapath;
 use super::excerpt::Blocks;
-use super::input::Input;
+use super::filtering::Filtering;
+use super::input::{Input, Reach};
 use super::pass::Pass;
 use super::sample::Sample;
 use super::source::{self, NamedInput};
@@ -20,12 +21,13 @@ use crate::data::audio::Audio;
 use crate::data::image::Picture;
 use crate::data::numbers::variables::file_and_name;
 use crate::data::shipped::{Dataset, PICTURES, SIGNALS};
-use crate::error::Result;
+use crate::error::{Error, Result};
 use crate::multiplier::{Design, Stream};
 use crate::results::metric::{IDEAL_PSNR_DB, IDEAL_SQNR_DB, IDEAL_SSIM, PSNR_DB, SQNR_DB, SSIM};
+use crate::results::record::details::RESPONSE;
 use crate::results::record::{Fields, Record};
-use crate::workload::case::{Bare, Case, Excerpt, Extent, Job, Keep, ZERO_WARNING};
-use crate::workload::declaration::{Cases, Declaration, Inputs};
+use crate::workload::case::{Bare, Case, Excerpt, Extent, Guard, Job, Keep, ZERO_WARNING};
+use crate::workload::declaration::{Cases, Declaration, Inputs, Setting};
 use crate::workload::options::Options;
 
 /// Designs share a pass over the input while their tables and kept outputs fit this memory.
@@ -53,7 +55,8 @@ pub(in crate::workload) const ON_PICTURES: Declaration = Declaration {
 };
 
 const fn inputs<I: Input>(shipped: &'static [Dataset]) -> Inputs {
-    Inputs { kind: I::KIND, shipped, takes: |input, _| source::has::<I>(input) }
+    const SETTINGS: &[Setting] = &[Setting::new("peak")];
+    Inputs { kind: I::KIND, shipped, settings: SETTINGS, takes: |input, _| source::has::<I>(input) }
 }
 
 /// `datapath` on each input, as the workload called `name`.
@@ -62,12 +65,11 @@ pub(super) fn cases<D: Datapath>(
     datapath: D,
     options: &Options,
 ) -> Result<Cases> {
+    if let Some(peak) = options.peak.filter(|peak| !(peak.is_normal() && *peak > 0.0)) {
+        return Err(Error::usage(format!("the peak must be above 0, not {peak}")));
+    }
     let (datapath, scale) = (Arc::new(datapath), options.scale.unwrap_or_default());
-    let case = |source| {
-        let (datapath, sample) = (datapath.clone(), Mutex::default());
-        Box::new(OnInput { name, datapath, scale, source, sample, input_hash: OnceLock::new() })
-            as _
-    };
+    let case = |source| OnInput::boxed(name, &datapath, scale, options.peak, source);
     Ok(source::list::<D::Input>(name, options)?.into_iter().map(case).collect())
 }
 
@@ -75,22 +77,48 @@ struct OnInput<D: Datapath> {
     name: &'static str,
     datapath: Arc<D>,
     scale: Scale,
+    peak: Option<f64>,
     source: NamedInput,
-    input_hash: OnceLock<u64>,
+    /// The hash of the input's values and their reach, or `None` if it cannot be read.
+    facts: OnceLock<Option<(u64, Reach)>>,
     sample: Mutex<Option<Arc<Sample<D>>>>,
 }
 
 impl<D: Datapath> OnInput<D> {
+    fn boxed(
+        name: &'static str,
+        datapath: &Arc<D>,
+        scale: Scale,
+        peak: Option<f64>,
+        source: NamedInput,
+    ) -> Box<dyn Case> {
+        let (datapath, facts, sample) = (Arc::clone(datapath), OnceLock::new(), Mutex::default());
+        Box::new(Self { name, datapath, scale, peak, source, facts, sample })
+    }
+
     fn decode(&self) -> Result<D::Input> {
-        let input: D::Input = self.source.decode()?;
-        self.input_hash.get_or_init(|| input.hash());
-        Ok(self.datapath.completed(input))
+        let input = self.source.decode::<D::Input>().and_then(|input| match self.peak {
+            Some(peak) => input.with_peak(peak).map_err(|error| error.about(&self.source.name)),
+            None => Ok(input),
+        });
+        self.facts.get_or_init(|| input.as_ref().ok().map(|x| (x.hash(), x.reach())));
+        Ok(self.datapath.completed(input?))
+    }
+
+    fn facts(&self) -> Option<(u64, Reach)> {
+        if self.facts.get().is_none() {
+            self.decode().ok()?;
+        }
+        *self.facts.get()?
     }
 
     fn record(&self, design: &Design, input: &D::Input) -> Record {
         let mut record = design.record(self.name, self.input());
         record.settings = self.settings();
         record.warnings.extend_from_slice(input.notes());
+        if self.facts().is_some_and(|(_, reach)| reach.peak > reach.full_scale) {
+            record.warnings.push("some samples pass the peak, and saturate".into());
+        }
         if !design.keeps_zero() {
             record.warnings.push(ZERO_WARNING.into());
         }
@@ -106,6 +134,7 @@ impl<D: Datapath> Case for OnInput<D> {
     fn settings(&self) -> Fields {
         let mut settings = self.datapath.settings();
         settings.insert("scale".into(), json!(self.scale));
+        settings.extend(self.peak.map(|peak| ("peak".into(), peak.into())));
         settings.extend(self.source.seed().map(|seed| ("seed".into(), seed.into())));
         settings
     }
@@ -123,10 +152,39 @@ impl<D: Datapath> Case for OnInput<D> {
     }
 
     fn input_hash(&self) -> Option<u64> {
-        if self.input_hash.get().is_none() {
-            self.decode().ok()?;
+        Some(self.facts()?.0)
+    }
+
+    fn characterise(&self, design: &Design, record: &mut Record) {
+        if record.detail(RESPONSE).is_none()
+            && let Some(response) = self.datapath.response(design, self.scale)
+        {
+            record.metrics.extend(&response.metrics);
+            record.set_detail(RESPONSE, response.curves.clone());
         }
-        self.input_hash.get().copied()
+    }
+
+    fn lower_peak(&self) -> Option<f64> {
+        /// One bit is the usual headroom of a recording.
+        const LEAST_UNUSED: f64 = 4.0;
+        let (_, Reach { peak, full_scale }) = self.facts()?;
+        (self.peak.is_none() && !self.source.is_shipped() && peak * LEAST_UNUSED <= full_scale)
+            .then_some(peak)
+    }
+
+    fn guards(&self) -> Result<Vec<Guard>> {
+        let guard = |(array, metrics)| {
+            let source = NamedInput::of_array(array);
+            Guard {
+                case: Self::boxed(self.name, &self.datapath, self.scale, None, source),
+                metrics,
+            }
+        };
+        Ok(self.datapath.guards(&self.decode()?).into_iter().map(guard).collect())
+    }
+
+    fn filtering(&self) -> Result<Option<Filtering>> {
+        Ok(self.datapath.filtering(&self.decode()?, self.scale))
     }
 
     fn content_hash(&self) -> Option<u64> {

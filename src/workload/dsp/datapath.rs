@@ -1,9 +1,14 @@
 //! What each workload on audio or pictures defines.
 
+use std::sync::Arc;
+
 use serde_json::Value;
 
 use super::canvas::Canvas;
+use super::filtering::Filtering;
+use super::guards::GuardData;
 use super::input::Input;
+use super::response::Response;
 use super::tile::Patch;
 use crate::arith::fixed::Scale;
 use crate::arith::kernel::Level;
@@ -36,6 +41,19 @@ pub(super) trait Datapath: Send + Sync + 'static {
     /// A decoded input, with whatever the settings add to it.
     fn completed(&self, input: Self::Input) -> Self::Input {
         input
+    }
+
+    /// The figures of a design that are the same on all inputs.
+    fn response(&self, _design: &Design, _scale: Scale) -> Option<Arc<Response>> {
+        None
+    }
+
+    fn guards(&self, input: &Self::Input) -> Vec<GuardData> {
+        input.guards()
+    }
+
+    fn filtering(&self, _input: &Self::Input, _scale: Scale) -> Option<Filtering> {
+        None
     }
 
     /// The blocks that are run.

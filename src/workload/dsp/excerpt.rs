@@ -9,7 +9,7 @@ use crate::arith::fixed::Scale;
 use crate::arith::kernel::Level;
 use crate::error::Result;
 use crate::multiplier::Design;
-use crate::results::metric::{IDEAL_SSIM, Metric, ORIGINAL_SSIM};
+use crate::results::metric::{IDEAL_SSIM, Metric, ORIGINAL_SSIM, RIPPLE_DB, STOPBAND_DB};
 use crate::results::record::{Metrics, Record};
 use crate::workload::case::Excerpt;
 
@@ -49,6 +49,12 @@ impl<D: Datapath> Excerpt for Blocks<D> {
     }
 
     fn quality(&self, design: &Design, wanted: &[&Metric]) -> Result<Metrics> {
+        let is_response = |metric: &&Metric| [STOPBAND_DB, RIPPLE_DB].contains(metric);
+        if wanted.iter().any(is_response)
+            && let Some(response) = self.datapath.response(design, self.scale)
+        {
+            return Ok(response.metrics.clone());
+        }
         let (level, bound) =
             (Level::current(), self.datapath.bind(design, self.scale, self.magnitude_bits));
         let (mut total, mut record) = (Score::default(), Record::default());

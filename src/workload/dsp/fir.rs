@@ -1,5 +1,8 @@
 //! The FIR filter: `y[i]` is the sum over `k` of `mul(x[i - k], q[k])`.
 
+use std::sync::{Arc, OnceLock};
+
+use quick_cache::sync::Cache;
 use rustfft::algorithm::Radix4;
 use rustfft::num_complex::Complex64;
 use rustfft::{Fft as _, FftDirection};
@@ -8,14 +11,21 @@ use serde_json::{Value, json};
 use super::canvas::Sounds;
 use super::case::{ON_AUDIO, cases};
 use super::datapath::{Datapath, Output};
+use super::filtering::Filtering;
+use super::guards::GuardData;
+use super::input::Input;
+use super::response::{Arithmetic, Meter, Response, TONE_BITS};
 use super::span::{Span, Spans};
 use super::taps;
 use crate::arith::fixed::{Coefficients, Fit, Scale};
 use crate::arith::kernel::{Level, Tap, dispatch, real_sums};
 use crate::data::audio::Audio;
-use crate::data::source::Source;
+use crate::data::source::{Array, Source, Values};
 use crate::error::Result;
 use crate::multiplier::{Design, Stream};
+use crate::results::metric::{
+    IDEAL_SQNR_DB, Metric, RIPPLE_DB, SQNR_DB, STOPBAND_DB, TAPS_RIPPLE_DB, TAPS_STOPBAND_DB,
+};
 use crate::results::record::{Fields, Record};
 use crate::workload::declaration::{Declaration, SEED, Setting};
 use crate::workload::options::Options;
@@ -29,17 +39,22 @@ pub(crate) const FIR: Declaration = Declaration {
         ("fir30", |_| {}),
     ],
     cases: |options| cases(FIR.name, Fir::new(options)?, options),
+    metrics: &[SQNR_DB, IDEAL_SQNR_DB, STOPBAND_DB, RIPPLE_DB, TAPS_STOPBAND_DB, TAPS_RIPPLE_DB],
     ..ON_AUDIO
 };
 
 /// The outputs of a block, few enough for its data to stay in the first cache.
 const BLOCK: usize = 2048;
+const MOST_RESPONSES: usize = 1 << 10;
 
 pub(super) struct Fir {
     name: String,
     /// `None` for a named filter.
     source: Option<Source>,
     taps: Vec<f64>,
+    meter: OnceLock<Meter>,
+    /// By the design's address, since each design meets every input.
+    responses: Cache<usize, (Design, Arc<Response>)>,
 }
 
 pub(super) struct Bound {
@@ -58,7 +73,17 @@ impl Fir {
             (_, Some(taps)) => (taps, None),
             (Source::Path(path), None) => (taps::read(path)?, Some(source)),
         };
-        Ok(Self { name, source, taps })
+        Ok(Self {
+            name,
+            source,
+            taps,
+            meter: OnceLock::new(),
+            responses: Cache::new(MOST_RESPONSES),
+        })
+    }
+
+    fn meter(&self) -> &Meter {
+        self.meter.get_or_init(|| Meter::new(&self.taps))
     }
 
     /// Each of `values` with the place of its sample in a span, for the span's first output.
@@ -93,6 +118,41 @@ impl Datapath for Fir {
 
     fn user_content(&self) -> Option<(Value, &Source)> {
         Some((json!(self.taps), self.source.as_ref()?))
+    }
+
+    fn response(&self, design: &Design, scale: Scale) -> Option<Arc<Response>> {
+        let measure = || {
+            let port = design.format().a();
+            let fit = Fit { port, by: scale.data_shift(port, TONE_BITS) };
+            let coefficients = &Coefficients::filling(&self.taps, design.format().b()).values;
+            Ok::<_, ()>((
+                design.clone(),
+                self.meter().measure(&Arithmetic { design, fit, coefficients }).into(),
+            ))
+        };
+        self.responses.get_or_insert_with(&design.address(), measure).ok().map(|known| known.1)
+    }
+
+    fn guards(&self, _: &Audio) -> Vec<GuardData> {
+        const BANDS: [(&str, &[&Metric]); 2] =
+            [("the stop band", &[STOPBAND_DB]), ("the pass band", &[RIPPLE_DB])];
+        let guard = |(sweep, (name, metrics)): (Option<Vec<f64>>, (&str, _))| {
+            Some((Array::new(name, &[sweep.as_ref()?.len()], Values::F64(sweep?)).ok()?, metrics))
+        };
+        self.meter().sweeps().into_iter().zip(BANDS).filter_map(guard).collect()
+    }
+
+    fn filtering(&self, input: &Audio, scale: Scale) -> Option<Filtering> {
+        let cut = Spans { length: 1 << 20, history: 0 };
+        let parts = (0..input.block_count(cut)).map(|index| input.block(cut, index).samples);
+        Some(Filtering {
+            taps: self.taps.clone(),
+            scale,
+            stored_bits: input.magnitude_bits + 1,
+            magnitude_bits: input.full_scale_bits(),
+            unit: input.float_step(),
+            signal: parts.max_by_key(|part| part.iter().map(|x| x.unsigned_abs()).sum::<u64>())?,
+        })
     }
 
     fn cut(&self) -> Spans {

@@ -3,10 +3,19 @@
 use std::borrow::Cow;
 use std::path::Path;
 
+use super::guards::GuardData;
 use crate::data::audio::Audio;
 use crate::data::shipped::Dataset;
 use crate::data::source::Array;
-use crate::error::Result;
+use crate::error::{Error, Result};
+
+/// How much of their range some data use, in the units of their file.
+#[derive(Clone, Copy)]
+pub(super) struct Reach {
+    /// The least power of two that holds them.
+    pub(super) peak: f64,
+    pub(super) full_scale: f64,
+}
 
 /// A kind of input, which is worked on in blocks so that memory does not grow with it.
 pub(super) trait Input: Sized + Send + Sync + 'static {
@@ -33,7 +42,22 @@ pub(super) trait Input: Sized + Send + Sync + 'static {
 
     fn decode(bytes: Cow<'static, [u8]>) -> Result<Self>;
 
+    /// The part of a file that `FILE:NAME` names.
+    fn decode_named(_bytes: &[u8], name: &str) -> Result<Self> {
+        Err(Error::input(format!("{} have no part called {name}", Self::KIND)))
+    }
+
     fn from_array(array: &Array) -> Result<Self>;
+
+    /// The same data, where `peak` fills a port.
+    fn with_peak(self, peak: f64) -> Result<Self>;
+
+    fn reach(&self) -> Reach;
+
+    /// Data like these that span their type's range.
+    fn guards(&self) -> Vec<GuardData> {
+        Vec::new()
+    }
 
     /// A synthetic signal, if that is of this kind.
     fn from_audio(audio: Audio) -> Option<Self>;

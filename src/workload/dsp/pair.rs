@@ -6,7 +6,8 @@ use std::sync::Arc;
 
 use ndarray::{Array3, s};
 
-use super::input::Input;
+use super::guards::GuardData;
+use super::input::{Input, Reach};
 use super::tile::{Tile, Tiling};
 use crate::data::audio::Audio;
 use crate::data::image::{self, Picture};
@@ -35,7 +36,7 @@ impl Borrow<Tile> for TilePair {
 impl Pair {
     /// With `second` for the mirror image. Both are cut to their common part from the top left.
     pub(super) fn with(self, second: Arc<Picture>, name: &str) -> Self {
-        let Picture { mut pixels, mut notes } = self.first;
+        let Picture { mut pixels, mut notes, white } = self.first;
         let ((height, width, channels), other) = (pixels.dim(), second.pixels.dim());
         notes.extend(second.notes.iter().map(|note| format!("{name}: {note}")));
         let common = (height.min(other.0), width.min(other.1));
@@ -53,7 +54,7 @@ impl Pair {
             pixels =
                 Array3::from_shape_fn(shape, |(y, x, c)| pixels[(y, x, c.saturating_sub(more))]);
         }
-        Self { first: Picture { pixels, notes }, second: Some(second) }
+        Self { first: Picture { pixels, notes, white }, second: Some(second) }
     }
 }
 
@@ -86,6 +87,18 @@ impl Input for Pair {
 
     fn from_audio(_: Audio) -> Option<Self> {
         None
+    }
+
+    fn with_peak(self, peak: f64) -> Result<Self> {
+        Ok(Self { first: self.first.with_peak(peak)?, ..self })
+    }
+
+    fn reach(&self) -> Reach {
+        self.first.reach()
+    }
+
+    fn guards(&self) -> Vec<GuardData> {
+        self.first.guards()
     }
 
     fn notes(&self) -> &[String] {

@@ -8,6 +8,7 @@ use xxhash_rust::xxh3::xxh3_64;
 
 use super::input::Input;
 use crate::data::file;
+use crate::data::numbers::variables::file_and_name;
 use crate::data::shipped::{Content, Dataset};
 use crate::data::source::{Array, Source};
 use crate::error::{Error, Result};
@@ -27,6 +28,8 @@ enum Origin {
         seed: u64,
     },
     File,
+    /// A column or a variable of a file.
+    Part(PathBuf, String),
     /// A pipe can be read only once.
     Pipe(Vec<u8>),
     Array(Array),
@@ -37,8 +40,8 @@ fn shipped<I: Input>(path: &Path) -> Option<&'static Dataset> {
     I::shipped().iter().find(|dataset| path == dataset.name && !path.exists())
 }
 
-fn files_in<I: Input>(folder: &Path) -> Result<impl Iterator<Item = PathBuf>> {
-    Ok(file::entries(folder)?.into_iter().filter(|path| !path.is_dir() && I::is_file(path)))
+fn files_in(folder: &Path, is_one: fn(&Path) -> bool) -> Result<impl Iterator<Item = PathBuf>> {
+    Ok(file::entries(folder)?.into_iter().filter(move |path| !path.is_dir() && is_one(path)))
 }
 
 pub(super) fn has<I: Input>(source: &Source) -> bool {
@@ -47,8 +50,8 @@ pub(super) fn has<I: Input>(source: &Source) -> bool {
         Source::Array(array) => return I::is_array(array),
     };
     shipped::<I>(path).is_some()
-        || path.is_file() && I::may_be_file(path)
-        || files_in::<I>(path).is_ok_and(|mut files| files.next().is_some())
+        || Some(file_and_name(path).0).is_some_and(|file| file.is_file() && I::may_be_file(file))
+        || files_in(path, I::is_file).is_ok_and(|mut files| files.next().is_some())
 }
 
 /// The inputs that `options` name, each once.
@@ -71,10 +74,21 @@ pub(super) fn list<I: Input>(workload: &str, options: &Options) -> Result<Vec<Na
         let before = sources.len();
         match (shipped::<I>(path), path.metadata()) {
             (Some(dataset), _) => sources.push(of_shipped(dataset)),
-            (_, Err(cause)) => return Err(missing::<I>(workload, path, &cause)),
+            (_, Err(cause)) => match file_and_name(path) {
+                (file, Some(name)) => {
+                    sources.push(of(path.clone(), Origin::Part(file.into(), name.into())))
+                }
+                _ => return Err(missing::<I>(workload, path, &cause)),
+            },
             (_, Ok(found)) if found.is_file() => sources.push(of(path.clone(), Origin::File)),
             (_, Ok(found)) if found.is_dir() => {
-                sources.extend(files_in::<I>(path)?.map(|path| of(path, Origin::File)));
+                // Beside recordings, a file of numbers is more likely their index than a signal.
+                let is_one = if files_in(path, I::is_file)?.next().is_some() {
+                    I::is_file
+                } else {
+                    I::may_be_file
+                };
+                sources.extend(files_in(path, is_one)?.map(|path| of(path, Origin::File)));
             }
             _ => sources.push(of(path.clone(), Origin::Pipe(file::read(path, I::MOST_BYTES)?))),
         }
@@ -116,12 +130,24 @@ fn missing<I: Input>(workload: &str, path: &Path, cause: &std::io::Error) -> Err
 }
 
 impl NamedInput {
+    pub(super) fn of_array(array: Array) -> Self {
+        Self {
+            name: array.name.clone(),
+            path: array.name.clone().into(),
+            origin: Origin::Array(array),
+        }
+    }
+
     pub(super) fn is_shipped(&self) -> bool {
         matches!(self.origin, Origin::Shipped { .. })
     }
 
     pub(super) fn file(&self) -> Option<PathBuf> {
-        matches!(self.origin, Origin::File).then(|| self.path.clone())
+        match &self.origin {
+            Origin::File => Some(self.path.clone()),
+            Origin::Part(file, _) => Some(file.clone()),
+            _ => None,
+        }
     }
 
     /// The seed, if the input depends on it.
@@ -138,6 +164,7 @@ impl NamedInput {
             Origin::Shipped { content: Content::Stored(bytes), .. } => Cow::Borrowed(bytes),
             Origin::Shipped { .. } => Cow::Borrowed(&[]),
             Origin::File => file::read(&self.path, I::MOST_BYTES)?.into(),
+            Origin::Part(path, _) => file::read(path, I::MOST_BYTES)?.into(),
             Origin::Pipe(bytes) => bytes.clone().into(),
             Origin::Array(array) => {
                 [array.to_npy(), array.rate_hz.to_le_bytes().into()].concat().into()
@@ -157,6 +184,7 @@ impl NamedInput {
         }
         let input = match &self.origin {
             Origin::Array(array) => I::from_array(array),
+            Origin::Part(_, name) => I::decode_named(&self.bytes::<I>()?, name),
             _ => I::decode(self.bytes::<I>()?),
         };
         input.map_err(|error| error.about(self.path.display()))

@@ -5,7 +5,7 @@ use std::path::Path;
 
 use xxhash_rust::xxh3::Xxh3;
 
-use super::input::Input;
+use super::input::{Input, Reach};
 use crate::data::audio::{self, Audio};
 use crate::data::shipped::{self, Dataset};
 use crate::data::source::Array;
@@ -58,6 +58,23 @@ impl Input for Audio {
         audio::decode(bytes)
     }
 
+    fn decode_named(bytes: &[u8], name: &str) -> Result<Self> {
+        audio::decode_named(bytes, name)
+    }
+
+    fn with_peak(self, peak: f64) -> Result<Self> {
+        Audio::with_peak(self, peak)
+    }
+
+    fn reach(&self) -> Reach {
+        let cut = Spans { length: 1 << 12, history: 0 };
+        let samples = (0..self.block_count(cut)).flat_map(|index| self.block(cut, index).samples);
+        let all = samples.fold(1, |all, x| all | x ^ (x >> 63));
+        let [peak, full_scale] = [all.ilog2() + 1, self.full_scale_bits()]
+            .map(|bits| f64::from(bits).exp2() * self.float_step().unwrap_or(1.0));
+        Reach { peak, full_scale }
+    }
+
     fn is_array(array: &Array) -> bool {
         audio::is_narrow(array)
     }
@@ -77,7 +94,7 @@ impl Input for Audio {
     fn hash(&self) -> u64 {
         let (cut, mut hasher) = (Spans { length: 1 << 12, history: 0 }, Xxh3::new());
         hasher.update(
-            &[self.channels as u64, self.magnitude_bits.into()].map(u64::to_le_bytes).concat(),
+            &[self.channels as u64, self.full_scale_bits().into()].map(u64::to_le_bytes).concat(),
         );
         for index in 0..self.block_count(cut) {
             let samples = self.block(cut, index).samples;
@@ -88,7 +105,7 @@ impl Input for Audio {
     }
 
     fn magnitude_bits(&self) -> u32 {
-        self.magnitude_bits
+        self.full_scale_bits()
     }
 
     fn output_bytes(&self) -> usize {
@@ -105,6 +122,6 @@ impl Input for Audio {
         let mut samples = vec![0; history + length.min(self.frames() - start)];
         let known = history.min(start);
         self.read(channel, start - known, &mut samples[history - known..]);
-        Span { channel, start, magnitude_bits: self.magnitude_bits, samples }
+        Span { channel, start, magnitude_bits: self.full_scale_bits(), samples }
     }
 }

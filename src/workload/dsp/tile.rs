@@ -6,7 +6,8 @@ use std::path::Path;
 use ndarray::{Array2, ArrayView2, s};
 use xxhash_rust::xxh3::xxh3_64_with_seed;
 
-use super::input::Input;
+use super::guards::{self, GuardData};
+use super::input::{Input, Reach};
 use crate::arith::measure::ssim;
 use crate::data::audio::{self, Audio};
 use crate::data::image::{self, Picture};
@@ -110,6 +111,21 @@ impl Input for Picture {
 
     fn from_audio(_: Audio) -> Option<Self> {
         None
+    }
+
+    fn with_peak(self, peak: f64) -> Result<Self> {
+        Picture::with_peak(self, peak)
+    }
+
+    fn reach(&self) -> Reach {
+        let colours = self.pixels.slice(s![.., .., ..image::colours(self.pixels.dim().2)]);
+        let full_scale = self.white.log2().ceil().exp2();
+        let unused = colours.fold(1, |all, pixel| all | pixel).leading_zeros();
+        Reach { peak: full_scale / f64::from(1 << unused), full_scale }
+    }
+
+    fn guards(&self) -> Vec<GuardData> {
+        guards::of_picture(self)
     }
 
     fn notes(&self) -> &[String] {

@@ -285,6 +285,12 @@ fn choice(task: &Ranking) -> String {
         let missed = if place.passes() { "" } else { ", which is over the budget" };
         return format!("The search chose {name}: it {saves}{change} {lost} of accuracy{missed}.");
     }
+    if let Some(reason) = words::reason(place) {
+        return format!(
+            "The search's answer in {}, {name}, fails its check: it {reason}.",
+            task.summary.title
+        );
+    }
     let cost = words::amount(task.cost, place.cost.unwrap_or(f64::NAN));
     let verdict = match task.cost.kind {
         Kind::Cost | Kind::Published => format!(

@@ -10,6 +10,7 @@ mod errors;
 mod labels;
 mod names;
 mod pareto;
+mod response;
 mod spectra;
 
 use crate::results::metric::{Metric, OverLayers};
@@ -18,6 +19,7 @@ pub(super) use dots::{accuracy, sensitivity};
 pub(super) use energy::energy;
 pub(super) use errors::{heat_map, histogram};
 pub(super) use pareto::pareto;
+pub(super) use response::response;
 pub(super) use spectra::spectra;
 
 /// Fewer figures than this are read more easily in a table.

@@ -5,7 +5,7 @@ use std::ptr;
 use indexmap::{IndexMap, IndexSet};
 
 use super::columns::{Column, Line, annotated, table};
-use crate::results::metric::SSIM;
+use crate::results::metric::{RIPPLE_DB, SSIM, STOPBAND_DB};
 use crate::results::record::details::interval_of;
 use crate::results::report::grid::{Cell, Grid};
 use crate::results::report::overview::{MOST_ROWS, Overview, Row};
@@ -96,7 +96,8 @@ fn outcome(tasks: &[&Ranking]) -> Vec<Column> {
 fn one_task(task: &Ranking, lines: &[Line]) -> Grid {
     let (mut columns, summary) = (vec![Column::Design, Column::Format], task.summary);
     let required = task.bounds.iter().map(|bound| bound.metric);
-    for metric in [task.quality, summary.metric(SSIM.key)].into_iter().chain(required) {
+    let usual = [task.quality, summary.metric(SSIM.key), STOPBAND_DB, RIPPLE_DB];
+    for metric in usual.into_iter().chain(required) {
         if summary.has(metric) && metric != task.cost && !columns.contains(&Column::Plain(metric)) {
             columns.push(Column::Plain(metric));
             columns.extend(
@@ -104,7 +105,9 @@ fn one_task(task: &Ranking, lines: &[Line]) -> Grid {
             );
             let has_interval = interval_of(metric).is_some() && summary.inputs.len() == 1;
             columns.extend((metric == task.quality && has_interval).then_some(Column::Interval));
-            columns.extend(metric.beside.filter(|x| summary.has(x)).map(Column::Plain));
+            // A note gives the taps' own response.
+            let beside = metric.beside.filter(|_| ![STOPBAND_DB, RIPPLE_DB].contains(&metric));
+            columns.extend(beside.filter(|x| summary.has(x)).map(Column::Plain));
         }
     }
     table(task, &[columns, outcome(&[task])].concat(), lines)
@@ -162,6 +165,7 @@ fn notes(tasks: &[&Ranking], lines: &[Line]) -> Vec<String> {
     };
     let are_means = tasks.iter().any(|task| task.summary.inputs.len() > 1);
     let general = [
+        words::taps_own(tasks[0]).filter(|_| tasks.len() == 1),
         by_task("Quality is", &|task| Some(words::lowered(task.quality.name))),
         are_means.then(|| "Figures are means over the inputs.".into()),
         by_task("Savings are against", &|task| {

@@ -7,11 +7,12 @@ use indexmap::IndexSet;
 use super::columns::Column::{self, *};
 use super::columns::{annotated, table};
 use crate::results::metric::{
-    AREA, DROP_POINTS, Kind, MODEL_ACCURACY_PERCENT, Metric, UNIT_AREA_UM2, UNIT_DELAY_NS,
+    AREA, AREA_UM2, CYCLES, DELAY_NS, DROP_POINTS, Kind, MODEL_ACCURACY_PERCENT, Metric,
+    OUTPUT_ENERGY_PJ, RIPPLE_DB, STOPBAND_DB, UNIT_AREA_UM2, UNIT_DELAY_NS,
 };
 use crate::results::record::details::{self, BEST_SINGLE, ON_FRONT, RIVALS, Rival, UNSEEN};
 use crate::results::report::grid::{Cell, Grid};
-use crate::results::report::{overview, remarks};
+use crate::results::report::{overview, remarks, words};
 use crate::results::verdict::{Place, Question, Ranking, spelled};
 
 /// More designs than this get a row each instead of a column.
@@ -124,7 +125,9 @@ pub(in crate::results::report) fn breakdown(task: &Ranking) -> Option<Grid> {
 pub(in crate::results::report) fn findings(task: &Ranking) -> Vec<Grid> {
     let answers = task.places.iter().filter(|place| place.entry.first.detail(UNSEEN).is_some());
     let answers = Vec::from_iter(answers);
-    let all = [points(task), kinds(task, &answers), unseen(task, &answers), rivals(task)];
+    let checked = Vec::from_iter(answers.iter().copied().chain(&task.filters));
+    let all =
+        [points(task), kinds(task, &answers), filters(task), unseen(task, &checked), rivals(task)];
     all.into_iter().flatten().filter(|table| !table.rows.is_empty()).collect()
 }
 
@@ -132,20 +135,37 @@ pub(in crate::results::report) fn findings(task: &Ranking) -> Vec<Grid> {
 fn kinds<'a>(task: &'a Ranking<'a>, answers: &[&'a Place<'a>]) -> Option<Grid> {
     answers.first()?;
     let of = |origin| answers.iter().copied().find(|place| place.entry.origin() == Some(origin));
-    let figures = [Origin, Design, Format, Keyed(task.quality), Worst];
-    let columns =
-        [&figures[..], &keyed(task, [task.cost, UNIT_DELAY_NS]), &[Saved, Verdict]].concat();
+    let costs = [keyed(task, [task.cost, UNIT_DELAY_NS]), vec![Saved, Verdict]];
+    let columns = [vec![Origin, Design, Format], qualities(task), costs.concat()].concat();
     let mut grid = table(task, &columns, &details::Origin::ALL.map(|origin| (task, of(origin))));
     for (row, origin) in grid.rows.iter_mut().zip(details::Origin::ALL) {
         row[0] = origin.name().into();
     }
+    grid.notes.extend(words::taps_own(task));
     Some(grid.titled(format!("The cheapest of each kind in {}", subject(task))))
+}
+
+/// What the answers of a search reach.
+fn qualities(task: &Ranking) -> Vec<Column> {
+    let mut columns = keyed(task, [task.quality, STOPBAND_DB, RIPPLE_DB]);
+    if task.summary.inputs.len() > 1 && !columns.is_empty() {
+        columns.insert(1, Worst);
+    }
+    columns
+}
+
+fn filters(task: &Ranking) -> Option<Grid> {
+    let costs = [OUTPUT_ENERGY_PJ, AREA_UM2, DELAY_NS, CYCLES].map(Keyed);
+    let columns = [&[Design, Format], &qualities(task)[..], &costs, &[Verdict]].concat();
+    let mut grid = of_designs(task, &columns, &Vec::from_iter(&task.filters));
+    grid.note("The costs are of the whole filter, whose enables gate its clocks. Its delay is that of one cycle.");
+    Some(grid.titled("Whole filters"))
 }
 
 fn unseen(task: &Ranking, answers: &[&Place]) -> Option<Grid> {
     let mut grid = Grid::new(["design", "input", "source", "metric", "figure", "meets the bound"]);
     for Place { entry, .. } in answers {
-        for row in entry.first.detail(UNSEEN)? {
+        for row in entry.first.detail(UNSEEN).unwrap_or_default() {
             // Without labels there is only agreement.
             let known = row.metrics.iter().filter_map(|(key, _)| Metric::named(key));
             let mut metrics = [task.quality].into_iter().chain(known);
