@@ -15,6 +15,9 @@ use crate::random::Random;
 /// The full test for cliffs tries more pairs than the quick one.
 pub(super) const CLIFF_MARGIN: f64 = 0.85;
 
+/// A change that alone has so many times the noise that is allowed is not worth reading.
+const MOST_CHANGE: f64 = 2.0;
+
 /// A circuit, and the array that it is for as long as changes are made to that.
 #[derive(Clone)]
 pub(super) struct State {
@@ -81,7 +84,7 @@ impl Annealer {
         let gates_cost = self.proxy.of_gates(shape, &readings[factors.len() - 1]);
         let gate_cost = gates_cost / self.state.circuit.gates().len().max(8) as f64;
 
-        let mut spent = 0;
+        let (mut spent, most_change) = (0, MOST_CHANGE * evaluator.per_product(self.budget.most()));
         self.remember(shape, readings[factors.len() - 1]);
         for trial in 0.. {
             let whole = readings[factors.len() - 1];
@@ -94,7 +97,10 @@ impl Annealer {
                 }
             }
             spent += 60 * self.state.circuit.net_count() as u64;
-            let Some(next) = self.changed(&signatures) else { continue };
+            let Some(next) = self.changed(&signatures, most_change) else {
+    spent += evaluator.work(self.state.circuit.gates().len()) / 2;
+    continue;
+};
             let temperature = temperatures[0]
                 * (temperatures[1] / temperatures[0]).powf(spent as f64 / work as f64);
             let merit = |shape, reading: &Reading| {
@@ -151,11 +157,11 @@ impl Annealer {
         (self.state, self.front) = (state, Vec::new());
     }
 
-    fn changed(&mut self, signatures: &[Signature]) -> Option<State> {
+    fn changed(&mut self, signatures: &[Signature], most_change: f64) -> Option<State> {
         let Some(array) = &self.state.array else {
             return Some(State {
                 array: None,
-                circuit: rewired(&self.state.circuit, signatures, &mut self.random)?,
+                circuit: rewired(&self.state.circuit, signatures, most_change, &mut self.random)?,
             });
         };
         let array = array.mutated(&mut self.random);

@@ -55,7 +55,12 @@ impl Evaluator {
         reading
     }
 
-    pub(super) fn chunk_count(&self) -> usize {
+    /// The mean squared error of a product that gives its sums this noise, in the circuit's own units.
+pub(super) fn per_product(&self, noise: f64) -> f64 {
+ noise * self.vectors.scale.powi(2) / self.vectors.length as f64
+}
+
+pub(super) fn chunk_count(&self) -> usize {
         self.vectors.chunks.len()
     }
 

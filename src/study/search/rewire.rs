@@ -1,6 +1,8 @@
 //! Small changes to a circuit's gates, which favour nets that are alike on the workload's operands.
 
-use crate::circuit::{Builder, Cell, Circuit, Net, VARIABLES};
+use std::ops::Range;
+
+use crate::circuit::{Builder, Cell, Circuit, Logic, Net, VARIABLES};
 use crate::random::Random;
 
 /// The values of a net on some operands.
@@ -39,12 +41,9 @@ struct Mutant<'a> {
     random: &'a mut Random,
 }
 
-/// `circuit` with one change or two. `None` if they made a loop, or nothing new.
-pub(super) fn rewired(
-    circuit: &Circuit,
-    signatures: &[Signature],
-    random: &mut Random,
-) -> Option<Circuit> {
+/// `circuit` with one change or two. `None` if they made a loop or nothing new, or if the mean square
+/// of what they add to the products is plainly over `most_change`, as it is for most.
+pub(super) fn rewired(circuit: &Circuit, signatures: &[Signature], most_change: f64, random: &mut Random) -> Option<Circuit> {
     let mut mutant = Mutant::of(circuit, signatures, random);
     let sources = mutant.sources;
     let count = mutant.nodes.len();
@@ -56,20 +55,21 @@ pub(super) fn rewired(
             mutant.change(beside);
         }
     }
-    mutant.finish().filter(|new| new != circuit)
+    let order = mutant.order().filter(|order| mutant.least_change(order) <= most_change)?;
+    Some(mutant.finish(&order)).filter(|new| new != circuit)
 }
 
 impl<'a> Mutant<'a> {
     fn of(circuit: &'a Circuit, signatures: &'a [Signature], random: &'a mut Random) -> Self {
-        let sources = circuit.net_count() - circuit.gates().len();
-        let gates =
-            circuit.gates().map(|(_, gate)| Node::gate(gate.cell, &gate.pins.map(Net::index)));
-        let outputs = circuit.outputs().iter().map(|net| Node::wire(net.index()));
-        let nodes = (0..sources).map(Node::wire).chain(gates).chain(outputs).collect();
+        let sources = circuit.first_gate();
+        let mut nodes = Vec::with_capacity(2 * circuit.net_count());
+        nodes.extend((0..sources).map(Node::wire));
+        nodes.extend(circuit.gates().map(|(_, x)| Node { cell: Some(x.cell), pins: x.pins.map(Net::index) }));
+        nodes.extend(circuit.outputs().iter().map(|net| Node::wire(net.index())));
         Self { circuit, signatures, nodes, sources, random }
     }
 
-    fn pick(&mut self, count: usize) -> usize {
+fn pick(&mut self, count: usize) -> usize {
         self.random.below(count as u64) as usize
     }
 
@@ -197,27 +197,67 @@ impl<'a> Mutant<'a> {
         }
     }
 
-    fn finish(self) -> Option<Circuit> {
-        let mut gates = Builder::literal(self.circuit.format());
-        let (a, b) = gates.inputs();
-        let mut nets =
-            Vec::from_iter([Net::ZERO, Net::ONE].into_iter().chain(a).chain(b).map(Some));
-        nets.resize(self.nodes.len(), None);
-        let outputs = self.signatures.len()..self.signatures.len() + self.circuit.outputs().len();
-        let mut wanted = Vec::from_iter(outputs.clone().rev());
+    fn outputs(&self) -> Range<usize> {
+        self.signatures.len()..self.signatures.len() + self.circuit.outputs().len()
+    }
+
+    /// The nodes that the outputs need, each after its inputs. `None` if they have a loop.
+    fn order(&self) -> Option<Vec<usize>> {
+        let mut is_placed = vec![false; self.nodes.len()];
+        is_placed[..self.sources].fill(true);
+        let [mut order, mut wanted] = [(); 2].map(|()| Vec::with_capacity(self.nodes.len()));
+        wanted.extend(self.outputs().rev());
         while let Some(&at) = wanted.last() {
-            let node = &self.nodes[at];
-            if let Some(&missing) = node.inputs().iter().find(|&&pin| nets[pin].is_none()) {
+            // Spare pins are on net 0.
+            if let Some(&missing) = self.nodes[at].pins.iter().find(|&&pin| !is_placed[pin]) {
                 // Only a loop makes a path longer than the circuit.
                 (wanted.len() <= self.nodes.len()).then(|| wanted.push(missing))?;
-                continue;
+            } else {
+                is_placed[at] = true;
+                order.extend(wanted.pop());
             }
-            let pins = node.pins.map(|pin| nets[pin].unwrap_or(Net::ZERO));
-            nets[at] =
-                Some(node.cell.map_or(pins[0], |cell| gates.gate(cell, &pins[..cell.arity()])));
-            wanted.pop();
         }
-        Some(gates.finish(nets[outputs].iter().flatten().copied().collect()))
+        Some(order)
+    }
+
+    /// About the mean square of the change in the products, on a few operands and by its top bit.
+    fn least_change(&self, order: &[usize]) -> f64 {
+        const WORDS: usize = 4;
+        let old = |net: usize| std::array::from_fn::<_, WORDS, _>(|x| self.signatures[net][x]);
+        let mut values = vec![[0; WORDS]; self.nodes.len()];
+        (0..self.sources).for_each(|net| values[net] = old(net));
+        for &at in order {
+            let (node, mut own) = (self.nodes[at], values[self.nodes[at].pins[0]]);
+            node.cell.inspect(|cell| cell.evaluate(&mut own, node.pins.map(|pin| &values[pin][..])));
+            values[at] = own;
+        }
+        let mut total = 0.0;
+        for word in 0..WORDS {
+            let (mut bits, mut borrow) = ([0; 64], 0);
+            for ((bit, new), net) in bits.iter_mut().zip(self.outputs()).zip(self.circuit.outputs()) {
+                let (x, y) = (values[new][word], self.signatures[net.index()][word]);
+                (*bit, borrow) = (x ^ y ^ borrow, !x & y | !(x ^ y) & borrow);
+            }
+            let mut larger = 0;
+            for (place, bit) in bits[..self.outputs().len()].iter().enumerate().rev() {
+                let top = (bit ^ borrow) & !larger;
+                if top != 0 {
+                    total += f64::from(top.count_ones()) * ((1u64 << place) as f64).powi(2);
+                    larger |= top;
+                }
+            }
+        }
+        total / (64 * WORDS) as f64
+    }
+
+    fn finish(&self, order: &[usize]) -> Circuit {
+        let mut gates = Builder::literal(self.circuit.format());
+        let mut nets = Vec::from_iter((0..self.nodes.len()).map(Net::at));
+        for &at in order {
+            let (node, pins) = (self.nodes[at], self.nodes[at].pins.map(|pin| nets[pin]));
+            nets[at] = node.cell.map_or(pins[0], |cell| gates.gate(cell, &pins[..cell.arity()]));
+        }
+        gates.finish(nets[self.outputs()].into())
     }
 }
 
@@ -239,7 +279,7 @@ mod tests {
             let at = mutant.any();
             let nets = [at, mutant.near(at), mutant.near(at)];
             mutant.invert(&nets);
-            assert!(mutant.finish().unwrap().evaluate(&a, &b) == circuit.evaluate(&a, &b));
+            assert!(mutant.finish(&mutant.order().unwrap()).evaluate(&a, &b) == circuit.evaluate(&a, &b));
         }
     }
 }

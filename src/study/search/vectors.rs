@@ -24,7 +24,9 @@ pub(super) struct Vectors {
     pub(super) length: usize,
     pub(super) steps: usize,
     pub(super) sum_bits: usize,
-    pub(super) chunks: Vec<Chunk>,
+/// The products over their wide forms.
+pub(super) scale: f64,
+pub(super) chunks: Vec<Chunk>,
 }
 
 pub(super) struct Chunk {
@@ -75,7 +77,7 @@ impl Vectors {
 
         let packer = Packer { sampling, streams, format, sum_bits, b_scale, error_unit };
         let chunks = words.chunks(WORDS).map(|words| packer.chunk(words)).collect();
-        Self { format, length, steps, sum_bits, chunks }
+        Self { format, length, steps, sum_bits, scale: a_scale * b_scale, chunks }
     }
 }
 
