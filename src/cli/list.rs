@@ -1,4 +1,4 @@
-//! `dspbench list`: families, workloads and datasets.
+//! `dspbench list`: families, workloads, datasets and metrics.
 
 use std::collections::BTreeSet;
 
@@ -9,6 +9,7 @@ use super::console::{Console, Status};
 use crate::error::{Error, Result};
 use crate::exchange::select::Width;
 use crate::multiplier::{FAMILIES, Family, Keys, Kind};
+use crate::results::metric;
 use crate::results::report::{Cell, Grid, TextFormat};
 use crate::workload::Workload;
 
@@ -19,7 +20,7 @@ const WIDTH: usize = 100;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  dspbench list\n  dspbench list abm2 --bits 12")]
 pub(super) struct Args {
-    /// A family to describe, or all; or one list: families, workloads, datasets
+    /// A family to describe, or all; or one list: families, workloads, datasets, metrics
     #[arg(value_name = "FAMILY")]
     subject: Option<String>,
 
@@ -36,6 +37,7 @@ pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
         ("datasets", datasets(), datasets_by_workload()),
     ];
     if let Some(subject) = args.subject.map(|subject| subject.to_lowercase()).as_deref() {
+lists.push(("metrics", metrics(), vec![metrics()]));
         let is_wanted = |family: &&Family| subject == "all" || subject == family.name;
         let wanted: Vec<_> = FAMILIES.iter().copied().filter(is_wanted).collect();
         if !wanted.is_empty() {
@@ -121,6 +123,16 @@ fn workloads() -> Grid {
     table
 }
 
+/// But for the ratios, which one note covers.
+fn metrics() -> Grid {
+    let mut table = Grid::new(["key", "unit", "meaning"]);
+    for own in metric::ALL.iter().filter(|metric| metric.ratio_of.is_none()) {
+        table.push([own.key, own.unit.symbol(), own.meaning()]);
+    }
+    table.note("A key that ends in _ratio is its figure over that of the exact multiplier of the same format, or of --baseline.");
+    table
+}
+
 /// Each shipped input, the workloads that take it, and its summary.
 fn shipped() -> Vec<[String; 3]> {
     let shipped = |workload: Workload| workload.declaration().inputs.shipped;
@@ -166,18 +178,19 @@ fn parameters(family: &Family, bits: u32) -> Result<Grid> {
 fn describe(families: &[&Family], bits: u32, console: &Console) -> Result<()> {
     let mut texts = Vec::new();
     let mut objects = Vec::new();
-    for family in families {
-        let Family { name, summary, source, reading, widths, .. } = family;
+    for (index, family) in families.iter().enumerate() { let Family { name, summary, source, reading, widths, .. } = family;
         let (sign, parameters) = (sign(family), parameters(family, bits)?);
         let (heading, table) = match console.format {
-            TextFormat::Markdown => (format!("## `{name}`"), parameters.markdown()),
-            _ => (name.to_string(), fitted(&parameters)),
-        };
+TextFormat::Markdown => (format!("## `{name}`"), paragraphs(&parameters, "- `", "`")),
+_ => (name.to_string(), fitted(&parameters)),
+};
+let namesake = families[..index].iter().find(|other| other.reading == *reading && reading.len() > 40);
+let remarks = namesake.map_or(reading.to_string(), |other| format!("See `{}`.", other.name));
         let widths_b = widths_b(family);
         let facts = format!(
             "{summary}. Operands: {sign}; bits {widths}; bits_b {widths_b}. Source: {source}."
         );
-        texts.extend([heading, facts, reading.to_string()].map(|text| wrapped(&text)));
+        texts.extend([heading, facts, remarks].map(|text| wrapped(&text)));
         texts.extend(Some(table).filter(|_| !family.parameters.is_empty()));
         objects.push(json!({
             "family": name, "sign": sign, "bits": widths.to_string(), "summary": summary,
@@ -202,14 +215,18 @@ fn fitted(parameters: &Grid) -> String {
     if table.lines().all(|line| line.chars().count() <= WIDTH) {
         return table;
     }
-    let paragraph = |row: &serde_json::Value| {
+    table.lines().take(1).map(wrapped).chain([paragraphs(parameters, "", "")]).collect()
+}
+
+/// One for each key, whose name stands between `before` and `after`.
+fn paragraphs(parameters: &Grid, before: &str, after: &str) -> String {
+let paragraph = |row: &serde_json::Value| {
         let [key, values, default, meaning] = ["key", "values", "default", "meaning"]
             .map(|column| row[column].as_str().unwrap_or_default());
-        wrapped(&format!("{key}: {meaning}. Values: {values}. Default: {default}."))
+        wrapped(&format!("{before}{key}{after} ({values}; default {default}): {meaning}."))
     };
     let rows = parameters.objects();
-    let rows = rows.as_array().into_iter().flatten().map(paragraph);
-    table.lines().take(1).map(wrapped).chain(rows).collect()
+    rows.as_array().into_iter().flatten().map(paragraph).collect()
 }
 
 fn wrapped(text: &str) -> String {

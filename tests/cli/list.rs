@@ -65,11 +65,12 @@ fn every_command_has_an_example_and_a_completion() {
 }
 
 #[test]
-fn the_manual_ends_with_the_current_descriptions() {
-    let manual = include_str!("../../docs/multipliers.md").replace('\r', "");
-    let current = Sandbox::new().stdout("list all --format markdown");
-    assert!(manual.ends_with(&current), "paste in `dspbench list all --format markdown`");
-}
+fn the_generated_pages_are_current() {
+let pages = [("all", include_str!("../../docs/families.md")), ("metrics", include_str!("../../docs/metrics.md"))];
+for (subject, page) in pages {
+    let current = Sandbox::new().stdout(&format!("list {subject} --format markdown"));
+    assert!(page.replace('\r', "").ends_with(&current), "run results/regenerate for {subject}");
+} }
 
 #[test]
 fn every_listed_dataset_is_an_input_of_its_first_workload() {

@@ -85,7 +85,8 @@ metrics! {
     RE_BIAS_PERCENT = Error.of("re_bias_percent", "Mean signed relative error", Percent);
     RE_STD_PERCENT = Error.of("re_std_percent", "Deviation of the signed relative error", Percent);
     RED_STD_PERCENT = Error.of("red_std_percent", "Deviation of the relative error's size", Percent);
-    NOEB = Error.of("noeb", "Number of effective bits", Pure).more_is_better(true);
+    NOEB = Error.of("noeb", "Number of effective bits", Pure).more_is_better(true)
+        .means("The product's bits, less log2(1 + the root of the mean squared error)");
 
     UNIT_ENERGY_PJ = Cost.of("unit_energy_pj", "Energy of the unit", In("pJ")).adds(PerProduct).short("Unit energy")
         .means("What the multiplier, sign logic, adder and registers of a multiply-accumulate unit take for a product");

@@ -193,8 +193,10 @@ impl Metric {
 
     /// Its name in bounds, and a line on what it means.
     pub(crate) fn definition(&self) -> String {
-        format!("{}: {}.", self.bound_name(), self.meaning.unwrap_or(self.name))
-    }
+        format!("{}: {}.", self.bound_name(), self.meaning()) }
+
+pub(crate) fn meaning(&self) -> &'static str {
+ self.meaning.unwrap_or(self.name) }
 
     /// `figure`, negated if less is better.
     pub(crate) fn merit(&self, figure: f64) -> f64 {
