@@ -180,9 +180,9 @@ fn a_design_keeps_the_taps_response_unless_it_is_told_otherwise() {
 #[test]
 #[ignore = "needs Icarus Verilog and Verilator"]
 fn both_filters_pass_their_benches_and_the_lint() {
-    let sandbox = Sandbox::new();
-    sandbox.write("uneven.txt", "0 0.61 -0.33 0 0 0.07 -0.02 0.11 0");
     for taps in ["taps.txt", "uneven.txt"] {
+let sandbox = Sandbox::new();
+sandbox.write("uneven.txt", "0 0.61 -0.33 0 0 0.07 -0.02 0.11 0");
         designed(&sandbox, &format!("--taps {taps}"));
         for name in ["fir_serial", "fir_parallel"] {
             let run = |script: String| {

@@ -2,7 +2,7 @@
 
 use super::figure;
 use crate::results::metric::{Metric, TAPS_RIPPLE_DB, TAPS_STOPBAND_DB};
-use crate::results::verdict::{Bound, Place, Ranking};
+use crate::results::verdict::{Bound, Place, Ranking, listed};
 
 /// `name` in the middle of a sentence.
 pub(super) fn lowered(name: &str) -> String {
@@ -76,7 +76,7 @@ pub(super) fn bound(Bound { metric, wanted }: &Bound) -> String {
 
 /// The task's requirements, as "PSNR ≥ 35 dB and SSIM ≥ 0.98".
 pub(super) fn wanted(ranking: &Ranking) -> String {
-    Vec::from_iter(ranking.bounds.iter().map(bound)).join(" and ")
+    listed(&Vec::from_iter(ranking.bounds.iter().map(bound)))
 }
 
 /// Why a design fails, as "misses PSNR ≥ 35 dB: it has 21.72 on camera".

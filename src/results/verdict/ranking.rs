@@ -12,7 +12,7 @@ use crate::arith::fixed::Format;
 use crate::results::metric::{
     self, DROP_POINTS, Kind, MRE_PERCENT, Metric, OUTPUT_ENERGY_PJ, UNIT_ENERGY_PJ,
 };
-use crate::results::record::details::{AT_CHANCE, CHOSEN, Origin};
+use crate::results::record::details::{AT_CHANCE, CHOSEN, DECIDING, Origin};
 
 /// Up to this many designs were chosen one by one, and each deserves to be seen.
 const FEW: usize = 8;
@@ -167,7 +167,11 @@ impl<'a> Ranking<'a> {
         judge: &Judge<'a>,
     ) -> Self {
         let is_quality = |x: &&Metric| x.kind == Kind::Quality && summary.has(x);
-        let quality = bounds.iter().map(|bound| bound.metric).find(is_quality).unwrap_or(lead);
+        let deciding = summary.entries.iter().find_map(|entry| entry.first.detail(DECIDING));
+        let deciding =
+            deciding.map(|own| summary.metric(own.requirement.key())).filter(|x| x.is_more_better);
+        let bounded = || bounds.iter().map(|bound| bound.metric).filter(is_quality);
+        let quality = bounded().find(|&x| Some(x) == deciding).or(bounded().next()).unwrap_or(lead);
         let cost = criteria.rank.as_ref().map_or(UNIT_ENERGY_PJ, |name| summary.metric(name));
         let budget = summary.settings.get("max_drop").and_then(|points| points.as_f64());
         let question = match budget {

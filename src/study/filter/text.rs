@@ -15,6 +15,8 @@ impl Filter {
         let (fit, coefficients) = task.operands(self.design.format());
         let (cycles, latency, shift) = (self.cycles, self.latency, coefficients.shift);
         let taps = Vec::from_iter(coefficients.values.iter().map(i64::to_string)).join(", ");
+        let cycles_of =
+            |count: usize| format!("{count} cycle{}", if count == 1 { "" } else { "s" });
         let mut lines = vec![
             format!("Form: {}", self.form),
             format!("Taps: {taps}"),
@@ -22,15 +24,15 @@ impl Filter {
             format!(
                 "Input: x is a sample of {} bits in two's complement, as the input stores it{}.",
                 task.stored_bits,
-                task.unit.map(|unit| format!(": its value over {unit:e}")).unwrap_or_default()
+                task.unit.map(|unit| format!(", in steps of {unit:e}")).unwrap_or_default()
             ),
             format!("  It saturates beyond +-2^{}.", fit.port.magnitude_bits() as i32 - fit.by),
             "  A rising edge of clk takes it if x_valid and x_ready are high.".into(),
             match cycles {
-                1 => "  x_ready is high in every cycle.".into(),
-                _ => format!("  x_ready is high once in {cycles} cycles at most, while x_valid stays high."),
+                1 => "  It can take a sample in every cycle.".into(),
+                _ => format!("  It takes a sample in every {cycles} cycles at most."),
             },
-            format!("Latency: {latency}. So many rising edges after the one that takes x, y_valid is high for a cycle."),
+            format!("Latency: {}, from the edge that takes x to the one after which y_valid is high.", cycles_of(latency)),
             format!(
                 "Scale: y * 2^({}) is the sum of the real taps times x. y cannot overflow.",
                 self.low_columns as i32 - fit.by - shift

@@ -3,7 +3,7 @@
 //!
 //! It shares no code with the product, and follows only the definition in `docs/cost.md`.
 
-use std::collections::HashMap;
+use std::collections::{BTreeSet, HashMap};
 
 use assert_cmd::Command;
 use dspbench::Record;
@@ -13,6 +13,7 @@ use serde_json::Value;
 use super::unit::simulate;
 use crate::arrays::project_path;
 use crate::common::{OSU018, Output, Sandbox, figure, rank_correlation};
+use crate::filters::designed;
 use crate::results::stored_answers;
 
 const DESIGNS: &str = "exact-u:bits=5 exact-u:bits=7 exact-u:bits=12 exact:bits=6 exact:bits=9 \
@@ -29,6 +30,7 @@ const VOLTS: f64 = 1.8;
 struct Cells {
     /// As `docs/cost.md` calls the library.
     name: &'static str,
+    flip_flop: &'static str,
     /// How dspbench is told to use it.
     flag: String,
     /// Whether a table's rows are for loads, and its columns for slews.
@@ -41,17 +43,26 @@ struct Cells {
 impl Cells {
     fn osu018() -> Self {
         let text = std::fs::read_to_string(OSU018).unwrap();
-        let (by_name, liberty) = chosen(&text, "DFFPOSX1", |name| name.ends_with("X1"));
+        let flip_flop = "DFFPOSX1";
+        let (by_name, liberty) = chosen(&text, flip_flop, |name| name.ends_with("X1"));
         let flag = format!("--liberty {OSU018}");
-        Self { name: "osu018", flag, has_load_first: true, by_name, liberty }
+        Self { name: "osu018", flip_flop, flag, has_load_first: true, by_name, liberty }
     }
 
     fn sky130() -> Self {
         let file = std::fs::File::open(project_path("../shared/samples/cells/sky130hd_tt.lib.gz"));
         let text = std::io::read_to_string(flate2::read::GzDecoder::new(file.unwrap())).unwrap();
         let is_usual = |x: &str| x.ends_with("_1") && !x.contains("lpflow") && !x.contains("dly");
-        let (by_name, liberty) = chosen(&text, "sky130_fd_sc_hd__dfxtp_1", is_usual);
-        Self { name: "sky130", flag: String::new(), has_load_first: false, by_name, liberty }
+        let flip_flop = "sky130_fd_sc_hd__dfxtp_1";
+        let (by_name, liberty) = chosen(&text, flip_flop, is_usual);
+        Self {
+            name: "sky130",
+            flip_flop,
+            flag: String::new(),
+            has_load_first: false,
+            by_name,
+            liberty,
+        }
     }
 
     fn pin(&self, cell: &str, pin: &str) -> &str {
@@ -135,8 +146,18 @@ fn judge(spec: &str, operands: &str, cells: &Cells) -> [f64; 2] {
     sandbox.stdout(&format!(
         "export -m {spec} --unit {operands} --out mac.v --testbench --pairs {PRODUCTS} --clock-mhz 20"
     ));
+    let [multiplier, others, _] =
+        synthesised(&sandbox, cells).map(|energy| energy / PRODUCTS as f64);
+    [multiplier, multiplier + others]
+}
+
+/// Of module `mac` in its bench: all the energy of any multiplier and of the rest, and the area.
+/// A flip-flop with an enable gets a gated clock.
+fn synthesised(sandbox: &Sandbox, cells: &Cells) -> [f64; 3] {
     sandbox.write("cells.lib", &cells.liberty);
-    let script = "read_verilog mac.v; synth -top mac -noabc; dfflibmap -liberty cells.lib; \
+    let script = "read_verilog mac.v; synth -top mac -noabc; \
+        dfflegalize -cell $_SDFFCE_PP?P_ x -cell $_SDFF_PP?_ x -cell $_DFFE_PP_ x -cell $_DFF_P_ x; \
+        dfflegalize -cell $_DFFE_PP_ x -cell $_DFF_P_ x; opt_merge; \
         abc -liberty cells.lib -script +strash;dc2;dch;amap; flatten; opt_clean -purge; write_json mac.json";
     Command::new("yosys")
         .current_dir(sandbox.path(""))
@@ -147,11 +168,29 @@ fn judge(spec: &str, operands: &str, cells: &Cells) -> [f64; 2] {
     let module = &json["modules"]["mac"];
 
     let (mut instances, mut loads_pf) = (Vec::new(), HashMap::<_, f64>::new());
+    let (mut clocks, mut area) = (BTreeSet::new(), 0.0);
     for (name, cell) in module["cells"].as_object().unwrap() {
-        let connections = cell["connections"].as_object().unwrap().iter();
-        let kind = cell["type"].as_str().unwrap();
-        let mut pins: Vec<_> =
-            connections.map(|(pin, bits)| (&**pin, net(&bits[0]), cells.pin(kind, pin))).collect();
+        let (kind, on) =
+            (cell["type"].as_str().unwrap(), |pin: &str| net(&cell["connections"][pin][0]));
+        let (kind, connections) = match kind {
+            "$_DFF_P_" => (cells.flip_flop, vec![("CLK", on("C")), ("D", on("D")), ("Q", on("Q"))]),
+            "$_DFFE_PP_" => {
+                let clock = format!("gated_{}", on("E"));
+                clocks.insert(format!("wire {clock} = {} | !{};\n", on("C"), on("E")));
+                (cells.flip_flop, vec![("CLK", clock), ("D", on("D")), ("Q", on("Q"))])
+            }
+            _ => (
+                kind,
+                cell["connections"].as_object().unwrap().keys().map(|x| (&**x, on(x))).collect(),
+            ),
+        };
+        area += attribute(&cells.by_name[kind].replace('\t', " "), "area")
+            .unwrap()
+            .parse::<f64>()
+            .unwrap();
+        let mut pins = Vec::from_iter(
+            connections.into_iter().map(|(pin, net)| (pin, net, cells.pin(kind, pin))),
+        );
         pins.sort_by_key(|pin| attribute(pin.2, "function").is_some());
         for (_, net, pin) in &pins[..pins.len() - 1] {
             *loads_pf.entry(net.clone()).or_default() += capacitance_pf(pin);
@@ -159,9 +198,12 @@ fn judge(spec: &str, operands: &str, cells: &Cells) -> [f64; 2] {
         instances.push(Instance { is_in_multiplier: name.contains("multiplier"), pins });
     }
     let load_pf = |net: &String| loads_pf.get(net).copied().unwrap_or(0.0);
-    sandbox.write("mac.v", timed_verilog(cells, &module["ports"], &instances, &load_pf));
-    let output = simulate(&sandbox);
-    assert!(output.stdout.contains("PASS"), "{spec}: {}", output.stdout);
+    sandbox.write(
+        "mac.v",
+        timed_verilog(cells, &module["ports"], &instances, &String::from_iter(clocks), &load_pf),
+    );
+    let output = simulate(sandbox);
+    assert!(output.stdout.contains("PASS"), "{}", output.stdout);
 
     let changes = changes(&sandbox.read("mac.vcd"));
     let mut energies = [0.0; 2];
@@ -171,11 +213,11 @@ fn judge(spec: &str, operands: &str, cells: &Cells) -> [f64; 2] {
             let internal = || cells.look_up(pin, ["rise_power(", "fall_power("], load_pf(net));
             let charging = || capacitance_pf(pin) * VOLTS * VOLTS / 2.0;
             let each = if is_output { internal() } else { internal() + charging() };
-            let energy = each * changes.get(net).unwrap_or(&0.0) / PRODUCTS as f64;
+            let energy = each * changes.get(net).unwrap_or(&0.0);
             energies[usize::from(!instance.is_in_multiplier)] += energy;
         }
     }
-    [energies[0], energies[0] + energies[1]]
+    [energies[0], energies[1], area]
 }
 
 fn capacitance_pf(pin: &str) -> f64 {
@@ -187,6 +229,7 @@ fn timed_verilog(
     cells: &Cells,
     ports: &Value,
     instances: &[Instance],
+    clocks: &str,
     load_pf: &impl Fn(&String) -> f64,
 ) -> String {
     let (mut header, mut nets, mut body) = (Vec::new(), String::new(), String::new());
@@ -221,7 +264,10 @@ fn timed_verilog(
             body += &format!("assign #{delay:.3} {output} = {};\n", String::from_iter(wired));
         }
     }
-    format!("`timescale 1ns / 1ps\nmodule mac({});\n{nets}{body}endmodule\n", header.join(", "))
+    format!(
+        "`timescale 1ns / 1ps\nmodule mac({});\n{nets}{clocks}{body}endmodule\n",
+        header.join(", ")
+    )
 }
 
 /// How often each net of one bit goes from 0 to 1 or back in a VCD.
@@ -316,5 +362,28 @@ fn yosys_and_icarus_keep_the_order_of_the_stored_designs() {
                 assert!(cheap.3 < dear.3, "{cheap:?} against {dear:?}");
             }
         }
+    }
+}
+
+#[test]
+#[ignore = "needs Yosys, Icarus Verilog and the sky130 library in ../shared"]
+fn yosys_and_icarus_agree_with_the_prices_of_whole_filters() {
+    const SAMPLES: f64 = 1500.0;
+    let (sandbox, cells) = (Sandbox::new(), Cells::sky130());
+    let (_, records) = designed(&sandbox, "--taps taps.txt");
+    for name in ["fir_serial", "fir_parallel"] {
+        let as_mac =
+            |file: &str| sandbox.read(&format!("out/{name}{file}.v")).replace("fir ", "mac ");
+        let dump = "initial begin\n$dumpfile(\"mac.vcd\"); $dumpvars(0, unit);";
+        sandbox.write("mac.v", as_mac(""));
+        sandbox.write("mac_tb.v", as_mac("_tb").replace("initial begin", dump));
+        let [_, energy, area] = synthesised(&sandbox, &cells);
+        let record = records.iter().find(|record| record.multiplier.starts_with(name)).unwrap();
+        let ratios = [
+            figure(record, "output_energy_pj") * SAMPLES / energy,
+            figure(record, "area_um2") / area,
+        ];
+        println!("{name} {ratios:.2?}");
+        assert!(ratios.iter().all(|ratio| (ratio - 1.0).abs() <= 0.3), "{name}: {ratios:?}");
     }
 }

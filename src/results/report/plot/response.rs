@@ -7,7 +7,7 @@ use crate::results::record::details::{Curves, RESPONSE};
 use crate::results::report::overview;
 use crate::results::verdict::{Place, Ranking};
 
-const HEIGHT: f64 = 300.0;
+const HEIGHT: f64 = 320.0;
 /// The plot goes so far below the lowest that any design reaches.
 const DEPTH_DB: f64 = 30.0;
 
@@ -16,7 +16,8 @@ pub(in crate::results::report) fn response(ranking: &Ranking) -> Option<String> 
     let filter = ranking.filters.last();
     let notable = ranking.choice().into_iter().chain(filter).chain(overview::own(ranking));
     let mut shown: Vec<(&Place, Curves)> = Vec::new();
-    for place in notable.chain(ranking.baseline()).chain(ranking.listed()) {
+    let others = ranking.listed().filter(|_| ranking.choice().is_none());
+for place in notable.chain(ranking.baseline()).chain(others) {
         if shown.len() < colours.len() && shown.iter().all(|x| !std::ptr::eq(x.0, place)) {
             shown.extend(place.entry.first.detail(RESPONSE).map(|curves| (place, curves)));
         }
@@ -24,7 +25,7 @@ pub(in crate::results::report) fn response(ranking: &Ranking) -> Option<String> 
     let taps = &shown.first()?.1.taps_db;
     let levels = || shown.iter().flat_map(|(_, curves)| &curves.design_db).copied();
     let floor = levels().fold(0.0, f64::min) - DEPTH_DB;
-    let (left, right, top, bottom) = (60.0, WIDTH - 16.0, 58.0, HEIGHT - 46.0);
+    let (left, right, top, bottom) = (60.0, WIDTH - 16.0, 75.0, HEIGHT - 46.0);
     let x = Axis::between(0.0, 0.5, (left, right));
     let y = Axis::around(levels().chain(taps.iter().map(|level| level.max(floor))), (bottom, top));
     let mut canvas = Canvas::new(WIDTH, HEIGHT, "The filter's response, with its distortion");
@@ -32,7 +33,7 @@ pub(in crate::results::report) fn response(ranking: &Ranking) -> Option<String> 
     canvas.y_axis(&y, (left, right), "Output with distortion, dB");
     let mut legend = Vec::new();
     let designs = shown.iter().zip(colours).map(|((place, curves), colour)| {
-        (shortened(&place.entry.described(), 160.0), &curves.design_db, colour, 1.2)
+        (shortened(&place.entry.described(), 300.0), &curves.design_db, colour, 1.2)
     });
     for (name, levels, colour, width) in
         [("the taps' own".into(), taps, SILVER, 4.0)].into_iter().chain(designs)

@@ -147,10 +147,13 @@ fn kinds<'a>(task: &'a Ranking<'a>, answers: &[&'a Place<'a>]) -> Option<Grid> {
 
 /// What the answers of a search reach.
 fn qualities(task: &Ranking) -> Vec<Column> {
-    let mut columns = keyed(task, [task.quality, STOPBAND_DB, RIPPLE_DB]);
-    if task.summary.inputs.len() > 1 && !columns.is_empty() {
-        columns.insert(1, Worst);
-    }
+    let bounded =
+        task.bounds.iter().filter(|bound| bound.asks_for_quality()).map(|bound| bound.metric);
+    let mut columns = keyed(task, bounded.chain([task.quality, STOPBAND_DB, RIPPLE_DB]));
+    // A filter's response is the same on all inputs.
+    let varies = task.summary.inputs.len() > 1 && ![STOPBAND_DB, RIPPLE_DB].contains(&task.quality);
+    let after = columns.iter().position(|&column| column == Keyed(task.quality)).filter(|_| varies);
+    after.inspect(|at| columns.insert(at + 1, Worst));
     columns
 }
 
@@ -168,7 +171,7 @@ fn unseen(task: &Ranking, answers: &[&Place]) -> Option<Grid> {
         for row in entry.first.detail(UNSEEN).unwrap_or_default() {
             // Without labels there is only agreement.
             let known = row.metrics.iter().filter_map(|(key, _)| Metric::named(key));
-            let mut metrics = [task.quality].into_iter().chain(known);
+            let mut metrics = task.bounds.iter().map(|bound| bound.metric).chain(known);
             let metric = metrics.find(|x| row.metrics.of(x).is_some()).unwrap_or(task.quality);
             let is_met = row.is_met.map_or("n/a", |is_met| if is_met { "yes" } else { "no" });
             let names = [&*entry.label, &row.input, &row.source].map(Cell::from);
