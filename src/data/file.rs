@@ -15,11 +15,12 @@ pub(crate) fn read(path: &Path, most_bytes: u64) -> Result<Vec<u8>> {
     let read = || -> io::Result<Vec<u8>> {
         let too_large =
             || io::Error::other(format!("larger than the limit of {}", size(most_bytes)));
+        if path.is_dir() {
+            return Err(io::Error::other("is a folder, where a file is needed"));
+        }
         let file = File::open(path)?;
         let metadata = file.metadata()?;
-        if metadata.is_dir() {
-            return Err(io::Error::other("is a folder, where a file is needed"));
-        } else if metadata.len() > most_bytes {
+        if metadata.len() > most_bytes {
             return Err(too_large());
         }
         let mut bytes = Vec::new();
@@ -73,8 +74,10 @@ pub(crate) fn check_output(path: &Path, inputs: &[PathBuf]) -> Result<()> {
     // Renaming heeds no file's permissions, and the superuser may open any.
     let is_protected = real.metadata().is_ok_and(|x| x.is_file() && x.permissions().readonly())
         || real.is_file() && File::options().write(true).open(&real).is_err();
+    let or_open = if cfg!(windows) { " or open in another program" } else { "" };
+    let cause = format!("is write-protected{or_open}, and so is not replaced");
     match is_protected {
-        true => Err(Error::in_file(path, "is write-protected, and so is not replaced")),
+        true => Err(Error::in_file(path, cause)),
         false => Ok(()),
     }
 }

@@ -47,8 +47,10 @@ impl WorkDir {
         fs::write(self.path(name), content).map_err(trouble)
     }
 
+    /// A tool's text, with the same line ends on every system.
     pub(super) fn read(&self, name: &str) -> Outcome<String> {
-        Ok(String::from_utf8_lossy(&fs::read(self.path(name)).map_err(trouble)?).into_owned())
+        let bytes = fs::read(self.path(name)).map_err(trouble)?;
+        Ok(String::from_utf8_lossy(&bytes).replace("\r\n", "\n"))
     }
 
     /// Runs `command`, in this folder unless it has one of its own.

@@ -6,7 +6,7 @@
 use std::collections::BTreeSet;
 use std::fs::{self, File};
 use std::io::{self, BufRead, BufReader, Read, Seek, Write};
-use std::path::{Component, Path, PathBuf};
+use std::path::{Component, MAIN_SEPARATOR, Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
 use tempfile::TempDir;
@@ -122,6 +122,8 @@ impl<'a> Folder<'a> {
         let folder = path.join(LIST).exists().then(|| Folder::open(path).ok()).flatten();
         if let Some(folder) = folder.filter(|folder| folder.check(&[], inputs).is_ok()) {
             let emptied = folder.take_in(&[], &[]).and_then(|()| fs::remove_file(path.join(LIST)));
+            // On Windows and NFS, a removed file may stay in its folder until it is closed.
+            drop(folder);
             let _ = emptied.and_then(|()| fs::remove_dir(path));
         }
     }
@@ -162,7 +164,9 @@ impl<'a> Folder<'a> {
     }
 
     fn write_list<'b>(&self, files: impl Iterator<Item = &'b (PathBuf, u64)>) -> io::Result<()> {
-        let lines = files.map(|(name, hash)| format!("{hash:016x} {}\n", name.display()));
+        // Every system reads a slash, so the folder can move between them.
+        let plain = |name: &Path| name.to_string_lossy().replace(MAIN_SEPARATOR, "/");
+        let lines = files.map(|(name, hash)| format!("{hash:016x} {}\n", plain(name)));
         let mut list = self.list.as_ref().ok_or(io::ErrorKind::NotFound)?;
         list.set_len(0)?;
         list.rewind()?;

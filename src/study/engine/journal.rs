@@ -6,7 +6,7 @@
 
 use std::collections::HashMap;
 use std::fs::{self, File, TryLockError};
-use std::io::{self, BufRead, BufReader, Read, Write};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom, Write};
 use std::path::{Path, PathBuf};
 use std::sync::{Mutex, PoisonError};
 
@@ -68,8 +68,9 @@ impl Journal {
     pub(crate) fn open(folder: &Path, shard: Shard) -> Result<Self> {
         let path = Self::path(folder, shard);
         let failed = |cause: io::Error| Error::in_file(&path, cause);
-        let mut options = File::options();
-        let file = options.read(true).append(true).create(true).open(&path).map_err(failed)?;
+        // On Windows, no other handle may change a locked file, and none that appends may cut it.
+        let file = File::options().read(true).write(true).create(true).truncate(false).open(&path);
+        let mut file = file.map_err(failed)?;
         // A file system without locks is no reason to stop.
         if let Err(TryLockError::WouldBlock) = file.try_lock() {
             return Err(Error::in_file(&path, "another sweep is writing to it; use another --out"));
@@ -81,9 +82,7 @@ impl Journal {
         }
         saved.extend(own.records);
 
-        // Cutting a file that is open for appending is not possible on every system.
-        let cut = |length| File::options().write(true).open(&path)?.set_len(length);
-        cut(own.sound_bytes).map_err(failed)?;
+        file.set_len(own.sound_bytes).and_then(|()| file.seek(SeekFrom::End(0))).map_err(failed)?;
         let journal = Self { path, file: Mutex::new(file), saved };
         if own.sound_bytes == 0 {
             journal.append(&Header { dspbench_journal: FORMAT })?;

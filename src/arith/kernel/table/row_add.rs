@@ -169,16 +169,16 @@ fn separate<S: Simd, const WORDS: usize>(simd: S, lanes: usize, totals: &mut Tot
 }
 
 #[inline(always)]
-fn transpose<S: Simd>(simd: S, rows: [u32x8<S>; 8]) -> [u32x8<S>; 8] {
+fn transpose<S: Simd>(_simd: S, rows: [u32x8<S>; 8]) -> [u32x8<S>; 8] {
     let mut columns = rows;
     #[cfg(target_arch = "x86_64")]
-    if let Some(avx2) = simd.level().as_avx2() {
+    if let Some(avx2) = _simd.level().as_avx2() {
         let mut registers = [rows[0].into(); 8];
         for (register, row) in registers.iter_mut().zip(rows) {
             *register = row.into();
         }
         for (column, register) in columns.iter_mut().zip(x86::transpose(avx2, registers)) {
-            *column = register.simd_into(simd);
+            *column = register.simd_into(_simd);
         }
         return columns;
     }

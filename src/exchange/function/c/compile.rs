@@ -1,7 +1,7 @@
 //! Builds a C function into a library with a loop around it, and loads that.
 
 use std::collections::HashSet;
-use std::path::Path;
+use std::path::{MAIN_SEPARATOR, Path};
 use std::process::Command;
 use std::sync::{Mutex, PoisonError};
 use std::time::Duration;
@@ -33,6 +33,8 @@ pub(super) struct Compiled {
     /// Locked for each call, since models often keep tables or scratch space in static variables.
     products: Mutex<Products>,
     _library: Library,
+    /// Windows removes no library that is loaded.
+    _work_dir: Option<WorkDir>,
 }
 
 /// The compiler for the user's file, whose headers lie beside it.
@@ -40,6 +42,8 @@ fn compiler_for(dialect: Dialect, path: &Path) -> Outcome<Command> {
     let mut command = compiler(dialect);
     let option = if dialect == Dialect::C { "-fgnu89-inline" } else { "-std=gnu++17" };
     let folder = std::path::absolute(path).map_err(Fault::new)?.with_file_name("");
+    // On ARM, `char` would be unsigned, and a product and a sum would share one rounding.
+    command.args(["-fsigned-char", "-ffp-contract=off"]);
     command.args(["-O2", "-fwrapv", option, "-w", "-iquote"]).arg(folder);
     Ok(command)
 }
@@ -85,7 +89,9 @@ pub(super) fn build(
             r#"{headers}
 #include "{SOURCE}"
 {linkage}
-#ifndef _WIN32
+#ifdef _WIN32
+__declspec(dllexport)
+#else
 __attribute__((visibility("default")))
 #endif
 void dspbench_products(const __INT64_TYPE__ *dspbench_as, const __INT64_TYPE__ *dspbench_bs, __INT64_TYPE__ *dspbench_ps, __SIZE_TYPE__ dspbench_n) {{
@@ -130,14 +136,15 @@ int main(void) {{
 }
 
 impl Compiled {
-    pub(super) fn load(work_dir: &WorkDir) -> Outcome<Self> {
+    pub(super) fn load(work_dir: WorkDir) -> Outcome<Self> {
         let unloadable = |cause| Fault::new(format!("cannot load the compiled function: {cause}"));
         // SAFETY: the user asked for this file's code to be run, and the symbol has the type that
         // `build` gives it. The pointer is kept no longer than its library.
         unsafe {
             let library = Library::new(work_dir.path(LIBRARY)).map_err(unloadable)?;
             let products = *library.get::<Products>(b"dspbench_products\0").map_err(unloadable)?;
-            Ok(Self { products: Mutex::new(products), _library: library })
+            let _work_dir = cfg!(windows).then_some(work_dir);
+            Ok(Self { products: Mutex::new(products), _library: library, _work_dir })
         }
     }
 
@@ -153,9 +160,14 @@ impl Compiled {
 
 /// `CC` may hold arguments too, as in `ccache gcc`.
 fn compiler(dialect: Dialect) -> Command {
-    let (variable, usual) = if dialect == Dialect::C { ("CC", "cc") } else { ("CXX", "c++") };
-    let words =
-        std::env::var(variable).ok().and_then(|words| shlex::split(&words)).unwrap_or_default();
+    let (variable, usual) = match dialect {
+        Dialect::C => ("CC", if cfg!(windows) { "gcc" } else { "cc" }),
+        Dialect::Cpp => ("CXX", "c++"),
+    };
+    // A path on Windows often has spaces, and its backslashes escape nothing.
+    let named = std::env::var(variable).unwrap_or_default().replace(MAIN_SEPARATOR, "/");
+    let words = if Path::new(&named).is_file() { Some(vec![named]) } else { shlex::split(&named) };
+    let words = words.unwrap_or_default();
     let mut command = Command::new(words.first().map_or(usual, String::as_str));
     command.args(words.iter().skip(1)).env("LC_ALL", "C");
     command

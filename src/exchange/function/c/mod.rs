@@ -53,7 +53,7 @@ pub(crate) fn read(
         let (function, work_dir) = (functions[place], WorkDir::new()?);
         let (call, notes) = call(function, &source, choices)?;
         compile::build(dialect, &work_dir, path, text, &call)?;
-        load(function, &work_dir, path, choices, notes)
+        load(function, work_dir, path, choices, notes)
     })?;
     let files = companions(path, text, &["h", "hpp", "hh", "inc", "c", "cpp"], project);
     Ok(Loaded { files, ..loaded })
@@ -82,13 +82,13 @@ fn call(function: &Function, source: &Source, choices: &Choices) -> Outcome<(Str
 
 fn load(
     function: &Function,
-    work_dir: &WorkDir,
+    work_dir: WorkDir,
     path: &Path,
     choices: &Choices,
     mut notes: Vec<String>,
 ) -> Outcome<Loaded> {
     let (name, types) = (function.signature.name, Some(function.types()));
-    let call = &mut |pairs: &Stream| compile::run_apart(work_dir, name, pairs);
+    let call = &mut |pairs: &Stream| compile::run_apart(&work_dir, name, pairs);
     let ((convention, misfit), inferred) =
         Trial { name, path, choices, types, pairs: TRIAL_PAIRS, call }.read()?;
     let extremes = Stream::probe(convention.format, TRIAL_PAIRS);

@@ -1,6 +1,7 @@
 //! Finds the functions and the variables that a C file defines. The compiler judges everything else.
 
 use std::collections::{HashMap, HashSet};
+use std::ffi::c_long;
 
 use crate::arith::fixed::Port;
 use crate::exchange::fault::{Fault, Outcome, quoted};
@@ -184,7 +185,10 @@ fn integer_type(words: &[&str]) -> Option<Port> {
             signed: !word.starts_with('u'),
         })
     });
-    let widths = [("char", 8), ("short", 16), ("long", 64), ("int", 32), ("unsigned", 32)];
+    // One `long` has 32 bits on Windows.
+    let long =
+        if words.iter().filter(|&&word| word == "long").count() > 1 { 64 } else { c_long::BITS };
+    let widths = [("char", 8), ("short", 16), ("long", long), ("int", 32), ("unsigned", 32)];
     let plain = widths.into_iter().find(|(keyword, _)| words.contains(keyword));
     exact.or(plain.map(|(_, bits)| Port { bits, signed: !words.contains(&"unsigned") }))
 }

@@ -4,9 +4,9 @@ warning('off', 'all');
 addpath(fileparts(mfilename('fullpath')));
 multiply = [];
 while true
-  count = fread(stdin, 1, 'int64');
+  count = sscanf(char(fread(stdin, [1, 21])), '%f');
   if isempty(count), break; end
-  pairs = fread(stdin, [2, count], 'int64');
+  pairs = sscanf(char(fread(stdin, [1, 42 * count])), '%f', [2, count]);
   doing = 'cannot be loaded';
   try
     if isempty(multiply)

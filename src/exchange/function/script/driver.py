@@ -5,7 +5,6 @@ from __future__ import annotations
 import ast
 import contextlib
 import os
-import struct
 import sys
 import traceback
 import types
@@ -62,9 +61,9 @@ def main() -> None:
     sys.path[0], sys.argv = os.getcwd(), [name]
     function = None
     missing: list[str] = []
-    while header := requests.read(8):
-        (count,) = struct.unpack("q", header)
-        pairs = struct.iter_unpack("qq", requests.read(16 * count))
+    while header := requests.read(21):
+        numbers = [int(number) for number in requests.read(42 * int(header)).split()]
+        pairs = [numbers[at : at + 2] for at in range(0, len(numbers), 2)]
         doing, words = "cannot be loaded", ["ok"]
         try:
             function = function or load(name, function_name, variables, missing)

@@ -1,5 +1,7 @@
-//! A running interpreter. It reads a count and pairs as 64-bit words, and answers each batch with a
-//! line: `dspbench: ok` and the results, or `dspbench: failed`, a line's number or 0, and a cause.
+//! A running interpreter. It reads a count and pairs, and answers each batch with a line:
+//! `dspbench: ok` and the results, or `dspbench: failed`, a line's number or 0, and a cause.
+//!
+//! A number takes 21 characters, since Windows changes some bytes in a stream that is read as text.
 
 use std::io::{self, BufRead, BufReader, Read, Write};
 use std::path::Path;
@@ -88,9 +90,9 @@ impl Interpreter {
             let process = self.process.take().map_or_else(|| Process::start(&mut self.command), Ok);
             let mut process = process.map_err(Fault::new)?;
             let words = [batch.len() as i64].into_iter().chain(batch.iter().flatten().copied());
-            let bytes: Vec<_> = words.flat_map(i64::to_ne_bytes).collect();
+            let text = String::from_iter(words.map(|word| format!("{word:21}")));
             // If it has ended, its last answer says why.
-            process.child.stdin.as_mut().map(|input| input.write_all(&bytes));
+            process.child.stdin.as_mut().map(|input| input.write_all(text.as_bytes()));
             let answer = process.answers.recv_timeout(BATCH_LIMIT).map_err(|cause| {
                 Fault::new(match cause {
                     RecvTimeoutError::Timeout => format!(
