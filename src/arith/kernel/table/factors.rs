@@ -4,14 +4,16 @@
 //! the factors of the weights, and each column's coordinates in it are the factors of its code.
 //! The arithmetic may wrap on the way, since the result is checked against every entry.
 
+use super::Weights;
+
 /// Beyond this, factors gain little on any instruction set.
 const MOST_RANK: usize = 6;
 
 /// An entry is its row's offset, plus the row's factors times those of its code, modulo 2^32.
 pub(crate) struct Factors {
-    pub(super) offsets: Vec<u32>,
+    offsets: Vec<u32>,
     /// By factor and then row.
-    pub(super) of_rows: Vec<Vec<i16>>,
+    of_rows: Vec<Vec<i16>>,
     /// Whether they all fit bytes, unless one is 128, as for a weight of -128 that is seldom used.
     pub(super) may_fit_bytes: bool,
     /// The factors of the codes, which are not negative: their low bytes, then any high ones.
@@ -67,6 +69,16 @@ impl Factors {
 
     pub(super) fn rank(&self) -> usize {
         self.of_rows.len()
+    }
+
+    /// Puts a channel's factors into `terms`, by factor and then tap, and gives its offset.
+    pub(super) fn of_channel(&self, weights: Weights, channel: usize, terms: &mut [i16]) -> u32 {
+        let (codes, offsets) = weights.of(channel, &self.offsets);
+        for (terms, of_rows) in terms.chunks_mut(weights.taps).zip(&self.of_rows) {
+            let (_, of_rows) = weights.of(channel, of_rows);
+            terms.iter_mut().zip(codes).for_each(|(x, &code)| *x = of_rows[usize::from(code)]);
+        }
+        codes.iter().fold(0, |sum, &code| sum.wrapping_add(offsets[usize::from(code)]))
     }
 
     /// What the data must be turned into: a plane for each of these tables.

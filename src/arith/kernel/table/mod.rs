@@ -4,6 +4,7 @@
 //! codes side by side for each tap, so a kernel never needs to know about strides or padding.
 
 mod byte_planes;
+mod byte_runs;
 mod factors;
 mod multiply_add;
 mod row_add;
@@ -34,13 +35,16 @@ pub(crate) type Lanes = [u8; LANES];
 /// For each weight, a row with an entry for each code of the data. The rows come in sets of 256.
 pub(crate) struct ProductTable {
     rows: Vec<[u16; 256]>,
+    /// Whether the sum of any two entries fits 16 bits, as with weights of 8 signed bits.
+    has_spare_bit: bool,
     byte_planes: OnceLock<Vec<byte_planes::Row>>,
     factors: OnceLock<Option<Factors>>,
 }
 
 impl ProductTable {
     pub(crate) fn new(rows: Vec<[u16; 256]>) -> Self {
-        Self { rows, byte_planes: OnceLock::new(), factors: OnceLock::new() }
+        let has_spare_bit = rows.as_flattened().iter().fold(0, |bits, x| bits | x) >> 15 == 0;
+        Self { rows, has_spare_bit, byte_planes: OnceLock::new(), factors: OnceLock::new() }
     }
 
     /// The factors, if there are any and multiplying them is faster than looking entries up.
@@ -55,6 +59,7 @@ impl ProductTable {
         // In cycles for each tap, tile and factor. Each weight takes two more, once.
         let cycles = match level {
             Level::Scalar => 16 + channels * 8,
+            _ if multiply_add::has_runs(level, factors, channels) => 16 + channels * 2,
             _ if !has_avx512(level) => 16 + channels * 3,
             _ if factors.may_fit_bytes => 4 + channels / 2,
             _ => 6 + channels,
@@ -176,7 +181,7 @@ impl Sums {
         let sums = self.sums.take(macs.columns.next_multiple_of(LANES) * self.stride);
         match method {
             Method::Direct => direct(&table.rows, macs, sums.as_chunks_mut().0),
-            Method::RowAdd => row_add::sums(level, &table.rows, macs, sums, &mut self.scratch),
+            Method::RowAdd => row_add::sums(level, table, macs, sums, &mut self.scratch),
             Method::BytePlanes => {
                 let split = || table.rows.iter().map(byte_planes::Row::new).collect();
                 let (rows, sums) = (table.byte_planes.get_or_init(split), sums.as_chunks_mut().0);

@@ -1,11 +1,12 @@
 //! The sums of a table that has [`Factors`], as a product of integer matrices.
 //!
 //! A 32-bit word holds two terms of a sum in 16 bits each, which one instruction multiplies and
-//! adds. With AVX-512 VNNI it holds four in bytes, if the factors fit.
+//! adds. With AVX-512 VNNI, or in runs with AVX2, it holds four in bytes if the factors fit.
 
 use fearless_simd::prelude::*;
 use fearless_simd::{i16x32, i32x16, u8x64, u16x32, u32x16};
 
+use super::byte_runs::{Pass, RUN};
 use super::{Factors, LANES, Lanes, Weights};
 use crate::arith::kernel::{Level, dispatch};
 
@@ -26,6 +27,8 @@ pub(crate) struct RecodedWeights {
     terms: usize,
     is_wide: bool,
     has_bytes: bool,
+    /// These take the place of `words` for bytes with AVX2.
+    pub(super) passes: Vec<Pass>,
 }
 
 impl RecodedWeights {
@@ -35,6 +38,12 @@ impl RecodedWeights {
         self.offsets
             .resize(if channels > 2 { channels.next_multiple_of(BLOCK) } else { channels }, 0);
         (self.terms, self.is_wide) = (factors.rank() * weights.taps, factors.is_wide());
+        if has_runs(level, factors, channels)
+            && dispatch!(level, simd => self.try_runs(simd, factors, weights))
+        {
+            return;
+        }
+        self.passes.clear();
         self.has_bytes = super::has_avx512(level) && factors.may_fit_bytes;
         if !self.try_fill(factors, weights) {
             self.has_bytes = false;
@@ -50,18 +59,12 @@ impl RecodedWeights {
         let mut terms = vec![0; self.words_per_sum() * self.terms_per_word()];
         let mut words = vec![0; self.words_per_sum()];
         for channel in 0..weights.channels() {
-            let (codes, offsets) = weights.of(channel, &factors.offsets);
-            self.offsets[channel] =
-                codes.iter().fold(0, |sum, &code| sum.wrapping_add(offsets[usize::from(code)]));
-            for (terms, of_rows) in terms.chunks_mut(weights.taps).zip(&factors.of_rows) {
-                let (_, of_rows) = weights.of(channel, of_rows);
-                terms.iter_mut().zip(codes).for_each(|(x, &code)| *x = of_rows[usize::from(code)]);
-            }
+            self.offsets[channel] = factors.of_channel(weights, channel, &mut terms);
             if !self.has_bytes {
                 for (word, &[low, high]) in words.iter_mut().zip(terms.as_chunks().0) {
                     *word = i32::from(low as u16) | i32::from(high) << 16;
                 }
-            } else if terms.iter().fold(0, |bits, x| bits | x.wrapping_add(128)) >> 8 == 0 {
+            } else if fit_bytes(&terms) {
                 for (word, &[a, b, c, d]) in words.iter_mut().zip(terms.as_chunks().0) {
                     *word = i32::from_le_bytes([a as u8, b as u8, c as u8, d as u8]);
                 }
@@ -72,6 +75,26 @@ impl RecodedWeights {
             for (pass, words) in passes.zip(words.chunks(per_pass)) {
                 let places = &mut pass[channel / block * block * words.len() + channel % block..];
                 places.chunks_mut(block).zip(words).for_each(|(to, &word)| to[0] = word);
+            }
+        }
+        true
+    }
+
+    /// Fails too if so many weights are large that 16-bit words are faster.
+    #[inline(always)]
+    fn try_runs<S: Simd>(&mut self, simd: S, factors: &Factors, weights: Weights) -> bool {
+        let mut terms = vec![0; self.terms.next_multiple_of(4 * RUN)];
+        self.has_bytes = true;
+        self.passes.resize_with(terms.len().div_ceil(4 * WORDS_PER_PASS), Pass::default);
+        self.passes.iter_mut().for_each(Pass::clear);
+        for (channel, offset) in self.offsets.iter_mut().enumerate() {
+            *offset = factors.of_channel(weights, channel.min(weights.channels() - 1), &mut terms);
+            let apart: usize = self.passes.iter().map(Pass::weights_apart).sum();
+            if !fit_bytes(&terms) || 16 * apart > (channel + 8) * terms.len() {
+                return false;
+            }
+            for (pass, terms) in self.passes.iter_mut().zip(terms.chunks(4 * WORDS_PER_PASS)) {
+                *offset = offset.wrapping_sub(pass.push(simd, channel, terms));
             }
         }
         true
@@ -104,8 +127,16 @@ impl RecodedWeights {
     }
 }
 
+pub(super) fn has_runs(level: Level, factors: &Factors, channels: usize) -> bool {
+    level.name() == "avx2" && factors.may_fit_bytes && channels >= BLOCK
+}
+
+fn fit_bytes(terms: &[i16]) -> bool {
+    terms.iter().fold(0, |bits, x| bits | x.wrapping_add(128)) >> 8 == 0
+}
+
 /// A word for each lane.
-type Words = [[u32; 16]; LANES / 16];
+pub(super) type Words = [[u32; 16]; LANES / 16];
 
 pub(super) fn sums(
     level: Level,
@@ -130,6 +161,14 @@ fn tiles<S: Simd>(
     let (channels, per_pass) = (matrix.channels(), matrix.words_per_pass());
     let words_per_sum = matrix.words_per_sum();
     for (data, sums) in data.chunks(matrix.depth()).zip(sums.chunks_mut(channels)) {
+        if S::u8s::LEN == 32 && !matrix.passes.is_empty() {
+            for (first, pass) in (0..).step_by(WORDS_PER_PASS).zip(&matrix.passes) {
+                let length = WORDS_PER_PASS.min(words_per_sum - first).next_multiple_of(RUN);
+                interleave(simd, matrix, data, first, &mut panel[..length]);
+                pass.add(simd, &panel[..length], (first == 0).then_some(&matrix.offsets), sums);
+            }
+            continue;
+        }
         for (pass, weights) in matrix.words.chunks(per_pass * channels).enumerate() {
             let panel = &mut panel[..per_pass.min(words_per_sum - pass * per_pass)];
             interleave(simd, matrix, data, pass * per_pass, panel);

@@ -7,27 +7,30 @@
 //! of their upper halves together give both true sums.
 
 use fearless_simd::prelude::*;
-use fearless_simd::{u16x16, u32x8, u32x16};
+use fearless_simd::{u8x32, u8x64, u16x16, u32x8, u32x16};
 
-use super::{Aligned, LANES, Lanes, MOST_CHANNELS, Macs};
+use super::{Aligned, LANES, Lanes, MOST_CHANNELS, Macs, ProductTable};
 use crate::arith::kernel::{Level, dispatch};
 
-/// The size of the vectors in use at one time, which should fit the second-level cache.
-const PASS_BYTES: usize = 128 << 10;
+/// The taps whose vectors are in use at one time, which should fit the second-level cache.
+const PASS: usize = 16;
+
+/// The room for a tap's vectors. With 256, the common codes of all taps would share a cache's sets.
+const STRIDE: usize = 265;
 
 /// `sums` has room for 16 or 32 channels at each tile.
 pub(super) fn sums(
     level: Level,
-    rows: &[[u16; 256]],
+    table: &ProductTable,
     macs: &Macs,
     sums: &mut [u32],
     scratch: &mut Aligned<u32>,
 ) {
-    let scratch = scratch.take(PASS_BYTES / 4);
+    let scratch = scratch.take(PASS * STRIDE * MOST_CHANNELS / 2);
     if macs.weights.channels() <= 16 {
-        dispatch!(level, simd => passes::<_, u32x8<_>, 8>(simd, rows, macs, sums, scratch));
+        dispatch!(level, simd => passes::<_, u32x8<_>, 8>(simd, table, macs, sums, scratch));
     } else {
-        dispatch!(level, simd => passes::<_, u32x16<_>, 16>(simd, rows, macs, sums, scratch));
+        dispatch!(level, simd => passes::<_, u32x16<_>, 16>(simd, table, macs, sums, scratch));
     }
 }
 
@@ -37,25 +40,37 @@ type Totals<const WORDS: usize> = [[[u32; WORDS]; 2]; LANES];
 #[inline(always)]
 fn passes<S: Simd, V: SimdInt<S, Element = u32>, const WORDS: usize>(
     simd: S,
-    rows: &[[u16; 256]],
+    table: &ProductTable,
     macs: &Macs,
     sums: &mut [u32],
     scratch: &mut [u32],
 ) {
-    let vectors = scratch.as_chunks_mut::<WORDS>().0.as_chunks_mut::<256>().0;
+    let vectors = scratch.as_chunks_mut::<WORDS>().0.as_chunks_mut::<STRIDE>().0;
     let totals: &mut [Totals<WORDS>] = sums.as_chunks_mut().0.as_chunks_mut().0.as_chunks_mut().0;
     let taps = macs.weights.taps;
-    let taps_per_pass = taps.div_ceil(taps.div_ceil(vectors.len()));
-    for first in (0..taps).step_by(taps_per_pass) {
-        let end = taps.min(first + taps_per_pass);
-        for (tap, vectors) in (first..end).zip(&mut *vectors) {
-            gather(simd, rows, macs, tap, vectors);
+    for first in (0..taps).step_by(PASS) {
+        let end = taps.min(first + PASS);
+        // After a ReLU, most taps meet only small codes.
+        let mut greatest = [u8x32::splat(simd, 0); PASS];
+        for (data, _) in macs.tiles() {
+            for (greatest, codes) in greatest.iter_mut().zip(&data[first..end]) {
+                let (low, high) = u8x64::from_slice(simd, codes).split();
+                *greatest = greatest.max(low.max(high));
+            }
+        }
+        for ((tap, vectors), greatest) in (first..end).zip(&mut *vectors).zip(greatest) {
+            let greatest = greatest.as_slice().iter().fold(0, |x, &y| x.max(y));
+            gather(simd, table, macs, (tap, greatest), vectors);
         }
         for (tile, ((data, lanes), totals)) in macs.tiles().zip(&mut *totals).enumerate() {
             // A pass takes a few lines from each tile, a pattern that the CPU does not foresee.
             let next = (tile + 1) * taps;
             prefetch(simd, macs.data.get(next + first..next + end).unwrap_or_default());
-            add::<S, V, WORDS>(simd, vectors, &data[first..end], lanes, first == 0, totals);
+            let data = &data[first..end];
+            match table.has_spare_bit && data.len() % 2 == 0 {
+                true => add::<S, V, WORDS, 2>(simd, vectors, data, lanes, first == 0, totals),
+                false => add::<S, V, WORDS, 1>(simd, vectors, data, lanes, first == 0, totals),
+            }
             if end == taps {
                 separate(simd, lanes, totals);
             }
@@ -75,17 +90,17 @@ fn prefetch<S: Simd>(_simd: S, _data: &[Lanes]) {
 #[inline(always)]
 fn gather<S: Simd, const WORDS: usize>(
     simd: S,
-    rows: &[[u16; 256]],
+    table: &ProductTable,
     macs: &Macs,
-    tap: usize,
-    vectors: &mut [[u32; WORDS]; 256],
+    (tap, greatest): (usize, u8),
+    vectors: &mut [[u32; WORDS]; STRIDE],
 ) {
-    let mut own = [&rows[0]; MOST_CHANNELS];
+    let mut own = [&table.rows[0]; MOST_CHANNELS];
     for (channel, row) in own.iter_mut().enumerate().take(macs.weights.channels()) {
-        let (weights, rows) = macs.weights.of(channel, rows);
+        let (weights, rows) = macs.weights.of(channel, &table.rows);
         *row = &rows[usize::from(weights[tap])];
     }
-    let blocks = usize::from(macs.codes.start() / 16)..usize::from(macs.codes.end() / 16) + 1;
+    let blocks = usize::from(macs.codes.start() / 16)..usize::from(greatest / 16) + 1;
     for word in (0..WORDS).step_by(8) {
         for block in blocks.clone() {
             let mut by_parity = [[u32x8::splat(simd, 0); 8]; 2];
@@ -111,10 +126,11 @@ fn gather<S: Simd, const WORDS: usize>(
     }
 }
 
+/// The entries of `TAPS` taps are added before the halves are told apart, so their sum must fit.
 #[inline(always)]
-fn add<S: Simd, V: SimdInt<S, Element = u32>, const WORDS: usize>(
+fn add<S: Simd, V: SimdInt<S, Element = u32>, const WORDS: usize, const TAPS: usize>(
     simd: S,
-    vectors: &[[[u32; WORDS]; 256]],
+    vectors: &[[[u32; WORDS]; STRIDE]],
     data: &[Lanes],
     lanes: usize,
     is_first: bool,
@@ -124,7 +140,8 @@ fn add<S: Simd, V: SimdInt<S, Element = u32>, const WORDS: usize>(
     let in_flight = (4 * S::u32s::LEN / WORDS).clamp(1, 4);
     let zero = V::splat(simd, 0);
     for group in 0..lanes.min(LANES).div_ceil(in_flight) {
-        let first = group * in_flight;
+        // The remainder spares the loop below a test of its bounds.
+        let first = group * in_flight % LANES;
         let (mut wrapped, mut upper) = ([zero; 4], [zero; 4]);
         if !is_first {
             for i in 0..in_flight {
@@ -132,9 +149,13 @@ fn add<S: Simd, V: SimdInt<S, Element = u32>, const WORDS: usize>(
                 upper[i] = V::from_slice(simd, &totals[first + i][1]);
             }
         }
-        for (vectors, codes) in vectors.iter().zip(data) {
+        for (vectors, codes) in vectors.as_chunks::<TAPS>().0.iter().zip(data.as_chunks::<TAPS>().0)
+        {
             for i in 0..in_flight {
-                let words = V::from_slice(simd, &vectors[usize::from(codes[first + i])]);
+                let mut words = zero;
+                for tap in 0..TAPS {
+                    words += V::from_slice(simd, &vectors[tap][usize::from(codes[tap][first + i])]);
+                }
                 wrapped[i] += words;
                 upper[i] += words >> 16;
             }

@@ -106,8 +106,11 @@ fn every_method_gives_the_plain_sums() {
         ] {
             let weights = Vec::from_iter((0..channels * taps).map(|_| random.below(256) as u8));
             let sets = Vec::from_iter((0..channels).map(|_| random.below(2) as u8));
-            let mut code = |()| codes.start() + random.below(codes.len() as u64) as u8;
-            let data = (0..columns.div_ceil(LANES) * taps).map(|_| [(); LANES].map(&mut code));
+            // Each tap has a greatest code of its own.
+            let mut code =
+                |tap: usize| codes.start() + (random.below(codes.len() as u64) >> (tap % 5)) as u8;
+            let data =
+                (0..columns.div_ceil(LANES) * taps).map(|at| [at % taps; LANES].map(&mut code));
             let (data, weights) =
                 (&Vec::from_iter(data), Weights { taps, codes: &weights, sets: &sets });
             check(table, &Macs { weights, data, codes, columns });
@@ -124,6 +127,49 @@ fn the_longest_sums_of_the_largest_entries_neither_wrap_nor_saturate() {
         let table = table(256, |row, code| slope(row as i64) * code as i64);
         assert_eq!(shape(&table), Some((1, false)));
         check(&table, &Macs { weights, data: &data, codes: 0..=255, columns: 2 });
+    }
+}
+
+/// Each half of a run gets weights at or beside its limits, and data of 0 and 255 in every pattern.
+#[test]
+fn runs_of_bytes_neither_wrap_nor_saturate() {
+    let halves: [[i64; 8]; 8] = [
+        [64, 64, 64, 64, 1, 0, 0, 0],
+        [64, 64, 64, 64, 1, 1, 0, 0],
+        [-64, -64, -128, 0, 0, 0, 0, -1],
+        [-64, -64, -128, 0, 0, 0, 1, -1],
+        [127, -128, 0, 0, 0, 2, 0, 0],
+        [0, 0, 65, 64, 0, 0, 0, 0],
+        [0, 0, 0, 0, 0, 0, -128, -1],
+        [127, 127, -128, -128, 9, 9, 9, 9],
+    ];
+    let table = table(256, |row, code| (row as i64 - 128) * code as i64);
+    let (channels, taps, mut random) = (7, 333, Random::new(2));
+    let place = |tap: usize| tap / 4 % 4 * 2 + tap % 2;
+    let mut codes = Vec::new();
+    for _ in 0..channels {
+        let own = [(); 42].map(|()| halves[random.below(8) as usize]);
+        codes
+            .extend((0..taps).map(|tap| (128 + own[tap / 16 * 2 + tap / 2 % 2][place(tap)]) as u8));
+    }
+    let code = |column: usize, tap| 255 * (column >> place(tap) & 1) as u8;
+    let lanes = |at: usize| std::array::from_fn(|lane| code(at / taps * LANES + lane, at % taps));
+    let data = Vec::from_iter((0..4 * taps).map(lanes));
+    let weights = Weights { taps, codes: &codes, sets: &vec![0; channels] };
+    check(&table, &Macs { weights, data: &data, codes: 0..=255, columns: 256 });
+    for level in Level::available() {
+        let mut matrix = RecodedWeights::default();
+        matrix.fill(level, &Factors::find(&table.rows).unwrap(), weights);
+        assert_eq!(matrix.passes.len(), if level.name() == "avx2" { 2 } else { 0 });
+    }
+}
+
+#[test]
+fn two_entries_are_added_in_16_bits_only_if_they_fit() {
+    let weights = Weights { taps: 34, codes: &[0; 34 * 17], sets: &[0; 17] };
+    for entry in [0x7FFF, 0x8000] {
+        let table = ProductTable::new(vec![[entry; 256]; 256]);
+        check(&table, &Macs { weights, data: &[[7; LANES]; 34], codes: 0..=255, columns: 3 });
     }
 }
 
