@@ -40,6 +40,8 @@ class Common(TypedDict, total=False):
     threads: int
     out: Path
     format: Literal["table", "json", "csv", "markdown", "latex"]
+    columns: str | Sequence[str]
+    plot: str | Sequence[str] | Sequence[Sequence[str]]
     verbose: bool
     quiet: bool
 
@@ -53,13 +55,15 @@ class Priced(Common, total=False):
 class Judged(TypedDict, total=False):
     bits: int | str | Iterable[int | str]
     require: str | Iterable[str]
+    baseline: Path
 
 
 class Cost(Priced, Judged, total=False):
     pass
 
 
-class Errors(Common, Judged, total=False):
+class Errors(Priced, Judged, total=False):
+    cost: bool
     exhaustive: bool
     samples: int
     distribution: Literal["uniform", "gaussian"]

@@ -116,7 +116,8 @@ def test_arrays_and_searches_need_no_temporary_folder(tmp_path, monkeypatch):
     ],
 )
 def test_every_flag_is_a_typed_keyword(program, name, typed, positional):
-    shown = subprocess.run([program, name, "-h"], capture_output=True, text=True, check=True).stdout
+    command = [program, name, "-h", "--verbose"]
+    shown = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     flags = {
         x.replace("-", "_") for x in re.findall(r"^ {2,6}(?:-., )?--([\w-]+)", shown, re.MULTILINE)
     }

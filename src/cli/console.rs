@@ -13,6 +13,7 @@ use indicatif::{ProgressBar, ProgressStyle};
 use super::flags::one_of;
 use crate::error::{Error, ErrorKind, Result};
 use crate::results::report::{Grid, Printout, TextFormat};
+use crate::results::verdict::View;
 use crate::study::engine::Observer;
 use crate::study::{Request, Response};
 
@@ -23,6 +24,10 @@ pub(super) struct Common {
     #[arg(long, global = true, default_value = "table", value_name = "NAME")]
     #[arg(value_parser = one_of(&TextFormat::NAMED))]
     pub(super) format: TextFormat,
+
+    /// The figures to show, by their keys, such as mre_percent,area_um2
+    #[arg(long, global = true, value_name = "KEY,..")]
+    columns: Vec<String>,
 
     /// The number of threads (default: one per core)
     #[arg(long, global = true, value_name = "N")]
@@ -55,6 +60,7 @@ const TICKS_PER_STEP: u64 = 1 << 20;
 pub(super) struct Console {
     bar: Mutex<ProgressBar>,
     pub(super) format: TextFormat,
+    pub(super) columns: Vec<String>,
     quiet: bool,
     verbose: bool,
     is_closed: AtomicBool,
@@ -70,6 +76,7 @@ impl Console {
         Self {
             bar: Mutex::new(ProgressBar::hidden()),
             format: common.format,
+            columns: View::names_in(&common.columns),
             quiet: common.quiet,
             verbose: common.verbose,
             is_closed: AtomicBool::new(false),
@@ -131,8 +138,18 @@ impl Console {
         self.print(&format!("{gap}{}", self.format.table(table)))
     }
 
+    /// Prints `all`, with the columns that were asked for.
+    pub(super) fn tables(&self, all: &[&Grid]) -> Result<()> {
+        all.iter().try_for_each(|table| self.table(&table.chosen(&self.columns, all)?))
+    }
+
     /// The response to `request`, saved in its folder and shown. It is shown even if saving fails.
     pub(super) fn respond(&self, request: &Request) -> Result<Response> {
+        if request.out.is_none() && !request.view.plots.is_empty() {
+            return Err(Error::usage("--plot needs --out"));
+        }
+        let mut request = request.clone();
+        request.view.columns.clone_from(&self.columns);
         let mut response = request.respond(self)?;
         response.report.command.clone_from(&self.command_line);
         let page = request.out.as_ref().map_or(Ok(None), |out| response.write_out(out));

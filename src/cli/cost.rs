@@ -1,7 +1,9 @@
 //! `dspbench cost`: energy, area and delay.
 
+use std::path::PathBuf;
+
 use super::console::{Common, Console, Status};
-use super::flags::{FromWorkload, Multipliers, PricingFlags};
+use super::flags::{BaselineFlag, FromWorkload, Multipliers, PlotFlag, PricingFlags};
 use crate::error::Result;
 use crate::results::verdict::Requirement;
 use crate::study::{Command, Request};
@@ -15,6 +17,10 @@ pub(super) struct Args {
     #[command(flatten)]
     multipliers: Multipliers,
 
+    /// Write the records, a report and a LaTeX table into this folder
+    #[arg(long, short, value_name = "DIR")]
+    out: Option<PathBuf>,
+
     /// Exit with 3 unless every design meets this, such as 'area_ratio<=0.6'; repeatable
     #[arg(long, value_name = "CONDITION")]
     require: Vec<Requirement>,
@@ -24,10 +30,22 @@ pub(super) struct Args {
 
     #[command(flatten)]
     pricing: PricingFlags,
+
+    #[command(flatten)]
+    baseline: BaselineFlag,
+
+    #[command(flatten)]
+    plot: PlotFlag,
 }
 
 pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Status> {
-    let (require, cost_options) = (args.require, args.pricing.options());
-    let request = Request { require, cost_options, ..args.multipliers.request(Command::Cost) };
+    let request = Request {
+        require: args.require,
+        out: args.out,
+        cost_options: args.pricing.options(),
+        baseline: args.baseline.baseline,
+        view: args.plot.view(),
+        ..args.multipliers.request(Command::Cost)
+    };
     console.status(&console.respond(&args.operands.add_to(request, common))?)
 }

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::console::{Common, Console, Status};
-use super::flags::{PricingFlags, RankFlag, workload};
+use super::flags::{PlotFlag, PricingFlags, RankFlag, workload};
 use super::options::OptionFlags;
 use crate::data::source::Source;
 use crate::error::Result;
@@ -56,6 +56,9 @@ pub(super) struct Args {
 
     #[command(flatten)]
     rank: RankFlag,
+
+    #[command(flatten)]
+    plot: PlotFlag,
 }
 
 pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Status> {
@@ -66,6 +69,7 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
         out: args.out,
         require: args.require,
         rank: args.rank.rank,
+        view: args.plot.view(),
         cost_options: args.pricing.options(),
         ..Request::new(Command::Design(Search { effort: args.effort, check: args.check }))
     };

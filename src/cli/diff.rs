@@ -6,6 +6,7 @@ use crate::exchange::select::Width;
 use crate::multiplier::Design;
 use crate::random::DEFAULT_SEED;
 use crate::results::report::{Cell, Grid, Layout, Report};
+use crate::results::verdict::View;
 use crate::study::Response;
 use crate::study::diff::{Comparison, Difference, Scope, pair};
 
@@ -43,7 +44,8 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
     let scope = Scope { exhaustive: args.exhaustive, seed, most_examples: args.show.into() };
     let comparison = Comparison::of([&first, &second], &scope)?;
     if console.is_for_programs() {
-        let report = Report::new(vec![comparison.record([&first, &second], seed)]);
+        let mut report = Report::new(vec![comparison.record([&first, &second], seed)]);
+        report.show(View { columns: console.columns.clone(), ..View::default() })?;
         console.show(&Response::new(report, Layout::Designs))?;
     } else {
         for design in [&first, &second] {
@@ -58,7 +60,7 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
             for &Difference { a, b, products: [x, y] } in &comparison.examples {
                 table.push([i128::from(a), b.into(), x, y, x - y].map(Cell::integer));
             }
-            console.table(&table)?;
+            console.tables(&[&table])?;
         }
     }
     Ok(if comparison.is_equal { Status::Done } else { Status::Unmet })

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::console::{Common, Console, Status};
-use super::flags::{FromWorkload, Multipliers, named};
+use super::flags::{BaselineFlag, FromWorkload, Multipliers, PlotFlag, PricingFlags, named};
 use crate::error::Result;
 use crate::results::verdict::Requirement;
 use crate::study::{Command, Distribution, Request, Sampling};
@@ -11,10 +11,14 @@ use crate::study::{Command, Distribution, Request, Sampling};
 /// Measure a multiplier's errors: on all pairs up to 12 bits, and on a sample beyond
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  dspbench errors --mult drum:k=3..6 --bits 8\n  \
-    dspbench errors --mult roba --mult mitchell --workload fir")]
+    dspbench errors --mult mine.v:name=Proposed --mult drum:k=4 --mult tosam --cost --out paper")]
 pub(super) struct Args {
     #[command(flatten)]
     multipliers: Multipliers,
+
+    /// Add the area, power, delay, PDP and LUTs of each design
+    #[arg(long)]
+    cost: bool,
 
     /// Try all pairs, up to 16 bits
     #[arg(long)]
@@ -32,7 +36,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "SHARE")]
     sigma: Option<f64>,
 
-    /// Write the records and a report with heat maps and histograms into this folder
+    /// Write a report, the records, and a paper's table, plots and .bib into this folder
     #[arg(long, short, value_name = "DIR")]
     out: Option<PathBuf>,
 
@@ -42,11 +46,27 @@ pub(super) struct Args {
 
     #[command(flatten)]
     operands: FromWorkload,
+
+    #[command(flatten)]
+    pricing: PricingFlags,
+
+    #[command(flatten)]
+    baseline: BaselineFlag,
+
+    #[command(flatten)]
+    plot: PlotFlag,
 }
 
 pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Status> {
-    let Args { exhaustive, samples, distribution, sigma, out, require, .. } = args;
-    let command = Command::Errors(Sampling { exhaustive, samples, distribution, sigma });
-    let request = Request { out, require, ..args.multipliers.request(command) };
+    let Args { cost, exhaustive, samples, distribution, sigma, out, require, .. } = args;
+    let command = Command::Errors(Sampling { cost, exhaustive, samples, distribution, sigma });
+    let request = Request {
+        out,
+        require,
+        cost_options: args.pricing.options(),
+        baseline: args.baseline.baseline,
+        view: args.plot.view(),
+        ..args.multipliers.request(command)
+    };
     console.status(&console.respond(&args.operands.add_to(request, common))?)
 }

@@ -13,7 +13,7 @@ use crate::cost::CostOptions;
 use crate::error::Result;
 use crate::exchange::select::{Mult, Width, check_widths_of};
 use crate::multiplier::Design;
-use crate::results::verdict::rank_named;
+use crate::results::verdict::{View, rank_named};
 use crate::study::{Command, Request, default_width, scenario_of};
 use crate::workload::{Scenario, Workload};
 
@@ -129,9 +129,31 @@ pub(super) struct RankFlag {
 }
 
 #[derive(clap::Args)]
+#[command(next_help_heading = "Cost")]
+pub(super) struct BaselineFlag {
+    /// Your own exact design, which ratios and savings are then against
+    #[arg(long, value_name = "SPEC")]
+    pub(super) baseline: Option<String>,
+}
+
+#[derive(clap::Args)]
+#[command(next_help_heading = "Common options")]
+pub(super) struct PlotFlag {
+    /// Plot two metrics with their front, such as pdp_fj,mre_percent; repeatable
+    #[arg(long, value_name = "X,Y", value_parser = |pair: &str| View::pairs_in(&[pair.into()]))]
+    plot: Vec<Vec<[String; 2]>>,
+}
+
+impl PlotFlag {
+    pub(super) fn view(self) -> View {
+        View { plots: self.plot.concat(), ..View::default() }
+    }
+}
+
+#[derive(clap::Args)]
 pub(super) struct FromWorkload {
-    /// Take the operands that this workload multiplies
-    #[arg(long, short, value_name = "NAME", value_parser = workload())]
+    /// Take the operands that a workload multiplies, such as fir or cnn
+    #[arg(long, short, value_name = "NAME", value_parser = workload(), hide_possible_values = true)]
     pub(super) workload: Option<Workload>,
 
     #[command(flatten)]

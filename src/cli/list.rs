@@ -48,14 +48,19 @@ pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
         };
         lists = vec![lists.swap_remove(index)];
     }
+    let all = Vec::from_iter(lists.iter().map(|list| &list.1));
     match console.format {
         TextFormat::Json => {
-            let lists = lists.iter().map(|(name, table, _)| (*name, table.objects()));
-            console.print(&format!("{:#}\n", lists.collect::<serde_json::Value>()))?;
+            let lists =
+                lists.iter().map(|x| Ok((x.0, x.1.chosen(&console.columns, &all)?.objects())));
+            console.print(&format!("{:#}\n", lists.collect::<Result<serde_json::Value>>()?))?;
         }
         // One file of CSV holds one table.
-        TextFormat::Csv => console.table(&lists[0].1)?,
-        _ => lists.iter().flat_map(|list| &list.2).try_for_each(|table| console.table(table))?,
+        TextFormat::Csv => console.tables(&[&lists[0].1])?,
+        _ if console.columns.is_empty() => {
+            console.tables(&Vec::from_iter(lists.iter().flat_map(|x| &x.2)))?
+        }
+        _ => console.tables(&all)?,
     }
     Ok(Status::Done)
 }

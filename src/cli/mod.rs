@@ -9,6 +9,7 @@ mod errors;
 mod eval;
 mod export;
 mod flags;
+mod help;
 mod list;
 mod options;
 mod report;
@@ -76,7 +77,9 @@ fn command() -> clap::Command {
 
 fn parse(arguments: &[OsString]) -> std::result::Result<Cli, clap::Error> {
     let all = std::iter::once("dspbench".into()).chain(arguments.iter().cloned());
-    Cli::from_arg_matches(&command().try_get_matches_from(all)?)
+    let is_verbose = arguments.iter().any(|argument| argument == "--verbose" || argument == "-v");
+    let command = if is_verbose { command() } else { help::shortened(command()) };
+    Cli::from_arg_matches(&command.try_get_matches_from(all)?)
 }
 
 /// Runs the command that the process was given.

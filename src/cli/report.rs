@@ -3,10 +3,11 @@
 use std::path::PathBuf;
 
 use super::console::{Console, Status};
+use super::flags::PlotFlag;
 use crate::data::file;
 use crate::error::{Error, Result};
 use crate::results::report::{FileKind, Layout, Report, prepare_folder};
-use crate::results::verdict::Requirement;
+use crate::results::verdict::{Requirement, View};
 use crate::study::Response;
 
 /// Make a page or tables from saved records, and merge the shards of a sweep
@@ -25,7 +26,7 @@ pub(super) struct Args {
     #[arg(long, short, value_name = "FILE|DIR")]
     out: Vec<PathBuf>,
 
-    /// Save the plots as SVG in this folder, and show them in Markdown
+    /// Save the plots as SVG and PDF in this folder, and show them in Markdown
     #[arg(long, value_name = "DIR")]
     plots: Option<PathBuf>,
 
@@ -41,6 +42,13 @@ pub(super) struct Args {
     /// The metric to rank designs by: any that the records hold (default: as they were made)
     #[arg(long, value_name = "METRIC")]
     rank: Option<String>,
+
+    /// The design in the records that ratios and savings are to be against
+    #[arg(long, value_name = "NAME")]
+    baseline: Option<String>,
+
+    #[command(flatten)]
+    plot: PlotFlag,
 }
 
 pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
@@ -59,6 +67,14 @@ pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
     if let Some(metric) = args.rank {
         report = report.rank(&metric)?;
     }
+    if let Some(name) = args.baseline {
+        report = report.against(&name)?;
+    }
+    let view = View { columns: console.columns.clone(), ..args.plot.view() };
+    if !view.plots.is_empty() && args.out.is_empty() && args.plots.is_none() {
+        return Err(Error::usage("--plot needs --out or --plots"));
+    }
+    report.show(view)?;
     report.command.clone_from(&console.command_line);
     for (path, kind) in args.out.iter().zip(&kinds) {
         let check = if kind.is_some() { file::check_output } else { prepare_folder };

@@ -53,8 +53,8 @@ pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
     };
     let all = papers.into_par_iter().map(reproduce).collect::<Result<Vec<_>>>()?;
     args.out.iter().try_for_each(|out| file::write(out, flat(&all).csv().as_bytes(), &[]))?;
-    if console.is_for_programs() {
-        console.table(&flat(&all))?;
+    if console.is_for_programs() || !console.columns.is_empty() {
+        console.tables(&[&flat(&all)])?;
         return Ok(Status::Done);
     }
     if all.len() > 1 {

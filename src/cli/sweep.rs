@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::console::{Common, Console, Status};
-use super::flags::{Multipliers, PricingFlags, RankFlag};
+use super::flags::{BaselineFlag, Multipliers, PlotFlag, PricingFlags, RankFlag};
 use super::options::OptionFlags;
 use crate::error::Result;
 use crate::results::verdict::Requirement;
@@ -55,6 +55,12 @@ pub(super) struct Args {
 
     #[command(flatten)]
     rank: RankFlag,
+
+    #[command(flatten)]
+    baseline: BaselineFlag,
+
+    #[command(flatten)]
+    plot: PlotFlag,
 }
 
 pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Status> {
@@ -64,6 +70,8 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
         out: Some(args.out.clone()),
         require: args.require,
         rank: args.rank.rank,
+        baseline: args.baseline.baseline,
+        view: args.plot.view(),
         cost_options: args.pricing.options(),
         baselines: args.no_baselines.then_some(false),
         study_file: args.study,

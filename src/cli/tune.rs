@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::console::{Common, Console, Status};
-use super::flags::{Multipliers, PricingFlags, RankFlag};
+use super::flags::{Multipliers, PlotFlag, PricingFlags, RankFlag};
 use super::options::OptionFlags;
 use crate::error::Result;
 use crate::results::record::details::CHOSEN;
@@ -43,6 +43,9 @@ pub(super) struct Args {
 
     #[command(flatten)]
     rank: RankFlag,
+
+    #[command(flatten)]
+    plot: PlotFlag,
 }
 
 /// Keeps the options that a search has no use for out of the help.
@@ -63,6 +66,7 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
         options: args.options.with_seed(common.seed),
         out: args.out,
         rank: args.rank.rank,
+        view: args.plot.view(),
         cost_options: args.pricing.options(),
         ..args.multipliers.request(Command::Tune(tuning))
     };

@@ -29,6 +29,9 @@ impl Seal {
         mark: r#"font-family="Helvetica, Arial, sans-serif" font-size="12" role="img""#,
     };
 
+    /// None was ever written without a checksum.
+    pub(crate) const PDF: Self = Self { comment: ["% ", ""], start: WORDS, mark: WORDS };
+
     pub(crate) fn sealed(&self, text: &str) -> String {
         let ([open, close], hash) = (self.comment, xxh3_64(text.as_bytes()));
         format!("{text}{open}{WORDS} {hash:016x}{close}\n")

@@ -10,7 +10,7 @@ use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 use super::behaviour::{Custom, SumCorrection};
 use super::families::is_external;
 use super::swap::Swapped;
-use super::{Behaviour, Hardware, Multiplier, Stream};
+use super::{Behaviour, Hardware, Keys, Multiplier, Stream, with_key};
 use crate::arith::fixed::Format;
 use crate::arith::kernel::{Level, Matrix, MatrixTable, Tap, Totals};
 use crate::circuit::Circuit;
@@ -31,6 +31,8 @@ pub struct Design {
     pub(crate) published: Metrics,
     /// Whether it is of a built-in family, and not the user's own.
     pub(crate) is_built_in: bool,
+    /// Whether its name is from the key `name`.
+    pub(crate) is_called: bool,
     /// The files that the design came from, which no output may replace.
     pub(crate) source: Vec<PathBuf>,
     /// A hash of the files that the design came from, or 0.
@@ -71,7 +73,14 @@ impl Design {
     /// The same design under another name.
     #[must_use]
     pub fn named(self, name: &str) -> Self {
-        Self { name: name.into(), spec: name.into(), ..self }
+        Self { name: name.into(), spec: name.into(), is_called: false, ..self }
+    }
+
+    /// As the key `name` asks, followed by the keys that tell it from others of its spec.
+    pub(crate) fn called(self, name: &str, telling: &Keys) -> Self {
+        let spec = with_key(&self.spec, "name", name);
+        let name = telling.iter().fold(name.into(), |name: String, (x, y)| with_key(&name, x, y));
+        Self { name, spec, is_called: true, ..self }
     }
 
     /// An error if some products so far were not real ones, and so no result may be given.
@@ -103,6 +112,7 @@ impl Design {
             notes: Vec::new(),
             published: Metrics::default(),
             is_built_in: false,
+            is_called: false,
             source: Vec::new(),
             source_hash: 0,
             fingerprint: Arc::default(),
@@ -119,8 +129,8 @@ impl Design {
     /// The same design with its operands exchanged.
     pub(crate) fn swapped(self) -> Self {
         Self {
-            name: super::spec::with_key(&self.name, "swap", 1),
-            spec: super::spec::with_key(&self.spec, "swap", 1),
+            name: with_key(&self.name, "swap", 1),
+            spec: with_key(&self.spec, "swap", 1),
             behaviour: Arc::new(Swapped(self.behaviour)),
             hardware: self.hardware.map(|hardware| Arc::new(Swapped(hardware)) as _),
             fingerprint: Arc::default(),
@@ -246,12 +256,13 @@ impl Design {
         Record {
             workload: workload.to_owned(),
             multiplier: self.name.clone(),
+            spec: self.is_called.then(|| self.spec.clone()),
             bits,
             bits_b,
             signed,
             fingerprint: self.fingerprint(),
             exact: self.is_exact(),
-            external: is_external(&self.name),
+            external: if self.is_called { !self.is_built_in } else { is_external(&self.name) },
             input: input.to_owned(),
             metrics: self.published.clone(),
             warnings: self.notes.clone(),

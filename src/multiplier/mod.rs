@@ -17,6 +17,7 @@ mod sliced;
 mod spec;
 mod stream;
 mod swap;
+mod titles;
 
 pub(crate) use behaviour::Behaviour;
 #[cfg(test)]

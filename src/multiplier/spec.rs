@@ -60,9 +60,11 @@ impl Spec {
             return Err(Error::usage(format!("'{key}' is given twice")));
         }
         let mut values = Vec::new();
-        for alternative in alternatives.split('|').map(str::trim) {
+        // A name is taken as it is written.
+        let is_name = key == "name";
+        for alternative in alternatives.split(|c| c == '|' && !is_name).map(str::trim) {
             let room = MOST_COMBINATIONS + 1 - values.len();
-            match parse_range(alternative)? {
+            match if is_name { None } else { parse_range(alternative)? } {
                 Some(range) => {
                     self.has_range = true;
                     values.extend(range.take(room).map(|value| value.to_string()));

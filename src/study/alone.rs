@@ -3,9 +3,11 @@
 use std::slice;
 use std::sync::Arc;
 
+use super::baselines;
 use super::request::{Distribution, Request, Sampling};
 use crate::cost::Pricing;
 use crate::error::{Error, Result};
+use crate::exchange::select::Contender;
 use crate::multiplier::Design;
 use crate::random::DEFAULT_SEED;
 use crate::results::record::Record;
@@ -28,29 +30,49 @@ pub(super) fn errors(
     let scenario = scenario_of(request.one_workload()?, &request.options)?;
     let operands =
         sampling.operands(scenario.clone(), request.options.seed.unwrap_or(DEFAULT_SEED))?;
-    report(request, Work::Errors(operands), scenario, Pricing::default(), observer)
+    if !sampling.cost {
+        request.check_needs_no_cost()?;
+    }
+    report(request, Some(operands), sampling.cost, scenario, observer)
 }
 
 pub(super) fn cost(request: &Request, observer: &dyn Observer) -> Result<Report> {
     let scenario = scenario_of(request.one_workload()?, &request.options)?;
-    let seed = request.options.seed.unwrap_or(DEFAULT_SEED);
-    let pricing = Pricing::new(&request.cost_options)?;
-    observer.note(&pricing.description());
-    report(request, Work::Cost { scenario: scenario.clone(), seed }, scenario, pricing, observer)
+    report(request, None, true, scenario, observer)
 }
 
+/// A record for each design, with its errors on `operands`, its cost, or both.
 fn report(
     request: &Request,
-    work: Work,
+    operands: Option<Operands>,
+    is_priced: bool,
     scenario: Option<Arc<Scenario>>,
-    pricing: Pricing,
     observer: &dyn Observer,
 ) -> Result<Report> {
+    let pricing = Pricing::new(&request.cost_options)?;
     let (designs, mut inputs) = request.designs(scenario.as_ref().map(|x| x.workload), observer)?;
+    let mut all = Vec::from_iter(designs.into_iter().map(Contender::from));
+    let baseline = baselines::own(request, &all, observer)?;
+    baselines::add(&mut all, baseline.clone());
     inputs.extend(scenario.iter().flat_map(|x| x.files()).chain(pricing.files.clone()));
+    inputs.extend(baseline.iter().flat_map(|design| design.source.clone()));
     request.out.iter().try_for_each(|out| report::prepare_folder(out, &inputs))?;
-    let records = measure(work, &designs, pricing, observer)?;
-    Report { inputs, ..Report::new(records) }.requiring(request.require.clone(), true)
+
+    let (mut agenda, count) = (Agenda::priced(Arc::new(pricing)), all.len());
+    let seed = request.options.seed.unwrap_or(DEFAULT_SEED);
+    let works = [operands.map(Work::Errors), is_priced.then_some(Work::Cost { scenario, seed })];
+    works.into_iter().flatten().for_each(|work| agenda.add(work, all.clone()));
+    let mut records = agenda.run(None, observer)?;
+    let costs = records.split_off(count);
+    for (record, cost) in records.iter_mut().zip(costs) {
+        record.metrics.extend(&cost.metrics);
+        record.settings.extend(cost.settings);
+        record.warnings.extend(Vec::from_iter(
+            cost.warnings.into_iter().filter(|x| !record.warnings.contains(x)),
+        ));
+    }
+    baselines::mark(&mut records, baseline.as_slice());
+    Report { inputs, ..Report::new(records) }.rebased().requiring(request.require.clone(), true)
 }
 
 /// The workload that gives the operands, if one is named.
@@ -70,7 +92,7 @@ pub(crate) fn scenario_of(
 
 impl Sampling {
     fn operands(&self, scenario: Option<Arc<Scenario>>, seed: u64) -> Result<Operands> {
-        let Self { exhaustive, samples, distribution, sigma } = *self;
+        let Self { exhaustive, samples, distribution, sigma, .. } = *self;
         let (pairs, is_drawn) =
             (samples.unwrap_or(SAMPLES), distribution.is_some() || sigma.is_some());
         let most = if scenario.is_some() { MOST_WORKLOAD_PAIRS } else { 1 << 40 };

@@ -1,16 +1,22 @@
 //! The exact multipliers that designs are set against.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeSet, HashMap};
+use std::ptr;
 use std::sync::Arc;
 
 use super::engine::Observer;
+use super::request::Request;
 use super::search::{Goal, Trials, cheapest_exact};
 use crate::arith::fixed::Format;
 use crate::cost::Pricing;
-use crate::exchange::select::Contender;
+use crate::error::{Error, Result};
+use crate::exchange::select::{Contender, Failures, Roster, Width};
 use crate::multiplier::Design;
 use crate::results::metric::Kind;
-use crate::results::verdict::{Criteria, Requirement};
+use crate::results::record::Record;
+use crate::results::record::details::OWN_BASELINE;
+use crate::results::report::Report;
+use crate::results::verdict::{Criteria, Requirement, split};
 use crate::workload::Scenario;
 
 /// The line of exact multipliers starts here, unless a design is nearly as narrow.
@@ -65,4 +71,87 @@ pub(super) fn add(contenders: &mut Vec<Contender>, exact: impl IntoIterator<Item
     let mut known = BTreeSet::from_iter(contenders.iter().map(Contender::key));
     let new = exact.into_iter().filter(|design| known.insert(design.spec.clone()));
     contenders.extend(new.map(Contender::baseline));
+}
+
+/// The design that `--baseline` names. A built-in one is as wide as the widest of `contenders`.
+pub(super) fn own(
+    request: &Request,
+    contenders: &[Contender],
+    observer: &dyn Observer,
+) -> Result<Option<Design>> {
+    let Some(spec) = &request.baseline else { return Ok(None) };
+    let width = widest(contenders).first().map_or(Width::DEFAULT, |exact| exact.format().into());
+    let mut roster = Roster::with_cells(&request.cost_options.liberty);
+    let all = roster.contenders(&[spec.into()], &[width], width, Failures::Skipped);
+    let all = all.map_err(|error| error.about("--baseline"))?;
+    let fault = match &Vec::from_iter(all.into_iter().flat_map(|x| x.design))[..] {
+        [only] if only.circuit().is_some() => {
+            if !only.is_exact() {
+                observer.note(&format!("the baseline {} is not exact", only.name()));
+            }
+            return Ok(Some(only.clone()));
+        }
+        [_] => "it has no circuit, and so no cost".into(),
+        many => format!("it names {} multipliers, where one is needed", many.len()),
+    };
+    Err(Error::usage(format!("--baseline {spec}: {fault}")))
+}
+
+/// Marks the records of the designs that `--baseline` names.
+pub(super) fn mark(records: &mut [Record], own: &[Design]) {
+    for design in own {
+        let named = design.record("", "");
+        let its = records.iter_mut().filter(|record| record.design() == named.design());
+        its.for_each(|record| record.set_detail(OWN_BASELINE, true));
+    }
+}
+
+impl Report {
+    /// With the design of these records that is called `name` as the baseline.
+    pub(crate) fn against(mut self, name: &str) -> Result<Self> {
+        let all = BTreeSet::from_iter(self.records.iter().map(|record| record.multiplier.clone()));
+        let kin = Vec::from_iter(all.iter().filter(|own| split(own).0.eq_ignore_ascii_case(name)));
+        let Some(own) = all.get(name).or(kin.first().copied().filter(|_| kin.len() == 1)) else {
+            return Err(
+                Error::unknown("design", name, all.iter().map(String::as_str)).about("--baseline")
+            );
+        };
+        for record in &mut self.records {
+            record.remove_detail(OWN_BASELINE);
+            if record.multiplier == *own {
+                record.set_detail(OWN_BASELINE, true);
+            }
+        }
+        Ok(self.rebased())
+    }
+
+    /// With every ratio against the user's own baseline, in the tasks that have one.
+    pub(super) fn rebased(mut self) -> Self {
+        if self.records.iter().all(|record| record.detail(OWN_BASELINE).is_none()) {
+            return self;
+        }
+        let mut baselines = HashMap::new();
+        self.with_verdict(|verdict| {
+            for task in verdict.rankings() {
+                let Some(own) = task.baseline().filter(|x| x.entry.is_own_baseline()) else {
+                    continue;
+                };
+                let pairs =
+                    task.summary.entries.iter().flat_map(|x| x.on.iter().zip(&own.entry.on));
+                for (record, own) in pairs.filter_map(|(x, y)| x.zip(*y)) {
+                    baselines.insert(
+                        ptr::from_ref(record),
+                        (own.multiplier.clone(), own.metrics.clone()),
+                    );
+                }
+            }
+        });
+        for record in &mut self.records {
+            if let Some((name, figures)) = baselines.remove(&ptr::from_ref(record)) {
+                record.metrics.add_ratios(&figures);
+                record.settings.insert("baseline".into(), name.into());
+            }
+        }
+        self
+    }
 }

@@ -9,16 +9,16 @@ use super::plan::Plan;
 use super::request::{Request, Run, default_width};
 use super::response::Response;
 use super::{alone, baselines, rivals, showcase};
-use crate::cost::{CostOptions, Pricing};
+use crate::cost::Pricing;
 use crate::data::file;
 use crate::error::{Error, Result};
-use crate::exchange::select::{Failures, Roster, check_widths};
+use crate::exchange::select::{Contender, Failures, Roster, check_widths};
 use crate::multiplier::Design;
 use crate::random::DEFAULT_SEED;
 use crate::results::metric::Kind;
 use crate::results::record::Role;
 use crate::results::report::{self, Label, Layout, Report};
-use crate::results::verdict::{Baselines, Criteria};
+use crate::results::verdict::{Baselines, Criteria, View};
 use crate::study::engine::errors::Operands;
 use crate::study::engine::{Agenda, Journal, Observer, Shard, Stage, Work};
 use crate::workload::{Options, Scenario};
@@ -49,11 +49,15 @@ struct Comparison {
     agenda: Agenda,
     /// The designs that the user named, each once.
     named: Vec<Design>,
+    /// The design that `--baseline` names, at the width of each workload.
+    baselines: Vec<Design>,
+    view: View,
 }
 
 impl Comparison {
     fn new(request: &Request, preset: Preset, observer: &dyn Observer) -> Result<Self> {
         let plan = Plan::new(request, observer)?;
+        plan.whole.check_view(&Vec::from_iter(plan.parts.iter().map(|part| part.workload)))?;
         let pricing = Arc::new(Pricing::new(&plan.whole.cost_options)?);
         let mut roster = Roster::with_cells(&plan.whole.cost_options.liberty);
         let (mut each, mut sharing_bits) = (Vec::new(), Vec::new());
@@ -70,20 +74,32 @@ impl Comparison {
 
         let mut agenda =
             if preset.is_priced { Agenda::priced(Arc::clone(&pricing)) } else { Agenda::default() };
-        let Request { require, rank, .. } = plan.whole.clone();
+        let Request { require, rank, view, .. } = plan.whole.clone();
         let mut criteria = Criteria { require, rank, ..Criteria::default() };
         let has_line = plan.whole.baselines != Some(false);
         if preset.exact == Exact::Competing {
             criteria.baselines = if has_line { Baselines::Searched } else { Baselines::Competing };
         }
-        let mut named = IndexMap::new();
+        let (mut named, mut baselines) = (IndexMap::new(), Vec::new());
         for (part, mut own) in plan.parts.iter().zip(each) {
             if preset.failures == Failures::Skipped {
                 own.retain(|x| x.clone().or_skipped(&|why| observer.note(why)).is_some());
             }
             named.extend(own.iter().flat_map(|x| x.design.clone()).map(|x| (x.spec.clone(), x)));
             let scenario = Arc::new(Scenario::open(part.workload, &part.options)?);
-            let exact = match preset.exact {
+            // The designs that `--layer` names count as the others do.
+            let designs = own.iter().flat_map(|x| &x.design);
+            let in_layers =
+                designs.flat_map(|x| scenario.cases.iter().take(1).flat_map(|y| y.designs(x)));
+            let all = Vec::from_iter(in_layers.map(Contender::from));
+            let baseline = baselines::own(&plan.whole, &all, observer)?;
+            if baseline.is_some()
+                && preset.exact == Exact::Competing
+                && !part.options.layer.is_empty()
+            {
+                return Err(Error::usage("in a sweep, --layer would change the --baseline too"));
+            }
+            let mut exact = match preset.exact {
                 Exact::Competing if has_line => {
                     let found = baselines::searched(&own, &scenario, &pricing, &criteria, observer);
                     if found.is_none() {
@@ -91,10 +107,12 @@ impl Comparison {
                     }
                     [baselines::line(&own), found.unwrap_or_default()].concat()
                 }
-                Exact::Line if has_line => baselines::line(&own),
-                Exact::Line | Exact::Widest if preset.is_priced => baselines::widest(&own),
+                Exact::Line if has_line => baselines::line(&all),
+                Exact::Line | Exact::Widest if preset.is_priced => baselines::widest(&all),
                 _ => Vec::new(),
             };
+            exact.extend(baseline.clone());
+            baselines.extend(baseline);
             // With these, an exact design would not be exact throughout, or would run many times.
             let plain = Options { layer: Vec::new(), sensitivity: false, ..part.options.clone() };
             if plain == part.options || exact.is_empty() || preset.exact == Exact::Competing {
@@ -110,15 +128,24 @@ impl Comparison {
             }
         }
         agenda.files.extend(roster.files.into_iter().chain(request.study_file.clone()));
+        agenda.files.extend(baselines.iter().flat_map(|design| design.source.clone()));
         let seed = plan.whole.options.seed.unwrap_or(DEFAULT_SEED);
-        Ok(Self { criteria, seed, pricing, agenda, named: named.into_values().collect() })
+        Ok(Self {
+            criteria,
+            seed,
+            pricing,
+            agenda,
+            named: named.into_values().collect(),
+            baselines,
+            view,
+        })
     }
 }
 
 /// With a folder, each result is saved there as it comes, and found there the next time.
 pub(super) fn sweep(request: &Request, observer: &dyn Observer) -> Result<Response> {
     let preset = Preset { is_priced: true, failures: Failures::Recorded, exact: Exact::Competing };
-    let Comparison { criteria, seed, mut agenda, named, .. } =
+    let Comparison { criteria, seed, mut agenda, named, baselines, view, .. } =
         Comparison::new(request, preset, observer)?;
     agenda.add(Work::Errors(Operands::Uniform { seed }), named);
 
@@ -135,22 +162,23 @@ pub(super) fn sweep(request: &Request, observer: &dyn Observer) -> Result<Respon
             out.display()
         )));
     }
-    let mut report = Report::judged(records?, criteria, agenda.files.clone());
+    let mut records = records?;
+    baselines::mark(&mut records, &baselines);
+    let mut report = Report::judged(records, criteria, agenda.files.clone());
     if shard.is_whole() {
+        report = report.rebased();
         report.gallery = showcase::gallery(&agenda, &report);
     } else {
         report.label = Label { shard: Some(shard), study: agenda.identity(), ..report.label };
     }
+    report.show(view)?;
     Ok(Response::new(report, Layout::Ranking))
 }
 
 pub(super) fn run(request: &Request, run: &Run, observer: &dyn Observer) -> Result<Response> {
     let is_priced = run.cost || run.rivals;
-    let asking = |kind| request.require.iter().find(|wanted| wanted.kind() == Some(kind));
-    if !is_priced && (request.cost_options != CostOptions::default() || request.rank.is_some()) {
-        return Err(Error::usage("the flags that say how to price designs need --cost"));
-    } else if let Some(wanted) = asking(Kind::Cost).filter(|_| !is_priced) {
-        return Err(Error::usage(format!("requirement {wanted} needs --cost")));
+    if !is_priced {
+        request.check_needs_no_cost()?;
     }
     let mut request = request.clone();
     if request.mult.is_empty() && !request.options.layer.is_empty() {
@@ -160,7 +188,7 @@ pub(super) fn run(request: &Request, run: &Run, observer: &dyn Observer) -> Resu
     let out = request.out.as_deref();
     let exact = if is_priced && out.is_some() { Exact::Line } else { Exact::Widest };
     let preset = Preset { is_priced, failures: Failures::Skipped, exact };
-    let Comparison { criteria, pricing, agenda, named, .. } =
+    let Comparison { criteria, pricing, agenda, named, baselines, view, .. } =
         Comparison::new(&request, preset, observer)?;
 
     let saves_outputs =
@@ -183,14 +211,18 @@ pub(super) fn run(request: &Request, run: &Run, observer: &dyn Observer) -> Resu
         }
     }
     let (mut errors, is_stopped) = (Vec::new(), observer.is_stopped());
-    let judges_errors = asking(Kind::Error).is_some();
+    let bounds_errors = request.require.iter().any(|wanted| wanted.kind() == Some(Kind::Error));
+    let judges_errors = bounds_errors || view.asking(Kind::Error).is_some();
+    baselines::mark(&mut records, &baselines);
     if out.is_some() && !is_stopped || judges_errors {
         let into = if judges_errors { &mut records } else { &mut errors };
         into.extend(alone::error_statistics(&named, if is_stopped { &() } else { observer })?);
     }
     let criteria = Criteria { every_design: !criteria.require.is_empty(), is_stopped, ..criteria };
-    let mut report =
-        Report { errors, ..Report::judged(records, criteria, agenda.files.clone()) }.described();
+    let mut report = Report { errors, ..Report::judged(records, criteria, agenda.files.clone()) }
+        .described()
+        .rebased();
+    report.show(view)?;
     if out.is_some() && !saves_outputs {
         observer.note("--save-outputs also writes each output picture and sound as a file");
     }

@@ -84,7 +84,9 @@ fn located(key: &str, value: Value, folder: &Path) -> Value {
     match value {
         Value::Array(all) => all.into_iter().map(|item| located(key, item, folder)).collect(),
         Value::String(name) if is_path(key) => path_from(folder, &name).into(),
-        Value::String(spec) if key == "mult" => spec_from(folder, &spec).into(),
+        Value::String(spec) if key == "mult" || key == "baseline" => {
+            spec_from(folder, &spec).into()
+        }
         Value::String(text) if key == "layer" => match text.split_once('=') {
             Some((layer, spec)) => format!("{layer}={}", spec_from(folder, spec)).into(),
             None => text.into(),

@@ -8,7 +8,7 @@ use crate::cost::CostOptions;
 use crate::error::{Error, Result};
 use crate::exchange::select::{Mult, Width};
 use crate::results::record::fields_of;
-use crate::results::verdict::rank_named;
+use crate::results::verdict::{View, rank_named};
 use crate::workload::{Options, USUAL_CROP, Workload};
 
 impl Request {
@@ -34,6 +34,13 @@ impl Request {
             ("rank", _) => self.rank = Some(rank_named(&text(value)?)?),
             ("baselines", _) => self.baselines = typed(value)?,
             ("no_baselines", _) => self.baselines = Some(!typed::<bool>(value)?),
+            ("baseline", _) => self.baseline = Some(text(value)?),
+            ("columns", _) => self.view.columns = View::names_in(&each(value, text)?),
+            ("plot", _) => {
+                let pairs = each(value, |pair| each(pair, text))?;
+                self.view.plots = View::pairs_in(&pairs.concat())?;
+            }
+            ("cost", Command::Errors(own)) => own.cost = typed(value)?,
             ("cost", Command::Run(run)) => run.cost = typed(value)?,
             ("rivals", Command::Run(run)) => run.rivals = typed(value)?,
             ("save_outputs", Command::Run(run)) => run.save_outputs = typed(value)?,
@@ -65,20 +72,21 @@ impl Request {
 impl Command {
     pub(super) fn keys(&self) -> Vec<String> {
         let own = match self {
-            Self::Sweep => "bits require rank baselines",
+            Self::Sweep => "bits require rank baseline baselines",
             Self::Run(_) => {
-                "bits require rank no_baselines cost rivals save_outputs save_logits list_layers"
+                "bits require rank baseline no_baselines cost rivals save_outputs save_logits list_layers"
             }
             Self::Design(_) => "require rank effort check",
             Self::Tune(_) => "bits rank max_drop trials",
-            Self::Errors(_) => "bits require exhaustive samples distribution sigma",
-            Self::Cost => "bits require",
+            Self::Errors(_) => "bits require baseline cost exhaustive samples distribution sigma",
+            Self::Cost => "bits require baseline",
         };
         let mut fields = fields_of(Options::default());
-        if !matches!(self, Self::Errors(_)) {
-            fields.extend(fields_of(CostOptions::default()));
-        }
-        let own = ["mult", "workload"].into_iter().chain(own.split(' ')).map(String::from);
+        fields.extend(fields_of(CostOptions::default()));
+        let own = ["mult", "workload", "columns", "plot"]
+            .into_iter()
+            .chain(own.split(' '))
+            .map(String::from);
         own.chain(fields.into_iter().map(|(key, _)| key)).collect()
     }
 }

@@ -88,7 +88,7 @@ pub(super) fn record(record: &mut Record) {
     if let Some(format) = record.format().checked().ok().filter(|_| !record.fingerprint.is_empty())
     {
         record.exact |= record.fingerprint == Design::exact_fingerprint(format);
-        record.external |= is_external(&record.multiplier);
+        record.external |= record.spec.is_none() && is_external(&record.multiplier);
     }
 }
 

@@ -9,7 +9,8 @@ use crate::data::source::Source;
 use crate::error::{Error, Result};
 use crate::exchange::select::{Failures, Mult, Roster, Width, check_widths};
 use crate::multiplier::Design;
-use crate::results::verdict::{Requirement, rank_named};
+use crate::results::metric::{self, Kind};
+use crate::results::verdict::{Requirement, View, rank_named};
 use crate::study::engine::{Observer, Shard};
 use crate::workload::{Options, Workload};
 
@@ -38,6 +39,9 @@ pub struct Request {
     pub(crate) rank: Option<String>,
     pub(crate) cost_options: CostOptions,
     pub(crate) baselines: Option<bool>,
+    /// The spec of the design that ratios and savings are against.
+    pub(crate) baseline: Option<String>,
+    pub(crate) view: View,
     pub(crate) study_file: Option<PathBuf>,
     pub(crate) shard: Option<Shard>,
 }
@@ -100,10 +104,12 @@ pub struct Tuning {
     pub trials: Option<usize>,
 }
 
-/// The flags of `errors`, which choose the operands.
+/// The flags of `errors`, most of which choose the operands.
 #[derive(Clone, Debug, Default)]
 #[non_exhaustive]
 pub struct Sampling {
+    /// Whether each design is priced too.
+    pub cost: bool,
     /// Whether to try all pairs, up to 16 bits.
     pub exhaustive: bool,
     /// The size of a sample, at any width.
@@ -188,9 +194,29 @@ impl Request {
             rank: self.rank.clone().or(other.rank.clone()),
             cost_options: self.cost_options.or(&other.cost_options),
             baselines: self.baselines.or(other.baselines),
+            baseline: self.baseline.clone().or(other.baseline.clone()),
+            view: self.view.or(&other.view),
             options: self.options.or(&other.options),
             ..self.clone()
         }
+    }
+
+    /// Refuses what only has a meaning for designs that are priced.
+    pub(super) fn check_needs_no_cost(&self) -> Result<()> {
+        let bound = self.require.iter().find(|wanted| wanted.kind() == Some(Kind::Cost));
+        let asking = bound.map(|wanted| format!("requirement {wanted}"));
+        let asking = asking.or(self.view.asking(Kind::Cost).cloned());
+        if self.cost_options != CostOptions::default() || self.rank.is_some() {
+            return Err(Error::usage("the flags that say how to price designs need --cost"));
+        }
+        let asking = asking.or(self.baseline.as_ref().map(|_| "--baseline".into()));
+        asking.map_or(Ok(()), |asking| Err(Error::usage(format!("{asking} needs --cost"))))
+    }
+
+    /// Refuses a misspelt column or plot before the long work in `workloads`.
+    pub(super) fn check_view(&self, workloads: &[Workload]) -> Result<()> {
+        let own = workloads.iter().flat_map(|own| own.declaration().metrics_with(|_| true));
+        self.view.check(own.chain(metric::ALL.iter().copied()).map(|metric| metric.key))
     }
 
     /// For a command that takes no more than one.

@@ -44,10 +44,14 @@ impl Request {
         if self.study_file.is_some() && !matches!(self.command, Command::Sweep) {
             return Err(Error::usage("only a sweep reads a study file"));
         }
-        let (report, layout) = match &self.command {
+        if matches!(self.command, Command::Design(_) | Command::Tune(_)) {
+            self.check_view(&self.workloads)?;
+        }
+        let (mut report, layout) = match &self.command {
             Command::Sweep => return compare::sweep(self, observer),
             Command::Run(run) if run.list_layers => {
-                return layers::table(self).map(Response::of_table);
+                let table = layers::table(self)?;
+                return Ok(Response::of_table(table.chosen(&self.view.columns, &[&table])?));
             }
             Command::Run(run) => return compare::run(self, run, observer),
             Command::Design(search) => (design::design(self, search, observer)?, Layout::Ranking),
@@ -57,6 +61,7 @@ impl Request {
             }
             Command::Cost => (alone::cost(self, observer)?, Layout::Designs),
         };
+        report.show(self.view.clone())?;
         Ok(Response::new(report, layout))
     }
 }

@@ -9,9 +9,10 @@ use serde::Deserialize;
 use super::migrate::Document;
 use super::tasks;
 use crate::error::{Error, Result};
+use crate::multiplier::{FAMILIES, Family};
 use crate::results::record::{Record, SCHEMA, Shard};
 use crate::results::report::{Label, RECORDS_FILE, Report};
-use crate::results::verdict::Criteria;
+use crate::results::verdict::{Criteria, Source};
 
 const MOST_BYTES: u64 = 1 << 30;
 
@@ -38,9 +39,12 @@ impl Report {
             .described()
     }
 
-    /// With a description of each task that has records.
+    /// With a description of each task that has records, and of each built-in family.
     pub(crate) fn described(mut self) -> Self {
         tasks::describe(self.records.iter().chain(&self.errors), &mut self.label.tasks);
+        let source =
+            |own: &&Family| Source { family: own.name, title: own.title(), text: own.source };
+        self.sources = FAMILIES.iter().map(source).collect();
         self
     }
 
@@ -55,7 +59,7 @@ impl Report {
         if records.is_empty() {
             return Err(Error::in_file(&inputs[0], "holds no records"));
         }
-        Ok(Self { records, inputs, label, ..Self::default() }.described())
+        Ok(Self { records, inputs, label, ..Self::default() }.described().rebased())
     }
 }
 

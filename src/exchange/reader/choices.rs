@@ -54,7 +54,11 @@ impl Choices {
         let mut choices = Self::default();
         for (key, value) in keys {
             if !is_among(key, known) {
-                return Err(Error::unknown("key", key, known.iter().copied().chain(["swap"])));
+                return Err(Error::unknown(
+                    "key",
+                    key,
+                    known.iter().copied().chain(["swap", "name"]),
+                ));
             }
             let (kind, name) = key.split_once('.').unwrap_or((key, ""));
             match kind {

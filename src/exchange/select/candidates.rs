@@ -73,7 +73,7 @@ pub(super) fn candidates(text: &str, width: Width, liberty: &[PathBuf]) -> Resul
     each_combination(text, &spec, &|keys| of_subject(&spec, width, keys, liberty))
 }
 
-/// What `open` makes of each combination of keys. It is not told of `swap`, which any design takes.
+/// What `open` makes of each combination of keys. Any design takes `swap` and `name`.
 fn each_combination(
     text: &str,
     spec: &Spec,
@@ -81,13 +81,24 @@ fn each_combination(
 ) -> Result<Vec<Candidate>> {
     let mut all = Vec::new();
     for keys in &spec.combinations {
-        let (swap, keys): (Keys, Keys) = keys.iter().cloned().partition(|(key, _)| key == "swap");
-        let swap = swap.first().map_or(Ok(false), |(key, value)| parse_flag(key, value));
+        let (mut own, mut telling) = (keys.clone(), keys.clone());
+        let mut take = |wanted: &str| own.extract_if(.., |(key, _)| key == wanted).next();
+        let (swap, name) = (take("swap"), take("name"));
+        telling.retain(|pair| !spec.combinations.iter().all(|other| other.contains(pair)));
+        let swap = swap.map_or(Ok(false), |(key, value)| parse_flag(&key, &value));
         let swap = swap.map_err(|error| error.about(text))?;
-        for mut candidate in open(&keys)? {
+        let found = open(&own)?;
+        let are_many = found.iter().filter(|candidate| candidate.design.is_ok()).count() > 1;
+        if name.as_ref().is_some_and(|(_, name)| are_many || name.contains(char::is_control)) {
+            return Err(Error::usage("name= takes one line of text, for one design").about(text));
+        }
+        for mut candidate in found {
             if swap {
                 candidate.name = with_key(&candidate.name, "swap", 1);
                 candidate.design = candidate.design.map(Design::swapped);
+            }
+            if let Some((_, name)) = &name {
+                candidate.design = candidate.design.map(|design| design.called(name, &telling));
             }
             all.push(candidate);
         }

@@ -148,7 +148,12 @@ impl Roster {
             }
             self.files.extend(found.iter().flat_map(|x| &x.design).flat_map(|x| x.source.clone()));
         }
-        Ok(all.into_values().collect())
+        let mut names = HashSet::new();
+        let mut designs = all.values().flat_map(|x| &x.design);
+        match designs.find(|x| !names.insert((x.name(), x.format())) && x.is_called) {
+            Some(design) => Err(Error::usage(format!("two designs are called {}", design.name()))),
+            None => Ok(all.into_values().collect()),
+        }
     }
 
     fn at_each_width(&mut self, spec: &str, widths: &[Width]) -> Result<Vec<Contender>> {

@@ -136,7 +136,8 @@ impl Metric {
 
     const fn ratio(&'static self, key: &'static str) -> Self {
         let ratio = Kind::Cost.of(key, self.name, Unit::In("times exact")).short(self.short_name);
-        let ratio = ratio.means("The figure over that of the exact multiplier of the same format");
+        let ratio = ratio
+            .means("The figure over that of the exact multiplier of its format, or of --baseline");
         Self { ratio_of: Some(self), ..ratio }
     }
 
@@ -191,14 +192,40 @@ impl Metric {
         self.with_unit(self.short_name)
     }
 
+    /// What a paper's table calls it, without the unit.
+    pub(crate) fn heading(&self) -> String {
+        let usual = match self.key {
+            "bias" => "Bias",
+            "wce" => "WCE",
+            "area_um2" => "Area",
+            "power_uw" => "Power",
+            "delay_ns" => "Delay",
+            "pdp_fj" => "PDP",
+            "luts" => "LUTs",
+            _ => self.in_papers.unwrap_or(self.short_name),
+        };
+        self.ratio_of.map_or(usual.into(), |cost| cost.heading() + " ratio")
+    }
+
+    /// [`Self::heading`] with the unit, unless it says that already.
+    pub(crate) fn paper_title(&self) -> String {
+        let heading = self.heading();
+        let is_whole = self.ratio_of.is_some() || heading.ends_with(self.unit.symbol());
+        if is_whole { heading } else { self.with_unit(&heading) }
+    }
+
     /// Its name in bounds, and a line on what it means.
     pub(crate) fn definition(&self) -> String {
         format!("{}: {}.", self.bound_name(), self.meaning.unwrap_or(self.name))
     }
 
-    /// `figure`, negated if less is better.
+    /// `figure`, negated if less is better. Of an error, only the size counts.
     pub(crate) fn merit(&self, figure: f64) -> f64 {
-        if self.is_more_better { figure } else { -figure }
+        match self.kind {
+            _ if self.is_more_better => figure,
+            Kind::Error => -figure.abs(),
+            _ => -figure,
+        }
     }
 
     /// For a measure of quality: how far `figure` is from flawless, in a unit that errors add up in.

@@ -41,6 +41,9 @@ pub(crate) const CHOSEN: Detail<bool> = detail("chosen");
 pub(crate) const BEST_SINGLE: Detail<bool> = detail("best_single");
 /// The arguments of `run cnn` that repeat a point of a search.
 pub(crate) const FLAGS: Detail<Vec<String>> = detail("flags");
+/// Whether the user has made the design the one that ratios and savings are against.
+pub(crate) const OWN_BASELINE: Detail<bool> = detail("own_baseline");
+
 pub(crate) const ORIGIN: Detail<Origin> = detail("origin");
 pub(crate) const UNSEEN: Detail<Vec<Unseen>> = detail("unseen");
 /// Why a search does not trust a design, whatever it reaches on the inputs.
@@ -92,6 +95,8 @@ pub(crate) struct LayerUse {
     pub(crate) layer: String,
     pub(crate) macs: u64,
     pub(crate) multiplier: String,
+    #[serde(default)]
+    pub(crate) signed: Option<bool>,
     pub(crate) operands: String,
     pub(crate) narrowed: bool,
 }

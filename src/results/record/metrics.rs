@@ -52,10 +52,15 @@ impl Metrics {
     /// Adds the ratio of each cost that `exact` has too.
     pub(crate) fn add_ratios(&mut self, exact: &Self) {
         for (ratio, cost) in Kind::Cost.metrics().filter_map(|x| Some((x, x.ratio_of?))) {
-            if exact.0.contains_key(cost.key) {
+            if exact.0.contains_key(cost.key) && self.0.contains_key(cost.key) {
                 self.set(ratio, self.of(cost).zip(exact.of(cost)).map_or(f64::NAN, |(x, y)| x / y));
             }
         }
+    }
+
+    /// Those of `keys` that it has, in that order.
+    pub(crate) fn only<'a>(&self, keys: impl Iterator<Item = &'a str>) -> Self {
+        Self(keys.filter_map(|key| Some((key.into(), *self.0.get(key)?))).collect())
     }
 
     pub(crate) fn extend(&mut self, other: &Self) {

@@ -38,8 +38,11 @@ pub(crate) fn fields_of(value: impl Serialize) -> Fields {
 pub struct Record {
     /// The workload, or `errors` or `cost` for the multiplier alone.
     pub workload: String,
-    /// The multiplier's spec, with its defaults filled in.
+    /// The multiplier's spec, with its defaults filled in, or the name that `name=` gave it.
     pub multiplier: String,
+    /// The spec, if `multiplier` is such a name.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub spec: Option<String>,
     /// The width of port `a`.
     pub bits: u32,
     /// The width of port `b`.

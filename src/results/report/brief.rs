@@ -40,7 +40,11 @@ fn tables_of(verdict: &Verdict, layout: Layout, is_verbose: bool) -> (Vec<Grid>,
         figures.chain(tables::error_details(task))
     };
     if verdict.workloads.is_empty() {
-        return (verdict.alone.iter().flat_map(in_full).collect(), false);
+        let of_task = |task| {
+            let rest = is_verbose.then(|| in_full(task)).into_iter().flatten();
+            [tables::paper(task)].into_iter().chain(rest)
+        };
+        return (verdict.alone.iter().flat_map(of_task).collect(), !is_verbose);
     } else if !verdict.gaps.is_empty() && layout == Layout::Ranking {
         return (Vec::new(), false);
     }

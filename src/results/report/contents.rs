@@ -6,10 +6,11 @@ use rayon::prelude::*;
 use super::gallery::{Content, Shown};
 use super::grid::{Cell, Grid};
 use super::overview::Overview;
+use super::plot::Drawing;
 use super::tables::{self, Shape};
 use super::whole::Report;
 use super::{headline, plot, remarks, words};
-use crate::results::metric::AGREEMENT_PERCENT;
+use crate::results::metric::{AGREEMENT_PERCENT, Kind};
 use crate::results::record::Record;
 use crate::results::record::details::KEEPS_ZERO;
 use crate::results::verdict::{Entry, Ranking, Verdict, listed, spelled};
@@ -46,20 +47,24 @@ pub(super) struct Section<'a> {
 pub(super) struct Plot {
     pub(super) file_name: String,
     pub(super) caption: String,
-    pub(super) svg: String,
+    pub(super) drawing: Drawing,
 }
 
 impl<'a> Section<'a> {
     fn new(task: &'a Ranking<'a>, slug: String, answer: Vec<String>, exhibits: &[Shown]) -> Self {
         let (title, entries) = (&task.summary.title, &task.summary.entries);
-        let named = |name: &str, caption: String, svg: String| Plot {
+        let named = |name: &str, caption: String, drawing: Drawing| Plot {
             file_name: format!("{slug}-{name}.svg"),
             caption,
-            svg,
+            drawing,
         };
         let accuracy = task.summary.has(AGREEMENT_PERCENT).then(|| plot::accuracy(task)).flatten();
         let plots = [
-            ("pareto", "Quality against cost", plot::pareto(task)),
+            (
+                "pareto",
+                "Quality against cost",
+                plot::pareto(task).filter(|_| task.quality.kind == Kind::Quality),
+            ),
             ("energy", "Where the unit's energy goes", plot::energy(task)),
             ("accuracy", "Accuracy", accuracy),
             ("response", "Frequency response", plot::response(task)),
@@ -74,7 +79,12 @@ impl<'a> Section<'a> {
                 let caption = format!("Sensitivity of each layer to {}", entry.described());
                 named(&format!("{}-sensitivity", numbered(index, entry)), caption, svg)
             });
-        let plots = plots.chain(layers).collect();
+        let pairs = plot::pairs(task).into_iter().filter_map(|[x, y]| {
+            let name = format!("{}-vs-{}", self::slug(y.key), self::slug(x.key));
+            let caption = format!("{} against {} in {title}", y.heading(), x.heading());
+            Some(named(&name, caption, plot::scatter(task, x, y)?))
+        });
+        let plots = pairs.chain(plots).chain(layers).collect();
 
         let with_maps = entries.iter().filter(|entry| entry.first.detail(KEEPS_ZERO).is_some());
         let with_maps = Vec::from_iter(with_maps.take(MOST_ERROR_PLOTS));
@@ -94,8 +104,8 @@ impl<'a> Section<'a> {
         let own = exhibits.iter().filter_map(|shown| {
             let own = &shown.exhibit.record;
             let is_it = |x: &Record| {
-                (&x.workload, x.design(), &x.input, &x.settings)
-                    == (&own.workload, own.design(), &own.input, &own.settings)
+                (&x.workload, x.design(), &x.input) == (&own.workload, own.design(), &own.input)
+                    && own.settings.iter().all(|(key, value)| x.settings.get(key) == Some(value))
             };
             Some((shown, records().find(|(_, record)| is_it(record))?.0))
         });
@@ -111,15 +121,35 @@ impl<'a> Section<'a> {
         Self { task, slug, answer, plots, exhibits, error_plots }
     }
 
+    /// The outputs on each picture, side by side. Only the first may be a crop.
+    pub(super) fn pictures(&self) -> Vec<Plot> {
+        let mut by_input = IndexMap::<_, Vec<_>>::new();
+        for (shown, entry, _) in &self.exhibits {
+            by_input.entry(&shown.exhibit.record.input).or_default().push((shown, *entry));
+        }
+        let plot = |(index, (input, outputs)): (usize, (&String, Vec<(&Shown, _)>))| {
+            (index == 0 || outputs.iter().all(|(shown, _)| shown.wide.is_some())).then_some(())?;
+            let name = input.rsplit(['/', '\\']).next().unwrap_or_default();
+            Some((slug(name), plot::side_by_side(self.task, &outputs)?))
+        };
+        let mut names = IndexSet::new();
+        let all = by_input.into_iter().enumerate().filter_map(plot).map(|(name, drawing)| {
+            let name = unique(&name, &mut names);
+            Plot { file_name: format!("{}-{name}-pictures", self.slug), caption: name, drawing }
+        });
+        all.collect()
+    }
+
     /// The Pareto front, if the designs are so many that a reader wants it alone.
     pub(super) fn front(&self) -> Option<Grid> {
         let is_crowded = self.task.is_priced() && self.task.places.len() > MOST_IN_ONE_TABLE;
-        is_crowded.then(|| tables::front(self.task))
+        (is_crowded && self.task.quality.kind == Kind::Quality).then(|| tables::front(self.task))
     }
 
     /// Every design.
     pub(super) fn table(&self) -> Grid {
         match self.task.is_priced() && self.task.quality != self.task.cost {
+            _ if self.task.quality.kind != Kind::Quality => tables::paper(self.task),
             true => tables::ranked(self.task),
             false => tables::every_figure(self.task),
         }
@@ -131,13 +161,11 @@ impl<'a> Contents<'a> {
         let (headline, exhibits) = (headline::of_report(verdict), report.gallery.exhibits());
         let mut slugs = IndexSet::new();
         let mut section = |task: &'a Ranking<'a>| {
-            let stem = slug(task.summary.workload());
-            let numbered = (2..).map(|number| format!("{stem}-{number}"));
-            let slug = [stem.clone()].into_iter().chain(numbered).find(|x| slugs.insert(x.clone()));
+            let slug = unique(&slug(task.summary.workload()), &mut slugs);
             let is_answered = verdict.is_sound() && task.is_judged() && verdict.workloads.len() > 1;
             let answer = is_answered.then(|| headline::of_tasks(&Overview::new([task])));
             let answer = [answer.unwrap_or_default(), remarks::on_figures(task)].concat();
-            Section::new(task, slug.unwrap_or_default(), answer, &exhibits)
+            Section::new(task, slug, answer, &exhibits)
         };
         let [workloads, alone] =
             [&verdict.workloads, &verdict.alone].map(|all| all.iter().map(&mut section).collect());
@@ -212,6 +240,12 @@ impl<'a> Contents<'a> {
         let designs = words::counted(self.overview.rows.len(), "design");
         format!("{results} of {designs} in {}", words::counted(self.workloads.len(), "workload"))
     }
+}
+
+/// `stem`, with a number if it is taken.
+fn unique(stem: &str, taken: &mut IndexSet<String>) -> String {
+    let numbered = (2..).map(|number| format!("{stem}-{number}"));
+    [stem.into()].into_iter().chain(numbered).find(|x| taken.insert(x.clone())).unwrap_or_default()
 }
 
 fn numbered(index: usize, entry: &Entry) -> String {

@@ -1,6 +1,6 @@
 //! How many digits a figure is shown with.
 
-use crate::results::metric::Metric;
+use crate::results::metric::{Metric, Unit};
 
 /// What stands for an undefined figure.
 pub(super) const UNDEFINED: &str = "n/a";
@@ -14,6 +14,21 @@ pub(super) fn rounded(metric: &Metric, figure: Option<f64>) -> String {
     let text = format!("{figure:.decimals$}");
     // A sign in front of nothing but zeros would only distract.
     if text.parse() == Ok(0.0) { text.replace('-', "") } else { text }
+}
+
+/// A column of figures, all with the same decimals or all with powers of ten.
+pub(super) fn alike(metric: &Metric, figures: &[f64]) -> impl Fn(f64) -> String + use<> {
+    let sizes = || figures.iter().map(|x| x.abs()).filter(|size| size.is_normal());
+    let (least, most) = (sizes().fold(f64::MAX, f64::min), sizes().fold(0.0, f64::max));
+    let has_powers = least < 1e-3 || most >= 1e7 || metric.key.starts_with("nmed");
+    let are_whole = sizes().all(|size| size.fract() == 0.0) && metric.unit == Unit::Pure;
+    let digits = if are_whole { 0.0 } else { (2.0 - least.log10().floor()).clamp(0.0, 5.0) };
+    let decimals = metric.decimals().or((!has_powers).then_some(digits as usize));
+    move |figure| match decimals {
+        Some(decimals) => format!("{:.decimals$}", figure + 0.0),
+        None if figure == 0.0 => "0".into(),
+        None => format!("{figure:.2e}"),
+    }
 }
 
 /// Four significant digits, or all those of a whole number of moderate size.

@@ -3,8 +3,10 @@
 use std::ffi::OsStr;
 use std::path::{Component, Path, PathBuf};
 
-use super::contents::Contents;
-use super::documents::{latex, markdown};
+use rayon::prelude::*;
+
+use super::contents::{Contents, Section};
+use super::documents::{bibliography, latex, markdown, paper_tables};
 use super::folder::{Draft, Folder};
 use super::page::page;
 use super::tables::csv;
@@ -13,6 +15,7 @@ use super::whole::{Label, Report};
 use crate::data::file;
 use crate::data::seal::Seal;
 use crate::error::{Error, Result};
+use crate::results::record::Record;
 
 pub(crate) const RECORDS_FILE: &str = "records.json";
 pub(super) const PLOTS_FOLDER: &str = "plots";
@@ -25,6 +28,10 @@ const FOLDER: [(&str, FileKind); 3] = [
     ("records.csv", FileKind::Csv),
     ("report.html", FileKind::Page),
 ];
+
+/// What a paper takes from it.
+const PAPER: [(&str, fn(&Contents) -> String); 2] =
+    [("table.tex", paper_tables), ("multipliers.bib", bibliography)];
 
 #[derive(Clone, Copy)]
 pub(crate) enum FileKind {
@@ -49,7 +56,7 @@ impl FileKind {
             _ => {
                 return Err(Error::usage(format!(
                     "{}: a report is an .html, .md, .tex, .csv or .json file; \
-                     end a folder's name with a slash, and use --plots for SVG",
+                     end a folder's name with a slash, and use --plots for SVG and PDF",
                     path.display()
                 )));
             }
@@ -71,7 +78,8 @@ pub(crate) fn prepare_folder_for(
     inputs: &[PathBuf],
 ) -> Result<()> {
     // Only the results decide which plots there will be, so any may be.
-    names.extend(FOLDER.iter().map(|(name, _)| name.into()).chain(unlisted::plots_in(folder)));
+    let own = FOLDER.map(|(name, _)| name).into_iter().chain(PAPER.map(|(name, _)| name));
+    names.extend(own.map(PathBuf::from).chain(unlisted::plots_in(folder)));
     let check = || Folder::open(folder)?.check(&names, inputs);
     // The first shard to finish may write its records while there is no list to lock.
     check().or_else(|_| check())?;
@@ -95,11 +103,14 @@ impl Report {
             let write = |name: &Path, bytes: &[u8]| file::write(&draft.path(name), bytes, &[]);
             self.attachments.iter().try_for_each(|(name, bytes)| write(name, bytes))?;
             for &(name, kind) in names {
-                let text = text(kind, contents, None, &files_beside(contents));
+                let text = text(kind, contents, &self.records, None, &files_beside(contents));
                 write(name.as_ref(), text.as_bytes())?;
             }
-            let mut plots = plots(PLOTS_FOLDER.as_ref(), contents);
-            plots.try_for_each(|(name, svg)| write(&name, svg.as_bytes()))
+            for (name, text) in PAPER.iter().filter(|_| self.label.shard.is_none()) {
+                write(name.as_ref(), text(contents).as_bytes())?;
+            }
+            let plots = plots(PLOTS_FOLDER.as_ref(), contents);
+            plots.iter().try_for_each(|(name, _, text)| write(name, text.as_bytes()))
         };
         let fill = |draft: &Draft| self.with_contents(|contents| fill(draft, contents));
         Folder::replace(folder, self.outputs.as_ref(), &self.inputs, &fill)?;
@@ -120,18 +131,19 @@ impl Report {
         let plots = plots.map(|plots| address(path, plots)).transpose()?;
         let stored = self.inputs.iter().filter(|input| file::has_extension(input, &["json"]));
         let stored = Vec::from_iter(stored.map(|input| (input.display().to_string(), None)));
-        let text = self.with_contents(|contents| text(kind, contents, plots.as_deref(), &stored));
+        let records = self.shown_records();
+        let text = self.with_contents(|own| text(kind, own, &records, plots.as_deref(), &stored));
         file::write(path, text.as_bytes(), &self.inputs)?;
         Folder::relist(path)
     }
 
     /// The plots of other reports stay in `folder`, since their Markdown may show them.
     pub(crate) fn write_plots(&self, folder: &Path) -> Result<()> {
-        let plots = self.with_contents(|contents| Vec::from_iter(plots(folder, contents)));
-        for (path, _) in &plots {
-            file::check_output(path, &self.inputs).and_then(|()| Seal::PLOT.check(path))?;
+        let plots = self.with_contents(|contents| plots(folder, contents));
+        for (path, seal, _) in &plots {
+            file::check_output(path, &self.inputs).and_then(|()| seal.check(path))?;
         }
-        plots.iter().try_for_each(|(path, svg)| file::write(path, svg.as_bytes(), &[]))
+        plots.iter().try_for_each(|(path, _, text)| file::write(path, text.as_bytes(), &[]))
     }
 
     fn with_contents<T>(&self, write: impl FnOnce(&Contents) -> T) -> T {
@@ -150,7 +162,10 @@ fn files_beside(contents: &Contents) -> Vec<(String, Option<String>)> {
     let attachments = contents.report.attachments.iter().filter_map(|(path, _)| path.iter().next());
     let attachments = attachments.map(|name| name.to_string_lossy().into_owned());
     let plots = contents.plots().next().map(|_| PLOTS_FOLDER);
-    let others = [FOLDER[0].0, FOLDER[1].0].into_iter().chain(plots).map(String::from);
+    let others = [FOLDER[0].0, FOLDER[1].0, PAPER[0].0, PAPER[1].0]
+        .into_iter()
+        .chain(plots)
+        .map(String::from);
     let names = indexmap::IndexSet::<_>::from_iter(attachments.chain(others));
     names.into_iter().map(|name| (name.clone(), Some(name))).collect()
 }
@@ -158,20 +173,30 @@ fn files_beside(contents: &Contents) -> Vec<(String, Option<String>)> {
 fn text(
     kind: FileKind,
     contents: &Contents,
+    records: &[Record],
     plots: Option<&str>,
     files: &[(String, Option<String>)],
 ) -> String {
     match kind {
-        FileKind::Json => contents.report.to_json(),
-        FileKind::Csv => csv(contents.report.records()),
+        FileKind::Json => contents.report.to_json(records),
+        FileKind::Csv => csv(records),
         FileKind::Latex => latex(contents),
         FileKind::Page => page(contents, files),
         FileKind::Markdown => markdown(contents, plots),
     }
 }
 
-fn plots(folder: &Path, contents: &Contents) -> impl Iterator<Item = (PathBuf, String)> {
-    contents.plots().map(move |plot| (folder.join(&plot.file_name), Seal::PLOT.sealed(&plot.svg)))
+/// Each plot as SVG and as PDF, and the pictures side by side as PDF.
+fn plots(folder: &Path, contents: &Contents) -> Vec<(PathBuf, &'static Seal, String)> {
+    let pictures = Vec::from_iter(contents.sections().flat_map(Section::pictures));
+    let svg = contents
+        .plots()
+        .map(|x| (folder.join(&x.file_name), &Seal::PLOT, Seal::PLOT.sealed(&x.drawing.svg)));
+    let pdf = Vec::from_iter(contents.plots().chain(&pictures)).into_par_iter().map(|plot| {
+        let path = folder.join(&plot.file_name).with_extension("pdf");
+        (path, &Seal::PDF, Seal::PDF.sealed(&plot.drawing.pdf()))
+    });
+    svg.chain(pdf.collect::<Vec<_>>()).collect()
 }
 
 /// How the file `from` links to what is in `folder`, wherever the two are moved together.

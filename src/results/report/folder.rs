@@ -98,6 +98,7 @@ impl<'a> Folder<'a> {
         let path = self.path.join(name);
         hash(&path).is_ok_and(|hash| self.listed.contains(&(name.into(), hash)))
             || file::has_extension(name, &["svg"]) && Seal::PLOT.is_intact(&path)
+            || file::has_extension(name, &["pdf"]) && Seal::PDF.is_intact(&path)
     }
 
     /// Makes the result of the folder at `path` what `fill` writes, and what is in `begun`.

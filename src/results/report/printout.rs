@@ -4,7 +4,7 @@ use std::borrow::Cow;
 use std::str::FromStr;
 
 use super::brief::{Brief, Layout};
-use super::grid::Grid;
+use super::grid::{Credit, Grid};
 use super::whole::Report;
 use super::{csv, escape, warnings};
 use crate::error::{Error, Result};
@@ -70,7 +70,7 @@ impl TextFormat {
             Self::Json => table.json(),
             Self::Csv => table.csv(),
             Self::Markdown => table.markdown(),
-            Self::Latex => table.latex(),
+            Self::Latex => table.latex(Credit::InNotes),
         }
     }
 }
@@ -84,8 +84,8 @@ impl Printout {
     ) -> Self {
         let (mut records, mut notes) = (Cow::from(report.records()), Vec::new());
         let text = match format {
-            TextFormat::Json => report.to_json(),
-            TextFormat::Csv => csv(&records),
+            TextFormat::Json => report.to_json(&report.shown_records()),
+            TextFormat::Csv => csv(&report.shown_records()),
             _ => {
                 let Brief { verdict, tables, is_abridged } = Brief::of(report, layout, is_verbose);
                 notes.extend(is_abridged.then(|| "--verbose prints the rest".to_owned()));
@@ -99,6 +99,12 @@ impl Printout {
                 Vec::from_iter(parts).join("\n")
             }
         };
+        if report.label.criteria.view.names().any(|name| name == "nmed") {
+            notes.push(
+                "nmed is over 2 to the power of the product's bits; papers' NMED is nmed_product"
+                    .into(),
+            );
+        }
         let warnings = warnings(&records).into_iter().map(|warning| format!("warning: {warning}"));
         let remarks = notes.into_iter().map(|note| format!("note: {note}")).chain(warnings);
         Self { text, remarks: remarks.collect() }

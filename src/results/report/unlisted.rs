@@ -12,8 +12,8 @@ const MOST_BYTES: u64 = 1 << 30;
 /// What the folders of outputs are called, and how the names of plots start and end.
 const TASKS: [&str; 9] =
     ["multiply", "fir", "fft", "dct", "sharpen", "smooth", "sobel", "cnn", "errors"];
-const PLOTS: [&str; 7] =
-    ["pareto", "energy", "accuracy", "sensitivity", "spectra", "heat-map", "histogram"];
+const PLOTS: [&str; 8] =
+    ["pareto", "energy", "accuracy", "sensitivity", "spectra", "heat-map", "histogram", "pictures"];
 
 /// A file that changed so much later than the records has been edited.
 const LONGEST_WRITING: Duration = Duration::from_secs(60);
@@ -36,10 +36,14 @@ pub(super) fn result_in(folder: &Path) -> Vec<PathBuf> {
         (RECORDS_FILE, "{\n  \"schema\": ", "\n  \"records\": ["),
         ("records.csv", "workload,multiplier,", ",warnings,error"),
         ("report.html", "", "<footer>Made by dspbench "),
+        ("table.tex", "% Written by dspbench", ""),
+        ("multipliers.bib", "% Written by dspbench", ""),
     ] {
         names.extend(holds(name.as_ref(), start, mark).then(|| name.into()));
     }
-    names.extend(plots_in(folder).filter(|name| Seal::PLOT.is_intact(&folder.join(name))));
+    let is_sealed =
+        |name: &PathBuf| [Seal::PLOT, Seal::PDF].iter().any(|x| x.is_intact(&folder.join(name)));
+    names.extend(plots_in(folder).filter(is_sealed));
     for input in TASKS.iter().flat_map(|task| names_in(folder, task.as_ref())) {
         let is_output = |name: &PathBuf| {
             let ending = name.extension().unwrap_or_default().to_string_lossy();
@@ -63,9 +67,12 @@ pub(super) fn result_in(folder: &Path) -> Vec<PathBuf> {
 /// The files that are called as plots are, whoever wrote them.
 pub(super) fn plots_in(folder: &Path) -> impl Iterator<Item = PathBuf> {
     names_in(folder, PLOTS_FOLDER.as_ref()).filter(|name| {
-        let name = name.file_name().unwrap_or_default().to_string_lossy();
-        TASKS.iter().any(|task| name.starts_with(&format!("{task}-")))
-            && PLOTS.iter().any(|kind| name.ends_with(&format!("-{kind}.svg")))
+        let is_figure = file::has_extension(name, &["svg", "pdf"]);
+        let name = name.file_stem().unwrap_or_default().to_string_lossy();
+        is_figure
+            && TASKS.iter().any(|task| name.starts_with(&format!("{task}-")))
+            && (name.contains("-vs-")
+                || PLOTS.iter().any(|kind| name.ends_with(&format!("-{kind}"))))
     })
 }
 

@@ -1,5 +1,6 @@
 //! Records with what was asked of them: the result of a command, and what its files are made from.
 
+use std::borrow::Cow;
 use std::fmt;
 use std::path::PathBuf;
 
@@ -9,8 +10,11 @@ use serde::{Deserialize, Serialize};
 use super::folder::Draft;
 use super::gallery::Gallery;
 use crate::error::{Error, Result};
+use crate::results::metric::Metric;
 use crate::results::record::{Record, Shard, Task};
-use crate::results::verdict::{Criteria, Ranking, Requirement, Verdict, rank_named, summarise};
+use crate::results::verdict::{
+    Criteria, Ranking, Requirement, Source, Verdict, View, rank_named, split, summarise,
+};
 
 /// Records, with the requirements that they are judged by.
 #[derive(Default)]
@@ -19,6 +23,8 @@ pub struct Report {
     pub(crate) label: Label,
     /// Records of `errors` for the page alone, if `records` has none.
     pub(crate) errors: Vec<Record>,
+    /// Of the built-in families.
+    pub(crate) sources: Vec<Source>,
     pub(crate) gallery: Gallery,
     /// Further files of its folder, by their paths in it.
     pub(crate) attachments: Vec<(PathBuf, Vec<u8>)>,
@@ -94,6 +100,31 @@ impl Report {
         Ok(self)
     }
 
+    /// Chooses the figures of its tables and plots. A shard may lack some that its study has.
+    pub(crate) fn show(&mut self, view: View) -> Result<()> {
+        if self.label.shard.is_none() && !self.label.criteria.is_stopped {
+            view.check(self.keys().map(|(_, key)| key))?;
+        }
+        self.label.criteria.view = view;
+        Ok(())
+    }
+
+    /// The records with only the figures that `--columns` chose, if it chose any.
+    pub(crate) fn shown_records(&self) -> Cow<'_, [Record]> {
+        let names = &self.label.criteria.view.columns;
+        let cut = |record: &Record| {
+            // A name may be the key of one figure, and stand for another in bounds and tables.
+            let meant = |name| Metric::meant_by(name, |metric| record.metrics.of(metric).is_some());
+            let keys = names.iter().flat_map(|x| [&**x, meant(x).map_or(&**x, |own| own.key)]);
+            Record { metrics: record.metrics.only(keys), ..record.clone() }
+        };
+        if names.is_empty() {
+            self.records().into()
+        } else {
+            self.records.iter().map(cut).collect()
+        }
+    }
+
     /// The workload and the key of every figure.
     fn keys(&self) -> impl Iterator<Item = (&str, &str)> {
         self.records.iter().flat_map(|x| x.metrics.iter().map(|(key, _)| (&*x.workload, key)))
@@ -103,7 +134,14 @@ impl Report {
     pub(crate) fn with_verdict<T>(&self, read: impl FnOnce(&Verdict) -> T) -> T {
         let Label { criteria, tasks, shard, .. } = &self.label;
         let records = self.records.iter().chain(&self.errors).filter(|_| shard.is_none());
-        read(&Verdict::new(&summarise(records, tasks, criteria.is_partial), criteria))
+        let mut summaries = summarise(records, tasks, criteria.is_partial);
+        for entry in summaries.iter_mut().flat_map(|summary| &mut summary.entries) {
+            let Record { spec, multiplier, external, .. } = entry.first;
+            let (family, _) = split(spec.as_ref().unwrap_or(multiplier));
+            let is_single = !external && !multiplier.contains(") + ");
+            entry.source = self.sources.iter().find(|own| is_single && own.family == family);
+        }
+        read(&Verdict::new(&summaries, criteria))
     }
 
     /// An error if the records are too incomplete or unsound for a verdict.
@@ -114,8 +152,8 @@ impl Report {
         })
     }
 
-    pub(crate) fn to_json(&self) -> String {
-        Record::to_json_with(&self.records, &self.label)
+    pub(crate) fn to_json(&self, records: &[Record]) -> String {
+        Record::to_json_with(records, &self.label)
     }
 }
 

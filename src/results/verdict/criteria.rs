@@ -3,6 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use super::requirement::Requirement;
+use super::view::View;
 use crate::error::{Error, Result};
 use crate::results::metric::{self, Metric};
 
@@ -25,6 +26,8 @@ pub(crate) struct Criteria {
     /// Whether some shards of the study are missing.
     #[serde(rename = "partial", skip_serializing_if = "std::ops::Not::not")]
     pub(crate) is_partial: bool,
+    #[serde(skip)]
+    pub(crate) view: View,
 }
 
 /// What part the exact multipliers take.

@@ -55,15 +55,17 @@ impl<'a> Judge<'a> {
     }
 
     /// A figure that `entry` has from the errors of its multiplier, and not from its task.
-    fn borrowed(&self, entry: &Entry<'a>, metric: &Metric) -> Option<Option<f64>> {
+    fn borrowed(&self, entry: &Entry, metric: &Metric) -> Option<Option<f64>> {
         (metric.kind == Kind::Error && !entry.has(metric)).then(|| {
             let flawless = if metric.is_more_better { f64::INFINITY } else { 0.0 };
-            let own = self.errors.get(&entry.first.design());
+            // A map with shorter lifetimes can be asked for any entry.
+            let errors: &HashMap<DesignKey, &Record> = &self.errors;
+            let own = errors.get(&entry.first.design());
             own.map_or(entry.is_exact().then_some(flawless), |own| own.metrics.of(metric))
         })
     }
 
-    pub(super) fn mean(&self, entry: &Entry<'a>, metric: &Metric) -> Option<f64> {
+    pub(super) fn mean(&self, entry: &Entry, metric: &Metric) -> Option<f64> {
         self.borrowed(entry, metric).unwrap_or_else(|| Some(entry.mean(metric)?.value))
     }
 

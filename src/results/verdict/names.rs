@@ -18,6 +18,12 @@ pub(crate) fn split(name: &str) -> (&str, Vec<&str>) {
     }
 }
 
+/// A design's name as a paper has it, such as "DRUM (k=4)".
+pub(crate) fn in_print(subject: &str, keys: &[&str]) -> String {
+    let keys = Vec::from_iter(keys.iter().map(|key| key.trim_start_matches("param.")));
+    if keys.is_empty() { subject.into() } else { format!("{subject} ({})", keys.join(", ")) }
+}
+
 /// `key=value` for each setting that has a value.
 pub(crate) fn spelled(settings: &Fields) -> impl Iterator<Item = String> {
     settings.iter().filter(|(_, value)| !value.is_null()).map(|(key, value)| match value.as_str() {

@@ -1,14 +1,16 @@
 //! Quality against cost: the baseline, the Pareto front, and the cheapest design that is good enough.
 
-use std::collections::HashSet;
+use std::collections::HashMap;
+use std::sync::Arc;
 
+use super::baseline::Scope;
 use super::criteria::{Baselines, Criteria};
 use super::front::front;
 use super::judge::{Bound, Judge, Miss};
 use super::paired::are_tied;
 use super::requirement::Requirement;
 use super::summary::{Entry, Summary};
-use crate::arith::fixed::Format;
+use super::view::View;
 use crate::results::metric::{
     self, DROP_POINTS, Kind, MRE_PERCENT, Metric, OUTPUT_ENERGY_PJ, UNIT_ENERGY_PJ,
 };
@@ -55,6 +57,10 @@ pub(crate) struct Ranking<'a> {
     /// Whether a search over unequal ports too has shown that no exact multiplier that is good
     /// enough costs less than the baseline.
     pub(crate) is_baseline_cheapest: bool,
+    /// The only designs that compete, if error statistics have ruled others out.
+    pub(crate) only: Option<String>,
+    pub(crate) view: &'a View,
+    judge: Arc<Judge<'a>>,
     choice: Option<usize>,
     baseline: Option<usize>,
 }
@@ -77,7 +83,7 @@ pub(crate) struct Place<'a> {
 
 impl<'a> Verdict<'a> {
     pub(crate) fn new(summaries: &'a [Summary<'a>], criteria: &'a Criteria) -> Self {
-        let judge = Judge::new(summaries);
+        let judge = Arc::new(Judge::new(summaries));
         let gaps = summaries.iter().filter_map(|summary| gap(summary, criteria)).collect();
         let ranked = Vec::from_iter(summaries.iter().filter_map(|x| Some((x, lead(x)?))));
         let mut bounds = vec![Vec::new(); ranked.len()];
@@ -163,8 +169,8 @@ impl<'a> Ranking<'a> {
         summary: &'a Summary<'a>,
         lead: &'static Metric,
         mut bounds: Vec<Bound>,
-        criteria: &Criteria,
-        judge: &Judge<'a>,
+        criteria: &'a Criteria,
+        judge: &Arc<Judge<'a>>,
     ) -> Self {
         let is_quality = |x: &&Metric| x.kind == Kind::Quality && summary.has(x);
         let quality = bounds.iter().map(|bound| bound.metric).find(is_quality).unwrap_or(lead);
@@ -182,21 +188,26 @@ impl<'a> Ranking<'a> {
 
         let is_plain = |entry: &Entry| entry.is_named() && !entry.is_exact();
         let are_few = summary.entries.iter().filter(|entry| is_plain(entry)).count() <= FEW;
+        let scope = Scope::of(summary, question, cost, &bounds);
         let place = |entry: &'a Entry<'a>| {
             let mean =
                 |metric| judge.mean(entry, metric).filter(|x| entry.is_complete() && !x.is_nan());
             let is_external = entry.first.external && entry.origin() != Some(Origin::Tailored);
             Place {
                 entry,
-                cost: mean(cost).filter(|&figure| cost.merit(figure) > f64::NEG_INFINITY),
+                cost: mean(cost)
+                    .filter(|&x| cost.merit(x) > f64::NEG_INFINITY && scope.ranks(entry)),
                 quality: mean(quality),
                 miss: judge.miss(summary, entry, &bounds),
                 competes: match question {
+                    Question::Cheapest if !scope.admits(entry) => false,
                     Question::Cheapest if criteria.baselines != Baselines::Beside => true,
                     Question::Cheapest => !entry.is_baseline(),
                     _ => entry.is_named(),
                 },
-                is_own: budget.is_none() && (is_external || are_few && is_plain(entry)),
+                is_own: budget.is_none()
+                    && !entry.is_own_baseline()
+                    && (is_external || are_few && is_plain(entry)),
                 is_on_front: false,
                 leads_in_quality: false,
                 leads_in_cost: false,
@@ -221,6 +232,9 @@ impl<'a> Ranking<'a> {
             places,
             filters,
             is_baseline_cheapest: false,
+            only: scope.only(summary),
+            view: &criteria.view,
+            judge: Arc::clone(judge),
             choice: None,
             baseline: None,
         };
@@ -230,10 +244,12 @@ impl<'a> Ranking<'a> {
             Question::Cheapest => place.competes && place.passes_inputs() && place.cost.is_some(),
             _ => false,
         });
-        ranking.baseline = ranking.find_baseline().filter(|_| lead.kind == Kind::Quality);
+        let usual = || scope.baseline(&ranking).filter(|_| lead.kind == Kind::Quality);
+        ranking.baseline = ranking.own_baseline().or_else(usual);
         ranking.is_baseline_cheapest = criteria.baselines == Baselines::Searched
             && ranking.bounds.iter().any(Bound::asks_for_quality)
-            && ranking.baseline().is_some_and(Place::passes_inputs);
+            && ranking.only.is_none()
+            && ranking.baseline().is_some_and(|x| x.passes_inputs() && !x.entry.is_own_baseline());
         ranking.mark_leaders();
         ranking
     }
@@ -254,39 +270,22 @@ impl<'a> Ranking<'a> {
         self.places = places;
     }
 
-    /// The cheapest exact multiplier that is good enough, where that is the question. Otherwise,
-    /// or if there is none, the cheapest of the widest width and the signs that were named.
-    fn find_baseline(&self) -> Option<usize> {
-        let named = || self.places.iter().map(|x| x.entry).filter(|entry| entry.is_named());
-        let size = |format: Format| (format.bits.saturating_add(format.bits_b), format.bits);
-        let widest = named().map(|entry| size(entry.format())).max();
-        let added = self.summary.entries.iter().filter(|entry| entry.is_baseline());
-        let added = HashSet::<_>::from_iter(added.map(Entry::format));
-        let signs = HashSet::<_>::from_iter(named().map(|entry| entry.format().signed));
-        let is_exact = |place: &Place| place.entry.is_exact() && !place.entry.first.external;
-        let is_enough = |place: &Place| {
-            self.question == Question::Cheapest && place.passes_inputs() && place.cost.is_some()
-        };
-        let is_widest = |place: &Place| {
-            let format = place.entry.format();
-            let is_plainest = place.entry.is_baseline() || !added.contains(&format);
-            Some(size(format)) == widest && signs.contains(&format.signed) && is_plainest
-        };
-        let first = |is_fit: &dyn Fn(&Place) -> bool| {
-            self.places.iter().position(|place| is_exact(place) && is_fit(place))
-        };
-        first(&is_enough).or_else(|| first(&is_widest))
-    }
-
     fn mark_leaders(&mut self) {
         let contenders = Vec::from_iter(self.contenders());
         let quality = |place: &&Place| Some(self.quality.merit(place.quality?));
-        let known = contenders.iter().rev().filter_map(|place| Some((place, quality(place)?)));
-        let best = known.max_by(|x, y| x.1.total_cmp(&y.1)).map(|(place, _)| *place);
+        let known = contenders.iter().rev().filter_map(|place| Some((*place, quality(place)?)));
+        // An error statistic ranks only designs of one format.
+        let class =
+            |place: &Place| (self.quality.kind == Kind::Error).then(|| place.entry.format());
+        let mut best = HashMap::new();
+        for (place, merit) in known {
+            let so_far = best.entry(class(place)).or_insert((place, merit));
+            *so_far = if merit >= so_far.1 { (place, merit) } else { *so_far };
+        }
         let least = contenders.first().and_then(|place| place.cost);
         let marks = |place: &Place| match contenders.len() > 1 && self.is_contender(place) {
             true => (
-                best.is_some_and(|best| self.is_as_good(place, best)),
+                best.get(&class(place)).is_some_and(|(best, _)| self.is_as_good(place, best)),
                 least.is_some() && place.cost == least,
             ),
             false => (false, false),
@@ -295,6 +294,16 @@ impl<'a> Ranking<'a> {
         for (place, marks) in self.places.iter_mut().zip(marks) {
             (place.leads_in_quality, place.leads_in_cost) = marks;
         }
+    }
+
+    /// Its mean, which for an error statistic may be from the record of its errors.
+    pub(crate) fn figure(&self, place: &Place, metric: &Metric) -> Option<f64> {
+        self.judge.mean(place.entry, metric).filter(|figure| !figure.is_nan())
+    }
+
+    /// Whether any design has a figure for `metric`.
+    pub(crate) fn has(&self, metric: &Metric) -> bool {
+        self.summary.has(metric) || self.places.iter().chain(&self.filters).any(|x| self.figure(x, metric).is_some())
     }
 
     /// Its cost and its quality, as figures of which less and more are better.

@@ -4,10 +4,11 @@ use std::collections::{BTreeSet, HashMap};
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::names::{listed, short_names, spelled};
+use super::names::{listed, short_names, spelled, split};
+use super::source::Source;
 use crate::arith::fixed::Format;
 use crate::results::metric::{Description, Metric};
-use crate::results::record::details::{ORIGIN, Origin};
+use crate::results::record::details::{ORIGIN, OWN_BASELINE, Origin};
 use crate::results::record::{CONTENT_HASH, Fields, INPUT_HASH, Record, Role, Task};
 
 /// Settings that may differ from input to input. Where they differ on one, the task did.
@@ -37,6 +38,8 @@ pub(crate) struct Summary<'a> {
 pub(crate) struct Entry<'a> {
     /// Its name, without the folders of a long path.
     pub(crate) label: String,
+    /// That of its family, if it is built in.
+    pub(crate) source: Option<&'a Source>,
     /// The first of its records that holds figures.
     pub(crate) first: &'a Record,
     /// For each input of the task, its record if it ran there.
@@ -223,7 +226,22 @@ impl<'a> Entry<'a> {
             figures.entry(key).or_default().extend(figure);
         }
         let means = figures.into_iter().map(|(key, all)| (key, Mean::of(&all, ceilings[key])));
-        Self { label: labels[&*first.multiplier].clone(), first, means: means.collect(), on }
+        let label = labels[&*first.multiplier].clone();
+        Self { label, source: None, first, means: means.collect(), on }
+    }
+
+    /// Its name and its keys in a paper.
+    pub(crate) fn title_and_keys(&self) -> (&str, Vec<&str>) {
+        // A network's mix of designs has no keys of its own.
+        let is_mix = self.label.contains(") + ");
+        let (subject, keys) = if is_mix { (&*self.label, Vec::new()) } else { split(&self.label) };
+        let source = self.source.filter(|_| self.first.spec.is_none());
+        (source.map_or(subject, |source| &source.title), keys)
+    }
+
+    /// Whether it is what `--baseline` names.
+    pub(crate) fn is_own_baseline(&self) -> bool {
+        self.first.detail(OWN_BASELINE) == Some(true)
     }
 
     pub(crate) fn records(&self) -> impl Iterator<Item = &'a Record> {

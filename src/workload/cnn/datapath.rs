@@ -69,6 +69,7 @@ pub(super) fn add_layers(
                 layer: layer.name.clone(),
                 macs: layer.macs(),
                 multiplier: design.spec.clone(),
+                signed: Some(design.format().signed),
                 operands: operands(bound.is_centered()).into(),
                 narrowed: bound.is_narrowed(),
             }

@@ -50,7 +50,10 @@ fn address(media_type: &str, file: &[u8]) -> String {
     format!("data:{media_type};base64,{}", BASE64_STANDARD.encode(file))
 }
 
-#[cfg(test)]
+/// The file at an address that this module made.
 pub(in crate::results::report) fn file_at(address: &str) -> Vec<u8> {
-    BASE64_STANDARD.decode(address.split_once(',').unwrap().1).unwrap()
+    address
+        .split_once(',')
+        .and_then(|(_, text)| BASE64_STANDARD.decode(text).ok())
+        .unwrap_or_default()
 }

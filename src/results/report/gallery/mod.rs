@@ -9,9 +9,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use ndarray::{Array2, Array3};
 
-#[cfg(test)]
-pub(super) use self::embed::file_at;
-pub(super) use self::embed::png;
+pub(super) use self::embed::{file_at, png};
 use self::pictures::{Corner, Cut, Pictures, worst_spot};
 pub(super) use self::sound::{Sounds, Spectra};
 use crate::results::record::Record;

@@ -5,6 +5,7 @@ use serde_json::Value;
 use super::escape;
 use crate::results::metric::Metric;
 use crate::results::report::figure;
+use crate::results::verdict::{Entry, Source, in_print};
 
 #[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Cell {
@@ -18,6 +19,9 @@ pub(crate) struct Cell {
     pub(in crate::results::report) hint: Option<String>,
     /// How it reads without its heading.
     pub(in crate::results::report) reading: Option<String>,
+    /// What a paper calls the design that it names, and where a built-in one is from.
+    pub(super) in_print: Option<String>,
+    pub(super) source: Option<Source>,
 }
 
 #[derive(Clone, Copy, Debug, PartialEq)]
@@ -65,8 +69,20 @@ impl Cell {
         Self { metric: Some(metric), ..metric.label().into() }
     }
 
+    /// The metric that it names, spelled out, and the input that is its reading.
+    pub(in crate::results::report) fn title(&self) -> String {
+        let on = self.reading.as_ref().map(|input| format!(" on {input}")).unwrap_or_default();
+        self.metric.map_or(self.shown.clone(), |metric| metric.title() + &on)
+    }
+
+    pub(in crate::results::report) fn design(entry: &Entry) -> Self {
+        let ((title, keys), source) = (entry.title_and_keys(), entry.source.cloned());
+        let name = Self::name(&entry.label, &entry.first.multiplier);
+        Self { in_print: Some(in_print(title, &keys)), source, ..name }
+    }
+
     /// A name that is shown as `label`.
-    pub(crate) fn name(label: &str, whole: &str) -> Self {
+    fn name(label: &str, whole: &str) -> Self {
         Self { shown: label.into(), hint: (label != whole).then(|| whole.into()), ..whole.into() }
     }
 

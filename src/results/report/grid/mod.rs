@@ -11,6 +11,9 @@ use serde_json::Value;
 
 pub(crate) use self::cell::Cell;
 pub(super) use self::cell::Mark;
+pub(super) use self::latex::Credit;
+use crate::error::{Error, Result};
+use crate::results::verdict::Source;
 
 /// Columns that hold numbers are aligned to the right.
 #[derive(Clone, Debug, Default)]
@@ -23,6 +26,8 @@ pub(crate) struct Grid {
     pub(super) notes: Vec<String>,
     /// Whether a column holds unlike figures, so that it cannot be sorted.
     pub(super) is_transposed: bool,
+    /// What a paper refers to it by, if it is made to fill the width of a page.
+    pub(super) label: Option<String>,
 }
 
 impl Grid {
@@ -53,6 +58,48 @@ impl Grid {
         self.groups.push((heading.into(), start..self.headers.len()));
     }
 
+    /// With designs under their papers' names.
+    pub(super) fn in_print(mut self) -> Self {
+        for cell in self.rows.iter_mut().flatten().chain(&mut self.headers) {
+            if let Some(name) = cell.in_print.take() {
+                cell.hint = Some(std::mem::replace(&mut cell.shown, name));
+            }
+        }
+        self
+    }
+
+    /// Its notes, then where its built-in designs are from, once they have their papers' names.
+    pub(super) fn notes_and_sources(&self) -> Vec<String> {
+        let named =
+            self.rows.iter().flatten().chain(&self.headers).filter(|x| x.in_print.is_none());
+        let credit =
+            |Source { family, title, text }: &Source| match title.eq_ignore_ascii_case(family) {
+                true => format!("{title}: {text}."),
+                false => format!("{title} ({family}): {text}."),
+            };
+        let sources = named.filter_map(|cell| cell.source.as_ref()).map(credit);
+        let sources = Vec::from_iter(indexmap::IndexSet::<_>::from_iter(sources)).join(" ");
+        self.notes.iter().cloned().chain((!sources.is_empty()).then_some(sources)).collect()
+    }
+
+    /// With its first column and those headed by `names`, if any. One of `all` must have each.
+    pub(crate) fn chosen(&self, names: &[String], all: &[&Self]) -> Result<Self> {
+        let known = all.iter().flat_map(|table| &table.headers).map(|cell| &*cell.shown);
+        let is_known = |name: &&String| known.clone().any(|own| own.eq_ignore_ascii_case(name));
+        if let Some(name) = names.iter().find(|name| !is_known(name)) {
+            return Err(Error::unknown("column", name, known));
+        } else if names.is_empty() {
+            return Ok(self.clone());
+        }
+        let of =
+            |name: &String| self.headers.iter().position(|x| x.shown.eq_ignore_ascii_case(name));
+        let kept =
+            indexmap::IndexSet::<_>::from_iter([0].into_iter().chain(names.iter().filter_map(of)));
+        let cut = |row: &Vec<Cell>| kept.iter().map(|&column| row[column].clone()).collect();
+        let (headers, rows) = (cut(&self.headers), self.rows.iter().map(cut).collect());
+        Ok(Self { headers, rows, groups: Vec::new(), ..self.clone() })
+    }
+
     /// With a row for each column, and `corner` above their headings.
     pub(super) fn transposed(self, corner: &str) -> Self {
         let line = |column: usize| {
@@ -77,7 +124,9 @@ impl Grid {
             text += &format!("**{}**\n\n", escape::markdown(self.title.trim()));
         }
         text.extend(lines.into_iter().map(line));
-        text.extend(self.notes.iter().map(|note| format!("\n{}\n", escape::markdown(note))));
+        text.extend(
+            self.notes_and_sources().iter().map(|note| format!("\n{}\n", escape::markdown(note))),
+        );
         text
     }
 

@@ -13,7 +13,7 @@ impl Grid {
     pub(crate) fn text(&self) -> String {
         let line = |text: &String| format!("{}\n", escape::plain(text));
         let title = Some(&self.title).filter(|title| !title.is_empty()).map(line);
-        let notes: String = self.notes.iter().map(line).collect();
+        let notes: String = self.notes_and_sources().iter().map(line).collect();
         title.unwrap_or_default() + &self.aligned() + &notes
     }
 

@@ -47,16 +47,43 @@ pub(super) fn of_tasks(overview: &Overview) -> Vec<String> {
     };
     sentences.extend(contest.filter(|_| !judged.tasks.is_empty()));
     sentences.extend(judged.tasks.iter().flat_map(|task| remarks::on_choice(task)));
+    let only = overview.tasks.iter().filter_map(|task| task.only.as_ref());
+    let only = listed(&Vec::from_iter(IndexSet::<_>::from_iter(only)));
+    sentences.extend((!only.is_empty()).then(|| {
+        format!(
+            "An error statistic compares only designs of one format, so only {only} ones compete."
+        )
+    }));
     sentences.extend(remarks::against_exact(&overview.tasks));
     sentences
 }
 
 /// Of the multipliers without a workload.
-fn alone(task: &Ranking) -> Vec<String> {
+fn alone<'a>(task: &'a Ranking<'a>) -> Vec<String> {
+    const MOST_FORMATS: usize = 4;
     let judged = task.is_judged().then(|| every_design(&Overview::new([task])));
-    let mut all = Vec::from_iter(task.contenders().filter(|place| place.quality.is_some()));
-    let kind = if all.len() < task.places.len() { "approximate designs" } else { "designs" };
-    if all.is_empty() {
+    let class = |place: &Place| (task.quality.kind == Kind::Error).then(|| place.entry.format());
+    let mut classes = IndexMap::<_, Vec<_>>::new();
+    task.contenders().for_each(|place| classes.entry(class(place)).or_default().push(place));
+    let leaders = match classes.len() {
+        0 => Vec::from_iter(leader(task, &[], 0)),
+        1..=MOST_FORMATS => {
+            let count = |own| task.places.iter().filter(|place| class(place) == own).count();
+            classes.iter().filter_map(|(&own, all)| leader(task, all, count(own))).collect()
+        }
+        count => {
+            vec![format!("The designs have {count} formats, and errors rank only those of one.")]
+        }
+    };
+    judged.into_iter().chain(leaders).collect()
+}
+
+/// Which of `contenders` is best. With the exact ones, there are `count` designs.
+fn leader<'a>(task: &'a Ranking<'a>, contenders: &[&'a Place<'a>], count: usize) -> Option<String> {
+    let mut all =
+        Vec::from_iter(contenders.iter().copied().filter(|place| place.quality.is_some()));
+    let kind = if all.len() < count { "approximate designs" } else { "designs" };
+    if contenders.is_empty() {
         all.extend(task.places.iter().filter(|place| place.quality.is_some()).take(1));
     }
     let leaders = Vec::from_iter(all.iter().filter(|x| x.leads_in_quality || all.len() == 1));
@@ -66,13 +93,12 @@ fn alone(task: &Ranking) -> Vec<String> {
     let amount = words::amounts(task.quality, &figures)
         + if is_sampled { ", on a sample of the operands" } else { "" };
     let (best, among) = (words::best(task.quality), format!("Of {} {kind}, {names}", all.len()));
-    let sentence = match (all.len(), leaders.len()) {
+    match (all.len(), leaders.len()) {
         (_, 0) => None,
         (1, _) => Some(format!("The {} of {names} is {amount}.", words::noun(task.quality))),
         (_, 1) => Some(format!("{among} has {best}: {amount}.")),
         _ => Some(format!("{among} have {best}, and cannot be told apart: {amount}.")),
-    };
-    judged.into_iter().chain(sentence).collect()
+    }
 }
 
 /// As "in dct", "in 3 of 8 workloads" or "in all 8 workloads".

@@ -105,7 +105,13 @@ pub(super) fn page(contents: &Contents, files: &[(String, Option<String>)]) -> S
 }
 
 fn plot(plot: &Plot) -> Markup {
-    html! { .plot data-file=(plot.file_name) { (PreEscaped(&plot.svg)) } }
+    html! { .plot data-file=(plot.file_name) { (PreEscaped(&plot.drawing.svg)) } }
+}
+
+fn plots(section: &Section) -> Markup {
+    html! { @if !section.plots.is_empty() {
+        .plots { @for own in &section.plots { figure { figcaption { (own.caption) } (plot(own)) } } }
+    } }
 }
 
 fn folded(summary: &str, grid: Grid, is_open: bool) -> Markup {
@@ -121,9 +127,7 @@ fn workload(section: &Section) -> Markup {
                 @for sentence in &section.answer { p { (sentence) } }
             }
         }
-        @if !section.plots.is_empty() {
-            .plots { @for own in &section.plots { figure { figcaption { (own.caption) } (plot(own)) } } }
-        }
+        (plots(section))
         @for grid in tables::findings(task) { (table(&grid)) }
         @if let Some(front) = section.front() {
             (table(&front))
@@ -176,6 +180,8 @@ fn multipliers(section: &Section) -> Markup {
     let erring = section.error_plots.iter().filter(|(x, _)| x.first.metrics.of(WCE) != Some(0.0));
     html! {
         (table(&section.table()))
+        (plots(section))
+        (folded("Every figure", tables::every_figure(section.task), false))
         .cards { @for (entry, plots) in erring { article {
             h3 { (entry.described()) @if entry.first.detail(INTERVALS).is_some() { ", on a sample" } }
             (figures(entry.first, &[MRE_PERCENT, EP_PERCENT, BIAS]))
@@ -190,7 +196,7 @@ fn about(contents: &Contents) -> Markup {
     let signs = [
         (
             "times exact",
-            "A key that ends in _ratio: the figure over that of the exact multiplier of the same format.",
+            "A key that ends in _ratio: the figure over that of the exact multiplier of the same format, or of --baseline.",
         ),
         (
             "Baseline",

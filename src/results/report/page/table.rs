@@ -18,7 +18,7 @@ fn hinted(text: &str, hint: Option<&str>) -> Markup {
 /// `cell`, reading as `text`.
 fn marked(cell: &Cell, text: &str) -> Markup {
     let text = match cell.metric {
-        Some(metric) => hinted(&metric.title(), Some(&metric.definition())),
+        Some(metric) => hinted(&cell.title(), Some(&metric.definition())),
         None => hinted(&format!("{text}{}", cell.sign()), cell.hint.as_deref()),
     };
     let class = cell.mark.map(|mark| match mark {
@@ -36,12 +36,12 @@ fn is_verdict(cell: &Cell) -> bool {
 }
 
 pub(super) fn table(grid: &Grid) -> Markup {
-    let is_matrix = !grid.groups.is_empty();
+    let (is_matrix, notes) = (!grid.groups.is_empty(), grid.notes_and_sources());
     html! {
         figure.table.matrix[is_matrix].transposed[grid.is_transposed] {
             @if !grid.title.is_empty() { figcaption { (grid.title) } }
             .scroll tabindex="0" { table { @if is_matrix { (matrix(grid)) } @else { (plain(grid)) } } }
-            @if !grid.notes.is_empty() { p.note { (grid.notes.join(" ")) } }
+            @if !notes.is_empty() { p.note { (notes.join(" ")) } }
         }
         "\n"
     }

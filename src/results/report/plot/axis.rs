@@ -4,7 +4,7 @@
 pub(super) struct Axis {
     low: f64,
     high: f64,
-    is_logarithmic: bool,
+    pub(super) is_logarithmic: bool,
     pub(super) ends: (f64, f64),
 }
 

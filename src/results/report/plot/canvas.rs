@@ -4,10 +4,13 @@ use maud::{Markup, PreEscaped, html};
 use unicode_width::UnicodeWidthChar;
 
 use super::axis::Axis;
+use super::pdf::Sheet;
 use crate::results::report::escape;
 
 pub(super) const FONT_SIZE: f64 = 12.0;
 
+/// How far it lies below the middle of a text.
+const BASELINE: f64 = 0.35 * FONT_SIZE;
 /// At the 3.5 inches of a paper's column, a plot of this width has type of over 7 points.
 pub(super) const WIDTH: f64 = 420.0;
 
@@ -55,6 +58,20 @@ pub(super) struct Canvas {
     size: Point,
     description: String,
     shapes: String,
+    sheet: Sheet,
+}
+
+/// A finished plot.
+pub(in crate::results::report) struct Drawing {
+    pub(in crate::results::report) svg: String,
+    size: Point,
+    sheet: Sheet,
+}
+
+impl Drawing {
+    pub(in crate::results::report) fn pdf(&self) -> String {
+        self.sheet.pdf(self.size)
+    }
 }
 
 /// What stands before a text in a legend.
@@ -74,10 +91,11 @@ impl Canvas {
             size: (width, height),
             description: escape::plain(description),
             shapes: String::new(),
+            sheet: Sheet::default(),
         }
     }
 
-    pub(super) fn finish(self) -> String {
+    pub(super) fn finish(self) -> Drawing {
         let (width, height) = self.size;
         let svg = html! {
             svg xmlns="http://www.w3.org/2000/svg" width=(width) height=(height)
@@ -87,7 +105,7 @@ impl Canvas {
                 "\n" (PreEscaped(self.shapes))
             }
         };
-        svg.0 + "\n"
+        Drawing { svg: svg.0 + "\n", size: self.size, sheet: self.sheet }
     }
 
     fn add(&mut self, shape: Markup) {
@@ -98,6 +116,9 @@ impl Canvas {
     pub(super) fn text(&mut self, at: Point, anchor: &str, colour: Colour, text: &str) {
         if !text.is_empty() {
             self.add(lettering(at, anchor, colour, text));
+            let share = [FROM, AROUND, UP_TO].iter().position(|own| *own == anchor).unwrap_or(0);
+            let left = at.0 - share as f64 / 2.0 * text_width(text);
+            self.sheet.text((left, at.1 + BASELINE), false, colour, text);
         }
     }
 
@@ -105,6 +126,7 @@ impl Canvas {
     pub(super) fn upright_text(&mut self, (x, y): Point, text: &str) {
         let turn = format!("rotate(-90 {x:.1} {y:.1})");
         self.add(html! { g transform=(turn) { (lettering((x, y), AROUND, INK, text)) } });
+        self.sheet.text((x + BASELINE, y + text_width(text) / 2.0), true, INK, text);
     }
 
     pub(super) fn line(&mut self, points: &[Point], colour: Colour, width: f64) {
@@ -116,6 +138,7 @@ impl Canvas {
     }
 
     fn polyline(&mut self, points: &[Point], colour: Colour, width: f64, dashes: Option<&str>) {
+        self.sheet.path(points, None, Some((colour, width)), dashes.unwrap_or_default());
         let points = Vec::from_iter(points.iter().map(|(x, y)| format!("{x:.1},{y:.1}"))).join(" ");
         self.add(html! {
             polyline class=(colour.stroke()) points=(points) fill="none" stroke-linejoin="round"
@@ -130,6 +153,8 @@ impl Canvas {
         colour: Colour,
         tip: &str,
     ) {
+        let corners = [(left, top), (right, top), (right, bottom), (left, bottom)];
+        self.sheet.path(&corners, Some(colour), None, "");
         let outline = format!("M{left:.1} {top:.1}H{right:.1}V{bottom:.1}H{left:.1}z");
         self.add(html! {
             path class=(colour.fill()) d=(outline) fill=(colour.0) { title { (escape::plain(tip)) } }
@@ -142,11 +167,13 @@ impl Canvas {
             image x=(left) y=(top) width=(right - left) height=(bottom - top)
                 preserveAspectRatio="none" href=(address) {}
         });
+        self.sheet.picture((left, top), (right, bottom), address);
         let frame = [(left, top), (right, top), (right, bottom), (left, bottom), (left, top)];
         self.line(&frame, INK, 0.6);
     }
 
     pub(super) fn ring(&mut self, (x, y): Point) {
+        self.sheet.path(&polygon((x, y), ROUND, [8.5; 2], 0.0), None, Some((INK, 1.5)), "");
         self.add(html! {
             circle class=(INK.stroke()) cx=(tenths(x)) cy=(tenths(y)) r="8.5" fill="none"
                 stroke=(INK.0) stroke-width="1.5" {}
@@ -155,19 +182,26 @@ impl Canvas {
 
     /// A browser shows `tip` when the pointer rests on the marker.
     pub(super) fn marker(&mut self, (x, y): Point, marker: Marker, tip: &str) {
+        let corners = match marker.shape {
+            Shape::Circle => polygon((x, y), ROUND, [3.6; 2], 0.0),
+            Shape::Square => polygon((x, y), 4, [4.5; 2], 0.5),
+            Shape::Diamond => polygon((x, y), 4, [4.4; 2], 0.0),
+            Shape::Triangle => polygon((x, y), 3, [4.8; 2], 0.0),
+            Shape::Star => polygon((x, y), 10, [6.6, 3.0], 0.0),
+        };
         let outline = match marker.shape {
-            Shape::Circle => "m-3.6 0a3.6 3.6 0 1 0 7.2 0a3.6 3.6 0 1 0-7.2 0",
-            Shape::Square => "m-3.2-3.2h6.4v6.4h-6.4",
-            Shape::Diamond => "m0-4.4l4.4 4.4l-4.4 4.4l-4.4-4.4",
-            Shape::Triangle => "m0-4.4l4.2 7.4h-8.4",
-            Shape::Star => {
-                "m0-6.6l1.8 4.1l4.5.5l-3.4 2.9l1 4.4l-3.9-2.3l-3.9 2.3l1-4.4l-3.4-2.9l4.5-.5"
+            Shape::Circle => {
+                format!("{x:.1} {y:.1}m-3.6 0a3.6 3.6 0 1 0 7.2 0a3.6 3.6 0 1 0-7.2 0")
+            }
+            _ => {
+                Vec::from_iter(corners[1..].iter().map(|(x, y)| format!("{x:.1} {y:.1}"))).join("L")
             }
         };
         let colour = marker.colour;
         let fill = if marker.is_filled { colour } else { PAPER };
+        self.sheet.path(&corners, Some(fill), Some((colour, 1.3)), "");
         self.add(html! {
-            path class={ (fill.fill()) " " (colour.stroke()) } d=(format!("M{x:.1} {y:.1}{outline}z"))
+            path class={ (fill.fill()) " " (colour.stroke()) } d=(format!("M{outline}z"))
                 fill=(fill.0) stroke=(colour.0) stroke-width="1.3" { title { (escape::plain(tip)) } }
         });
     }
@@ -231,6 +265,19 @@ impl Colour {
     }
 }
 
+/// So many corners make a circle.
+const ROUND: usize = 32;
+
+/// Once around `centre` from the top, turned by some `steps`. The corners take turns at two radii.
+fn polygon((x, y): Point, corners: usize, radii: [f64; 2], steps: f64) -> Vec<Point> {
+    let corner = |index: usize| {
+        let (sin, cos) =
+            ((index as f64 + steps) * std::f64::consts::TAU / corners as f64).sin_cos();
+        (x + radii[index % 2] * sin, y - radii[index % 2] * cos)
+    };
+    (0..=corners).map(corner).collect()
+}
+
 fn tenths(length: f64) -> String {
     format!("{length:.1}")
 }
@@ -239,7 +286,7 @@ fn lettering((x, y): Point, anchor: &str, colour: Colour, text: &str) -> Markup 
     // A stated length keeps labels apart in whichever font a browser has. Converters to PDF
     // ignore it, and go by the anchor.
     html! {
-        text class=(colour.fill()) x=(tenths(x)) y=(tenths(y + 0.35 * FONT_SIZE)) text-anchor=(anchor)
+        text class=(colour.fill()) x=(tenths(x)) y=(tenths(y + BASELINE)) text-anchor=(anchor)
             textLength=(tenths(text_width(text))) lengthAdjust="spacingAndGlyphs" fill=(colour.0) {
             (escape::plain(text))
         }

@@ -3,7 +3,7 @@
 use super::FEWEST_POINTS;
 use super::axis::Axis;
 use super::canvas::{
-    AROUND, BLUE, Canvas, FAINT, FROM, GREY, INK, Marker, Shape, UP_TO, WIDTH, shortened,
+    AROUND, BLUE, Canvas, Drawing, FAINT, FROM, GREY, INK, Marker, Shape, UP_TO, WIDTH, shortened,
     text_width,
 };
 use super::names::short_names;
@@ -26,7 +26,7 @@ struct Row {
 }
 
 /// A network's accuracy or agreement with each multiplier, from the best, with its interval.
-pub(in crate::results::report) fn accuracy(ranking: &Ranking) -> Option<String> {
+pub(in crate::results::report) fn accuracy(ranking: &Ranking) -> Option<Drawing> {
     let entries = Vec::from_iter(ranking.listed().map(|place| place.entry));
     let is_mixed = entries.iter().any(|entry| entry.format().bits != entries[0].format().bits);
     let has_labels = entries.iter().any(|entry| entry.mean(ACCURACY_PERCENT).is_some());
@@ -54,7 +54,7 @@ pub(in crate::results::report) fn accuracy(ranking: &Ranking) -> Option<String> 
 }
 
 /// A network's quality with one layer approximated at a time, if that was measured.
-pub(in crate::results::report) fn sensitivity(record: &Record) -> Option<String> {
+pub(in crate::results::report) fn sensitivity(record: &Record) -> Option<Drawing> {
     let layers = record.detail(SENSITIVITY)?;
     let is_measured =
         |metric: &&Metric| layers.iter().all(|layer| layer.metrics.of(metric).is_some());
@@ -75,7 +75,7 @@ fn with_exact_products(record: &Record, metric: &Metric) -> Option<f64> {
     }
 }
 
-fn plot(all_rows: &[Row], metric: &Metric, title: &str, exact: Option<f64>) -> Option<String> {
+fn plot(all_rows: &[Row], metric: &Metric, title: &str, exact: Option<f64>) -> Option<Drawing> {
     all_rows.get(FEWEST_POINTS - 1)?;
     let rows = &all_rows[..all_rows.len().min(MOST_ROWS)];
     let names: Vec<_> = rows.iter().map(|row| shortened(&row.name, WIDEST_NAME)).collect();

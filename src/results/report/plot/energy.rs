@@ -2,7 +2,7 @@
 
 use super::axis::Axis;
 use super::canvas::{
-    Canvas, Colour, FROM, GREY, INK, Key, RED, UP_TO, WIDTH, shortened, text_width,
+    Canvas, Colour, Drawing, FROM, GREY, INK, Key, RED, UP_TO, WIDTH, shortened, text_width,
 };
 use super::names::short_names;
 use super::{FEWEST_POINTS, per};
@@ -24,7 +24,7 @@ const ROW_HEIGHT: f64 = 28.0;
 const MOST_ROWS: usize = 9;
 
 /// The designs that a reader asks about, and the baseline.
-pub(in crate::results::report) fn energy(ranking: &Ranking) -> Option<String> {
+pub(in crate::results::report) fn energy(ranking: &Ranking) -> Option<Drawing> {
     let mut entries: Vec<&Entry> = Vec::new();
     for place in overview::notable(ranking).into_iter().chain(ranking.listed()) {
         let is_new = entries.iter().all(|&known| !std::ptr::eq(known, place.entry));

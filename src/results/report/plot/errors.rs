@@ -1,7 +1,7 @@
 //! Where a multiplier errs, and by how much, from the details of an `errors` record.
 
 use super::axis::Axis;
-use super::canvas::{AROUND, BLUE, Canvas, FROM, GREY, INK, UP_TO};
+use super::canvas::{AROUND, BLUE, Canvas, Drawing, FROM, GREY, INK, UP_TO};
 use crate::results::record::Record;
 use crate::results::record::details::{HEAT_MAP, HeatMap, Histogram, RELATIVE_ERROR};
 use crate::results::report::{figure, gallery};
@@ -14,7 +14,7 @@ const NO_PAIRS: [u8; 3] = [205, 215, 225];
 const HEIGHT: f64 = 190.0;
 
 /// The mean size of the error in each cell of the operands' plane: `a` across and `b` upwards.
-pub(in crate::results::report) fn heat_map(record: &Record) -> Option<String> {
+pub(in crate::results::report) fn heat_map(record: &Record) -> Option<Drawing> {
     const MOST_CELLS: usize = 256;
     /// Some viewers blur a picture that they enlarge, so it is enlarged here.
     const PIXELS: usize = 128;
@@ -52,7 +52,7 @@ pub(in crate::results::report) fn heat_map(record: &Record) -> Option<String> {
 }
 
 /// The share of products in each band of relative error, after that of the exact ones.
-pub(in crate::results::report) fn histogram(record: &Record) -> Option<String> {
+pub(in crate::results::report) fn histogram(record: &Record) -> Option<Drawing> {
     const WIDTH: f64 = 310.0;
     let Histogram { exact_percent, edges_percent, shares_percent } =
         record.detail(RELATIVE_ERROR)?;
@@ -109,7 +109,7 @@ mod tests {
         record
             .details
             .insert("heat_map".into(), json!({"a_range": [0, 1], "b_range": [0, 2], "mae": mae}));
-        let svg = heat_map(&record).unwrap();
+        let svg = heat_map(&record).unwrap().svg;
         let address = svg.split('"').find(|part| part.starts_with("data:")).unwrap();
         let picture = image::load_from_memory(&gallery::file_at(address)).unwrap().into_rgb8();
         let corners = [(127, 127), (0, 0), (127, 0)].map(|at| picture[at].0);

@@ -1,4 +1,4 @@
-//! Plots as SVG that needs no style sheet, so that a page and a paper can use the same file.
+//! Plots, as SVG that needs no style sheet and as PDF for a paper.
 //!
 //! Shape and lightness tell everything that colour does. A dark page replaces colours by their classes.
 
@@ -11,15 +11,21 @@ mod labels;
 mod names;
 mod pareto;
 mod response;
+mod pdf;
+mod pictures;
+mod scatter;
 mod spectra;
 
 use crate::results::metric::{Metric, OverLayers};
 
+pub(super) use canvas::Drawing;
 pub(super) use dots::{accuracy, sensitivity};
 pub(super) use energy::energy;
 pub(super) use errors::{heat_map, histogram};
 pub(super) use pareto::pareto;
 pub(super) use response::response;
+pub(super) use pictures::side_by_side;
+pub(super) use scatter::{pairs, scatter};
 pub(super) use spectra::spectra;
 
 /// Fewer figures than this are read more easily in a table.

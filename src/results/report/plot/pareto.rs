@@ -4,8 +4,8 @@ use std::collections::BTreeSet;
 
 use super::axis::Axis;
 use super::canvas::{
-    AROUND, BLUE, Canvas, FAINT, FROM, GREEN, GREY, INK, Key, Marker, PURPLE, Point, RED, SILVER,
-    Shape, UP_TO, WIDTH, text_width,
+    AROUND, BLUE, Canvas, Drawing, FAINT, FROM, GREEN, GREY, INK, Key, Marker, PURPLE, Point, RED,
+    SILVER, Shape, UP_TO, WIDTH, text_width,
 };
 use super::labels::{Area, Rank, Room};
 use super::names::short_names;
@@ -19,7 +19,7 @@ use crate::results::verdict::{self, Place, Ranking};
 const HEIGHT: f64 = 350.0;
 const FRAME: Area = Area { left: 68.0, top: 42.0, right: WIDTH - 14.0, bottom: HEIGHT - 44.0 };
 
-const FRONT: Key = Key::Line(SILVER, 3.5);
+pub(super) const FRONT: Key = Key::Line(SILVER, 3.5);
 const EXACT_LINE: Key = Key::Line(INK, 1.6);
 
 /// The height of the strips for points above and below the scale.
@@ -34,14 +34,14 @@ const MOST_LABELS: usize = 18;
 /// Beyond this many groups, colours would not be told apart.
 const MOST_GROUPS: usize = 3;
 
-struct Dot<'a> {
-    place: &'a Place<'a>,
-    at: Point,
-    name: String,
-    rank: Rank,
+pub(super) struct Dot<'a> {
+    pub(super) place: &'a Place<'a>,
+    pub(super) at: Point,
+    pub(super) name: String,
+    pub(super) rank: Rank,
 }
 
-pub(in crate::results::report) fn pareto(ranking: &Ranking) -> Option<String> {
+pub(in crate::results::report) fn pareto(ranking: &Ranking) -> Option<Drawing> {
     let (places, points): (Vec<_>, Vec<_>) = ranking
         .places
         .iter()
@@ -107,7 +107,7 @@ pub(in crate::results::report) fn pareto(ranking: &Ranking) -> Option<String> {
         let right = if last.1 < y.ends.1 { FRAME.right } else { last.0 };
         let ends = [(first.0, FRAME.bottom), (right, last.1)];
         let line = [&ends[..1], &stairs(&exact), &ends[1..]].concat();
-        lines.push((EXACT_LINE, "exact, to beat".into(), line));
+        lines.push((EXACT_LINE, "exact".into(), line));
     }
     for &bound in &bounds {
         let ends = [FRAME.left, FRAME.right].map(|x| (x, y.position(bound)));
@@ -124,7 +124,7 @@ pub(in crate::results::report) fn pareto(ranking: &Ranking) -> Option<String> {
 
     if let Some(choice) = dots.iter().find(|dot| dot.rank == Rank::Ringed) {
         canvas.ring(choice.at);
-        legend.push((Key::Ring, "the choice".into()));
+        legend.push((Key::Ring, "chosen".into()));
     }
     label(&mut canvas, &mut room, &dots, &front, &exact);
     let mut order: Vec<_> = dots.iter().collect();
@@ -138,7 +138,7 @@ pub(in crate::results::report) fn pareto(ranking: &Ranking) -> Option<String> {
     Some(canvas.finish())
 }
 
-fn stairs(front: &[Point]) -> Vec<Point> {
+pub(super) fn stairs(front: &[Point]) -> Vec<Point> {
     let corners = front.windows(2).flat_map(|pair| [pair[0], (pair[1].0, pair[0].1)]);
     corners.chain(front.last().copied()).collect()
 }
@@ -160,13 +160,23 @@ fn quality_axis(metric: &Metric, qualities: &[f64], bounds: &[f64]) -> Axis {
 }
 
 /// Names the choice, the user's designs, the front, the line to beat, and then what is near the front.
-fn label(canvas: &mut Canvas, room: &mut Room, dots: &[Dot], front: &[Point], exact: &[Point]) {
+pub(super) fn label(
+    canvas: &mut Canvas,
+    room: &mut Room,
+    dots: &[Dot],
+    front: &[Point],
+    exact: &[Point],
+) {
     let distance = |dot: &Dot| {
         let to = |at: &Point| (at.0 - dot.at.0).hypot(at.1 - dot.at.1) as u32;
         front.iter().map(to).min()
     };
     let is_idle = |dot: &Dot| {
-        dot.rank == Rank::Minor && dot.place.entry.is_exact() && !exact.contains(&dot.at)
+        let entry = dot.place.entry;
+        dot.rank == Rank::Minor
+            && entry.is_exact()
+            && !entry.is_own_baseline()
+            && !exact.contains(&dot.at)
     };
     let mut order: Vec<_> = dots.iter().filter(|dot| !is_idle(dot)).collect();
     order.sort_by_cached_key(|dot| (dot.rank, !dot.place.entry.is_exact(), distance(dot)));
@@ -256,6 +266,7 @@ impl Styles {
             let Format { bits, bits_b, signed } = place.entry.format();
             let needs_widths = match place.is_own {
                 true => own_widths.len() > 1,
+                false if place.entry.is_own_baseline() => false,
                 false if place.entry.is_exact() && !place.entry.is_named() => {
                     let sign = if signed { " signed" } else { "" };
                     return format!("{bits}x{bits_b}{sign}");
@@ -270,7 +281,7 @@ impl Styles {
     fn legend(&self, places: &[&Place]) -> Vec<(Key, String)> {
         let mut items = Vec::new();
         if places.iter().any(|place| place.is_own) {
-            items.push((Key::Marker(Self::OWN), "yours".into()));
+            items.push((Key::Marker(Self::OWN), "under test".into()));
         }
         for group in self.groups.iter().filter(|_| self.groups.len() <= MOST_GROUPS) {
             items.push((Key::Marker(self.of_group(group)), group.1.clone()));

@@ -1,17 +1,17 @@
 //! A filter's response through a few designs, with that of its real taps behind them.
 
 use super::axis::Axis;
-use super::canvas::{BLUE, Canvas, GREEN, INK, Key, PURPLE, RED, SILVER, WIDTH, shortened};
+use super::canvas::{BLUE, Canvas, Drawing, GREEN, INK, Key, PURPLE, RED, SILVER, WIDTH, shortened};
 use crate::results::metric::STOPBAND_DB;
 use crate::results::record::details::{Curves, RESPONSE};
 use crate::results::report::overview;
-use crate::results::verdict::{Place, Ranking};
+use crate::results::verdict::{Place, Ranking, in_print};
 
 const HEIGHT: f64 = 300.0;
 /// The plot goes so far below the lowest that any design reaches.
 const DEPTH_DB: f64 = 30.0;
 
-pub(in crate::results::report) fn response(ranking: &Ranking) -> Option<String> {
+pub(in crate::results::report) fn response(ranking: &Ranking) -> Option<Drawing> {
     let colours = [RED, BLUE, GREEN, PURPLE];
     let filter = ranking.filters.last();
     let notable = ranking.choice().into_iter().chain(filter).chain(overview::own(ranking));
@@ -32,7 +32,9 @@ pub(in crate::results::report) fn response(ranking: &Ranking) -> Option<String> 
     canvas.y_axis(&y, (left, right), "Output with distortion, dB");
     let mut legend = Vec::new();
     let designs = shown.iter().zip(colours).map(|((place, curves), colour)| {
-        (shortened(&place.entry.described(), 160.0), &curves.design_db, colour, 1.2)
+        let ((title, keys), format) = (place.entry.title_and_keys(), place.entry.format());
+let name = format!("{} {format}", in_print(title, &keys));
+(shortened(&name, 180.0), &curves.design_db, colour, 1.2)
     });
     for (name, levels, colour, width) in
         [("the taps' own".into(), taps, SILVER, 4.0)].into_iter().chain(designs)

@@ -1,7 +1,7 @@
 //! The spectra of the exact output, the approximate output and their difference.
 
 use super::axis::Axis;
-use super::canvas::{Canvas, INK, Key, RED, SILVER, WIDTH};
+use super::canvas::{Canvas, Drawing, INK, Key, RED, SILVER, WIDTH};
 use crate::results::report::gallery::Spectra;
 
 const HEIGHT: f64 = 270.0;
@@ -12,7 +12,7 @@ const RANGE_DB: f64 = 160.0;
 /// Of more bins than this, each point shows the highest of several.
 const MOST_POINTS: usize = 520;
 
-pub(in crate::results::report) fn spectra(spectra: &Spectra) -> String {
+pub(in crate::results::report) fn spectra(spectra: &Spectra) -> Drawing {
     let (left, right, top, bottom) = (60.0, WIDTH - 16.0, 28.0, HEIGHT - 46.0);
     let levels = || spectra.levels_db.iter().flatten().copied();
     let highest = levels().fold(f64::MIN, f64::max);

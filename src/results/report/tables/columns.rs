@@ -24,6 +24,8 @@ pub(super) enum Column {
     Plain(&'static Metric),
     /// The same, headed by the name that bounds take.
     Keyed(&'static Metric),
+    /// The mean of what `--columns` names at an index, which may be another metric in each task.
+    Chosen(usize),
     /// The figure on the input at an index.
     On(usize, &'static Metric),
     Worst,
@@ -40,12 +42,35 @@ pub(super) enum Column {
 pub(super) type Line<'a> = (&'a Ranking<'a>, Option<&'a Place<'a>>);
 
 /// The headings are those of `first`.
-pub(super) fn table(first: &Ranking, columns: &[Column], lines: &[Line]) -> Grid {
-    let mut table = Grid::new(columns.iter().map(|column| column.heading(first)));
+pub(super) fn table<'a>(first: &'a Ranking<'a>, columns: &[Column], lines: &[Line<'a>]) -> Grid {
+    let tasks = Vec::from_iter([first].into_iter().chain(lines.iter().map(|line| line.0)));
+    let columns = as_chosen(&tasks, columns);
+    let mut table = Grid::new(columns.iter().map(|column| {
+        column.heading(tasks.iter().find(|task| column.is_in(task)).unwrap_or(&first))
+    }));
     for &(task, place) in lines {
         table.push(columns.iter().map(|column| column.cell(task, place)));
     }
     annotated(table, lines)
+}
+
+/// `columns`, with the figures that `--columns` names in place of their own, if `tasks` have any.
+pub(super) fn as_chosen(tasks: &[&Ranking], columns: &[Column]) -> Vec<Column> {
+    use Column::*;
+    let all = (0..tasks[0].view.columns.len()).map(Chosen);
+    let chosen = Vec::from_iter(all.filter(|column| tasks.iter().any(|task| column.is_in(task))));
+    let has_cost = tasks[0].view.columns.iter().any(|name| name == tasks[0].cost.key);
+    let is_figure = |column: &Column| matches!(column, Quality | Plain(_) | Keyed(_));
+    let Some(first) = columns.iter().position(is_figure).filter(|_| !chosen.is_empty()) else {
+        return columns.to_vec();
+    };
+    let (before, after) = columns.split_at(first);
+    let stays = |column: &&Column| {
+        !is_figure(column)
+            && !matches!(column, Measure | Worst | Interval)
+            && (has_cost || **column != Saved)
+    };
+    before.iter().filter(stays).chain(&chosen).chain(after.iter().filter(stays)).copied().collect()
 }
 
 /// Adds the notes that the signs in its cells and its designs need.
@@ -56,14 +81,17 @@ pub(super) fn annotated(mut table: Grid, lines: &[Line]) -> Grid {
         let names = indexmap::IndexSet::<_>::from_iter(places.map(|place| place.entry.described()));
         Some(listed(&Vec::from_iter(names))).filter(|names| !names.is_empty())
     };
-    let notes = [
-        has(&|cell| cell.mark == Some(Mark::Best))
-            .then(|| "* The best in its workload, or not to be told apart from the best.".into()),
+    let mut cells = table.headers.iter().chain(table.rows.iter().flatten());
+    let has_ratios = cells.any(|cell| !cell.is_number && cell.shown.ends_with("ratio"));
+    let notes = [ has(&|cell| cell.mark == Some(Mark::Best) && table.label.is_none()) .then(|| "* The best in its workload, or not to be told apart from the best.".into()),
         has(&|cell| cell.mark == Some(Mark::Short)).then(|| "! It misses a bound here.".into()),
         has(&|cell| cell.is_number && cell.shown.starts_with(AT_LEAST)).then(|| {
             format!("{AT_LEAST} Some inputs had no error at all; they count as the highest finite figure.")
         }),
-        names(&|place| !place.entry.is_complete())
+        names(&|place| place.entry.is_own_baseline())
+        .filter(|_| has_ratios)
+        .map(|names| format!("Ratios are against {names}.")),
+    names(&|place| !place.entry.is_complete())
             .map(|names| format!("Some inputs are missing from the mean of {names}.")),
         names(&|place| place.entry.first.detail(INTERVALS).is_some())
             .map(|names| format!("Estimated from a sample of the operand pairs: {names}.")),
@@ -73,6 +101,10 @@ pub(super) fn annotated(mut table: Grid, lines: &[Line]) -> Grid {
 }
 
 impl Column {
+    fn is_in(self, task: &Ranking) -> bool {
+        let Self::Chosen(index) = self else { return true };
+        task.has(task.summary.metric(&task.view.columns[index]))
+    }
     pub(super) fn heading(self, task: &Ranking) -> Cell {
         let Ranking { quality, cost, .. } = *task;
         match self {
@@ -85,6 +117,10 @@ impl Column {
             Self::Quality => "quality".into(),
             Self::Plain(metric) => Cell::from(metric.short_title()).hinted(metric.definition()),
             Self::Keyed(metric) => Cell::metric(metric),
+            Self::Chosen(index) => {
+                let metric = task.summary.metric(&task.view.columns[index]);
+                Cell::from(metric.paper_title()).hinted(metric.definition())
+            }
             Self::On(input, _) => task.summary.inputs[input].as_str().into(),
             Self::Worst => Cell::from(quality.with_unit("at worst"))
                 .hinted(format!("The worst {} on any input.", quality.bound_name())),
@@ -112,7 +148,7 @@ impl Column {
         let Place { entry, .. } = place;
         Some(match self {
             Self::Task | Self::Wanted | Self::Measure => return None,
-            Self::Design => Cell::name(&entry.label, &entry.first.multiplier),
+            Self::Design => Cell::design(entry),
             Self::Format => entry.format().to_string().into(),
             Self::Origin => entry.origin().map(Origin::name)?.into(),
             Self::Quality => Self::Plain(task.quality).of_design(task, place)?,
@@ -123,6 +159,10 @@ impl Column {
                 mean(task, place, metric)?.marked(is_marked.then_some(Mark::Best))
             }
             Self::Keyed(metric) => mean(task, place, metric)?,
+            Self::Chosen(index) => {
+                let metric = task.summary.metric(&task.view.columns[index]);
+                Self::Plain(metric).of_design(task, place).filter(|_| self.is_in(task))?
+            }
             Self::On(input, metric) => {
                 let record = entry.on[input].filter(|_| entry.has(metric))?;
                 let cell = Cell::figure(metric, record.metrics.of(metric));
@@ -181,8 +221,10 @@ fn mean(task: &Ranking, place: &Place, metric: &Metric) -> Option<Cell> {
         Some(Mean { value, .. }) => {
             Cell::figure(metric, Some(value)).reading(words::amount(metric, value))
         }
-        // An error statistic that designs are ranked by is in another record.
-        None if metric == task.cost && place.cost.is_some() => Cell::figure(metric, place.cost),
+        // An error statistic is in another record.
+        None if task.figure(place, metric).is_some() => {
+            Cell::figure(metric, task.figure(place, metric))
+        }
         None => place.entry.has(metric).then(Cell::undefined)?,
     })
 }

@@ -4,7 +4,7 @@ use std::ptr;
 
 use indexmap::{IndexMap, IndexSet};
 
-use super::columns::{Column, Line, annotated, table};
+use super::columns::{Column, Line, annotated, as_chosen, table};
 use crate::results::metric::{RIPPLE_DB, SSIM, STOPBAND_DB};
 use crate::results::record::details::interval_of;
 use crate::results::report::grid::{Cell, Grid};
@@ -93,7 +93,7 @@ fn outcome(tasks: &[&Ranking]) -> Vec<Column> {
 }
 
 /// With the figures that there is room for beside its quality.
-fn one_task(task: &Ranking, lines: &[Line]) -> Grid {
+fn one_task<'a>(task: &'a Ranking<'a>, lines: &[Line<'a>]) -> Grid {
     let (mut columns, summary) = (vec![Column::Design, Column::Format], task.summary);
     let required = task.bounds.iter().map(|bound| bound.metric);
     let usual = [task.quality, summary.metric(SSIM.key), STOPBAND_DB, RIPPLE_DB];
@@ -114,7 +114,9 @@ fn one_task(task: &Ranking, lines: &[Line]) -> Grid {
 }
 
 fn matrix(overview: &Overview, rows: &[&Row]) -> Grid {
-    let columns = |task: &Ranking| [vec![Column::Plain(task.quality)], outcome(&[task])].concat();
+    let columns = |task: &Ranking| {
+        as_chosen(&[task], &[vec![Column::Plain(task.quality)], outcome(&[task])].concat())
+    };
     let columns = Vec::from_iter(overview.tasks.iter().map(|task| (*task, columns(task))));
     let mut grid = Grid::new(["design", "format"]);
     for (task, own) in &columns {
@@ -137,7 +139,11 @@ fn matrix(overview: &Overview, rows: &[&Row]) -> Grid {
         })
     };
     if !baselines.iter().enumerate().all(is_shown) {
-        push(["exact".into(), "baseline".into()], &baselines);
+        let own = baselines.iter().flatten().find(|place| place.entry.is_own_baseline());
+        push(
+            [own.map_or("exact".into(), |x| Cell::design(x.entry)), "baseline".into()],
+            &baselines,
+        );
     }
     for (index, task) in overview.tasks.iter().enumerate() {
         let own = rows.iter().filter_map(|row| Some([row.places[index]?, row.first]));

@@ -47,7 +47,11 @@ fn subject(task: &Ranking) -> String {
 pub(in crate::results::report) fn every_figure(task: &Ranking) -> Grid {
     let mut places = Vec::from_iter(task.listed());
     places.sort_by_key(|place| ptr::from_ref(place.entry));
-    let (metrics, inputs) = (task.summary.metrics.values().copied(), 0..task.summary.inputs.len());
+    let chosen = task.view.columns.iter().map(|name| task.summary.metric(name));
+    let chosen = Vec::from_iter(chosen.filter(|metric| task.summary.has(metric)));
+    let all = task.summary.metrics.values().copied();
+    let metrics = all.filter(|metric| chosen.is_empty() || chosen.contains(metric));
+    let inputs = 0..task.summary.inputs.len();
     let lines = Vec::from_iter(places.iter().map(|&place| (task, Some(place))));
     if let ([only], 2..) = (&places[..], inputs.len()) {
         let mut grid =
@@ -69,10 +73,12 @@ pub(in crate::results::report) fn every_figure(task: &Ranking) -> Grid {
         )
     };
     let on_each = inputs.clone().filter(|_| inputs.len() > 1).map(|input| On(input, task.quality));
-    let upright = (places.len() <= MOST_SIDE_BY_SIDE).then(|| {
+    let upright = (places.len() <= MOST_SIDE_BY_SIDE && task.view.columns.is_empty()).then(|| {
         let mut grid = with(on_each.collect());
         for heading in grid.headers[2..].iter_mut().take_while(|heading| heading.metric.is_none()) {
-            *heading = format!("{} on {}", task.quality.label(), heading.shown).into();
+            let input = std::mem::take(&mut heading.shown);
+            *heading = Cell::metric(task.quality).reading(input.clone());
+            heading.shown += &format!(" on {input}");
         }
         grid.transposed("metric")
     });
