@@ -89,11 +89,6 @@ impl Pricing {
         Self { delay, library, clock_mhz, estimator, files }
     }
 
-    pub(crate) fn description(&self) -> String {
-        let (cells, clock) = (self.library.name(), self.clock_mhz);
-        format!("in the cells of {cells}, with power at {clock} MHz; wires and memory are left out")
-    }
-
     pub(crate) fn settings(&self) -> Fields {
         let cells = if self.files.is_empty() { "cells" } else { "liberty" };
         let names =

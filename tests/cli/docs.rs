@@ -54,11 +54,17 @@ fn the_readme_s_commands_run() {
 }
 
 #[test]
-#[ignore = "needs Icarus Verilog, rsvg-convert and LaTeX"]
+#[ignore = "needs Icarus Verilog, and LaTeX with IEEEtran"]
 fn the_tutorial_ends_in_a_paper() {
     let sandbox = Sandbox::new();
     follow("docs/tutorial.md", &sandbox);
-    assert!(sandbox.path("paper.pdf").exists());
+    let log =
+        String::from_utf8_lossy(&std::fs::read(sandbox.path("main.log")).unwrap()).into_owned();
+    assert!(log.contains("Output written on main.pdf"), "{log}");
+    for fault in ["Overfull", "undefined", "pdfTeX warning", "multiply defined"] {
+        assert!(!log.contains(fault), "{fault} in {log}");
+    }
+    assert!(sandbox.read("main.bbl").contains("Hashemi"));
 }
 
 /// The name that GitHub gives to a heading.

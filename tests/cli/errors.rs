@@ -56,7 +56,7 @@ fn signed_figures_equal_those_that_strollo_prints() {
         assert_eq!(format!("{nmed:.2e} {noeb:.2} {pred:.1}"), printed);
         assert_eq!(nmed, 4.0 * figure(record, "nmed"));
     }
-    let table = sandbox.stdout("errors --mult ssm-s --bits 8");
+    let table = sandbox.stdout("errors --mult ssm-s --bits 8 --verbose");
     for label in ["mae (MED)", "ep_percent (ER)", "mre_percent (MRED)", "nmed_product (NMED)"] {
         assert!(table.contains(label), "{table}");
     }

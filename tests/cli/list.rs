@@ -53,7 +53,7 @@ fn every_command_has_an_example_and_a_completion() {
         .collect();
     assert!(commands.contains(&"errors"), "{help}");
     for command in commands {
-        let help = sandbox.stdout(&format!("{command} --help"));
+        let help = sandbox.stdout(&format!("{command} --help --verbose"));
         let (_, examples) = help.split_once("Example").unwrap_or_else(|| panic!("{command}"));
         assert!(examples.contains(&format!("dspbench {command}")), "{command}");
         assert!(script.contains(&format!("dspbench,{command})")), "{command}");

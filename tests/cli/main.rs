@@ -18,6 +18,7 @@ mod labels;
 mod layers;
 mod list;
 mod media;
+mod paper;
 mod report;
 mod reproduce;
 mod request;

@@ -55,7 +55,7 @@ fn records_of_the_first_release_open_in_every_form() {
         assert!(page.contains(part), "no '{part}' on the page");
     }
     assert!(sandbox.read("a.md").contains("(plots/fir-pareto.svg)"));
-    assert!(sandbox.read("plots/fir-pareto.svg").contains(">roba</text>"));
+    assert!(sandbox.read("plots/fir-pareto.svg").contains(">S-RoBA</text>"));
 }
 
 #[test]
@@ -87,6 +87,7 @@ fn names_stay_text() {
     sandbox.stdout("report changed.json --out out --out a.md --plots out/plots");
     let plots = std::fs::read_dir(sandbox.path("out/plots")).unwrap();
     let plots = plots.map(|entry| std::fs::read_to_string(entry.unwrap().path()).unwrap());
+    let plots = plots.filter(|text| text.starts_with("<svg"));
     for text in plots.chain(["out/report.html", "a.md"].map(|name| sandbox.read(name))) {
         // A plot cuts the middle out of so long a name.
         assert!(text.contains("&lt;im"), "{text}");
@@ -195,14 +196,14 @@ fn a_run_is_plotted_among_exact_multipliers_of_every_width() {
     let widths = records.iter().filter(|record| record.multiplier == "exact-u").map(|x| x.bits);
     assert_eq!(Vec::from_iter(widths), [4, 5, 6, 7, 8]);
     let plot = sandbox.read("out/plots/smooth-pareto.svg");
-    for part in ["exact, to beat", ">yours<", ">drum<", ">mitchell<", "(4x4 unsigned): PSNR"] {
+    for part in [">exact<", ">under test<", ">DRUM (k=3)<", ">Mitchell<", "(4x4 unsigned): PSNR"] {
         assert!(plot.contains(part), "no '{part}' in {plot}");
     }
     let adder = figure(&records[0], "adder_energy_pj");
     let energy = sandbox.read("out/plots/smooth-energy.svg");
-    let (_, shown) = energy.split_once("drum 8x8, adder: ").unwrap();
+    let (_, shown) = energy.split_once("DRUM (k=3) 8x8, adder: ").unwrap();
     let shown: f64 = shown.split_once(' ').unwrap().0.parse().unwrap();
-    assert!((shown - adder).abs() < 1e-3 * adder && energy.contains("exact-u 8x8"), "{energy}");
+    assert!((shown - adder).abs() < 1e-3 * adder && energy.contains("Exact 8x8"), "{energy}");
     let page = sandbox.read("out/report.html");
     for part in [
         "2 designs in 1 workload",

@@ -68,7 +68,8 @@ fn alone<'a>(task: &'a Ranking<'a>) -> Vec<String> {
     let leaders = match classes.len() {
         0 => Vec::from_iter(leader(task, &[], 0)),
         1..=MOST_FORMATS => {
-            let count = |own| task.places.iter().filter(|place| class(place) == own).count();
+            let known = || task.places.iter().filter(|place| place.quality.is_some());
+            let count = |own| known().filter(|place| class(place) == own).count();
             classes.iter().filter_map(|(&own, all)| leader(task, all, count(own))).collect()
         }
         count => {
@@ -285,7 +286,9 @@ fn every_design(overview: &Overview) -> String {
 
 /// What the question is asked of: exact multipliers that only stand beside are no answer.
 fn design(tasks: &[&Ranking]) -> &'static str {
-    let are_all = tasks.iter().flat_map(|task| &task.places).all(|place| place.competes);
+    let places = || tasks.iter().flat_map(|task| &task.places);
+    let are_all =
+        places().all(|x| x.competes) || places().any(|x| x.competes && x.entry.is_baseline());
     if are_all { "design" } else { "named design" }
 }
 

@@ -2,13 +2,15 @@
 
 use std::collections::HashMap;
 
-use super::canvas::shortened;
+use super::canvas::{shortened, text_width};
 use crate::results::verdict::{Entry, in_print};
 
+/// Up to so many designs keep all their keys.
+const FEW: usize = 5;
 /// In the plot's own units.
 const WIDEST: f64 = 130.0;
 
-/// The name in a paper of each of `entries`, without the keys that all of its family and width share.
+/// The name in a paper of each of `entries`. Many lose the keys that their family and width share.
 pub(super) fn short_names(entries: &[&Entry]) -> Vec<String> {
     let parts =
         Vec::from_iter(entries.iter().map(|entry| (entry.title_and_keys(), entry.format().bits)));
@@ -16,9 +18,11 @@ pub(super) fn short_names(entries: &[&Entry]) -> Vec<String> {
     for ((subject, keys), bits) in &parts {
         shared.entry((subject, bits)).or_insert_with(|| keys.clone()).retain(|x| keys.contains(x));
     }
+    let are_few = entries.iter().filter(|entry| !entry.is_baseline()).count() <= FEW;
     let names = parts.iter().map(|((subject, keys), bits)| {
         let telling = keys.iter().copied().filter(|key| !shared[&(subject, bits)].contains(key));
-        shortened(&in_print(subject, &Vec::from_iter(telling)), WIDEST)
+        let whole = Some(in_print(subject, keys)).filter(|x| are_few && text_width(x) <= WIDEST);
+        whole.unwrap_or_else(|| shortened(&in_print(subject, &Vec::from_iter(telling)), WIDEST))
     });
     names.collect()
 }

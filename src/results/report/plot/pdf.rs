@@ -8,8 +8,8 @@ use flate2::write::ZlibEncoder;
 use super::canvas::{Colour, FONT_SIZE, Point, WIDTH};
 use crate::results::report::gallery::file_at;
 
-/// Points to a unit, which makes the usual plot as wide as a paper's column.
-const SCALE: f64 = 3.5 * 72.0 / WIDTH;
+/// Points to a unit, so that the usual plot just fits the column of an IEEE paper.
+const SCALE: f64 = 251.0 / WIDTH;
 
 /// Drawing operators, in the coordinates of the canvas.
 #[derive(Default)]
@@ -74,7 +74,8 @@ impl Sheet {
         let (width, height) = (SCALE * width, SCALE * height);
         let pictures =
             (0..self.pictures.len()).map(|x| format!("/I{x} {} 0 R ", FIRST_PICTURE + x));
-        let operators = format!("{SCALE} 0 0 -{SCALE} 0 {height:.2} cm 1 j\n{}", self.operators);
+        let operators =
+            format!("{SCALE:.4} 0 0 -{SCALE:.4} 0 {height:.2} cm 1 j\n{}", self.operators);
         let mut objects = vec![
             "<< /Type /Catalog /Pages 2 0 R >>".into(),
             "<< /Type /Pages /Kids [3 0 R] /Count 1 >>".into(),

@@ -105,7 +105,7 @@ pub(in crate::results::report) fn scatter<'a>(
         best.extend(own);
     }
 
-    // Shapes tell a few formats apart, and names the rest.
+    // Shapes and colours tell a few formats apart, and names the rest.
     let has_styles = (2..=STYLES.len()).contains(&formats.len());
     let style = |index: usize| {
         let (shape, colour) = STYLES[if has_styles { index } else { 0 }];
@@ -119,13 +119,14 @@ pub(in crate::results::report) fn scatter<'a>(
         let (entry, is_filled) = (place.entry, best.contains(&index));
         let is_own = place.is_own && (entry.first.external || entry.first.spec.is_some());
         let usual = style(formats.get_index_of(&entry.format()).unwrap_or(0));
+        let or = |colour| if has_styles { usual.colour } else { colour };
         let (marker, rank) = match (is_own, entry.is_exact()) {
-            (true, _) => (Marker { shape: Shape::Star, colour: RED, is_filled }, Rank::Own),
-            (_, true) => (Marker { shape: Shape::Square, colour: INK, is_filled }, Rank::Major),
+            (true, _) => (Marker { shape: Shape::Star, colour: or(RED), is_filled }, Rank::Own),
+            (_, true) => (Marker { shape: Shape::Square, colour: or(INK), is_filled }, Rank::Major),
             _ if place.is_own => (Marker { is_filled, ..usual }, Rank::Own),
             _ => (Marker { is_filled, ..usual }, if is_filled { Rank::Major } else { Rank::Minor }),
         };
-        let needs_format = formats.len() > 1 && (!has_styles || marker.shape != usual.shape);
+        let needs_format = formats.len() > STYLES.len();
         let name = if needs_format { format!("{name} {}", entry.format()) } else { name };
         dots.push(Dot { place, at: at[index], name, rank });
         markers.push(marker);

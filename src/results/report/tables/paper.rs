@@ -4,6 +4,7 @@ use std::ptr;
 
 use super::columns::{Column, annotated};
 use crate::results::metric::{Kind, Metric, PDP_FJ_RATIO, UNIT_ENERGY_PJ, UNIT_ENERGY_PJ_RATIO};
+use crate::results::record::Record;
 use crate::results::report::figure;
 use crate::results::report::grid::{Cell, Grid, Mark};
 use crate::results::verdict::{Place, Ranking, are_tied, spelled};
@@ -23,7 +24,9 @@ pub(in crate::results::report) fn paper<'a>(task: &'a Ranking<'a>) -> Grid {
     let (metrics, ratio) = metrics(task);
     let plain = |column: Column| {
         let cells = places.iter().map(|&place| column.cell(task, Some(place)));
-        Vec::from_iter([column.heading(task)].into_iter().chain(cells))
+        let heading = column.heading(task).shown;
+        let heading = heading[..1].to_uppercase() + &heading[1..];
+        Vec::from_iter([heading.into()].into_iter().chain(cells))
     };
     let mut columns = vec![plain(Column::Design)];
     columns.extend((formats.len() > 1).then(|| plain(Column::Format)));
@@ -41,10 +44,17 @@ pub(in crate::results::report) fn paper<'a>(task: &'a Ranking<'a>) -> Grid {
         (false, false) => &task.summary.title,
     };
     let format = formats.first().filter(|_| formats.len() == 1);
-    let title =
-        format!("{subject} of {}multipliers", format.map_or("the ".into(), |x| format!("{x} ")));
+    let title = format!(
+        "{subject} of {}multipliers",
+        format.map_or("the ".into(), |x| format!("{x} ").replace('x', "×"))
+    );
     if grid.rows.iter().flatten().any(|cell| cell.mark == Some(Mark::Best)) {
-        let among = if formats.len() > 1 { " (errors by format, costs by width)" } else { "" };
+        let among = match (formats.len(), has(Kind::Error), has(Kind::Cost)) {
+            (1, ..) => "",
+            (_, true, true) => ", among designs of one format in errors, and of one width in cost",
+            (_, true, false) => ", among designs of one format",
+            _ => ", among designs of one width",
+        };
         let has_exact = has(Kind::Error) && places.iter().any(|place| place.entry.is_exact());
         let aside = if has_exact { " The errors of exact designs do not count." } else { "" };
         grid.note(format!("* The best of its column{among}.{aside}"));
@@ -126,24 +136,23 @@ fn savings(task: &Ranking, places: &[&Place], ratio: &Metric) -> Vec<Cell> {
 fn conditions(task: &Ranking, has_cost: bool) -> Vec<String> {
     let (inputs, mut settings) = (task.summary.inputs.join(", "), task.summary.settings.clone());
     settings.retain(|key, _| key != "liberty" && key != "clock_mhz");
+    let records = || task.summary.entries.iter().map(|entry| entry.first);
+    let is_exhaustive = |x: &Record| x.settings.get("exhaustive").is_some_and(|own| own == true);
     let operands = match &*inputs {
-        "exhaustive" => "all pairs".into(),
-        "uniform" | "gaussian" => inputs,
-        _ => format!("those of {inputs}"),
+        _ if records().all(is_exhaustive) => "Errors are over all pairs of operands".into(),
+        "uniform" => "The operands are uniform".into(),
+        "gaussian" => "Errors are on Gaussian operands".into(),
+        _ => format!("The operands are those of {inputs}"),
     };
+    let drawn = if operands.starts_with("Errors") { " on uniform operands" } else { "" };
     let operands = Vec::from_iter([operands].into_iter().chain(spelled(&settings))).join(", ");
-    let cells = task.summary.entries.first().filter(|_| has_cost).and_then(|entry| {
-        let setting = |key: &str| entry.first.settings.get(key);
-        let (cells, clock) = (setting("cells").or(setting("liberty"))?, setting("clock_mhz")?);
-        let (cells, clock) = (cells.as_str()?, clock.as_f64()?);
-        let drawn = if inputs_are_drawn(task) { ", on uniform operands" } else { "" };
+    let cells = records().next().filter(|_| has_cost).and_then(|record| {
+        let setting = |key: &str| record.settings.get(key);
+        let cells = setting("cells").or(setting("liberty"))?.as_str()?;
+        let clock = setting("clock_mhz")?.as_f64()?;
         Some(format!(
-            "Cost is estimated in the cells of {cells} at {clock} MHz{drawn}, without wires."
+            "Cost is estimated{drawn} in the cells of {cells} at {clock} MHz, without wires."
         ))
     });
-    [format!("Operands: {operands}.")].into_iter().chain(cells).collect()
-}
-
-fn inputs_are_drawn(task: &Ranking) -> bool {
-    task.summary.inputs.iter().any(|input| input == "exhaustive" || input == "gaussian")
+    [operands + "."].into_iter().chain(cells).collect()
 }
