@@ -303,7 +303,8 @@ impl<'a> Ranking<'a> {
 
     /// Whether any design has a figure for `metric`.
     pub(crate) fn has(&self, metric: &Metric) -> bool {
-        self.summary.has(metric) || self.places.iter().chain(&self.filters).any(|x| self.figure(x, metric).is_some())
+        self.summary.has(metric)
+            || self.places.iter().chain(&self.filters).any(|x| self.figure(x, metric).is_some())
     }
 
     /// Its cost and its quality, as figures of which less and more are better.

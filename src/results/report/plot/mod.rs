@@ -10,9 +10,9 @@ mod errors;
 mod labels;
 mod names;
 mod pareto;
-mod response;
 mod pdf;
 mod pictures;
+mod response;
 mod scatter;
 mod spectra;
 
@@ -23,8 +23,8 @@ pub(super) use dots::{accuracy, sensitivity};
 pub(super) use energy::energy;
 pub(super) use errors::{heat_map, histogram};
 pub(super) use pareto::pareto;
-pub(super) use response::response;
 pub(super) use pictures::side_by_side;
+pub(super) use response::response;
 pub(super) use scatter::{pairs, scatter};
 pub(super) use spectra::spectra;
 

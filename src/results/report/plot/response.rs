@@ -1,7 +1,9 @@
 //! A filter's response through a few designs, with that of its real taps behind them.
 
 use super::axis::Axis;
-use super::canvas::{BLUE, Canvas, Drawing, GREEN, INK, Key, PURPLE, RED, SILVER, WIDTH, shortened};
+use super::canvas::{
+    BLUE, Canvas, Drawing, GREEN, INK, Key, PURPLE, RED, SILVER, WIDTH, shortened,
+};
 use crate::results::metric::STOPBAND_DB;
 use crate::results::record::details::{Curves, RESPONSE};
 use crate::results::report::overview;
@@ -33,8 +35,8 @@ pub(in crate::results::report) fn response(ranking: &Ranking) -> Option<Drawing>
     let mut legend = Vec::new();
     let designs = shown.iter().zip(colours).map(|((place, curves), colour)| {
         let ((title, keys), format) = (place.entry.title_and_keys(), place.entry.format());
-let name = format!("{} {format}", in_print(title, &keys));
-(shortened(&name, 180.0), &curves.design_db, colour, 1.2)
+        let name = format!("{} {format}", in_print(title, &keys));
+        (shortened(&name, 180.0), &curves.design_db, colour, 1.2)
     });
     for (name, levels, colour, width) in
         [("the taps' own".into(), taps, SILVER, 4.0)].into_iter().chain(designs)
