@@ -1,10 +1,11 @@
 //! Many products at once: asking a design for them, and a design that gives them.
 
+use std::ops::RangeInclusive;
 use std::sync::{Arc, OnceLock};
 
 use super::behaviour::LARGEST_PRODUCT;
 use super::{Behaviour, Design};
-use crate::arith::fixed::Format;
+use crate::arith::fixed::{Format, Port};
 use crate::error::{Error, Result};
 
 type Function =
@@ -16,9 +17,20 @@ impl Design {
         if a.len() != b.len() {
             return Err(Error::usage(format!("{} operands meet {}", a.len(), b.len())));
         }
+        self.check_operands([a, b], Port::native_range)?;
+        let mut products = vec![0; a.len()];
+        self.products(a, b, &mut products);
+        self.intact().map(|()| products)
+    }
+
+    pub(super) fn check_operands(
+        &self,
+        [a, b]: [&[i64]; 2],
+        range: fn(Port) -> RangeInclusive<i64>,
+    ) -> Result<()> {
         let format = self.format();
         for (name, values, port) in [("a", a, format.a()), ("b", b, format.b())] {
-            let (least, most) = port.native_range().into_inner();
+            let (least, most) = range(port).into_inner();
             if let Some(value) = values.iter().find(|value| !(least..=most).contains(value)) {
                 return Err(Error::input(format!(
                     "operand {name} = {value} is outside {least}..{most}, the range of {} ({format})",
@@ -26,9 +38,7 @@ impl Design {
                 )));
             }
         }
-        let mut products = vec![0; a.len()];
-        self.products(a, b, &mut products);
-        self.intact().map(|()| products)
+        Ok(())
     }
 
     /// A design whose products `function(a, b, products)` fills in, many at a time.

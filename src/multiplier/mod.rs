@@ -9,6 +9,7 @@ mod design;
 mod families;
 mod family;
 mod hardware;
+mod matmul;
 mod parameter;
 mod reference;
 mod shift_add;
