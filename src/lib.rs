@@ -24,6 +24,7 @@
 //! | The cheapest design that is good enough | [`Study`] | `examples/study.rs` |
 //! | A page, tables or another verdict from records | [`Report`] | the same |
 //! | What any command gives, from files or from arrays in memory | [`Request`], [`Array`] | `examples/request.rs` |
+//! | Your own application as a workload | [`Application`], [`App`] | `examples/own_application.rs` |
 //! | One layer of a network that you train yourself | [`Convolver`] | `python/src/` |
 //!
 //! Work runs on rayon's current thread pool.
@@ -55,5 +56,6 @@ pub use serde_json::Value;
 pub use study::bench;
 pub use study::engine::Observer;
 pub use study::{Command, Distribution, Request, Response, Run, Sampling, Search, Study, Tuning};
+pub use workload::app::{App, Application, Mul, Score};
 pub use workload::network::{Convolution, Convolver, Operands, Recovery};
 pub use workload::{LayerMult, Options, Transforms, Workload};

@@ -18,6 +18,7 @@ __all__ = [
     "Design",
     "Error",
     "InputError",
+    "Mul",
     "Record",
     "Result",
     "SearchResult",
@@ -30,6 +31,7 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
+    from ._application import Mul
     from ._commands import Result, SearchResult, design, run
     from ._design import Design
     from ._record import Record
@@ -40,7 +42,8 @@ else:
             return importlib.import_module(".torch", __name__)
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
-        return getattr(importlib.import_module("._commands", __name__), name)
+        module = "._application" if name == "Mul" else "._commands"
+        return getattr(importlib.import_module(module, __name__), name)
 
     def __dir__() -> list[str]:
         return __all__

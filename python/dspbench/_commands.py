@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Unpack
 import numpy as np
 
 from . import _keywords, _native, _record
+from ._application import Application
 from ._design import Design, Designs, execute, of_verilog, spec_or_design
 from ._errors import UnmetError, UsageError, warn
 from ._record import Record
@@ -76,13 +77,16 @@ class SearchResult(Result):
         self.design = of_verilog(self.verilog)
 
 
-def run(workload: str, designs: Designs = (), **options: Unpack[_keywords.Run]) -> Result:
+def run(
+    workload: str | Application, designs: Designs = (), **options: Unpack[_keywords.Run]
+) -> Result:
     """`dspbench run`: each design on each input of a workload, or of `"all"`.
 
     `designs` holds designs, or what `Design` takes; a spec may name many, as `"drum:k=3..6"` does.
     A dictionary gives them names. The keywords are the command's flags, such as `quality=75`,
     `cost=True` or `require="psnr_db>=30"`. `input`, `taps`, `mask`, `with_` and `labels` take
-    arrays too.
+    arrays too. The workload may be a function of your own, which takes a `Mul` and returns a
+    dictionary of figures, or an array.
     """
     mult = _multipliers(designs) + _multipliers(options.pop("mult", ()))
     if not mult and not options.keys() & {"layer", "list_layers"}:
@@ -91,7 +95,10 @@ def run(workload: str, designs: Designs = (), **options: Unpack[_keywords.Run]) 
 
 
 def design(
-    workload: str, *, require: str | Iterable[str], **options: Unpack[_keywords.Search]
+    workload: str | Application,
+    *,
+    require: str | Iterable[str],
+    **options: Unpack[_keywords.Search],
 ) -> SearchResult:
     """`dspbench design`: the cheapest multiplier that meets `require`, such as `"sqnr_db>=40"`.
 
@@ -103,9 +110,11 @@ def design(
     return SearchResult(response, options)
 
 
-def _name(workload: object) -> str:
-    if not isinstance(workload, str):
-        raise UsageError(f"{workload!r} is not the name of a workload, such as 'fir'")
+def _name(workload: str | Application) -> str | Application:
+    if not isinstance(workload, str) and not callable(workload):
+        raise UsageError(
+            f"{workload!r} is not the name of a workload, such as 'fir', or a function"
+        )
     return workload
 
 

@@ -10,16 +10,19 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from . import _keywords, _native, _request
+from ._application import Application
 from ._errors import UnsupportedError, UsageError
 from ._function import Function, by_pattern, port_range
-from ._numbers import Array, from_words, whole
+from ._numbers import Array, from_words, matrix_product, whole
 from ._record import Record, from_json
 
 Source = str | os.PathLike[str] | ArrayLike | Callable[..., Any]
 Designs: TypeAlias = "Design | Source | Iterable[Design | Source] | Mapping[str, Design | Source]"
+Operands: TypeAlias = str | Application | ArrayLike | None
 
 # Small enough to stay in the cache, and for Ctrl-C to be seen soon.
 _BLOCK = 1 << 14
+_MATRIX_BLOCK, _FEWEST_ROWS = 1 << 26, 128
 _MOST_TABLE_BITS = 24
 
 
@@ -151,13 +154,45 @@ class Design:
         a, b = (by_pattern(bits, self.signed) for bits in (self.bits, self.bits_b))
         return self(a[:, None], b)
 
-    def errors(self, workload: str | None = None, **options: Unpack[_keywords.Errors]) -> Record:
-        """The record of `dspbench errors`, whose flags are the keywords."""
-        return self._measured("errors", workload, options)
+    def matmul(self, a: ArrayLike, b: ArrayLike) -> Array:
+        """`a @ b` with its products, which are added exactly, on whole numbers of either sign.
 
-    def cost(self, workload: str | None = None, **options: Unpack[_keywords.Cost]) -> Record:
-        """The record of `dspbench cost`, whose flags are the keywords."""
-        return self._measured("cost", workload, options)
+        An unsigned design multiplies magnitudes, and the product takes their sign.
+        """
+        with self._lent() as native:
+
+            def kernel(x: Array, y: Array, shape: tuple[int, int, int]) -> Array:
+                m, k, n = shape
+                step = max(_FEWEST_ROWS, _MATRIX_BLOCK // max(k * n, 1))
+                blocks = [x.reshape(m, k)[row : row + step] for row in range(0, max(m, 1), step)]
+                parts = [native.matmul(own.ravel(), y, (len(own), k, n)) for own in blocks]
+                return from_words(b"".join(parts))
+
+            return matrix_product(*self._of_either_sign(a, b), kernel)
+
+    def errors(
+        self,
+        workload: Operands = None,
+        b: ArrayLike | None = None,
+        **options: Unpack[_keywords.Errors],
+    ) -> Record:
+        """The record of `dspbench errors`, whose flags are the keywords.
+
+        `errors(a, b)` is on those operands, of either sign and with broadcasting.
+        """
+        return self._measured("errors", workload, b, options)
+
+    def cost(
+        self,
+        workload: Operands = None,
+        b: ArrayLike | None = None,
+        **options: Unpack[_keywords.Cost],
+    ) -> Record:
+        """The record of `dspbench cost`, whose flags are the keywords.
+
+        `cost(a, b)` is on those operands, in their order.
+        """
+        return self._measured("cost", workload, b, options)
 
     def __repr__(self) -> str:
         return f"<dspbench.Design {self._label()}>"
@@ -176,14 +211,36 @@ class Design:
             return self._core.native()
         return contextlib.nullcontext(self._core)
 
+    def _of_either_sign(self, a: object, b: object) -> tuple[Array, Array]:
+        def checked(values: object, port: str, bits: int) -> Array:
+            least, most = port_range(bits, self.signed)
+            own = whole(values, f"operand {port}", min(least, -most), most, self._label())
+            return own.astype(np.int64)
+
+        return checked(a, "a", self.bits), checked(b, "b", self.bits_b)
+
     def _measured(
-        self, command: str, workload: str | None, options: Mapping[str, object]
+        self, command: str, workload: object, b: object, given: Mapping[str, object]
     ) -> Record:
+        options = dict(given)
+        workload = options.pop("a", workload)
+        if b is not None:
+            x, y = self._of_either_sign(workload, b)
+            try:
+                x, y = np.broadcast_arrays(x, y)
+            except ValueError as cause:
+                raise UsageError(f"shapes {x.shape} and {y.shape} cannot be broadcast") from cause
+            workload = _request.Operands(x.flatten(), y.flatten())
+            if command == "errors":
+                # Every pair counts.
+                options.setdefault("samples", max(x.size, 1000))
+        elif not (workload is None or isinstance(workload, str) or callable(workload)):
+            raise UsageError(f"{command} takes a workload, or two arrays of operands")
         return from_json(execute(command, workload, [self], options).json())[0]
 
 
 def execute(
-    command: str, workload: str | None, mult: list[Design | str], options: Mapping[str, object]
+    command: str, workload: object, mult: list[Design | str], options: Mapping[str, object]
 ) -> _native.Response:
     keywords = {**options, "workload": workload}
     layers = {}

@@ -36,6 +36,8 @@ class Common(TypedDict, total=False):
     sensitivity: bool
     recover: Recovery | Literal["weights,bias"] | Sequence[Recovery]
     calibration: int
+    command: str
+    lower_is_better: str | Iterable[str]
     seed: int
     threads: int
     out: Path

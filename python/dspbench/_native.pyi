@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from ._request import Keywords
 
-__all__ = ["VERSION", "Array", "Convolver", "Design", "Response", "run_command_line"]
+__all__ = ["VERSION", "Array", "Convolver", "Design", "Mul", "Response", "run_command_line"]
 
 VERSION: str
 
@@ -34,6 +34,20 @@ class Design:
     def notes(self) -> list[str]: ...
     def fingerprint(self) -> str: ...
     def products(self, a: NDArray[np.int64], b: NDArray[np.int64]) -> bytes: ...
+    def matmul(
+        self, a: NDArray[np.int64], b: NDArray[np.int64], shape: tuple[int, int, int]
+    ) -> bytes: ...
+
+@final
+class Mul:
+    def one(self, place: str, a: float, b: float) -> float: ...
+    def many(
+        self,
+        place: str,
+        a: NDArray[np.float64],
+        b: NDArray[np.float64],
+        shape: tuple[int, int, int] | None,
+    ) -> bytearray: ...
 
 @final
 class Array:

@@ -1,12 +1,14 @@
 """Arrays of any type, byte order and stride as numbers, with nothing wrapped or cut off."""
 
+import math
 import numbers
+from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
 
-from ._errors import InputError
+from ._errors import InputError, UsageError
 
 Array = NDArray[Any]
 
@@ -60,6 +62,28 @@ def whole(values: object, what: str, least: int, most: int, range_of: str) -> Ar
         if not least <= end <= most:
             raise InputError(f"{what} = {end} is outside {least}..{most}, the range of {range_of}")
     return array
+
+
+def matrix_product(
+    a: Array, b: Array, kernel: Callable[[Array, Array, tuple[int, int, int]], Array]
+) -> Array:
+    """`a @ b` by NumPy's rules. `kernel` takes two flat matrices, and their `m`, `k` and `n`."""
+    if not a.ndim or not b.ndim or a.shape[-1] != b.shape[-min(b.ndim, 2)]:
+        raise UsageError(f"shapes {a.shape} and {b.shape} have no matrix product")
+    columns = b.shape[-1:] if b.ndim > 1 else ()
+    k, n = a.shape[-1], math.prod(columns)
+    if b.ndim <= 2:
+        sums = kernel(a.ravel(), b.ravel(), (math.prod(a.shape[:-1]), k, n))
+        return sums.reshape(a.shape[:-1] + columns)[()]
+    try:
+        batch, rows = np.broadcast_shapes(a.shape[:-2], b.shape[:-2]), a.shape[-2:-1]
+    except ValueError as cause:
+        raise UsageError(f"shapes {a.shape} and {b.shape} cannot be broadcast") from cause
+    a, b = (np.broadcast_to(x, batch + x.shape[-2:]) for x in (a, b))
+    each = [
+        kernel(a[at].ravel(), b[at].ravel(), (math.prod(rows), k, n)) for at in np.ndindex(batch)
+    ]
+    return np.concatenate(each or [np.empty(0, a.dtype)]).reshape(batch + rows + columns)
 
 
 def from_words(words: bytes) -> Array:

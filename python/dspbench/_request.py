@@ -6,13 +6,13 @@ import numbers
 import os
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
-from typing import Any, Protocol
+from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
-from . import _native
+from . import _application, _native
 from ._errors import InputError, UsageError
-from ._numbers import finite
+from ._numbers import Array, finite
 
 Plain = bool | int | float | str | list["Plain"]
 
@@ -28,6 +28,13 @@ class InMemory(Protocol):
     def _lent(self) -> contextlib.AbstractContextManager[_native.Design]: ...
 
 
+class Operands(NamedTuple):
+    """Pairs of int64, which stand in place of a workload."""
+
+    a: Array
+    b: Array
+
+
 @dataclass
 class Keywords:
     """The keywords of a call, sorted by their types."""
@@ -35,6 +42,9 @@ class Keywords:
     threads: int
     model: str | None
     out: str | None
+    app: str | tuple[Any, Any] | None
+    """A command, a function after its name, or two arrays of operands."""
+    lower_is_better: list[str]
     plain: list[tuple[str, Plain]] = field(default_factory=list)
     mult: list[str | _native.Design] = field(default_factory=list)
     layers: list[tuple[str, str | _native.Design]] = field(default_factory=list)
@@ -56,7 +66,7 @@ def execute(
     rate_hz = _count("rate_hz", rest.pop("rate_hz", _DEFAULT_RATE_HZ))
     threads = min(_count("threads", rest.pop("threads")), _MOST_THREADS) if "threads" in rest else 0
     model, out = (_path(key, rest.pop(key)) if key in rest else None for key in ("model", "out"))
-    keywords = Keywords(threads, model, out)
+    keywords = Keywords(threads, model, out, *_own_application(rest))
     for key, value in rest.items():
         if key in _INPUTS + _ARRAYS:
             is_batch = str(rest.get("workload")).lower() == "cnn"
@@ -74,6 +84,20 @@ def execute(
         keywords.mult = [lent(own) for own in mult]
         keywords.layers = [(name, lent(own)) for name, own in layers]
         return _native.Response(command, keywords)
+
+
+def _own_application(rest: dict[str, Any]) -> tuple[str | tuple[Any, Any] | None, list[str]]:
+    """Takes it from the keywords, with its figures that are better when lower."""
+    workload, app = rest.get("workload"), rest.pop("command", None)
+    if app is not None and not (isinstance(app, str) and isinstance(workload, str)):
+        raise UsageError("command is a line for the shell, and goes with the workload 'app'")
+    if callable(workload) or isinstance(workload, Operands):
+        app = _application.wrapped(workload) if callable(workload) else workload
+        rest["workload"] = "app"
+    lower = rest.pop("lower_is_better", ())
+    if lower and app is None:
+        raise UsageError("lower_is_better concerns only an application of your own")
+    return app, lower.split(",") if isinstance(lower, str) else [str(name) for name in lower]
 
 
 def array(name: str, values: object, rate_hz: int = _DEFAULT_RATE_HZ) -> _native.Array:

@@ -109,9 +109,23 @@ impl Design {
     ) -> PyResult<Bound<'py, PyBytes>> {
         let (a, b) = (a.to_vec(py)?, b.to_vec(py)?);
         let products = py.detach(|| self.0.mul_many(&a, &b)).map_err(raised)?;
-        let bytes = Vec::from_iter(products.into_iter().map(i128::to_le_bytes));
-        Ok(PyBytes::new(py, bytes.as_flattened()))
+        Ok(words(py, products))
     }
+
+    fn matmul<'py>(
+        &self,
+        py: Python<'py>,
+        a: PyBuffer<i64>,
+        b: PyBuffer<i64>,
+        shape: [usize; 3],
+    ) -> PyResult<Bound<'py, PyBytes>> {
+        let (a, b) = (a.to_vec(py)?, b.to_vec(py)?);
+        Ok(words(py, py.detach(|| self.0.matmul(&a, &b, shape)).map_err(raised)?))
+    }
+}
+
+fn words(py: Python, numbers: Vec<i128>) -> Bound<PyBytes> {
+    PyBytes::new(py, Vec::from_iter(numbers.into_iter().map(i128::to_le_bytes)).as_flattened())
 }
 
 /// Products by the bit patterns of `a`, then of `b`.

@@ -2,6 +2,7 @@
 //!
 //! The package beside this crate converts and checks arrays, and `_native.pyi` states the types.
 
+mod app;
 mod array;
 mod design;
 mod layer;
@@ -32,6 +33,8 @@ fn run_command_line(py: Python, arguments: Vec<OsString>) -> u8 {
 
 #[pymodule]
 mod _native {
+    #[pymodule_export]
+    use super::app::Mul;
     #[pymodule_export]
     use super::array::Array;
     #[pymodule_export]

@@ -1,11 +1,13 @@
 //! Keywords to the library's request, and its response.
 
 use std::path::PathBuf;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
 
-use dspbench::{Command, LayerMult, Mult, Record, Request, Source, Value};
+use dspbench::{App, Command, LayerMult, Mult, Record, Request, Source, Value};
+use pyo3::buffer::PyBuffer;
 use pyo3::prelude::*;
 
+use crate::app::{Function, Raised};
 use crate::array::Array;
 use crate::design::Design;
 use crate::{UsageError, raised, threads};
@@ -32,6 +34,13 @@ enum PathOrArray {
     Path(PathBuf),
 }
 
+#[derive(FromPyObject)]
+enum Subject {
+    Command(String),
+    Function(String, Py<PyAny>),
+    Operands(PyBuffer<i64>, PyBuffer<i64>),
+}
+
 /// `dspbench._request.Keywords`.
 #[derive(FromPyObject)]
 struct Keywords {
@@ -42,6 +51,8 @@ struct Keywords {
     model: Option<PathBuf>,
     out: Option<PathBuf>,
     threads: usize,
+    app: Option<Subject>,
+    lower_is_better: Vec<String>,
 }
 
 impl From<Plain> for Value {
@@ -66,7 +77,7 @@ impl From<SpecOrDesign> for Mult {
 }
 
 impl Keywords {
-    fn request(self, command: &str) -> PyResult<Request> {
+    fn request(self, command: &str, app: Option<App>) -> PyResult<Request> {
         let mut request = Request::new(match command {
             "run" => Command::Run(Default::default()),
             "design" => Command::Design(Default::default()),
@@ -74,6 +85,7 @@ impl Keywords {
             "cost" => Command::Cost,
             _ => return Err(UsageError::new_err(format!("unknown command '{command}'"))),
         });
+        request.options.app = app.map(|app| app.lower_is_better(self.lower_is_better));
         for (key, value) in self.plain {
             request.set(&key, value).map_err(|error| UsageError::new_err(error.to_string()))?;
         }
@@ -112,9 +124,19 @@ pub(crate) struct Response {
 #[pymethods]
 impl Response {
     #[new]
-    fn new(py: Python, command: &str, keywords: Keywords) -> PyResult<Self> {
-        let (threads, request) = (keywords.threads, keywords.request(command)?);
-        let (response, notes) = threads::observed(py, threads, move |x| request.execute(x))?;
+    fn new(py: Python, command: &str, mut keywords: Keywords) -> PyResult<Self> {
+        let (channel, failures) = (mpsc::channel(), Raised::default());
+        let app = keywords.app.take().map(|subject| match subject {
+            Subject::Command(line) => Ok(App::command(line)),
+            Subject::Function(name, function) => {
+                let (errands, raised) = (channel.0.clone(), failures.clone());
+                Ok(App::new(Function { name, function: function.into(), errands, raised }))
+            }
+            Subject::Operands(a, b) => App::operands(a.to_vec(py)?, b.to_vec(py)?).map_err(raised),
+        });
+        let (threads, request) = (keywords.threads, keywords.request(command, app.transpose()?)?);
+        let (response, notes) = threads::served(py, threads, channel, move |x| request.execute(x))
+            .map_err(|error| failures.behind(py, error))?;
         Ok(Self { inner: Arc::new(response.into()), notes })
     }
 

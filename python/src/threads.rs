@@ -34,32 +34,51 @@ impl Observer for Listener {
     }
 }
 
+/// What some work asks the calling thread to do. An error ends the work.
+pub(crate) type Errand = Box<dyn FnOnce(Python) -> PyResult<()> + Send>;
+
+/// `None` says that the work has ended.
+type Errands = (mpsc::Sender<Option<Errand>>, mpsc::Receiver<Option<Errand>>);
+
 /// What `work` gives on a pool of its own, and its notes. This thread looks for Ctrl-C meanwhile.
 pub(crate) fn observed<T: Send + 'static>(
     py: Python,
     threads: usize,
     work: impl FnOnce(&dyn Observer) -> dspbench::Result<T> + Send + 'static,
 ) -> PyResult<(T, Vec<String>)> {
+    served(py, threads, mpsc::channel(), work)
+}
+
+/// As [`observed`], and this thread also runs the work's errands.
+pub(crate) fn served<T: Send + 'static>(
+    py: Python,
+    threads: usize,
+    (ending, mut errands): Errands,
+    work: impl FnOnce(&dyn Observer) -> dspbench::Result<T> + Send + 'static,
+) -> PyResult<(T, Vec<String>)> {
     let (pool, listener) = (new_pool(threads)?, Arc::new(Listener::default()));
-    let ((sender, mut receiver), own) = (mpsc::channel(), Arc::clone(&listener));
-    std::thread::Builder::new().spawn(move || drop(sender.send(pool.install(|| work(&*own)))))?;
-    let mut receive = |time| {
-        let receiver = &mut receiver;
-        py.detach(move || receiver.recv_timeout(time))
-    };
+    let ((sender, result), own) = (mpsc::channel(), Arc::clone(&listener));
+    let worker = std::thread::Builder::new().spawn(move || {
+        let _ = sender.send(pool.install(|| work(&*own)));
+        let _ = ending.send(None);
+    })?;
     loop {
-        match receive(BETWEEN_LOOKS) {
-            Ok(result) => {
-                let notes = listener.notes.lock().unwrap_or_else(PoisonError::into_inner).clone();
-                return Ok((result.map_err(crate::raised)?, notes));
-            }
-            Err(mpsc::RecvTimeoutError::Timeout) => py.check_signals().inspect_err(|_| {
-                listener.is_stopped.store(true, Ordering::Relaxed);
-                let _ = receive(PATIENCE);
-            })?,
-            Err(_) => return Err(PyRuntimeError::new_err("dspbench failed, which is a bug")),
+        let waiting = &mut errands;
+        let outcome = match py.detach(move || waiting.recv_timeout(BETWEEN_LOOKS)) {
+            Ok(Some(errand)) => errand(py),
+            Err(_) if !worker.is_finished() => py.check_signals(),
+            _ => break,
+        };
+        if let Err(error) = outcome {
+            listener.is_stopped.store(true, Ordering::Relaxed);
+            drop(errands);
+            let _ = py.detach(move || result.recv_timeout(PATIENCE));
+            return Err(error);
         }
     }
+    let bug = |_| PyRuntimeError::new_err("dspbench failed, which is a bug");
+    let notes = listener.notes.lock().unwrap_or_else(PoisonError::into_inner).clone();
+    Ok((result.try_recv().map_err(bug)?.map_err(crate::raised)?, notes))
 }
 
 /// As [`observed`], for work that cannot be stopped.

@@ -12,7 +12,7 @@ use crate::exchange::{Export, Index};
 use crate::multiplier::Stream;
 use crate::random::DEFAULT_SEED;
 
-/// Write a multiplier as Verilog, BLIF or a table of products
+/// Write a multiplier as Verilog, BLIF, C or a table of products
 #[derive(clap::Args)]
 #[command(
     after_help = "Examples:\n  dspbench export --mult drum:k=4 --out drum.v --testbench drum_tb.v\n  \
@@ -23,7 +23,7 @@ pub(super) struct Args {
     #[command(flatten)]
     multiplier: OneMultiplier,
 
-    /// The file: .v or .blif for gates; .bin, .npy, .txt, .csv or .h for a table of up to 12x12 bits
+    /// The file: .v or .blif for gates; .c for a function; .bin, .npy, .txt, .csv or .h for a table of up to 12x12 bits
     #[arg(long, short, value_name = "FILE")]
     out: PathBuf,
 

@@ -13,7 +13,7 @@ use crate::cost::CostOptions;
 use crate::error::Result;
 use crate::exchange::select::{Mult, Width, check_widths_of};
 use crate::multiplier::Design;
-use crate::results::verdict::rank_named;
+
 use crate::study::{Command, Request, default_width, scenario_of};
 use crate::workload::{Scenario, Workload};
 
@@ -124,7 +124,7 @@ impl PricingFlags {
 #[command(next_help_heading = "Cost")]
 pub(super) struct RankFlag {
     /// The cost to rank designs by, such as area (default: unit_energy_pj)
-    #[arg(long, value_name = "METRIC", value_parser = rank_named)]
+    #[arg(long, value_name = "METRIC")]
     pub(super) rank: Option<String>,
 }
 

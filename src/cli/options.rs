@@ -5,6 +5,7 @@ use std::path::PathBuf;
 use super::flags::{named, value};
 use crate::arith::fixed::Scale;
 use crate::data::source::Source;
+use crate::workload::app::App;
 use crate::workload::network::{Operands, Recovery};
 use crate::workload::{LayerMult, Options, Transforms, USUAL_CROP};
 
@@ -105,6 +106,14 @@ pub(super) struct OptionFlags {
     /// The inputs to set aside for calibration (default: 100 with bias recovery, else 0)
     #[arg(long, value_name = "N")]
     calibration: Option<usize>,
+
+    /// A line for the shell that multiplies with "$DSPBENCH_C", and prints figures as name=value
+    #[arg(long, value_name = "LINE")]
+    command: Option<String>,
+
+    /// The command's figures that are better when lower
+    #[arg(long, value_name = "NAME,..", value_delimiter = ',', requires = "command")]
+    lower_is_better: Vec<String>,
 }
 
 impl OptionFlags {
@@ -130,6 +139,7 @@ impl OptionFlags {
             sensitivity: self.sensitivity,
             recover: self.recover,
             calibration: self.calibration,
+            app: self.command.map(|line| App::command(line).lower_is_better(self.lower_is_better)),
             seed,
         }
     }

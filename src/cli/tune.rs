@@ -49,7 +49,7 @@ pub(super) struct Args {
 fn hide_if_foreign(arg: clap::Arg) -> clap::Arg {
     let id = arg.get_id().as_str();
     let is_of_others = !Workload::reading(id).is_empty() && !Workload::Cnn.declaration().reads(id);
-    let is_foreign = is_of_others || ["layer", "sensitivity"].contains(&id);
+    let is_foreign = is_of_others || ["layer", "sensitivity", "lower_is_better"].contains(&id);
     arg.hide(is_foreign)
 }
 

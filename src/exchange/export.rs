@@ -3,10 +3,11 @@
 use std::path::Path;
 
 use super::file_type::FileType;
+use super::function::c::Dialect;
 use super::reader::index::Index;
 use super::reader::loaded::stem;
 use super::table::{self, Layout};
-use super::{blif, verilog};
+use super::{blif, c, verilog};
 use crate::error::{Error, Result};
 use crate::multiplier::{Design, Stream};
 use crate::random::Random;
@@ -33,13 +34,20 @@ impl<'a> Export<'a> {
             Some(FileType::Table(layout)) => {
                 table::write(self.design, layout, self.index_in(layout), self.as_list)
             }
-            None | Some(FileType::Vhdl | FileType::Compiled(_) | FileType::Script(_)) => {
+            None
+            | Some(FileType::Vhdl | FileType::Compiled(Dialect::Cpp) | FileType::Script(_)) => {
                 return refuse(&format!(
                     "the name must end in one of {}",
                     FileType::extensions(FileType::can_be_written)
                 ));
             }
             _ if self.index.is_some() => return refuse("--index applies only to tables"),
+            Some(FileType::Compiled(_)) => {
+                let title =
+                    self.title().replace(|c: char| c.is_control() || "\\?".contains(c), " ");
+                c::function(self.design, "dspbench_mul")
+                    .map(|text| format!("// {title}\n{text}").into())
+            }
             Some(kind) => {
                 let write = if kind == FileType::Blif { blif::write } else { verilog::write };
                 let circuit = self.design.circuit().ok_or_else(|| {
@@ -63,6 +71,9 @@ impl<'a> Export<'a> {
                 format!("{format}, index={}, with a along the rows", self.index_in(layout).name())
             }
             Some(FileType::Table(_)) => format!("{format}, with a along the rows"),
+            Some(FileType::Compiled(_)) => {
+                format!("{format}, dspbench_mul(a, b) for operands of either sign")
+            }
             _ => format!("{format}, module {} with ports A, B and O", self.module()),
         }
     }

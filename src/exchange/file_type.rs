@@ -60,7 +60,7 @@ impl FileType {
     }
 
     pub(super) fn can_be_written(self) -> bool {
-        !self.is_code() && self != Self::Vhdl
+        self == Self::Compiled(Dialect::C) || !self.is_code() && self != Self::Vhdl
     }
 
     pub(super) fn keys(self) -> &'static [&'static str] {

@@ -4,6 +4,7 @@
 //! format, and then the files that choose among the formats.
 
 mod blif;
+pub(crate) mod c;
 mod export;
 mod fault;
 mod file_type;

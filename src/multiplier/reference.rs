@@ -26,6 +26,12 @@ impl Design {
         self.fingerprint() == Self::exact_fingerprint(self.format())
     }
 
+    /// Whether it is known to be exact, and not only on the fingerprint's sample.
+    pub(crate) fn is_plainly_exact(&self) -> bool {
+        let family = self.name().split(':').next();
+        self.is_built_in && matches!(family, Some("exact" | "exact-u")) && self.is_exact()
+    }
+
     /// Changes with its gates and with those of the exact multiplier that its ratios are to.
     pub(crate) fn gates_hash(&self) -> u64 {
         *self.gates_hash.get_or_init(|| {

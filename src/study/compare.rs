@@ -17,8 +17,9 @@ use crate::multiplier::Design;
 use crate::random::DEFAULT_SEED;
 use crate::results::metric::Kind;
 use crate::results::record::Role;
+use crate::results::record::details::FIGURES;
 use crate::results::report::{self, Label, Layout, Report};
-use crate::results::verdict::{Baselines, Criteria};
+use crate::results::verdict::{Baselines, Criteria, Requirement};
 use crate::study::engine::errors::Operands;
 use crate::study::engine::{Agenda, Journal, Observer, Shard, Stage, Work};
 use crate::workload::{Options, Scenario};
@@ -83,7 +84,11 @@ impl Comparison {
             }
             named.extend(own.iter().flat_map(|x| x.design.clone()).map(|x| (x.spec.clone(), x)));
             let scenario = Arc::new(Scenario::open(part.workload, &part.options)?);
-            let exact = match preset.exact {
+            if let Some(app) = scenario.application() {
+                app.learn(own.iter().flat_map(|x| x.design.as_ref().map(Design::format)))?;
+                scenario.check_figures(&criteria.require, criteria.rank.as_deref())?;
+            }
+            let mut exact = match preset.exact {
                 Exact::Competing if has_line => {
                     let found = baselines::searched(&own, &scenario, &pricing, &criteria, observer);
                     if found.is_none() {
@@ -95,6 +100,8 @@ impl Comparison {
                 Exact::Line | Exact::Widest if preset.is_priced => baselines::widest(&own),
                 _ => Vec::new(),
             };
+            // An application need not run at widths that the user did not ask for.
+            exact.retain(|x| scenario.application().is_none_or(|app| app.failure(x).is_none()));
             // With these, an exact design would not be exact throughout, or would run many times.
             let plain = Options { layer: Vec::new(), sensitivity: false, ..part.options.clone() };
             if plain == part.options || exact.is_empty() || preset.exact == Exact::Competing {
@@ -183,7 +190,11 @@ pub(super) fn run(request: &Request, run: &Run, observer: &dyn Observer) -> Resu
         }
     }
     let (mut errors, is_stopped) = (Vec::new(), observer.is_stopped());
-    let judges_errors = asking(Kind::Error).is_some();
+    let own =
+        Vec::from_iter(records.iter().flat_map(|x| x.detail(FIGURES)).flatten().map(|x| x.key));
+    let is_on_errors =
+        |x: &Requirement| x.kind() == Some(Kind::Error) && own.iter().all(|key| key != x.key());
+    let judges_errors = request.require.iter().any(is_on_errors);
     if out.is_some() && !is_stopped || judges_errors {
         let into = if judges_errors { &mut records } else { &mut errors };
         into.extend(alone::error_statistics(&named, if is_stopped { &() } else { observer })?);

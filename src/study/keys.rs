@@ -8,7 +8,7 @@ use crate::cost::CostOptions;
 use crate::error::{Error, Result};
 use crate::exchange::select::{Mult, Width};
 use crate::results::record::fields_of;
-use crate::results::verdict::rank_named;
+
 use crate::workload::{Options, USUAL_CROP, Workload};
 
 impl Request {
@@ -31,7 +31,7 @@ impl Request {
                 self.workloads = each(value, |x| Workload::named(&text(x)?))?.concat()
             }
             ("require", _) => self.require = each(value, |x| text(x)?.parse())?,
-            ("rank", _) => self.rank = Some(rank_named(&text(value)?)?),
+            ("rank", _) => self.rank = Some(self.rank_named(&text(value)?)?),
             ("baselines", _) => self.baselines = typed(value)?,
             ("no_baselines", _) => self.baselines = Some(!typed::<bool>(value)?),
             ("cost", Command::Run(run)) => run.cost = typed(value)?,

@@ -173,7 +173,12 @@ impl Request {
 
     /// Sets the cost that designs are ranked by, such as `area`.
     pub fn rank(self, cost: &str) -> Result<Self> {
-        Ok(Self { rank: Some(rank_named(cost)?), ..self })
+        Ok(Self { rank: Some(self.rank_named(cost)?), ..self })
+    }
+
+    /// An application's figures are not known yet, so any name may be one.
+    pub(super) fn rank_named(&self, name: &str) -> Result<String> {
+        if self.options.app.is_some() { Ok(name.trim().to_lowercase()) } else { rank_named(name) }
     }
 
     /// This request, with what `other` says wherever this leaves something open.

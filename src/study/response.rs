@@ -41,6 +41,13 @@ impl Request {
     /// As [`Self::execute`], but leaves the report unwritten.
     pub(crate) fn respond(&self, observer: &dyn Observer) -> Result<Response> {
         Level::from_environment()?;
+        let mut request = self.clone();
+        request.rank = self.rank.as_deref().map(|name| self.rank_named(name)).transpose()?;
+        request.options.app = request.options.app.map(|app| app.judged_by(&self.require));
+        request.answer(observer)
+    }
+
+    fn answer(&self, observer: &dyn Observer) -> Result<Response> {
         if self.study_file.is_some() && !matches!(self.command, Command::Sweep) {
             return Err(Error::usage("only a sweep reads a study file"));
         }

@@ -48,7 +48,7 @@ pub(super) fn gallery(agenda: &Agenda, report: &Report) -> Gallery {
 /// On how many of its first inputs a page shows a workload's outputs.
 pub(super) fn inputs_shown(scenario: &Scenario) -> usize {
     match scenario.workload {
-        Workload::Cnn => 0,
+        Workload::Cnn | Workload::App => 0,
         own if own.declaration().metrics.contains(&PSNR_DB) => {
             scenario.cases.len().min(MOST_PICTURES)
         }

@@ -4,6 +4,7 @@ use serde_json::Value;
 
 use crate::cost;
 use crate::results::metric::{self, Kind, Metric};
+use crate::results::record::details::FIGURES;
 use crate::results::record::{Record, Task};
 use crate::workload::{Setting, Workload};
 
@@ -20,12 +21,22 @@ const PRICING: &str = "Each design was put in a multiply-accumulate unit, mapped
 /// Adds to `tasks` a description of each workload of `records` that it lacks.
 pub(super) fn describe<'a>(records: impl Iterator<Item = &'a Record>, tasks: &mut Vec<Task>) {
     let mut keys = indexmap::IndexMap::<_, indexmap::IndexSet<_>>::new();
+    let mut own = indexmap::IndexMap::new();
     for record in records {
+        for figure in record.detail(FIGURES).unwrap_or_default() {
+            let beside = figure.beside.clone().map(|beside| *beside);
+            own.extend(
+                [figure].into_iter().chain(beside).map(|x| ((&record.workload, x.key.clone()), x)),
+            );
+        }
         keys.entry(&record.workload).or_default().extend(record.metrics.iter().map(|(key, _)| key));
     }
     keys.retain(|name, _| tasks.iter().all(|task| task.name != **name));
     for (name, keys) in keys {
-        tasks.push(task(name, keys.into_iter().filter_map(Metric::named).collect()));
+        let ours = keys.into_iter().filter(|&key| !own.contains_key(&(name, key.to_owned())));
+        let mut task = task(name, ours.filter_map(Metric::named).collect());
+        task.metrics.extend(own.iter().filter(|(key, _)| key.0 == name).map(|(_, x)| x.clone()));
+        tasks.push(task);
     }
 }
 

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::app::AppCase;
 use super::dsp::Filtering;
 use crate::cost::{Cost, PAIRS, Pricing};
 use crate::error::Result;
@@ -75,6 +76,11 @@ pub(crate) trait Case: Send + Sync {
     /// For a bound on a share of a network's inputs: how many it needs, and how many there are.
     fn inputs_needed(&self, _wanted: &Requirement) -> Result<Option<String>> {
         Ok(None)
+    }
+
+    /// The user's own application, if it is that.
+    fn application(&self) -> Option<&AppCase> {
+        None
     }
 
     /// A part of the input for a search. `None` if `extent` holds nothing.

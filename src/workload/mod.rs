@@ -1,5 +1,6 @@
 //! Applications that multipliers are judged in. They know no family, and no family knows them.
 
+pub(crate) mod app;
 mod case;
 pub(crate) mod cnn;
 mod declaration;

@@ -8,6 +8,7 @@ use crate::arith::fixed::Scale;
 use crate::data::source::Source;
 use crate::exchange::select::Mult;
 use crate::results::record::{Fields, fields_of};
+use crate::workload::app::App;
 use crate::workload::network::{Operands, Recovery};
 
 /// The share of a picture that `--crop` keeps where it is given no value.
@@ -61,6 +62,9 @@ pub struct Options {
     pub calibration: Option<usize>,
     /// The seed of samples, searches and synthetic signals.
     pub seed: Option<u64>,
+    /// What `app` runs. It is never read from a file, which could then run a command.
+    #[serde(rename = "command", skip_deserializing, skip_serializing_if = "Option::is_none")]
+    pub app: Option<App>,
 }
 
 /// The multiplier of one layer of a network. Text such as `conv1=drum:k=4` converts with `into`.
@@ -111,11 +115,13 @@ impl Options {
 
     /// These options, with those of `others` where these leave one open.
     pub(crate) fn or(&self, others: &Self) -> Self {
-        let merged = Fields::from_iter(others.given().into_iter().chain(self.given()));
+        let mut merged = Fields::from_iter(others.given().into_iter().chain(self.given()));
+        merged.remove("command");
         // Arrays, designs and paths do not survive the way through JSON.
         Self {
             input: if self.input.is_empty() { others } else { self }.input.clone(),
             layer: if self.layer.is_empty() { others } else { self }.layer.clone(),
+            app: self.app.clone().or(others.app.clone()),
             taps: self.taps.clone().or(others.taps.clone()),
             mask: self.mask.clone().or(others.mask.clone()),
             with: self.with.clone().or(others.with.clone()),

@@ -4,7 +4,7 @@ use std::fmt;
 use std::str::FromStr;
 
 use super::declaration::{Declaration, Setting};
-use super::{cnn, dsp};
+use super::{app, cnn, dsp};
 use crate::error::{Error, Result};
 
 macro_rules! workloads {
@@ -17,7 +17,7 @@ macro_rules! workloads {
         }
 
         impl Workload {
-            pub(crate) const ALL: &[Self] = &[$(Self::$variant),*];
+            const KNOWN: &[Self] = &[$(Self::$variant),*];
 
             pub(crate) fn declaration(self) -> &'static Declaration {
                 [$(&$declaration),*][self as usize]
@@ -39,9 +39,13 @@ workloads! {
     Cnn(cnn::CNN): "An int8 convolutional network",
     Multiply(dsp::multiply::MULTIPLY): "The product of two pictures, pixel by pixel",
     Sobel(dsp::sobel::SOBEL): "Sobel's edge strength of pictures",
+    App(app::APP): "Your own application, which --command names",
 }
 
 impl Workload {
+    /// What `all` stands for: every one but the last, which is the user's own.
+    pub(crate) const ALL: &[Self] = Self::KNOWN.split_at(Self::App as usize).0;
+
     /// The name in commands and records.
     pub fn name(self) -> &'static str {
         self.declaration().name
@@ -53,7 +57,7 @@ impl Workload {
     }
 
     pub(crate) fn all() -> impl Iterator<Item = Self> + Clone {
-        Self::ALL.iter().copied()
+        Self::KNOWN.iter().copied()
     }
 
     /// The workload called `name`, or all of them.

@@ -7,6 +7,7 @@ use std::sync::OnceLock;
 use rayon::prelude::*;
 use serde_json::Value;
 
+use super::app::AppCase;
 use super::case::Guard;
 use super::declaration::Cases;
 use super::options::Options;
@@ -14,9 +15,9 @@ use super::registry::Workload;
 use crate::data::source::Source;
 use crate::error::{Error, Result};
 use crate::multiplier::{Design, Stream};
-use crate::results::metric::{Kind, Metric};
+use crate::results::metric::{Kind, Metric, SATURATED_PERCENT};
 use crate::results::record::{CONTENT_HASH, Fields, INPUT_HASH};
-use crate::results::verdict::Requirement;
+use crate::results::verdict::{Requirement, rank_named};
 
 pub(crate) struct Scenario {
     pub(crate) workload: Workload,
@@ -73,7 +74,30 @@ impl Scenario {
         }
     }
 
+    pub(crate) fn application(&self) -> Option<&AppCase> {
+        self.cases.first()?.application()
+    }
+
+    /// The figure of the user's application that a requirement calls `key`.
+    pub(crate) fn own_metric(&self, key: &str) -> Option<&'static Metric> {
+        self.application()?.metrics().into_iter().find(|x| x.key == key && x.is_own())
+    }
+
+    /// Refuses what is asked of figures that an application turns out not to have.
+    pub(crate) fn check_figures(&self, require: &[Requirement], rank: Option<&str>) -> Result<()> {
+        let Some(app) = self.application() else { return Ok(()) };
+        let (own, name) = (app.metrics(), self.workload.name());
+        let all = || own.iter().copied().chain(Kind::Error.metrics()).chain([SATURATED_PERCENT]);
+        for wanted in require.iter().filter(|wanted| wanted.applies_to(name)) {
+            wanted.check(all().map(|metric| (name, metric.key)))?;
+        }
+        rank.filter(|rank| self.own_metric(rank).is_none()).map(rank_named).transpose().map(drop)
+    }
+
     pub(crate) fn metrics(&self) -> Vec<&'static Metric> {
+        if let Some(app) = self.application() {
+            return app.metrics();
+        }
         self.workload.declaration().metrics_with(|setting| self.given.contains_key(setting.option))
     }
 
@@ -129,6 +153,10 @@ impl Workload {
 impl Requirement {
     /// As [`Self::check`], before `workloads` run. Error statistics can be had beside any.
     pub(crate) fn check_ahead(&self, workloads: &[Workload]) -> Result<()> {
+        // An application's figures are known only once it has run.
+        if workloads.contains(&Workload::App) && self.applies_to(Workload::App.name()) {
+            return Ok(());
+        }
         self.check(workloads.iter().flat_map(|workload| {
             let metrics = workload.declaration().metrics_with(|_| true).into_iter();
             metrics.chain(Kind::Error.metrics()).map(|metric| (workload.name(), metric.key))

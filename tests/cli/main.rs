@@ -1,5 +1,6 @@
 //! Tests of the real binary, failures included.
 
+mod app;
 mod arrays;
 mod cnn;
 mod common;

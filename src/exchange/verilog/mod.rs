@@ -40,7 +40,7 @@ pub(crate) use self::test_bench::{ending, literal};
 pub(super) use library::{Entity, Generic};
 pub(super) use test_bench::test_bench;
 pub(crate) use unit::Unit;
-pub(super) use write::{identifier, write};
+pub(super) use write::{formula, identifier, write};
 
 use self::icarus::Icarus;
 use self::library::{Entities, Library, MAIN};

@@ -142,7 +142,7 @@ pub(super) fn assignments(
     text
 }
 
-pub(super) fn formula(cell: Cell, [a, b, c, d]: [&String; 4]) -> String {
+pub(in crate::exchange) fn formula(cell: Cell, [a, b, c, d]: [&String; 4]) -> String {
     match cell {
         Cell::Not => format!("~{a}"),
         Cell::And => format!("{a} & {b}"),

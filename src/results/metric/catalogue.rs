@@ -62,6 +62,9 @@ metrics! {
     DROP_POINTS = Quality.of("drop_points", "Accuracy lost", In("points")).more_is_better(false)
         .means("The accuracy with exact products, less the design's");
 
+    SATURATED_PERCENT = Context.of("saturated_percent", "Saturated operands", Percent)
+        .means("The share of an application's operands that did not fit their ports at the scales of double precision");
+
     BIAS = Error.of("bias", "Mean error", Pure)
         .means("The mean of the approximate product less the exact one");
     MAE = Error.of("mae", "Mean absolute error", Pure).in_papers("MED")

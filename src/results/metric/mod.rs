@@ -154,6 +154,11 @@ impl Metric {
         Some(own.judged_as.iter().copied().find(|metric| has(metric)).unwrap_or(own))
     }
 
+    /// Whether it is from an application or a stored file, and not from the catalogue.
+    pub(crate) fn is_own(&self) -> bool {
+        Self::named(self.key) != Some(self)
+    }
+
     /// Whether it compares a design with exact products of the design's own format, however narrow.
     pub(crate) fn is_same_width(&self) -> bool {
         !self.judged_as.is_empty()
@@ -226,6 +231,7 @@ impl Metric {
     pub(crate) fn decimals(&self) -> Option<usize> {
         match (self.kind, self.unit) {
             _ if self.ratio_of.is_some() || self.key.ends_with(RIPPLE_DB.key) => Some(3),
+            (_, Unit::Pure) if self.is_own() => None,
             (Kind::Quality, Unit::Pure) => Some(4),
             (Kind::Quality, _) | (Kind::Context, Unit::Percent) | (_, Unit::Decibels) => Some(2),
             _ => None,

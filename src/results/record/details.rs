@@ -8,7 +8,7 @@ use serde_json::Number;
 
 use super::metrics::Metrics;
 use crate::results::metric::{
-    ACCURACY_PERCENT, AGREEMENT_PERCENT, MODEL_AGREEMENT_PERCENT, Metric,
+    ACCURACY_PERCENT, AGREEMENT_PERCENT, Description, MODEL_AGREEMENT_PERCENT, Metric,
 };
 
 use crate::results::verdict::Requirement;
@@ -36,6 +36,10 @@ pub(crate) const SENSITIVITY: Detail<Vec<Sensitivity>> = detail("sensitivity");
 pub(crate) const HITS: Detail<String> = detail("hits");
 /// Whether the network fails on its inputs even with exact products, so that no bound can be judged.
 pub(crate) const AT_CHANCE: Detail<bool> = detail("at_chance");
+/// What an application's own figures mean, from which its task is described.
+pub(crate) const FIGURES: Detail<Vec<Description>> = detail("figures");
+pub(crate) const PLACES: Detail<IndexMap<String, PlaceUse>> = detail("places");
+
 pub(crate) const ON_FRONT: Detail<bool> = detail("on_front");
 pub(crate) const CHOSEN: Detail<bool> = detail("chosen");
 pub(crate) const BEST_SINGLE: Detail<bool> = detail("best_single");
@@ -94,6 +98,15 @@ pub(crate) struct LayerUse {
     pub(crate) multiplier: String,
     pub(crate) operands: String,
     pub(crate) narrowed: bool,
+}
+
+/// A place at which an application multiplies.
+#[derive(Clone, Default, Serialize, Deserialize)]
+pub(crate) struct PlaceUse {
+    /// Ports `a` and `b` get their operands times 2 to these powers.
+    pub(crate) shifts: [i32; 2],
+    pub(crate) operands: u64,
+    pub(crate) saturated: u64,
 }
 
 /// A network's figures with only one layer approximate.

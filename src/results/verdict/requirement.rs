@@ -89,7 +89,7 @@ impl Requirement {
             Error::usage(format!("there are no results that it could concern, only of {workloads}"))
         } else {
             keys.extend(Kind::Cost.metrics().chain(Kind::Published.metrics()).map(|x| x.key));
-            if keys.contains(key) {
+            if keys.contains(key) || keys.contains(self.key()) {
                 return Ok(());
             }
             Error::unknown("metric", &self.key, keys)

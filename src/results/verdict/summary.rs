@@ -191,12 +191,14 @@ impl<'a> Summary<'a> {
     }
 
     pub(crate) fn has(&self, metric: &Metric) -> bool {
-        self.metrics.contains_key(metric.key)
+        self.metrics.get(metric.key).is_some_and(|own| *own == metric)
     }
 
     /// The metric that a bound or a ranking calls `name` here, whether or not it was measured.
     pub(crate) fn metric(&self, name: &str) -> &'static Metric {
-        let Some(meant) = Metric::meant_by(name, |metric| self.has(metric)) else {
+        let is_own = self.task.metrics.iter().any(|metric| metric.own && metric.key == name);
+        let Some(meant) = Metric::meant_by(name, |metric| self.has(metric)).filter(|_| !is_own)
+        else {
             return described(self.task, name);
         };
         // Records that lack the fair figure are not judged by the same-width one in its place.

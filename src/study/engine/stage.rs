@@ -93,10 +93,12 @@ impl Stage {
         self.share(context.shard).filter_map(|index| {
             let saved =
                 |journal: &'a Journal| journal.get(&self.keys(context.pricing).each[index][0]);
+            // Nothing tells when the user's own application has changed.
+            let is_own = self.work.case().is_some_and(|case| case.application().is_some());
             Some((
                 index,
                 self.contenders[index].design.as_ref().ok()?,
-                context.journal.and_then(saved),
+                context.journal.filter(|_| !is_own).and_then(saved),
             ))
         })
     }

@@ -95,7 +95,8 @@ fn outcome(tasks: &[&Ranking]) -> Vec<Column> {
 /// With the figures that there is room for beside its quality.
 fn one_task(task: &Ranking, lines: &[Line]) -> Grid {
     let (mut columns, summary) = (vec![Column::Design, Column::Format], task.summary);
-    let required = task.bounds.iter().map(|bound| bound.metric);
+    let own = summary.metrics.values().copied().filter(|x| x.is_own() && x.beside.is_some());
+    let required = task.bounds.iter().map(|bound| bound.metric).chain(own);
     let usual = [task.quality, summary.metric(SSIM.key), STOPBAND_DB, RIPPLE_DB];
     for metric in usual.into_iter().chain(required) {
         if summary.has(metric) && metric != task.cost && !columns.contains(&Column::Plain(metric)) {
@@ -107,6 +108,7 @@ fn one_task(task: &Ranking, lines: &[Line]) -> Grid {
             columns.extend((metric == task.quality && has_interval).then_some(Column::Interval));
             // A note gives the taps' own response.
             let beside = metric.beside.filter(|_| ![STOPBAND_DB, RIPPLE_DB].contains(&metric));
+            let beside = beside.filter(|_| metric == task.quality || !metric.is_own());
             columns.extend(beside.filter(|x| summary.has(x)).map(Column::Plain));
         }
     }

@@ -95,7 +95,8 @@ pub(super) fn characterise(
         }
     }
     add_details(design, &whole, &mut record);
-    if !matches!(operands, Operands::Exhaustive) {
+    let are_given = matches!(operands, Operands::Workload { scenario, .. } if scenario.application().is_some_and(|app| app.is_operands()));
+    if !matches!(operands, Operands::Exhaustive) && !are_given {
         record.set_detail(INTERVALS, intervals(&batches, tally, format));
         record.warnings.push(format!(
             "a sample of {} pairs, so wce and wcre_percent are lower bounds",
