@@ -50,4 +50,4 @@ def heartbeats(mul: dspbench.Mul) -> dict[str, float]:
 
 
 if __name__ == "__main__":
-    print(dspbench.run(heartbeats, ["mitchell", "etm", "trunc"], bits=8, cost=True))
+    print(dspbench.run(heartbeats, ["mitchell", "etm", "trunc"], bits=[6, 8], cost=True))

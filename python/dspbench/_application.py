@@ -30,7 +30,7 @@ class Mul:
         """The products element by element, with broadcasting."""
         place = self._place(name)
         if isinstance(a, float | int) and isinstance(b, float | int):
-            return np.float64(self._native.one(place, a, b))  # type: ignore[return-value]
+            return np.float64(self._native.one(place, a, b))
         a, b = _doubles(a, "operand a"), _doubles(b, "operand b")
         if a.shape != b.shape:
             try:

@@ -151,9 +151,21 @@ def test_a_command_is_a_keyword():
     assert dspbench.run("app", "mitchell", bits=4, command=line).records[0]["p"] == 8
 
 
-def test_the_biquad_gains_six_decibels_a_bit():
-    narrow, wide = dspbench.run(example("biquad.py", "biquad"), "exact", bits=[12, 20]).records
-    assert wide["ideal_sqnr_db"] - narrow["ideal_sqnr_db"] == pytest.approx(48, abs=6)
+def test_the_biquad_is_a_fixed_point_filter():
+    biquad, signal, taps = (example("biquad.py", x) for x in ("biquad", "SIGNAL", "COEFFICIENTS"))
+
+    def filtered(rounded):
+        x, y = np.append([0, 0], signal), np.zeros(len(signal) + 2)
+        for n in range(2, len(x)):
+            y[n] = rounded([x[n], x[n - 1], x[n - 2], y[n - 1], y[n - 2]], 11) @ rounded(taps, 10)
+        return y
+
+    ideal = filtered(lambda x, _: np.array(x))
+    noise = (
+        filtered(lambda x, bits: np.trunc(np.array(x) * 2**bits + np.sign(x) / 2) / 2**bits) - ideal
+    )
+    record = dspbench.run(biquad, "exact", bits=12).records[0]
+    assert record["ideal_sqnr_db"] == pytest.approx(10 * np.log10(ideal @ ideal / (noise @ noise)))
 
 
 def test_the_echo_canceller_reaches_the_noise():
@@ -165,7 +177,7 @@ def test_the_echo_canceller_reaches_the_noise():
 
 def test_the_detector_finds_the_heartbeats():
     heartbeats = example("heartbeats.py", "heartbeats")
-    result = dspbench.run(heartbeats, ["mitchell", "trunc"], bits=8)
+    result = dspbench.run(heartbeats, ["mitchell", "trunc"], bits=5)
     mitchell, trunc = result.records
     assert mitchell["sensitivity"] == mitchell["precision"] == 1 > trunc["sensitivity"]
 

@@ -111,7 +111,8 @@ fn sign(family: &Family) -> &'static str {
 
 fn workloads() -> Grid {
     let mut table = Grid::new(["workload", "summary", "bits"]).titled("Workloads");
-    for workload in Workload::all() {
+    table.note("`app` is your own application, which --command names.");
+    for &workload in Workload::ALL {
         table.push([
             workload.name().into(),
             workload.summary().into(),

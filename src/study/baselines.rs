@@ -47,7 +47,8 @@ pub(super) fn searched(
     observer: &dyn Observer,
 ) -> Option<Vec<Design>> {
     let bounds_quality = |wanted: &Requirement| {
-        wanted.kind() == Some(Kind::Quality) && wanted.check_ahead(&[scenario.workload]).is_ok()
+        (wanted.kind() == Some(Kind::Quality) || scenario.own_metric(wanted.key()).is_some())
+            && wanted.check_ahead(&[scenario.workload]).is_ok()
     };
     let widest = formats(contenders).map(|format| format.bits.max(format.bits_b)).max();
     let Some(widest) = widest.filter(|_| require.iter().any(bounds_quality)) else {

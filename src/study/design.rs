@@ -23,6 +23,7 @@ use crate::study::search::{
     Answer, Goal, RESPONSE, Surrogate, TAILORING_STEPS, Trials, search_catalogue, search_exact,
     tailor,
 };
+use crate::workload::app::AppCase;
 use crate::workload::{Case, Extent, Job, Keep, Options, Outcome, Scenario, check_concerns};
 
 /// The steps of progress that the exact multipliers and the catalogue are each worth.
@@ -57,6 +58,10 @@ pub(super) fn design(
         Arc::new(Scenario::open(workload, options)?),
         Arc::new(Pricing::new(&request.cost_options)?),
     );
+    if let Some(app) = scenario.application() {
+        app.learn(AppCase::USUAL_WIDTHS.into_iter().map(Format::unsigned))?;
+        scenario.check_figures(require, request.rank.as_deref())?;
+    }
     // The user must bound quality, whatever is added to that.
     Goal::required(&scenario, require, None)?;
     let require = [require.clone(), response_bounds(&scenario, require, observer)].concat();
@@ -187,6 +192,7 @@ fn plotted(
             }
         }
     }
+    records.retain(|record| record.error.is_none() || record.role != Role::Baseline);
     Ok(records)
 }
 

@@ -7,7 +7,7 @@ use crate::error::Result;
 use crate::exchange::Export;
 use crate::multiplier::Design;
 use crate::results::record::Record;
-use crate::results::record::details::{FAILS, ORIGIN, Origin, UNSEEN, Unseen};
+use crate::results::record::details::{FAILS, ORIGIN, Origin, PLACES, PlaceUse, UNSEEN, Unseen};
 use crate::results::verdict::{Criteria, spelled};
 use crate::study::search::Answer;
 use crate::workload::Scenario;
@@ -116,9 +116,17 @@ fn header(
                 .map(|shift| format!("  {what} * 2^({shift})")),
         );
     }
-    lines.push(
-        "  The workload's documentation gives the scaling of any later pass or layer.".into(),
-    );
+    let places = records[0].detail(PLACES).unwrap_or_default().into_iter();
+    lines.extend(places.map(|(name, PlaceUse { shifts: [a, b], .. })| {
+        format!("  At {name}, A = a * 2^({a}) and B = b * 2^({b})")
+    }));
+    if scenario.application().is_none() {
+        lines.push(
+            "  The workload's documentation gives the scaling of any later pass or layer.".into(),
+        );
+    } else if records[0].detail(PLACES).is_none() {
+        lines.push("  The command does that itself.".into());
+    }
     if records[0].detail(ORIGIN) == Some(Origin::Tailored) {
         lines.push(
             "This circuit is no general multiplier. It holds only for these coefficients.".into(),

@@ -95,22 +95,34 @@ fn a_command_may_read_the_table_and_a_sweep_reuses_none_of_its_results() {
 }
 
 #[test]
-fn the_c_example_is_priced_on_its_own_operands() {
+fn the_c_example_runs() {
     let sandbox = Sandbox::new();
     let source = project_file("examples/applications/codec.c");
     sandbox.write("app.sh", format!("cc {source} \"$DSPBENCH_C\" -lm -o codec && ./codec"));
     let records = sandbox.records("run app --command 'sh app.sh' -m drum:k=4 --bits 8 --cost");
-    let uniform = &sandbox.records("cost -m drum:k=4 --bits 8")[0];
+
     assert!(figure(&records[0], "snr_db") < figure(&records[0], "reference_snr_db"));
     assert_eq!(records[0].settings["cost_pairs"], 2 * 8000);
-    assert!(figure(&records[0], "energy_pj") < 0.9 * figure(uniform, "energy_pj"));
+}
+
+#[test]
+fn a_command_is_priced_on_the_operands_that_it_multiplies() {
+    let sandbox = with_product();
+    let looped = "for (int i = 0; i < 999; i++) dspbench_mul(i % 200 - 100, i % 7); long long a =";
+    sandbox.write("p.c", PRODUCT.replace("long long a =", looped));
+    let run = format!("run app --command '{BUILD} && ./p 99 5' -m drum:k=4 --bits 8 --cost");
+    let (mut options, (a, b)) =
+        (Options::default(), (0..1000).map(|i| (i % 200 - 100, i % 7)).unzip());
+    options.app = Some(App::operands(a, b).unwrap());
+    let expected = Design::parse("drum:k=4", 8).unwrap().cost_in(Workload::App, &options).unwrap();
+    assert_eq!(figure(&sandbox.records(&run)[0], "energy_pj"), figure(&expected, "energy_pj"));
 }
 
 #[test]
 fn the_exported_function_has_the_design_s_products_for_either_sign() {
     let sandbox = with_product();
     for (spec, bits) in
-        [("etm", 6), ("roba", 7), ("mitchell", 12), ("abm:p=8", 10), ("exact", 32), ("roba", 32)]
+        [("etm", 6), ("roba", 7), ("mitchell", 12), ("abm1", 10), ("exact", 32), ("roba", 32)]
     {
         sandbox.stdout(&format!("export -m {spec} --bits {bits} --out mul.c"));
         let mut cc = assert_cmd::Command::new("cc");

@@ -54,9 +54,11 @@ pub(crate) fn search_catalogue(
     try_out(trials, &unscreened)?;
     let Some(surrogate) = surrogate else { return Ok(()) };
 
+    // A third of an application's runs is left for tailoring.
+    let is_over = |x: &Trials| x.observer.is_stopped() || x.has_spent(2.0 / 3.0, effort);
     let (mut families, mut most_noise) = (FAMILIES.to_vec(), 1.0_f64);
     for spare in 0..=SPARE_BITS {
-        if trials.observer.is_stopped() {
+        if is_over(trials) {
             return Ok(());
         }
         let of_family = |family: &&Family| {
@@ -75,7 +77,7 @@ pub(crate) fn search_catalogue(
     screened.retain(|x| x.noise <= NOISE_DOUBT * most_noise);
     screened.sort_by(|x, y| x.noise.total_cmp(&y.noise).then(x.cost.total_cmp(&y.cost)));
     let (mut left, mut in_vain) = (screened.into_iter(), 0.0);
-    while in_vain < PATIENCE * effort.max(0.25) && !trials.observer.is_stopped() {
+    while in_vain < PATIENCE * effort.max(0.25) && !is_over(trials) {
         let batch = Vec::from_iter(left.by_ref().filter(|x| is_cheap(trials, x)).take(BATCH));
         if batch.is_empty() {
             break;

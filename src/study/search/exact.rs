@@ -10,8 +10,6 @@ use crate::error::Result;
 use crate::multiplier::{Design, exact_circuits};
 use crate::results::record::details::{Origin, interval_of};
 
-const WIDEST: u32 = 32;
-
 /// A port is tried with up to so many bits more than it needs beside the widest partner.
 const SPARE_BITS: u32 = 4;
 
@@ -24,12 +22,13 @@ const NEIGHBOURS: [[i32; 2]; 6] = [[0, 0], [1, -1], [-1, 1], [0, -1], [-1, 0], [
 pub(crate) fn search_exact(trials: &mut Trials) -> Result<Vec<Format>> {
     // A sample's share of right inputs moves in coarse steps. One design then says little of how
     // the sample errs, and the sample cannot tell near widths apart.
-    let is_coarse = trials.goal.metrics(0).any(|metric| interval_of(metric).is_some());
+    let is_coarse =
+        trials.goal.metrics(0).any(|metric| interval_of(metric).is_some() || metric.is_own());
     if !is_coarse && let Some(near) = least_widths(trials, false)? {
         trials.calibrate(&Design::exact(near))?;
     }
     let (mut least, mut is_sure) = search_by_samples(trials)?;
-    let widest = Design::exact(Format::unsigned(WIDEST));
+    let widest = Design::exact(Format::unsigned(trials.widest));
     if trials.exact_format().is_none() && trials.correct_samples(&widest)? {
         (least, is_sure) = (search_by_samples(trials)?.0, false);
         if trials.exact_format().is_none() {
@@ -47,11 +46,11 @@ fn search_by_samples(trials: &mut Trials) -> Result<(Vec<Format>, bool)> {
     let least = [false, true].map(|signed| least_widths(trials, signed));
     let least: Vec<_> = least.into_iter().filter_map(Result::transpose).collect::<Result<_>>()?;
     // Where a sample misleads, the search widens both ports until the whole inputs agree.
-    for more in (0..WIDEST).step_by(SPARE_BITS as usize + 1) {
+    for more in (0..trials.widest).step_by(SPARE_BITS as usize + 1) {
         let first =
             |x: &Format| Format { bits: x.bits.max(4) + more, bits_b: x.bits_b + more, ..*x };
         let formats = least.iter().map(first).flat_map(|first| {
-            (first.bits..=WIDEST.min(first.bits + SPARE_BITS))
+            (first.bits..=trials.widest.min(first.bits + SPARE_BITS))
                 .map(move |bits| Format { bits, ..first })
         });
         let found =
@@ -114,17 +113,17 @@ fn least_widths(trials: &Trials, signed: bool) -> Result<Option<Format>> {
         trials.observer.check()?;
         trials.may_pass(&Design::exact(Format { bits, bits_b, signed }))
     };
-    if !passes(WIDEST, WIDEST)? {
+    if !passes(trials.widest, trials.widest)? {
         return Ok(None);
     }
-    let (mut failing, mut bits) = (1, WIDEST);
+    let (mut failing, mut bits) = (1, trials.widest);
     while bits - failing > 1 {
         let middle = u32::midpoint(failing, bits);
-        *if passes(middle, WIDEST)? { &mut bits } else { &mut failing } = middle;
+        *if passes(middle, trials.widest)? { &mut bits } else { &mut failing } = middle;
     }
     // Coefficients can round well at one width and badly at the next, so bisection would not do.
     let mut bits_b = 2;
-    while bits_b < WIDEST && !passes(WIDEST.min(bits + SPARE_BITS), bits_b)? {
+    while bits_b < trials.widest && !passes(trials.widest.min(bits + SPARE_BITS), bits_b)? {
         bits_b += 1;
     }
     Ok(Some(Format { bits, bits_b, signed }))
@@ -133,7 +132,7 @@ fn least_widths(trials: &Trials, signed: bool) -> Result<Option<Format>> {
 /// The circuits of `format` with ever more bits at port `b`, until two widths are clearly enough.
 fn widening_b(trials: &Trials, format: Format) -> Result<Vec<Candidate>> {
     let (mut candidates, mut enough) = (Vec::new(), 0);
-    for bits_b in format.bits_b..=WIDEST.min(format.bits_b + 2 * SPARE_BITS) {
+    for bits_b in format.bits_b..=trials.widest.min(format.bits_b + 2 * SPARE_BITS) {
         trials.observer.check()?;
         let format = format.with_bits_b(bits_b);
         let error_ratio = trials.worst_error_ratio(Sample::Small, &Design::exact(format))?;

@@ -4,8 +4,9 @@ use crate::arith::fixed::Format;
 use crate::error::{Error, Result};
 use crate::multiplier::Design;
 use crate::results::metric::{
-    Kind, MODEL_AGREEMENT_PERCENT, Metric, RIPPLE_DB, STOPBAND_DB, UNIT_ENERGY_PJ,
+    Kind, MODEL_AGREEMENT_PERCENT, Metric, RIPPLE_DB, STOPBAND_DB, UNIT_ENERGY_PJ, Unit,
 };
+use crate::results::record::details::FIGURES;
 use crate::results::record::{Metrics, Record};
 use crate::results::verdict::{Baselines, Bound, Criteria, Requirement, are_tied};
 use crate::workload::{Case, Extent, Scenario};
@@ -14,6 +15,9 @@ use crate::workload::{Case, Extent, Scenario};
 pub(crate) const RESPONSE: [&Metric; 2] = [STOPBAND_DB, RIPPLE_DB];
 /// A guard may have so many times the error that is allowed on the inputs, which is 3 dB.
 const GUARD_SLACK: f64 = 2.0;
+
+/// A failed run of an application counts as this error ratio, so that a search can learn from it.
+const FAILED: f64 = 16.0;
 
 pub(crate) struct Goal {
     /// For each input and then each guard, bounds on quality against double precision or the labels.
@@ -27,6 +31,8 @@ pub(crate) struct Goal {
     pub(crate) cost: &'static Metric,
     /// The records of a design that is to be matched.
     matched: Vec<Record>,
+    /// For an application: its figures with wide exact products, from which errors are counted.
+    pub(super) flawless: Option<Metrics>,
 }
 
 impl Goal {
@@ -39,7 +45,8 @@ impl Goal {
         let (workload, measured) = (scenario.workload, scenario.metrics());
         let (mut bounds, mut absolute) = (Vec::new(), Vec::new());
         for wanted in require.iter().filter(|wanted| wanted.check_ahead(&[workload]).is_ok()) {
-            let Some(metric) = Metric::meant_by(wanted.key(), |x| measured.contains(&x)) else {
+            let ours = || Metric::meant_by(wanted.key(), |x| measured.contains(&x));
+            let Some(metric) = scenario.own_metric(wanted.key()).or_else(ours) else {
                 continue;
             };
             if metric.is_same_width() {
@@ -48,7 +55,7 @@ impl Goal {
                      width, so the narrowest would win; bound {} instead",
                     metric.key
                 )));
-            } else if Bound::new(metric, wanted).asks_for_quality() {
+            } else if metric.is_own() || Bound::new(metric, wanted).asks_for_quality() {
                 bounds.push((metric, wanted.on(metric.key)));
             }
             absolute.push(wanted.on(metric.key));
@@ -104,7 +111,16 @@ impl Goal {
             let (metric, figure) = fair.find_map(|x| Some((x, record.metrics.of(x)?)))?;
             Some((metric, Requirement::at_least(metric, figure - chance(record).unwrap_or(0.0))))
         };
-        let bounds = records.iter().map(|record| Vec::from_iter(bound(record))).collect();
+        let as_good = |record: &Record, metric: &'static Metric| {
+            let bound =
+                if metric.is_more_better { Requirement::at_least } else { Requirement::at_most };
+            Some((metric, bound(metric, record.metrics.of(metric)?)))
+        };
+        let bounds = |record: &Record| match record.detail(FIGURES) {
+            Some(own) => own.iter().filter_map(|x| as_good(record, x.metric())).collect(),
+            None => Vec::from_iter(bound(record)),
+        };
+        let bounds = records.iter().map(bounds).collect();
         Self { matched: records.to_vec(), ..Self::new(bounds, Vec::new(), rank) }
     }
 
@@ -112,8 +128,8 @@ impl Goal {
     pub(super) fn is_matched_by(&self, records: &[Record]) -> bool {
         self.matched.iter().zip(records).zip(&self.bounds).all(|((matched, own), bounds)| {
             bounds.iter().all(|(metric, _)| {
-                own.metrics.of(metric) >= matched.metrics.of(metric)
-                    || are_tied(metric, [(own, matched)].into_iter())
+                let merit = |record: &Record| Some(metric.merit(record.metrics.of(metric)?));
+                merit(own) >= merit(matched) || are_tied(metric, [(own, matched)].into_iter())
             })
         })
     }
@@ -130,7 +146,15 @@ impl Goal {
             baselines: Baselines::Searched,
             ..Criteria::default()
         };
-        Self { bounds, guards: Vec::new(), is_guarded: false, criteria, cost, matched: Vec::new() }
+        Self {
+            bounds,
+            guards: Vec::new(),
+            is_guarded: false,
+            criteria,
+            cost,
+            matched: Vec::new(),
+            flawless: None,
+        }
     }
 
     /// Those that are bounded on an input or a guard.
@@ -142,15 +166,24 @@ impl Goal {
     pub(crate) fn error_ratio(&self, input: usize, figures: &Metrics) -> f64 {
         let error_ratio = |(metric, wanted): &(&Metric, Requirement)| {
             let Some(figure) = figures.of(metric) else { return f64::INFINITY };
-            let error_ratio =
-                metric.loss(figure) / metric.loss(wanted.bound()).max(f64::MIN_POSITIVE);
+            let flawless = self.flawless.as_ref().and_then(|all| all.of(metric));
+            let loss = |figure: f64| match flawless {
+                _ if !metric.is_own() => metric.loss(figure),
+                Some(best) if best.is_finite() && metric.unit != Unit::Decibels => {
+                    metric.merit(best - figure).max(0.0)
+                }
+                // What can be infinite is taken to be in decibels.
+                _ => 10f64.powf(metric.merit(wanted.bound() - figure) / 10.0),
+            };
+            let error_ratio = loss(figure) / loss(wanted.bound()).max(f64::MIN_POSITIVE);
             if wanted.admits(figure) {
                 error_ratio.min(1.0)
             } else {
                 error_ratio.max(1f64.next_up())
             }
         };
-        self.bounds[input].iter().map(error_ratio).fold(0.0, f64::max)
+        let worst = self.bounds[input].iter().map(error_ratio).fold(0.0, f64::max);
+        if self.flawless.is_some() { worst.min(FAILED) } else { worst }
     }
 
     /// Whether mean costs keep the bounds on cost. If not, those on some input cannot.

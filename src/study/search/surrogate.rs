@@ -41,7 +41,8 @@ impl Surrogate {
     /// `None` if no width is enough, the widths are beyond it, or nothing is multiplied.
     pub(crate) fn new(trials: &Trials, least: Vec<Format>) -> Result<Option<Self>> {
         let inputs = Vec::from_iter(trials.tightest.iter().copied().take(MOST_INPUTS));
-        let sampling = Sampling::new(streams(trials, &inputs, Format::unsigned(WIDE))?);
+        let sampling =
+            Sampling::new(streams(trials, &inputs, Format::unsigned(WIDE.min(trials.widest)))?);
         let near = least
             .first()
             .filter(|x| !x.signed && x.product_bits() + 8 <= Evaluator::MOST_PRODUCT_BITS);
@@ -115,9 +116,10 @@ impl Surrogate {
             known().iter().find(|(other, _)| is_kin(other)).map(|(_, (_, floors))| *floors);
         let floors = match floors {
             Some(floors) => floors,
-            None => self.modelled(
-                &trials.error_ratios(Sample::Small, &Design::exact(format.with_bits_b(WIDE)))?,
-            ),
+            None => self.modelled(&trials.error_ratios(
+                Sample::Small,
+                &Design::exact(format.with_bits_b(WIDE.min(trials.widest))),
+            )?),
         };
         Ok(known().entry(format).or_insert((Arc::new(evaluator), floors)).clone())
     }
@@ -138,5 +140,15 @@ impl Surrogate {
 
 fn streams(trials: &Trials, inputs: &[usize], format: Format) -> Result<Vec<Stream>> {
     let exact = Design::exact(format);
-    inputs.iter().map(|&input| trials.cases[input].operands(&exact, PAIRS)).collect()
+    let stream = |&input: &usize| {
+        let own = trials.or_uniform(format, trials.cases[input].operands(&exact, PAIRS))?;
+        if trials.scenario.application().is_none() {
+            return Ok(own);
+        }
+        // A sample needs the same number at every format, which a command need not give.
+        let mut filled = Stream::default();
+        filled.append(&own, (0..own.len()).cycle().take(PAIRS));
+        Ok(filled)
+    };
+    inputs.iter().map(stream).collect()
 }

@@ -104,10 +104,11 @@ pub(crate) fn tailor(
                 chains.par_iter_mut().enumerate().map(run).collect::<Result<_>>()?;
             candidates.extend(found.into_iter().flatten().flatten());
             count += 2 * width;
-            if round % 2 == 1 || round + 1 == stage.rounds || trials.observer.is_stopped() {
+            let is_over = trials.observer.is_stopped() || trials.has_spent(1.0, effort);
+            if round % 2 == 1 || round + 1 == stage.rounds || is_over {
                 trials.consider(std::mem::take(&mut candidates))?;
             }
-            if trials.observer.is_stopped() {
+            if is_over {
                 return Ok(());
             }
         }

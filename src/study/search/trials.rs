@@ -17,7 +17,8 @@ use crate::results::record::{Metrics, Record};
 use crate::results::report::Report;
 use crate::results::verdict::{Requirement, front, mean_of};
 use crate::study::engine::errors::Operands;
-use crate::study::engine::{Agenda, Observer, Work};
+use crate::study::engine::{Agenda, Observer, Shard, Work};
+use crate::workload::app::AppCase;
 use crate::workload::{Case, Excerpt, Extent, Scenario};
 
 /// The products in each sample, over all inputs.
@@ -35,6 +36,9 @@ const PRICE_DOUBT: f64 = 1.01;
 
 /// The most pairs in the quick test for cliffs, and in the full one.
 const CLIFF_PAIRS: [usize; 2] = [1 << 14, 1 << 21];
+
+/// A search of an application tries no more designs than about this, at an effort of up to 1.
+const MOST_RUNS: f64 = 400.0;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Sample {
@@ -97,6 +101,10 @@ pub(crate) struct Trials<'a> {
     tried: Vec<Candidate>,
     /// The specs of those that went on to the large sample.
     promoted: HashSet<String>,
+    /// The widest ports to try. An application need not work at every width.
+    pub(super) widest: u32,
+    /// The designs that an application had run before.
+    earlier_runs: usize,
 }
 
 impl<'a> Trials<'a> {
@@ -121,7 +129,7 @@ impl<'a> Trials<'a> {
                 })
                 .collect::<Result<Vec<_>>>()
         });
-        let trials = Self {
+        let mut trials = Self {
             scenario,
             pricing,
             goal,
@@ -136,8 +144,12 @@ impl<'a> Trials<'a> {
             ceilings: BTreeMap::new(),
             tried: Vec::new(),
             promoted: HashSet::new(),
+            widest: *Format::WIDTHS.end(),
+            earlier_runs: scenario.application().map_or(0, AppCase::runs),
         };
-        let cost = trials.goal.cost;
+        scenario.application().map(|app| trials.find_widest(app)).transpose()?;
+        let own = trials.goal.criteria.rank.as_ref().and_then(|rank| scenario.own_metric(rank));
+        let cost = own.unwrap_or(trials.goal.cost);
         match trials.figures(&Design::exact(Format::unsigned(8)))? {
             figures if figures.of(cost).is_some() => Ok(trials),
             none if none == Metrics::default() => {
@@ -147,6 +159,37 @@ impl<'a> Trials<'a> {
                 "a search cannot lower {}: its circuits have none",
                 cost.key
             ))),
+        }
+    }
+
+    /// Takes the first width at which an application is good enough, or else the first that runs.
+    fn find_widest(&mut self, app: &AppCase) -> Result<()> {
+        let exact = |bits| Design::exact(Format::unsigned(bits));
+        let all = [self.widest].into_iter().chain(AppCase::USUAL_WIDTHS);
+        let running = all.filter(|&bits| app.failure(&exact(bits)).is_none());
+        for bits in running.clone().chain(running.take(1)) {
+            let figures = app.quality(&exact(bits), &[])?;
+            (self.widest, self.goal.flawless) = (bits, Some(figures.clone()));
+            if self.goal.error_ratio(0, &figures) <= 1.0 {
+                break;
+            }
+        }
+        Ok(())
+    }
+
+    /// Whether an application has used `share` of the runs that `effort` allows.
+    pub(super) fn has_spent(&self, share: f64, effort: f64) -> bool {
+        let runs = self.scenario.application().map_or(0, |app| app.runs() - self.earlier_runs);
+        runs as f64 >= share * MOST_RUNS * effort.max(1.0)
+    }
+
+    /// Any operands will do at a format that an application fails at, as no design of it can win.
+    pub(super) fn or_uniform(&self, format: Format, operands: Result<Stream>) -> Result<Stream> {
+        match operands {
+            Err(_) if self.scenario.application().is_some() => {
+                Ok(Stream::uniform(format, PAIRS, 0))
+            }
+            operands => operands,
         }
     }
 
@@ -259,10 +302,9 @@ impl<'a> Trials<'a> {
         let stream = match known {
             Some(stream) => stream,
             None => {
-                let all = self
-                    .scenario
-                    .stream(&Design::exact(format), PAIRS * self.scenario.cases.len())?;
-                Arc::new(all.thinned(PRICED_PAIRS))
+                let all =
+                    self.scenario.stream(&Design::exact(format), PAIRS * self.scenario.cases.len());
+                Arc::new(self.or_uniform(format, all)?.thinned(PRICED_PAIRS))
             }
         };
         streams().insert(format, Arc::clone(&stream));
@@ -296,10 +338,16 @@ impl<'a> Trials<'a> {
     fn run(&self, design: &Design) -> Result<Vec<Record>> {
         let mut agenda = Agenda::priced(Arc::clone(self.pricing));
         agenda.add_workload(self.scenario, [design.clone()], None);
-        if self.goal.criteria.require.iter().any(|wanted| wanted.kind() == Some(Kind::Error)) {
+        let is_ours = |wanted: &&Requirement| self.scenario.own_metric(wanted.key()).is_none();
+        if self.goal.criteria.require.iter().filter(is_ours).any(|x| x.kind() == Some(Kind::Error))
+        {
             agenda.add(Work::Errors(Operands::default()), [design.clone()]);
         }
-        agenda.run(None, &())
+        match self.scenario.application() {
+            // A design that it fails with gets a record of that, and the search goes on.
+            Some(_) => agenda.sweep(Shard::WHOLE, None, &()),
+            None => agenda.run(None, &()),
+        }
     }
 
     /// The records of every input, whole, with no cost.
@@ -432,10 +480,11 @@ impl<'a> Trials<'a> {
                 }
             }
         }
+        all.retain(|other| other.records[0].error.is_none());
         // With nothing to show, the widest exact multiplier shows how far off the bound is. It is
         // known to fail, or the search for exact ones would have an answer.
         if all.is_empty() && self.answers.is_empty() {
-            let design = Design::exact(Format::unsigned(32));
+            let design = Design::exact(Format::unsigned(self.widest));
             all.push(Answer {
                 records: self.verify(Origin::Exact, &design)?,
                 design,

@@ -47,12 +47,17 @@ impl Run {
 }
 
 impl AppCase {
+    /// Those that a search tries a command at, which may be written for only a few.
+    pub(crate) const USUAL_WIDTHS: [u32; 4] = [16, 12, 8, 24];
+
     pub(super) fn open(options: &Options) -> Result<Self> {
         let app = options.app.clone().ok_or_else(|| Error::usage("app needs --command"))?;
         let (seed, is_function) =
             (options.seed.unwrap_or(DEFAULT_SEED), matches!(*app.subject, Subject::Function(_)));
         if !options.input.is_empty() {
-            return Err(Error::usage("app takes no --input: an application reads its own"));
+            return Err(Error::usage(
+                "app takes no --input or --check: an application reads its own",
+            ));
         } else if options.scale.is_some() && !is_function {
             return Err(Error::usage(
                 "--scale does not concern a command, which scales its own operands",

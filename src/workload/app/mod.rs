@@ -28,7 +28,7 @@ pub(super) const APP: Declaration = Declaration {
     options: &[Setting::new("command").recorded_as(Some("application")), SEED],
     leave_to_others: |_| {},
     metrics: &[],
-    inputs: Inputs { kind: "no input", shipped: &[], takes: |_, _| false },
+    inputs: Inputs { kind: "no input", settings: &[], shipped: &[], takes: |_, _| false },
     benchmarks: &[],
     cases: |options| Ok(vec![Box::new(AppCase::open(options)?)]),
 };
