@@ -17,8 +17,9 @@ use crate::multiplier::Design;
 use crate::random::DEFAULT_SEED;
 use crate::results::metric::Kind;
 use crate::results::record::Role;
+use crate::results::record::details::FIGURES;
 use crate::results::report::{self, Label, Layout, Report};
-use crate::results::verdict::{Baselines, Criteria, View};
+use crate::results::verdict::{Baselines, Criteria, Requirement, View};
 use crate::study::engine::errors::Operands;
 use crate::study::engine::{Agenda, Journal, Observer, Shard, Stage, Work};
 use crate::workload::{Options, Scenario};
@@ -99,6 +100,10 @@ impl Comparison {
             {
                 return Err(Error::usage("in a sweep, --layer would change the --baseline too"));
             }
+            if let Some(app) = scenario.application() {
+                app.learn(own.iter().flat_map(|x| x.design.as_ref().map(Design::format)))?;
+                scenario.check_figures(&criteria.require, criteria.rank.as_deref())?;
+            }
             let mut exact = match preset.exact {
                 Exact::Competing if has_line => {
                     let found = baselines::searched(&own, &scenario, &pricing, &criteria, observer);
@@ -111,6 +116,8 @@ impl Comparison {
                 Exact::Line | Exact::Widest if preset.is_priced => baselines::widest(&all),
                 _ => Vec::new(),
             };
+            // An application need not run at widths that the user did not ask for.
+            exact.retain(|x| scenario.application().is_none_or(|app| app.failure(x).is_none()));
             exact.extend(baseline.clone());
             baselines.extend(baseline);
             // With these, an exact design would not be exact throughout, or would run many times.
@@ -211,8 +218,11 @@ pub(super) fn run(request: &Request, run: &Run, observer: &dyn Observer) -> Resu
         }
     }
     let (mut errors, is_stopped) = (Vec::new(), observer.is_stopped());
-    let bounds_errors = request.require.iter().any(|wanted| wanted.kind() == Some(Kind::Error));
-    let judges_errors = bounds_errors || view.asking(Kind::Error).is_some();
+    let own =
+        Vec::from_iter(records.iter().flat_map(|x| x.detail(FIGURES)).flatten().map(|x| x.key));
+    let is_on_errors =
+        |x: &Requirement| x.kind() == Some(Kind::Error) && own.iter().all(|key| key != x.key());
+    let judges_errors = request.require.iter().any(is_on_errors) || view.asking(Kind::Error).is_some_and(|name| !own.contains(name));
     baselines::mark(&mut records, &baselines);
     if out.is_some() && !is_stopped || judges_errors {
         let into = if judges_errors { &mut records } else { &mut errors };
