@@ -12,7 +12,7 @@ from numpy.typing import ArrayLike
 from . import _keywords, _native, _request
 from ._errors import UnsupportedError, UsageError
 from ._function import Function, by_pattern, port_range
-from ._numbers import Array, from_words, whole
+from ._numbers import Array, doubles, from_words, whole
 from ._record import Record, from_json
 
 Source = str | os.PathLike[str] | ArrayLike | Callable[..., Any]
@@ -75,6 +75,7 @@ class Design:
             self._core = self._core.named(name)
         with self._lent() as native:
             self._name, self._ports, self._notes = native.name(), native.ports(), native.notes()
+            self._format = native.float_format()
         asked = (widths["bits"], widths["bits_b"], signed)
         if any(x is not None and x != own for x, own in zip(asked, self._ports, strict=True)):
             raise UsageError(f"{self._label()} is not of the format that was asked for")
@@ -103,6 +104,11 @@ class Design:
         return self._ports[2]
 
     @property
+    def format(self) -> str | None:
+        """The floating-point format, such as `"bf16"`. `None` if it multiplies integers."""
+        return self._format
+
+    @property
     def notes(self) -> list[str]:
         """What was inferred in reading a file or a table, and reasons for doubt."""
         return list(self._notes)
@@ -117,7 +123,10 @@ class Design:
         """The products of whole numbers that fit the ports, with broadcasting.
 
         They are int64. If that cannot hold them all, they are uint64, or else Python's integers.
+        With a `format`, it rounds any real numbers to that, and gives float64.
         """
+        if self.format:
+            return self._float_products(doubles(a, "operand a"), doubles(b, "operand b"))
         a = whole(a, "operand a", *port_range(self.bits, self.signed), self._label())
         b = whole(b, "operand b", *port_range(self.bits_b, self.signed), self._label())
         try:
@@ -146,6 +155,8 @@ class Design:
 
     def table(self) -> Array:
         """Every product, up to 12x12 bits. `table[a, b]` holds for negative operands too."""
+        if self.format:
+            raise UnsupportedError(f"{self._label()}: only integers have a table")
         if self.bits + self.bits_b > _MOST_TABLE_BITS:
             raise UnsupportedError(f"{self._label()}: a table is over the limit of 12x12 bits")
         a, b = (by_pattern(bits, self.signed) for bits in (self.bits, self.bits_b))
@@ -169,7 +180,20 @@ class Design:
         return self._recipe, ()
 
     def _label(self) -> str:
-        return f"{self.name} ({self.bits}x{self.bits_b} {'signed' if self.signed else 'unsigned'})"
+        ports = f"{self.bits}x{self.bits_b} {'signed' if self.signed else 'unsigned'}"
+        return f"{self.name} ({self.format or ports})"
+
+    def _float_products(self, a: Array, b: Array) -> Array:
+        try:
+            a, b = np.broadcast_arrays(a, b)
+        except ValueError as cause:
+            raise UsageError(f"shapes {a.shape} and {b.shape} cannot be broadcast") from cause
+        products = np.empty(a.size)
+        with self._lent() as native:
+            for some in (slice(first, first + _BLOCK) for first in range(0, a.size, _BLOCK)):
+                words = native.float_products(a.flat[some], b.flat[some], None)
+                products[some] = np.frombuffer(words)
+        return products.reshape(a.shape)[()]
 
     def _lent(self) -> contextlib.AbstractContextManager[_native.Design]:
         if isinstance(self._core, Function):

@@ -29,6 +29,17 @@ def reals(values: object, what: str) -> Array:
     return array
 
 
+def doubles(values: object, what: str) -> Array:
+    """As `reals`, in double precision. The narrow floats of PyTorch and ml_dtypes count too."""
+    if type(values) is np.ndarray and values.dtype == np.float64 and values.flags.aligned:
+        return values
+    if hasattr(values, "double"):
+        values = values.double()
+    elif isinstance(values, np.ndarray | np.generic) and "float" in values.dtype.name:
+        values = values.astype(np.float64)
+    return reals(values, what).astype(np.float64)
+
+
 def finite(values: object, what: str) -> Array:
     """As `reals`, in one of NumPy's own types and in this machine's byte order."""
     array = reals(values, what)

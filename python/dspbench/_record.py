@@ -73,6 +73,8 @@ def from_json(text: str) -> list[Record]:
 def columns(records: Sequence[Record]) -> dict[str, list[Any]]:
     """Those of `records.csv`."""
     table = {key: [record[key] for record in records] for key in _FIRST}
+    if any("format" in record for record in records):
+        table["format"] = [record.get("format") for record in records]
     for group, prefix in (("metrics", ""), ("settings", "settings.")):
         for key in dict.fromkeys(key for record in records for key in record[group]):
             table[prefix + key] = [record[group].get(key) for record in records]
@@ -92,6 +94,7 @@ def as_html(records: Sequence[Record], remarks: Iterable[str]) -> str:
         parts.append(_row("th", ["multiplier", "format", "input", *keys]))
         for record in own:
             ports = f"{record.bits}x{record.bits_b} {'signed' if record.signed else 'unsigned'}"
+            ports = record.get("format", ports)
             figures = (_rounded(record.metrics.get(key)) for key in keys)
             parts.append(_row("td", [record.multiplier, ports, record.input, *figures]))
         parts.append("</table>")

@@ -86,7 +86,31 @@ impl Design {
 
     fn ports(&self) -> Ports {
         let Format { bits, bits_b, signed, .. } = self.0.format();
-        (bits, bits_b, signed)
+        (bits, bits_b, signed || self.0.float_format().is_some())
+    }
+
+    fn float_format(&self) -> Option<&str> {
+        self.0.float_format()
+    }
+
+    /// Pair by pair, or of matrices of this `shape`.
+    fn float_products<'py>(
+        &self,
+        py: Python<'py>,
+        a: PyBuffer<f64>,
+        b: PyBuffer<f64>,
+        shape: Option<[usize; 3]>,
+    ) -> PyResult<Bound<'py, PyBytes>> {
+        let (a, b) = (a.to_vec(py)?, b.to_vec(py)?);
+        let products = match shape {
+            Some(shape) => {
+                let pool = threads::kept_pool(1)?;
+                py.detach(|| pool.install(|| self.0.matmul_floats(&a, &b, shape)))
+            }
+            None => py.detach(|| self.0.mul_floats(&a, &b)),
+        };
+        let bytes = Vec::from_iter(products.map_err(raised)?.into_iter().map(f64::to_ne_bytes));
+        Ok(PyBytes::new(py, bytes.as_flattened()))
     }
 
     fn notes(&self) -> Vec<String> {

@@ -1,5 +1,6 @@
-//! Arithmetic on plain numbers: fixed-point formats, vector kernels, and measures of quality.
+//! Arithmetic on plain numbers: number formats, vector kernels, and measures of quality.
 
 pub(crate) mod fixed;
+pub(crate) mod float;
 pub(crate) mod kernel;
 pub(crate) mod measure;

@@ -33,6 +33,8 @@ pub(crate) enum Part {
     Control,
     /// A synchronous reset, which an FPGA's flip-flops have built in.
     Reset,
+    /// Shifters and adders that sum floats. It counts as the adder, but is no plain carry chain.
+    FloatAdder,
 }
 
 /// A circuit in a module. It reads only inputs, registers and earlier blocks.

@@ -81,7 +81,7 @@ pub(super) fn run(args: Args, common: &Common, console: &Console) -> Result<Stat
     let (pairs, seed) = (most_pairs.unwrap_or(0).max(PAIRS), common.seed.unwrap_or(DEFAULT_SEED));
     let stream = match &scenario {
         Some(scenario) => scenario.stream(&design, pairs)?,
-        None => Stream::uniform(design.format(), pairs, seed),
+        None => Stream::uniform(design.fixed_format(), pairs, seed),
     };
     if stream.len() == 0 {
         return Err(Error::input("the workload asks for no products"));

@@ -8,7 +8,7 @@ use serde_json::json;
 use super::console::{Console, Status};
 use crate::error::{Error, Result};
 use crate::exchange::select::Width;
-use crate::multiplier::{FAMILIES, Family, Keys, Kind};
+use crate::multiplier::{Family, Keys, Kind, every_family};
 use crate::results::report::{Cell, Grid, TextFormat};
 use crate::workload::Workload;
 
@@ -37,13 +37,13 @@ pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
     ];
     if let Some(subject) = args.subject.map(|subject| subject.to_lowercase()).as_deref() {
         let is_wanted = |family: &&Family| subject == "all" || subject == family.name;
-        let wanted: Vec<_> = FAMILIES.iter().copied().filter(is_wanted).collect();
+        let wanted: Vec<_> = every_family().filter(is_wanted).collect();
         if !wanted.is_empty() {
             describe(&wanted, args.bits, console)?;
             return Ok(Status::Done);
         }
         let Some(index) = lists.iter().position(|list| list.0 == subject) else {
-            let known = FAMILIES.iter().map(|family| family.name);
+            let known = every_family().map(|family| family.name);
             return Err(Error::unknown("family", subject, known.chain(lists.iter().map(|x| x.0))));
         };
         lists = vec![lists.swap_remove(index)];
@@ -61,15 +61,16 @@ pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
 }
 
 fn families_by_kind() -> Vec<Grid> {
-    let kinds: BTreeSet<Kind> = FAMILIES.iter().map(|family| family.kind).collect();
+    let kinds: BTreeSet<Kind> = every_family().map(|family| family.kind).collect();
     let table = |&kind: &Kind| {
         let mut table = Grid::new(["family", "sign", "keys", "summary"]).titled(kind.title());
-        for family in FAMILIES.iter().filter(|family| family.kind == kind) {
+        for family in every_family().filter(|family| family.kind == kind) {
             let keys = Vec::from_iter(family.parameters.iter().map(|x| x.key)).join(", ");
             table.push([family.name, sign(family), &keys, family.summary]);
         }
         if kinds.last() == Some(&kind) {
             table.note("`dspbench list FAMILY` gives a family's source, widths and defaults.");
+            table.note("With a format, any unsigned family multiplies the significands of floats.");
         }
         table
     };
@@ -79,13 +80,13 @@ fn families_by_kind() -> Vec<Grid> {
 fn families(bits: u32) -> Grid {
     let mut table =
         Grid::new(["family", "sign", "bits", "defaults", "summary", "source", "kind", "bits_b"]);
-    for family in FAMILIES {
-        let design = family.design(bits, &Keys::new());
+    for family in every_family() {
+        let design = family.design(family.shown_at(bits), &Keys::new());
         let defaults = design.as_ref().map_or("n/a", |design| {
             design.name().split_once(':').map_or("", |(_, defaults)| defaults)
         });
-        let Family { name, summary, source, kind, widths, .. } = **family;
-        let (widths, widths_b) = (widths.to_string(), widths_b(family));
+        let Family { name, summary, source, kind, .. } = *family;
+        let (widths, widths_b) = (family.widths_text(), widths_b(family));
         table.push([
             name,
             sign(family),
@@ -105,6 +106,9 @@ fn widths_b(family: &Family) -> String {
 }
 
 fn sign(family: &Family) -> &'static str {
+    if family.kind == Kind::Float {
+        return "float";
+    }
     let design = family.design(Width::DEFAULT.bits, &Keys::new());
     if design.is_ok_and(|design| design.format().signed) { "signed" } else { "unsigned" }
 }
@@ -152,9 +156,10 @@ fn datasets_by_workload() -> Vec<Grid> {
 
 /// A family that cannot have `bits` bits is shown at its nearest width.
 fn parameters(family: &Family, bits: u32) -> Result<Grid> {
+    let bits = family.shown_at(bits);
     let bits = family.widths.iter().min_by_key(|width| width.abs_diff(bits)).unwrap_or(bits);
-    let mut table =
-        Grid::new(["key", "values", "default", "meaning"]).titled(format!("Keys at {bits} bits"));
+    let at = if family.kind == Kind::Float { "in bf16".into() } else { format!("at {bits} bits") };
+    let mut table = Grid::new(["key", "values", "default", "meaning"]).titled(format!("Keys {at}"));
     for (index, parameter) in family.parameters.iter().enumerate() {
         let values = family.values(index, bits, &Keys::new())?;
         let default = values.default_text().unwrap_or_default();
@@ -167,7 +172,8 @@ fn describe(families: &[&Family], bits: u32, console: &Console) -> Result<()> {
     let mut texts = Vec::new();
     let mut objects = Vec::new();
     for family in families {
-        let Family { name, summary, source, reading, widths, .. } = family;
+        let (Family { name, summary, source, reading, .. }, widths) =
+            (family, family.widths_text());
         let (sign, parameters) = (sign(family), parameters(family, bits)?);
         let (heading, table) = match console.format {
             TextFormat::Markdown => (format!("## `{name}`"), parameters.markdown()),
@@ -180,7 +186,7 @@ fn describe(families: &[&Family], bits: u32, console: &Console) -> Result<()> {
         texts.extend([heading, facts, reading.to_string()].map(|text| wrapped(&text)));
         texts.extend(Some(table).filter(|_| !family.parameters.is_empty()));
         objects.push(json!({
-            "family": name, "sign": sign, "bits": widths.to_string(), "summary": summary,
+            "family": name, "sign": sign, "bits": widths, "summary": summary,
             "source": source, "reading": reading, "parameters": parameters.objects(),
             "kind": family.kind.title(), "bits_b": widths_b,
         }));

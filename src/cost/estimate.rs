@@ -86,14 +86,14 @@ impl Estimator {
             let warning = format!("its cost is not comparable with gate counts: {reason}");
             Cost { warnings: vec![warning], ..Cost::default() }
         } else if let Some(priced) = self.priced(design, stream, Models::All) {
-            priced.beside(self.priced(&Design::exact(design.format()), stream, Models::All))
+            priced.beside(self.priced(&design.reference(), stream, Models::All))
         } else if design.circuit().is_some() {
             self.unknown(&format!("it has more than {MOST_GATES} gates"))
         } else {
             self.unknown("it has no circuit: give Verilog or BLIF")
         };
         if let Some(hardware) = hardware {
-            cost.metrics.extend(&hardware.own_figures(&stream.clone().native(design.format())));
+            cost.metrics.extend(&hardware.own_figures(&design.native(stream)));
         }
         cost
     }
@@ -117,10 +117,11 @@ impl Estimator {
         let clocking = design.hardware.as_ref()?.clocking();
         let mut hasher = Xxh3::new();
         let starts = Vec::from_iter(stream.starts.iter().map(|&start| u8::from(start)));
+        design.float().hash(&mut hasher);
         (circuit.digest(), &clocking, &stream.a, &stream.b, starts, stream.gain, models)
             .hash(&mut hasher);
         let price = || {
-            let mac = Mac::new(circuit, stream);
+            let mac = Mac::of(design, circuit, stream);
             let (accumulator_bits, unit) = (mac.accumulator_bits, mac.into_unit(clocking));
             let own = self.models.iter().filter(|x| models == Models::All || !x.is_external());
             let figures = own.map(|model| model.price(&unit)).collect();

@@ -1,14 +1,17 @@
 //! The multiply-accumulate unit around a multiplier.
 
+use super::float_mac::{self, SUM, float_sums};
 use super::model::Unit;
 use crate::arith::fixed::Format;
+use crate::arith::float::Float;
 use crate::arith::kernel::Level;
 use crate::circuit::{Bus, Circuit, Clocking, Module, Net, Part, Register, Signal, Trace, resized};
-use crate::multiplier::Stream;
+use crate::multiplier::{Design, Stream};
 
 /// A unit that adds one product to a sum in each cycle.
 pub(crate) struct Mac {
     multiplier: Circuit,
+    float: Option<Float>,
     /// For each port, whether a sign travels beside it.
     pub(crate) signs: [bool; 2],
     /// The low columns of the product that are always zero, which the accumulator leaves out.
@@ -18,7 +21,18 @@ pub(crate) struct Mac {
 }
 
 impl Mac {
-    /// The unit that takes `stream`, a workload's signed operands.
+    /// The unit of `design`, whose gates are `multiplier`, for `stream`: a workload's signed operands.
+    pub(crate) fn of(design: &Design, multiplier: Circuit, stream: &Stream) -> Self {
+        let Some(float) = design.float() else { return Self::new(multiplier, stream) };
+        let (patterns, signs) = (design.native(stream), [false; 2]);
+        let sums = Vec::from_iter(float_sums(design, float, &patterns).iter().map(|&x| x as u64));
+        let sums = Trace::of_words(Level::current(), &sums, SUM.bits()).signals;
+        let (start, held) =
+            (Controls::of(stream, signs).start, operands(float.patterns(), &patterns));
+        let (accumulator_bits, trace) = (sums.len(), trace(stream, start, held.signals, sums));
+        Self { multiplier, float: Some(float), signs, zero_columns: 0, accumulator_bits, trace }
+    }
+
     pub(crate) fn new(multiplier: Circuit, stream: &Stream) -> Self {
         let format = multiplier.format();
         let signs = [&stream.a, &stream.b].map(|x| !format.signed && x.iter().any(|&x| x < 0));
@@ -43,11 +57,8 @@ impl Mac {
         }
 
         let (accumulator_bits, held) = (sums.len(), [operands.signals, held_signs].concat());
-        // An operand's port gets the values of its register, which change as often.
-        let sources = [start].into_iter().chain(held.clone()).chain(held);
-        let signals = sources.chain(sums.into_iter().map(delayed)).collect();
-        let trace = Trace { cycles: stream.len(), signals };
-        Self { multiplier, signs, zero_columns, accumulator_bits, trace }
+        let trace = trace(stream, start, held, sums);
+        Self { multiplier, float: None, signs, zero_columns, accumulator_bits, trace }
     }
 
     fn is_signed(&self) -> bool {
@@ -72,6 +83,13 @@ impl Mac {
 
         let product =
             module.place(Part::Multiplier, "product", self.multiplier.clone(), operands.concat());
+        if let Some(float) = self.float {
+            let accumulator = module.bus("accumulator", bits, false);
+            let next =
+                float_mac::total(&mut module, float, start[0], [&accumulator.nets, &product]);
+            return with_sum(module, accumulator, next);
+        }
+
         let mut extended = resized(&product, self.zero_columns + bits, format.signed);
         let (mut addend, mut carry) = (extended.split_off(self.zero_columns), Net::ZERO);
         if !signs.is_empty() {
@@ -91,14 +109,25 @@ impl Mac {
             let kept = Vec::from_iter(sum.iter().map(|&bit| gates.and_not(bit, start)));
             gates.add(&kept, addend, carry, bits)
         });
-        module.outputs.push(Bus { name: "SUM".into(), ..accumulator.clone() });
-        module.registers.push(Register { bus: accumulator, next, enable: Net::ONE });
-        module
+        with_sum(module, accumulator, next)
     }
 
     pub(super) fn into_unit(self, clocking: Option<Clocking>) -> Unit {
         Unit { module: self.module(), trace: self.trace, clocking }
     }
+}
+
+fn with_sum(mut module: Module, accumulator: Bus, next: Vec<Net>) -> Module {
+    module.outputs.push(Bus { name: "SUM".into(), ..accumulator.clone() });
+    module.registers.push(Register { bus: accumulator, next, enable: Net::ONE });
+    module
+}
+
+/// The values of a unit's sources, given those of its operands' registers and its adder.
+fn trace(stream: &Stream, start: Signal, held: Vec<Signal>, sums: Vec<Signal>) -> Trace {
+    // An operand's port gets the values of its register, which change as often.
+    let sources = [start].into_iter().chain(held.clone()).chain(held);
+    Trace { cycles: stream.len(), signals: sources.chain(sums.into_iter().map(delayed)).collect() }
 }
 
 /// What the multiplier's ports get: magnitudes, if it is unsigned.

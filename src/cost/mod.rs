@@ -2,6 +2,7 @@
 
 pub(crate) mod cells;
 mod estimate;
+mod float_mac;
 mod gates;
 mod layers;
 mod mac;
@@ -9,6 +10,7 @@ mod model;
 mod pricing;
 
 pub(crate) use estimate::{Cost, comparable_circuit, estimate};
+pub(crate) use float_mac::float_sums;
 pub(crate) use layers::over_layers;
 pub(crate) use mac::Mac;
 pub(crate) use model::{CostModel, Unit};

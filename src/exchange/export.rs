@@ -5,7 +5,7 @@ use std::path::Path;
 use super::file_type::FileType;
 use super::reader::index::Index;
 use super::reader::loaded::stem;
-use super::table::{self, Layout};
+use super::table::{self, Layout, fractions};
 use super::{blif, verilog};
 use crate::error::{Error, Result};
 use crate::multiplier::{Design, Stream};
@@ -30,6 +30,14 @@ impl<'a> Export<'a> {
             return refuse("--list applies only to .txt, .csv and .tsv");
         }
         let content = match kind {
+            Some(FileType::Table(layout)) if let Some(float) = self.design.float() => {
+                if layout != Layout::Binary || self.index.is_some() {
+                    return refuse(
+                        "a float's table is ApproxTrain's: a .bin file, with no --index",
+                    );
+                }
+                fractions::write(self.design, float, &stem(self.path))
+            }
             Some(FileType::Table(layout)) => {
                 table::write(self.design, layout, self.index_in(layout), self.as_list)
             }
@@ -54,12 +62,16 @@ impl<'a> Export<'a> {
 
     /// What the file holds, with whatever it cannot record itself.
     pub(crate) fn description(&self) -> String {
-        let format = self.design.format();
+        let format = self.design.numbers();
         match FileType::of(self.path) {
+            Some(FileType::Table(_)) if let Some(float) = self.design.float() => {
+                let bits = fractions::table_bits(float, &stem(self.path));
+                format!("ApproxTrain's table of the top {bits} fraction bits of {float}")
+            }
             Some(FileType::Table(_)) if self.as_list => {
                 format!("{format}, a line 'a b product' for each pair")
             }
-            Some(FileType::Table(layout)) if format.signed => {
+            Some(FileType::Table(layout)) if self.design.format().signed => {
                 format!("{format}, index={}, with a along the rows", self.index_in(layout).name())
             }
             Some(FileType::Table(_)) => format!("{format}, with a along the rows"),
@@ -81,7 +93,7 @@ impl<'a> Export<'a> {
 
     /// Verilog that drives the module with a workload's operands, checks it and dumps its nets.
     pub(crate) fn power_bench(&self, stream: &Stream, period_ns: f64) -> String {
-        let pairs = stream.clone().native(self.design.format());
+        let pairs = self.design.native(stream);
         verilog::test_bench(self.design, &self.module(), &self.title(), &pairs, Some(period_ns))
     }
 
@@ -114,7 +126,7 @@ impl<'a> Export<'a> {
             "Written by dspbench {}: {}, {}",
             env!("CARGO_PKG_VERSION"),
             self.design.name(),
-            self.design.format()
+            self.design.numbers()
         )
     }
 }

@@ -6,11 +6,11 @@ use std::path::{Path, PathBuf};
 use super::fault::{Class, Fault, Outcome};
 use super::file_type::FileType;
 use super::function::{c, script};
-use super::netlist::written::stated_format;
+use super::netlist::written::{stated_float, stated_format};
 use super::reader::choices::Choices;
-use super::reader::evoapprox;
 use super::reader::loaded::{Loaded, MOST_SOURCE_BYTES, stem};
 use super::reader::project::Project;
+use super::reader::{evoapprox, floats};
 use super::{blif, table, verilog, vhdl};
 use crate::data::{file, text};
 use crate::error::{Error, Result};
@@ -43,7 +43,7 @@ pub(super) fn read(path: &Path, keys: &Keys, project: &Project) -> Reading {
         files = loaded.files.clone();
         match loaded.objection.take() {
             Some(cause) => Err(Error::in_file(path, cause)),
-            None => Ok(design(name.clone(), path, &bytes, loaded)),
+            None => design(name.clone(), path, &bytes, loaded, keys),
         }
     });
     Reading {
@@ -67,7 +67,7 @@ pub(crate) fn in_memory(name: &str, extension: &str, bytes: &[u8], keys: &Keys) 
         if let Some(cause) = loaded.objection {
             return Err(Error::in_file(path, cause));
         }
-        let mut design = design(name.into(), path, bytes, loaded);
+        let mut design = design(name.into(), path, bytes, loaded, keys)?;
         design.source.clear();
         Ok(design)
     };
@@ -107,7 +107,8 @@ pub(super) fn decode(
         return table::read(layout, bytes, &stem(path), choices);
     }
     let text = &text::decode(bytes).map_err(Fault::new)?;
-    let choices = &Choices { stated: stated_format(text), ..choices.clone() };
+    let float = choices.float.or(stated_float(text));
+    let choices = &Choices { stated: stated_format(text), float, ..choices.clone() };
     let loaded = match kind {
         FileType::Verilog => {
             let entities = |name: &str, generics: &[verilog::Generic]| {
@@ -120,10 +121,16 @@ pub(super) fn decode(
         FileType::Script(language) => script::read(language, path, text, choices, project),
         _ => blif::read(text, choices),
     };
-    Ok(Loaded { published: evoapprox::published(text), ..loaded? })
+    Ok(Loaded { published: evoapprox::published(text), float: stated_float(text), ..loaded? })
 }
 
-pub(super) fn design(name: String, path: &Path, bytes: &[u8], loaded: Loaded) -> Design {
+pub(super) fn design(
+    name: String,
+    path: &Path,
+    bytes: &[u8],
+    loaded: Loaded,
+    keys: &Keys,
+) -> Result<Design> {
     let mut design = Design::from_model(name, loaded.model);
     design.hardware = loaded.hardware;
     let mut hasher = xxhash_rust::xxh3::Xxh3::new();
@@ -138,5 +145,5 @@ pub(super) fn design(name: String, path: &Path, bytes: &[u8], loaded: Loaded) ->
     design.source_hash = hasher.digest();
     design.published = loaded.published;
     design.notes = loaded.notes;
-    design
+    floats::in_format(design, keys, loaded.float).map_err(|error| error.about(path.display()))
 }

@@ -17,12 +17,13 @@ pub(super) fn design(name: &str, content: impl AsRef<[u8]>, keys: &str) -> Resul
     let (path, kind) = (Path::new(name), FileType::of(Path::new(name)).unwrap());
     let choices = Choices::parse(keys, kind.keys())?;
     let loaded = load::decode(path, kind, content.as_ref(), &choices, &Project::default());
-    Ok(load::design(
+    load::design(
         name.to_owned(),
         path,
         content.as_ref(),
         loaded.map_err(|fault| fault.in_file(path))?,
-    ))
+        &Vec::new(),
+    )
 }
 
 #[track_caller]

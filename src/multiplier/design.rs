@@ -9,6 +9,7 @@ use xxhash_rust::xxh3::{Xxh3, xxh3_64};
 
 use super::behaviour::{Custom, SumCorrection};
 use super::families::is_external;
+use super::float::Floating;
 use super::swap::Swapped;
 use super::{Behaviour, Hardware, Multiplier, Stream};
 use crate::arith::fixed::Format;
@@ -20,10 +21,11 @@ use crate::results::record::{Metrics, Record};
 /// A multiplier ready to run: built in, read from a file, or your own. Clones are cheap.
 #[derive(Clone)]
 pub struct Design {
-    name: String,
+    pub(super) name: String,
     /// Names the same design again whatever the default width.
     pub(crate) spec: String,
     pub(super) behaviour: Arc<dyn Behaviour>,
+    pub(super) floating: Option<Floating>,
     pub(crate) hardware: Option<Arc<dyn Hardware>>,
     /// What the user should know of how a file was read. Every record repeats it.
     pub(crate) notes: Vec<String>,
@@ -35,8 +37,8 @@ pub struct Design {
     pub(crate) source: Vec<PathBuf>,
     /// A hash of the files that the design came from, or 0.
     pub(crate) source_hash: u64,
-    fingerprint: Arc<OnceLock<u64>>,
-    keeps_zero: Arc<OnceLock<bool>>,
+    pub(super) fingerprint: Arc<OnceLock<u64>>,
+    pub(super) keeps_zero: Arc<OnceLock<bool>>,
     pub(super) gates_hash: Arc<OnceLock<u64>>,
 }
 
@@ -53,7 +55,7 @@ impl Design {
         &self.name
     }
 
-    /// The widths and signedness of the ports.
+    /// The widths and signedness of the ports. Those of a floating-point design take bit patterns.
     pub fn format(&self) -> Format {
         self.behaviour.format()
     }
@@ -85,7 +87,8 @@ impl Design {
             let format = self.format();
             let mut hasher = Xxh3::new();
             hasher.update(&[format.bits as u8, format.bits_b as u8, format.signed.into()]);
-            for products in self.in_parts(Stream::probe(format, 1 << 15).pairs()) {
+            for part in Self::in_parts(Stream::probe(format, 1 << 15).pairs()) {
+                let products = self.products_of(&part);
                 let bytes = Vec::from_iter(products.into_iter().map(i128::to_le_bytes));
                 hasher.update(bytes.as_flattened());
             }
@@ -99,6 +102,7 @@ impl Design {
             spec: name.clone(),
             name,
             behaviour: model,
+            floating: None,
             hardware: None,
             notes: Vec::new(),
             published: Metrics::default(),
@@ -122,6 +126,7 @@ impl Design {
             name: super::spec::with_key(&self.name, "swap", 1),
             spec: super::spec::with_key(&self.spec, "swap", 1),
             behaviour: Arc::new(Swapped(self.behaviour)),
+            floating: self.floating.map(Floating::swapped),
             hardware: self.hardware.map(|hardware| Arc::new(Swapped(hardware)) as _),
             fingerprint: Arc::default(),
             gates_hash: Arc::default(),
@@ -146,13 +151,10 @@ impl Design {
         products
     }
 
-    /// The products of `pairs`, a few thousand at a time, since fresh memory costs more than they do.
-    fn in_parts(
-        &self,
-        mut pairs: impl Iterator<Item = (i64, i64)>,
-    ) -> impl Iterator<Item = Vec<i128>> {
+    /// `pairs`, a few thousand at a time, since fresh memory costs more than their products do.
+    fn in_parts(mut pairs: impl Iterator<Item = (i64, i64)>) -> impl Iterator<Item = Stream> {
         let parts = std::iter::repeat_with(move || Stream::from_iter(pairs.by_ref().take(1 << 12)));
-        parts.take_while(|part| part.len() > 0).map(|part| self.products_of(&part))
+        parts.take_while(|part| part.len() > 0)
     }
 
     /// Output `i` of each row is the sum over its taps of `mul(data[offset + i], coefficient)`.
@@ -160,7 +162,7 @@ impl Design {
     /// Operands are a workload's: an unsigned design gets their magnitudes, and its result is negated
     /// when exactly one is negative. All of `data` is read, so pass a block, not a whole signal.
     pub(crate) fn sums(&self, level: Level, data: &[i64], matrix: Matrix, totals: &mut Totals) {
-        self.behaviour.sums(level, data, matrix, totals);
+        self.fixed().sums(level, data, matrix, totals);
     }
 
     /// The sums of one row of any length. A design that corrects a whole FIR sum at once does so.
@@ -172,7 +174,7 @@ impl Design {
         outputs: usize,
     ) -> Totals {
         let correction = self.behaviour.sum_correction(taps.len());
-        let behaviour = correction.as_ref().map_or(&self.behaviour, |correction| &correction.bare);
+        let behaviour = correction.as_ref().map_or(self.fixed(), |correction| &*correction.bare);
         let mut parts = taps.chunks(Matrix::MOST_TERMS).map(|taps| {
             let mut totals = Totals::default();
             behaviour.sums(level, data, Matrix::new(taps, taps.len(), outputs), &mut totals);
@@ -220,7 +222,7 @@ impl Design {
 
     /// The products of all data with an 8x8 matrix, given row by row, if port `a` is narrow enough.
     pub(crate) fn matrix_table(&self, coefficients: &[i64]) -> Option<MatrixTable> {
-        let port = Some(self.format().a()).filter(|port| port.max() < MatrixTable::LIMIT)?;
+        let port = Some(self.fixed_format().a()).filter(|port| port.max() < MatrixTable::LIMIT)?;
         let (values, mut rows) = (Vec::from_iter(port.range()), BTreeMap::new());
         for &coefficient in coefficients {
             rows.entry(coefficient).or_insert_with(|| self.row(&values, coefficient));
@@ -230,13 +232,14 @@ impl Design {
 
     /// Whether a zero operand always gives zero. Ports above 16 bits are sampled.
     pub(crate) fn keeps_zero(&self) -> bool {
-        let format = self.format();
+        let format = self.fixed_format();
         let values = |port: crate::arith::fixed::Port| {
             let step = 1 << port.bits.saturating_sub(16);
             port.native_range().step_by(step | 1).chain(port.corners())
         };
         let pairs = values(format.a()).map(|a| (a, 0)).chain(values(format.b()).map(|b| (0, b)));
-        let all_zero = || self.in_parts(pairs).flatten().all(|product| product == 0);
+        let all_zero =
+            || Self::in_parts(pairs).flat_map(|x| self.fixed_products(&x)).all(|x| x == 0);
         *self.keeps_zero.get_or_init(all_zero)
     }
 
@@ -248,7 +251,8 @@ impl Design {
             multiplier: self.name.clone(),
             bits,
             bits_b,
-            signed,
+            signed: signed || self.floating.is_some(),
+            float: self.float(),
             fingerprint: self.fingerprint(),
             exact: self.is_exact(),
             external: is_external(&self.name),
@@ -262,6 +266,6 @@ impl Design {
 
 impl fmt::Debug for Design {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        write!(f, "{} ({})", self.name, self.format())
+        write!(f, "{} ({})", self.name, self.numbers())
     }
 }

@@ -3,7 +3,7 @@
 use super::blueprint::Blueprint;
 use super::parameter::{Arguments, Parameter, Range, Values};
 use super::spec::with_key;
-use super::{Design, Keys};
+use super::{Design, Keys, SHELL_KEYS};
 use crate::error::{Error, Result};
 
 pub(crate) struct Family {
@@ -29,6 +29,7 @@ pub(crate) enum Kind {
     Segment,
     Logarithmic,
     Cells,
+    Float,
 }
 
 impl Kind {
@@ -40,6 +41,7 @@ impl Kind {
             Self::Segment => "Segments of the operands",
             Self::Logarithmic => "Logarithmic and rounding designs",
             Self::Cells => "Inexact cells and compressors",
+            Self::Float => "Floating point only: give format=fp32, fp16, bf16, e5m2 or e4m3",
         }
     }
 }
@@ -100,7 +102,7 @@ impl Family {
     /// Refuses a key that the family does not have, at any width.
     pub(crate) fn check_keys(&self, keys: &Keys) -> Result<()> {
         let own = || self.parameters.iter().map(|parameter| parameter.key);
-        let known = || own().chain(["bits", "bits_b", "swap"]);
+        let known = || own().chain(["bits", "bits_b", "swap"]).chain(SHELL_KEYS);
         match keys.iter().find(|(key, _)| !known().any(|known| known == key)) {
             Some((key, _)) => Err(Error::unknown("key", key, known())),
             None => Ok(()),
@@ -108,7 +110,7 @@ impl Family {
     }
 
     /// The checked values of `parameters`, and the name that shows them.
-    fn resolve(
+    pub(super) fn resolve(
         &self,
         parameters: &[Parameter],
         bits: u32,
@@ -117,7 +119,9 @@ impl Family {
         self.check_keys(keys)?;
         let given = |wanted: &str| keys.iter().find(|(key, _)| key == wanted).map(|x| x.1.clone());
         let width = given("bits").unwrap_or(bits.to_string());
-        Range::ANY_WIDTH.parse("bits", &width)?;
+        if self.kind != Kind::Float {
+            Range::ANY_WIDTH.parse("bits", &width)?;
+        }
         let bits = self.widths.parse("bits", &width).map_err(Error::unsupported)?;
         let bits_b = self.width_b(bits, &given("bits_b").unwrap_or(width))?;
         let widths = if bits_b == bits { bits.to_string() } else { format!("{bits}x{bits_b}") };

@@ -8,6 +8,7 @@ mod checker;
 mod design;
 mod families;
 mod family;
+mod float;
 mod hardware;
 mod parameter;
 mod reference;
@@ -24,9 +25,12 @@ pub(crate) use checker::assert_sums_of;
 pub use design::Design;
 pub(crate) use families::exact_circuits;
 pub(crate) use families::{
-    BoothDigits, FAMILIES, TreeOpt, TreeOrder, exact_product, expected_loss, is_external,
+    BoothDigits, FAMILIES, TreeOpt, TreeOrder, every_family, exact_product, expected_loss,
+    is_external,
 };
 pub(crate) use family::{Family, Kind};
+use float::FLOAT_FAMILIES;
+pub(crate) use float::{SHELL_KEYS, shell_of};
 pub(crate) use hardware::Hardware;
 pub(crate) use shift_add::{ShiftAdd, signed_digits};
 pub(crate) use sliced::BitSliced;

@@ -6,6 +6,9 @@ use super::parse_flag;
 use crate::arith::fixed::Format;
 use crate::error::{Error, Result};
 
+/// A fraction is kept as a multiple of one over this.
+const WHOLE: f64 = (1u64 << 32) as f64;
+
 pub(crate) struct Parameter {
     pub(crate) key: &'static str,
     pub(crate) meaning: &'static str,
@@ -32,6 +35,8 @@ pub(crate) enum Values {
     TruthTables(&'static [(&'static str, &'static str)]),
     /// On or off, with its default.
     Flag(bool),
+    /// A real number from 0, its default, to below 1.
+    Fraction,
 }
 
 /// The ports' widths and the checked parameters.
@@ -96,6 +101,10 @@ impl Values {
         let number = |value: u32| (value, value.to_string());
         match *self {
             Self::Integers(range, _) => range.parse(key, text).map(number),
+            Self::Fraction => match text.parse::<f64>() {
+                Ok(x) if (0.0..1.0).contains(&x) => Ok(((x * WHOLE) as u32, x.abs().to_string())),
+                _ => Err(Error::usage(format!("{key} must be {self}, not {text}"))),
+            },
             Self::Flag(_) => parse_flag(key, text).map(|flag| number(flag.into())),
             Self::Names(names) | Self::Overrides(names) => {
                 let index = names.iter().position(|name| name.eq_ignore_ascii_case(text));
@@ -120,6 +129,7 @@ impl Values {
             Self::Integers(_, default) => default.map(|value| value.to_string()),
             Self::Names(names) | Self::Overrides(names) => Some(names[0].to_owned()),
             Self::TruthTables(tables) => Some(tables[0].0.to_owned()),
+            Self::Fraction => Some("0".into()),
             Self::Flag(default) => Some(u8::from(default).to_string()),
         }
     }
@@ -129,6 +139,7 @@ impl Values {
         let range = match *self {
             Self::Integers(range, _) => range,
             Self::Flag(_) => Range::new(0, 1),
+            Self::Fraction => Range::new(0, 0),
             Self::Names(names) | Self::Overrides(names) => {
                 return names.iter().map(|&name| name.to_owned()).collect();
             }
@@ -159,6 +170,7 @@ impl fmt::Display for Values {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         match self {
             Self::Integers(range, _) => range.fmt(f),
+            Self::Fraction => f.write_str("0 to below 1"),
             Self::TruthTables(_) => write!(f, "{}, or 16 digits", self.spread(0).join(", ")),
             _ => f.write_str(&self.spread(2).join(", ")),
         }
@@ -183,6 +195,10 @@ impl Arguments {
     pub(super) fn get(&self, key: &str) -> u32 {
         let found = self.values.iter().find(|(known, _)| *known == key);
         found.expect("a family reads only the parameters that it has declared").1
+    }
+
+    pub(super) fn fraction(&self, key: &str) -> f64 {
+        f64::from(self.get(key)) / WHOLE
     }
 
     pub(super) fn is_set(&self, key: &str) -> bool {

@@ -6,6 +6,7 @@ use std::sync::Arc;
 use super::engine::Observer;
 use super::search::{Goal, Trials, cheapest_exact};
 use crate::arith::fixed::Format;
+use crate::arith::float::{Float, Numbers};
 use crate::cost::Pricing;
 use crate::exchange::select::Contender;
 use crate::multiplier::Design;
@@ -17,24 +18,35 @@ use crate::workload::Scenario;
 const NARROWEST: u32 = 4;
 
 fn formats(contenders: &[Contender]) -> impl Iterator<Item = Format> + Clone {
-    contenders.iter().flat_map(|contender| contender.design.as_ref().map(Design::format))
+    designs(contenders).filter(|design| design.float().is_none()).map(Design::format)
 }
 
-/// Those of the widest width among `contenders`, in each sign that any of them has.
+fn designs(contenders: &[Contender]) -> impl Iterator<Item = &Design> + Clone {
+    contenders.iter().flat_map(|contender| &contender.design)
+}
+
+/// The exact floats of each format that `serves` for one among `contenders`.
+fn floats(contenders: &[Contender], serves: fn(Float, Float) -> bool) -> Vec<Design> {
+    let is_wanted = |&x: &Float| designs(contenders).flat_map(Design::float).any(|y| serves(x, y));
+    Float::ALL.into_iter().filter(is_wanted).map(Numbers::Float).map(Design::exact_of).collect()
+}
+
+/// Those of the widest width among `contenders`, in each sign and float format that any has.
 pub(super) fn widest(contenders: &[Contender]) -> Vec<Design> {
     let widest = formats(contenders).max_by_key(|format| (format.product_bits(), format.bits));
     let signs = BTreeSet::from_iter(formats(contenders).map(|format| format.signed));
     let each = signs.into_iter().rev().filter_map(|signed| Some(Format { signed, ..widest? }));
-    each.map(Design::exact).collect()
+    each.map(Design::exact).chain(floats(contenders, |x, own| x == own)).collect()
 }
 
 /// Those of every width up to the widest port, signed and not, and then [`widest`].
 pub(super) fn line(contenders: &[Contender]) -> Vec<Design> {
+    let floats = floats(contenders, |x, own| x.bits() <= own.bits());
     let ports = formats(contenders).flat_map(|format| [format.bits, format.bits_b]);
-    let Some((least, most)) = ports.clone().min().zip(ports.max()) else { return Vec::new() };
+    let Some((least, most)) = ports.clone().min().zip(ports.max()) else { return floats };
     let widths = least.saturating_sub(2).clamp(2, NARROWEST)..=most;
     let square = widths.clone().map(Format::signed).chain(widths.map(Format::unsigned));
-    square.map(Design::exact).chain(widest(contenders)).collect()
+    square.map(Design::exact).chain(floats).chain(widest(contenders)).collect()
 }
 
 /// As there are too many with unequal ports to run, the cheapest that a search finds to be good
@@ -49,7 +61,7 @@ pub(super) fn searched(
     let bounds_quality = |wanted: &Requirement| {
         wanted.kind() == Some(Kind::Quality) && wanted.check_ahead(&[scenario.workload]).is_ok()
     };
-    let widest = formats(contenders).map(|format| format.bits.max(format.bits_b)).max();
+    let widest = designs(contenders).map(Design::format).map(|x| x.bits.max(x.bits_b)).max();
     let Some(widest) = widest.filter(|_| require.iter().any(bounds_quality)) else {
         return Some(Vec::new());
     };

@@ -51,6 +51,10 @@ pub(super) fn design(
     }
     // The user's designs join the catalogue.
     let (own_designs, own_files) = request.designs(Some(workload), observer)?;
+    if let Some(float) = own_designs.iter().find(|design| design.float().is_some()) {
+        let cause = "design searches integer multipliers; `run --rivals` sets a float against them";
+        return Err(Error::usage(cause).about(float.name()));
+    }
     check_concerns(options, &[workload])?;
     require.iter().try_for_each(|wanted| wanted.check_ahead(&[workload]))?;
     let (scenario, pricing) = (

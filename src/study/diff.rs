@@ -57,6 +57,10 @@ impl Difference {
 impl Comparison {
     /// Compares on the operands that both take, which are all of them if the formats are the same.
     pub(crate) fn of([first, second]: [&Design; 2], scope: &Scope) -> Result<Self> {
+        if first.float() != second.float() {
+            let formats = format!("{} and {}", first.numbers(), second.numbers());
+            return Err(Error::usage(format!("{formats} have no operands in common")));
+        }
         let (own, swapped) =
             (Self::of_products([first, second], scope)?, &second.clone().swapped());
         let is_equal = first.format() == second.format() && own.differing == 0;

@@ -30,7 +30,7 @@ impl MediaFolder {
         let folders = input_names.map(|name| folder.join(file_name(name, &mut taken))).collect();
         let (mut taken, mut formats) = (HashSet::new(), HashSet::new());
         let names = |design: &Design| {
-            let format = design.format();
+            let format = design.numbers();
             let reference =
                 formats.insert(format).then(|| file_name(&format!("exact {format}"), &mut taken));
             (file_name(design.name(), &mut taken), reference)

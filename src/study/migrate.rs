@@ -85,9 +85,8 @@ pub(super) fn record(record: &mut Record) {
     let stored = record.metrics.clone();
     network(record);
     keep_superseded(record, stored);
-    if let Some(format) = record.format().checked().ok().filter(|_| !record.fingerprint.is_empty())
-    {
-        record.exact |= record.fingerprint == Design::exact_fingerprint(format);
+    if record.format().checked().is_ok() && !record.fingerprint.is_empty() {
+        record.exact |= record.fingerprint == Design::exact_fingerprint(record.numbers());
         record.external |= is_external(&record.multiplier);
     }
 }

@@ -2,8 +2,10 @@
 
 use std::sync::Arc;
 
+use crate::arith::float::{Float, Numbers};
 use crate::cost::Pricing;
 use crate::error::Result;
+use crate::multiplier::Design;
 use crate::results::record::details::{RIVALS, Rival};
 use crate::results::record::{Record, Role};
 use crate::results::verdict::mean_of;
@@ -31,7 +33,9 @@ pub(super) fn add(
         let mut trials = Trials::new(scenario, pricing, Goal::matching(own, rank), observer)?;
         let searched = search_exact(&mut trials).and_then(|least| {
             let surrogate = Surrogate::new(&trials, least)?;
-            search_catalogue(&mut trials, surrogate.as_ref(), &[], 1.0)
+            search_catalogue(&mut trials, surrogate.as_ref(), &[], 1.0)?;
+            let mut floats = Float::ALL.into_iter().filter(|_| own[0].float.is_some());
+            floats.try_for_each(|float| trials.challenge(&Design::exact_of(Numbers::Float(float))))
         });
         // Rivals that half a search has found would flatter the design.
         if observer.is_stopped() {

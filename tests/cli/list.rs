@@ -9,10 +9,10 @@ fn json(arguments: &str) -> Value {
 }
 
 #[test]
-fn all_is_every_listed_family() {
+fn all_is_every_listed_family_of_integers() {
     let list = json("list");
-    let listed =
-        list["families"].as_array().unwrap().iter().map(|row| row["family"].as_str().unwrap());
+    let listed = list["families"].as_array().unwrap().iter().filter(|row| row["sign"] != "float");
+    let listed = listed.map(|row| row["family"].as_str().unwrap());
     let records = Sandbox::new().records("errors --mult all --bits 8");
     let run = records.iter().map(|record| record.multiplier.split(':').next().unwrap());
     assert_eq!(listed.collect::<Vec<_>>(), run.collect::<Vec<_>>());

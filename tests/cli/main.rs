@@ -11,6 +11,7 @@ mod errors;
 mod eval;
 mod exchange;
 mod filters;
+mod float_designs;
 mod floats;
 mod folders;
 mod inputs;

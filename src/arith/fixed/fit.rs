@@ -30,9 +30,9 @@ impl Fit {
             let right = (-self.by).min(63);
             words.for_each(|(word, value)| saturate(word, (value + (1 << (right - 1))) >> right));
         } else {
-            // No port holds 2^33, so larger shifts and values saturate alike.
-            let left = self.by.min(33);
-            let bound = 1 << (34 - left);
+            // No port holds 2^41, so larger shifts and values saturate alike.
+            let left = self.by.min(41);
+            let bound = 1 << (42 - left);
             words.for_each(|(word, &value)| saturate(word, value.max(-bound).min(bound) << left));
         }
         saturated
@@ -68,7 +68,7 @@ mod tests {
     #[test]
     fn narrow_values_fit_as_wide_ones_do_at_any_shift() {
         let values = [0, 1, -1, 3, -3, 1 << 31, -1 << 31, (1 << 61) - 1, -1 << 61];
-        for format in [Format::signed(2), Format::signed(32), Format::unsigned(32)] {
+        for format in [Format::signed(2), Format::signed(40), Format::unsigned(32)] {
             for fit in (-70..=64).map(|by| Fit { port: format.a(), by }) {
                 let (mut narrow, mut wide) = ([0; 9], [0; 9]);
                 let counts = [

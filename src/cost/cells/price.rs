@@ -109,7 +109,7 @@ impl Library {
             area_um2: alone.as_ref().map_or(0.0, Loaded::area_um2),
             delay_ns: alone.as_ref().map_or(0.0, Loaded::gate_delay_ns),
             sign_energy_pj: energy_pj(Part::Sign),
-            adder_energy_pj: energy_pj(Part::Adder),
+            adder_energy_pj: energy_pj(Part::Adder) + energy_pj(Part::FloatAdder),
             register_energy_pj: registers.sum::<f64>()
                 + clock_gates * clock_pj
                 + energy_pj(Part::Control)

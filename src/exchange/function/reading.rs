@@ -3,10 +3,11 @@
 use std::path::Path;
 
 use crate::arith::fixed::{Format, Port, low_mask};
+use crate::arith::float::Float;
 use crate::exchange::fault::{Fault, Outcome, quoted};
 use crate::exchange::reader::choices::Choices;
 use crate::exchange::reader::loaded::{says, stem};
-use crate::exchange::reader::{evoapprox, inference};
+use crate::exchange::reader::{evoapprox, floats, inference};
 use crate::multiplier::Stream;
 
 /// The width of a function that gives none.
@@ -99,6 +100,9 @@ impl Trial<'_> {
     /// The reading, and notes on what was inferred. One that rests on a doubtful guess is refused.
     pub(super) fn read(mut self) -> Outcome<(Reading, Vec<String>)> {
         let choices = self.choices;
+        if let Some(float) = choices.float {
+            return Ok((self.in_floats(float)?, Vec::new()));
+        }
         if choices.shift > Some(MOST_SHIFT) {
             return Err(Fault::new(format!("shift is at most {MOST_SHIFT} for a function")));
         }
@@ -148,7 +152,7 @@ impl Trial<'_> {
         if !inference::is_plausible(misfit) && (source != Source::Stated || signed.is_none()) {
             let fault = self.fault(&format!(
                 "is hardly a multiplier if read as {format}: its mean error is {:.0} % of the mean product. \
-                 Give the keys bits= and signed=, and shift= if it leaves out the product's low bits",
+                 Give the keys bits= and signed=, and shift= if it leaves out the product's low bits; or format= for floats",
                 100.0 * misfit
             ));
             let is_part = says(self.name, PARTS) && !says(self.name, "mul");
@@ -163,6 +167,26 @@ impl Trial<'_> {
         let mut notes = self.notes(convention, source, signed);
         notes.extend(inference::doubt(format, misfit));
         Ok(((convention, misfit), notes))
+    }
+
+    /// As a multiplier of whole patterns if it is one, and else of significands.
+    fn in_floats(&mut self, float: Float) -> Outcome<Reading> {
+        let whole = self.convention(float.patterns(), [true; 2]);
+        let whole = Convention { result_bits: float.bits(), shift: 0, ..whole };
+        let results = self.results(whole, &floats::trial(float));
+        let misfit = results.as_ref().map_or(1.0, |results| floats::misfit(float, results));
+        if inference::is_plausible(misfit) {
+            return Ok((whole, misfit));
+        }
+        let format = Format::unsigned(float.fraction_bits() + 1);
+        let core = self.best(format, Some(false), Source::Stated).ok();
+        core.filter(|core| inference::is_plausible(core.1)).ok_or_else(|| {
+            results.err().unwrap_or_else(|| {
+                self.fault(&format!(
+                "multiplies neither patterns of {float} nor its significands, which are {format}"
+            ))
+            })
+        })
     }
 
     fn notes(&self, convention: Convention, source: Source, signed: Option<bool>) -> Vec<String> {

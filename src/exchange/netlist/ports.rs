@@ -11,12 +11,13 @@ use super::protocol::Protocol;
 use super::replay::{Handshake, Replay, Simulator};
 use super::{Netlist, Port};
 use crate::arith::fixed::Format;
+use crate::arith::float::Float;
 use crate::arith::kernel::Level;
 use crate::circuit::{Circuit, Clocking, Net, netlist_products};
 use crate::exchange::fault::{Fault, Outcome, listed, quoted};
 use crate::exchange::reader::choices::Choices;
 use crate::exchange::reader::loaded::{Loaded, choose, says, says_approximate};
-use crate::exchange::reader::{evoapprox, inference};
+use crate::exchange::reader::{evoapprox, floats, inference};
 use crate::multiplier::{BitSliced, Hardware, Stream};
 use crate::random::Random;
 
@@ -129,7 +130,9 @@ impl Operands<'_, '_> {
         let signed = choices.signed.or(a.signed).or(netlist.signed).unwrap_or(false);
         let is_stated =
             choices.stated == Some(Format { signed, ..self.format }) && choices.shift.is_none();
+        let float = choices.float.filter(|float| float.patterns() == self.format);
         let (circuit, misfit) = match is_stated {
+            _ if let Some(float) = float => (bare.clone(), misfit_as(float, &bare)?),
             true => (bare.clone().reinterpreted(signed, 0), f64::MIN_POSITIVE),
             false => interpreted(bare.clone(), declared, choices, &mut notes),
         };
@@ -143,17 +146,22 @@ impl Operands<'_, '_> {
         }
         // A signed reading is declared, or has been much the nearer.
         let is_known = choices.signed.or(netlist.signed).or(by_name).is_some()
+            || float.is_some()
             || circuit.format().signed && bits >= self.format.product_bits() as usize;
         let objection = (!is_known && !inference::is_plausible(misfit)).then(|| {
             format!(
-                "read as {}, its mean error is {:.0} % of the mean product; if that is right, give signed={}, and otherwise say how to read it with signed=, shift=, a=, b= or out=",
+                "read as {}, its mean error is {:.0} % of the mean product; if that is right, give signed={}, and otherwise say how to read it with signed=, shift=, a=, b= or out=, or format= for floats",
                 circuit.format(),
                 100.0 * misfit,
                 u8::from(circuit.format().signed)
             )
         });
         let has_top_bit = circuit.outputs().last() != Some(&Net::ZERO);
-        if product.signed == Some(true) && !circuit.format().signed && has_top_bit {
+        if product.signed == Some(true)
+            && !circuit.format().signed
+            && has_top_bit
+            && float.is_none()
+        {
             notes.push(
                 "its output is declared signed, but is read as unsigned, as its operands are"
                     .into(),
@@ -330,6 +338,19 @@ fn products(outputs: &[Port], format: Format) -> Vec<&str> {
         .iter()
         .filter(|port| port.bits.len() >= widest.min(format.product_bits() as usize - 1));
     wide.map(|port| &port.name[..]).collect()
+}
+
+/// The misfit of a circuit whose operands are whole patterns of `float`.
+fn misfit_as(float: Float, circuit: &Circuit) -> Outcome<f64> {
+    let (bits, own) = (float.bits(), circuit.outputs().len());
+    if own != bits as usize {
+        let cause = format!("its output has {own} bits, but a product in {float} has {bits}");
+        return Err(Fault::no_multiplier(cause));
+    }
+    let trial = floats::trial(float);
+    let mut products = vec![0; trial.len()];
+    netlist_products(Level::current(), &circuit.program(), &trial.a, &trial.b, &mut products);
+    Ok(floats::misfit(float, &products))
 }
 
 /// Settles the signedness, and the weight of an output that is narrower than a full product.

@@ -1,14 +1,24 @@
 //! What the writers of netlists share.
 
 use crate::arith::fixed::Format;
+use crate::arith::float::Float;
 use crate::circuit::{Circuit, Net, resized};
 
-/// The format that ends the title of a file that we wrote, as in `8x6 signed`.
-pub(crate) fn stated_format(text: &str) -> Option<Format> {
+/// The last words, from the end, of the title of a file that we wrote.
+fn title(text: &str) -> Option<impl Iterator<Item = &str>> {
     const HEADER_LINES: usize = 40;
     let is_title =
         |line: &&str| line.trim_start_matches(['/', '#']).starts_with(" Written by dspbench ");
-    let mut words = text.lines().take(HEADER_LINES).find(is_title)?.split_whitespace().rev();
+    Some(text.lines().take(HEADER_LINES).find(is_title)?.split_whitespace().rev())
+}
+
+pub(crate) fn stated_float(text: &str) -> Option<Float> {
+    Float::parse(title(text)?.next()?).ok()
+}
+
+/// The format that ends the title, as in `8x6 signed`.
+pub(crate) fn stated_format(text: &str) -> Option<Format> {
+    let mut words = title(text)?;
     let (sign, (bits, bits_b)) = (words.next()?, words.next()?.split_once('x')?);
     Some(Format {
         bits: bits.parse().ok()?,
@@ -37,11 +47,10 @@ pub(crate) fn net_names(circuit: &Circuit, constants: [&str; 2]) -> Vec<String> 
 }
 
 /// The bits of port `O`: as many as an exact product has, or more if the design can overshoot.
+/// Only a float's pattern is as narrow as each operand, and it stays so.
 pub(crate) fn product_nets(circuit: &Circuit) -> Vec<Net> {
-    let format = circuit.format();
-    resized(
-        circuit.outputs(),
-        circuit.outputs().len().max(format.product_bits() as usize),
-        format.signed,
-    )
+    let (format, bits) = (circuit.format(), circuit.outputs().len());
+    let is_pattern = format == Format::unsigned(bits as u32);
+    let bits = if is_pattern { bits } else { bits.max(format.product_bits() as usize) };
+    resized(circuit.outputs(), bits, format.signed)
 }

@@ -4,8 +4,9 @@ use std::str::FromStr;
 
 use super::index::Index;
 use crate::arith::fixed::Format;
+use crate::arith::float::Float;
 use crate::error::{Error, Result};
-use crate::multiplier::{Keys, parse_flag};
+use crate::multiplier::{Keys, SHELL_KEYS, parse_flag};
 
 /// Keys that go on with a name from the design, as they are listed in messages.
 pub(crate) const PARAMETER_KEY: &str = "param.NAME";
@@ -36,17 +37,18 @@ pub(crate) struct Choices {
     pub(crate) latency: Option<u32>,
     pub(crate) index: Option<Index>,
     pub(crate) bias: Option<i32>,
+    pub(crate) float: Option<Float>,
     /// Not a key: the format in the title of a file that we wrote.
     pub(crate) stated: Option<Format>,
 }
 
-/// Whether `key` is among `known`, where `NAME` stands for any name.
+/// Whether `key` is a shell's or among `known`, where `NAME` stands for any name.
 pub(crate) fn is_among(key: &str, known: &[&str]) -> bool {
     let matches = |known: &&str| match known.strip_suffix("NAME") {
         Some(prefix) => key.strip_prefix(prefix).is_some_and(|name| !name.is_empty()),
         None => key == *known,
     };
-    known.iter().any(matches)
+    known.iter().chain(&SHELL_KEYS).any(matches)
 }
 
 impl Choices {
@@ -54,7 +56,11 @@ impl Choices {
         let mut choices = Self::default();
         for (key, value) in keys {
             if !is_among(key, known) {
-                return Err(Error::unknown("key", key, known.iter().copied().chain(["swap"])));
+                return Err(Error::unknown(
+                    "key",
+                    key,
+                    known.iter().copied().chain(["swap", "format"]),
+                ));
             }
             let (kind, name) = key.split_once('.').unwrap_or((key, ""));
             match kind {
@@ -75,6 +81,7 @@ impl Choices {
                 "active" => choices.active.push((name.into(), parse_flag(key, value)?)),
                 "latency" => choices.latency = Some(within(key, value, 1..=4096)?),
                 "tie" => choices.ties.push((name.into(), integer(key, value)?)),
+                "format" => choices.float = Some(Float::parse(value)?),
                 "index" => choices.index = Some(Index::parse(value)?),
                 "bias" => choices.bias = Some(integer(key, value)?),
                 // The rest concern a folder or a project, not one file.

@@ -5,6 +5,7 @@ use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
 use super::inference;
+use crate::arith::float::Float;
 use crate::exchange::fault::{Class, Fault, Outcome, listed, quoted};
 use crate::multiplier::{Behaviour, Hardware};
 use crate::results::record::Metrics;
@@ -33,6 +34,8 @@ pub(crate) struct Loaded {
     pub(crate) parts: Vec<String>,
     /// Why the reading is too poor a guess to be used. It still ranks among others.
     pub(crate) objection: Option<String>,
+    /// The floating-point format that the file itself gives.
+    pub(crate) float: Option<Float>,
 }
 
 impl Loaded {
@@ -48,6 +51,7 @@ impl Loaded {
             files,
             parts,
             objection,
+            float: None,
         }
     }
 }

@@ -2,6 +2,7 @@
 
 pub(super) mod choices;
 pub(super) mod evoapprox;
+pub(super) mod floats;
 pub(super) mod index;
 pub(super) mod inference;
 pub(super) mod lines;

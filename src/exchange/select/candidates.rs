@@ -6,7 +6,9 @@ use super::width::Width;
 use crate::data::source::Array;
 use crate::error::{Error, ErrorKind, Result};
 use crate::exchange;
-use crate::multiplier::{Candidate, Design, FAMILIES, Family, Keys, Spec, parse_flag, with_key};
+use crate::multiplier::{
+    Candidate, Design, Family, Keys, Kind, SHELL_KEYS, Spec, every_family, parse_flag, with_key,
+};
 
 impl Design {
     /// The one multiplier that `spec` names, such as `drum:k=4` or `mine.v`.
@@ -103,7 +105,7 @@ pub(crate) fn file_of(spec: &str) -> Option<PathBuf> {
 }
 
 fn names() -> impl Iterator<Item = &'static str> {
-    FAMILIES.iter().map(|family| family.name).chain(["all"])
+    every_family().map(|family| family.name).chain(["all"])
 }
 
 /// A name takes any letter case, unless a file is called just so.
@@ -120,12 +122,15 @@ fn of_subject(
 ) -> Result<Vec<Candidate>> {
     let subject = built_in_name(&spec.subject).unwrap_or(&spec.subject);
     if subject == "all" {
-        if let Some((key, _)) = keys.iter().find(|(key, _)| key != "bits" && key != "bits_b") {
-            return Err(Error::unknown("key", key, ["bits", "bits_b", "swap"]).about(subject));
+        let known = || ["bits", "bits_b", "swap"].into_iter().chain(SHELL_KEYS);
+        if let Some((key, _)) = keys.iter().find(|(key, _)| !known().any(|known| known == key)) {
+            return Err(Error::unknown("key", key, known()).about(subject));
         }
-        return Ok(FAMILIES.iter().map(|family| built_in(family, width, keys, true)).collect());
+        let has_format = keys.iter().any(|(key, _)| key == "format");
+        let families = every_family().filter(|family| has_format || family.kind != Kind::Float);
+        return Ok(families.map(|family| built_in(family, width, keys, true)).collect());
     }
-    if let Some(family) = FAMILIES.iter().find(|family| family.name == subject) {
+    if let Some(family) = every_family().find(|family| family.name == subject) {
         family.check_keys(keys).map_err(|error| error.about(subject))?;
         return Ok(vec![built_in(family, width, keys, spec.has_range)]);
     }
@@ -148,7 +153,9 @@ fn of_subject(
 fn built_in(family: &Family, width: Width, keys: &Keys, one_of_many: bool) -> Candidate {
     let name = (keys.iter()).fold(family.name.to_owned(), |name, (k, v)| with_key(&name, k, v));
     let has_own_width = keys.iter().any(|(key, _)| key == "bits" || key == "bits_b");
-    let design = if has_own_width || width.bits == width.bits_b {
+    let design = if let Some(float) = family.float_design(keys).transpose() {
+        float
+    } else if has_own_width || width.bits == width.bits_b {
         family.design(width.bits, keys)
     } else {
         let keys = [keys.clone(), vec![("bits_b".into(), width.bits_b.to_string())]].concat();

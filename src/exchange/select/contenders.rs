@@ -108,7 +108,8 @@ impl Roster {
         let is_fixed = |x: &&Mult| !matches!(x, Mult::Spec(spec) if file_of(spec).is_none());
         let fixed = Vec::from_iter(mults.iter().filter(is_fixed).cloned());
         let own = self.checked(&fixed, &[default], failures)?;
-        let own = own.iter().flat_map(|x| &x.design).filter(|design| !design.is_built_in);
+        let own =
+            own.iter().flat_map(|x| &x.design).filter(|x| !x.is_built_in && x.float().is_none());
         match Vec::from_iter(HashSet::<Width>::from_iter(own.map(|x| x.format().into())))[..] {
             [shared] => self.checked(mults, &[shared], failures).or_else(|error| {
                 // A spec that is wrong at any width has nothing to do with this one.

@@ -16,8 +16,8 @@ pub(super) fn read_words(bytes: &[u8], choices: &Choices) -> Outcome<Entries> {
     check_count(words.len())?;
     if choices.bits.is_none() && words.len().is_power_of_two() && words.len().ilog2() % 2 == 1 {
         return Err(Fault::new(format!(
-            "{} bytes are not a square table of 16-bit entries. ApproxTrain's tables have such sizes, but hold \
-             floating-point mantissas and cannot be used; for unequal widths give the keys bits= and bits_b=",
+            "{} bytes are not a square table of 16-bit entries. For unequal widths give the keys \
+             bits= and bits_b=, and for one of ApproxTrain's tables give format=",
             bytes.len()
         )));
     }

@@ -4,6 +4,7 @@ mod binary;
 mod columns;
 mod dump;
 mod entries;
+pub(super) mod fractions;
 mod header;
 mod reading;
 mod text;
@@ -47,6 +48,11 @@ pub(super) fn read(
     file_stem: &str,
     choices: &Choices,
 ) -> Outcome<Loaded> {
+    if layout == Layout::Binary
+        && let Some(table) = fractions::read(bytes, file_stem, choices)
+    {
+        return table;
+    }
     let decoded = || crate::data::text::decode(bytes).map_err(Fault::new);
     let mut notes = Vec::new();
     let entries = match layout {

@@ -3,7 +3,7 @@
 use super::test_bench::{TIME_SCALE, dump, ending, literal};
 use super::write::{declaration, write_module};
 use crate::circuit::{Bus, Circuit, Module};
-use crate::cost::Mac;
+use crate::cost::{Mac, float_sums};
 use crate::exchange::netlist::written::comment;
 use crate::multiplier::{Design, Stream};
 
@@ -25,23 +25,29 @@ impl<'a> Unit<'a> {
         name: String,
         title: String,
     ) -> Self {
-        let mac = Mac::new(circuit, stream);
+        let mac = Mac::of(design, circuit, stream);
         Self { design, module: mac.module(), mac, name, title }
     }
 
     pub(crate) fn description(&self) -> String {
         let ports = Vec::from_iter(self.module.inputs.iter().map(|bus| &*bus.name)).join(", ");
-        let (format, bits) = (self.design.format(), self.mac.accumulator_bits);
+        let (format, bits) = (self.design.numbers(), self.mac.accumulator_bits);
         format!("{format}, module {} with ports clk, {ports} and SUM of {bits} bits", self.name)
     }
 
     pub(crate) fn verilog(&self) -> String {
+        let sum = match self.design.float() {
+            Some(_) => "is in fp32, rounded to the nearest, with subnormals flushed".into(),
+            None => format!(
+                "leaves out the product's {} lowest bits, which are zero",
+                self.mac.zero_columns
+            ),
+        };
         format!(
             "{}// A multiply-accumulate unit. One rising edge of clk takes the operands, and the next adds their
-// product to SUM, or to zero if start is high. SUM leaves out the product's {} lowest bits, which are zero.
+// product to SUM, or to zero if start is high. SUM {sum}.
 {}",
             comment("//", &self.title),
-            self.mac.zero_columns,
             write_module(&self.module, &self.name)
         )
     }
@@ -90,6 +96,8 @@ module {module}_tb;
             dump(module)
         );
         let format = self.design.format();
+        let patterns = self.design.float().map(|_| self.design.native(stream));
+        let stream = patterns.as_ref().unwrap_or(stream);
         let native = |x: i64| if format.signed { x } else { x.abs() }.into();
         let steps = stream.pairs().chain([(0, 0)]).zip((0..).map(|at| stream.starts_sum(at)));
         let sums = [0].into_iter().chain(running_sums(self.design, stream, &self.mac));
@@ -106,6 +114,9 @@ module {module}_tb;
 
 /// The accumulator's value after each product, from the design's behaviour and not from its gates.
 fn running_sums(design: &Design, stream: &Stream, mac: &Mac) -> Vec<i128> {
+    if let Some(float) = design.float() {
+        return float_sums(design, float, stream);
+    }
     let products = design.products_of(&stream.clone().native(design.format()));
     let steps = products.into_iter().zip(stream.pairs()).zip((0..).map(|at| stream.starts_sum(at)));
     let add = |sum: &mut i128, ((product, (a, b)), is_start): ((i128, (i64, i64)), bool)| {

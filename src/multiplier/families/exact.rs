@@ -7,7 +7,7 @@ use super::prelude::*;
 use crate::multiplier::Design;
 use crate::multiplier::blueprint::Wired;
 
-pub(super) const EXACT: Family = Family {
+pub(in crate::multiplier) const EXACT: Family = Family {
     name: "exact",
     summary: "Exact, two's complement: the reference",
     source: "Dadda, 1965; Brent and Kung, 1982",
@@ -25,7 +25,7 @@ pub(super) const EXACT: Family = Family {
     build: |arguments| Ok(chosen(arguments, true)),
 };
 
-pub(super) const EXACT_U: Family = Family {
+pub(in crate::multiplier) const EXACT_U: Family = Family {
     name: "exact-u",
     summary: "Exact, unsigned: the reference",
     build: |arguments| Ok(chosen(arguments, false)),

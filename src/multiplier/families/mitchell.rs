@@ -2,7 +2,7 @@
 
 use super::prelude::*;
 
-pub(super) const MITCHELL: Family = Family {
+pub(in crate::multiplier) const MITCHELL: Family = Family {
     name: "mitchell",
     summary: "Adds piecewise linear logarithms",
     source: "Mitchell, 1962",

@@ -44,13 +44,14 @@ mod two_speed;
 mod vct;
 mod walters;
 
-pub(super) use exact::exact;
+pub(super) use exact::{EXACT, EXACT_U, exact};
 pub(crate) use exact::{exact_circuits, exact_product};
+pub(super) use mitchell::MITCHELL;
 pub(crate) use parts::booth::Digits as BoothDigits;
 pub(crate) use recct::expected_loss;
 pub(crate) use tree_opt::{Order as TreeOrder, TreeOpt};
 
-use super::Family;
+use super::{FLOAT_FAMILIES, Family};
 
 /// Every built-in family, in the order in which they are listed and run.
 pub(crate) static FAMILIES: &[&Family] = &[
@@ -114,10 +115,15 @@ pub(crate) static FAMILIES: &[&Family] = &[
     &dadda42::DADDA42_S,
 ];
 
+/// [`FAMILIES`], and then those that need a floating-point format.
+pub(crate) fn every_family() -> impl Iterator<Item = &'static Family> {
+    FAMILIES.iter().chain(FLOAT_FAMILIES).copied()
+}
+
 /// Whether a design of this name is of no built-in family.
 pub(crate) fn is_external(name: &str) -> bool {
     let (family, _) = crate::results::verdict::split(name);
-    FAMILIES.iter().all(|known| known.name != family)
+    every_family().all(|known| known.name != family)
 }
 
 /// What a family's file needs.

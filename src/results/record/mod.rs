@@ -14,6 +14,7 @@ pub use self::metrics::Metrics;
 pub(crate) use self::shard::Shard;
 pub(crate) use self::task::{CONTENT_HASH, INPUT_HASH, Task};
 use crate::arith::fixed::Format;
+use crate::arith::float::{Float, Numbers};
 
 /// The version of the JSON form. Keys may be added within a version; none changes or goes.
 pub(crate) const SCHEMA: u64 = 1;
@@ -46,6 +47,9 @@ pub struct Record {
     pub bits_b: u32,
     /// Whether the multiplier is two's complement.
     pub signed: bool,
+    /// The floating-point format, if the multiplier has one.
+    #[serde(default, rename = "format", skip_serializing_if = "Option::is_none")]
+    pub(crate) float: Option<Float>,
     /// A hash of the multiplier's behaviour.
     pub fingerprint: String,
     /// Whether its products are exact, whatever its name.
@@ -109,6 +113,15 @@ impl Record {
 
     pub(crate) fn format(&self) -> Format {
         Format { bits: self.bits, bits_b: self.bits_b, signed: self.signed }
+    }
+
+    /// The name of the multiplier's floating-point format. `None` if it multiplies integers.
+    pub fn float_format(&self) -> Option<&'static str> {
+        self.float.map(Float::name)
+    }
+
+    pub(crate) fn numbers(&self) -> Numbers {
+        Numbers::new(self.format(), self.float)
     }
 
     /// `None` if it is absent, or was stored in another shape.

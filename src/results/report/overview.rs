@@ -40,7 +40,7 @@ impl<'a> Overview<'a> {
     /// also joins the row of its name or its family, where there can be no doubt which that is.
     fn add_designs(&mut self, task: usize) {
         let keys = |place: &Place<'a>| {
-            let (name, format) = (&*place.entry.first.multiplier, place.entry.format());
+            let (name, format) = (&*place.entry.first.multiplier, place.entry.numbers());
             [(0, name, Some(format)), (1, name, None), (2, split(name).0, None)]
         };
         let all = self.tasks[task].places.iter();
@@ -57,7 +57,8 @@ impl<'a> Overview<'a> {
                 let row = &self.rows[like[0]];
                 let is_only = like.len() == 1
                     && uses[&key] == 1
-                    && row.first.entry.format() != place.entry.format();
+                    && row.first.entry.format() != place.entry.format()
+                    && row.first.entry.first.float == place.entry.first.float;
                 (row.places[task].is_none() && (level == 0 || is_only)).then_some(like[0])
             };
             let row = keys(place).into_iter().find_map(row_of).unwrap_or(self.rows.len());

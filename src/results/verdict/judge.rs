@@ -59,7 +59,9 @@ impl<'a> Judge<'a> {
         (metric.kind == Kind::Error && !entry.has(metric)).then(|| {
             let flawless = if metric.is_more_better { f64::INFINITY } else { 0.0 };
             let own = self.errors.get(&entry.first.design());
-            own.map_or(entry.is_exact().then_some(flawless), |own| own.metrics.of(metric))
+            // An exact float is still rounded.
+            let is_flawless = entry.is_exact() && entry.first.float.is_none();
+            own.map_or(is_flawless.then_some(flawless), |own| own.metrics.of(metric))
         })
     }
 

@@ -261,16 +261,17 @@ impl<'a> Ranking<'a> {
         let size = |format: Format| (format.bits.saturating_add(format.bits_b), format.bits);
         let widest = named().map(|entry| size(entry.format())).max();
         let added = self.summary.entries.iter().filter(|entry| entry.is_baseline());
-        let added = HashSet::<_>::from_iter(added.map(Entry::format));
-        let signs = HashSet::<_>::from_iter(named().map(|entry| entry.format().signed));
+        let added = HashSet::<_>::from_iter(added.map(Entry::numbers));
+        let kind = |entry: &Entry| (entry.format().signed, entry.first.float);
+        let kinds = HashSet::<_>::from_iter(named().map(kind));
         let is_exact = |place: &Place| place.entry.is_exact() && !place.entry.first.external;
         let is_enough = |place: &Place| {
             self.question == Question::Cheapest && place.passes_inputs() && place.cost.is_some()
         };
         let is_widest = |place: &Place| {
             let format = place.entry.format();
-            let is_plainest = place.entry.is_baseline() || !added.contains(&format);
-            Some(size(format)) == widest && signs.contains(&format.signed) && is_plainest
+            let is_plainest = place.entry.is_baseline() || !added.contains(&place.entry.numbers());
+            Some(size(format)) == widest && kinds.contains(&kind(place.entry)) && is_plainest
         };
         let first = |is_fit: &dyn Fn(&Place) -> bool| {
             self.places.iter().position(|place| is_exact(place) && is_fit(place))

@@ -6,6 +6,7 @@ use indexmap::{IndexMap, IndexSet};
 
 use super::names::{listed, short_names, spelled};
 use crate::arith::fixed::Format;
+use crate::arith::float::Numbers;
 use crate::results::metric::{Description, Metric};
 use crate::results::record::details::{ORIGIN, Origin};
 use crate::results::record::{CONTENT_HASH, Fields, INPUT_HASH, Record, Role, Task};
@@ -234,8 +235,12 @@ impl<'a> Entry<'a> {
         self.first.format()
     }
 
+    pub(crate) fn numbers(&self) -> Numbers {
+        self.first.numbers()
+    }
+
     pub(crate) fn described(&self) -> String {
-        format!("{} ({})", self.label, self.format())
+        format!("{} ({})", self.label, self.numbers())
     }
 
     pub(crate) fn is_exact(&self) -> bool {

@@ -23,6 +23,7 @@ pub(super) fn no_wrong_product(
         all.any(|((a, b), product)| product != i128::from(a) * i128::from(b))
     };
     if record.metrics.of(SQNR_DB) != Some(f64::INFINITY)
+        || design.float().is_some()
         || !has_errors(&Stream::probe(format, 1 << 12))
     {
         return None;

@@ -87,7 +87,7 @@ impl Work {
                     Some(scenario) => (scenario.shared_settings(), scenario.stream(design, PAIRS)?),
                     None => {
                         let settings = Fields::from_iter([("seed".into(), (*seed).into())]);
-                        (settings, Stream::uniform(design.format(), PAIRS, *seed))
+                        (settings, Stream::uniform(design.fixed_format(), PAIRS, *seed))
                     }
                 };
                 pricing.on_stream(design, &stream).add_to(&mut record);

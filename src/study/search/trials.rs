@@ -8,6 +8,7 @@ use rayon::prelude::*;
 use super::cliffs::{Cliffs, HIGHEST_CLIFF};
 use super::goal::{Goal, RESPONSE};
 use crate::arith::fixed::Format;
+use crate::arith::float::Numbers;
 use crate::cost::{PAIRS, Pricing};
 use crate::error::{Error, Result};
 use crate::multiplier::{Design, Stream};
@@ -87,7 +88,7 @@ pub(crate) struct Trials<'a> {
     scales: [Vec<f64>; 2],
     /// The inputs, from the one that designs fail on most readily.
     pub(super) tightest: Vec<usize>,
-    streams: Mutex<HashMap<Format, Arc<Stream>>>,
+    streams: Mutex<HashMap<Numbers, Arc<Stream>>>,
     cliffs: Mutex<HashMap<Format, Arc<Cliffs>>>,
     /// The cheapest design of each kind that is good enough.
     pub(crate) answers: BTreeMap<Origin, Answer>,
@@ -240,12 +241,12 @@ impl<'a> Trials<'a> {
     }
 
     pub(super) fn figures(&self, design: &Design) -> Result<Metrics> {
-        Ok(self.pricing.own_figures(design, &*self.stream(design.format())?))
+        Ok(self.pricing.own_figures(design, &*self.stream(design.numbers())?))
     }
 
     /// A quick test for cliffs. Only a full one has the last word.
     pub(super) fn cliffs(&self, format: Format) -> Result<Arc<Cliffs>> {
-        let (stream, known) = (self.stream(format)?, self.cliffs.lock());
+        let (stream, known) = (self.stream(Numbers::Integer(format))?, self.cliffs.lock());
         let make = || Cliffs::new(format, &stream, CLIFF_PAIRS[0]).into();
         Ok(Arc::clone(
             known.unwrap_or_else(PoisonError::into_inner).entry(format).or_insert_with(make),
@@ -253,7 +254,7 @@ impl<'a> Trials<'a> {
     }
 
     /// The operands that candidates are priced on.
-    fn stream(&self, format: Format) -> Result<Arc<Stream>> {
+    fn stream(&self, format: Numbers) -> Result<Arc<Stream>> {
         let streams = || self.streams.lock().unwrap_or_else(PoisonError::into_inner);
         let known = streams().get(&format).cloned();
         let stream = match known {
@@ -261,7 +262,7 @@ impl<'a> Trials<'a> {
             None => {
                 let all = self
                     .scenario
-                    .stream(&Design::exact(format), PAIRS * self.scenario.cases.len())?;
+                    .stream(&Design::exact_of(format), PAIRS * self.scenario.cases.len())?;
                 Arc::new(all.thinned(PRICED_PAIRS))
             }
         };
@@ -351,11 +352,20 @@ impl<'a> Trials<'a> {
     fn cliff(&self, design: &Design) -> Result<Option<Reading>> {
         let is_suspect = self.goal.is_guarded && !design.is_exact();
         let Some(circuit) = design.circuit().filter(|_| is_suspect) else { return Ok(None) };
-        let stream = self.stream(design.format())?;
+        let stream = self.stream(design.numbers())?;
         let height = Cliffs::new(design.format(), &stream, CLIFF_PAIRS[1]).height(&circuit);
         let requirement = Requirement::at_most(CLIFF, HIGHEST_CLIFF);
         let guard = Some("data that the inputs lack".into());
         Ok((height > HIGHEST_CLIFF).then_some(Reading { requirement, guard, figure: Some(height) }))
+    }
+
+    /// Tries one more exact multiplier, if it could be cheaper than the answer of that kind.
+    pub(crate) fn challenge(&mut self, exact: &Design) -> Result<()> {
+        let ceiling = self.ceiling(Origin::Exact) * PRICE_DOUBT;
+        if self.cost(exact)?.is_some_and(|cost| cost < ceiling) {
+            self.verify(Origin::Exact, exact)?;
+        }
+        Ok(())
     }
 
     /// [`Self::verify`], for whether the quality of `design` is good enough.

@@ -53,7 +53,7 @@ impl Candidates {
             )));
         }
         for index in (0..given).filter(|_| !is_published) {
-            let exact = nameable(Design::exact(designs[index].format()));
+            let exact = nameable(designs[index].reference());
             designs.extend(designs.iter().all(|known| known.spec != exact.spec).then_some(exact));
         }
 
@@ -96,6 +96,9 @@ impl Candidates {
 
 /// An exact design that `--layer` can name.
 fn nameable(exact: Design) -> Design {
+    if exact.float().is_some() {
+        return exact;
+    }
     let format = exact.format();
     let width = Width { bits: format.bits, bits_b: format.bits_b };
     let square = |_| Design::parse(exact.name(), format.bits.max(format.bits_b).max(4));

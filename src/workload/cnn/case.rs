@@ -15,7 +15,7 @@ use super::datapath::{add_layers, add_operands, datapath_warnings, heading, is_n
 use super::excerpt::SomeInputs;
 use super::score::Scorer;
 use super::setup::{Network, Setup};
-use crate::arith::fixed::Format;
+use crate::arith::float::Numbers;
 use crate::arith::measure::accuracy::inputs_needed;
 use crate::cost::{Cost, PAIRS, Pricing};
 use crate::error::{Error, Result};
@@ -64,8 +64,8 @@ struct Entry {
     /// For each layer.
     designs: Vec<Design>,
     network: Network,
-    /// All that its reference depends on. Unless operands are narrowed, that is nothing.
-    formats: Option<Vec<Format>>,
+    /// All that its reference depends on. Unless operands are narrowed or floats, that is nothing.
+    formats: Option<Vec<Numbers>>,
 }
 
 struct Reference<'a> {
@@ -213,7 +213,8 @@ impl Cnn {
     fn entry(&self, index: usize, design: &Design) -> Result<Entry> {
         let designs = self.assignment.designs(design)?;
         let network = self.setup.bind(&designs);
-        let formats = is_narrowed(&network).then(|| designs.iter().map(Design::format).collect());
+        let is_rounded = is_narrowed(&network) || designs.iter().any(|x| x.float().is_some());
+        let formats = is_rounded.then(|| designs.iter().map(Design::numbers).collect());
         Ok(Entry { index, designs, network, formats })
     }
 
@@ -222,7 +223,7 @@ impl Cnn {
         &'a self,
         job: &Job,
         entries: &[Entry],
-        references: &mut HashMap<Option<Vec<Format>>, Reference<'a>>,
+        references: &mut HashMap<Option<Vec<Numbers>>, Reference<'a>>,
     ) -> Result<()> {
         let setup = &self.setup;
         let mut missing = HashMap::new();

@@ -69,7 +69,7 @@ impl LayerCosts {
         let mut cost =
             Cost { metrics: whole(designs)?, settings: pricing.settings(), ..Cost::default() };
         if cost.metrics.of(UNIT_ENERGY_PJ).is_some() {
-            cost.metrics.add_ratios(&whole(&vec![Design::exact(main.format()); designs.len()])?);
+            cost.metrics.add_ratios(&whole(&vec![main.reference(); designs.len()])?);
         } else {
             cost.metrics.set(UNIT_ENERGY_PJ, f64::NAN);
             let why = "its cost is unknown; `dspbench cost` says why for each layer's multiplier";

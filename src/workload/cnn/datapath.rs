@@ -27,7 +27,9 @@ pub(super) fn heading(setup: &Setup, designs: &[Design]) -> Record {
     if distinct(designs).count() > 1 {
         let layers = || setup.graph().layers.iter().zip(designs);
         let name = |x: &Design| match x.format() {
-            Format { bits, bits_b, .. } if (bits, bits_b) != (record.bits, record.bits_b) => {
+            Format { bits, bits_b, .. }
+                if x.float().is_none() && x.numbers().widths() != widest.numbers().widths() =>
+            {
                 format!("{} {bits}x{bits_b}", x.name())
             }
             _ => x.name().into(),
@@ -38,7 +40,7 @@ pub(super) fn heading(setup: &Setup, designs: &[Design]) -> Record {
         record.metrics = over_layers(&Vec::from_iter(published));
         record.fingerprint = format!("{:016x}", xxh3_64(fingerprints.as_bytes()));
         record.multiplier = name;
-        record.exact = designs.iter().all(|x| x.is_exact() && x.format() == widest.format());
+        record.exact = designs.iter().all(|x| x.is_exact() && x.numbers() == widest.numbers());
         record.external = designs.iter().any(|x| x.record("", "").external);
     }
     record

@@ -12,6 +12,7 @@ use super::folder::Crop;
 use super::inputs::{Findings, Inputs, SHIPPED};
 use super::model::NamedNetwork;
 use crate::arith::fixed::Format;
+use crate::arith::float::Numbers;
 use crate::data::source::Source;
 use crate::error::{Error, Result};
 use crate::multiplier::{Design, Stream};
@@ -278,8 +279,8 @@ impl Setup {
     }
 
     /// The same datapath with exact products.
-    pub(super) fn reference(&self, formats: &[Format]) -> Network {
-        let exact: HashMap<_, _> = formats.iter().map(|&x| (x, Design::exact(x))).collect();
+    pub(super) fn reference(&self, formats: &[Numbers]) -> Network {
+        let exact: HashMap<_, _> = formats.iter().map(|&x| (x, Design::exact_of(x))).collect();
         let designs: Vec<_> = formats.iter().map(|format| exact[format].clone()).collect();
         let datapath = Datapath { replaces_weights: false, ..self.datapath };
         bind(&self.graph().layers, &designs, datapath, None)

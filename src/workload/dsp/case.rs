@@ -157,7 +157,7 @@ impl<D: Datapath> Case for OnInput<D> {
 
     fn characterise(&self, design: &Design, record: &mut Record) {
         if record.detail(RESPONSE).is_none()
-            && let Some(response) = self.datapath.response(design, self.scale)
+            && let Some(response) = self.datapath.response(design, design.scale(self.scale))
         {
             record.metrics.extend(&response.metrics);
             record.set_detail(RESPONSE, response.curves.clone());
@@ -232,7 +232,7 @@ impl<D: Datapath> Case for OnInput<D> {
         let products = (input.block_count(fine_cut) * products) as u64;
         let blocks: Vec<_> = (0..input.block_count(cut)).map(|x| input.block(cut, x)).collect();
         let run = move || {
-            let bound = datapath.bind(design, self.scale, input.magnitude_bits());
+            let bound = datapath.bind(design, design.scale(self.scale), input.magnitude_bits());
             for block in &blocks {
                 black_box(datapath.output(Level::current(), &bound, block));
             }

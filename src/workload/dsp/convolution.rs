@@ -170,9 +170,9 @@ impl Datapath for Convolution {
     }
 
     fn bind(&self, design: &Design, scale: Scale, magnitude_bits: u32) -> Bound {
-        let port = design.format().a();
+        let port = design.fixed_format().a();
         let fit = Fit { port, by: scale.data_shift(port, magnitude_bits) };
-        let filling = Coefficients::filling_shift(&self.mask.values, design.format().b());
+        let filling = Coefficients::filling_shift(&self.mask.values, design.fixed_format().b());
         let shift = if self.mask.is_whole() { scale.cap(filling) } else { filling };
         let coefficients = Coefficients::shifted(&self.mask.values, shift);
 

@@ -183,7 +183,7 @@ impl Dct {
         band: &mut Band,
         observe: &mut dyn FnMut(usize, &[i64]),
     ) {
-        let (blocks, port) = (pixels.len() / 64, bound.designs[0].format().a());
+        let (blocks, port) = (pixels.len() / 64, bound.designs[0].fixed_format().a());
         band.data.resize(pixels.len(), 0);
         dispatch!(level, _simd => gather(pixels, width, band.sums.narrow(pixels.len())));
         let mut fraction_bits = 0;
@@ -252,7 +252,7 @@ impl Datapath for Dct {
     }
 
     fn bind(&self, design: &Design, scale: Scale, _: u32) -> Bound {
-        let (format, exact) = (design.format(), Design::exact(design.format()));
+        let (format, exact) = (design.fixed_format(), design.reference());
         Bound {
             designs: array::from_fn(|x| if self.approximates(x) { design } else { &exact }.clone()),
             data_shifts: DATA_BITS.map(|bits| scale.data_shift(format.a(), bits)),

@@ -51,12 +51,14 @@ impl<D: Datapath> Excerpt for Blocks<D> {
     fn quality(&self, design: &Design, wanted: &[&Metric]) -> Result<Metrics> {
         let is_response = |metric: &&Metric| [STOPBAND_DB, RIPPLE_DB].contains(metric);
         if wanted.iter().any(is_response)
-            && let Some(response) = self.datapath.response(design, self.scale)
+            && let Some(response) = self.datapath.response(design, design.scale(self.scale))
         {
             return Ok(response.metrics.clone());
         }
-        let (level, bound) =
-            (Level::current(), self.datapath.bind(design, self.scale, self.magnitude_bits));
+        let (level, bound) = (
+            Level::current(),
+            self.datapath.bind(design, design.scale(self.scale), self.magnitude_bits),
+        );
         let (mut total, mut record) = (Score::default(), Record::default());
         for (block, ideal) in &self.blocks {
             total += ideal.score(

@@ -253,7 +253,7 @@ impl Bound {
     ) {
         let taps = twiddle.map(|coefficient| Tap { offset: 0, coefficient });
         self.design.sums(level, b, Matrix::new(&taps, 1, b.len()), products);
-        let by = self.design.format().b().magnitude_bits();
+        let by = self.design.fixed_format().b().magnitude_bits();
         match products {
             Totals::Narrow(products) => dispatch!(level, _simd => {
                 complex(products, count, t, #[inline(always)] |sum| (sum + (1 << (by - 1))) >> by);
@@ -338,7 +338,7 @@ impl Datapath for Fft {
     }
 
     fn bind(&self, design: &Design, scale: Scale, magnitude_bits: u32) -> Bound {
-        let (port, most) = (design.format().a(), design.format().b().max());
+        let (port, most) = (design.fixed_format().a(), design.fixed_format().b().max());
         let twiddle = |index| {
             let (sin, cos) = (-TAU * index as f64 / self.size as f64).sin_cos();
             [cos, sin].map(|x| ((x * (most + 1) as f64).round() as i64).clamp(-most, most))

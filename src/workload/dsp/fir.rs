@@ -122,9 +122,9 @@ impl Datapath for Fir {
 
     fn response(&self, design: &Design, scale: Scale) -> Option<Arc<Response>> {
         let measure = || {
-            let port = design.format().a();
+            let port = design.fixed_format().a();
             let fit = Fit { port, by: scale.data_shift(port, TONE_BITS) };
-            let coefficients = &Coefficients::filling(&self.taps, design.format().b()).values;
+            let coefficients = &Coefficients::filling(&self.taps, design.fixed_format().b()).values;
             Ok::<_, ()>((
                 design.clone(),
                 self.meter().measure(&Arithmetic { design, fit, coefficients }).into(),
@@ -165,8 +165,10 @@ impl Datapath for Fir {
     }
 
     fn bind(&self, design: &Design, scale: Scale, magnitude_bits: u32) -> Bound {
-        let (port, coefficients) =
-            (design.format().a(), Coefficients::filling(&self.taps, design.format().b()));
+        let (port, coefficients) = (
+            design.fixed_format().a(),
+            Coefficients::filling(&self.taps, design.fixed_format().b()),
+        );
         let tap = |(offset, coefficient)| Tap { offset, coefficient };
         Bound {
             design: design.clone(),

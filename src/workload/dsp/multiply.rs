@@ -122,7 +122,7 @@ impl Datapath for Multiply {
     }
 
     fn bind(&self, design: &Design, scale: Scale, magnitude_bits: u32) -> Bound {
-        let fits = [design.format().a(), design.format().b()]
+        let fits = [design.fixed_format().a(), design.fixed_format().b()]
             .map(|port| Fit { port, by: scale.data_shift(port, magnitude_bits) });
         let [a, b] = fits.map(|fit| Vec::from_iter((0..256).map(|pixel| fit.one(pixel))));
         let products = Vec::from_iter(b.iter().map(|&b| design.row(&a, b))).concat();

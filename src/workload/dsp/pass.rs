@@ -40,7 +40,8 @@ impl<D: Datapath> Pass<'_, D> {
         advance: Progress,
     ) -> Result<Vec<Outcome>> {
         let Self { datapath, input, scale, level } = *self;
-        let bind = |design: &Design| datapath.bind(design, scale, input.magnitude_bits());
+        let bind =
+            |design: &Design| datapath.bind(design, design.scale(scale), input.magnitude_bits());
         let entry = |design: &Design| {
             let canvas = (keep == Keep::Everything).then(|| datapath.canvas(input));
             let gathered = Mutex::new((Ordered::new(Score::default()), canvas));
@@ -49,8 +50,8 @@ impl<D: Datapath> Pass<'_, D> {
         let entries: Vec<_> = designs.par_iter().map(entry).collect();
         let mut by_format = BTreeMap::<_, (_, Vec<_>)>::new();
         for (design, entry) in designs.iter().zip(&entries) {
-            let exact = || (bind(&Design::exact(design.format())), Vec::new());
-            by_format.entry(design.format()).or_insert_with(exact).1.push(entry);
+            let exact = || (bind(&design.reference()), Vec::new());
+            by_format.entry(design.numbers()).or_insert_with(exact).1.push(entry);
         }
 
         // The bridge hands out blocks in order, so few scores wait to be added.

@@ -40,7 +40,7 @@ impl<D: Datapath> Sample<D> {
     /// A stretch of each block's operands. Between them, they cover all stages of a block evenly.
     pub(super) fn stream(&self, datapath: &D, design: &Design, scale: Scale) -> Stream {
         const GOLDEN_SECTION: f64 = 0.618_033_988_749_895;
-        let bound = datapath.bind(design, scale, self.magnitude_bits);
+        let bound = datapath.bind(design, design.scale(scale), self.magnitude_bits);
         let mut stream = Stream { constants: datapath.constants(&bound), ..Stream::default() };
         for (index, trace) in datapath.traces(&bound, &self.blocks).enumerate() {
             let all = trace.in_sums(datapath.sum_length(), &stream.constants);

@@ -80,10 +80,10 @@ impl Datapath for Sobel {
     }
 
     fn bind(&self, design: &Design, scale: Scale, _: u32) -> Bound {
-        let fits = [design.format().a(), design.format().b()]
+        let fits = [design.fixed_format().a(), design.fixed_format().b()]
             .map(|port| Fit { port, by: scale.data_shift(port, GRADIENT_BITS) });
         let all = (0..=LARGEST_GRADIENT).map(|magnitude| operands(fits, magnitude));
-        Bound { fits, squares: design.products_of(&all.collect()) }
+        Bound { fits, squares: design.fixed_products(&all.collect()) }
     }
 
     fn describe(&self, bound: &Bound, record: &mut Record) {

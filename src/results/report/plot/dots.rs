@@ -28,7 +28,8 @@ struct Row {
 /// A network's accuracy or agreement with each multiplier, from the best, with its interval.
 pub(in crate::results::report) fn accuracy(ranking: &Ranking) -> Option<String> {
     let entries = Vec::from_iter(ranking.listed().map(|place| place.entry));
-    let is_mixed = entries.iter().any(|entry| entry.format().bits != entries[0].format().bits);
+    let width = |entry: &Entry| entry.numbers().width();
+    let is_mixed = entries.iter().any(|entry| width(entry) != width(entries[0]));
     let has_labels = entries.iter().any(|entry| entry.mean(ACCURACY_PERCENT).is_some());
     let metric = if has_labels { ACCURACY_PERCENT } else { ranking.quality };
     let row = |(name, entry): (String, &&Entry)| {
@@ -37,7 +38,7 @@ pub(in crate::results::report) fn accuracy(ranking: &Ranking) -> Option<String> 
             _ => None,
         };
         Some(Row {
-            name: if is_mixed { format!("{name}, {} bits", entry.format().bits) } else { name },
+            name: if is_mixed { format!("{name}, {}", width(entry)) } else { name },
             figure: entry.mean(metric)?.value,
             interval,
         })

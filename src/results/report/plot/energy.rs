@@ -6,7 +6,7 @@ use super::canvas::{
 };
 use super::names::short_names;
 use super::{FEWEST_POINTS, per};
-use crate::arith::fixed::Format;
+
 use crate::results::metric::{
     ADDER_ENERGY_PJ, ENERGY_PJ, Metric, REGISTER_ENERGY_PJ, SIGN_ENERGY_PJ, UNIT_ENERGY_PJ,
 };
@@ -35,8 +35,8 @@ pub(in crate::results::report) fn energy(ranking: &Ranking) -> Option<String> {
         PARTS.iter().map(|own| part(own).filter(|part| (0.0..1e100).contains(part))).collect()
     };
     let rows = short_names(&entries).into_iter().zip(&entries).filter_map(|(name, entry)| {
-        let (Format { bits, bits_b, .. }, parts) = (entry.format(), parts(entry)?);
-        let name = format!("{} {bits}x{bits_b}", shortened(&name, 105.0));
+        let (widths, parts) = (entry.numbers().widths(), parts(entry)?);
+        let name = format!("{} {widths}", shortened(&name, 105.0));
         Some((name, parts.iter().sum::<f64>(), parts))
     });
     let mut rows: Vec<_> = rows.collect();

@@ -11,7 +11,7 @@ const WIDEST: f64 = 130.0;
 /// The label of each of `entries`, without the keys that all of its family and width share.
 pub(super) fn short_names(entries: &[&Entry]) -> Vec<String> {
     let parts =
-        Vec::from_iter(entries.iter().map(|entry| (split(&entry.label), entry.format().bits)));
+        Vec::from_iter(entries.iter().map(|entry| (split(&entry.label), entry.numbers().width())));
     let mut shared = HashMap::<_, Vec<_>>::new();
     for ((subject, keys), bits) in &parts {
         shared.entry((subject, bits)).or_insert_with(|| keys.clone()).retain(|x| keys.contains(x));

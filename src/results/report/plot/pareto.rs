@@ -226,7 +226,7 @@ impl Styles {
 
     fn group(&self, Place { entry, .. }: &Place) -> (u32, String) {
         match entry.origin() {
-            _ if !self.are_kinds => (entry.format().bits, format!("{} bits", entry.format().bits)),
+            _ if !self.are_kinds => (entry.format().bits, entry.numbers().width()),
             origin => (0, origin.map_or("named", Origin::name).into()),
         }
     }
@@ -250,19 +250,21 @@ impl Styles {
     fn names(&self, places: &[&Place]) -> Vec<String> {
         let entries: Vec<_> = places.iter().map(|place| place.entry).collect();
         let own_widths = BTreeSet::from_iter(
-            places.iter().filter(|x| x.is_own).map(|place| place.entry.format().bits),
+            places.iter().filter(|x| x.is_own).map(|place| place.entry.numbers().width()),
         );
         let names = short_names(&entries).into_iter().zip(places).map(|(name, place)| {
             let Format { bits, bits_b, signed } = place.entry.format();
+            let widths = place.entry.numbers().widths();
             let needs_widths = match place.is_own {
                 true => own_widths.len() > 1,
                 false if place.entry.is_exact() && !place.entry.is_named() => {
-                    let sign = if signed { " signed" } else { "" };
-                    return format!("{bits}x{bits_b}{sign}");
+                    let sign =
+                        if signed && place.entry.first.float.is_none() { " signed" } else { "" };
+                    return format!("{widths}{sign}");
                 }
                 false => self.are_kinds || bits != bits_b || self.groups.len() > MOST_GROUPS,
             };
-            if needs_widths { format!("{name} {bits}x{bits_b}") } else { name }
+            if needs_widths { format!("{name} {widths}") } else { name }
         });
         names.collect()
     }

@@ -113,7 +113,7 @@ impl Column {
         Some(match self {
             Self::Task | Self::Wanted | Self::Measure => return None,
             Self::Design => Cell::name(&entry.label, &entry.first.multiplier),
-            Self::Format => entry.format().to_string().into(),
+            Self::Format => entry.numbers().to_string().into(),
             Self::Origin => entry.origin().map(Origin::name)?.into(),
             Self::Quality => Self::Plain(task.quality).of_design(task, place)?,
             Self::Plain(metric) => {

@@ -12,13 +12,15 @@ pub(crate) fn csv(records: &[Record]) -> String {
     let metrics: IndexSet<_> =
         records.iter().flat_map(|record| record.metrics.iter()).map(|(key, _)| key).collect();
     let settings: IndexSet<_> = records.iter().flat_map(|record| record.settings.keys()).collect();
-    let headers = (FIRST.iter().chain(&metrics).map(|key| key.to_string()))
+    let has_floats = records.iter().any(|record| record.float.is_some());
+    let first = Vec::from_iter(FIRST.into_iter().chain(has_floats.then_some("format")));
+    let headers = (first.iter().chain(&metrics).map(|key| key.to_string()))
         .chain(settings.iter().map(|key| format!("settings.{key}")))
         .chain(["warnings", "error", "role"].map(String::from));
     let mut table = Grid::new(headers);
     for record in records {
         let json = serde_json::json!(record);
-        let values = (FIRST.iter().map(|&key| &json[key]))
+        let values = (first.iter().map(|&key| &json[key]))
             .chain(metrics.iter().map(|&key| &json["metrics"][key]))
             .chain(settings.iter().map(|&key| &json["settings"][key]));
         let remarks = [

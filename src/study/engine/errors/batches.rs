@@ -20,7 +20,7 @@ pub(super) const BATCHES: u64 = 64;
 const HEAT_MAP_BITS: u32 = 5;
 
 /// The products that a design is asked for at a time.
-const BLOCK: usize = 1 << 12;
+pub(super) const BLOCK: usize = 1 << 12;
 
 /// The statistics of one share of the pairs.
 pub(super) struct Batch {
@@ -172,7 +172,7 @@ impl Batch {
     }
 }
 
-fn gaussian(random: &mut Random, port: Port, sigma: f64) -> i64 {
+pub(super) fn gaussian(random: &mut Random, port: Port, sigma: f64) -> i64 {
     port.saturate((random.gaussian() * sigma * (port.max() + 1) as f64).round() as i128)
 }
 

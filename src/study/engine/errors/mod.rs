@@ -1,6 +1,7 @@
 //! The error statistics of a multiplier alone.
 
 mod batches;
+mod floats;
 mod lanes;
 mod tally;
 
@@ -64,13 +65,12 @@ pub(super) fn characterise(
     advance: Progress,
 ) -> Result<Record> {
     let format = design.format();
+    let bits = design.float().map_or(format.product_bits(), |float| 2 * float.fraction_bits());
     let operands = match *operands {
-        Operands::Uniform { .. } if format.product_bits() <= ALL_PAIRS_BY_DEFAULT => {
-            &Operands::Exhaustive
-        }
+        Operands::Uniform { .. } if bits <= ALL_PAIRS_BY_DEFAULT => &Operands::Exhaustive,
         Operands::Uniform { seed } => &Operands::Sample { sigma: None, pairs: SAMPLES, seed },
-        Operands::Exhaustive if format.product_bits() > ALL_PAIRS_ON_REQUEST => {
-            let name = design.name();
+        Operands::Exhaustive if bits > ALL_PAIRS_ON_REQUEST => {
+            let (name, format) = (design.name(), design.numbers());
             return Err(Error::unsupported(format!(
                 "{name}: all pairs can be tried up to 16x16 bits, not at {format}"
             )));
@@ -81,14 +81,23 @@ pub(super) fn characterise(
         Operands::Workload { scenario, pairs } => scenario.stream(design, *pairs)?,
         _ => Stream::default(),
     };
-    let batches = batches::measure(design, operands, &stream, advance)?;
+    let mut record = design.record(WORKLOAD, operands.name());
+    let batches = match design.float() {
+        Some(float) => {
+            let (tallies, worst) = floats::measure(design, float, (operands, &stream), advance)?;
+            record.set_detail(WORST_CASE, worst);
+            tallies.into_iter().map(|tally| Batch { tally, ..Batch::new(format) }).collect()
+        }
+        None => batches::measure(design, operands, &stream, advance)?,
+    };
     let mut whole = Batch::new(format);
     batches.iter().for_each(|batch| whole.merge(batch));
     let tally = &whole.tally;
 
-    let mut record = design.record(WORKLOAD, operands.name());
     record.settings = operands.settings(tally.pairs);
-    for (metric, figure) in tally.figures(format) {
+    let applies =
+        |key: &str| design.float().is_none() || floats::METRICS.iter().any(|x| x.key == key);
+    for (metric, figure) in tally.figures(format).into_iter().filter(|(x, _)| applies(x.key)) {
         match u64::try_from(tally.worst.size) {
             Ok(size) if metric == WCE => record.metrics.set_count(metric, size),
             _ => record.metrics.set(metric, figure),
@@ -96,11 +105,14 @@ pub(super) fn characterise(
     }
     add_details(design, &whole, &mut record);
     if !matches!(operands, Operands::Exhaustive) {
-        record.set_detail(INTERVALS, intervals(&batches, tally, format));
-        record.warnings.push(format!(
-            "a sample of {} pairs, so wce and wcre_percent are lower bounds",
-            tally.pairs
-        ));
+        let mut intervals = intervals(&batches, tally, format);
+        intervals.retain(|key, _| applies(key));
+        record.set_detail(INTERVALS, intervals);
+        let bounds = match applies(WCE.key) {
+            true => "wce and wcre_percent are lower bounds",
+            false => "wcre_percent is a lower bound",
+        };
+        record.warnings.push(format!("a sample of {} pairs, so {bounds}", tally.pairs));
     }
     if tally.nonzero_products() == 0 {
         record
@@ -142,7 +154,9 @@ fn add_details(design: &Design, Batch { format, tally, heat }: &Batch, record: &
         exact: number(i128::from(worst.a) * i128::from(worst.b)),
         approximate: number(worst.product),
     });
-    record.set_detail(WORST_CASE, worst_case);
+    if design.float().is_none() {
+        record.set_detail(WORST_CASE, worst_case);
+    }
     record.set_detail(COMMUTATIVE, is_commutative(design));
     record.set_detail(KEEPS_ZERO, design.keeps_zero());
 
@@ -151,6 +165,9 @@ fn add_details(design: &Design, Batch { format, tally, heat }: &Batch, record: &
     let (edges_percent, shares_percent) = (RELATIVE_EDGES_PERCENT.into(), shares.into());
     record.set_detail(RELATIVE_ERROR, Histogram { exact_percent, edges_percent, shares_percent });
 
+    if design.float().is_some() {
+        return;
+    }
     let mean = |&(sum, count): &(f64, u64)| (count > 0).then(|| sum / count as f64);
     let mae =
         heat.chunks(cell_count(format.b())).map(|row| row.iter().map(mean).collect()).collect();

@@ -7,6 +7,7 @@ mod drane2024;
 mod huang2005;
 mod ito2003;
 mod jiang2016;
+mod luo2024;
 mod moss2019;
 mod oskuii2007;
 mod parhami2015;
@@ -43,6 +44,7 @@ pub(crate) static PAPERS: &[Paper] = &[
     tang2021::PAPER,
     bureneva2023::PAPER,
     drane2024::PAPER,
+    luo2024::PAPER,
 ];
 
 /// What a paper's file needs.

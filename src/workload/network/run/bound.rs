@@ -48,7 +48,8 @@ impl Binder {
     /// With `calibration`, for all layers or none, each channel's mean error is taken off the bias.
     pub(crate) fn bind(&mut self, layer: &Layer, calibration: Option<&Histograms>) -> Bound {
         let Datapath { operands, scale, replaces_weights } = self.datapath;
-        let key = Key::new(layer, OperandMaps::new(layer, self.design.format(), operands, scale));
+        let (format, scale) = (self.design.fixed_format(), self.design.scale(scale));
+        let key = Key::new(layer, OperandMaps::new(layer, format, operands, scale));
         let index = self.built.iter().position(|known| known.0.key == key).unwrap_or_else(|| {
             let products = TableBuilder::new(&self.design, key, replaces_weights);
             let errors = if calibration.is_some() { products.errors() } else { Vec::new() };
