@@ -6,7 +6,7 @@ use super::file_type::FileType;
 use super::function::c::Dialect;
 use super::reader::index::Index;
 use super::reader::loaded::stem;
-use super::table::{self, Layout};
+use super::table::{self, Layout, fractions};
 use super::{blif, c, verilog};
 use crate::error::{Error, Result};
 use crate::multiplier::{Design, Stream};
@@ -31,6 +31,14 @@ impl<'a> Export<'a> {
             return refuse("--list applies only to .txt, .csv and .tsv");
         }
         let content = match kind {
+            Some(FileType::Table(layout)) if let Some(float) = self.design.float() => {
+                if layout != Layout::Binary || self.index.is_some() {
+                    return refuse(
+                        "a float's table is ApproxTrain's: a .bin file, with no --index",
+                    );
+                }
+                fractions::write(self.design, float, &stem(self.path))
+            }
             Some(FileType::Table(layout)) => {
                 table::write(self.design, layout, self.index_in(layout), self.as_list)
             }
@@ -62,12 +70,16 @@ impl<'a> Export<'a> {
 
     /// What the file holds, with whatever it cannot record itself.
     pub(crate) fn description(&self) -> String {
-        let format = self.design.format();
+        let format = self.design.numbers();
         match FileType::of(self.path) {
+            Some(FileType::Table(_)) if let Some(float) = self.design.float() => {
+                let bits = fractions::table_bits(float, &stem(self.path));
+                format!("ApproxTrain's table of the top {bits} fraction bits of {float}")
+            }
             Some(FileType::Table(_)) if self.as_list => {
                 format!("{format}, a line 'a b product' for each pair")
             }
-            Some(FileType::Table(layout)) if format.signed => {
+            Some(FileType::Table(layout)) if self.design.format().signed => {
                 format!("{format}, index={}, with a along the rows", self.index_in(layout).name())
             }
             Some(FileType::Table(_)) => format!("{format}, with a along the rows"),
@@ -92,7 +104,7 @@ impl<'a> Export<'a> {
 
     /// Verilog that drives the module with a workload's operands, checks it and dumps its nets.
     pub(crate) fn power_bench(&self, stream: &Stream, period_ns: f64) -> String {
-        let pairs = stream.clone().native(self.design.format());
+        let pairs = self.design.native(stream);
         verilog::test_bench(self.design, &self.module(), &self.title(), &pairs, Some(period_ns))
     }
 
@@ -125,7 +137,7 @@ impl<'a> Export<'a> {
             "Written by dspbench {}: {}, {}",
             env!("CARGO_PKG_VERSION"),
             self.design.name(),
-            self.design.format()
+            self.design.numbers()
         )
     }
 }

@@ -9,7 +9,7 @@ use serde::Deserialize;
 use super::migrate::Document;
 use super::tasks;
 use crate::error::{Error, Result};
-use crate::multiplier::{FAMILIES, Family};
+use crate::multiplier::{Family, every_family};
 use crate::results::record::{Record, SCHEMA, Shard};
 use crate::results::report::{Label, RECORDS_FILE, Report};
 use crate::results::verdict::{Criteria, Source};
@@ -43,8 +43,8 @@ impl Report {
     pub(crate) fn described(mut self) -> Self {
         tasks::describe(self.records.iter().chain(&self.errors), &mut self.label.tasks);
         let source =
-            |own: &&Family| Source { family: own.name, title: own.title(), text: own.source };
-        self.sources = FAMILIES.iter().map(source).collect();
+            |own: &Family| Source { family: own.name, title: own.title(), text: own.source };
+        self.sources = every_family().map(source).collect();
         self
     }
 

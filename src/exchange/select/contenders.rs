@@ -108,7 +108,8 @@ impl Roster {
         let is_fixed = |x: &&Mult| !matches!(x, Mult::Spec(spec) if file_of(spec).is_none());
         let fixed = Vec::from_iter(mults.iter().filter(is_fixed).cloned());
         let own = self.checked(&fixed, &[default], failures)?;
-        let own = own.iter().flat_map(|x| &x.design).filter(|design| !design.is_built_in);
+        let own =
+            own.iter().flat_map(|x| &x.design).filter(|x| !x.is_built_in && x.float().is_none());
         match Vec::from_iter(HashSet::<Width>::from_iter(own.map(|x| x.format().into())))[..] {
             [shared] => self.checked(mults, &[shared], failures).or_else(|error| {
                 // A spec that is wrong at any width has nothing to do with this one.
@@ -150,7 +151,7 @@ impl Roster {
         }
         let mut names = HashSet::new();
         let mut designs = all.values().flat_map(|x| &x.design);
-        match designs.find(|x| !names.insert((x.name(), x.format())) && x.is_called) {
+        match designs.find(|x| !names.insert((x.name(), x.numbers())) && x.is_called) {
             Some(design) => Err(Error::usage(format!("two designs are called {}", design.name()))),
             None => Ok(all.into_values().collect()),
         }

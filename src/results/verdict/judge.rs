@@ -61,7 +61,9 @@ impl<'a> Judge<'a> {
             // A map with shorter lifetimes can be asked for any entry.
             let errors: &HashMap<DesignKey, &Record> = &self.errors;
             let own = errors.get(&entry.first.design());
-            own.map_or(entry.is_exact().then_some(flawless), |own| own.metrics.of(metric))
+            // An exact float is still rounded.
+            let is_flawless = entry.is_exact() && entry.first.float.is_none();
+            own.map_or(is_flawless.then_some(flawless), |own| own.metrics.of(metric))
         })
     }
 

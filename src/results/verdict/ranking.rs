@@ -280,7 +280,7 @@ impl<'a> Ranking<'a> {
         let known = contenders.iter().rev().filter_map(|place| Some((*place, quality(place)?)));
         // An error statistic ranks only designs of one format.
         let class =
-            |place: &Place| (self.quality.kind == Kind::Error).then(|| place.entry.format());
+            |place: &Place| (self.quality.kind == Kind::Error).then(|| place.entry.numbers());
         let mut best = HashMap::new();
         for (place, merit) in known {
             let so_far = best.entry(class(place)).or_insert((place, merit));

@@ -62,7 +62,7 @@ pub(super) fn of_tasks(overview: &Overview) -> Vec<String> {
 fn alone<'a>(task: &'a Ranking<'a>) -> Vec<String> {
     const MOST_FORMATS: usize = 4;
     let judged = task.is_judged().then(|| every_design(&Overview::new([task])));
-    let class = |place: &Place| (task.quality.kind == Kind::Error).then(|| place.entry.format());
+    let class = |place: &Place| (task.quality.kind == Kind::Error).then(|| place.entry.numbers());
     let mut classes = IndexMap::<_, Vec<_>>::new();
     task.contenders().for_each(|place| classes.entry(class(place)).or_default().push(place));
     let leaders = match classes.len() {

@@ -34,7 +34,7 @@ pub(in crate::results::report) fn side_by_side(
         };
         [Some(name), figure(PSNR_DB.key), figure(SSIM.key)].map(Option::unwrap_or_default)
     };
-    let is_mixed = outputs.iter().any(|(_, entry)| entry.format() != first.format());
+    let is_mixed = outputs.iter().any(|(_, entry)| entry.numbers() != first.numbers());
     let named = |name: &str, record: &Record| match is_mixed {
         true => format!(
             "{name} {}x{}{}",
@@ -45,7 +45,7 @@ pub(in crate::results::report) fn side_by_side(
         false => name.to_owned(),
     };
     let mut all = task.summary.entries.iter().flat_map(Entry::records);
-    let exact = all.find(|x| x.exact && x.format() == first.format() && x.input == first.input);
+    let exact = all.find(|x| x.exact && x.numbers() == first.numbers() && x.input == first.input);
     let mut panels = vec![(&cuts[0].files[0], caption(named("Exact", first), exact))];
     let names = short_names(&Vec::from_iter(outputs.iter().map(|(_, entry)| *entry)));
     for (((shown, _), cut), name) in outputs.iter().zip(&cuts).zip(names) {

@@ -35,7 +35,7 @@ for place in notable.chain(ranking.baseline()).chain(others) {
     canvas.y_axis(&y, (left, right), "Output with distortion, dB");
     let mut legend = Vec::new();
     let designs = shown.iter().zip(colours).map(|((place, curves), colour)| {
-        let ((title, keys), format) = (place.entry.title_and_keys(), place.entry.format());
+        let ((title, keys), format) = (place.entry.title_and_keys(), place.entry.numbers());
         let name = format!("{} {format}", in_print(title, &keys));
         (shortened(&name, 300.0), &curves.design_db, colour, 1.2)
     });

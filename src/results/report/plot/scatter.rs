@@ -88,11 +88,11 @@ pub(in crate::results::report) fn scatter<'a>(
 
     let at = Vec::from_iter(points.iter().map(|&[x, y]| (across.position(x), up.position(y))));
     let mut room = Room::new(FRAME, at.iter().copied());
-    let formats = IndexSet::<_>::from_iter(places.iter().map(|place| place.entry.format()));
+    let formats = IndexSet::<_>::from_iter(places.iter().map(|place| place.entry.numbers()));
     let (mut legend, mut best) = (Vec::new(), Vec::new());
     for format in IndexSet::<_>::from_iter(formats.iter().map(|own| has_errors.then_some(*own))) {
         let merits = places.iter().zip(&points).map(|(place, point)| {
-            let is_member = format.is_none_or(|own| own == place.entry.format());
+            let is_member = format.is_none_or(|own| own == place.entry.numbers());
             is_member.then(|| (-x.merit(point[0]), y.merit(point[1])))
         });
         let own = front(merits);
@@ -118,7 +118,7 @@ pub(in crate::results::report) fn scatter<'a>(
     for (index, (&place, name)) in places.iter().zip(names).enumerate() {
         let (entry, is_filled) = (place.entry, best.contains(&index));
         let is_own = place.is_own && (entry.first.external || entry.first.spec.is_some());
-        let usual = style(formats.get_index_of(&entry.format()).unwrap_or(0));
+        let usual = style(formats.get_index_of(&entry.numbers()).unwrap_or(0));
         let or = |colour| if has_styles { usual.colour } else { colour };
         let (marker, rank) = match (is_own, entry.is_exact()) {
             (true, _) => (Marker { shape: Shape::Star, colour: or(RED), is_filled }, Rank::Own),
@@ -127,7 +127,7 @@ pub(in crate::results::report) fn scatter<'a>(
             _ => (Marker { is_filled, ..usual }, if is_filled { Rank::Major } else { Rank::Minor }),
         };
         let needs_format = formats.len() > STYLES.len();
-        let name = if needs_format { format!("{name} {}", entry.format()) } else { name };
+        let name = if needs_format { format!("{name} {}", entry.numbers()) } else { name };
         dots.push(Dot { place, at: at[index], name, rank });
         markers.push(marker);
     }

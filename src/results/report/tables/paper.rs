@@ -18,8 +18,8 @@ const COSTS: [&str; 5] = ["area_um2", "power_uw", "delay_ns", "pdp_fj", "luts"];
 pub(in crate::results::report) fn paper<'a>(task: &'a Ranking<'a>) -> Grid {
     let mut places = Vec::from_iter(task.listed());
     places.sort_by_key(|place| ptr::from_ref(place.entry));
-    let formats = indexmap::IndexSet::<_>::from_iter(places.iter().map(|x| x.entry.format()));
-    places.sort_by_key(|x| (task.is_baseline(x), formats.get_index_of(&x.entry.format())));
+    let formats = indexmap::IndexSet::<_>::from_iter(places.iter().map(|x| x.entry.numbers()));
+    places.sort_by_key(|x| (task.is_baseline(x), formats.get_index_of(&x.entry.numbers())));
 
     let (metrics, ratio) = metrics(task);
     let plain = |column: Column| {
