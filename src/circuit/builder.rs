@@ -1,9 +1,8 @@
 //! Adds gates to a circuit, folding constants on the way.
 
-use std::collections::HashMap;
 use std::sync::LazyLock;
 
-use super::{Cell, Circuit, Gate, Net, VARIABLES, bit_of};
+use super::{Cell, Circuit, Gate, HashMap, Net, VARIABLES, bit_of};
 use crate::arith::fixed::Format;
 
 pub(crate) struct Builder {
@@ -15,7 +14,7 @@ pub(crate) struct Builder {
 
 /// The first cell, and the variables on its pins, that has a given truth table.
 static CELLS: LazyLock<HashMap<u16, (Cell, [usize; 4])>> = LazyLock::new(|| {
-    let mut cells = HashMap::new();
+    let mut cells = HashMap::default();
     for cell in Cell::ALL {
         for wiring in 0..256 {
             let pins = [6, 4, 2, 0].map(|shift| (wiring >> shift) & 3);
@@ -43,7 +42,7 @@ macro_rules! gate_methods {
 impl Builder {
     /// A builder that folds constants, repeated inputs and inverters, and shares equal gates.
     pub(crate) fn new(format: Format) -> Self {
-        Self { shared: Some(HashMap::new()), ..Self::literal(format) }
+        Self { shared: Some(HashMap::default()), ..Self::literal(format) }
     }
 
     /// A builder that folds constants and nothing else, for designs specified gate by gate.
@@ -194,7 +193,9 @@ let variable_of = |pin: usize| match self.shared {
 impl Circuit {
     /// The same gates with the two ports exchanged.
     pub(crate) fn swapped(self) -> Self {
-        Builder::literal(self.format.swapped()).build(|gates, a, b| gates.place(&self, b, a))
+        let swapped =
+            Builder::literal(self.format.swapped()).build(|gates, a, b| gates.place(&self, b, a));
+        Self { primitives: self.primitives, ..swapped }
     }
 }
 

@@ -80,20 +80,21 @@ impl Circuit {
     fn unit_delay_changes(&self, level: Level, trace: &Trace) -> Vec<u64> {
         let mut changes = vec![0; self.net_count()];
         dispatch!(level, simd => {
-            let mut nets = self.blank_nets(simd);
-            for block in 1..=trace.blocks() {
-                for (signal, net) in (Net::FIRST_INPUT..self.first_gate()).enumerate() {
-                    nets[net] = trace.step(simd, signal, block)[0];
-                }
-                self.settle(&mut nets, 1);
-                let in_use = trace.in_use(simd, block);
-                for (signal, net) in (Net::FIRST_INPUT..self.first_gate()).enumerate() {
-                    let [before, after] = trace.step(simd, signal, block);
-                    changes[net] += replace(&mut nets[net], before ^ (before ^ after) & in_use);
-                }
-                while self.tick(&mut nets, &mut changes) {}
-            }
-        });
+                    let mut nets = vec![u64x8::splat(simd, 0); self.net_count()];
+        nets[Net::ONE.index()] = u64x8::splat(simd, u64::MAX);
+                    for block in 1..=trace.blocks() {
+                        for (signal, net) in (Net::FIRST_INPUT..self.first_gate()).enumerate() {
+                            nets[net] = trace.step(simd, signal, block)[0];
+                        }
+                        self.settle(&mut nets, 1);
+                        let in_use = trace.in_use(simd, block);
+                        for (signal, net) in (Net::FIRST_INPUT..self.first_gate()).enumerate() {
+                            let [before, after] = trace.step(simd, signal, block);
+                            changes[net] += replace(&mut nets[net], before ^ (before ^ after) & in_use);
+                        }
+                        while self.tick(&mut nets, &mut changes) {}
+                    }
+                });
         changes
     }
 

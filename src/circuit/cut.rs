@@ -64,7 +64,7 @@ impl Cuts {
         found: &mut Vec<Cut>,
     ) {
         for &cut in self.with_itself(gate.pins[pin]) {
-            let Some(leaves) = joined(leaves, cut.leaves, self.most_leaves) else { continue };
+            let Some(leaves) = joined(&leaves, &cut.leaves, self.most_leaves) else { continue };
             chosen[pin] = cut;
             if pin + 1 < gate.cell.arity() {
                 self.combine(gate, pin + 1, leaves, chosen, found);
@@ -101,13 +101,17 @@ fn size(leaves: [Net; 4]) -> usize {
 }
 
 /// The leaves of both cuts, if there are at most `most`.
-fn joined(x: [Net; 4], y: [Net; 4], most: usize) -> Option<[Net; 4]> {
-    let at = |leaves: &[Net; 4], index: usize| leaves.get(index).copied().unwrap_or(Net::ZERO);
-    let (mut leaves, mut i, mut j) = ([Net::ZERO; 4], 0, 0);
+pub(crate) fn joined<T: Copy + Default + Ord, const N: usize>(
+    x: &[T; N],
+    y: &[T; N],
+    most: usize,
+) -> Option<[T; N]> {
+    let at = |leaves: &[T; N], index: usize| leaves.get(index).copied().unwrap_or_default();
+    let (mut leaves, mut i, mut j) = ([T::default(); N], 0, 0);
     for leaf in &mut leaves[..most] {
-        let (p, q) = (at(&x, i), at(&y, j));
+        let (p, q) = (at(x, i), at(y, j));
         *leaf = p.max(q);
         (i, j) = (i + usize::from(p >= q), j + usize::from(q >= p));
     }
-    (at(&x, i) == Net::ZERO && at(&y, j) == Net::ZERO).then_some(leaves)
+    (at(x, i).max(at(y, j)) == T::default()).then_some(leaves)
 }

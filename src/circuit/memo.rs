@@ -7,7 +7,7 @@ use quick_cache::Weighter;
 use quick_cache::sync::Cache;
 use xxhash_rust::xxh3::xxh3_128;
 
-use super::Circuit;
+use super::{Circuit, Primitives};
 
 /// The results for so many gates take about 20 MB, and cover a library of some hundred designs.
 const MOST_GATES: u64 = 1 << 19;
@@ -48,6 +48,13 @@ impl Circuit {
             words.extend(gate.pins.map(|pin| pin.index() as u32));
         }
         words.extend(self.outputs.iter().map(|net| net.index() as u32));
+        if let Some(Primitives { luts, paths, .. }) = self.primitives() {
+            words.push(*luts as u32);
+            words.extend(
+                paths.iter().flat_map(|&(from, to, more)| [from as u32, to.index() as u32, more]),
+            );
+        }
         xxh3_128(Vec::from_iter(words.into_iter().map(u32::to_le_bytes)).as_flattened())
+            ^ self.primitives().map_or(0, |primitives| primitives.logic.digest())
     }
 }

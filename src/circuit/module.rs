@@ -202,7 +202,7 @@ impl Module {
 
 impl Circuit {
     /// Without the gates that are needless with these `inputs`, of which some are constant or equal.
-    fn folded(&self, inputs: &[Net]) -> Self {
+    pub(crate) fn folded(&self, inputs: &[Net]) -> Self {
         Builder::new(self.format).build(|gates, port, _| {
             let mut first = HashMap::from([Net::ZERO, Net::ONE].map(|net| (net, net)));
             let seen = inputs.iter().zip(port).map(|(&net, &pin)| *first.entry(net).or_insert(pin));

@@ -1,10 +1,12 @@
 //! The list of gates, in our own cells or in those of a technology.
 
+use std::sync::Arc;
+
 use super::{Cell, Logic};
 use crate::arith::fixed::Format;
 
 /// A wire. Nets are numbered: the two constants, port `a` and port `b` from bit 0, then the gates.
-#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord, Hash)]
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, PartialOrd, Ord, Hash)]
 pub(crate) struct Net(u32);
 
 impl Net {
@@ -60,6 +62,17 @@ pub(crate) struct Circuit<C = Cell> {
     pub(super) format: Format,
     pub(super) gates: Vec<Gate<C>>,
     pub(super) outputs: Vec<Net>,
+    pub(super) primitives: Option<Arc<Primitives>>,
+}
+
+/// A circuit as it was written, if that was with an FPGA's look-up tables and carry cells.
+#[derive(Debug, PartialEq, Eq, Hash)]
+pub(crate) struct Primitives {
+    pub(crate) luts: usize,
+    /// The other gates, between the ports, the primitives and any flip-flops.
+    pub(crate) logic: Circuit,
+    /// Each way through a primitive: from an output of `logic`, to an input, past so many tables.
+    pub(crate) paths: Vec<(usize, Net, u32)>,
 }
 
 /// What a design with flip-flops has, besides the circuit that its cycles unroll to.
@@ -74,7 +87,7 @@ pub(crate) struct Clocking {
 
 impl<C: Logic> Circuit<C> {
     pub(crate) fn new(format: Format, gates: Vec<Gate<C>>, outputs: Vec<Net>) -> Self {
-        Self { format, gates, outputs }
+        Self { format, gates, outputs, primitives: None }
     }
 
     pub(crate) fn format(&self) -> Format {
@@ -110,6 +123,14 @@ impl<C: Logic> Circuit<C> {
 }
 
 impl Circuit {
+    pub(crate) fn primitives(&self) -> Option<&Primitives> {
+        self.primitives.as_deref()
+    }
+
+    pub(crate) fn written_with(self, primitives: Option<Primitives>) -> Self {
+        Self { primitives: primitives.map(Arc::new), ..self }
+    }
+
     /// Drops the gates that reach no output.
     pub(super) fn pruned(mut self) -> Self {
         let mut is_live = vec![false; self.net_count()];

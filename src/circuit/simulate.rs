@@ -42,6 +42,28 @@ impl Logic for Cell {
 }
 
 impl<C: Logic> Circuit<C> {
+    /// A place in memory for each net, and the number of places. One that nothing will read again
+    /// is used again, which keeps long waveforms in the cache. Constants and inputs are at their own.
+    pub(crate) fn slots(&self) -> (Vec<usize>, usize) {
+        let mut last_readers = Vec::from_iter(0..self.net_count());
+        for (net, gate) in self.gates() {
+            gate.inputs().iter().for_each(|pin| last_readers[pin.index()] = net.index());
+        }
+        let (mut slots, mut count) = (Vec::from_iter(0..self.first_gate()), self.first_gate());
+        let mut free = Vec::new();
+        for (net, gate) in self.gates() {
+            slots.push(free.pop().unwrap_or(count));
+            count = count.max(slots[net.index()] + 1);
+            for own in gate.inputs().iter().chain([&net]).filter(|own| !own.is_constant()) {
+                if last_readers[own.index()] == net.index() {
+                    last_readers[own.index()] = 0;
+                    free.push(slots[own.index()]);
+                }
+            }
+        }
+        (slots, count)
+    }
+
     /// Works out the gates' nets from the constants and inputs. Each net is `width` words of `nets`.
     #[inline(always)]
     pub(crate) fn settle<T: Packed>(&self, nets: &mut [T], width: usize) {

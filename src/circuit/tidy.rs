@@ -3,12 +3,11 @@
 //! A group of gates on up to three nets gives way to anything smaller that does the same: a net
 //! that exists, one gate, or a full adder's sum or carry. The architecture stays.
 
-use std::collections::HashMap;
-
 use std::sync::LazyLock;
 
 use xxhash_rust::xxh3::xxh3_64;
 
+use super::HashMap;
 use super::builder::Builder;
 use super::cell::VARIABLES;
 use super::cut::{Cut, Cuts};
@@ -101,7 +100,7 @@ impl Rewriter {
     fn run(old: &Circuit, aim: Aim) -> Circuit {
         let gates = Builder::new(old.format);
         let mut cuts = Cuts::new(gates.so_far(), 3);
-        let mut this = Self { gates, uses: Uses::default(), known: HashMap::new() };
+        let mut this = Self { gates, uses: Uses::default(), known: HashMap::default() };
         let fan_outs = old.fan_outs();
         let mut copies: Vec<_> = (0..old.first_gate()).map(Net::at).collect();
         for (net, gate) in old.gates() {

@@ -5,7 +5,7 @@
 use fearless_simd::prelude::*;
 use fearless_simd::u64x8;
 
-use super::{Circuit, Logic, Net};
+use super::{Circuit, HashMap, Logic, Net};
 use crate::arith::fixed::{Format, low_mask};
 use crate::arith::kernel::{Level, dispatch};
 
@@ -97,50 +97,55 @@ impl Trace {
 impl<C: Logic> Circuit<C> {
     /// The settled values of the `wanted` nets, with `trace` on the inputs.
     pub(crate) fn signals(&self, level: Level, trace: &Trace, wanted: &[Net]) -> Vec<Signal> {
-        let mut signals = vec![vec![0; LANES * (1 + trace.blocks())]; wanted.len()];
-        dispatch!(level, simd => {
-            let mut nets = self.blank_nets(simd);
-            for block in 0..=trace.blocks() {
-                self.settle_block(simd, trace, block, &mut nets);
-                for (signal, net) in signals.iter_mut().zip(wanted) {
-                    nets[net.index()].store_slice(&mut signal[block * LANES..][..LANES]);
-                }
+        let mut found = HashMap::from_iter(wanted.iter().map(|&net| (net, Signal::new())));
+        dispatch!(level, simd => self.sweep(simd, trace, #[inline(always)] |net, blocks| {
+            if let Some(signal) = found.get_mut(&net) {
+                blocks.iter().for_each(|block| signal.extend_from_slice(block.as_slice()));
             }
-        });
-        signals
+        }));
+        wanted.iter().map(|net| found[net].clone()).collect()
     }
 
     /// How often the settled value of each net changes, with `trace` on the inputs.
     pub(crate) fn changes(&self, level: Level, trace: &Trace) -> Vec<u64> {
-        let mut changes = vec![0; self.net_count()];
+        let mut changes = Vec::with_capacity(self.net_count());
         dispatch!(level, simd => {
-            let (mut nets, mut earlier) = (self.blank_nets(simd), self.blank_nets(simd));
-            for block in 0..=trace.blocks() {
-                std::mem::swap(&mut nets, &mut earlier);
-                self.settle_block(simd, trace, block, &mut nets);
-                let in_use = trace.in_use(simd, block);
-                for ((changes, &earlier), &now) in changes.iter_mut().zip(&earlier).zip(&nets) {
-                    *changes += ((now ^ delayed(earlier, now)) & in_use).count_ones().reduce_sum();
+            let in_use = trace.in_use(simd, trace.blocks());
+            self.sweep(simd, trace, #[inline(always)] |_, blocks| {
+                let mut count = u64x8::splat(simd, 0);
+                if let [whole @ .., last] = blocks && let Some(&before) = whole.last() {
+                    for pair in whole.windows(2) {
+                        count += (pair[1] ^ delayed(pair[0], pair[1])).count_ones();
+                    }
+                    count += ((*last ^ delayed(before, *last)) & in_use).count_ones();
                 }
-            }
+                changes.push(count.reduce_sum());
+            });
         });
         changes
     }
 
-    /// A vector for each net, with the constants set.
+    /// Shows `visit` the settled values of each net in turn, in all blocks.
     #[inline(always)]
-    pub(super) fn blank_nets<S: Simd>(&self, simd: S) -> Vec<u64x8<S>> {
-        let mut nets = vec![u64x8::splat(simd, 0); self.net_count()];
-        nets[Net::ONE.index()] = u64x8::splat(simd, u64::MAX);
-        nets
-    }
-
-    #[inline(always)]
-    fn settle_block<S: Simd>(&self, simd: S, trace: &Trace, block: usize, nets: &mut [u64x8<S>]) {
-        for (signal, net) in nets[Net::FIRST_INPUT..self.first_gate()].iter_mut().enumerate() {
-            *net = trace.vector(simd, signal, block);
+    fn sweep<S: Simd>(&self, simd: S, trace: &Trace, mut visit: impl FnMut(Net, &[u64x8<S>])) {
+        let ((slots, count), width) = (self.slots(), 1 + trace.blocks());
+        let mut rows = vec![vec![u64x8::splat(simd, 0); width]; count];
+        rows[Net::ONE.index()].fill(u64x8::splat(simd, u64::MAX));
+        for (index, &slot) in slots.iter().enumerate() {
+            let mut row = std::mem::take(&mut rows[slot]);
+            if let Some(gate) = index.checked_sub(self.first_gate()).map(|x| &self.gates[x]) {
+                let [a, b, c, d] = gate.pins;
+                let of = |pin: Net| &rows[slots[pin.index()]][..row.len()];
+                let pins = [of(a), of(b), of(c), of(d)];
+                gate.cell.evaluate(&mut row, pins);
+            } else if let Some(signal) = index.checked_sub(Net::FIRST_INPUT) {
+                for (block, value) in row.iter_mut().enumerate() {
+                    *value = trace.vector(simd, signal, block);
+                }
+            }
+            visit(Net::at(index), &row);
+            rows[slot] = row;
         }
-        self.settle(nets, 1);
     }
 }
 

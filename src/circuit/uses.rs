@@ -1,7 +1,7 @@
 //! Counts the uses of each signal, which tells what area a change to a netlist adds or frees.
 
 /// A signal's gate: its area, and the signals on its pins, padded with 0.
-pub(crate) type Driver = (f32, [u32; 4]);
+pub(crate) type Driver<const N: usize = 4> = (f32, [u32; N]);
 
 #[derive(Default)]
 pub(crate) struct Uses {
@@ -20,17 +20,22 @@ impl Uses {
     }
 
     /// Adds `by` uses to each of `signals`. A gate uses its pins for as long as it has a use.
-    pub(crate) fn add(&mut self, signals: &[u32], by: i32, driver: impl Fn(u32) -> Driver) {
+    pub(crate) fn add<const N: usize>(
+        &mut self,
+        signals: &[u32],
+        by: i32,
+        driver: impl Fn(u32) -> Driver<N>,
+    ) {
         self.spread(signals, by, usize::MAX, driver);
         self.log.clear();
     }
 
     /// As [`Self::add`], until it is undone. Gives the area that gains or loses its use.
-    pub(crate) fn try_out(
+    pub(crate) fn try_out<const N: usize>(
         &mut self,
         signals: &[u32],
         by: i32,
-        driver: impl Fn(u32) -> Driver,
+        driver: impl Fn(u32) -> Driver<N>,
     ) -> f32 {
         self.spread(signals, by, self.log.len() + MOST_ON_TRIAL, driver)
     }
@@ -44,12 +49,12 @@ impl Uses {
         self.log.drain(mark..).for_each(|(signal, by)| self.counts[signal as usize] -= by);
     }
 
-    fn spread(
+    fn spread<const N: usize>(
         &mut self,
         signals: &[u32],
         by: i32,
         most_logged: usize,
-        driver: impl Fn(u32) -> Driver,
+        driver: impl Fn(u32) -> Driver<N>,
     ) -> f32 {
         let mut area = 0.0;
         self.stack.clear();

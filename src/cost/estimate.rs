@@ -12,7 +12,7 @@ use super::model::{CostModel, Unit};
 use crate::circuit::{Circuit, Delay};
 use crate::error::Result;
 use crate::multiplier::{Design, Stream};
-use crate::results::metric::TOGGLES;
+use crate::results::metric::{Metric, TOGGLES};
 use crate::results::record::{Fields, Metrics, Record};
 
 /// Far more than any multiplier needs. Mapping more would take minutes.
@@ -64,12 +64,6 @@ struct Priced {
     figures: Vec<Result<Metrics>>,
 }
 
-#[derive(Clone, Copy, Hash, PartialEq)]
-enum Models {
-    All,
-    Internal,
-}
-
 const MOST_KNOWN: usize = 1 << 16;
 
 impl Estimator {
@@ -79,14 +73,14 @@ impl Estimator {
 
     /// The cost of one product of `stream`, a workload's signed operands.
     pub(super) fn cost(&self, design: &Design, stream: &Stream) -> Cost {
-        let hardware = design.hardware.as_deref();
+        let (hardware, operands) = (design.hardware.as_deref(), digest(stream));
         let mut cost = if stream.len() == 0 {
             return self.unknown("the workload asks for no products");
         } else if let Some(reason) = hardware.and_then(|hardware| hardware.incomparable()) {
             let warning = format!("its cost is not comparable with gate counts: {reason}");
             Cost { warnings: vec![warning], ..Cost::default() }
-        } else if let Some(priced) = self.priced(design, stream, Models::All) {
-            priced.beside(self.priced(&design.reference(), stream, Models::All))
+        } else if let Some(priced) = self.priced(design, stream, operands, &|_| true) {
+            priced.beside(self.priced(&design.reference(), stream, operands, &|_| true))
         } else if design.circuit().is_some() {
             self.unknown(&format!("it has more than {MOST_GATES} gates"))
         } else {
@@ -99,9 +93,18 @@ impl Estimator {
     }
 
     /// For a search: the figures of the design's own gates, with no ratios and no other tool.
-    pub(super) fn own_figures(&self, design: &Design, stream: &Stream) -> Metrics {
+    /// A model that gives no metric which `is_wanted` is left out, unless all would be.
+    pub(super) fn own_figures(
+        &self,
+        design: &Design,
+        stream: &Stream,
+        is_wanted: &dyn Fn(&Metric) -> bool,
+    ) -> Metrics {
         let mut all = Metrics::default();
-        let priced = self.priced(design, stream, Models::Internal);
+        let is_needed = |model: &dyn CostModel| model.metrics().into_iter().any(is_wanted);
+        let is_any = self.models.iter().any(|model| is_needed(&**model));
+        let takes_part = |model: &dyn CostModel| !model.is_external() && is_needed(model) == is_any;
+        let priced = self.priced(design, stream, digest(stream), &takes_part);
         priced.iter().flat_map(|x| &x.figures).flatten().for_each(|figures| all.extend(figures));
         all
     }
@@ -112,19 +115,24 @@ impl Estimator {
         all
     }
 
-    fn priced(&self, design: &Design, stream: &Stream, models: Models) -> Option<Priced> {
+    /// `operands` is the [`digest`] of `stream`.
+    fn priced(
+        &self,
+        design: &Design,
+        stream: &Stream,
+        operands: u128,
+        takes_part: &dyn Fn(&dyn CostModel) -> bool,
+    ) -> Option<Priced> {
         let circuit = comparable_circuit(design).filter(|_| stream.len() > 0)?;
         let clocking = design.hardware.as_ref()?.clocking();
         let mut hasher = Xxh3::new();
-        let starts = Vec::from_iter(stream.starts.iter().map(|&start| u8::from(start)));
-        design.float().hash(&mut hasher);
-        (circuit.digest(), &clocking, &stream.a, &stream.b, starts, stream.gain, models)
-            .hash(&mut hasher);
+        let chosen = Vec::from_iter(self.models.iter().map(|model| takes_part(&**model)));
+        (circuit.digest(), design.float(), &clocking, operands, &chosen).hash(&mut hasher);
         let price = || {
             let mac = Mac::of(design, circuit, stream);
             let (accumulator_bits, unit) = (mac.accumulator_bits, mac.into_unit(clocking));
-            let own = self.models.iter().filter(|x| models == Models::All || !x.is_external());
-            let figures = own.map(|model| model.price(&unit)).collect();
+            let own = self.models.iter().zip(&chosen).filter(|(_, is_chosen)| **is_chosen);
+            let figures = own.map(|(model, _)| model.price(&unit)).collect();
             Priced { accumulator_bits, figures }
         };
         self.known.get_or_insert_with(&hasher.digest128(), || Ok::<_, ()>(price())).ok()
@@ -138,6 +146,14 @@ impl Estimator {
             warnings: vec![format!("its cost is unknown, as {reason}")],
         }
     }
+}
+
+/// A hash of all that a unit depends on in `stream`.
+fn digest(stream: &Stream) -> u128 {
+    let mut hasher = Xxh3::new();
+    let starts = Vec::from_iter(stream.starts.iter().map(|&start| u8::from(start)));
+    (&stream.a, &stream.b, starts, stream.gain).hash(&mut hasher);
+    hasher.digest128()
 }
 
 impl Priced {

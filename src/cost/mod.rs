@@ -5,6 +5,7 @@ mod estimate;
 mod float_mac;
 mod gates;
 mod layers;
+mod luts;
 mod mac;
 mod model;
 mod pricing;

@@ -9,17 +9,19 @@ use serde_json::Value;
 use super::cells::{Library, StandardCells};
 use super::estimate::{Cost, Estimator};
 use super::gates::GateCounts;
+use super::luts::Luts;
 use super::model::{CostModel, Unit};
 use crate::circuit::Delay;
 use crate::error::{Error, Result};
 use crate::multiplier::{Design, Stream};
+use crate::results::metric::Metric;
 use crate::results::record::{Fields, Metrics};
 
 /// The operand pairs to simulate. Mean toggles then vary by well under 1 % between samples.
 pub(crate) const PAIRS: usize = 1 << 15;
 
 /// Raised with any change to a cost's figures, so that saved results are priced again.
-const REVISION: u32 = 3;
+const REVISION: u32 = 4;
 
 const DEFAULT_CLOCK_MHZ: f64 = 100.0;
 
@@ -83,7 +85,7 @@ impl Pricing {
         let delay = cost_options.delay.unwrap_or_default();
         let cells = StandardCells { library: Arc::clone(&library), clock_mhz };
         let mut models: Vec<Box<dyn CostModel>> =
-            vec![Box::new(cells), Box::new(GateCounts(delay))];
+            vec![Box::new(cells), Box::new(Luts), Box::new(GateCounts(delay))];
         models.extend(external);
         let (estimator, files) = (Estimator::new(models), cost_options.liberty.clone());
         Self { delay, library, clock_mhz, estimator, files }
@@ -120,6 +122,16 @@ impl Pricing {
 
     /// For a search: the figures of the design's own gates, with no ratios and no other tool.
     pub(crate) fn own_figures(&self, design: &Design, stream: &Stream) -> Metrics {
-        self.estimator.own_figures(design, stream)
+        self.estimator.own_figures(design, stream, &|_| true)
+    }
+
+    /// The same, from only the models that give a metric which `is_wanted`.
+    pub(crate) fn some_figures(
+        &self,
+        design: &Design,
+        stream: &Stream,
+        is_wanted: &dyn Fn(&Metric) -> bool,
+    ) -> Metrics {
+        self.estimator.own_figures(design, stream, is_wanted)
     }
 }

@@ -4,7 +4,7 @@ use super::Family;
 
 /// Those that papers write in capitals.
 const ABBREVIATIONS: &str = "abm1 abm2 alm awtm bam bscp bwatec cct drum dsm essm etm gpeb mbm \
-    mlcp ppp pr r4abm rad scg ssm tosam vct";
+    mlcp pam ppp pr r4abm rad scg ssm tosam vct";
 
 impl Family {
     /// Its name in a paper's table. Where papers have none, that is ours, with a capital.
@@ -14,6 +14,7 @@ impl Family {
             "roba" => "S-RoBA",
             "roba-u" => "U-RoBA",
             "roba-as" => "AS-RoBA",
+            "lmul" => "L-Mul",
             "dralm" => "DR-ALM",
             "drum-s" => "Signed DRUM",
             "ssm-s" => "Signed SSM",

@@ -51,27 +51,41 @@ pub(super) struct GateCell {
 }
 
 impl GateCell {
+    /// Sets each word of `output` from what `pins` gives for its index.
     #[inline(always)]
-    pub(super) fn apply<T: Packed>(self, [a, b, c, d]: [T; 4]) -> T {
-        #[inline(always)]
-        fn pick<T: Packed>(select: T, if_clear: T, if_set: T) -> T {
-            if_clear ^ select & (if_clear ^ if_set)
+    pub(super) fn fill<T: Packed>(self, output: &mut [T], pins: impl Fn(usize) -> [T; 4]) {
+        // The usual gates get loops of their own, in which their tables fold to a few steps.
+        macro_rules! each {
+            ($($usual:literal)*) => { match self.table {
+                $($usual => each!(@with $usual),)*
+                table => each!(@with table),
+            } };
+            (@with $table:expr) => {
+                for (index, output) in output.iter_mut().enumerate() {
+                    *output = looked_up($table, pins(index));
+                }
+            };
         }
-        #[inline(always)]
-        fn of_two<T: Packed>(table: u16, a: T, b: T) -> T {
-            let row = |row: u32| u64::from(table >> row & 1).wrapping_neg();
-            pick(b, a & (row(0) ^ row(1)) ^ row(0), a & (row(2) ^ row(3)) ^ row(2))
-        }
-        let low = of_two(self.table, a, b);
-        if self.arity <= 2 {
-            return low;
-        }
-        let low = pick(c, low, of_two(self.table >> 4, a, b));
-        if self.arity == 3 {
-            return low;
-        }
-        pick(d, low, pick(c, of_two(self.table >> 8, a, b), of_two(self.table >> 12, a, b)))
+        each!(0x5555 0x1111 0x7777 0x8888 0x6666 0x9999 0x0101 0x7F7F 0x0707 0x1F1F 0xA8A8 0xEAEA 0x0357);
     }
+}
+
+#[inline(always)]
+fn looked_up<T: Packed>(table: u16, [a, b, c, d]: [T; 4]) -> T {
+    #[inline(always)]
+    fn pick<T: Packed>(select: T, if_clear: T, if_set: T) -> T {
+        if_clear ^ select & (if_clear ^ if_set)
+    }
+    #[inline(always)]
+    fn of_two<T: Packed>(table: u16, a: T, b: T) -> T {
+        let row = |row: u32| u64::from(table >> row & 1).wrapping_neg();
+        pick(b, a & (row(0) ^ row(1)) ^ row(0), a & (row(2) ^ row(3)) ^ row(2))
+    }
+    let low = pick(c, of_two(table, a, b), of_two(table >> 4, a, b));
+    if table >> 8 == table & 0xFF {
+        return low;
+    }
+    pick(d, low, pick(c, of_two(table >> 8, a, b), of_two(table >> 12, a, b)))
 }
 
 impl Logic for GateCell {
@@ -81,9 +95,11 @@ impl Logic for GateCell {
 
     #[inline(always)]
     fn evaluate<T: Packed>(self, output: &mut [T], [a, b, c, d]: [&[T]; 4]) {
-        for (x, output) in output.iter_mut().enumerate() {
-            *output = self.apply([a[x], b[x], c[x], d[x]]);
-        }
+        self.fill(
+            output,
+            #[inline(always)]
+            |x| [a[x], b[x], c[x], d[x]],
+        );
     }
 }
 

@@ -4,6 +4,7 @@
 //! then takes the gate that suits one of its cuts best: first by area flow, which shares a gate's
 //! area among its users, and then by the area that the choice really adds (Mishchenko et al., 2007).
 
+use std::collections::HashSet;
 use std::sync::Arc;
 
 use super::library::{GateCell, Library};
@@ -11,6 +12,11 @@ use crate::circuit::{Builder, Cell, Circuit, Cuts, Driver, Gate, Net, Uses};
 
 /// The rounds that follow area flow.
 const EXACT_ROUNDS: usize = 2;
+
+/// All that a net selects glitches until it settles. So a gate that is slower than an inverter is
+/// fined for each load past these few: a share of an inverter's area for each inverter's delay.
+const FEW_LOADS: u32 = 3;
+const SHARE_PER_LOAD: f64 = 0.25;
 
 /// Twice a net's number, plus one for its inverse.
 type Signal = u32;
@@ -59,6 +65,7 @@ struct Choice {
 struct Cover<'a> {
     library: &'a Library,
     cuts: Cuts,
+    fan_outs: Vec<u32>,
     /// For each signal, its gate. Constants and inputs have none.
     chosen: Vec<Option<Choice>>,
 }
@@ -66,9 +73,10 @@ struct Cover<'a> {
 impl<'a> Cover<'a> {
     fn by_area_flow(library: &'a Library, ands: &Circuit) -> Self {
         let chosen = vec![None; 2 * ands.net_count()];
-        let mut cover = Self { library, cuts: Cuts::new(ands, 4), chosen };
+        let mut cover =
+            Self { library, cuts: Cuts::new(ands, 4), fan_outs: ands.fan_outs(), chosen };
         let mut flows = vec![0.0; cover.chosen.len()];
-        for (index, fan_out) in ands.fan_outs().into_iter().enumerate().skip(Net::FIRST_INPUT) {
+        for index in Net::FIRST_INPUT..ands.net_count() {
             let both = [0, 1].map(|inverse| signal(Net::at(index)) + inverse);
             let mut best = [(f32::INFINITY, None); 2];
             if index < ands.first_gate() {
@@ -89,7 +97,7 @@ impl<'a> Cover<'a> {
                 best[dearer] = (best[1 - dearer].0 + inverter.area, Some(inverter));
             }
             for ((flow, choice), signal) in best.into_iter().zip(both) {
-                flows[signal as usize] = flow / fan_out.max(1) as f32;
+                flows[signal as usize] = flow / cover.fan_outs[index].max(1) as f32;
                 cover.chosen[signal as usize] = choice;
             }
         }
@@ -135,15 +143,28 @@ impl<'a> Cover<'a> {
                 for (pin, wire) in pins.iter_mut().zip(wiring.pins).take(cell.pins.len()) {
                     *pin = signal(cut.leaves[usize::from(wire / 2)]) + Signal::from(wire % 2);
                 }
-                visit(Choice { cell: wiring.cell, area: cell.area_um2 as f32, pins });
+                visit(Choice { cell: wiring.cell, area: self.area(wiring.cell, own), pins });
             }
         }
     }
 
     /// The gate that makes `signal` from its inverse.
     fn inverter(&self, signal: Signal) -> Choice {
-        let area = self.library.cells[Library::INVERTER].area_um2 as f32;
+        let area = self.area(Library::INVERTER, signal);
         Choice { cell: Library::INVERTER, area, pins: [signal ^ 1, 0, 0, 0] }
+    }
+
+    /// The area of `cell`, with its fine for driving the loads of `signal`.
+    fn area(&self, cell: usize, signal: Signal) -> f32 {
+        let [own, inverter] = [cell, Library::INVERTER].map(|x| &self.library.cells[x]);
+        let loads = self.fan_outs[signal as usize / 2];
+        if loads <= FEW_LOADS {
+            return own.area_um2 as f32;
+        }
+        let load_pf = f64::from(loads) * inverter.pins[0].load_pf;
+        let slowness = own.delay_ns.at(load_pf) / inverter.delay_ns.at(load_pf).max(1e-9) - 1.0;
+        let fine = SHARE_PER_LOAD * f64::from(loads - FEW_LOADS) * slowness.max(0.0);
+        (own.area_um2 + fine * inverter.area_um2) as f32
     }
 
     fn is_inverter(&self, signal: Signal) -> bool {
@@ -169,8 +190,16 @@ fn signal(net: Net) -> Signal {
 fn decomposed(circuit: &Circuit) -> (Circuit, Vec<Signal>) {
     let mut ands = Ands(Builder::new(circuit.format()));
     let mut signals: Vec<_> = (0..circuit.first_gate()).map(|x| signal(Net::at(x))).collect();
-    for (_, gate) in circuit.gates() {
-        signals.push(ands.gate(gate.cell, gate.pins.map(|pin| signals[pin.index()])));
+    let is_xor = |gate: &Gate| matches!(gate.cell, Cell::Xor | Cell::Xnor);
+    let pair = |&Gate { pins: [x, y, ..], .. }: &Gate| [x.min(y), x.max(y)];
+    let gates = || circuit.gates().map(|(_, gate)| gate);
+    let carries = HashSet::<_>::from_iter(gates().filter(|gate| !is_xor(gate)).map(pair));
+    for gate in gates() {
+        let [a, b, c, d] = gate.pins.map(|pin| signals[pin.index()]);
+        // An XOR outside an adder, as in a Booth row, takes one input inverted, as in ABC. The line
+        // that inverts a whole word can then come from a NAND, which is faster than an AND or a NOR.
+        let turned = Signal::from(is_xor(gate) && !carries.contains(&pair(gate)));
+        signals.push(ands.gate(gate.cell, [a ^ turned, b, c, d]) ^ turned);
     }
     let outputs: Vec<_> = circuit.outputs().iter().map(|net| signals[net.index()]).collect();
     let ands = ands.0.finish(outputs.iter().map(|&x| Net::at(x as usize / 2)).collect());

@@ -3,6 +3,8 @@
 //! Time goes in short ticks, and a net's waveform is a vector for each tick in which it may
 //! change, with a bit for each of 512 clock cycles.
 
+use std::ops::Range;
+
 use fearless_simd::prelude::*;
 use fearless_simd::u64x8;
 
@@ -12,7 +14,7 @@ use crate::arith::kernel::{Level, dispatch};
 use crate::circuit::{Circuit, Net, Trace};
 
 /// Glitches are counted in at least this many blocks' worth of cycles, spread over the trace.
-const TIMED_BLOCKS: usize = 4;
+const TIMED_BLOCKS: usize = 2;
 
 /// The ticks in the delay of an inverter that drives four others.
 const TICKS_PER_STAGE: f64 = 4.0;
@@ -24,13 +26,15 @@ pub(super) struct Timing<'a> {
     circuit: &'a Circuit<GateCell>,
     /// For each net, the delay of its driver in ticks.
     delays: Vec<usize>,
-    /// For each net, the last net whose gate reads it.
-    last_readers: Vec<usize>,
+    /// As [`Circuit::slots`] gives them.
+    slots: (Vec<usize>, usize),
 }
 
-/// The first value holds up to tick `start`, and the last for ever after.
+/// The first of the values in `span` holds up to tick `start`, and the last for ever after.
 struct Waveform<S: Simd> {
     start: usize,
+    span: Range<usize>,
+    /// It only grows, since aligned memory is slow to get.
     values: Vec<u64x8<S>>,
 }
 
@@ -41,12 +45,8 @@ impl<'a> Timing<'a> {
         let delays = netlist.delays_ns();
         let tick_ns =
             (stage_ns / TICKS_PER_STAGE).max(netlist.longest_path(delays.clone()) / MOST_TICKS);
-        let mut last_readers = vec![0; delays.len()];
-        for (net, gate) in netlist.circuit.gates() {
-            gate.pins.iter().for_each(|pin| last_readers[pin.index()] = net.index());
-        }
         let delays = delays.iter().map(|delay| (delay / tick_ns).round() as usize).collect();
-        Self { circuit: netlist.circuit, delays, last_readers }
+        Self { circuit: netlist.circuit, delays, slots: netlist.circuit.slots() }
     }
 
     #[cfg(test)]
@@ -83,81 +83,84 @@ impl<'a> Timing<'a> {
     /// `sources` from its first value to its second.
     #[inline(always)]
     fn count_glitches<S: Simd>(&self, simd: S, sources: &[[u64x8<S>; 2]], glitches: &mut [u64]) {
-        let mut nets = Vec::with_capacity(glitches.len());
+        let (zero, (slots, count)) = (u64x8::splat(simd, 0), &self.slots);
+        let mut nets = Vec::with_capacity(*count);
         for (values, &start) in sources.iter().zip(&self.delays) {
-            nets.push(Waveform::trimmed(start, values.to_vec()));
+            nets.push(Waveform::trimmed(start, values.to_vec(), 2));
         }
-        // Aligned memory is slow to get, so that of a net that nothing reads again is used again.
-        let (mut unsteady, mut spare) = (Vec::new(), Vec::<Vec<_>>::new());
+        nets.resize_with(*count, || Waveform { start: 0, span: 0..0, values: Vec::new() });
+        let mut wanted = Vec::new();
         for (net, gate) in self.circuit.gates() {
-            let (net, pins) = (net.index(), gate.pins.map(|pin| &nets[pin.index()]));
-            let moving = pins.iter().filter(|pin| pin.values.len() > 1);
+            let (net, delay) = (net.index(), self.delays[net.index()]);
+            let mut values = std::mem::take(&mut nets[slots[net]].values);
+            let pins = gate.pins.map(|pin| &nets[slots[pin.index()]]);
+            let moving = pins.iter().filter(|pin| pin.span.len() > 1);
             let first = moving.clone().map(|pin| pin.start).min().unwrap_or(0);
-            let end = moving.map(|pin| pin.start + pin.values.len()).max().unwrap_or(1);
-            let [a, b, c, d] = pins;
-            let mut values = spare.pop().unwrap_or_default();
-            values.clear();
-            values.reserve(end - first);
-            for tick in first..end {
-                values.push(gate.cell.apply([a.at(tick), b.at(tick), c.at(tick), d.at(tick)]));
-            }
-            glitches[net] += swallow(simd, &mut values, self.delays[net], &mut unsteady);
-            nets.push(Waveform::trimmed(first + self.delays[net], values));
-            for pin in gate.pins.iter().filter(|pin| self.last_readers[pin.index()] == net) {
-                let values = std::mem::take(&mut nets[pin.index()].values);
-                spare.extend((values.capacity() > 0).then_some(values));
-            }
+            let ticks = moving.map(|pin| pin.start + pin.span.len()).max().unwrap_or(1) - first;
+            let width = delay.max(1);
+            let padded = ticks.next_multiple_of(width);
+            wanted.resize(wanted.len().max(padded + width), zero);
+            values.resize(values.len().max(padded), zero);
+
+            let [a, b, c, d] = pins.map(|pin| (&pin.values[pin.span.clone()], pin.start));
+            gate.cell.fill(
+                &mut wanted[..ticks],
+                #[inline(always)]
+                |x| [at(a, first + x), at(b, first + x), at(c, first + x), at(d, first + x)],
+            );
+            let last = wanted[ticks - 1];
+            wanted[ticks..padded + width].fill(last);
+            let settled = (wanted[0] ^ last).count_ones().reduce_sum();
+            glitches[net] += follow(simd, &wanted, &mut values[..padded], width) - settled;
+
+            nets[slots[net]] = Waveform::trimmed(first + delay, values, ticks);
         }
     }
 }
 
 impl<S: Simd> Waveform<S> {
-    /// Without the ticks at either end in which nothing changes.
+    /// The first `ticks` of `values`, without those at either end in which nothing changes.
     #[inline(always)]
-    fn trimmed(start: usize, mut values: Vec<u64x8<S>>) -> Self {
-        let differ = |pair: &[u64x8<S>]| pair[0].as_slice() != pair[1].as_slice();
-        values.truncate(values.windows(2).rposition(differ).map_or(1, |last| last + 2));
-        let quiet = values.windows(2).position(differ).unwrap_or(0);
-        values.drain(..quiet);
-        Self { start: start + quiet, values }
-    }
-
-    #[inline(always)]
-    fn at(&self, tick: usize) -> u64x8<S> {
-        self.values[tick.saturating_sub(self.start).min(self.values.len() - 1)]
+    fn trimmed(start: usize, values: Vec<u64x8<S>>, mut ticks: usize) -> Self {
+        let mut quiet = 0;
+        while ticks > 1 && (values[ticks - 1].simd_eq(values[ticks - 2])).all_true() {
+            ticks -= 1;
+        }
+        while quiet + 1 < ticks && values[quiet].simd_eq(values[quiet + 1]).all_true() {
+            quiet += 1;
+        }
+        Self { start: start + quiet, span: quiet..ticks, values }
     }
 }
 
-/// Removes the pulses of fewer than `delay` ticks, and gives the glitches that are left.
 #[inline(always)]
-fn swallow<S: Simd>(
-    simd: S,
-    values: &mut [u64x8<S>],
-    delay: usize,
-    unsteady: &mut Vec<u64x8<S>>,
-) -> u64 {
-    // Marks, for each tick, the cycles whose value changes within `span` more ticks.
-    let zero = u64x8::splat(simd, 0);
-    unsteady.clear();
-    unsteady.resize(values.len(), zero);
-    for (unsteady, pair) in unsteady.iter_mut().zip(values.windows(2)).filter(|_| delay > 1) {
-        *unsteady = pair[0] ^ pair[1];
-    }
-    let mut span = 1;
-    while span + 1 < delay {
-        let step = span.min(delay - 1 - span);
-        for tick in step..unsteady.len() {
-            unsteady[tick - step] = unsteady[tick - step] | unsteady[tick];
-        }
-        span += step;
-    }
+fn at<T: Copy>((values, start): (&[T], usize), tick: usize) -> T {
+    values[tick.saturating_sub(start).min(values.len() - 1)]
+}
 
-    let (before, mut held, mut changes) = (values[0], values[0], zero);
-    for (value, &unsteady) in values.iter_mut().zip(unsteady.iter()) {
-        let changed = (*value ^ held) & !unsteady;
+/// Makes `output` take each value that is `wanted` for `width` ticks on end, and counts its changes.
+///
+/// In a stretch of `width` ticks it can change only once, and to the value at the stretch's end.
+#[inline(always)]
+fn follow<S: Simd>(simd: S, wanted: &[u64x8<S>], output: &mut [u64x8<S>], width: usize) -> u64 {
+    let zero = u64x8::splat(simd, 0);
+    let (mut held, mut changes) = (wanted[0], zero);
+    for (index, stretch) in output.chunks_exact_mut(width).enumerate() {
+        let (before, after) =
+            (&wanted[index * width..][..width], &wanted[(index + 1) * width - 1..][..width]);
+        let (last, mut unsteady) = (after[0], zero);
+        for (mark, &value) in stretch.iter_mut().zip(before).rev() {
+            unsteady |= value ^ last;
+            *mark = unsteady;
+        }
+        let (mut is_open, mut changed) = (held ^ last, zero);
+        for (output, &ahead) in stretch.iter_mut().zip(after) {
+            is_open &= !(ahead ^ last);
+            changed |= is_open & !*output;
+            *output = held ^ changed;
+        }
         held ^= changed;
-        *value = held;
         changes += changed.count_ones();
     }
-    (changes - (before ^ held).count_ones()).reduce_sum()
+    changes.reduce_sum()
 }

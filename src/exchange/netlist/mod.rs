@@ -5,6 +5,7 @@ mod clocking;
 mod gaps;
 mod machine;
 pub(super) mod ports;
+pub(super) mod primitives;
 mod protocol;
 pub(super) mod replay;
 pub(super) mod written;
@@ -30,6 +31,7 @@ pub(super) struct Netlist<'a> {
     pub(super) inputs: Vec<Port>,
     pub(super) outputs: Vec<Port>,
     pub(super) registers: Vec<Register>,
+    pub(super) primitives: Vec<primitives::Primitive>,
     /// What the wires of variables hold at power-up, where the design says.
     pub(super) first_values: HashMap<Net, bool>,
     /// The top module's name.
@@ -96,13 +98,14 @@ struct Label<'a> {
 impl<'a> Netlist<'a> {
     pub(super) fn new(name: &'a str) -> Self {
         let (inputs, outputs, registers, first_values, notes, lines) = Default::default();
-        let (labels, gaps, folded, work, signed) = Default::default();
+        let (labels, gaps, folded, work, signed, primitives) = Default::default();
         let draft = Draft::new();
         Self {
             draft,
             inputs,
             outputs,
             registers,
+            primitives,
             first_values,
             name,
             signed,

@@ -168,6 +168,7 @@ impl Operands<'_, '_> {
             );
         }
         let loaded = Loaded::new(BitSliced::new(&circuit), misfit, notes);
+        let circuit = circuit.written_with(netlist.primitives_of(&product.bits));
         Ok(Loaded {
             hardware: Some(Arc::new(Gates { circuit, clocking })),
             name: netlist.name.into(),

@@ -7,6 +7,7 @@ use super::syntax::{Argument, Direction, Expression, Form, Instance};
 use crate::circuit::{Cell, Net, resized};
 use crate::exchange::fault::{Fault, Outcome, quoted};
 use crate::exchange::netlist::cells::{self, LibraryCell, chain};
+use crate::exchange::netlist::primitives::Primitive;
 
 /// One instance's place in its array, from the right, and the array's length.
 type Place = (usize, usize);
@@ -72,6 +73,12 @@ impl<'a> Elaborator<'_, 'a> {
                     pins.map(pin).collect()
                 }
             };
+            let wires = |are_inputs: bool| {
+                let own =
+                    pins.iter().filter(|pin| (pin.direction == Direction::Input) == are_inputs);
+                own.flat_map(|pin| pin.bits.iter().copied()).collect()
+            };
+            self.netlist.primitives.extend(Primitive::named(instance.kind, wires));
             early.sort();
             let is_left = |pin: &Pin| early.binary_search(&pin.bits[0]).is_err();
             self.wire_up((instance, &maker), &pins, is_left, place, line)?;

@@ -126,6 +126,19 @@ metrics! {
     POWER_UW_RATIO = POWER_UW.ratio("power_uw_ratio");
     PDP_FJ_RATIO = PDP_FJ.ratio("pdp_fj_ratio");
 
+    LUTS = Cost.of("luts", "Size in an FPGA", In("LUTs")).adds(PerUnit)
+        .means("The multiplier's six-input look-up tables, each of which may hold two small functions");
+    LUT_LEVELS = Cost.of("lut_levels", "Depth in an FPGA", In("LUTs")).adds(Slowest)
+        .means("The most six-input look-up tables on a path through the multiplier");
+    LUTS4 = Cost.of("luts4", "Size in an FPGA of four-input LUTs", In("LUTs")).adds(PerUnit)
+        .means("The multiplier's four-input look-up tables, as in an iCE40");
+    UNIT_LUTS = Cost.of("unit_luts", "Size of the unit in an FPGA", In("LUTs")).adds(PerUnit)
+        .means("The six-input look-up tables of the whole multiply-accumulate unit");
+    LUTS_RATIO = LUTS.ratio("luts_ratio");
+    LUT_LEVELS_RATIO = LUT_LEVELS.ratio("lut_levels_ratio");
+    LUTS4_RATIO = LUTS4.ratio("luts4_ratio");
+    UNIT_LUTS_RATIO = UNIT_LUTS.ratio("unit_luts_ratio");
+
     GATES = Cost.of("gates", "Gates", Pure).adds(PerUnit)
         .means("The number of the multiplier's gates");
     AREA = Cost.of("area", "Area", In("NAND2 equivalents")).adds(PerUnit)

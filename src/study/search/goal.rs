@@ -186,6 +186,11 @@ impl Goal {
         if self.flawless.is_some() { worst.min(FAILED) } else { worst }
     }
 
+    /// Whether designs are ranked or bounded by the cost `metric`.
+    pub(super) fn depends_on(&self, metric: &Metric) -> bool {
+        metric.key == self.cost.key || self.criteria.require.iter().any(|x| x.key() == metric.key)
+    }
+
     /// Whether mean costs keep the bounds on cost. If not, those on some input cannot.
     pub(super) fn admits_costs(&self, costs: &Metrics) -> bool {
         self.criteria.require.iter().all(|x| costs.get(x.key()).is_none_or(|cost| x.admits(cost)))

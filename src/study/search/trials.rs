@@ -284,7 +284,9 @@ impl<'a> Trials<'a> {
     }
 
     pub(super) fn figures(&self, design: &Design) -> Result<Metrics> {
-        Ok(self.pricing.own_figures(design, &*self.stream(design.numbers())?))
+        Ok(self.pricing.some_figures(design, &*self.stream(design.numbers())?, &|metric| {
+            self.goal.depends_on(metric)
+        }))
     }
 
     /// A quick test for cliffs. Only a full one has the last word.

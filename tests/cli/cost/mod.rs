@@ -1,6 +1,7 @@
 //! `cost`.
 
 mod judge;
+mod luts;
 mod unit;
 
 use crate::common::{Sandbox, figure};

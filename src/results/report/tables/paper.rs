@@ -102,7 +102,7 @@ fn figures(task: &Ranking, places: &[&Place], metric: &'static Metric) -> Vec<Ce
     };
     let class = |place: &Place| {
         let format = place.entry.format();
-        (format.bits, format.bits_b, is_error && format.signed)
+        (format.bits, format.bits_b, is_error.then(|| place.entry.numbers()))
     };
     let is_best = |place: &Place| {
         let peers = places.iter().filter(|other| class(other) == class(place));
