@@ -25,7 +25,7 @@
 //! | A page, tables or another verdict from records | [`Report`] | the same |
 //! | What any command gives, from files or from arrays in memory | [`Request`], [`Array`] | `examples/request.rs` |
 //! | Your own application as a workload | [`Application`], [`App`] | `examples/own_application.rs` |
-//! | One layer of a network that you train yourself | [`Convolver`] | `python/src/` |
+//! | One layer of a network that you train yourself | [`Convolver`], [`Matmul`] | `python/src/` |
 //!
 //! Work runs on rayon's current thread pool.
 
@@ -57,5 +57,7 @@ pub use study::bench;
 pub use study::engine::Observer;
 pub use study::{Command, Distribution, Request, Response, Run, Sampling, Search, Study, Tuning};
 pub use workload::app::{App, Application, Mul, Score};
-pub use workload::network::{Convolution, Convolver, Operands, Recovery};
+pub use workload::network::{
+    Convolution, Convolver, Matmul, Matrices, Operands, Recovery, WeightScales,
+};
 pub use workload::{LayerMult, Options, Transforms, Workload};

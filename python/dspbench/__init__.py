@@ -22,12 +22,14 @@ __all__ = [
     "Record",
     "Result",
     "SearchResult",
+    "TuneResult",
     "UnmetError",
     "UnsupportedError",
     "UsageError",
     "__version__",
     "design",
     "run",
+    "tune",
 ]
 
 if TYPE_CHECKING:
@@ -35,11 +37,14 @@ if TYPE_CHECKING:
     from ._commands import Result, SearchResult, design, run
     from ._design import Design
     from ._record import Record
+    from ._tune import TuneResult, tune
 else:
     # The command starts here too, and would take several times as long with NumPy to load.
     def __getattr__(name: str) -> object:
         if name == "torch":
             return importlib.import_module(".torch", __name__)
+        if name in ("tune", "TuneResult"):
+            return getattr(importlib.import_module("._tune", __name__), name)
         if name not in __all__:
             raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
         module = "._application" if name == "Mul" else "._commands"

@@ -11,6 +11,7 @@ from numpy.typing import ArrayLike
 
 from . import _keywords, _native, _request
 from ._application import Application
+from ._assignment import of_file
 from ._errors import UnsupportedError, UsageError
 from ._function import Function, by_pattern, port_range
 from ._numbers import Array, doubles, from_words, matrix_product, whole
@@ -269,7 +270,10 @@ def execute(
     keywords = {**options, "workload": workload}
     layers = {}
     if isinstance(given := keywords.get("layer"), Mapping):
-        layers = {str(name): spec_or_design(own) for name, own in given.items()}
+        layers = {
+            str(name): spec_or_design(own)
+            for name, own in of_file(given, keywords.get("model")).items()
+        }
         del keywords["layer"]
     return _request.execute(command, keywords, mult, layers.items())
 

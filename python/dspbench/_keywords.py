@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Iterable, Mapping, Sequence
-from typing import TYPE_CHECKING, Literal, TypedDict
+from typing import TYPE_CHECKING, Literal, TypeAlias, TypedDict, TypeVar
 
 from numpy.typing import ArrayLike
 
@@ -13,6 +13,8 @@ Path = str | os.PathLike[str]
 Data = Path | ArrayLike
 Inputs = Data | Sequence[Data] | Mapping[str, Data]
 Recovery = Literal["weights", "bias"]
+Key = TypeVar("Key")
+Layers: TypeAlias = "Mapping[Key, Design | Source | None]"
 
 
 class Common(TypedDict, total=False):
@@ -32,7 +34,8 @@ class Common(TypedDict, total=False):
     std: ArrayLike
     crop: bool | float
     operands: Literal["auto", "centered", "codes"]
-    layer: "str | Sequence[str] | Mapping[str, Design | Source] | Mapping[int, Design | Source]"
+    weights: Literal["auto", "per-tensor"]
+    layer: "str | Sequence[str] | Layers[str] | Layers[int]"
     sensitivity: bool
     recover: Recovery | Literal["weights,bias"] | Sequence[Recovery]
     calibration: int
@@ -88,3 +91,11 @@ class Search(Priced, total=False):
     rank: str
     effort: float
     check: Inputs
+
+
+class Tune(Priced, total=False):
+    mult: "Designs"
+    bits: int | str | Iterable[int | str]
+    rank: str
+    max_drop: float
+    trials: int

@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 
 from ._request import Keywords
 
-__all__ = ["VERSION", "Array", "Convolver", "Design", "Mul", "Response", "run_command_line"]
+__all__ = ["VERSION", "Array", "Convolver", "Design", "Matmul", "Mul", "Response", "run_command_line"]
 
 VERSION: str
 
@@ -72,9 +72,21 @@ class Response:
 
 @final
 class Convolver:
-    def __new__(cls, design: Design) -> Self: ...
+    def __new__(cls, design: Design, operands: str) -> Self: ...
     def run(
         self, layer: object, inputs: NDArray[np.float32], outputs: NDArray[np.float32], threads: int
     ) -> list[int]: ...
+
+@final
+class Matmul:
+    def __new__(cls, design: Design) -> Self: ...
+    def run(
+        self,
+        a: tuple[NDArray[np.float32], bool, float | None],
+        b: tuple[NDArray[np.float32], bool, float | None],
+        sizes: Sequence[int],
+        outputs: NDArray[np.float32],
+        threads: int,
+    ) -> None: ...
 
 def run_command_line(arguments: Sequence[str]) -> int: ...

@@ -40,7 +40,7 @@ mod _native {
     #[pymodule_export]
     use super::design::Design;
     #[pymodule_export]
-    use super::layer::Convolver;
+    use super::layer::{Convolver, Matmul};
     #[pymodule_export]
     use super::request::Response;
     #[pymodule_export]

@@ -81,6 +81,7 @@ impl Keywords {
         let mut request = Request::new(match command {
             "run" => Command::Run(Default::default()),
             "design" => Command::Design(Default::default()),
+            "tune" => Command::Tune(Default::default()),
             "errors" => Command::Errors(Default::default()),
             "cost" => Command::Cost,
             _ => return Err(UsageError::new_err(format!("unknown command '{command}'"))),

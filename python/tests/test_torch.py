@@ -1,5 +1,6 @@
 import copy
 import io
+import itertools
 import re
 import subprocess
 import sys
@@ -7,6 +8,7 @@ from pathlib import Path
 
 import numpy as np
 import onnx
+import onnx.parser
 import onnx.reference
 import pytest
 import torch
@@ -15,7 +17,7 @@ from torch.nn import functional
 from torch.nn.utils import prune
 
 import dspbench
-from dspbench.torch import approximate, export
+from dspbench.torch import approximate, export, summary
 
 ROOT = Path(__file__).resolve().parents[2]
 
@@ -191,6 +193,130 @@ def test_a_dictionary_gives_each_layer_its_design():
         approximate(model, {"haed": "roba"}, x)
 
 
+@pytest.mark.parametrize(
+    ("make", "layers"),
+    [
+        (Residual, {"": "mitchell", "stem": "drum:k=2", "gate": "roba"}),
+        (audio, {"2": "drum:k=2", "10": "roba", "layer13": "mitchell"}),
+    ],
+)
+def test_one_dictionary_means_the_same_to_run(make, layers):
+    model = with_statistics(make(), x := torch.randn(20, *dict(MODELS)[make]))
+    export(ours := approximate(model, layers, x), "m.onnx")
+    run = dspbench.run("cnn", model="m.onnx", input=x, layer=layers)
+    theirs = {x["layer"]: x["multiplier"] for x in run.records[0].details["layers"]}
+    for name, layer in ours.named_modules():
+        if hasattr(layer, "design"):
+            spec = theirs.pop(f"layer{name}" if name.isdigit() else name)
+            assert spec.startswith(layer.design.name.removesuffix("-u"))
+    assert not theirs
+
+
+def test_none_leaves_a_layer_in_floats():
+    model, x = nn.Sequential(nn.Linear(6, 8), nn.ReLU(), nn.Linear(8, 3)), torch.randn(64, 6)
+    layers = {"": "drum:k=2", "0": None}
+    for calibration in (None, x):
+        ours = approximate(model, layers, calibration)
+        assert torch.equal(ours[0](x), model[0](x))
+        assert (ours(x) - model(x)).abs().max() > 0.01
+    with pytest.warns(UserWarning, match="the file has 8 bits in 0"):
+        export(ours, "m.onnx")
+    run = dspbench.run("cnn", model="m.onnx", input=x, layer=layers)
+    assert run.records[0].multiplier == "exact-u (layer0) + drum:k=2 (layer2)"
+
+
+def test_tune_gives_a_dictionary_of_layers(command):
+    own = dspbench.Design("trunc:k=5", 8, name="own")
+    found = dspbench.tune([own, "trunc:k=4"], limit=100, trials=4, max_drop=20)
+    flags = "--mult=trunc:k=5", "--mult=trunc:k=4", "--limit=100", "--trials=4", "--max-drop=20"
+    (chosen,) = (x for x in command("tune", *flags) if x["details"]["chosen"])
+    assert found.chosen.metrics["unit_energy_pj"] == chosen["metrics"]["unit_energy_pj"]
+    assert list(found.layers) == ["conv1", "conv2", "conv3", "dense"]
+    again = dspbench.run("cnn", layer=found.layers, limit=100, calibration=50)
+    assert again.records[0]["sqnr_db"] == found.chosen["sqnr_db"]
+
+
+def test_the_conventions_of_alwann():
+    """Stored uint8 codes on both ports, with the zero-point terms exact (Mrazek et al., 2019)."""
+    layer, x = nn.Linear(30, 7, bias=False), torch.randn(50, 30) + 0.5
+    design = dspbench.Design(lambda a, b: (a & ~1) * (b | 3))
+    ours = approximate(layer, design, x, weights="per-tensor", operands="codes")
+
+    def codes(values):
+        scale = (values.max() - values.min()) / 255
+        zero = (-values.min() / scale).round()
+        return ((values / scale).round() + zero).clamp(0, 255).long(), zero, scale
+
+    with torch.no_grad():
+        (a, zero_a, of_a), (b, zero_b, of_b) = codes(x), codes(layer.weight)
+        sums = (a & ~1) @ (b | 3).T - zero_b * a.sum(1, True) - zero_a * b.sum(1)
+        expected, y = (sums + 30 * zero_a * zero_b) * of_a * of_b, layer(x)
+    expected, step = expected.clamp(y.min(), y.max()), codes(y)[2]
+    assert (ours(x) - expected).abs().max() <= 0.51 * step
+
+    export(ours, "m.onnx")
+    dspbench.run("cnn", design, model="m.onnx", input=x, operands="codes", save_logits="y.npy")
+    assert torch.equal(torch.tensor(np.load("y.npy")), ours(x))
+
+    in_floats = onnx.parser.parse_model(
+        '<ir_version: 9, opset_import: ["": 20]> g (float[N, 30] x) => (float[N, 7] y) '
+        "{ y = MatMul(x, w) }"
+    )
+    in_floats.graph.initializer.append(
+        onnx.numpy_helper.from_array(layer.weight.data.T.numpy(), "w")
+    )
+    onnx.save(in_floats, "f.onnx")
+    conventions = {"weights": "per-tensor", "operands": "codes", "save_logits": "y.npy"}
+    run = dspbench.run("cnn", design, model="f.onnx", input=x, **conventions)
+    assert (torch.tensor(np.load("y.npy")) - expected).abs().max() <= 0.51 * step
+    assert run.records[0].settings["weights"] == "per-tensor"
+
+
+@pytest.mark.parametrize("make", [Residual, subclassed])
+def test_a_step_of_training_is_that_of_floats_with_frozen_norms(make):
+    """The first norm multiplies by about 100, so folded weights would move 10,000 times less."""
+    model, x = make(), torch.randn(64, 3, 10, 12)
+    next(model.parameters()).data /= 100
+    ours, labels = (
+        approximate(with_statistics(model, x), "exact-u", x).train(),
+        torch.arange(64) % 3,
+    )
+    for own in (model, ours):
+        functional.cross_entropy(own(x), labels).backward()
+    for (name, found), expected in zip(ours.named_parameters(), model.parameters(), strict=True):
+        assert (found.grad - expected.grad).norm() < 0.3 * expected.grad.norm(), name
+
+
+def test_a_state_of_another_design_is_not_loaded_in_silence():
+    model = with_statistics(Residual(), x := torch.randn(9, 3, 10, 12))
+    for calibration in (None, x):
+        torch.save(approximate(model, "roba", calibration).state_dict(), "state.pt")
+        state = torch.load("state.pt", weights_only=True)
+        with pytest.warns(UserWarning, match=r"design roba \(8x8 signed\), but .* on mitchell"):
+            approximate(model, {"": "roba", "head": "mitchell"}, calibration).load_state_dict(state)
+        renamed = dspbench.Design("roba", 8, name="mine")
+        approximate(model, renamed, calibration).load_state_dict(state)
+    approximate(model, "roba").load_state_dict(model.state_dict())
+
+
+def test_a_model_can_be_given_another_design():
+    model = with_statistics(Residual(), x := torch.randn(9, 3, 10, 12))
+    for before, after in itertools.product((None, x), repeat=2):
+        again = approximate(approximate(model, "roba", before), "mitchell", after)
+        assert torch.equal(again(x), approximate(model, "mitchell", after)(x))
+
+
+def test_the_summary_of_a_calibrated_model_agrees_with_run_cnn():
+    model = with_statistics(Residual(), x := torch.randn(20, 3, 10, 12))
+    export(ours := approximate(model, {"": "mitchell", "head": "exact-u"}, x), "m.onnx")
+    run = dspbench.run("cnn", "mitchell", model="m.onnx", input=x, layer={"head": None}, cost=True)
+    found, (record,) = summary(ours, x), run.records
+    theirs = {x["layer"]: 20 * x["macs"] for x in record.details["layers"]}
+    assert {x["layer"]: x["macs"] for x in found.layers} == theirs
+    assert found.approximate_percent == pytest.approx(100 - 100 * theirs["head"] / found.macs)
+    assert found.energy_pj == pytest.approx(20 * record["input_energy_pj"], rel=0.15)
+
+
 def test_a_norm_is_not_folded_into_a_layer_whose_output_goes_elsewhere_too():
     class Forked(nn.Sequential):
         def forward(self, x):
@@ -270,8 +396,10 @@ def test_calibration_may_come_in_any_usual_form():
 
 def test_a_transformer_does_not_pass_its_layers_by_in_evaluation():
     model, x = nn.TransformerEncoderLayer(8, 2, 16, batch_first=True).eval(), torch.randn(4, 5, 8)
-    with pytest.warns(UserWarning, match="attention|self_attn.out_proj$"), torch.no_grad():
-        assert (approximate(model, "drum:k=2", x)(x) - model(x)).abs().max() > 0.01
+    with pytest.warns(UserWarning, match="attention|self_attn.out_proj$"):
+        ours = approximate(model, "drum:k=2", x, scales="calibrated")
+    with torch.no_grad():
+        assert (ours(x) - model(x)).abs().max() > 0.01
 
 
 def test_what_cannot_be_done_is_said():

@@ -6,7 +6,7 @@ use super::flags::{named, value};
 use crate::arith::fixed::Scale;
 use crate::data::source::Source;
 use crate::workload::app::App;
-use crate::workload::network::{Operands, Recovery};
+use crate::workload::network::{Operands, Recovery, WeightScales};
 use crate::workload::{LayerMult, Options, Transforms, USUAL_CROP};
 
 #[derive(clap::Args)]
@@ -88,6 +88,13 @@ pub(super) struct OptionFlags {
     ]))]
     operands: Option<Operands>,
 
+    /// How weights become codes (default: auto)
+    #[arg(long, value_name = "MODE", value_parser = named::<WeightScales>([
+        value("auto", "As the model states them, or else int8 with a scale for each output channel"),
+        value("per-tensor", "Afresh, as uint8 with one scale and zero point for each layer, as in ALWANN"),
+    ]))]
+    weights: Option<WeightScales>,
+
     /// The multiplier of one layer, by its name or number; repeatable
     #[arg(long, value_name = "NAME=SPEC")]
     layer: Vec<LayerMult>,
@@ -135,6 +142,7 @@ impl OptionFlags {
             std: self.std,
             crop: self.crop,
             operands: self.operands,
+            weights: self.weights,
             layer: self.layer,
             sensitivity: self.sensitivity,
             recover: self.recover,

@@ -9,7 +9,7 @@ use crate::data::source::Source;
 use crate::exchange::select::Mult;
 use crate::results::record::{Fields, fields_of};
 use crate::workload::app::App;
-use crate::workload::network::{Operands, Recovery};
+use crate::workload::network::{Operands, Recovery, WeightScales};
 
 /// The share of a picture that `--crop` keeps where it is given no value.
 pub(crate) const USUAL_CROP: &str = "0.875";
@@ -52,6 +52,8 @@ pub struct Options {
     pub crop: Option<f64>,
     /// What a network's multiplier is given.
     pub operands: Option<Operands>,
+    /// How its weights become codes.
+    pub weights: Option<WeightScales>,
     /// The multipliers of single layers.
     pub layer: Vec<LayerMult>,
     /// Whether each layer is also approximated alone.

@@ -1,4 +1,4 @@
-"""Retraining in PyTorch, with a design's products in the forward pass."""
+"""PyTorch models with a design's products in the forward pass, to measure or to retrain."""
 
 try:
     import onnx as _onnx  # noqa: F401
@@ -10,5 +10,6 @@ except ImportError as cause:
 
 from ._approximate import approximate
 from ._export import export
+from ._summary import Summary, summary
 
-__all__ = ["approximate", "export"]
+__all__ = ["Summary", "approximate", "export", "summary"]

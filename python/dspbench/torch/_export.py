@@ -7,11 +7,13 @@ from pathlib import Path
 
 from torch import Tensor, nn
 
+from .._assignment import in_file
 from .._errors import Error, InputError, UnsupportedError, UsageError, warn
 from .._request import execute
 from ._approximate import EXAMPLES
-from ._layers import Layer, check_device, spanning
+from ._layers import Layer, spanning_all
 from ._operators import COPIES, RESHAPES, SOFTMAXES, Writer
+from ._product import check_device
 from ._trace import LAYER, Step, Trace, Value
 
 
@@ -24,13 +26,19 @@ def export(model: nn.Module, path: str | os.PathLike[str], example: Tensor | Non
     """
     modules = list(model.modules()) if isinstance(model, nn.Module) else []
     if not any(isinstance(module, Layer) for module in modules):
-        raise UsageError("export takes a model that dspbench.torch.approximate has returned")
+        raise UsageError(
+            "export takes a model that dspbench.torch.approximate has returned, with calibrated scales"
+        )
     if example is None:
         example = next((getattr(x, EXAMPLES) for x in modules if hasattr(x, EXAMPLES)), None)
     if example is None:
         raise UsageError("a part of an approximated model needs an example of its input")
     check_device(example, "the example")
     _write(_file(model, example), Path(path))
+    if names := [
+        name for name, x in model.named_modules() if isinstance(x, Layer) and not x.design
+    ]:
+        warn(f"run cnn has no layers in floats, so the file has 8 bits in {', '.join(names)}")
     try:
         execute("run", {"workload": "cnn", "model": path, "list_layers": True})
     except Error as error:
@@ -50,7 +58,7 @@ def _file(model: nn.Module, examples: Tensor) -> bytes:
         if step.operator == LAYER:
             layer, x, *others = step.arguments.values()
             uses[layer] += 1
-            name = names[layer] if names[layer].strip("0123456789") else f"layer{names[layer]}"
+            name = in_file(names[layer])
             name += f"#{uses[layer]}" if uses[layer] > 1 else ""
             outputs = [writer.layer(name, x, layer.quantised(x.tensor, *others))]
         elif not (outputs := writer.outputs(step)):
@@ -60,8 +68,7 @@ def _file(model: nn.Module, examples: Tensor) -> bytes:
         if logits in step.outputs and step.operator != LAYER:
             # Without a scale here, `run cnn` would quantise the model again in its own way.
             values = _logits(Trace(model, examples, in_floats=False).output or logits).tensor
-            codes = spanning(min(float(values.min()), 0), max(float(values.max()), 0))
-            writer.names[logits] = writer.rounded(writer.names[logits], codes)
+            writer.names[logits] = writer.rounded(writer.names[logits], spanning_all(values))
     if missing:
         raise UnsupportedError(f"export: run cnn has no operator for {', '.join(sorted(missing))}")
     shape = trace.output.tensor.shape

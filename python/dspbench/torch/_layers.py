@@ -13,8 +13,9 @@ from torch import Tensor, nn
 
 from .. import _native
 from .._design import Design
-from .._errors import InputError, UnsupportedError
+from .._errors import InputError
 from .._numbers import Array
+from ._product import check_device
 from ._redirection import Pair, Redirection, Window
 
 Codes = tuple[float, int]
@@ -27,7 +28,8 @@ _GROWTH, _MOST_GROWTH = 10.0, 0.1
 _PRODUCTS_PER_CALL = 1 << 31
 _LANES = 64
 
-_CONVOLVERS: weakref.WeakKeyDictionary[Design, _native.Convolver] = weakref.WeakKeyDictionary()
+_CONVOLVERS: weakref.WeakKeyDictionary[Design, dict[str, _native.Convolver]]
+_CONVOLVERS = weakref.WeakKeyDictionary()
 
 
 @dataclass
@@ -41,18 +43,11 @@ class Convolution:
     padding: Pair
     groups: int
     weights: Array
+    weight_zero: int
     weight_scales: Array
     biases: Array
     input_codes: Codes
     output_codes: Codes
-
-
-def check_device(tensor: Tensor, what: str) -> None:
-    if tensor.device.type != "cpu":
-        raise UnsupportedError(
-            f"dspbench.torch runs only on the CPU, but {what} is on {tensor.device}; "
-            "move it with .cpu()"
-        )
 
 
 def spanning(least: float, most: float, is_symmetric: bool = False) -> Codes:
@@ -64,29 +59,60 @@ def spanning(least: float, most: float, is_symmetric: bool = False) -> Codes:
     return scale, 0 if is_symmetric else round(-least / scale) - 128
 
 
+class FoldedNorm(nn.Module):
+    """The class of a batch norm that the layer before it applies. Its statistics are frozen."""
+
+    own_class: type
+    weight: Tensor | None
+    bias: Tensor | None
+    running_mean: Tensor
+    running_var: Tensor
+    eps: float
+
+    def forward(self, x: Tensor) -> Tensor:
+        for child in self.children():
+            x = child(x)
+        return x
+
+    def fold(self, weight: Tensor, bias: Tensor | None) -> tuple[Tensor, Tensor]:
+        factors = (self.running_var + self.eps).rsqrt()
+        factors = factors if self.weight is None else factors * self.weight
+        bias = (-self.running_mean if bias is None else bias - self.running_mean) * factors
+        weight = weight * factors.reshape(-1, *[1] * (weight.dim() - 1))
+        return weight, bias if self.bias is None else bias + self.bias
+
+
 class Layer(nn.Module):
     """Goes before a layer's own class. A dense layer is a convolution of inputs that are 1x1."""
 
     own_class: type
     weight: Tensor
     bias: Tensor | None
-    design: Design
+    design: Design | None
+    """None in floats. Its ranges then serve only `export`."""
     input_range: Tensor
     output_range: Tensor
     limits: tuple[float, float]
     """Those of a ReLU that follows, beyond which no output needs a code."""
-    has_folded_norm = False
+    is_per_tensor = False
+    operands = "auto"
+    folded_norm: FoldedNorm | None = None
     stand_in: Callable[["Layer", Tensor, Tensor, Tensor | None, Window], Tensor] | None = None
     """Runs in place of the layer, while a model is traced or calibrated."""
 
-    def assign(self, design: Design) -> None:
+    def assign(self, design: Design | None, weights: str, operands: str) -> None:
         self.design, self.limits = design, (-math.inf, math.inf)
+        self.is_per_tensor, self.operands = weights == "per-tensor", operands
         self.register_buffer("input_range", torch.zeros(2, dtype=torch.float32))
         self.register_buffer("output_range", torch.zeros(2, dtype=torch.float32))
 
     def release(self) -> None:
         """Makes it a float layer again."""
-        del self.input_range, self.output_range, self.design, self.limits
+        if self.folded_norm:
+            self.folded_norm.__class__ = vars(self.folded_norm).pop("own_class")
+        del self.input_range, self.output_range
+        for name in ("design", "limits", "is_per_tensor", "operands", "folded_norm"):
+            vars(self).pop(name, None)
         self.__class__ = self.own_class
 
     def forward(self, *arguments: object, **keywords: object) -> object:
@@ -98,7 +124,7 @@ class Layer(nn.Module):
         return _empty_layer, (self.own_class,), vars(self)
 
     def extra_repr(self) -> str:
-        return f"{super().extra_repr()}, design={self.design.name}"
+        return f"{super().extra_repr()}, design={self.design and self.design.name}"
 
     def quantised(
         self, x: Tensor, weight: Tensor, bias: Tensor | None, window: Window
@@ -113,12 +139,17 @@ class Layer(nn.Module):
         if not math.isfinite(scales.max()):
             raise InputError("a weight or a bias is not a finite number")
         scales.masked_fill_(scales < _LEAST_SCALE, 1.0)
-        codes = (weight / scales[:, None, None, None]).round_().to(torch.int8).contiguous()
+        zero = 0
+        if self.is_per_tensor:
+            scales[:], zero = spanning_all(weight)
+        codes = (weight / scales[:, None, None, None]).round_()
+        codes = codes.add_(zero).clamp_(-128, 127) if self.is_per_tensor else codes
         return Convolution(
             (*x.shape[1:], 1, 1)[:3],
             weight.shape[1:3],
             *window,
-            codes.numpy(),
+            codes.to(torch.int8).contiguous().numpy(),
+            zero,
             scales.numpy(),
             biases.contiguous().numpy(),
             input_codes,
@@ -129,6 +160,8 @@ class Layer(nn.Module):
         self, x: Tensor, weight: Tensor, bias: Tensor | None, window: Window
     ) -> tuple[Tensor, Array]:
         """The outputs, and the shares of them that have the least and the greatest code."""
+        if self.design is None:
+            return float_forward(x, weight, bias, window), np.zeros(2)
         layer = self.quantised(x, weight, bias, window)
         axes = zip(x.shape[2:], layer.kernel, *window[:3], strict=False)
         sides = [(n + 2 * pad - gap * (k - 1) - 1) // step + 1 for n, k, step, gap, pad in axes]
@@ -141,11 +174,31 @@ class Layer(nn.Module):
         products = weight.numel() * math.prod(sides)
         step = _LANES * threads * max(1, _PRODUCTS_PER_CALL // (_LANES * products))
         with self.design._lent() as native:
-            convolver = _CONVOLVERS.get(self.design) or _native.Convolver(native)
+            known = _CONVOLVERS.setdefault(self.design, {})
+            convolver = known.get(self.operands) or _native.Convolver(native, self.operands)
             for some in (slice(first, first + step) for first in range(0, len(x), step)):
                 ends += convolver.run(layer, inputs[some], outputs[some], threads)
-            _CONVOLVERS[self.design] = convolver
+            known[self.operands] = convolver
         return y.to(x.dtype), ends / max(y.numel(), 1)
+
+    def port_operands(self, rows: Tensor, columns: Tensor, weight: Tensor) -> list[Tensor]:
+        """What the ports get for some rows of the input and of `weight`, to price them."""
+        assert self.design
+        design, peaks = self.design, columns.abs().amax(1, keepdim=True)
+        of_weights = spanning_all(weight) if self.is_per_tensor else (peaks / 127, 0)
+        is_forced = self.is_per_tensor and design.signed and design.bits_b == 8
+        has_codes = self.operands == "codes" or self.operands == "auto" and is_forced
+
+        def fed(values: Tensor, scale: Tensor | float, zero: int, bits: int) -> Tensor:
+            origin = (0 if design.signed else -128) if has_codes else zero
+            codes = ((values / scale).nan_to_num().round() + zero).clamp(-128, 127) - origin
+            most = (1 << bits - design.signed) - 1
+            largest = 127 if values is columns and origin == 0 else max(128 + origin, 127 - origin)
+            shift = math.floor(math.log2((most + design.signed) / largest))
+            return (codes * 2.0**shift).round().clamp(-most - design.signed, most)
+
+        inputs = fed(rows, *self._codes(self.input_range), design.bits)
+        return [inputs, fed(columns, *of_weights, design.bits_b)]
 
     def widen(self, x: Tensor, shares_at_ends: Array) -> None:
         """Lets the ranges follow values that outgrow them in training."""
@@ -161,19 +214,26 @@ class Layer(nn.Module):
         # A signed 8-bit port cannot take a code less any other zero point. It would get the stored
         # codes, which magnifies the design's errors.
         least, most = ends.tolist()
-        return spanning(least, most, self.design.signed and self.design.bits <= 8)
+        is_narrow = self.design is not None and self.design.signed and self.design.bits <= 8
+        return spanning(least, most, is_narrow and self.operands != "codes")
 
     def _run(self, x: Tensor, weight: Tensor, bias: Tensor | None, window: Window) -> Tensor:
         check_device(x, "the input")
         check_device(weight, "the model")
         if not x.is_floating_point():
             raise InputError(f"a layer takes floats, not {x.dtype}")
-        # A subclass that was made without a bias may never pass one.
-        bias = self.bias if self.has_folded_norm else bias
+        if self.folded_norm:
+            weight, bias = self.folded_norm.fold(weight, bias)
         if self.stand_in:
             return self.stand_in(self, x, weight, bias, window)
         y: Tensor = _StraightThrough.apply(x, weight, bias, self, window)  # type: ignore[no-untyped-call]
+        if self.design is None and self.training and y.requires_grad and y.numel():
+            cover(self.output_range, y.clamp(*self.limits))
         return y
+
+
+def spanning_all(values: Tensor) -> Codes:
+    return spanning(min(float(values.min()), 0), max(float(values.max()), 0))
 
 
 def as_layer(module: Any) -> Layer:  # noqa: ANN401

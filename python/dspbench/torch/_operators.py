@@ -82,7 +82,7 @@ class Writer:
     def layer(self, name: str, x: Value, layer: Convolution) -> str:
         is_dense = x.tensor.dim() == 2
         codes = layer.weights[:, 0, 0] if is_dense else layer.weights.transpose(0, 3, 1, 2)
-        parts = (codes, layer.weight_scales, np.zeros(len(codes), np.int8))
+        parts = (codes, layer.weight_scales, np.full(len(codes), layer.weight_zero, np.int8))
         inputs = (
             self.rounded(self.of(x), layer.input_codes),
             self.node("DequantizeLinear", *map(self.constant, parts), axis=0),

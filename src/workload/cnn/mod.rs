@@ -48,6 +48,7 @@ pub(super) const CNN: Declaration = Declaration {
         Setting::new("crop"),
         // The setting `operands` holds those that a design was given.
         Setting::new("operands").recorded_as(Some("operands_asked")).unless("auto"),
+        Setting::new("weights").unless("auto"),
         Setting::new("layer").recorded_as(Some("layers")),
         Setting::new("sensitivity").recorded_as(None),
         Setting::new("recover"),

@@ -35,8 +35,12 @@ impl NamedNetwork {
         let content = options.model.clone().map(&mut read).transpose()?;
         let path = options.model.as_deref().unwrap_or(Path::new("fashion-cnn"));
         let beside = &mut |name: &Path| read(path.with_file_name(name));
-        let opened = Classifier::read(content.as_deref().unwrap_or(SHIPPED), beside)
-            .and_then(|classifier| Ok((classifier.graph(&Ranges::default())?, classifier)));
+        let opened = Classifier::read(content.as_deref().unwrap_or(SHIPPED), beside).and_then(
+            |mut classifier| {
+                classifier.weight_scales = options.weights.unwrap_or_default();
+                Ok((classifier.graph(&Ranges::default())?, classifier))
+            },
+        );
         let (graph, classifier) = opened.map_err(|error| error.about(path.display()))?;
         if content.is_none() {
             hasher.update(SHIPPED);

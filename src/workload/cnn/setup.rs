@@ -19,7 +19,9 @@ use crate::multiplier::{Design, Stream};
 use crate::random::{DEFAULT_SEED, Random};
 use crate::results::record::Fields;
 use crate::workload::case::Progress;
-use crate::workload::network::{Binder, Bound, Datapath, Graph, Histograms, Layer, Recovery};
+use crate::workload::network::{
+    Binder, Bound, Datapath, Graph, Histograms, Layer, Recovery, WeightScales,
+};
 use crate::workload::options::Options;
 
 /// The inputs that a float model is calibrated on by default. As many are set aside for bias
@@ -114,6 +116,7 @@ impl Setup {
         }
         let seed = options.seed.unwrap_or(DEFAULT_SEED);
         let [calibration, measured] = split(&Vec::from_iter(0..count), set_aside, seed);
+        let requantises = options.weights == Some(WeightScales::PerTensor);
         let mut notes = model.graph.notes.clone();
         if let Some(in_floats) = model.in_floats.clone() {
             // Ranges need no labels, so the inputs that give them can be measured too.
@@ -121,9 +124,13 @@ impl Setup {
             let sample = if set_aside > 0 { &calibration } else { &sample };
             let (_, ranges) = inputs.run_in_floats((&in_floats, &model.graph), sample)?;
             model = model.calibrated(&in_floats, &ranges)?.into();
+            let what = match requantises {
+                true => "dspbench quantised the weights afresh, and any activations in floats",
+                false => "the model is not in 8 bits throughout, so dspbench quantised it,",
+            };
             notes.push(format!(
-                "the model is not in 8 bits throughout, so dspbench quantised it, with scales from {} of \
-                 the inputs; the float_ figures compare with the model as it is given",
+                "{what} with scales from {} of the inputs; the float_ figures compare with the model \
+                 as it is given",
                 sample.len()
             ));
         }
@@ -139,6 +146,7 @@ impl Setup {
             ("inputs", json!(measured.len()), true),
             ("scale", json!(datapath.scale), true),
             ("operands", json!(datapath.operands), true),
+            ("weights", json!(options.weights), requantises),
             ("mean", json!(mean), !mean.is_empty()),
             ("std", json!(std), !std.is_empty()),
             ("crop", json!(options.crop), crop.is_some()),

@@ -5,7 +5,7 @@ use super::integer::lower::lower;
 use super::model::description::Description;
 use super::model::float::{self, FLOAT_LANES, Reals};
 use super::model::fold;
-use super::model::linear::Weights;
+use super::model::linear::{WeightScales, Weights};
 use super::model::scales::{self, Ranges};
 use super::model::step::Operation;
 use super::onnx::{self, Beside};
@@ -22,6 +22,7 @@ pub(crate) struct Classifier {
     entry: usize,
     /// For each step, whether its scale has to be measured.
     unstated: Vec<bool>,
+    pub(crate) weight_scales: WeightScales,
 }
 
 impl Classifier {
@@ -46,20 +47,30 @@ impl Classifier {
             return Err(Error::input("the input is not used"));
         }
         let entry = scales::entry(&description.steps);
-        Ok(Self { unstated: scales::unstated(&description.steps, entry), entry, description })
+        let unstated = scales::unstated(&description.steps, entry);
+        Ok(Self { unstated, entry, description, weight_scales: WeightScales::Auto })
     }
 
     /// Whether the integer graph is the model itself, with no scale or weight of our choosing.
     pub(crate) fn is_quantised(&self) -> bool {
         let has_reals = |operation: &Operation| matches!(operation, Operation::Layer(linear) if matches!(linear.weights, Weights::Reals(_)));
         !self.unstated.contains(&true)
+            && self.weight_scales == WeightScales::Auto
             && !self.description.steps.iter().any(|x| has_reals(&x.operation))
     }
 
     /// The integer graph. With no `ranges`, that of a float model has the right shapes but no meaning.
     pub(crate) fn graph(&self, ranges: &Ranges) -> Result<Graph> {
         let quantisations = scales::quantisations(&self.description.steps, &self.unstated, ranges)?;
-        lower(&self.description, self.entry, &quantisations)
+        let mut description = self.description.clone();
+        for step in &mut description.steps {
+            if let Operation::Layer(linear) = &mut step.operation
+                && self.weight_scales == WeightScales::PerTensor
+            {
+                linear.quantise_per_tensor().map_err(|error| error.about(&step.node))?;
+            }
+        }
+        lower(&description, self.entry, &quantisations)
     }
 
     /// The logits of the model as it is given, a row for each of up to [`FLOAT_LANES`] inputs,

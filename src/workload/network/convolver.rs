@@ -17,6 +17,7 @@ use super::operator::shape::element_count;
 use super::operator::window::{Padding, Slide, Window};
 use super::run::band::{lanes_at, put};
 use super::run::bound::{Binder, Datapath};
+use super::run::operands::Operands;
 use crate::arith::kernel::{LANES, Lanes, Level, dispatch};
 use crate::error::Result;
 use crate::multiplier::Design;
@@ -42,8 +43,10 @@ pub struct Convolution {
     pub padding: [usize; 2],
     /// The groups of channels.
     pub groups: usize,
-    /// By output channel, row, column and input channel of the group. Their zero point is 0.
+    /// By output channel, row, column and input channel of the group.
     pub weights: Vec<i8>,
+    /// The zero point of the weights.
+    pub weight_zero: i8,
     /// For each output channel, the real value of a weight of 1.
     pub weight_scales: Vec<f32>,
     /// For each output channel, as a real number.
@@ -65,7 +68,13 @@ pub struct Convolver {
 impl Convolver {
     /// With the operands and the scaling that `run cnn` has by default.
     pub fn new(design: Design) -> Self {
-        Self { binder: Mutex::new(Binder::new(design.clone(), Datapath::default())), design }
+        Self::with_operands(design, Operands::default())
+    }
+
+    /// As with `--operands`.
+    pub fn with_operands(design: Design, operands: Operands) -> Self {
+        let datapath = Datapath { operands, ..Datapath::default() };
+        Self { binder: Mutex::new(Binder::new(design.clone(), datapath)), design }
     }
 
     /// Quantises `inputs`, and fills `outputs` with what the codes of the results stand for.
@@ -151,7 +160,10 @@ impl Convolution {
         let codes = weights.iter().map(|&weight| weight as u8 ^ 128).collect();
         let scales = &self.weight_scales[channels.clone()];
         scales.iter().try_for_each(|&scale| quantisation((scale, 0)).map(drop))?;
-        let weights = (Weights::Codes(codes, vec![128; channels.len()]), scales.into());
+        let weights = (
+            Weights::Codes(codes, vec![self.weight_zero as u8 ^ 128; channels.len()]),
+            scales.into(),
+        );
         let mut linear = Linear::convolution(self.window()?, self.groups, weights)?;
         linear.biases = self.biases[channels].iter().map(|&bias| bias.into()).collect();
         let flat = vec![1, element_count(&linear.output_shape())?];
@@ -218,7 +230,7 @@ fn dequantise<S: Simd>(
 
 /// A perfect shuffle of all the bytes turns their index by one bit, so six exchange row and column.
 #[inline(always)]
-fn transpose<S: Simd>(simd: S, tile: &mut [Lanes; LANES]) {
+pub(super) fn transpose<S: Simd>(simd: S, tile: &mut [Lanes; LANES]) {
     for _ in 0..LANES.ilog2() {
         let before = *tile;
         let (upper, lower) = before.split_at(LANES / 2);
@@ -249,6 +261,7 @@ mod tests {
             padding: [0, 0],
             groups: 1,
             weights: weights.iter().map(|&x| x as i8).collect(),
+            weight_zero: 0,
             weight_scales: vec![1.0; channels],
             biases: vec![64.0; channels],
             input_codes: (0.5, 0),

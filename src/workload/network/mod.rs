@@ -14,6 +14,7 @@ mod convolver;
 #[cfg(test)]
 mod fuzz;
 mod integer;
+mod matmul;
 mod model;
 mod onnx;
 mod operator;
@@ -26,7 +27,9 @@ pub(crate) use classifier::{Classifier, MOST_MODEL_BYTES};
 pub use convolver::{Convolution, Convolver};
 pub(crate) use integer::graph::{Graph, Port};
 pub(crate) use integer::layer::Layer;
+pub use matmul::{Matmul, Matrices};
 pub(crate) use model::float::FLOAT_LANES;
+pub use model::linear::WeightScales;
 pub(crate) use model::scales::Ranges;
 pub(crate) use run::bound::{Binder, Bound, Datapath};
 pub(crate) use run::execute::{Batch, Executor};

@@ -23,6 +23,7 @@ pub(crate) enum Format {
     TfLite,
 }
 
+#[derive(Clone)]
 pub(crate) struct Description {
     pub(crate) format: Format,
     /// In an order in which they can run, from the input. Once read, they end with the logits.

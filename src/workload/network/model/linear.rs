@@ -2,13 +2,27 @@
 
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use crate::arith::kernel::MOST_TAPS;
 use crate::error::Result;
 use crate::workload::network::operator::check::ensure;
 use crate::workload::network::operator::movement::transposed;
-use crate::workload::network::operator::quantisation::Quantisation;
+use crate::workload::network::operator::quantisation::{Quantisation, Ties};
 use crate::workload::network::operator::shape::element_count;
 use crate::workload::network::operator::window::{Slide, Window};
+
+/// How a network's weights become codes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "kebab-case")]
+#[non_exhaustive]
+pub enum WeightScales {
+    /// As the model states them, or else int8 with a scale for each output channel.
+    #[default]
+    Auto,
+    /// Afresh, as uint8 with one scale and zero point for each layer, as in ALWANN.
+    PerTensor,
+}
 
 /// A channel gives `scale * (sum of weights times inputs) + bias`.
 #[derive(Clone)]
@@ -105,6 +119,20 @@ impl Linear {
                 channels.flat_map(|(codes, &zero)| centred(codes, zero)).collect()
             }
         }
+    }
+
+    /// Gives the weights the codes that span all of them, whatever they had.
+    pub(crate) fn quantise_per_tensor(&mut self) -> Result<()> {
+        let (weights, channels) = (self.real_weights(), self.scales.len());
+        let scaled = weights.chunks(self.taps()).zip(&self.scales);
+        let reals = Vec::from_iter(scaled.flat_map(|(own, x)| own.iter().map(move |y| x * y)));
+        ensure!(reals.iter().all(|x| x.is_finite()), "a weight is not a finite number");
+        let ends = [f32::min, f32::max].map(|end| reals.iter().copied().fold(0.0, end));
+        let to = Quantisation::spanning(ends)?;
+        let codes = reals.iter().map(|&real| to.code(real, Ties::ToEven)).collect();
+        self.weights = Weights::Codes(codes, vec![to.zero; channels]);
+        self.scales.fill(to.scale);
+        Ok(())
     }
 
     /// The codes, and what they stand for in each channel. A folded scale may be negative.
