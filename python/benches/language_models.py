@@ -21,7 +21,8 @@ import dspbench.torch
 
 MINILM, DISTILGPT2 = "sentence-transformers/all-MiniLM-L6-v2", "distilbert/distilgpt2"
 SENTENCES, WINDOWS, WINDOW = 64, 4, 256
-SPECS = ["exact", "roba", "exact-u", "mitchell", "drum:k=4"]
+LMUL = "lmul:format=bf16"
+SPECS = ["exact", "roba", "exact-u", "mitchell", "drum:k=4", "exact:format=e4m3", LMUL]
 
 
 def embeddings(model: nn.Module, batch: dict[str, Tensor]) -> Tensor:
@@ -73,6 +74,7 @@ def main() -> None:
         cosine = (embeddings(ours, batch) * expected).sum(1).mean()
         report(spec, ours, f"cosine {cosine:.4f}", ids[None, :128])
     speed(model, "mitchell", ids)
+    speed(model, LMUL, ids)
 
     model, tokeniser = load("AutoModelForCausalLM", DISTILGPT2)
     ids = tokeniser(

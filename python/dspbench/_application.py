@@ -11,7 +11,7 @@ from numpy.typing import ArrayLike
 
 from . import _native
 from ._errors import InputError, UsageError
-from ._numbers import Array, matrix_product, reals
+from ._numbers import Array, doubles, matrix_product
 
 Application: TypeAlias = Callable[["Mul"], Mapping[str, Any] | ArrayLike]
 
@@ -31,7 +31,7 @@ class Mul:
         place = self._place(name)
         if isinstance(a, float | int) and isinstance(b, float | int):
             return np.float64(self._native.one(place, a, b))
-        a, b = _doubles(a, "operand a"), _doubles(b, "operand b")
+        a, b = doubles(a, "operand a"), doubles(b, "operand b")
         if a.shape != b.shape:
             try:
                 shape = np.broadcast(a, b).shape
@@ -47,8 +47,8 @@ class Mul:
         """As `a @ b`. Only the products are approximate: they are added exactly."""
         place = self._place(name)
         return matrix_product(
-            _doubles(a, "operand a"),
-            _doubles(b, "operand b"),
+            doubles(a, "operand a"),
+            doubles(b, "operand b"),
             lambda x, y, shape: np.frombuffer(self._native.many(place, x, y, shape)),
         )
 
@@ -60,12 +60,6 @@ class Mul:
             short = os.path.basename(path)
             self._files[path] = path if short in self._files.values() else short
         return f"{self._files[path]}:{frame.f_lineno}"
-
-
-def _doubles(values: object, what: str) -> Array:
-    if type(values) is np.ndarray and values.dtype == np.float64 and values.flags.aligned:
-        return values
-    return reals(values, what).astype(np.float64)
 
 
 def wrapped(function: Application) -> tuple[str, Callable[[_native.Mul], object]]:
@@ -83,13 +77,13 @@ def wrapped(function: Application) -> tuple[str, Callable[[_native.Mul], object]
             raise InputError(f"{name} returned nothing, where figures or an array are needed")
         if isinstance(result, np.ndarray) and result.dtype.kind == "c":
             result = [result.real, result.imag]
-        return _doubles(result, f"the result of {name}").ravel()
+        return doubles(result, f"the result of {name}").ravel()
 
     return name, run
 
 
 def _figure(key: object, value: object) -> float:
-    figure = _doubles(np.nan if value is None else value, f"the figure {key!r}")
+    figure = doubles(np.nan if value is None else value, f"the figure {key!r}")
     if figure.size != 1:
         raise InputError(f"the figure {key!r} has {figure.size} values, where one is needed")
     return float(figure.item())

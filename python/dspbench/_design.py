@@ -14,7 +14,7 @@ from ._application import Application
 from ._assignment import of_file
 from ._errors import UnsupportedError, UsageError
 from ._function import Function, by_pattern, port_range
-from ._numbers import Array, doubles, from_words, matrix_product, whole
+from ._numbers import Array, doubles, filling, finite, from_words, matrix_product, whole
 from ._record import Record, from_json
 
 Source = str | os.PathLike[str] | ArrayLike | Callable[..., Any]
@@ -169,9 +169,16 @@ class Design:
     def matmul(self, a: ArrayLike, b: ArrayLike) -> Array:
         """`a @ b` with its products, which are added exactly, on whole numbers of either sign.
 
-        An unsigned design multiplies magnitudes, and the product takes their sign.
+        An unsigned design multiplies magnitudes, and the product takes their sign. With a `format`,
+        it takes any real numbers.
         """
         with self._lent() as native:
+            if self.format:
+                return matrix_product(
+                    doubles(a, "operand a"),
+                    doubles(b, "operand b"),
+                    lambda x, y, shape: np.frombuffer(native.float_products(x, y, shape)).copy(),
+                )
 
             def kernel(x: Array, y: Array, shape: tuple[int, int, int]) -> Array:
                 m, k, n = shape
@@ -238,6 +245,8 @@ class Design:
 
     def _of_either_sign(self, a: object, b: object) -> tuple[Array, Array]:
         def checked(values: object, port: str, bits: int) -> Array:
+            if self.format:
+                return filling(finite(doubles(values, f"operand {port}"), f"operand {port}"))
             least, most = port_range(bits, self.signed)
             own = whole(values, f"operand {port}", min(least, -most), most, self._label())
             return own.astype(np.int64)

@@ -21,6 +21,7 @@ class Common(TypedDict, total=False):
     input: Inputs
     rate_hz: float
     scale: Literal["full", "raw"]
+    peak: float
     taps: Data
     size: int
     quality: int

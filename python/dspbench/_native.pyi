@@ -6,7 +6,16 @@ from numpy.typing import NDArray
 
 from ._request import Keywords
 
-__all__ = ["VERSION", "Array", "Convolver", "Design", "Matmul", "Mul", "Response", "run_command_line"]
+__all__ = [
+    "VERSION",
+    "Array",
+    "Convolver",
+    "Design",
+    "Matmul",
+    "Mul",
+    "Response",
+    "run_command_line",
+]
 
 VERSION: str
 

@@ -42,6 +42,13 @@ def doubles(values: object, what: str) -> Array:
     return reals(values, what).astype(np.float64)
 
 
+def filling(values: Array) -> Array:
+    """The 40-bit words in which workloads hand real numbers to a floating-point design."""
+    _, exponent = np.frexp(np.abs(values).max(initial=0))
+    words: Array = np.ldexp(values, 39 - exponent).astype(np.int64)
+    return words
+
+
 def finite(values: object, what: str) -> Array:
     """As `reals`, in one of NumPy's own types and in this machine's byte order."""
     array = reals(values, what)

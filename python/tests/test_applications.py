@@ -192,3 +192,30 @@ def test_k_means_gets_rivals_and_a_design():
     winner = dspbench.run(kmeans, found.design, cost=True, **options).records[0]
     assert winner["score"] >= 0.98 and winner["unit_energy_pj"] < own["unit_energy_pj"]
     assert "kmeans.py:" in found.verilog
+
+
+@pytest.mark.parametrize(("name", "dtype"), [("fp16", np.float16), ("fp32", np.float32)])
+def test_a_float_design_rounds_as_numpy_does(name, dtype):
+    x, w = (np.copysign(abs(own) + 0.1, own) for own in (X, W))
+    each = (x.astype(dtype)[:, :, None] * w.astype(dtype)).astype(np.float64)
+    design = Design("exact", format=name)
+    np.testing.assert_allclose(design.matmul(x, w), each.sum(1), rtol=1e-12, atol=1e-14)
+
+    def app(mul):
+        # Far out of fp16's range, but for the place's scales.
+        sums = mul.matmul(x * 2.0**30, w) / 2.0**30
+        pairs = mul(x[:, :, None], w)
+        return {"error": max(abs(sums - each.sum(1)).max(), abs(pairs - each).max())}
+
+    (record,) = dspbench.run(app, design, cost=True).records
+    assert record.metrics["error"] < 1e-13
+    assert record.metrics["unit_energy_pj"] > 0
+    assert design.cost(x[:, :5], w[0]).metrics["unit_energy_pj"] > 0
+    assert 0 < design.errors(x[:, :5], w[0]).metrics["wcre_percent"] <= 100 * np.finfo(dtype).epsneg
+
+
+def test_a_bound_that_nothing_meets_takes_few_runs():
+    runs = []
+    with pytest.raises(dspbench.UnmetError):
+        dspbench.design(lambda mul: runs.append(mul(X, 0.3)) or 1, require="score>1")
+    assert len(runs) < 20

@@ -143,3 +143,12 @@ def test_designs_can_be_copied_and_pickled():
     for design in (Design("roba", 6), Design(coarse, 5), Design(Design("drum:k=3", 6).table())):
         for other in (copy.deepcopy(design), pickle.loads(pickle.dumps(design))):
             assert (other.name, other.fingerprint) == (design.name, design.fingerprint)
+
+
+def test_a_float_design_gives_numpy_s_own_half_products():
+    a, b = np.random.default_rng(1).standard_normal((2, 40, 40)).astype(np.float16)
+    design = dspbench.Design("exact", format="fp16")
+    assert design.format == "fp16"
+    assert np.array_equal(design(a, b[0]), a * b[0])
+    assert np.array_equal(design.matmul(a, b), (a[:, :, None] * b).sum(1, dtype=np.float64))
+    assert dspbench.Design("lmul:format=bf16")(1.75, -3.5) == -6.25

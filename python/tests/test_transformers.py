@@ -232,3 +232,28 @@ def test_what_stays_in_floats_or_cannot_be_done_is_said():
     ]:
         with pytest.raises(dspbench.Error, match=words):
             act()
+
+
+@torch.no_grad()
+def test_a_float_design_takes_the_model_s_own_floats():
+    layer, x = nn.Linear(70, 9, bias=False), torch.randn(5, 70)
+    each = x.bfloat16()[:, None] * layer.weight.bfloat16()
+    ours = approximate(layer, "exact:format=bf16", calibration=x)
+    torch.testing.assert_close(ours(x), each.double().sum(2).float())
+    assert summary(ours, x).approximate_percent == 0
+
+    # Each token is scaled to the short range of 8 bits, whose products err by up to 3 / 16.
+    narrow, x = approximate(layer, "exact:format=e4m3"), x * torch.logspace(-9, 9, 5)[:, None]
+    assert ((narrow(x) - layer(x)).norm(dim=1) < layer(x).norm(dim=1) * 3 / 16).all()
+
+    attention, tokens = Attention(is_fused=True), torch.randn(2, 6, WIDTH)
+    torch.testing.assert_close(
+        approximate(attention, "exact:format=fp32")(tokens), attention(tokens)
+    )
+    found = summary(approximate(attention, "lmul:format=bf16"), tokens)
+    assert found.approximate_percent == 100
+    assert found.energy_pj > 0
+    pair = approximate(nn.Sequential(layer, nn.Linear(9, 2)), {"0": "lmul:format=fp16"})
+    assert summary(pair, torch.randn(5, 70)).layers[1]["design"] == "exact:format=fp16"
+    with pytest.raises(dspbench.UsageError, match="own floats"):
+        approximate(layer, "lmul:format=bf16", x, scales="calibrated")

@@ -139,10 +139,13 @@ impl Builder {
     /// A net that carries `cell` of `inputs`.
     pub(crate) fn gate(&mut self, cell: Cell, inputs: &[Net]) -> Net {
         let pins = std::array::from_fn(|pin| inputs.get(pin).copied().unwrap_or(Net::ZERO));
-        if self.shared.is_none() && !inputs.iter().any(|net| net.is_constant()) && inputs.len() == cell.arity() {
- return self.push(Gate { cell, pins });
-}
-let variable_of = |pin: usize| match self.shared {
+        if self.shared.is_none()
+            && !inputs.iter().any(|net| net.is_constant())
+            && inputs.len() == cell.arity()
+        {
+            return self.push(Gate { cell, pins });
+        }
+        let variable_of = |pin: usize| match self.shared {
             Some(_) => pins.iter().position(|net| *net == pins[pin]).unwrap_or(pin),
             None => pin,
         };

@@ -141,10 +141,10 @@ impl Circuit {
             }
         }
         let first_gate = self.first_gate();
-if !is_live[first_gate..].contains(&false) {
- return self;
-}
-let mut renamed: Vec<_> = (0..first_gate).map(Net::at).collect();
+        if !is_live[first_gate..].contains(&false) {
+            return self;
+        }
+        let mut renamed: Vec<_> = (0..first_gate).map(Net::at).collect();
         for gate in std::mem::take(&mut self.gates) {
             let keep = is_live[renamed.len()];
             renamed.push(Net::at(self.net_count()));

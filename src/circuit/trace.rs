@@ -129,22 +129,25 @@ impl<C: Logic> Circuit<C> {
     #[inline(always)]
     fn sweep<S: Simd>(&self, simd: S, trace: &Trace, mut visit: impl FnMut(Net, &[u64x8<S>])) {
         let ((slots, count), width) = (self.slots(), 1 + trace.blocks());
-        let mut rows = vec![vec![u64x8::splat(simd, 0); width]; count];
-        rows[Net::ONE.index()].fill(u64x8::splat(simd, u64::MAX));
+        let mut rows = vec![u64x8::splat(simd, 0); count * width];
+        rows[Net::ONE.index() * width..][..width].fill(u64x8::splat(simd, u64::MAX));
         for (index, &slot) in slots.iter().enumerate() {
-            let mut row = std::mem::take(&mut rows[slot]);
+            let (below, rest) = rows.split_at_mut(slot * width);
+            let (row, above) = rest.split_at_mut(width);
             if let Some(gate) = index.checked_sub(self.first_gate()).map(|x| &self.gates[x]) {
                 let [a, b, c, d] = gate.pins;
-                let of = |pin: Net| &rows[slots[pin.index()]][..row.len()];
+                let of = |pin: Net| match slots[pin.index()] {
+                    own if own < slot => &below[own * width..][..width],
+                    own => &above[(own - slot - 1) * width..][..width],
+                };
                 let pins = [of(a), of(b), of(c), of(d)];
-                gate.cell.evaluate(&mut row, pins);
+                gate.cell.evaluate(row, pins);
             } else if let Some(signal) = index.checked_sub(Net::FIRST_INPUT) {
                 for (block, value) in row.iter_mut().enumerate() {
                     *value = trace.vector(simd, signal, block);
                 }
             }
-            visit(Net::at(index), &row);
-            rows[slot] = row;
+            visit(Net::at(index), row);
         }
     }
 }

@@ -1,6 +1,6 @@
 //! Which flags a command's help shows, unless it is asked for with `--verbose`.
 
-use clap::{Arg, Command};
+use clap::{Arg, ArgAction, Command};
 
 /// A command's own flags are shown, but for these.
 const RARE: [&str; 8] = [
@@ -17,8 +17,8 @@ const RARE: [&str; 8] = [
 /// Of the flags that stand under a heading, those that the users of `command` need first.
 fn first(command: &str) -> &'static [&'static str] {
     match command {
-        "run" | "sweep" => &["input", "baseline", "plot", "columns"],
-        "design" => &["input", "taps", "model", "rank"],
+        "run" | "sweep" => &["input", "command", "baseline", "plot", "columns"],
+        "design" => &["input", "taps", "peak", "model", "command", "rank"],
         "tune" => &["input", "model", "labels"],
         "errors" | "report" => &["baseline", "plot", "columns"],
         "cost" => &["baseline", "liberty", "columns"],
@@ -39,6 +39,8 @@ pub(super) fn shortened(all: Command) -> Command {
         };
         let end = command.get_after_help().map(|text| format!("{text}\n\n")).unwrap_or_default();
         let end = format!("{end}`dspbench {name} --help --verbose` lists every flag.");
+        let help = Arg::new("help").short('h').long("help").action(ArgAction::HelpShort);
+        let command = command.disable_help_flag(true).arg(help.help("Print help"));
         command.args(&common).mut_args(shorten).after_help(end)
     })
 }

@@ -37,7 +37,7 @@ pub(super) fn run(args: Args, console: &Console) -> Result<Status> {
         ("datasets", datasets(), datasets_by_workload()),
     ];
     if let Some(subject) = args.subject.map(|subject| subject.to_lowercase()).as_deref() {
-lists.push(("metrics", metrics(), vec![metrics()]));
+        lists.push(("metrics", metrics(), vec![metrics()]));
         let is_wanted = |family: &&Family| subject == "all" || subject == family.name;
         let wanted: Vec<_> = every_family().filter(is_wanted).collect();
         if !wanted.is_empty() {
@@ -194,11 +194,13 @@ fn describe(families: &[&Family], bits: u32, console: &Console) -> Result<()> {
             (family, family.widths_text());
         let (sign, parameters) = (sign(family), parameters(family, bits)?);
         let (heading, table) = match console.format {
-TextFormat::Markdown => (format!("## `{name}`"), paragraphs(&parameters, "- `", "`")),
-_ => (name.to_string(), fitted(&parameters)),
-};
-let namesake = families[..index].iter().find(|other| other.reading == *reading && reading.len() > 40);
-let remarks = namesake.map_or(reading.to_string(), |other| format!("See `{}`.", other.name));
+            TextFormat::Markdown => (format!("## `{name}`"), paragraphs(&parameters, "- `", "`")),
+            _ => (name.to_string(), fitted(&parameters)),
+        };
+        let namesake =
+            families[..index].iter().find(|other| other.reading == *reading && reading.len() > 40);
+        let remarks =
+            namesake.map_or(reading.to_string(), |other| format!("See `{}`.", other.name));
         let widths_b = widths_b(family);
         let facts = format!(
             "{summary}. Operands: {sign}; bits {widths}; bits_b {widths_b}. Source: {source}."
@@ -233,7 +235,7 @@ fn fitted(parameters: &Grid) -> String {
 
 /// One for each key, whose name stands between `before` and `after`.
 fn paragraphs(parameters: &Grid, before: &str, after: &str) -> String {
-let paragraph = |row: &serde_json::Value| {
+    let paragraph = |row: &serde_json::Value| {
         let [key, values, default, meaning] = ["key", "values", "default", "meaning"]
             .map(|column| row[column].as_str().unwrap_or_default());
         wrapped(&format!("{before}{key}{after} ({values}; default {default}): {meaning}."))

@@ -25,7 +25,7 @@ pub(super) fn total(
 
 /// The accumulator's pattern after each product of `patterns`, from the design's behaviour.
 pub(crate) fn float_sums(design: &Design, float: Float, patterns: &Stream) -> Vec<i128> {
-    let flushed = |x: f64| Shell::plain(SUM).flushed(x) as f32;
+    let flushed = |x: f64| Shell::plain(SUM).limits().flushed(x) as f32;
     let add = |sum: &mut f32, (at, product): (usize, i128)| {
         let kept = if patterns.starts_sum(at) { 0.0 } else { *sum };
         *sum = flushed((kept + flushed(float.value(product as i64))).into());

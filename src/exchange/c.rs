@@ -1,6 +1,7 @@
 //! A multiplier as a C function of operands of either sign.
 
 use super::verilog::formula;
+use crate::arith::fixed::Format;
 use crate::circuit::{Circuit, Net};
 use crate::error::{Error, Result};
 use crate::multiplier::Design;
@@ -9,7 +10,7 @@ use crate::multiplier::Design;
 const SMALL_TABLE_BITS: u32 = 16;
 pub(crate) const MOST_TABLE_BITS: u32 = 24;
 
-/// `int64_t name(int64_t a, int64_t b)`, which needs only `stdint.h`.
+/// `int64_t name(int64_t a, int64_t b)`, which needs only `stdint.h`. A float takes bit patterns.
 pub(crate) fn function(design: &Design, name: &str) -> Result<String> {
     let format = design.format();
     let (bits, bits_b, table_bits) = (format.bits, format.bits_b, format.product_bits());
@@ -19,7 +20,9 @@ pub(crate) fn function(design: &Design, name: &str) -> Result<String> {
         _ if width > 63 + usize::from(format.signed) => {
             return Err(Error::unsupported(format!("products of {format} do not fit int64_t")));
         }
-        _ if design.is_plainly_exact() => return Ok(signature(name) + "  return a * b;\n}\n"),
+        _ if design.is_plainly_exact() && design.float().is_none() => {
+            return Ok(signature(name) + "  return a * b;\n}\n");
+        }
         Some(circuit) => gates(&circuit),
         None => {
             let Some(table) = products_by_pattern(design) else {
@@ -41,6 +44,34 @@ pub(crate) fn function(design: &Design, name: &str) -> Result<String> {
     let sign = if format.signed { "" } else { "(a < 0) != (b < 0) ? -product : " };
     let operands = format!("  uint32_t x = {x}, y = {y};\n");
     Ok(format!("{}{operands}{magnitude}  return {sign}product;\n}}\n", signature(name)))
+}
+
+/// The integers that a program gives `design`. A float scales them, as it does a workload's.
+pub(crate) fn integer_ports(design: &Design) -> Format {
+    design.float().map_or(design.format(), |_| Format::signed(16))
+}
+
+/// As [`function`], on such integers. A float's product is rounded to one.
+pub(crate) fn on_integers(design: &Design, name: &str) -> Result<String> {
+    let Some(float) = design.float() else { return function(design, name) };
+    let port = integer_ports(design).a();
+    let unit = float.full_scale() / (port.max() + 1) as f64;
+    let pattern = |x: i64| format!("{}u,", float.pattern(float.nearest(x as f64 * unit)));
+    let (patterns, least) =
+        (String::from_iter(port.range().map(pattern)), port.range().into_inner().0);
+    let (m, sign) = (float.fraction_bits() as i32, float.bits() - 1);
+    let offset = float.bias() + m + 2 * unit.log2() as i32;
+    let body = format!(
+        "  static const uint32_t patterns[] = {{{patterns}}};
+  int64_t p = {name}_of_patterns(patterns[a - ({least})], patterns[b - ({least})]);
+  int exponent = (p & ~(1LL << {sign})) >> {m}, by = exponent + !exponent - ({offset});
+  int64_t size = (p & ((1LL << {m}) - 1)) | (int64_t)(exponent > 0) << {m};
+  size = by >= 0 ? size << (by < 32 ? by : 32) : by > -32 ? ((size >> (-by - 1)) + 1) >> 1 : 0;
+  return p >> {sign} ? -size : size;
+}}
+"
+    );
+    Ok(function(design, &format!("{name}_of_patterns"))? + &signature(name) + &body)
 }
 
 fn signature(name: &str) -> String {

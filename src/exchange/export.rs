@@ -83,6 +83,9 @@ impl<'a> Export<'a> {
                 format!("{format}, index={}, with a along the rows", self.index_in(layout).name())
             }
             Some(FileType::Table(_)) => format!("{format}, with a along the rows"),
+            Some(FileType::Compiled(_)) if self.design.float().is_some() => {
+                format!("{format}, dspbench_mul(a, b) for bit patterns")
+            }
             Some(FileType::Compiled(_)) => {
                 format!("{format}, dspbench_mul(a, b) for operands of either sign")
             }

@@ -102,7 +102,7 @@ impl Family {
     /// Refuses a key that the family does not have, at any width.
     pub(crate) fn check_keys(&self, keys: &Keys) -> Result<()> {
         let own = || self.parameters.iter().map(|parameter| parameter.key);
-let known = || own().chain(["bits", "bits_b", "swap", "name"]).chain(SHELL_KEYS);
+        let known = || own().chain(["bits", "bits_b", "swap", "name"]).chain(SHELL_KEYS);
         match keys.iter().find(|(key, _)| !known().any(|known| known == key)) {
             Some((key, _)) => Err(Error::unknown("key", key, known())),
             None => Ok(()),

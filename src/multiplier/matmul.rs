@@ -23,7 +23,9 @@ impl Design {
     /// # Ok::<(), dspbench::Error>(())
     /// ```
     pub fn matmul(&self, a: &[i64], b: &[i64], [m, k, n]: [usize; 3]) -> Result<Vec<i128>> {
-        if m.checked_mul(k) != Some(a.len()) || k.checked_mul(n) != Some(b.len()) {
+        if self.float().is_some() {
+            return Err(Error::usage("it multiplies floats; use matmul_floats").about(self.name()));
+        } else if m.checked_mul(k) != Some(a.len()) || k.checked_mul(n) != Some(b.len()) {
             let counts = format!("{} and {} operands", a.len(), b.len());
             return Err(Error::usage(format!("{counts} are not matrices of {m}x{k} and {k}x{n}")));
         }

@@ -101,7 +101,7 @@ impl Comparison {
                 return Err(Error::usage("in a sweep, --layer would change the --baseline too"));
             }
             if let Some(app) = scenario.application() {
-                app.learn(own.iter().flat_map(|x| x.design.as_ref().map(Design::format)))?;
+                app.learn(own.iter().flat_map(|x| x.design.as_ref().map(Design::reference)))?;
                 scenario.check_figures(&criteria.require, criteria.rank.as_deref())?;
             }
             let mut exact = match preset.exact {
@@ -163,7 +163,7 @@ pub(super) fn sweep(request: &Request, observer: &dyn Observer) -> Result<Respon
         Journal::open(out, shard)
     };
     let records = agenda.sweep(shard, out.map(open).transpose()?.as_ref(), observer);
-    if let Some(out) = out.filter(|_| observer.is_stopped()) {
+    if let Some(out) = out.filter(|_| observer.is_stopped() && request.options.app.is_none()) {
         return Err(Error::stopped(format!(
             "the results so far are saved in {}, and the same command goes on from there",
             out.display()
@@ -222,7 +222,8 @@ pub(super) fn run(request: &Request, run: &Run, observer: &dyn Observer) -> Resu
         Vec::from_iter(records.iter().flat_map(|x| x.detail(FIGURES)).flatten().map(|x| x.key));
     let is_on_errors =
         |x: &Requirement| x.kind() == Some(Kind::Error) && own.iter().all(|key| key != x.key());
-    let judges_errors = request.require.iter().any(is_on_errors) || view.asking(Kind::Error).is_some_and(|name| !own.contains(name));
+    let judges_errors = request.require.iter().any(is_on_errors)
+        || view.asking(Kind::Error).is_some_and(|name| !own.contains(name));
     baselines::mark(&mut records, &baselines);
     if out.is_some() && !is_stopped || judges_errors {
         let into = if judges_errors { &mut records } else { &mut errors };

@@ -63,7 +63,7 @@ pub(super) fn design(
         Arc::new(Pricing::new(&request.cost_options)?),
     );
     if let Some(app) = scenario.application() {
-        app.learn(AppCase::USUAL_WIDTHS.into_iter().map(Format::unsigned))?;
+        app.learn(AppCase::USUAL_WIDTHS.into_iter().map(Format::unsigned).map(Design::exact))?;
         scenario.check_figures(require, request.rank.as_deref())?;
     }
     // The user must bound quality, whatever is added to that.

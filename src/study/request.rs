@@ -220,6 +220,10 @@ impl Request {
 
     /// Refuses a misspelt column or plot before the long work in `workloads`.
     pub(super) fn check_view(&self, workloads: &[Workload]) -> Result<()> {
+        // An application's figures are known only once it has run.
+        if workloads.contains(&Workload::App) {
+            return Ok(());
+        }
         let own = workloads.iter().flat_map(|own| own.declaration().metrics_with(|_| true));
         self.view.check(own.chain(metric::ALL.iter().copied()).map(|metric| metric.key))
     }

@@ -43,8 +43,23 @@ fn a_command_s_figures_are_judged_and_ranked_now_and_later() {
     assert!(judged.contains("MSE ≤ 1") && judged.contains("exact-u"), "{judged}");
     let report = Report::open(sandbox.path("r")).unwrap().require(&["product<0"]).unwrap();
     assert_eq!(report.rank("mse").unwrap().cheapest("app").unwrap()[0].multiplier, "exact-u");
+    let chosen = sandbox.stdout(&format!("{run} --columns product --plot mse,product --out r"));
+    assert!(chosen.contains("-272") && sandbox.path("r/plots/app-product-vs-mse.pdf").exists());
     sandbox.fails(&format!("{run} --require 'mse<=1'"), 3, &["mitchell", "784"]);
     sandbox.fails(&format!("{run} --require 'prodcut<=1'"), 2, &["did you mean 'product'"]);
+}
+
+#[test]
+fn a_command_s_integers_are_rounded_to_a_float_design_s_format() {
+    let sandbox = with_product();
+    let designs = "-m 'exact:format=e4m3|bf16|fp16|fp32' -m pam:format=fp32 --cost";
+    let records =
+        sandbox.records(&format!("run app --command '{BUILD} && ./p 24000 -5000' {designs}"));
+    // With 4, 8, 11 and 24 significant bits; then Mitchell's (1 + 7616 / 2^14 + 904 / 2^12) * 2^26.
+    let sizes = [30 << 22, 229 << 19, 1831 << 16, 120_000_000, (16384 + 7616 + 3616) << 12];
+    let products = Vec::from_iter(records.iter().map(|record| -figure(record, "product")));
+    assert_eq!(products, sizes.map(f64::from));
+    assert!(records.iter().all(|record| figure(record, "unit_energy_pj") > 0.0));
 }
 
 #[test]
@@ -250,11 +265,15 @@ fn a_search_takes_failures_for_failed_designs_and_caps_its_runs() {
 }
 
 #[test]
-#[ignore = "slow: a search that compiles each design"]
+#[ignore = "slow: a search that writes a table of each design"]
 fn a_search_on_a_command_passes_over_the_widths_that_it_cannot_use() {
-    let sandbox = with_product();
-    let app = format!("app --command '{BUILD} && ./p 100 -27' --require 'mse<=100'");
+    let sandbox = Sandbox::new();
+    let script =
+        "test $DSPBENCH_BITS -ge 4 -a $DSPBENCH_BITS -le 8 -a $DSPBENCH_BITS_B -ge 3 || exit 1
+        echo p=$(od -An -td4 -N4 -j$((4 * ((7 << DSPBENCH_BITS_B) + 3))) \"$DSPBENCH_TABLE\")";
+    sandbox.write("app.sh", script);
+    let app = "app --command 'sh app.sh' --require 'p>=20' --require 'p<=22'";
     sandbox.stdout(&format!("design {app} --effort 0.001 --out d"));
     let winner = &sandbox.records(&format!("run {app} -m d/design.v"))[0];
-    assert!((figure(winner, "product") + 2700.0).abs() <= 10.0);
+    assert!((20.0..=22.0).contains(&figure(winner, "p")));
 }

@@ -45,12 +45,13 @@ fn follow(page: &str, sandbox: &Sandbox) -> usize {
 }
 
 #[test]
-#[ignore = "slow: two searches"]
+#[ignore = "slow: a search"]
 fn the_readme_s_commands_run() {
-    let (sandbox, design) = (Sandbox::new(), "results/designs/sharpen.v");
-    sandbox.write(design, read(&project(design)));
+    let sandbox = Sandbox::new();
     assert!(follow("README.md", &sandbox) >= 2);
-    assert!(sandbox.path("compared/report.html").exists() && sandbox.path("fir/design.v").exists());
+    for file in ["compared/report.html", "paper/table.tex", "fir/design.v", "fir/fir_parallel.v"] {
+        assert!(sandbox.path(file).exists(), "{file}");
+    }
 }
 
 #[test]

@@ -144,8 +144,8 @@ fn impossible_requests_are_refused() {
 fn all_skips_the_families_that_a_width_rules_out() {
     let output = Sandbox::new().run("errors --mult all --bits 5");
     assert_eq!(output.code, Some(0));
-    assert!(output.stderr.contains("skipped mlcp") && !output.stdout.contains("mlcp"));
-    assert!(output.stdout.contains("faithful-booth"));
+    assert!(output.stderr.contains("skipped mlcp") && !output.stdout.contains("MLCP"));
+    assert!(output.stdout.contains("Faithful-booth"));
 }
 
 #[test]

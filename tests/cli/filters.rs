@@ -114,6 +114,8 @@ fn a_signal_gives_one_result_however_it_was_saved() {
         "'Elapsed time','MLII','V5'\n".to_owned()
             + &lines(&|at, x| format!("'0:{:06.3}',{},{x}", at as f64 / 250.0, -x / 2)),
     );
+    sandbox.write("last.csv", "code,time\n".to_owned() + &lines(&|at, x| format!("{x},{at}")));
+    sandbox.write("times.csv", "time,code\n".to_owned() + &lines(&|at, _| format!("{at},")));
     save(
         &sandbox,
         "two.npy",
@@ -130,6 +132,7 @@ fn a_signal_gives_one_result_however_it_was_saved() {
         "plain.txt",
         "timed.csv",
         "volts.csv",
+        "last.csv",
         "leads.csv:V5",
         "two.npy",
     ] {
@@ -138,6 +141,7 @@ fn a_signal_gives_one_result_however_it_was_saved() {
     assert!(sandbox.run("run fir -m cct --input codes.wav").stderr.contains("--peak 2048"));
     assert!(has_warning(&run("codes.wav --peak 1024"), "pass the peak"));
     sandbox.fails("run fir -m cct --input leads.csv", 1, &["leads.csv", "MLII, V5"]);
+    sandbox.fails("run fir -m cct --input times.csv", 1, &["times.csv", "only times"]);
     sandbox.fails("run fir -m cct --input codes.wav --peak 0", 2, &["above 0"]);
 }
 
@@ -162,8 +166,17 @@ fn a_design_keeps_the_taps_response_unless_it_is_told_otherwise() {
         assert!(figure(record, "ideal_sqnr_db") >= 25.0);
     }
     let filters = Vec::from_iter(answers.iter().filter(|x| x.role == Role::Filter));
-    assert_eq!(Vec::from_iter(filters.iter().map(|x| figure(x, "cycles"))), [7.0, 1.0]);
+    // Six of the 15 taps are zero, and the outer two may be rounded to that.
+    assert!(matches!([0, 1].map(|form| figure(filters[form], "cycles") as u32), [7 | 9, 1]));
     assert!(figure(filters[1], "output_energy_pj") < figure(filters[0], "output_energy_pj") / 3.0);
+    // A chain of adders is a table deep for each, and narrower tables hold no more.
+    for filter in &filters {
+        assert!(figure(filter, "luts4") >= figure(filter, "luts"), "{filter:?}");
+        assert!(
+            (2.0..figure(filter, "luts")).contains(&figure(filter, "lut_levels")),
+            "{filter:?}"
+        );
+    }
     for words in ["no multiplier is the best answer", "The bound stop band ≥"] {
         assert!(
             output.stdout.contains(words) && sandbox.stdout("report out").contains(words),
@@ -181,8 +194,8 @@ fn a_design_keeps_the_taps_response_unless_it_is_told_otherwise() {
 #[ignore = "needs Icarus Verilog and Verilator"]
 fn both_filters_pass_their_benches_and_the_lint() {
     for taps in ["taps.txt", "uneven.txt"] {
-let sandbox = Sandbox::new();
-sandbox.write("uneven.txt", "0 0.61 -0.33 0 0 0.07 -0.02 0.11 0");
+        let sandbox = Sandbox::new();
+        sandbox.write("uneven.txt", "0 0.61 -0.33 0 0 0.07 -0.02 0.11 0");
         designed(&sandbox, &format!("--taps {taps}"));
         for name in ["fir_serial", "fir_parallel"] {
             let run = |script: String| {

@@ -104,17 +104,17 @@ fn errors_are_relative_and_the_printed_ones() {
 }
 
 /// Rounding to m fraction bits leaves an SNR of about 6.02 m + 13.4 dB, and a product has three
-/// such errors. Those of the taps are few and fixed, so they may be luckier.
+/// such errors. A sum of 30 products averages out at most 14.8 dB of them.
 #[test]
 fn a_filter_keeps_the_precision_of_each_format_at_either_scale() {
     let sandbox = Sandbox::new();
     for (format, _, m) in FORMATS {
         let run = format!(
-            "run fir --input noise --mult exact:format={format} --mult exact:format={format},swap=1"
+            "run fir --input speech1 --mult exact:format={format} --mult exact:format={format},swap=1"
         );
         let records = sandbox.records(&run);
         let sqnr = figure(&records[0], "ideal_sqnr_db");
-        assert!((sqnr - (6.02 * f64::from(m) + 8.6)).abs() < 4.0, "{format}: {sqnr}");
+        assert!((0.0..14.8).contains(&(sqnr - (6.02 * f64::from(m) + 8.6))), "{format}: {sqnr}");
         assert_eq!(figure(&records[1], "sqnr_db"), f64::INFINITY);
         assert_eq!((records[0].float_format(), records[0].exact), (Some(format), true));
         assert_eq!(sandbox.records(&format!("{run} --scale raw"))[0].metrics, records[0].metrics);
@@ -130,7 +130,7 @@ fn floats_are_set_against_their_own_format_and_not_against_integers_as_wide() {
     assert_eq!(names[2..], ["exact:format=bf16", "exact:format=fp16"]);
     for (own, exact) in records.iter().zip(&records[2..]) {
         let ratio = figure(own, "unit_energy_pj") / figure(exact, "unit_energy_pj");
-        assert!((figure(own, "unit_energy_ratio") - ratio).abs() < 1e-9);
+        assert!((figure(own, "unit_energy_pj_ratio") - ratio).abs() < 1e-9);
         // The accumulator is the same, so the unit saves less than the multiplier.
         assert!(figure(own, "energy_pj") / figure(exact, "energy_pj") < ratio && ratio < 1.0);
         assert_eq!(own.settings["accumulator_bits"], 32);

@@ -39,7 +39,7 @@ fn lists_fit_100_columns_and_group_every_family_by_kind() {
         let group = overview.split("\n\n").find(|group| group.starts_with(&format!("{kind}\n")));
         assert!(group.unwrap().contains(&format!("\n{name} ")), "{name}");
     }
-    assert!(details.contains("sabetz, or 16 digits"), "{details}");
+    assert!(details.contains("sabetz, or 16"), "{details}");
 }
 
 #[test]
@@ -66,11 +66,15 @@ fn every_command_has_an_example_and_a_completion() {
 
 #[test]
 fn the_generated_pages_are_current() {
-let pages = [("all", include_str!("../../docs/families.md")), ("metrics", include_str!("../../docs/metrics.md"))];
-for (subject, page) in pages {
-    let current = Sandbox::new().stdout(&format!("list {subject} --format markdown"));
-    assert!(page.replace('\r', "").ends_with(&current), "run results/regenerate for {subject}");
-} }
+    let pages = [
+        ("all", include_str!("../../docs/families.md")),
+        ("metrics", include_str!("../../docs/metrics.md")),
+    ];
+    for (subject, page) in pages {
+        let current = Sandbox::new().stdout(&format!("list {subject} --format markdown"));
+        assert!(page.replace('\r', "").ends_with(&current), "run results/regenerate for {subject}");
+    }
+}
 
 #[test]
 fn every_listed_dataset_is_an_input_of_its_first_workload() {

@@ -59,8 +59,8 @@ pub fn stored_answers() -> Vec<Row> {
 fn the_designs_meet_their_bounds_at_the_stored_cost() {
     for row in stored_answers() {
         let command = format!("run {} -m {} --cost", row["workload"], row["mult"]);
-        let mut records =
-            Sandbox::new().records(&format!("{command} --require '{}'", row["requirement"]));
+        let bounds = row["requirements"].replace(' ', "' --require '");
+        let mut records = Sandbox::new().records(&format!("{command} --require '{bounds}'"));
         records.retain(|record| record.role == Role::Candidate);
         let total: f64 = records.iter().map(|record| figure(record, "unit_energy_pj")).sum();
         let mean = total / records.len() as f64;
@@ -94,7 +94,7 @@ fn the_reproduction_is_current_and_every_difference_has_a_reason() {
     let fresh = rows(&Sandbox::new().stdout("reproduce --format csv"));
     let stored = stored("reproduction.csv");
     assert_eq!(fresh.len(), stored.len());
-    assert_eq!(fresh.chunk_by(|x, y| x["paper"] == y["paper"]).count(), 19);
+    assert_eq!(fresh.chunk_by(|x, y| x["paper"] == y["paper"]).count(), 20);
     for (fresh, stored) in fresh.iter().zip(&stored) {
         assert!(fresh["verdict"] == "match" || !fresh["reason"].is_empty(), "{fresh:?}");
         assert_is_stored(fresh, stored);

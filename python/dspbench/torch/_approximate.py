@@ -26,6 +26,7 @@ from ._trace import Step, Trace, Value, evaluating
 
 Model = TypeVar("Model", bound=nn.Module)
 Batch = Tensor | Mapping[str, Any]
+Designs = dict[str, Design | None]
 
 EXAMPLES = "_dspbench_examples"
 """The attribute in which a model keeps a few inputs, for `export` to run it on."""
@@ -55,8 +56,9 @@ def approximate(
     dictionary gives designs by the names in `model.named_modules()`. A name covers all the layers
     within it, the longest name wins, `None` means floats, and other layers get exact products.
 
-    Without `calibration`, and in any model with attention, the scales are `"per-token"`: every
-    matrix product is taken, operands are scaled as they come, and outputs are not rounded.
+    Without `calibration`, with attention or with a floating-point design, the scales are
+    `"per-token"`: every matrix product is taken, operands are scaled as they come, and outputs are
+    not rounded.
 
     Else they are `"calibrated"`: Conv1d, Conv2d and Linear layers run as in `run cnn`, whose flags
     `weights` and `operands` are, with batch norms folded in. `calibration` is a batch of inputs,
@@ -70,12 +72,17 @@ def approximate(
     for tensor in itertools.chain(model.parameters(), model.buffers()):
         check_device(tensor, "the model")
     model, has_conventions = _in_floats(model), (weights, operands) != ("auto", "auto")
-    if calibration is None or scales == "per-token":
+    designs = _parsed(design)
+    if any(x and x.format for x in designs.values()):
+        if scales == "calibrated" or has_conventions:
+            raise UsageError("a floating-point design takes the model's own floats, not int8 codes")
+        _take_every_product(model, designs)
+    elif calibration is None or scales == "per-token":
         if scales == "calibrated" or has_conventions:
             raise UsageError(
                 "calibrated scales, weights= and operands= all need a calibration, and none goes with per-token scales"
             )
-        _take_every_product(model, design)
+        _take_every_product(model, designs)
     else:
         dtype = next((x.dtype for x in model.parameters()), torch.float32)
         batches = _batches(calibration, dtype)
@@ -86,9 +93,9 @@ def approximate(
                 "the calibration is not used, as a model with attention or keyword inputs gets "
                 "scales for each token"
             )
-            _take_every_product(model, design)
+            _take_every_product(model, designs)
         else:
-            _take_layers(model, design, (weights, operands), first, batches)
+            _take_layers(model, designs, (weights, operands), first, batches)
     guard_state(model)
     return model
 
@@ -107,7 +114,7 @@ def _needs_tokens(model: nn.Module, batch: Batch) -> bool:
     return mixes and any(re.search("attention|(?<!log)_softmax", x.operator) for x in steps)
 
 
-def _take_every_product(model: nn.Module, design: object) -> None:
+def _take_every_product(model: nn.Module, design: Designs) -> None:
     modules = dict(model.named_modules())
     designs = _designs(design, list(modules), "module")
     # A parametrisation works out weights, which is no part of running a network.
@@ -121,7 +128,7 @@ def _take_every_product(model: nn.Module, design: object) -> None:
 
 def _take_layers(
     model: nn.Module,
-    design: object,
+    design: Designs,
     conventions: tuple[str, str],
     first: Batch,
     others: Iterable[Any],
@@ -167,20 +174,26 @@ def _in_floats(model: Model) -> Model:
     return model
 
 
-def _designs(given: object, layers: list[str], kind: str) -> dict[str, Design | None]:
+def _parsed(given: object) -> Designs:
     def design(source: Any) -> Design | None:  # noqa: ANN401
         if isinstance(source, Design) or source is None and isinstance(given, Mapping):
             return source
-        return Design(source, 8 if is_family(source) and "bits=" not in source else None)
+        needs_width = is_family(source) and not re.search("bits=|format=", source)
+        return Design(source, 8 if needs_width else None)
 
     by_name = dict(given) if isinstance(given, Mapping) else {"": given}
-    for name in by_name:
+    return {name: design(source) for name, source in by_name.items()}
+
+
+def _designs(given: Designs, layers: list[str], kind: str) -> Designs:
+    for name in given:
         if not any(covers(name, layer) for layer in layers):
             near = difflib.get_close_matches(str(name), layers, 1)
             hint = f"did you mean {near[0]!r}?" if near else "see model.named_modules()"
             raise UsageError(f"the model has no {kind} {name!r}; {hint}")
-    designs = {name: design(source) for name, source in {"": "exact-u", **by_name}.items()}
-    return by_layer(designs, layers)
+    own = next((x.format for x in given.values() if x and x.format), None)
+    exact = Design("exact", format=own) if own else Design("exact-u", 8)
+    return by_layer({"": exact, **given}, layers)
 
 
 def _batches(calibration: Any, dtype: torch.dtype) -> Iterator[Batch]:  # noqa: ANN401

@@ -10,7 +10,7 @@ import itertools
 import math
 import re
 import threading
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Mapping
 from typing import Any
 
 import torch
@@ -43,18 +43,21 @@ class Scope:
         return self._own or type(self.module).forward.__get__(self.module)  # type: ignore[no-any-return]
 
     def __call__(self, *arguments: object, **keywords: object) -> object:
-        outer = STATE.scope
-        try:
-            STATE.scope = self
-            with contextlib.nullcontext() if outer else _intercepting():
-                return self.__wrapped__(*arguments, **keywords)
-        finally:
-            STATE.scope = outer
+        with contextlib.ExitStack() as stack:
+            if STATE.scope is None:
+                _begin(stack)
+            stack.callback(setattr, STATE, "scope", STATE.scope)
+            STATE.scope, mkldnn = self, torch.backends.mkldnn
+            if isinstance(self.module, nn.LSTM):
+                # Its kernel is fused too.
+                stack.callback(setattr, mkldnn, "enabled", mkldnn.enabled)
+                mkldnn.enabled = False  # type: ignore[assignment]
+            return self.__wrapped__(*arguments, **keywords)
 
     def remove(self) -> None:
         del self.module.forward
         if self._own:
-            self.module.forward = self._own  # type: ignore[method-assign]
+            self.module.forward = self._own
 
 
 class _State(threading.local):
@@ -68,29 +71,23 @@ STATE = _State()
 
 def intercept(designs: Mapping[nn.Module, Design | None]) -> None:
     for module, design in designs.items():
-        module.forward = Scope(module, design)  # type: ignore[method-assign]
+        module.forward = Scope(module, design)
 
 
 def scopes(model: nn.Module) -> list[Scope]:
     return [x.forward for x in model.modules() if isinstance(x.forward, Scope)]
 
 
-@contextlib.contextmanager
-def _intercepting() -> Iterator[None]:
-    """Without the fused kernels of attention and LSTMs, which hide their products."""
-    mha, mkldnn = torch.backends.mha, torch.backends.mkldnn
-    before = mha.get_fastpath_enabled(), mkldnn.enabled
-    try:
-        mha.set_fastpath_enabled(False)
-        mkldnn.enabled = False
-        with sdpa_kernel(SDPBackend.MATH), _Interception():  # type: ignore[no-untyped-call]
-            yield
-    finally:
-        mha.set_fastpath_enabled(before[0])
-        mkldnn.enabled = before[1]
+def _begin(stack: contextlib.ExitStack) -> None:
+    """Without the fused kernels of attention, which hide its products."""
+    mha = torch.backends.mha
+    stack.callback(mha.set_fastpath_enabled, mha.get_fastpath_enabled())
+    mha.set_fastpath_enabled(False)
+    stack.enter_context(sdpa_kernel(SDPBackend.MATH))
+    stack.enter_context(_Interception())  # type: ignore[no-untyped-call]
 
 
-class _Interception(TorchDispatchMode):
+class _Interception(TorchDispatchMode):  # type: ignore[no-untyped-call]
     @classmethod
     def _should_skip_dynamo(cls) -> bool:
         # Else PyTorch loads its compiler, which takes seconds.
@@ -219,8 +216,8 @@ def _convolution(
     x = nn.functional.pad(x, [pad for pad in reversed(padding) for _ in range(2)])
     for axis, (size, step, gap) in enumerate(zip(weight.shape[2:], stride, dilation, strict=True)):
         x = x.unfold(2 + axis, gap * (size - 1) + 1, step)[..., ::gap]
-    positions, weights = (len(x), *x.shape[2 : 2 + rank]), weight.unflatten(0, (groups, -1))
-    rows = x.unflatten(1, (groups, -1)).movedim((1, 2), (0, 2 + rank))
+    positions, weights = (len(x), *x.shape[2 : 2 + rank]), torch.unflatten(weight, 0, (groups, -1))
+    rows = torch.unflatten(x, 1, (groups, -1)).movedim((1, 2), (0, 2 + rank))
     rows = rows.reshape(groups, math.prod(positions), weight[0].numel())
     if (y := _product(scope, rows, weights.flatten(2).mT, is_layer=True)) is None:
         return None

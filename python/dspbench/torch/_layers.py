@@ -189,7 +189,8 @@ class Layer(nn.Module):
         is_forced = self.is_per_tensor and design.signed and design.bits_b == 8
         has_codes = self.operands == "codes" or self.operands == "auto" and is_forced
 
-        def fed(values: Tensor, scale: Tensor | float, zero: int, bits: int) -> Tensor:
+        def fed(values: Tensor, of_values: tuple[Tensor | float, int], bits: int) -> Tensor:
+            scale, zero = of_values
             origin = (0 if design.signed else -128) if has_codes else zero
             codes = ((values / scale).nan_to_num().round() + zero).clamp(-128, 127) - origin
             most = (1 << bits - design.signed) - 1
@@ -197,8 +198,8 @@ class Layer(nn.Module):
             shift = math.floor(math.log2((most + design.signed) / largest))
             return (codes * 2.0**shift).round().clamp(-most - design.signed, most)
 
-        inputs = fed(rows, *self._codes(self.input_range), design.bits)
-        return [inputs, fed(columns, *of_weights, design.bits_b)]
+        inputs = fed(rows, self._codes(self.input_range), design.bits)
+        return [inputs, fed(columns, of_weights, design.bits_b)]
 
     def widen(self, x: Tensor, shares_at_ends: Array) -> None:
         """Lets the ranges follow values that outgrow them in training."""

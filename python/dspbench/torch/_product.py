@@ -34,7 +34,7 @@ def multiply(design: Design, a: Tensor, b: Tensor, mixes_tokens: bool) -> Tensor
     if b.dim() == 3 and b.stride(0) == 0:
         a, b = a.flatten(0, 1), b[0]
     if mixes_tokens:
-        a, b = _with_token_scales_in_a(a, b)
+        a, b = _with_token_scales_in_a(design, a, b)
     sides = (*_stored(a), None), (*_stored(b), 1.0 if mixes_tokens else None)
     with design._lent() as native:
         matmul = _MATMULS.get(design) or _native.Matmul(native)
@@ -43,9 +43,11 @@ def multiply(design: Design, a: Tensor, b: Tensor, mixes_tokens: bool) -> Tensor
     return y.to(dtype)
 
 
-def _with_token_scales_in_a(a: Tensor, b: Tensor) -> tuple[Tensor, Tensor]:
+def _with_token_scales_in_a(design: Design, a: Tensor, b: Tensor) -> tuple[Tensor, Tensor]:
     """A scale for a column of `b` would let a token feel those that are masked from it."""
     peaks = b.abs().amax(-1, keepdim=True).clamp_(min=torch.finfo(b.dtype).tiny)
+    # Only a power of two leaves a float's significand as it is.
+    peaks = peaks.log2().ceil().exp2() if design.format else peaks
     return a * peaks.mT, b / peaks
 
 
@@ -74,5 +76,9 @@ def operands(design: Design, a: Tensor, b: Tensor, mixes_tokens: bool, pairs: in
         blocks = [x if has_peak_of_1 else x / x.abs().amax(1, keepdim=True) for x in blocks]
         return (torch.cat(blocks, 1).nan_to_num() * most).round() * unit
 
-    rows, columns = sample(*(_with_token_scales_in_a(a, b) if mixes_tokens else (a, b)), pairs)
+    rows, columns = sample(
+        *(_with_token_scales_in_a(design, a, b) if mixes_tokens else (a, b)), pairs
+    )
+    if design.format:
+        return [rows, columns]
     return [scaled(rows, design.bits, False), scaled(columns, design.bits_b, mixes_tokens)]

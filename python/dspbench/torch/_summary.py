@@ -58,7 +58,7 @@ class Summary:
         exact = abs(100 - self.approximate_percent - self.float_percent)
         shares = (
             f"{self.approximate_percent:.1f} % of all products are approximate, {exact:.1f} % are "
-            f"exact in integers and {self.float_percent:.1f} % are in floats."
+            f"exact and {self.float_percent:.1f} % stay in PyTorch's floats."
         )
         notes = [
             shares,
@@ -109,10 +109,10 @@ def _products(
         if not macs:
             uncounted.extend([what] if isinstance(what, str) and what not in uncounted else [])
         elif running and (design := running[0].design):
-            lines = running[0].port_operands(*sample(*what[:2], _PAIRS), weight=what[1])
+            lines = running[0].port_operands(*sample(what[0], what[1], _PAIRS), weight=what[1])
             found[running[0], design].append((macs, lines))
         else:
-            lines = operands(design, *what, pairs=_PAIRS) if design else []
+            lines = operands(design, what[0], what[1], what[2], _PAIRS) if design else []
             found[module, design].append((macs, lines))
 
     lasting = scopes(model)
@@ -131,7 +131,7 @@ def _products(
 def _unit_energy(design: Design, samples: list[Sample]) -> float | None:
     total = sum(macs for macs, _ in samples)
     a, b = (
-        torch.cat([x[port].flatten()[: math.ceil(_PAIRS * n / total)] for n, x in samples]).long()
+        torch.cat([x[port].flatten()[: math.ceil(_PAIRS * n / total)] for n, x in samples])
         for port in (0, 1)
     )
     energy: float | None = design.cost(a.numpy(), b.numpy()).get("unit_energy_pj")
@@ -139,5 +139,7 @@ def _unit_energy(design: Design, samples: list[Sample]) -> float | None:
 
 
 def _is_exact(design: Design) -> bool:
+    if design.format:
+        return design.fingerprint == Design("exact", format=design.format).fingerprint
     exact = Design("exact" if design.signed else "exact-u", design.bits, bits_b=design.bits_b)
     return design.fingerprint == exact.fingerprint

@@ -41,44 +41,49 @@ impl Adder {
         f64::from_bits(self.left(a).wrapping_add(self.right(b)))
     }
 
-    /// Turns `values` into terms for [`Self::sums`]. Gives their least size but zero, and their
-    /// greatest, which is infinite if any is NaN.
+    /// Turns `values` into terms for [`Self::sums`]. Gives about their least size but zero, and
+    /// their greatest, which is infinite if any is NaN.
     #[inline(always)]
     pub(crate) fn terms(self, shell: Shell, values: &mut [f64], is_right: bool) -> [f64; 2] {
-        let (mut least, mut most) = (f64::MAX.to_bits() as i64, 0);
+        let (limits, mut least, mut most) = (shell.limits(), u32::MAX, 0);
+        let addend = if is_right { self.right(0.0) } else { 0 };
         for value in values {
-            let size = shell.flushed(*value).abs().to_bits() as i64;
-            least = least.min(if size == 0 { i64::MAX } else { size });
-            most = most.max(size);
-            let x = if size == 0 { NOUGHT } else { *value };
-            *value = f64::from_bits(if is_right { self.right(x) } else { self.left(x) });
+            // The top half of a pattern is enough to bound it, and zero wraps around.
+            let x = limits.flushed(*value);
+            let size = (x.abs().to_bits() >> 32) as u32;
+            (least, most) = (least.min(size.wrapping_sub(1)), most.max(size));
+            let x = if x == 0.0 { NOUGHT } else { x };
+            *value = f64::from_bits(self.left(x).wrapping_add(addend));
         }
-        let [least, most] = [least, most].map(|size| f64::from_bits(size as u64));
-        [least, most.min(f64::INFINITY)]
+        [least, most].map(|size| f64::from_bits(u64::from(size) << 32).min(f64::INFINITY))
     }
 
     /// Whether the shell has nothing to do on operands whose sizes lie in these ranges.
-    pub(crate) fn is_enough(self, shell: Shell, a: [f64; 2], b: [f64; 2]) -> bool {
+    pub(crate) fn is_enough(shell: Shell, a: [f64; 2], b: [f64; 2]) -> bool {
         let float = shell.float;
         a[0] * b[0] >= 4.0 * float.least_normal() && 4.0 * a[1] * b[1] <= float.largest()
     }
 
-    /// A tile of a matrix product. `a` lies row by row, and `b` has a term of each column in turn.
+    /// A tile of a matrix product, from each term of its rows and its columns in turn.
     pub(crate) fn sums(level: Level, a: &[f64], b: &[f64]) -> [[f64; Self::COLUMNS]; Self::ROWS] {
-        let (b, mut tile) = (b.as_chunks::<{ Self::COLUMNS }>().0, [[0.0; _]; _]);
-        let rows: [_; Self::ROWS] = std::array::from_fn(|row| &a[row * b.len()..][..b.len()]);
+        let terms =
+            a.as_chunks::<{ Self::ROWS }>().0.iter().zip(b.as_chunks::<{ Self::COLUMNS }>().0);
         dispatch!(level, simd => {
             let mut sums = [f64x8::splat(simd, 0.0); Self::ROWS];
-            for (term, b) in b.iter().enumerate() {
+            for (a, b) in terms {
                 let b: u64x8<_> = f64x8::from_slice(simd, b).bitcast();
-                for (sum, row) in sums.iter_mut().zip(rows) {
-                    *sum += (b + row[term].to_bits()).bitcast::<f64x8<_>>();
+                for (sum, a) in sums.iter_mut().zip(a) {
+                    *sum += (b + a.to_bits()).bitcast::<f64x8<_>>();
                 }
             }
+            let mut tile = [[0.0; Self::COLUMNS]; Self::ROWS];
             for (sum, row) in sums.iter().zip(&mut tile) {
                 sum.store_slice(row);
             }
-        });
-        tile.map(|row| row.map(|sum: f64| if sum.abs() < LEAST_SUM { 0.0 } else { sum }))
+            for sum in tile.as_flattened_mut() {
+                *sum = if sum.abs() < LEAST_SUM { 0.0 } else { *sum };
+            }
+            tile
+        })
     }
 }

@@ -96,9 +96,17 @@ impl Float {
     }
 
     /// The nearest number of the format, with ties to even.
-    #[inline(always)]
     pub(crate) fn nearest(self, x: f64) -> f64 {
-        if x.is_infinite() && !self.has_infinity() { f64::NAN } else { Shell::ieee(self).round(x) }
+        self.rounding()(x)
+    }
+
+    /// [`Self::nearest`], for a loop.
+    #[inline(always)]
+    pub(crate) fn rounding(self) -> impl Fn(f64) -> f64 {
+        let limits = Shell::ieee(self).limits();
+        let infinity = if self.has_infinity() { f64::INFINITY } else { f64::NAN };
+        #[inline(always)]
+        move |x| limits.round(if x.abs() == f64::INFINITY { infinity * x } else { x })
     }
 
     /// The number that the low bits of `pattern` stand for.

@@ -30,24 +30,49 @@ impl Shell {
         Self { float, nearest: true, subnormals: true, saturate: !float.has_infinity() }
     }
 
+    #[inline(always)]
+    pub(crate) fn limits(self) -> Limits {
+        let (least, largest) = (self.float.least_normal(), self.float.largest());
+        Limits {
+            nearest: self.nearest,
+            epsilon: self.float.epsilon(),
+            lowest_binade: if self.subnormals { least } else { least / 2.0 },
+            least: if self.subnormals { 0.0 } else { least },
+            largest,
+            overflow: if self.saturate { largest } else { f64::INFINITY },
+        }
+    }
+}
+
+/// A [`Shell`] as plain numbers, so that loops over it vectorise.
+#[derive(Clone, Copy)]
+pub(crate) struct Limits {
+    nearest: bool,
+    epsilon: f64,
+    lowest_binade: f64,
+    least: f64,
+    largest: f64,
+    overflow: f64,
+}
+
+impl Limits {
     /// `x` in the format. Infinity stands for any overflow that does not saturate.
     #[inline(always)]
     pub(crate) fn round(self, x: f64) -> f64 {
-        let (size, least, largest) = (x.abs(), self.float.least_normal(), self.float.largest());
-        let lowest = if self.subnormals { least } else { least / 2.0 };
-        let step = if size > lowest { binade(size) } else { lowest } * self.float.epsilon();
+        let Self { nearest, epsilon, lowest_binade, largest, overflow, .. } = self;
+        let size = x.abs();
+        let step = epsilon * binade(if size > lowest_binade { size } else { lowest_binade });
         // A power of two is inverted by negating its exponent, which is faster than dividing.
         let steps = size * f64::from_bits((2 * 1f64.to_bits()).wrapping_sub(step.to_bits()));
-        let kept = step * if self.nearest { steps.round_ties_even() } else { steps.floor() };
-        let beyond = if self.saturate { largest } else { f64::INFINITY };
-        let kept = if kept > largest { beyond } else { self.flushed(kept) };
-        if size < f64::INFINITY { kept.copysign(x) } else { x }
+        let kept =
+            self.flushed(step * if nearest { steps.round_ties_even() } else { steps.floor() });
+        let kept = if kept > largest { overflow } else { kept };
+        (if size < f64::INFINITY { kept } else { size }).copysign(x)
     }
 
     #[inline(always)]
     pub(crate) fn flushed(self, x: f64) -> f64 {
-        let least = if self.subnormals { 0.0 } else { self.float.least_normal() };
-        if x.abs() < least { 0f64.copysign(x) } else { x }
+        (if x.abs() < self.least { 0.0 } else { x }).copysign(x)
     }
 
     /// The product of `a` and `b`, given the `size` that a core makes it if both are ordinary.
@@ -55,6 +80,6 @@ impl Shell {
     pub(crate) fn product(self, a: f64, b: f64, size: f64) -> f64 {
         let exact = self.flushed(a) * self.flushed(b);
         let is_ordinary = (exact != 0.0) & (exact.abs() < f64::INFINITY);
-        if is_ordinary { self.round(size.copysign(exact)) } else { exact }
+        self.round(if is_ordinary { size.copysign(exact) } else { exact })
     }
 }

@@ -16,7 +16,7 @@ const EXACT_ROUNDS: usize = 2;
 /// All that a net selects glitches until it settles. So a gate that is slower than an inverter is
 /// fined for each load past these few: a share of an inverter's area for each inverter's delay.
 const FEW_LOADS: u32 = 3;
-const SHARE_PER_LOAD: f64 = 0.25;
+const SHARE_PER_LOAD: f64 = 0.125;
 
 /// Twice a net's number, plus one for its inverse.
 type Signal = u32;
@@ -191,14 +191,15 @@ fn decomposed(circuit: &Circuit) -> (Circuit, Vec<Signal>) {
     let mut ands = Ands(Builder::new(circuit.format()));
     let mut signals: Vec<_> = (0..circuit.first_gate()).map(|x| signal(Net::at(x))).collect();
     let is_xor = |gate: &Gate| matches!(gate.cell, Cell::Xor | Cell::Xnor);
-    let pair = |&Gate { pins: [x, y, ..], .. }: &Gate| [x.min(y), x.max(y)];
+    let sorted = |x: Net, y: Net| [x.min(y), x.max(y)];
     let gates = || circuit.gates().map(|(_, gate)| gate);
-    let carries = HashSet::<_>::from_iter(gates().filter(|gate| !is_xor(gate)).map(pair));
+    let pairs = |&Gate { pins: [a, b, c, d], .. }: &Gate| [sorted(a, b), sorted(c, d)];
+    let carries = HashSet::<_>::from_iter(gates().filter(|gate| !is_xor(gate)).flat_map(pairs));
     for gate in gates() {
         let [a, b, c, d] = gate.pins.map(|pin| signals[pin.index()]);
         // An XOR outside an adder, as in a Booth row, takes one input inverted, as in ABC. The line
         // that inverts a whole word can then come from a NAND, which is faster than an AND or a NOR.
-        let turned = Signal::from(is_xor(gate) && !carries.contains(&pair(gate)));
+        let turned = Signal::from(is_xor(gate) && !carries.contains(&pairs(gate)[0]));
         signals.push(ands.gate(gate.cell, [a ^ turned, b, c, d]) ^ turned);
     }
     let outputs: Vec<_> = circuit.outputs().iter().map(|net| signals[net.index()]).collect();

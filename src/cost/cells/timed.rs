@@ -14,7 +14,7 @@ use crate::arith::kernel::{Level, dispatch};
 use crate::circuit::{Circuit, Net, Trace};
 
 /// Glitches are counted in at least this many blocks' worth of cycles, spread over the trace.
-const TIMED_BLOCKS: usize = 2;
+const TIMED_BLOCKS: usize = 4;
 
 /// The ticks in the delay of an inverter that drives four others.
 const TICKS_PER_STAGE: f64 = 4.0;

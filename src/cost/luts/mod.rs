@@ -37,7 +37,8 @@ impl CostModel for Luts {
             figures.set_count(LUT_LEVELS, size.levels.into());
             figures.set_count(LUTS4, luts4(clocking.as_ref().map_or(circuit, |x| &x.logic)) as u64);
         }
-        figures.set_count(UNIT_LUTS, unit_luts(module, clocking.as_ref()) as u64);
+        let of_multiplier = |circuit: &Circuit| multiplier_size(circuit, clocking.as_ref());
+        figures.set_count(UNIT_LUTS, total(&block_sizes(module, &of_multiplier, &|x| *mapped(x))));
         Ok(figures)
     }
 
@@ -46,7 +47,32 @@ impl CostModel for Luts {
     }
 }
 
-fn unit_luts(module: &Module, clocking: Option<&Clocking>) -> usize {
+/// The figures of `module` as a whole, such as a filter.
+pub(crate) fn whole_luts(module: &Module) -> Metrics {
+    let sizes = block_sizes(module, &|x| multiplier_size(x, None), &|x| *mapped(x));
+    let of_four = |circuit: &Circuit| Size { luts: luts4(circuit), levels: 0 };
+    let mut levels = vec![0; module.net_count()];
+    for (Block { inputs, output, .. }, size) in module.blocks.iter().zip(&sizes) {
+        let level = inputs.iter().fold(0, |most, net| levels[net.index()].max(most)) + size.levels;
+        output.nets.iter().for_each(|net| levels[net.index()] = level);
+    }
+    let mut figures = Metrics::default();
+    figures.set_count(LUTS, total(&sizes));
+    figures.set_count(LUT_LEVELS, levels.into_iter().fold(0, u32::max).into());
+    figures.set_count(LUTS4, total(&block_sizes(module, &of_four, &of_four)));
+    figures
+}
+
+fn total(sizes: &[Size]) -> u64 {
+    sizes.iter().map(|size| size.luts as u64).sum()
+}
+
+fn block_sizes(
+    module: &Module,
+    of_multiplier: &dyn Fn(&Circuit) -> Size,
+    of_logic: &dyn Fn(&Circuit) -> Size,
+) -> Vec<Size> {
+    const NONE: Size = Size { luts: 0, levels: 0 };
     // An adder takes a table for each bit of its carry chain, with room to invert the addend.
     let others = module.blocks.iter().filter(|block| block.part != Part::Adder);
     let read = others.map(|block| &block.inputs).chain(module.registers.iter().map(|x| &x.next));
@@ -54,18 +80,18 @@ fn unit_luts(module: &Module, clocking: Option<&Clocking>) -> usize {
     for net in read.chain(module.outputs.iter().map(|bus| &bus.nets)).flatten() {
         is_needed[net.index()] = true;
     }
-    let luts = |Block { part, circuit, inputs, output }: &Block| match part {
-        Part::Multiplier => multiplier_size(circuit, clocking).luts,
-        Part::Sign if !output.nets.iter().any(|net| is_needed[net.index()]) => 0,
+    let size = |Block { part, circuit, inputs, output }: &Block| match part {
+        Part::Multiplier => of_multiplier(circuit),
+        Part::Sign if !output.nets.iter().any(|net| is_needed[net.index()]) => NONE,
         Part::Adder => {
             let adder = circuit.folded(inputs);
             let sums = adder.outputs().iter().filter(|net| net.index() >= adder.first_gate());
-            HashSet::<&Net>::from_iter(sums).len()
+            Size { luts: HashSet::<&Net>::from_iter(sums).len(), levels: 1 }
         }
-        Part::Reset => 0,
-        Part::Sign | Part::Control => mapped(&circuit.folded(inputs)).luts,
+        Part::Reset => NONE,
+        Part::Sign | Part::Control | Part::FloatAdder => of_logic(&circuit.folded(inputs)),
     };
-    module.blocks.iter().map(luts).sum()
+    module.blocks.iter().map(size).collect()
 }
 
 fn multiplier_size(circuit: &Circuit, clocking: Option<&Clocking>) -> Size {
@@ -117,18 +143,26 @@ fn with_paths(logic: &Circuit, paths: &[(usize, Net, u32)]) -> Size {
 /// The partial-product bits of `circuit`, if it is just the gates that `*` makes of the bits that
 /// it reads. A tool would build any other gates as they stand, even those of an exact multiplier.
 fn product_terms(circuit: &Circuit) -> Option<usize> {
-    let (fan_outs, (mut a, mut b)) = (circuit.fan_outs(), circuit.inputs());
-    [&mut a, &mut b].into_iter().for_each(|port| port.retain(|net| fan_outs[net.index()] > 0));
-    let (format, ports) = (circuit.format(), circuit.inputs());
+    let (format, fan_outs, (a, b)) = (circuit.format(), circuit.fan_outs(), circuit.inputs());
+    let is_read = |net: &Net| fan_outs[net.index()] > 0;
+    // Low bits are either cut off or set to zero.
+    let cut = [&a, &b].map(|port| Vec::from_iter(port.iter().copied().filter(is_read)));
+    let masked = [&a, &b].map(|port| {
+        let bits = port.iter().rposition(is_read).map_or(0, |top| top + 1);
+        Vec::from_iter(port[..bits].iter().map(|net| if is_read(net) { *net } else { Net::ZERO }))
+    });
+    let [bits, bits_b] = [cut[0].len(), cut[1].len()];
+    if bits.min(bits_b) < 2 || circuit.primitives().is_some() {
+        return None;
+    }
     let mut gates = Builder::new(format);
-    let outputs = gates.place(circuit, &ports.0, &ports.1);
-    let is_product = |(x, y): (&[Net], &[Net])| {
+    let outputs = gates.place(circuit, &a, &b);
+    let mut orders = [&cut, &masked].into_iter().flat_map(|[x, y]| [(x, y), (y, x)]);
+    let is_product = orders.any(|(x, y)| {
         let exact =
             Builder::new(format).build(|gates, _, _| exact_product(gates, x, y, format.signed));
-        let exact = gates.place(&exact, &ports.0, &ports.1);
+        let exact = gates.place(&exact, &a, &b);
         outputs.iter().all(|net| net.is_constant() || exact.contains(net))
-    };
-    let is_product =
-        a.len().min(b.len()) > 1 && [(&a[..], &b[..]), (&b, &a)].into_iter().any(is_product);
-    (is_product && circuit.primitives().is_none()).then_some(a.len() * b.len())
+    });
+    is_product.then_some(bits * bits_b)
 }

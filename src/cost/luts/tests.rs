@@ -1,7 +1,8 @@
 use super::mapping::Cover;
-use super::{Size, mapped, unit_luts};
+use super::{Size, mapped, whole_luts};
 use crate::arith::fixed::Format;
 use crate::circuit::{Builder, Circuit, Module, Net, Part, Register};
+use crate::results::metric::{LUT_LEVELS, LUTS, LUTS4};
 
 fn parity(bits: u32) -> Circuit {
     Builder::new(Format::unsigned(bits).with_bits_b(0))
@@ -40,8 +41,9 @@ fn a_module_pays_for_its_adders_and_control_but_not_for_resets_or_an_adder_s_sig
         gates.add(&all[..12], &all[12..], Net::ZERO, 15)
     });
     let next = module.wire(Part::Reset, "next", sum, |gates, all| gates.keep_if(all[0], all));
-    let enable = module.place(Part::Control, "odd", parity(11), x[..11].to_vec())[0];
+    let enable = module.place(Part::Control, "odd", parity(6), x[..6].to_vec())[0];
     let bus = module.bus("held", 15, false);
     module.registers.push(Register { bus, next, enable });
-    assert_eq!(unit_luts(&module, None), 13 + 2);
+    let figures = [LUTS, LUTS4, LUT_LEVELS].map(|metric| whole_luts(&module).of(metric));
+    assert_eq!(figures, [13 + 1, 13 + 2, 1].map(|count| Some(count.into())));
 }

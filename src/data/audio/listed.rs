@@ -25,8 +25,16 @@ pub(super) fn decode(bytes: &[u8], name: Option<&str>) -> Result<Audio> {
     let is_named = all.iter().any(|own| Some(&*own.name) == name);
     let all = all.into_iter().filter(|own| !is_named || Some(&*own.name) == name);
     let mut columns = columns(variables::only(all.collect())?)?;
+    let is_surely_time = |own: &Column| is_headed_time(own) && rises(own) && Some(&*own.0) != name;
+    columns.sort_by_key(|own| !is_surely_time(own));
+    if columns.iter().all(is_surely_time) {
+        return Err(Error::input("it has only times, and no column of samples"));
+    }
     let mut times = None;
-    while columns.len() > 1 && is_time(&columns[0]) && Some(&*columns[0].0) != name {
+    while columns.len() > 1
+        && (is_headed_time(&columns[0]) || rises(&columns[0]))
+        && Some(&*columns[0].0) != name
+    {
         times = Some(columns.remove(0));
     }
     let names = Vec::from_iter(columns.iter().map(|(name, _)| name.clone()));
@@ -72,10 +80,12 @@ fn words(heading: &str) -> Vec<String> {
     heading.split(|c: char| !c.is_alphabetic()).map(str::to_lowercase).collect()
 }
 
-/// By its heading, or because it only ever rises.
-fn is_time((name, values): &Column) -> bool {
+fn is_headed_time((name, _): &Column) -> bool {
     words(name).iter().any(|word| TIMES.contains(&&**word))
-        || values.is_sorted() && values.chunk_by(f64::eq).count() > values.len() / 2
+}
+
+fn rises((_, values): &Column) -> bool {
+    values.is_sorted() && values.chunk_by(f64::eq).count() > values.len() / 2
 }
 
 impl Audio {

@@ -59,7 +59,7 @@ impl Choices {
                 return Err(Error::unknown(
                     "key",
                     key,
-known.iter().copied().chain(["swap", "name", "format"]),
+                    known.iter().copied().chain(["swap", "name", "format"]),
                 ));
             }
             let (kind, name) = key.split_once('.').unwrap_or((key, ""));

@@ -16,6 +16,8 @@ pub(crate) struct Rtl {
     /// For each net, its word, and its place there.
     places: HashMap<Net, (usize, usize)>,
     words: Vec<Bus>,
+    /// For each enable, the net that is high with it or with the reset.
+    with_reset: HashMap<Net, Net>,
 }
 
 /// The low `bits` of `value`.
@@ -33,6 +35,7 @@ impl Rtl {
             body: String::new(),
             places: HashMap::new(),
             words: Vec::new(),
+            with_reset: HashMap::from([(Net::ONE, Net::ONE)]),
         };
         rtl.reset = rtl.input("rst", 1, false)[0];
         rtl
@@ -72,7 +75,7 @@ impl Rtl {
     ) {
         let bus = self.words[self.places[&register[0]].0].clone();
         let (mut text, name) = (String::from("always @(posedge clk) "), &bus.name);
-        let mut gated = next.to_vec();
+        let (mut gated, mut clocked) = (next.to_vec(), enable);
         if let Some(value) = at_reset.map(|value| constant(value, next.len())) {
             text += &format!("if (rst) {name} <= {}; else ", self.spelled(&value));
             gated =
@@ -83,12 +86,17 @@ impl Rtl {
                         .map(|(&own, &next)| gates.mux(x[0], own, next))
                         .collect()
                 });
+            clocked = *self.with_reset.entry(enable).or_insert_with(|| {
+                self.module.wire(Part::Reset, name, vec![self.reset, enable], |gates, x| {
+                    vec![gates.or(x[0], x[1])]
+                })[0]
+            });
         }
         if enable != Net::ONE {
             text += &format!("if ({}) ", self.spelled(&[enable]));
         }
         self.line(format!("{text}{name} <= {};", self.spelled(next)));
-        self.module.registers.push(Register { bus, next: gated, enable });
+        self.module.registers.push(Register { bus, next: gated, enable: clocked });
     }
 
     /// A register that takes `next`.

@@ -1,5 +1,7 @@
 //! The matrix product of a floating-point design, on real operands.
 
+use std::sync::LazyLock;
+
 use rayon::prelude::*;
 
 use super::Floating;
@@ -12,12 +14,13 @@ use crate::multiplier::Design;
 const ROWS: usize = Adder::ROWS;
 const COLUMNS: usize = Adder::COLUMNS;
 /// The rows that share one preparation of the columns.
-const BAND: usize = 64 * ROWS;
+const BAND: usize = 32 * ROWS;
 
-/// Some rows of `a` or columns of `b`, rounded to the format.
-struct Panel {
-    values: Vec<f64>,
-    /// The same for an adder, and the range of their sizes.
+/// Some rows of `a` or columns of `b`, term by term.
+struct Panel<F> {
+    /// Rounded to the format. An adder seldom needs them.
+    values: LazyLock<Vec<f64>, F>,
+    /// What an adder sums, and the range of the values' sizes.
     terms: Vec<f64>,
     sizes: [f64; 2],
 }
@@ -29,30 +32,50 @@ impl Floating {
         Some((adder, shelled.shell))
     }
 
-    fn panel(&self, level: Level, mut values: Vec<f64>, is_right: bool) -> Panel {
-        self.round(level, &mut values, 1.0);
+    /// Of `N` of the `count` lines. The last stands in for those that the panel lacks.
+    fn panel<const N: usize, I: Iterator<Item = f64>>(
+        &self,
+        level: Level,
+        [first, count, terms]: [usize; 3],
+        line: &impl Fn(usize) -> I,
+    ) -> Panel<impl Fn() -> Vec<f64>> {
+        let values = move || {
+            let mut values = vec![0.0; terms * N];
+            for lane in 0..N {
+                let own = line((first + lane).min(count - 1));
+                own.enumerate().for_each(|(term, value)| values[term * N + lane] = value);
+            }
+            self.round(level, &mut values, 1.0);
+            values
+        };
         let (mut terms, mut sizes) = (Vec::new(), [0.0; 2]);
         if let Some((adder, shell)) = self.adder() {
-            terms = values.clone();
-            sizes = dispatch!(level, _simd => adder.terms(shell, &mut terms, is_right));
+            terms = values();
+            sizes = dispatch!(level, _simd => adder.terms(shell, &mut terms, N == COLUMNS));
         }
-        Panel { values, terms, sizes }
+        Panel { values: LazyLock::new(values), terms, sizes }
     }
 
-    fn tile(&self, level: Level, a: &Panel, b: &Panel) -> [[f64; COLUMNS]; ROWS] {
-        if self.adder().is_some_and(|(adder, shell)| adder.is_enough(shell, a.sizes, b.sizes)) {
+    fn tile(
+        &self,
+        level: Level,
+        a: &Panel<impl Fn() -> Vec<f64>>,
+        b: &Panel<impl Fn() -> Vec<f64>>,
+    ) -> [[f64; COLUMNS]; ROWS] {
+        if self.adder().is_some_and(|(_, shell)| Adder::is_enough(shell, a.sizes, b.sizes)) {
             return Adder::sums(level, &a.terms, &b.terms);
         }
         let [mut repeated, mut products] = [(); 2].map(|()| vec![0.0; b.values.len()]);
-        let mut tile = [[0.0; COLUMNS]; ROWS];
-        for (sums, row) in tile.iter_mut().zip(a.values.chunks(a.values.len() / ROWS)) {
-            repeated.as_chunks_mut().0.iter_mut().zip(row).for_each(|(x, &a)| *x = [a; COLUMNS]);
+        std::array::from_fn(|row| {
+            let terms = repeated.as_chunks_mut().0.iter_mut().zip(a.values.chunks(ROWS));
+            terms.for_each(|(repeated, a)| *repeated = [a[row]; COLUMNS]);
             self.multiply(level, &repeated, &b.values, &mut products);
+            let mut sums = [0.0; COLUMNS];
             for products in products.as_chunks::<COLUMNS>().0 {
                 sums.iter_mut().zip(products).for_each(|(sum, product)| *sum += product);
             }
-        }
-        tile
+            sums
+        })
     }
 }
 
@@ -88,26 +111,13 @@ impl Design {
         if terms == 0 || outputs.is_empty() {
             return Ok(());
         }
-        // The last row and column stand in for those that a panel lacks.
-        let (last_row, last_column) = (outputs.len() / columns - 1, columns - 1);
-        let left = |first: usize| {
-            let mut values = Vec::with_capacity(ROWS * terms);
-            (first..first + ROWS).for_each(|at| values.extend(row(at.min(last_row))));
-            floating.panel(level, values, false)
-        };
-        let right = |first: usize| {
-            let mut values = vec![[0.0; COLUMNS]; terms];
-            for lane in 0..COLUMNS {
-                let own = column((first + lane).min(last_column));
-                values.iter_mut().zip(own).for_each(|(values, value)| values[lane] = value);
-            }
-            floating.panel(level, values.into_flattened(), true)
-        };
+        let rows = outputs.len() / columns;
+        let left = |first| floating.panel::<ROWS, _>(level, [first, rows, terms], &row);
         outputs.par_chunks_mut(BAND * columns).enumerate().for_each(|(band, outputs)| {
             let rows = band * BAND..band * BAND + outputs.len() / columns;
             let lefts = Vec::from_iter(rows.clone().step_by(ROWS).map(left));
             let strip = |first| {
-                let right = right(first);
+                let right = floating.panel::<COLUMNS, _>(level, [first, columns, terms], &column);
                 Vec::from_iter(lefts.iter().map(|left| floating.tile(level, left, &right)))
             };
             let strips: Vec<_> = (0..columns).into_par_iter().step_by(COLUMNS).map(strip).collect();

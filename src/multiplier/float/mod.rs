@@ -48,9 +48,11 @@ impl Floating {
 
     /// Rounds each of `values` times `scale` to the format.
     fn round(&self, level: Level, values: &mut [f64], scale: f64) {
-        let float = self.float;
-        dispatch!(level, _simd => for value in values {
-            *value = float.nearest(*value * scale);
+        dispatch!(level, _simd => {
+            let (nearest, scale) = (self.float.rounding(), scale);
+            for value in values {
+                *value = nearest(*value * scale);
+            }
         });
     }
 }

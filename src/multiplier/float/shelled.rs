@@ -61,16 +61,19 @@ impl Shelled {
             }
         }
         let places = products.iter_mut().zip(a).zip(b);
-        dispatch!(level, _simd => match self.core {
-            Core::Exact(_) => for ((x, &a), &b) in places {
-                *x = shell.product(a, b, a * b);
-            },
-            Core::Adder(adder) => for ((x, &a), &b) in places {
-                *x = shell.product(a, b, adder.product(a, b));
-            },
-            Core::Integer(_) => for ((x, &a), &b) in places {
-                *x = shell.product(a, b, *x * binade(a) * binade(b));
-            },
+        dispatch!(level, _simd => {
+            let limits = shell.limits();
+            match self.core {
+                Core::Exact(_) => for ((x, &a), &b) in places {
+                    *x = limits.product(a, b, a * b);
+                },
+                Core::Adder(adder) => for ((x, &a), &b) in places {
+                    *x = limits.product(a, b, adder.product(a, b));
+                },
+                Core::Integer(_) => for ((x, &a), &b) in places {
+                    *x = limits.product(a, b, *x * binade(a) * binade(b));
+                },
+            }
         });
     }
 }

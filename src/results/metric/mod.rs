@@ -221,10 +221,12 @@ impl Metric {
 
     /// Its name in bounds, and a line on what it means.
     pub(crate) fn definition(&self) -> String {
-        format!("{}: {}.", self.bound_name(), self.meaning()) }
+        format!("{}: {}.", self.bound_name(), self.meaning())
+    }
 
-pub(crate) fn meaning(&self) -> &'static str {
- self.meaning.unwrap_or(self.name) }
+    pub(crate) fn meaning(&self) -> &'static str {
+        self.meaning.unwrap_or(self.name)
+    }
 
     /// `figure`, negated if less is better. Of an error, only the size counts.
     pub(crate) fn merit(&self, figure: f64) -> f64 {

@@ -27,14 +27,7 @@ pub(super) fn markdown(contents: &Contents, plots: Option<&str>) -> String {
                 format!("![{}]({folder}{})\n", escape::markdown(&plot.caption), plot.file_name)
             }));
         }
-        let table = section.table().markdown();
-        match section.front() {
-            Some(front) => parts.extend([
-                front.markdown(),
-                format!("<details><summary>Every design</summary>\n\n{table}\n</details>\n"),
-            ]),
-            None => parts.push(table),
-        }
+        parts.push(section.front().unwrap_or_else(|| section.table()).markdown());
     }
     parts.extend(["## Settings and warnings\n".into(), contents.settings().markdown()]);
     let method = contents.method().into_iter().map(|(tasks, text)| format!("In {tasks}: {text}"));

@@ -21,7 +21,7 @@ pub(super) fn alike(metric: &Metric, figures: &[f64]) -> impl Fn(f64) -> String 
     let sizes = || figures.iter().map(|x| x.abs()).filter(|size| size.is_normal());
     let (least, most) = (sizes().fold(f64::MAX, f64::min), sizes().fold(0.0, f64::max));
     let has_powers = least < 1e-3 || most >= 1e7 || metric.key.starts_with("nmed");
-    let are_whole = sizes().all(|size| size.fract() == 0.0) && metric.unit == Unit::Pure;
+    let are_whole = sizes().all(|size| size.fract() == 0.0) && metric.unit != Unit::Percent;
     let fewest = if metric.unit == Unit::Percent { 2.0 } else { 0.0 };
     let digits = if are_whole { 0.0 } else { (2.0 - least.log10().floor()).clamp(fewest, 5.0) };
     let decimals = metric.decimals().or((!has_powers).then_some(digits as usize));

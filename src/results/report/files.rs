@@ -29,9 +29,10 @@ const FOLDER: [(&str, FileKind); 3] = [
     ("report.html", FileKind::Page),
 ];
 
+type Writer = fn(&Contents) -> String;
+
 /// What a paper takes from it.
-const PAPER: [(&str, fn(&Contents) -> String); 2] =
-    [("table.tex", paper_tables), ("multipliers.bib", bibliography)];
+const PAPER: [(&str, Writer); 2] = [("table.tex", paper_tables), ("multipliers.bib", bibliography)];
 
 #[derive(Clone, Copy)]
 pub(crate) enum FileKind {

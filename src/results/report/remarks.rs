@@ -1,5 +1,7 @@
 //! What qualifies a verdict: rivals, exact multipliers, unseen inputs, and designs without a cost.
 
+use indexmap::IndexSet;
+
 use super::{figure, words};
 use crate::results::metric::{ACCURACY_PERCENT, AREA_UM2, Metric, OUTPUT_ENERGY_PJ};
 use crate::results::record::Record;
@@ -22,13 +24,24 @@ pub(super) fn on_choice(task: &Ranking) -> Vec<String> {
         unseen.filter(|row| row.is_met == Some(false) && row.source != Unseen::CHECK).count();
     let unseen = (missed > 0)
         .then(|| format!("In {title}, it misses the bound on the half that the search never saw."));
-    let unpriced = task.qualifying().filter(|place| place.cost.is_none());
-    let unpriced = listed(&Vec::from_iter(unpriced.map(|place| place.entry.described())));
-    let unpriced = (!unpriced.is_empty()).then(|| {
-        let noun = words::noun(task.cost);
-        format!("Also good enough in {title}, but with no {noun} to rank by: {unpriced}.")
-    });
-    [unseen, deciding(task, choice), on_filters(task), unpriced].into_iter().flatten().collect()
+    [unseen, deciding(task, choice), on_filters(task)].into_iter().flatten().collect()
+}
+
+/// The designs that are good enough in some of `tasks`, and yet cannot be chosen.
+pub(super) fn on_unpriced(tasks: &[&Ranking]) -> Option<String> {
+    let (mut titles, mut nouns, mut designs) = (IndexSet::new(), IndexSet::new(), IndexSet::new());
+    for task in tasks.iter().filter(|task| task.choice().is_some()) {
+        for place in task.qualifying().filter(|place| place.cost.is_none()) {
+            titles.insert(task.summary.title.clone());
+            nouns.insert(words::noun(task.cost));
+            designs.insert(place.entry.described());
+        }
+    }
+    let one = if titles.len() > 1 { "one or more of " } else { "" };
+    let [titles, nouns, designs] = [titles, nouns, designs].map(|all| listed(&Vec::from_iter(all)));
+    (!designs.is_empty()).then(|| {
+        format!("Also good enough in {one}{titles}, but with no {nouns} to rank by: {designs}.")
+    })
 }
 
 fn deciding(task: &Ranking, choice: &Place) -> Option<String> {

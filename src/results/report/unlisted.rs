@@ -12,8 +12,17 @@ const MOST_BYTES: u64 = 1 << 30;
 /// What the folders of outputs are called, and how the names of plots start and end.
 const TASKS: [&str; 9] =
     ["multiply", "fir", "fft", "dct", "sharpen", "smooth", "sobel", "cnn", "errors"];
-const PLOTS: [&str; 8] =
-    ["pareto", "energy", "accuracy", "sensitivity", "spectra", "heat-map", "histogram", "pictures"];
+const PLOTS: [&str; 9] = [
+    "pareto",
+    "energy",
+    "accuracy",
+    "sensitivity",
+    "spectra",
+    "heat-map",
+    "histogram",
+    "pictures",
+    "response",
+];
 
 /// A file that changed so much later than the records has been edited.
 const LONGEST_WRITING: Duration = Duration::from_secs(60);

@@ -13,36 +13,46 @@ use crate::results::record::details::LAYERS;
 /// The widest width and the signs that were named, and what error statistics make of them.
 pub(super) struct Scope {
     widest: Option<Numbers>,
-/// The sign of each, with its floating-point format.
-kinds: HashSet<(bool, Option<Float>)>,
+    /// The sign of each, with its floating-point format.
+    kinds: HashSet<(bool, Option<Float>)>,
     /// An exact 4x4 multiplier has no error, but only because it has fewer products to get right.
     bounds_errors: bool,
     ranks_errors: bool,
 }
 
 fn size(numbers: Numbers) -> (u32, u32) {
-let format: Format = match numbers { Numbers::Integer(format) => format, Numbers::Float(float) => float.patterns() };
+    let format: Format = match numbers {
+        Numbers::Integer(format) => format,
+        Numbers::Float(float) => float.patterns(),
+    };
     (format.bits.saturating_add(format.bits_b), format.bits)
 }
 
-fn kind(entry: &Entry) -> (bool, Option<Float>) { (entry.format().signed, entry.first.float) }
+fn kind(entry: &Entry) -> (bool, Option<Float>) {
+    (entry.format().signed, entry.first.float)
+}
 
 impl Scope {
     pub(super) fn of(task: &Summary, question: Question, cost: &Metric, bounds: &[Bound]) -> Self {
         let named = || task.entries.iter().filter(|entry| entry.is_named());
         let layers = named().flat_map(|entry| entry.first.detail(LAYERS).unwrap_or_default());
-        
+
         // What a search finds has no format that the user chose.
         let is_named = task.entries.iter().all(|entry| entry.origin().is_none());
         let bounds_errors = bounds.iter().any(|bound| bound.metric.kind == Kind::Error);
         Self {
-            widest: named().map(Entry::numbers).rev().max_by_key(|&numbers| size(numbers)), kinds: named().map(kind).chain(layers.filter_map(|x| Some((x.signed?, None)))).collect(),
+            widest: named().map(Entry::numbers).rev().max_by_key(|&numbers| size(numbers)),
+            kinds: named()
+                .map(kind)
+                .chain(layers.filter_map(|x| Some((x.signed?, None))))
+                .collect(),
             bounds_errors: is_named && bounds_errors && question == Question::Cheapest,
             ranks_errors: is_named && cost.kind == Kind::Error,
         }
     }
 
-    fn is_widest(&self, entry: &Entry) -> bool { Some(size(entry.numbers())) == self.widest.map(size) && self.kinds.contains(&kind(entry))
+    fn is_widest(&self, entry: &Entry) -> bool {
+        Some(size(entry.numbers())) == self.widest.map(size) && self.kinds.contains(&kind(entry))
     }
 
     /// Whether the figure that designs are ranked by can be compared with that of `entry`.
@@ -74,7 +84,9 @@ impl Scope {
             let is_fit = place.passes_inputs() && place.cost.is_some() && self.admits(place.entry);
             task.question == Question::Cheapest && is_fit
         };
-        let is_widest = |Place { entry, .. }: &Place| { self.is_widest(entry) && (entry.is_baseline() || !added.contains(&entry.numbers())) };
+        let is_widest = |Place { entry, .. }: &Place| {
+            self.is_widest(entry) && (entry.is_baseline() || !added.contains(&entry.numbers()))
+        };
         let first = |is_fit: &dyn Fn(&Place) -> bool| {
             task.places.iter().position(|place| is_exact(place) && is_fit(place))
         };

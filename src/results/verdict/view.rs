@@ -48,7 +48,9 @@ impl View {
         let meant = |name: &str| Metric::meant_by(name, |metric| keys.contains(metric.key));
         let is_there = |name: &str| keys.contains(meant(name).map_or(name, |metric| metric.key));
         let Some(name) = self.names().find(|name| !is_there(name)) else { return Ok(()) };
-        let is_so_headed = |metric: &&&Metric| metric.heading().eq_ignore_ascii_case(name);
+        let is_so_headed = |metric: &&&Metric| {
+            metric.kind != Kind::Quality && metric.heading().eq_ignore_ascii_case(name)
+        };
         Err(match (meant(name), metric::ALL.iter().find(is_so_headed)) {
             (Some(metric), _) if matches!(metric.kind, Kind::Error | Kind::Cost) => Error::usage(
                 format!("these results have no {name}; `errors --cost` gives errors and costs"),

@@ -16,7 +16,7 @@ use super::search::Trials;
 use super::verilog;
 use crate::arith::fixed::Format;
 use crate::circuit::{Net, Trace};
-use crate::cost::{Pricing, Unit};
+use crate::cost::{Pricing, Unit, whole_luts};
 use crate::data::seal::Seal;
 use crate::error::Result;
 use crate::exchange::verilog::Rtl;
@@ -212,6 +212,7 @@ impl Filter {
             (AREA_UM2, figure(UNIT_AREA_UM2)),
             (DELAY_NS, figure(UNIT_DELAY_NS)),
         ]);
+        metrics.extend(&whole_luts(&self.rtl.module));
         metrics.set_count(CYCLES, self.cycles as u64);
         metrics
     }

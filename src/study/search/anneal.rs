@@ -98,9 +98,9 @@ impl Annealer {
             }
             spent += 60 * self.state.circuit.net_count() as u64;
             let Some(next) = self.changed(&signatures, most_change) else {
-    spent += evaluator.work(self.state.circuit.gates().len()) / 2;
-    continue;
-};
+                spent += evaluator.work(self.state.circuit.gates().len()) / 2;
+                continue;
+            };
             let temperature = temperatures[0]
                 * (temperatures[1] / temperatures[0]).powf(spent as f64 / work as f64);
             let merit = |shape, reading: &Reading| {

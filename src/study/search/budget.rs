@@ -33,11 +33,15 @@ impl NoiseBudget {
     }
 
     /// The noise that the most lenient input allows, of those that have a bound.
-pub(super) fn most(&self) -> f64 {
- self.noise.into_iter().filter(|noise| noise.is_finite()).reduce(f64::max).unwrap_or(f64::INFINITY)
-}
+    pub(super) fn most(&self) -> f64 {
+        self.noise
+            .into_iter()
+            .filter(|noise| noise.is_finite())
+            .reduce(f64::max)
+            .unwrap_or(f64::INFINITY)
+    }
 
-/// Lays each line through a real run, as far as one run can be trusted.
+    /// Lays each line through a real run, as far as one run can be trusted.
     pub(super) fn correct(&mut self, reading: &Reading, error_ratios: &[f64]) {
         for (input, error_ratio) in error_ratios.iter().enumerate() {
             let allowed = reading.noise[input] * room(self.floors[input])

@@ -56,11 +56,11 @@ impl Evaluator {
     }
 
     /// The mean squared error of a product that gives its sums this noise, in the circuit's own units.
-pub(super) fn per_product(&self, noise: f64) -> f64 {
- noise * self.vectors.scale.powi(2) / self.vectors.length as f64
-}
+    pub(super) fn per_product(&self, noise: f64) -> f64 {
+        noise * self.vectors.scale.powi(2) / self.vectors.length as f64
+    }
 
-pub(super) fn chunk_count(&self) -> usize {
+    pub(super) fn chunk_count(&self) -> usize {
         self.vectors.chunks.len()
     }
 

@@ -59,6 +59,8 @@ fn search_by_samples(trials: &mut Trials) -> Result<(Vec<Format>, bool)> {
         trials.consider(candidates)?;
         if trials.exact_format().is_some() {
             return Ok((least, more == 0));
+        } else if trials.has_spent(0.5, 1.0) {
+            break;
         }
     }
     Ok((least, false))

@@ -43,7 +43,12 @@ struct Mutant<'a> {
 
 /// `circuit` with one change or two. `None` if they made a loop or nothing new, or if the mean square
 /// of what they add to the products is plainly over `most_change`, as it is for most.
-pub(super) fn rewired(circuit: &Circuit, signatures: &[Signature], most_change: f64, random: &mut Random) -> Option<Circuit> {
+pub(super) fn rewired(
+    circuit: &Circuit,
+    signatures: &[Signature],
+    most_change: f64,
+    random: &mut Random,
+) -> Option<Circuit> {
     let mut mutant = Mutant::of(circuit, signatures, random);
     let sources = mutant.sources;
     let count = mutant.nodes.len();
@@ -64,12 +69,14 @@ impl<'a> Mutant<'a> {
         let sources = circuit.first_gate();
         let mut nodes = Vec::with_capacity(2 * circuit.net_count());
         nodes.extend((0..sources).map(Node::wire));
-        nodes.extend(circuit.gates().map(|(_, x)| Node { cell: Some(x.cell), pins: x.pins.map(Net::index) }));
+        nodes.extend(
+            circuit.gates().map(|(_, x)| Node { cell: Some(x.cell), pins: x.pins.map(Net::index) }),
+        );
         nodes.extend(circuit.outputs().iter().map(|net| Node::wire(net.index())));
         Self { circuit, signatures, nodes, sources, random }
     }
 
-fn pick(&mut self, count: usize) -> usize {
+    fn pick(&mut self, count: usize) -> usize {
         self.random.below(count as u64) as usize
     }
 
@@ -228,13 +235,15 @@ fn pick(&mut self, count: usize) -> usize {
         (0..self.sources).for_each(|net| values[net] = old(net));
         for &at in order {
             let (node, mut own) = (self.nodes[at], values[self.nodes[at].pins[0]]);
-            node.cell.inspect(|cell| cell.evaluate(&mut own, node.pins.map(|pin| &values[pin][..])));
+            node.cell
+                .inspect(|cell| cell.evaluate(&mut own, node.pins.map(|pin| &values[pin][..])));
             values[at] = own;
         }
-        let mut total = 0.0;
-        for word in 0..WORDS {
+        let mean_square = |word: usize| {
+            let mut total = 0.0;
             let (mut bits, mut borrow) = ([0; 64], 0);
-            for ((bit, new), net) in bits.iter_mut().zip(self.outputs()).zip(self.circuit.outputs()) {
+            for ((bit, new), net) in bits.iter_mut().zip(self.outputs()).zip(self.circuit.outputs())
+            {
                 let (x, y) = (values[new][word], self.signatures[net.index()][word]);
                 (*bit, borrow) = (x ^ y ^ borrow, !x & y | !(x ^ y) & borrow);
             }
@@ -246,8 +255,9 @@ fn pick(&mut self, count: usize) -> usize {
                     larger |= top;
                 }
             }
-        }
-        total / (64 * WORDS) as f64
+            total / 64.0
+        };
+        (0..WORDS).map(mean_square).sum::<f64>() / WORDS as f64
     }
 
     fn finish(&self, order: &[usize]) -> Circuit {
@@ -279,7 +289,10 @@ mod tests {
             let at = mutant.any();
             let nets = [at, mutant.near(at), mutant.near(at)];
             mutant.invert(&nets);
-            assert!(mutant.finish(&mutant.order().unwrap()).evaluate(&a, &b) == circuit.evaluate(&a, &b));
+            assert!(
+                mutant.finish(&mutant.order().unwrap()).evaluate(&a, &b)
+                    == circuit.evaluate(&a, &b)
+            );
         }
     }
 }

@@ -31,15 +31,15 @@ struct Stage {
 const STAGES: [Stage; 4] = [
     Stage { chains: 24, changes_gates: false, rounds: 2, seconds: 5.0, temperatures: [0.5, 0.1], sample: Sample::Small },
     Stage { chains: 10, changes_gates: false, rounds: 2, seconds: 6.0, temperatures: [0.8, 0.05], sample: Sample::Small },
-    Stage { chains: 6, changes_gates: true, rounds: 3, seconds: 22.0, temperatures: [0.2, 0.04], sample: Sample::Small },
-    Stage { chains: 2, changes_gates: true, rounds: 8, seconds: 32.0, temperatures: [0.2, 0.02], sample: Sample::Large },
+    Stage { chains: 6, changes_gates: true, rounds: 3, seconds: 11.0, temperatures: [0.2, 0.04], sample: Sample::Small },
+    Stage { chains: 2, changes_gates: true, rounds: 8, seconds: 16.0, temperatures: [0.2, 0.02], sample: Sample::Large },
 ];
 
 /// In the units that the annealer counts. No clock is read, so results do not depend on the machine.
 const WORK_PER_SECOND: f64 = 6e8;
 
 /// What [`tailor`] adds to the progress.
-pub(crate) const TAILORING_STEPS: f64 = 65.0;
+pub(crate) const TAILORING_STEPS: f64 = 38.0;
 
 struct Chain {
     annealer: Annealer,

@@ -236,7 +236,9 @@ impl<'a> Trials<'a> {
     }
 
     pub(crate) fn may_pass(&self, design: &Design) -> Result<bool> {
-        Ok(self.worst_error_ratio(Sample::Small, design)? <= TOLERANCE)
+        // An application runs whole, so a near miss is a miss.
+        let tolerance = if self.scenario.application().is_some() { 1.0 } else { TOLERANCE };
+        Ok(self.worst_error_ratio(Sample::Small, design)? <= tolerance)
     }
 
     /// Learns from a design near the bound how the small sample errs, and which inputs are hard.
@@ -305,9 +307,13 @@ impl<'a> Trials<'a> {
         let stream = match known {
             Some(stream) => stream,
             None => {
-                let all =
-                    self.scenario.stream(&Design::exact_of(format), PAIRS * self.scenario.cases.len());
-                Arc::new(self.or_uniform(Design::exact_of(format).fixed_format(), all)?.thinned(PRICED_PAIRS))
+                let all = self
+                    .scenario
+                    .stream(&Design::exact_of(format), PAIRS * self.scenario.cases.len());
+                Arc::new(
+                    self.or_uniform(Design::exact_of(format).fixed_format(), all)?
+                        .thinned(PRICED_PAIRS),
+                )
             }
         };
         streams().insert(format, Arc::clone(&stream));

@@ -24,9 +24,9 @@ pub(super) struct Vectors {
     pub(super) length: usize,
     pub(super) steps: usize,
     pub(super) sum_bits: usize,
-/// The products over their wide forms.
-pub(super) scale: f64,
-pub(super) chunks: Vec<Chunk>,
+    /// The products over their wide forms.
+    pub(super) scale: f64,
+    pub(super) chunks: Vec<Chunk>,
 }
 
 pub(super) struct Chunk {

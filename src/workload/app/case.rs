@@ -9,7 +9,6 @@ use xxhash_rust::xxh3::xxh3_64;
 use super::command::Shell;
 use super::function::Ideal;
 use super::{APP, App, Score, Subject, figures};
-use crate::arith::fixed::Format;
 use crate::cost::PAIRS;
 use crate::error::{Error, Result};
 use crate::multiplier::{Design, Stream};
@@ -28,9 +27,11 @@ pub(crate) struct AppCase {
     shell: Shell,
     /// A command's are known once it has run.
     figures: OnceLock<Result<Vec<Description>>>,
-    /// By a hash of the design's products, and whether the same-width SQNR was wanted.
-    known: Mutex<HashMap<(u64, bool), Result<Arc<Run>>>>,
+    known: Mutex<Runs>,
 }
+
+/// By a hash of the design's products, and whether the same-width SQNR was wanted.
+type Runs = HashMap<(u64, bool), Result<Arc<Run>>>;
 
 pub(super) struct Run {
     pub(super) score: Score,
@@ -81,11 +82,11 @@ impl AppCase {
         Ok(Self { app, name, ideal, shell, figures, known: Mutex::default() })
     }
 
-    /// What it is judged by. A command first has to run, at the first of `formats` that it can.
-    pub(crate) fn learn(&self, formats: impl Iterator<Item = Format>) -> Result<()> {
+    /// What it is judged by. A command first has to run, with the first reference that it can.
+    pub(crate) fn learn(&self, references: impl Iterator<Item = Design>) -> Result<()> {
         let mut failure = None;
-        for format in formats.take_while(|_| self.figures.get().is_none()) {
-            failure = failure.or(self.ran(&Design::exact(format), false).err());
+        for exact in references.take_while(|_| self.figures.get().is_none()) {
+            failure = failure.or(self.ran(&exact, false).err());
         }
         match self.figures.get() {
             Some(figures) => figures.clone().map(drop),
@@ -118,12 +119,12 @@ impl AppCase {
         self.figures.get().into_iter().flatten().flatten().map(Description::metric).collect()
     }
 
-    fn known(&self) -> MutexGuard<'_, HashMap<(u64, bool), Result<Arc<Run>>>> {
+    fn known(&self) -> MutexGuard<'_, Runs> {
         self.known.lock().unwrap_or_else(PoisonError::into_inner)
     }
 
     fn ran(&self, design: &Design, same_width: bool) -> Result<Arc<Run>> {
-        let (exact, is_exact) = (Design::exact(design.format()), design.is_plainly_exact());
+        let (exact, is_exact) = (design.reference(), design.is_plainly_exact());
         let same_width =
             same_width && !is_exact && self.ideal.is_some() && self.own_metrics().is_empty();
         let key = (if is_exact { &exact } else { design }.identity(), same_width);
@@ -188,9 +189,7 @@ impl AppCase {
         record.metrics.extend(&run.record.metrics);
         record.warnings.extend_from_slice(&run.record.warnings);
         record.warnings.extend((!design.keeps_zero()).then(|| ZERO_WARNING.into()));
-        if self.ideal.is_none()
-            && self.ran(&Design::exact(design.format()), false)?.operands.len() == 0
-        {
+        if self.ideal.is_none() && self.ran(&design.reference(), false)?.operands.len() == 0 {
             record
                 .warnings
                 .push("the command records no operands, so any cost is on uniform ones".into());
@@ -235,7 +234,7 @@ impl Case for AppCase {
     }
 
     fn operands(&self, design: &Design, pairs: usize) -> Result<Stream> {
-        let format = design.format();
+        let format = design.fixed_format();
         let stream = match (&*self.app.subject, &self.ideal) {
             (Subject::Operands(given), _) => {
                 let fits = |&(a, b): &(i64, i64)| {
@@ -246,8 +245,8 @@ impl Case for AppCase {
                 }
                 given.clone()
             }
-            (_, Some(ideal)) => ideal.stream(format),
-            _ => Some(self.ran(&Design::exact(format), false)?.operands.clone())
+            (_, Some(ideal)) => ideal.stream(design),
+            _ => Some(self.ran(&design.reference(), false)?.operands.clone())
                 .filter(|recorded| recorded.len() > 0)
                 .unwrap_or_else(|| Stream::uniform(format, PAIRS, self.shell.seed)),
         };

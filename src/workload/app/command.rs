@@ -34,7 +34,7 @@ impl Shell {
         // One that only reads the table leaves no operands, but must notice a table of zeros.
         let zero = Design::from_fn("zero", exact.format(), |_, _, _| Ok(()))?;
         let is_unmoved = |run: Run| check_repeats(&reference.score, &run.score).is_ok();
-        let has_table = exact.format().product_bits() <= c::MOST_TABLE_BITS;
+        let has_table = c::integer_ports(exact).product_bits() <= c::MOST_TABLE_BITS;
         if reference.operands.len() == 0 && (!has_table || self.run(&zero).is_ok_and(is_unmoved)) {
             let cause = "it never multiplies: it must call dspbench_mul of \"$DSPBENCH_C\", or read \"$DSPBENCH_TABLE\"";
             return Err(Error::input(cause));
@@ -44,7 +44,7 @@ impl Shell {
 
     pub(super) fn run(&self, design: &Design) -> Result<Run> {
         let trouble = |cause| Error::input(format!("cannot run the command: {cause}"));
-        let (format, folder) = (design.format(), tempfile::tempdir().map_err(trouble)?);
+        let (format, folder) = (c::integer_ports(design), tempfile::tempdir().map_err(trouble)?);
         let root = std::path::absolute(folder.path()).map_err(trouble)?;
         let [source, table, operands] =
             ["mul.c", "table.bin", "operands.txt"].map(|x| root.join(x));
@@ -58,7 +58,8 @@ impl Shell {
             self.seed,
             include_str!("recorder.c")
         );
-        fs::write(&source, c::function(design, "dspbench_product")? + &wrapper).map_err(trouble)?;
+        fs::write(&source, c::on_integers(design, "dspbench_product")? + &wrapper)
+            .map_err(trouble)?;
 
         let [shell, flag] = if cfg!(windows) { ["cmd", "/C"] } else { ["sh", "-c"] };
         let mut command = Command::new(shell);
@@ -69,7 +70,9 @@ impl Shell {
             ("DSPBENCH_SIGNED", u8::from(format.signed).to_string()),
             ("DSPBENCH_FINGERPRINT", design.fingerprint()),
         ]);
-        if let Some(products) = c::products_by_pattern(design) {
+        if design.float().is_none()
+            && let Some(products) = c::products_by_pattern(design)
+        {
             let words = Vec::from_iter(products.into_iter().map(i32::to_le_bytes));
             fs::write(&table, words.as_flattened()).map_err(trouble)?;
             command.env("DSPBENCH_TABLE", &table);
@@ -115,14 +118,15 @@ fn figures(printed: &str) -> Vec<(String, f64)> {
 
 /// Lines `a b`, each with a further 1 or 0 if it is known whether the pair starts a sum.
 fn stream(text: &str, design: &Design) -> Result<Stream> {
-    let (format, mut stream, mut gain) = (design.format(), Stream::default(), 0);
+    let (format, mut stream, mut gain) = (c::integer_ports(design), Stream::default(), 0);
+    let shift = design.fixed_format().bits - format.bits;
     for line in text.lines().filter(|line| !line.trim().is_empty()) {
         let numbers: Option<Vec<i64>> = line.split_whitespace().map(|x| x.parse().ok()).collect();
         let (a, b, start) = match numbers.as_deref() {
             Some(&[a, b, ref start @ ..])
                 if format.a().range().contains(&a) && format.b().range().contains(&b) =>
             {
-                (a, b, start.first().map(|&start| start != 0))
+                (a << shift, b << shift, start.first().map(|&start| start != 0))
             }
             _ => {
                 return Err(Error::input(format!(

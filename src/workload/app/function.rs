@@ -8,7 +8,7 @@ use super::case::Run;
 use super::figures::check_repeats;
 use super::mul::{Mul, Scaled, Survey, fit};
 use super::{Application, Score};
-use crate::arith::fixed::{Format, Scale};
+use crate::arith::fixed::Scale;
 use crate::cost::PAIRS;
 use crate::error::{Error, Result};
 use crate::multiplier::{Design, Stream};
@@ -57,10 +57,10 @@ impl Ideal {
     }
 
     pub(super) fn run(&self, application: &dyn Application, design: &Design) -> Result<Run> {
-        let (format, mut mul) = (design.format(), Mul::default());
+        let (format, mut mul) = (design.fixed_format(), Mul::default());
         let most_products = ENDLESS * self.products;
-        let spare = self.survey.widest().scaled(format, self.scale);
-        let places = self.survey.places.keys().cloned().zip(self.scaled(format)).collect();
+        let spare = self.survey.widest().scaled(format, design.scale(self.scale));
+        let places = self.survey.places.keys().cloned().zip(self.scaled(design)).collect();
         mul.scaled = Some(Scaled { design: design.clone(), places, spare, most_products });
         let score = application.run(&mut mul).map_err(Error::input);
         let is_endless = mul.products > most_products;
@@ -85,9 +85,10 @@ impl Ideal {
         Ok(run)
     }
 
-    /// The sampled operands, as a design of `format` gets them.
-    pub(super) fn stream(&self, format: Format) -> Stream {
-        let (places, mut stream) = (self.scaled(format), Stream::default());
+    /// The sampled operands, as `design` gets them.
+    pub(super) fn stream(&self, design: &Design) -> Stream {
+        let (format, places, mut stream) =
+            (design.fixed_format(), self.scaled(design), Stream::default());
         for pair in &self.survey.sample {
             let ([a, b], [shift_a, shift_b]) = (pair.operands, places[pair.place].shifts);
             stream.push(fit(format.a(), shift_a)(a).0, fit(format.b(), shift_b)(b).0);
@@ -98,8 +99,9 @@ impl Ideal {
         stream
     }
 
-    fn scaled(&self, format: Format) -> Vec<PlaceUse> {
-        self.survey.places.values().map(|place| place.scaled(format, self.scale)).collect()
+    fn scaled(&self, design: &Design) -> Vec<PlaceUse> {
+        let (format, scale) = (design.fixed_format(), design.scale(self.scale));
+        self.survey.places.values().map(|place| place.scaled(format, scale)).collect()
     }
 }
 

@@ -110,7 +110,14 @@ impl Mul {
         if self.products > *most_products {
             return Err(Error::input("the run asks for too many products"));
         }
-        on_design(design, places.entry(place).or_insert_with(|| spare.clone()), [a, b], shape)
+        let place = places.entry(place).or_insert_with(|| spare.clone());
+        place.operands += (a.len() + b.len()) as u64;
+        match design.float() {
+            Some(float) => {
+                on_floats(design, place.shifts.map(|x| 2f64.powi(x) * float.unit()), [a, b], shape)
+            }
+            None => on_design(design, place, [a, b], shape),
+        }
     }
 }
 
@@ -135,7 +142,7 @@ fn on_design(
     let format = design.format();
     let mut operands = |port: usize| {
         let (fit, values) = (fit([format.a(), format.b()][port], place.shifts[port]), real[port]);
-        place.operands += values.len() as u64;
+
         let counted = |(value, is_saturated): (i64, bool)| {
             place.saturated += u64::from(is_saturated);
             value
@@ -155,6 +162,21 @@ fn on_design(
     let unit = 2f64.powi(-place.shifts[0] - place.shifts[1]);
     let real = |x: i128| i64::try_from(x).map_or_else(|_| x as f64, |x| x as f64) * unit;
     Ok(products.into_iter().map(real).collect())
+}
+
+/// The same for a floating-point design, which rounds its operands itself.
+fn on_floats(
+    design: &Design,
+    scales: [f64; 2],
+    real: [&[f64]; 2],
+    shape: Shape,
+) -> Result<Vec<f64>> {
+    let [a, b] = [0, 1].map(|port| Vec::from_iter(real[port].iter().map(|x| x * scales[port])));
+    let products = match shape {
+        Some(shape) => design.matmul_floats(&a, &b, shape)?,
+        None => design.mul_floats(&a, &b)?,
+    };
+    Ok(products.into_iter().map(|x| x / scales[0] / scales[1]).collect())
 }
 
 /// Gives the integer that a port gets for a real operand, and whether that had to saturate.

@@ -16,6 +16,7 @@ use super::operator::movement::transposed;
 use super::operator::rescale::rounded;
 use super::run::band::parts;
 use crate::arith::fixed::Port;
+use crate::arith::float::{Float, binade};
 use crate::arith::kernel::{
     LANES, Lanes, Level, MOST_CHANNELS, Macs, ProductTable, Sums, Weights, dispatch,
 };
@@ -44,7 +45,8 @@ pub struct Matrices<'a> {
 ///
 /// In each row of `a` and each column of `b`, every 64 values are scaled so that their largest
 /// fills the port. If neither port has over 8 bits, operands are int8 at most, and an unsigned port
-/// of 8 bits gets twice their magnitude, as in `run cnn`.
+/// of 8 bits gets twice their magnitude, as in `run cnn`. A floating-point design gets the values
+/// themselves, times a power of two for each line if its range is short.
 pub struct Matmul {
     design: Design,
     /// With a row for each operand of `a`, then of `b`.
@@ -107,6 +109,9 @@ impl Matmul {
             let b = Side::new(b, [index, n, k], b.is_transposed, levels[1]);
             outputs.fill(0.0);
             match table {
+                _ if let Some(float) = self.design.float() => {
+                    return self.add_floats(float, a, b, outputs);
+                }
                 None => return self.add_plainly(a, b, outputs),
                 Some(table) if !is_swapped => table.add(a, b, outputs),
                 Some(table) => {
@@ -119,7 +124,8 @@ impl Matmul {
     }
 
     fn is_narrow(&self) -> bool {
-        self.design.format().bits.max(self.design.format().bits_b) <= 8
+        let format = self.design.fixed_format();
+        format.bits.max(format.bits_b) <= 8
     }
 
     fn levels(&self) -> [[i64; 2]; 2] {
@@ -148,6 +154,20 @@ impl Matmul {
         };
         let planes = (0..=i32::from(top - floor > 0xFFFF)).map(plane).collect();
         Some(Table { planes, floor, zero_bits })
+    }
+
+    fn add_floats(&self, float: Float, a: Side, b: Side, outputs: &mut [f32]) -> Result<()> {
+        let gain = |side: Side, line| match float.bias() < Float::Fp32.bias() {
+            true => float.full_scale() / (2.0 * binade(side.peak(side.line(line)).into())),
+            false => 1.0,
+        };
+        let sound = |gain: f64| if gain.is_normal() { gain } else { 1.0 };
+        let [of_a, of_b] =
+            [a, b].map(|side| Vec::from_iter((0..side.lines).map(|x| sound(gain(side, x)))));
+        let scaled = |gain: f64| move |x: f32| f64::from(x) * gain;
+        let lines = (|at| a.line(at).map(scaled(of_a[at])), |at| b.line(at).map(scaled(of_b[at])));
+        let output = |[row, column]: [usize; 2], sum| (sum / (of_a[row] * of_b[column])) as f32;
+        self.design.float_sums(Level::current(), [a.terms(), b.lines], lines, output, outputs)
     }
 
     fn add_plainly(&self, a: Side, b: Side, outputs: &mut [f32]) -> Result<()> {
@@ -245,14 +265,22 @@ impl<'a> Side<'a> {
         self.values.len() / self.lines
     }
 
+    fn line(self, line: usize) -> impl Iterator<Item = f32> + Clone {
+        let [first, step] =
+            if self.is_by_line { [line * self.terms(), 1] } else { [line, self.lines] };
+        self.values[first..].iter().step_by(step).take(self.terms()).copied()
+    }
+
+    fn peak(self, values: impl Iterator<Item = f32>) -> f32 {
+        self.peak.unwrap_or_else(|| f32::from_bits(values.map(magnitude).fold(0, u32::max)))
+    }
+
     /// The operands by line, and the real value of an operand of 1 in each line.
     fn operands(self, lines: Range<usize>, terms: &Range<usize>) -> (Vec<i64>, Vec<f64>) {
-        let steps = if self.is_by_line { [self.terms(), 1] } else { [1, self.lines] };
         let ([most, unit], mut operands, mut scales) = (self.levels, Vec::new(), Vec::new());
         for line in lines {
-            let values = terms.clone().map(|term| self.values[line * steps[0] + term * steps[1]]);
-            let largest = || f32::from_bits(values.clone().map(magnitude).fold(0, u32::max));
-            let scale = f64::from(self.peak.unwrap_or_else(largest)) / most as f64;
+            let values = self.line(line).skip(terms.start).take(terms.len());
+            let scale = f64::from(self.peak(values.clone())) / most as f64;
             let code =
                 |x: f32| ((f64::from(x) / scale).round_ties_even() as i64).clamp(-most, most);
             operands.extend(values.map(|x| code(x) * unit));

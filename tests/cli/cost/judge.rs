@@ -16,12 +16,14 @@ use crate::common::{OSU018, Output, Sandbox, figure, rank_correlation};
 use crate::filters::designed;
 use crate::results::stored_answers;
 
-const DESIGNS: &str = "exact-u:bits=5 exact-u:bits=7 exact-u:bits=12 exact:bits=6 exact:bits=9 \
-    array:bits=8 wallace:bits=10 booth4:bits=8 trunc:bits=8 cct:bits=12 vct:bits=10 cct-signed:bits=10 \
-    walters:bits=8 booth-pt:bits=10 bscp:bits=8 faithful-booth:bits=12 abm1:bits=12 kulkarni:bits=8 \
-    awtm:bits=16 drum:bits=10,k=4 dsm:bits=12 mitchell:bits=9 roba:bits=12 roba-u:bits=8";
+/// Neither these nor the recording may be used to tune the mapping.
+const DESIGNS: &str = "exact-u:bits=6 exact-u:bits=10 exact-u:bits=14 exact:bits=7 \
+    exact:bits=11 exact:bits=14 array:bits=10 wallace:bits=7 booth4:bits=10 trunc:bits=11 \
+    bam:bits=10 dadda42:bits=8 etm:bits=12 walters:bits=11 booth-pt:bits=8 song:bits=10 \
+    r4abm:bits=12 rad:bits=12 ssm:bits=12 drum:bits=14,k=6 mbm:bits=8 mitchell:bits=11 \
+    roba:bits=11 roba-as:bits=8";
 
-const OPERANDS: &str = "--workload fir --input speech1";
+const OPERANDS: &str = "--workload fir --input piano";
 const PRODUCTS: usize = 1280;
 const SLEW_NS: f64 = 0.1;
 const VOLTS: f64 = 1.8;
@@ -146,22 +148,22 @@ fn judge(spec: &str, operands: &str, cells: &Cells) -> [f64; 2] {
     sandbox.stdout(&format!(
         "export -m {spec} --unit {operands} --out mac.v --testbench --pairs {PRODUCTS} --clock-mhz 20"
     ));
-    let [multiplier, others, _] =
-        synthesised(&sandbox, cells).map(|energy| energy / PRODUCTS as f64);
+    let [multiplier, others, _] = synthesised(&sandbox, cells, "dfflibmap -liberty cells.lib")
+        .map(|energy| energy / PRODUCTS as f64);
     [multiplier, multiplier + others]
 }
 
 /// Of module `mac` in its bench: all the energy of any multiplier and of the rest, and the area.
-/// A flip-flop with an enable gets a gated clock.
-fn synthesised(sandbox: &Sandbox, cells: &Cells) -> [f64; 3] {
+/// `flip_flops` is the step that maps them. One that keeps its enable gets a gated clock.
+fn synthesised(sandbox: &Sandbox, cells: &Cells, flip_flops: &str) -> [f64; 3] {
     sandbox.write("cells.lib", &cells.liberty);
-    let script = "read_verilog mac.v; synth -top mac -noabc; \
-        dfflegalize -cell $_SDFFCE_PP?P_ x -cell $_SDFF_PP?_ x -cell $_DFFE_PP_ x -cell $_DFF_P_ x; \
-        dfflegalize -cell $_DFFE_PP_ x -cell $_DFF_P_ x; opt_merge; \
-        abc -liberty cells.lib -script +strash;dc2;dch;amap; flatten; opt_clean -purge; write_json mac.json";
+    let script = format!(
+        "read_verilog mac.v; synth -top mac -noabc; {flip_flops}; \
+        abc -liberty cells.lib -script +strash;dc2;dch;amap; flatten; opt_clean -purge; write_json mac.json"
+    );
     Command::new("yosys")
         .current_dir(sandbox.path(""))
-        .args(["-q", "-p", script])
+        .args(["-q", "-p", &script])
         .assert()
         .success();
     let json: Value = serde_json::from_str(&sandbox.read("mac.json")).unwrap();
@@ -184,7 +186,7 @@ fn synthesised(sandbox: &Sandbox, cells: &Cells) -> [f64; 3] {
                 cell["connections"].as_object().unwrap().keys().map(|x| (&**x, on(x))).collect(),
             ),
         };
-        area += attribute(&cells.by_name[kind].replace('\t', " "), "area")
+        area += attribute(&cells.by_name[kind].replace(['\t', '\n'], " "), "area")
             .unwrap()
             .parse::<f64>()
             .unwrap();
@@ -377,7 +379,9 @@ fn yosys_and_icarus_agree_with_the_prices_of_whole_filters() {
         let dump = "initial begin\n$dumpfile(\"mac.vcd\"); $dumpvars(0, unit);";
         sandbox.write("mac.v", as_mac(""));
         sandbox.write("mac_tb.v", as_mac("_tb").replace("initial begin", dump));
-        let [_, energy, area] = synthesised(&sandbox, &cells);
+        let keeping_enables = "dfflegalize -cell $_SDFFCE_PP?P_ x -cell $_SDFF_PP?_ x -cell $_DFFE_PP_ x -cell $_DFF_P_ x; \
+            dfflegalize -cell $_DFFE_PP_ x -cell $_DFF_P_ x; opt_merge";
+        let [_, energy, area] = synthesised(&sandbox, &cells, keeping_enables);
         let record = records.iter().find(|record| record.multiplier.starts_with(name)).unwrap();
         let ratios = [
             figure(record, "output_energy_pj") * SAMPLES / energy,
@@ -385,5 +389,21 @@ fn yosys_and_icarus_agree_with_the_prices_of_whole_filters() {
         ];
         println!("{name} {ratios:.2?}");
         assert!(ratios.iter().all(|ratio| (ratio - 1.0).abs() <= 0.3), "{name}: {ratios:?}");
+    }
+}
+
+/// The figures are those of [`judge`] in sky130, so that this much is held without the tools.
+#[test]
+fn no_kind_of_multiplier_is_priced_far_from_what_yosys_and_icarus_found() {
+    for (spec, theirs) in [
+        ("exact:bits=11", 4.455),
+        ("booth4:bits=10", 3.132),
+        ("exact-u:bits=10", 1.551),
+        ("mitchell:bits=11", 3.194),
+        ("roba-as:bits=8", 1.883),
+    ] {
+        let records = Sandbox::new().records(&format!("cost -m {spec} {OPERANDS}"));
+        let ratio = figure(&records[0], "energy_pj") / theirs;
+        assert!((0.85..1.15).contains(&ratio), "{spec}: {ratio}");
     }
 }

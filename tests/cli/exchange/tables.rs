@@ -164,9 +164,6 @@ fn third_party_tables_give_their_known_errors() {
         sandbox.stdout(&format!("eval --mult {} 200 7", sample("tf-approximate/mul8u_L40.bin"))),
         "1016\n"
     );
-    for name in ["approxtrain/ACC_7.bin", "approxtrain/MIT_7.bin"] {
-        sandbox.fails(&format!("errors --mult {}", sample(name)), 1, &["floating-point"]);
-    }
     sandbox.stdout("export --mult exact-u --bits 8 --out t.bin");
     let theirs = shlex::split(&sample("tf-approximate/mul8u_1JFF.bin")).unwrap().concat();
     assert!(std::fs::read(sandbox.path("t.bin")).unwrap() == std::fs::read(theirs).unwrap());

@@ -76,7 +76,10 @@ impl Cell {
     }
 
     pub(in crate::results::report) fn design(entry: &Entry) -> Self {
-        let ((title, keys), source) = (entry.title_and_keys(), entry.source.cloned());
+        let (title, keys) = entry.title_and_keys();
+        // An exact multiplier that nobody asked for needs no citation.
+        let source =
+            entry.source.filter(|_| !entry.is_baseline() || entry.is_own_baseline()).cloned();
         let name = Self::name(&entry.label, &entry.first.multiplier);
         Self { in_print: Some(in_print(title, &keys)), source, ..name }
     }

@@ -47,6 +47,7 @@ pub(super) fn of_tasks(overview: &Overview) -> Vec<String> {
     };
     sentences.extend(contest.filter(|_| !judged.tasks.is_empty()));
     sentences.extend(judged.tasks.iter().flat_map(|task| remarks::on_choice(task)));
+    sentences.extend(remarks::on_unpriced(&judged.tasks));
     let only = overview.tasks.iter().filter_map(|task| task.only.as_ref());
     let only = listed(&Vec::from_iter(IndexSet::<_>::from_iter(only)));
     sentences.extend((!only.is_empty()).then(|| {

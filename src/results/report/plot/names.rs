@@ -12,8 +12,9 @@ const WIDEST: f64 = 130.0;
 
 /// The name in a paper of each of `entries`. Many lose the keys that their family and width share.
 pub(super) fn short_names(entries: &[&Entry]) -> Vec<String> {
-    let parts =
-        Vec::from_iter(entries.iter().map(|entry| (entry.title_and_keys(), entry.numbers().width())));
+    let parts = Vec::from_iter(
+        entries.iter().map(|entry| (entry.title_and_keys(), entry.numbers().width())),
+    );
     let mut shared = HashMap::<_, Vec<_>>::new();
     for ((subject, keys), bits) in &parts {
         shared.entry((subject, bits)).or_insert_with(|| keys.clone()).retain(|x| keys.contains(x));

@@ -35,7 +35,9 @@ pub(in crate::results::report) fn side_by_side(
         [Some(name), figure(PSNR_DB.key), figure(SSIM.key)].map(Option::unwrap_or_default)
     };
     let is_mixed = outputs.iter().any(|(_, entry)| entry.numbers() != first.numbers());
-    let named = |name: &str, record: &Record| match is_mixed { true if let Some(float) = record.float => format!("{name} {float}"), true => format!(
+    let named = |name: &str, record: &Record| match is_mixed {
+        true if let Some(float) = record.float => format!("{name} {float}"),
+        true => format!(
             "{name} {}x{}{}",
             record.bits,
             record.bits_b,

@@ -19,7 +19,7 @@ pub(in crate::results::report) fn response(ranking: &Ranking) -> Option<Drawing>
     let notable = ranking.choice().into_iter().chain(filter).chain(overview::own(ranking));
     let mut shown: Vec<(&Place, Curves)> = Vec::new();
     let others = ranking.listed().filter(|_| ranking.choice().is_none());
-for place in notable.chain(ranking.baseline()).chain(others) {
+    for place in notable.chain(ranking.baseline()).chain(others) {
         if shown.len() < colours.len() && shown.iter().all(|x| !std::ptr::eq(x.0, place)) {
             shown.extend(place.entry.first.detail(RESPONSE).map(|curves| (place, curves)));
         }

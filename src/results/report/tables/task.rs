@@ -7,7 +7,7 @@ use indexmap::IndexSet;
 use super::columns::Column::{self, *};
 use super::columns::{annotated, table};
 use crate::results::metric::{
-    AREA, AREA_UM2, CYCLES, DELAY_NS, DROP_POINTS, Kind, MODEL_ACCURACY_PERCENT, Metric,
+    AREA, AREA_UM2, CYCLES, DELAY_NS, DROP_POINTS, Kind, LUTS, MODEL_ACCURACY_PERCENT, Metric,
     OUTPUT_ENERGY_PJ, RIPPLE_DB, STOPBAND_DB, UNIT_AREA_UM2, UNIT_DELAY_NS,
 };
 use crate::results::record::details::{self, BEST_SINGLE, ON_FRONT, RIVALS, Rival, UNSEEN};
@@ -164,7 +164,7 @@ fn qualities(task: &Ranking) -> Vec<Column> {
 }
 
 fn filters(task: &Ranking) -> Option<Grid> {
-    let costs = [OUTPUT_ENERGY_PJ, AREA_UM2, DELAY_NS, CYCLES].map(Keyed);
+    let costs = [OUTPUT_ENERGY_PJ, AREA_UM2, LUTS, DELAY_NS, CYCLES].map(Keyed);
     let columns = [&[Design, Format], &qualities(task)[..], &costs, &[Verdict]].concat();
     let mut grid = of_designs(task, &columns, &Vec::from_iter(&task.filters));
     grid.note("The costs are of the whole filter, whose enables gate its clocks. Its delay is that of one cycle.");

@@ -104,8 +104,9 @@ pub(super) fn characterise(
         }
     }
     add_details(design, &whole, &mut record);
-let is_given = |scenario: &Scenario| scenario.application().is_some_and(|app| app.is_operands());
-let are_given = matches!(operands, Operands::Workload { scenario, .. } if is_given(scenario));
+    let is_given =
+        |scenario: &Scenario| scenario.application().is_some_and(|app| app.is_operands());
+    let are_given = matches!(operands, Operands::Workload { scenario, .. } if is_given(scenario));
     if !matches!(operands, Operands::Exhaustive) && !are_given {
         let mut intervals = intervals(&batches, tally, format);
         intervals.retain(|key, _| applies(key));

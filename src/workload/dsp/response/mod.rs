@@ -223,7 +223,8 @@ fn curve(powers: &[f64], top: f64) -> Vec<f64> {
     let point = |at: usize| {
         let [start, end] = [at, at + 1].map(|x| x * powers.len() / CURVE_POINTS);
         let most = powers[start..end].iter().copied().fold(0.0, f64::max);
-        ((100.0 * (most / top).log10()).round() / 10.0).max(LOWEST_DB).min(-LOWEST_DB)
+        let level = (100.0 * (most / top).log10()).round() / 10.0;
+        if level > LOWEST_DB { level.min(-LOWEST_DB) } else { LOWEST_DB }
     };
     (0..CURVE_POINTS).map(point).collect()
 }
