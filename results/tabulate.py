@@ -16,18 +16,22 @@ from typing import Any
 
 RESULTS = Path(__file__).parent
 KINDS = ["exact", "catalogue", "tailored"]
-BOUNDS = {"ideal_sqnr_db": "dB SQNR", "ideal_psnr_db": "dB PSNR", "accuracy_percent": "% accuracy"}
+BOUNDS = {
+    "ideal_sqnr_db": "dB SQNR",
+    "stopband_db": "dB stop band",
+    "ideal_psnr_db": "dB PSNR",
+    "accuracy_percent": "% accuracy",
+}
 
 Row = dict[str, Any]
 
 
 def answers(folder: Path) -> list[Row]:
     document = json.loads((folder / "records.json").read_text())
-    (requirement,) = document["require"]
-    key = requirement.split(">=")[0]
+    key = document["require"][0].split(">=")[0]
     rows = []
     for first in document["records"]:
-        if "unseen" not in first.get("details", {}):
+        if "unseen" not in first.get("details", {}) or first["role"] == "filter":
             continue
         identity = ["workload", "multiplier", "bits", "bits_b"]
         own = [x for x in document["records"] if all(x[k] == first[k] for k in identity)]
@@ -35,7 +39,7 @@ def answers(folder: Path) -> list[Row]:
         widths = f"{',' if ':' in name else ':'}bits={first['bits']},bits_b={first['bits_b']}"
         row = {
             "workload": first["workload"],
-            "requirement": requirement,
+            "requirements": " ".join(document["require"]),
             "kind": kind,
             "mult": f"{first['workload']}.v" if kind == "tailored" else name + widths,
             "format": f"{first['bits']}x{first['bits_b']}",
@@ -70,12 +74,12 @@ def stored(name: str) -> list[Row]:
 
 
 def families() -> str:
-    return str(len({row["multiplier"].split(":")[0] for row in stored("standard.csv")}))
+    return str((RESULTS.parent / "docs/families.md").read_text(encoding="utf-8").count("\n## "))
 
 
 def line(rows: list[Row]) -> str:
-    key, bound = rows[0]["requirement"].split(">=")
-    cells = [f"`{rows[0]['workload']}`", f"{bound} {BOUNDS[key]}"]
+    bounds = (own.split(">=") for own in rows[0]["requirements"].split())
+    cells = [f"`{rows[0]['workload']}`", ", ".join(f"{x} {BOUNDS[key]}" for key, x in bounds)]
     for row in rows:
         name = f"`{row['mult'].split(':')[0]}` " if row["kind"] == "catalogue" else ""
         cells.append(f"{float(row['unit_energy_pj']):.2f} ({name}{row['format']})")
