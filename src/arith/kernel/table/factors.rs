@@ -14,7 +14,7 @@ pub(crate) struct Factors {
     offsets: Vec<u32>,
     /// By factor and then row.
     of_rows: Vec<Vec<i16>>,
-    /// Whether they all fit bytes, unless one is 128, as for a weight of -128 that is seldom used.
+    /// Whether they are about as small as bytes. The first row, of the weight -128, is seldom used.
     pub(super) may_fit_bytes: bool,
     /// The factors of the codes, which are not negative: their low bytes, then any high ones.
     recodings: Vec<[u8; 256]>,
@@ -58,7 +58,8 @@ impl Factors {
             let (byte, factors) = (index / terms.len(), &of_codes[index % terms.len()]);
             std::array::from_fn(|code| factors[code].to_le_bytes()[byte])
         };
-        let may_fit_bytes = bytes == 1 && of_rows.iter().flatten().all(|x| x.unsigned_abs() <= 128);
+        let is_small = |own: &Vec<i16>| own.iter().skip(1).all(|x| x.unsigned_abs() <= 128);
+        let may_fit_bytes = bytes == 1 && of_rows.iter().all(is_small);
         Some(Self {
             offsets,
             of_rows,

@@ -118,6 +118,20 @@ fn every_method_gives_the_plain_sums() {
     }
 }
 
+/// As in `drum`, which rounds the weight -128 to -132.
+#[test]
+fn bytes_are_tried_if_only_the_least_weight_outgrows_them() {
+    let weight = |row: usize| if row == 0 { -132 } else { row as i64 - 128 };
+    let table = table(256, |row, code| weight(row) * code as i64);
+    assert!(Factors::find(&table.rows).unwrap().may_fit_bytes);
+    for least in [0, 1] {
+        let codes =
+            Vec::from_iter((0..256).map(|at| if at == 70 { least } else { 125 + at as u8 % 7 }));
+        let weights = Weights { taps: 64, codes: &codes, sets: &[0; 4] };
+        check(&table, &Macs { weights, data: &[[255; LANES]; 64], codes: 0..=255, columns: LANES });
+    }
+}
+
 #[test]
 fn the_longest_sums_of_the_largest_entries_neither_wrap_nor_saturate() {
     let codes = [[0; MOST_TAPS], [255; MOST_TAPS]];
