@@ -25,14 +25,19 @@ pub(super) fn decode(bytes: &[u8], name: Option<&str>) -> Result<Audio> {
     let is_named = all.iter().any(|own| Some(&*own.name) == name);
     let all = all.into_iter().filter(|own| !is_named || Some(&*own.name) == name);
     let mut columns = columns(variables::only(all.collect())?)?;
-    let is_surely_time = |own: &Column| is_headed_time(own) && rises(own) && Some(&*own.0) != name;
+    let is_surely_time = |own: &Column| names_time(&own.0) && rises(own) && Some(&*own.0) != name;
     columns.sort_by_key(|own| !is_surely_time(own));
-    if columns.iter().all(is_surely_time) {
+    // A lone column's heading is taken for a title.
+    let first_cell =
+        |text: &str| names_time(text.split([',', ';', '\t', '\n']).next().unwrap_or(text));
+    if matches!(&columns[..], [only] if rises(only))
+        && text::decode(bytes).is_ok_and(|x| first_cell(&x))
+    {
         return Err(Error::input("it has only times, and no column of samples"));
     }
     let mut times = None;
     while columns.len() > 1
-        && (is_headed_time(&columns[0]) || rises(&columns[0]))
+        && (names_time(&columns[0].0) || rises(&columns[0]))
         && Some(&*columns[0].0) != name
     {
         times = Some(columns.remove(0));
@@ -80,8 +85,8 @@ fn words(heading: &str) -> Vec<String> {
     heading.split(|c: char| !c.is_alphabetic()).map(str::to_lowercase).collect()
 }
 
-fn is_headed_time((name, _): &Column) -> bool {
-    words(name).iter().any(|word| TIMES.contains(&&**word))
+fn names_time(heading: &str) -> bool {
+    words(heading).iter().any(|word| TIMES.contains(&&**word))
 }
 
 fn rises((_, values): &Column) -> bool {

@@ -9,7 +9,9 @@ pub(super) const PAPER: Paper = Paper {
     method: "We check the abstract's two claims of precision by the SNR of products of Gaussian \
              bf16 operands. The 8-bit rivals round the operands and keep whole products. The \
              paper's tables were not available, and its claims of energy are left out.",
-    trust: None,
+    trust: Some(
+        "Trust `lmul` as the paper's adder. With `literal=1` it is the printed formula, which supports neither claim.",
+    ),
     experiments,
 };
 
