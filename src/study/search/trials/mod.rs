@@ -1,18 +1,21 @@
 //! Real runs of designs: on a small sample of each input, on a large one, and at last on all.
 
+mod application;
+mod guards;
+
 use std::collections::{BTreeMap, HashMap, HashSet};
 use std::sync::{Arc, Mutex, PoisonError};
 
 use rayon::prelude::*;
 
-use super::cliffs::{Cliffs, HIGHEST_CLIFF};
-use super::goal::{Goal, RESPONSE};
+use super::cliffs::Cliffs;
+use super::goal::Goal;
 use crate::arith::fixed::Format;
 use crate::arith::float::Numbers;
 use crate::cost::{PAIRS, Pricing};
 use crate::error::{Error, Result};
 use crate::multiplier::{Design, Stream};
-use crate::results::metric::{CLIFF, Kind};
+use crate::results::metric::Kind;
 use crate::results::record::details::{FAILS, ORIGIN, Origin, Reading};
 use crate::results::record::{Metrics, Record};
 use crate::results::report::Report;
@@ -34,12 +37,6 @@ const MOST_CORRECTION: f64 = 2.0;
 /// The operand pairs on which candidates are priced, and how far that can be from the full price.
 const PRICED_PAIRS: usize = 1 << 13;
 const PRICE_DOUBT: f64 = 1.01;
-
-/// The most pairs in the quick test for cliffs, and in the full one.
-const CLIFF_PAIRS: [usize; 2] = [1 << 14, 1 << 21];
-
-/// A search of an application tries no more designs than about this, at an effort of up to 1.
-const MOST_RUNS: f64 = 400.0;
 
 #[derive(Clone, Copy, PartialEq)]
 pub(super) enum Sample {
@@ -163,37 +160,6 @@ impl<'a> Trials<'a> {
         }
     }
 
-    /// Takes the first width at which an application is good enough, or else the first that runs.
-    fn find_widest(&mut self, app: &AppCase) -> Result<()> {
-        let exact = |bits| Design::exact(Format::unsigned(bits));
-        let all = [self.widest].into_iter().chain(AppCase::USUAL_WIDTHS);
-        let running = all.filter(|&bits| app.failure(&exact(bits)).is_none());
-        for bits in running.clone().chain(running.take(1)) {
-            let figures = app.quality(&exact(bits), &[])?;
-            (self.widest, self.goal.flawless) = (bits, Some(figures.clone()));
-            if self.goal.error_ratio(0, &figures) <= 1.0 {
-                break;
-            }
-        }
-        Ok(())
-    }
-
-    /// Whether an application has used `share` of the runs that `effort` allows.
-    pub(super) fn has_spent(&self, share: f64, effort: f64) -> bool {
-        let runs = self.scenario.application().map_or(0, |app| app.runs() - self.earlier_runs);
-        runs as f64 >= share * MOST_RUNS * effort.max(1.0)
-    }
-
-    /// Any operands will do at a format that an application fails at, as no design of it can win.
-    pub(super) fn or_uniform(&self, format: Format, operands: Result<Stream>) -> Result<Stream> {
-        match operands {
-            Err(_) if self.scenario.application().is_some() => {
-                Ok(Stream::uniform(format, PAIRS, 0))
-            }
-            operands => operands,
-        }
-    }
-
     /// The cheapest design of all. Of equals, the plainest.
     pub(crate) fn winner(&self) -> Option<(Origin, &Answer)> {
         self.answers
@@ -291,15 +257,6 @@ impl<'a> Trials<'a> {
         }))
     }
 
-    /// A quick test for cliffs. Only a full one has the last word.
-    pub(super) fn cliffs(&self, format: Format) -> Result<Arc<Cliffs>> {
-        let (stream, known) = (self.stream(Numbers::Integer(format))?, self.cliffs.lock());
-        let make = || Cliffs::new(format, &stream, CLIFF_PAIRS[0]).into();
-        Ok(Arc::clone(
-            known.unwrap_or_else(PoisonError::into_inner).entry(format).or_insert_with(make),
-        ))
-    }
-
     /// The operands that candidates are priced on.
     fn stream(&self, format: Numbers) -> Result<Arc<Stream>> {
         let streams = || self.streams.lock().unwrap_or_else(PoisonError::into_inner);
@@ -307,13 +264,9 @@ impl<'a> Trials<'a> {
         let stream = match known {
             Some(stream) => stream,
             None => {
-                let all = self
-                    .scenario
-                    .stream(&Design::exact_of(format), PAIRS * self.scenario.cases.len());
-                Arc::new(
-                    self.or_uniform(Design::exact_of(format).fixed_format(), all)?
-                        .thinned(PRICED_PAIRS),
-                )
+                let exact = Design::exact_of(format);
+                let all = self.scenario.stream(&exact, PAIRS * self.scenario.cases.len());
+                Arc::new(self.or_uniform(exact.fixed_format(), all)?.thinned(PRICED_PAIRS))
             }
         };
         streams().insert(format, Arc::clone(&stream));
@@ -371,48 +324,8 @@ impl<'a> Trials<'a> {
         Ok(self.error_ratios_of(&self.on_all(design, records)?).iter().all(|&ratio| ratio <= 1.0))
     }
 
-    /// The figures on each input, and on each guard, which the large sample holds whole.
-    fn on_all(&self, design: &Design, records: &[Record]) -> Result<Vec<Metrics>> {
-        let figures = |input: usize| match input < self.scenario.cases.len() {
-            true => Ok(records[input].metrics.clone()),
-            false => self.quality(Sample::Large, input, design),
-        };
-        (0..self.cases.len()).map(figures).collect()
-    }
-
     fn error_ratios_of(&self, figures: &[Metrics]) -> Vec<f64> {
         figures.iter().enumerate().map(|(input, own)| self.goal.error_ratio(input, own)).collect()
-    }
-
-    /// Of all bounds on all inputs, the one of which the multiplier takes the greatest share.
-    fn tightest_bound(&self, figures: &[Metrics]) -> Option<Reading> {
-        let mut all = Vec::new();
-        for (input, (own, bounds)) in figures.iter().zip(&self.goal.bounds).enumerate() {
-            for (metric, wanted) in bounds {
-                let loss = |figure: Option<f64>| figure.map(|figure| metric.loss(figure));
-                let floor = loss(metric.beside.and_then(|beside| own.of(beside))).unwrap_or(0.0);
-                let share = (loss(own.of(metric)).unwrap_or(f64::INFINITY) - floor)
-                    / (metric.loss(wanted.bound()) - floor);
-                let is_guard = input >= self.scenario.cases.len() && !RESPONSE.contains(metric);
-                let guard = is_guard.then(|| self.cases[input].input().to_owned());
-                all.push((
-                    share,
-                    Reading { requirement: wanted.clone(), guard, figure: own.of(metric) },
-                ));
-            }
-        }
-        all.into_iter().filter(|x| !x.0.is_nan()).max_by(|x, y| x.0.total_cmp(&y.0)).map(|x| x.1)
-    }
-
-    /// The cliff of a design that must have none, if it has one.
-    fn cliff(&self, design: &Design) -> Result<Option<Reading>> {
-        let is_suspect = self.goal.is_guarded && !design.is_exact();
-        let Some(circuit) = design.circuit().filter(|_| is_suspect) else { return Ok(None) };
-        let stream = self.stream(design.numbers())?;
-        let height = Cliffs::new(design.format(), &stream, CLIFF_PAIRS[1]).height(&circuit);
-        let requirement = Requirement::at_most(CLIFF, HIGHEST_CLIFF);
-        let guard = Some("data that the inputs lack".into());
-        Ok((height > HIGHEST_CLIFF).then_some(Reading { requirement, guard, figure: Some(height) }))
     }
 
     /// Tries one more exact multiplier, if it could be cheaper than the answer of that kind.
